@@ -1,0 +1,91 @@
+#pragma once
+
+/** @file
+ * The choices that steer the adaptive loop, and what it reports. The defaults need no tuning.
+ */
+
+#include <cstdint>
+#include <optional>
+
+namespace hpmin
+{
+  /** How the refinements of a cell compete. */
+  enum class Strategy
+  {
+    efficient, ///< The fewest unknowns and the least time.
+    paper      ///< Algorithm 1 of Houston and Wihler.
+  };
+
+  /** The solver for the linear systems of Newton's method. */
+  enum class LinearSolver
+  {
+    automatic, ///< Direct while that is the faster.
+    direct,    ///< CHOLMOD on one rank, MUMPS on several.
+    iterative  ///< Preconditioned conjugate gradients.
+  };
+
+  /** Set the members by name: later versions may add some. */
+  struct Settings
+  {
+    /** How the refinements of a cell compete. */
+    Strategy strategy = Strategy::efficient;
+
+    /** If false, Strategy::paper follows the paper to the letter, and may stall. */
+    bool safeguards = true;
+
+    /** A cell is refined if it promises more than this share of what the best cell promises. */
+    double theta = 1. / 3;
+
+    /** The number of splits that Strategy::paper draws on each cell. With 0 it tries them all. */
+    unsigned int samples = 0;
+
+    /** The seed of those draws. It gives the same run on any number of ranks. */
+    unsigned int seed = 0;
+
+    /** Lets quadrilaterals be halved in one direction. Not with p4est, and not in 3D. */
+    bool anisotropic = false;
+
+    /** The loop ends when the estimated relative error is below this. With 0 it runs to a limit. */
+    double tolerance = 1e-6;
+
+    /** The degree of all cells in the first cycle. */
+    unsigned int initial_degree = 1;
+
+    /** The highest degree, at most 20. If not set, it is 20, and 10 in three dimensions. */
+    std::optional<unsigned int> max_degree;
+
+    /** The loop ends after this many refinements. If not set, after 500. */
+    std::optional<unsigned int> max_cycles;
+
+    /** The loop ends once the space is this large. If not set, at 2 million for each rank. */
+    std::optional<std::uint64_t> max_dofs;
+
+    /** The solver for the linear systems of Newton's method. */
+    LinearSolver linear_solver = LinearSolver::automatic;
+  };
+
+  /** The figures of one cycle. They are the same on all ranks. */
+  struct Cycle
+  {
+    unsigned int number = 0;            ///< The number of refinements so far.
+    std::uint64_t n_cells = 0;          ///< The number of active cells.
+    std::uint64_t n_dofs = 0;           ///< The dimension of the space, Dirichlet values included.
+    unsigned int max_degree = 0;        ///< The highest degree of a cell.
+    double energy = 0;                  ///< The energy of the discrete minimiser.
+    double estimate = 0;                ///< The relative error in the norm of the energy's Hessian.
+    unsigned int newton_steps = 0;      ///< One for a quadratic energy.
+    unsigned int linear_iterations = 0; ///< The most that a step took; 0 for a direct solver.
+    double seconds = 0;                 ///< Up to the end of this solve, without the callback's time.
+  };
+
+  /** Why the loop ended. */
+  enum class StopReason
+  {
+    tolerance,  ///< The estimate met the tolerance.
+    max_cycles, ///< Settings::max_cycles was reached.
+    max_dofs,   ///< Settings::max_dofs was reached.
+    round_off,  ///< What is left of the error is round-off.
+    depth,      ///< The error lies in cells that can neither be split nor raise their degree.
+    interrupted ///< The callback asked for it.
+  };
+} // namespace hpmin

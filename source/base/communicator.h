@@ -1,0 +1,56 @@
+#pragma once
+
+#include "base/bytes.h"
+
+#include <mpi.h>
+
+#include <functional>
+#include <vector>
+
+namespace hpmin::internal
+{
+  /// The collective operations that hpmin needs. With one rank, none of them calls MPI.
+  class Communicator
+  {
+  public:
+    /// One rank. MPI need not be initialised.
+    Communicator() = default;
+    explicit Communicator(MPI_Comm communicator);
+
+    MPI_Comm get() const { return communicator; }
+    unsigned rank() const { return my_rank; }
+    unsigned size() const { return n_ranks; }
+    bool is_root() const { return my_rank == 0; }
+
+    double sum(double value) const;
+    double max(double value) const;
+    double min(const double value) const { return -max(-value); }
+    bool any(const bool condition) const { return max(condition) > 0; }
+
+    /// The sum over the lower ranks.
+    std::uint64_t sum_before(std::uint64_t value) const;
+
+    Bytes broadcast(Bytes message, unsigned sender = 0) const;
+
+    /// The messages of all ranks, joined in the order of the ranks.
+    Bytes all_gather(Bytes message) const;
+
+    /// Sends messages[r] to rank r, and returns what each rank sent to this one.
+    std::vector<Bytes> exchange(std::vector<Bytes> messages) const;
+
+    /// Runs work that does not communicate. If it throws on some ranks, every rank throws the
+    /// exception of the first of them.
+    void together(const std::function<void()> &work) const;
+
+    /// Runs work on rank 0 alone, and shares its failure in the same way.
+    void on_root(const std::function<void()> &work) const;
+
+    /// Calls work(i) for all i < n on this rank's threads, and shares the failure of the first i.
+    void for_each(std::size_t n, const std::function<void(std::size_t)> &work) const;
+
+  private:
+    MPI_Comm communicator = MPI_COMM_SELF;
+    unsigned my_rank = 0;
+    unsigned n_ranks = 1;
+  };
+} // namespace hpmin::internal

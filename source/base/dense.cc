@@ -1,0 +1,187 @@
+#include "base/dense.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+#if defined(__AVX512F__)
+    constexpr unsigned register_width = 8;
+#elif defined(__AVX__)
+    constexpr unsigned register_width = 4;
+#else
+    constexpr unsigned register_width = 2;
+#endif
+
+    template <unsigned width>
+    struct Register
+    {
+      // NOLINTNEXTLINE(modernize-use-using): GCC ignores the attribute on a dependent alias
+      typedef double Type __attribute__((vector_size(width * sizeof(double))));
+    };
+
+    template <>
+    struct Register<1>
+    {
+      using Type = double;
+    };
+
+    struct Product
+    {
+      std::size_t m, k;
+      Strided a;
+      std::size_t b_stride, c_stride;
+      Update update;
+    };
+
+    /// A tile of C with `height` rows and `count` registers in a row, held in registers throughout.
+    template <unsigned height, unsigned width, unsigned count>
+    inline void tile(const Product &p, const double *a, const double *b, double *c)
+    {
+      using Lanes = typename Register<width>::Type;
+      Lanes sum[height][count] = {};
+      for (std::size_t l = 0; l < p.k; ++l, a += p.a.column_stride, b += p.b_stride)
+        for (std::size_t j = 0; j < count; ++j)
+        {
+          Lanes right;
+          std::memcpy(&right, b + j * width, sizeof right);
+          for (std::size_t i = 0; i < height; ++i)
+            sum[i][j] += a[i * p.a.row_stride] * right;
+        }
+
+#pragma GCC unroll 4
+      for (std::size_t i = 0; i < height; ++i)
+#pragma GCC unroll 4
+        for (std::size_t j = 0; j < count; ++j)
+        {
+          double *const target = c + i * p.c_stride + j * width;
+          Lanes value = sum[i][j];
+          if (p.update != Update::assign)
+          {
+            std::memcpy(&value, target, sizeof value);
+            value = p.update == Update::add ? value + sum[i][j] : value - sum[i][j];
+          }
+          std::memcpy(target, &value, sizeof value);
+        }
+    }
+
+    /// Covers the n columns with panels of `count` registers, and the rest with narrower ones.
+    template <unsigned width, unsigned count>
+    inline void panels(const Product &p, std::size_t n, const double *b, double *c)
+    {
+      constexpr unsigned columns = width * count;
+      for (; n >= columns; n -= columns, b += columns, c += columns)
+      {
+        std::size_t i = 0;
+        for (; i + 4 <= p.m; i += 4)
+          tile<4, width, count>(p, p.a.data + i * p.a.row_stride, b, c + i * p.c_stride);
+        for (; i + 2 <= p.m; i += 2)
+          tile<2, width, count>(p, p.a.data + i * p.a.row_stride, b, c + i * p.c_stride);
+        if (i < p.m)
+          tile<1, width, count>(p, p.a.data + i * p.a.row_stride, b, c + i * p.c_stride);
+      }
+      if constexpr (count > 1)
+        panels<width, count - 1>(p, n, b, c);
+      else if constexpr (width > 1)
+        panels<width / 2, 1>(p, n, b, c);
+    }
+
+    /// The pivots that are eliminated together, so that their rows stay in the cache.
+    constexpr std::size_t panel_height = 64;
+    constexpr std::size_t tile_height = 4;
+  } // namespace
+
+  double &operation_count()
+  {
+    static thread_local double count = 0;
+    return count;
+  }
+
+  void multiply(const std::size_t m, const std::size_t n, const std::size_t k, const Strided &a,
+                const double *b, const std::size_t b_stride, double *c, const std::size_t c_stride,
+                const Update update)
+  {
+    operation_count() += double(2 * m * n * k);
+    panels<register_width, 2>({m, k, a, b_stride, c_stride, update}, n, b, c);
+  }
+
+  double dot(const double *a, const double *b, const std::size_t n)
+  {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (std::size_t i = 0; i < n; ++i)
+      sum += a[i] * b[i];
+    return sum;
+  }
+
+  Cholesky::Cholesky(Doubles matrix, const std::size_t n, const std::size_t n_eliminated)
+    : entries(std::move(matrix)), inverse_pivots(n_eliminated), n(n)
+  {
+    Doubles diagonal(n_eliminated);
+    for (std::size_t i = 0; i < n_eliminated; ++i)
+      diagonal[i] = entries[i * n + i];
+
+    for (std::size_t panel = 0; panel < n_eliminated; panel += panel_height)
+    {
+      const std::size_t panel_end = std::min(panel + panel_height, n_eliminated);
+      for (std::size_t first = panel; first < panel_end; first += tile_height)
+      {
+        const std::size_t last = std::min(first + tile_height, panel_end);
+        update_rows(first, last, panel, first);
+        eliminate(first, last, diagonal);
+      }
+      for (std::size_t first = panel_end; first < n; first += 2 * tile_height)
+        update_rows(first, std::min(first + 2 * tile_height, n), panel, panel_end);
+    }
+
+    for (std::size_t i = n_eliminated; i < n; ++i)
+      for (std::size_t j = n_eliminated; j < i; ++j)
+        entries[i * n + j] = entries[j * n + i];
+  }
+
+  void Cholesky::update_rows(const std::size_t first, const std::size_t last,
+                             const std::size_t first_pivot, const std::size_t last_pivot)
+  {
+    if (first_pivot == last_pivot)
+      return;
+    // Starting left of the diagonal, where nothing is read, fills whole registers.
+    const std::size_t width = std::min(n, (n - first + 7) / 8 * 8);
+    const double *const pivots = row(first_pivot);
+    multiply(last - first, width, last_pivot - first_pivot, {pivots + first, 1, n},
+             pivots + n - width, n, &entries[first * n + n - width], n, Update::subtract);
+  }
+
+  void Cholesky::eliminate(const std::size_t first, const std::size_t last, const Doubles &diagonal)
+  {
+    for (std::size_t i = first; i < last; ++i)
+    {
+      double *const pivot_row = &entries[i * n];
+      const bool usable = pivot_row[i] > 1e-13 * diagonal[i] && diagonal[i] > 0;
+      singular |= !usable;
+      const double inverse = usable ? 1 / std::sqrt(pivot_row[i]) : 0;
+      inverse_pivots[i] = inverse;
+      for (std::size_t j = i; j < n; ++j)
+        pivot_row[j] *= inverse;
+      for (std::size_t r = i + 1; r < last; ++r)
+        add_scaled(&entries[r * n + r], -pivot_row[r], pivot_row + r, n - r);
+    }
+  }
+
+  void Cholesky::forward(double *x) const
+  {
+    for (std::size_t i = 0; i < inverse_pivots.size(); ++i)
+    {
+      x[i] *= inverse_pivots[i];
+      add_scaled(x + i + 1, -x[i], row(i) + i + 1, n - i - 1);
+    }
+  }
+
+  void Cholesky::backward(double *x) const
+  {
+    for (std::size_t i = inverse_pivots.size(); i-- > 0;)
+      x[i] = (x[i] - dot(row(i) + i + 1, x + i + 1, n - i - 1)) * inverse_pivots[i];
+  }
+} // namespace hpmin::internal

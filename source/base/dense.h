@@ -1,0 +1,92 @@
+#pragma once
+
+// Dense algebra on row-major arrays. The matrices of a cell have 4 to 400 rows. At such sizes a
+// BLAS call spends most of its time packing its arguments, so these kernels work in place.
+
+#include <cstddef>
+#include <vector>
+
+namespace hpmin::internal
+{
+  using Doubles = std::vector<double>;
+
+  /// The left factor of a product. Entry (i, k) is data[i * row_stride + k * column_stride].
+  struct Strided
+  {
+    const double *data;
+    std::size_t row_stride;
+    std::size_t column_stride = 1;
+  };
+
+  enum class Update
+  {
+    assign,
+    add,
+    subtract
+  };
+
+  /// C = AB, C += AB or C -= AB, where C is m by n and the inner dimension is k.
+  void multiply(std::size_t m, std::size_t n, std::size_t k, const Strided &a, const double *b,
+                std::size_t b_stride, double *c, std::size_t c_stride,
+                Update update = Update::assign);
+
+  double dot(const double *a, const double *b, std::size_t n);
+
+  inline double dot(const Doubles &a, const Doubles &b) { return dot(a.data(), b.data(), a.size()); }
+
+  /// y += factor * x on the first n entries.
+  inline void add_scaled(double *__restrict y, const double factor, const double *__restrict x,
+                         const std::size_t n)
+  {
+    for (std::size_t i = 0; i < n; ++i)
+      y[i] += factor * x[i];
+  }
+
+  /// The floating-point operations that multiply() has done on this thread.
+  double &operation_count();
+
+  /**
+   * The Cholesky factorisation U^T U of the leading block of a symmetric positive semidefinite
+   * matrix, with the Schur complement in place of the trailing block. A pivot that round-off
+   * cannot tell from zero is skipped, which holds its unknown at zero.
+   */
+  class Cholesky
+  {
+  public:
+    Cholesky() = default;
+
+    /// Reads the upper triangle of the n by n `matrix`, and eliminates `n_eliminated` unknowns.
+    Cholesky(Doubles matrix, std::size_t n, std::size_t n_eliminated);
+
+    std::size_t size() const { return n; }
+    std::size_t n_eliminated() const { return inverse_pivots.size(); }
+    bool is_singular() const { return singular; }
+    std::size_t memory() const { return entries.size() * sizeof(double); }
+
+    /// Row i of the factor from its diagonal on, or the whole row of the Schur complement, both
+    /// indexed by the columns of the original matrix.
+    const double *row(const std::size_t i) const { return &entries[i * n]; }
+
+    /// Applies U^-T to the leading entries of x, and condenses the trailing ones.
+    void forward(double *x) const;
+
+    /// Recovers the leading unknowns from the result of forward() and the trailing unknowns.
+    void backward(double *x) const;
+
+    void solve(double *x) const
+    {
+      forward(x);
+      backward(x);
+    }
+
+  private:
+    void eliminate(std::size_t first, std::size_t last, const Doubles &diagonal);
+    void update_rows(std::size_t first, std::size_t last, std::size_t first_pivot,
+                     std::size_t last_pivot);
+
+    Doubles entries;
+    Doubles inverse_pivots;
+    std::size_t n = 0;
+    bool singular = false;
+  };
+} // namespace hpmin::internal

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "base/communicator.h"
+
+#include <filesystem>
+
+namespace hpmin::internal
+{
+  /// Collective. Writes the ranks' parts one after another. The file appears whole or not at all,
+  /// and with `durable` that holds after a power cut too.
+  void write_file(const std::filesystem::path &path, std::string_view part,
+                  const Communicator &communicator = {}, bool durable = false);
+} // namespace hpmin::internal

@@ -1,0 +1,132 @@
+#include "element/geometry.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    using Columns = std::array<Position, 3>;
+
+    Position cross(const Position &a, const Position &b)
+    {
+      return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+    }
+
+    double length(const Position &a) { return std::sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2]); }
+
+    /// The measure that `dim` tangents span in a space of more dimensions.
+    double surface_element(const Columns &tangents, const unsigned dim)
+    {
+      return dim == 0 ? 1 : length(dim == 1 ? tangents[0] : cross(tangents[0], tangents[1]));
+    }
+
+    /// Returns the determinant. Entry (k, d) of the inverse goes to inverse[(k * dim + d) * stride].
+    double invert(Columns tangents, const unsigned dim, double *inverse, const std::size_t stride)
+    {
+      for (unsigned d = dim; d < 3; ++d)
+        tangents[d][d] = 1;
+      const Columns rows = {cross(tangents[1], tangents[2]), cross(tangents[2], tangents[0]),
+                            cross(tangents[0], tangents[1])};
+      const double determinant =
+        rows[0][0] * tangents[0][0] + rows[0][1] * tangents[0][1] + rows[0][2] * tangents[0][2];
+      const double reciprocal = 1 / determinant;
+      for (unsigned k = 0; k < dim; ++k)
+        for (unsigned d = 0; d < dim; ++d)
+          inverse[(k * dim + d) * stride] = rows[k][d] * reciprocal;
+      return determinant;
+    }
+
+    /// For a geometry whose vertex 0 is the origin.
+    bool is_affine(const Polynomial &geometry)
+    {
+      if (geometry.degree > 1 || geometry.shape == Shape::triangle)
+        return geometry.degree == 1;
+      for (unsigned v = 3; v < n_modes(geometry.shape, 1); ++v)
+        for (unsigned d = 0; d < geometry.n_components; ++d)
+          if (geometry(v, d) != geometry(v & 1, d) + geometry(v & 2, d) + geometry(v & 4, d))
+            return false;
+      return true;
+    }
+  } // namespace
+
+  double Box::diameter() const
+  {
+    return length({upper[0] - lower[0], upper[1] - lower[1], upper[2] - lower[2]});
+  }
+
+  void Box::extend(const Position &x)
+  {
+    for (unsigned d = 0; d < 3; ++d)
+    {
+      lower[d] = std::min(lower[d], x[d]);
+      upper[d] = std::max(upper[d], x[d]);
+    }
+  }
+
+  bool Box::overlaps(const Box &other) const
+  {
+    for (unsigned d = 0; d < 3; ++d)
+    {
+      const double shared = std::min(upper[d], other.upper[d]) - std::max(lower[d], other.lower[d]);
+      if (shared < 0 || (shared == 0 && lower[d] < upper[d] && other.lower[d] < other.upper[d]))
+        return false;
+    }
+    return true;
+  }
+
+  Box bounding_box(const Polynomial &geometry)
+  {
+    Box box{geometry.at_vertex(0), geometry.at_vertex(0)};
+    for (unsigned v = 1; v < n_modes(geometry.shape, 1); ++v)
+      box.extend(geometry.at_vertex(v));
+    return box;
+  }
+
+  Position centre(const Polynomial &geometry)
+  {
+    const double middle = geometry.shape == Shape::triangle ? 1. / 3 : 0.5;
+    return geometry.at({middle, middle, middle});
+  }
+
+  MappedPoints::MappedPoints(const Polynomial &geometry, const Rule &rule)
+    : rule(rule), space_dim(geometry.n_components), size(quadrature(rule).points.size()),
+      x(geometry.at(rule, false)), weights(quadrature(rule).weights)
+  {
+    // Derivatives are taken after a shift, which keeps their digits on tiny cells.
+    Polynomial shifted = geometry;
+    for (unsigned v = 0; v < n_modes(geometry.shape, 1); ++v)
+      for (unsigned d = 0; d < space_dim; ++d)
+        shifted(v, d) -= geometry(0, d);
+    affine = is_affine(shifted);
+
+    const unsigned dim = dimension(geometry.shape);
+    const std::size_t n = affine ? 1 : size;
+    const Doubles fields = affine ? Doubles() : shifted.at(rule, true);
+    inverse.resize(dim == space_dim ? n * dim * dim : 0);
+    double smallest = HUGE_VAL, largest = -HUGE_VAL;
+    for (std::size_t q = 0; q < n; ++q)
+    {
+      Columns tangents{};
+      for (unsigned k = 0; k < dim; ++k)
+        for (unsigned d = 0; d < space_dim; ++d)
+          tangents[k][d] = affine ? shifted(1U << k, d) : fields[(d * (1 + dim) + 1 + k) * n + q];
+      const double determinant =
+        dim == space_dim ? invert(tangents, dim, &inverse[q], n) : surface_element(tangents, dim);
+      smallest = std::min(smallest, determinant);
+      largest = std::max(largest, determinant);
+      for (std::size_t i = q; i < (affine ? size : q + 1); ++i)
+        weights[i] *= std::abs(determinant);
+    }
+    folded = !(smallest > 0 || largest < 0);
+  }
+
+  Position MappedPoints::position(const std::size_t q) const
+  {
+    Position result{};
+    for (unsigned d = 0; d < space_dim; ++d)
+      result[d] = x[d * size + q];
+    return result;
+  }
+} // namespace hpmin::internal

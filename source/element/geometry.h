@@ -1,0 +1,42 @@
+#pragma once
+
+// The geometry of a cell or a face is a Polynomial with one component for each coordinate.
+
+#include "element/polynomial.h"
+
+namespace hpmin::internal
+{
+  struct Box
+  {
+    Position lower, upper;
+
+    double diameter() const;
+    void extend(const Position &x);
+
+    /// Whether the interiors meet, or in a direction where one box is flat, the closures.
+    bool overlaps(const Box &other) const;
+  };
+
+  /// The box around the vertices.
+  Box bounding_box(const Polynomial &geometry);
+
+  /// The image of the reference cell's centroid.
+  Position centre(const Polynomial &geometry);
+
+  /// The points of a rule on a cell in space. Arrays hold one field for each leading index.
+  struct MappedPoints
+  {
+    MappedPoints(const Polynomial &geometry, const Rule &rule);
+
+    Position position(std::size_t q) const;
+
+    Rule rule;
+    unsigned space_dim;
+    std::size_t size;
+    Doubles x;       ///< [coordinate]
+    Doubles weights; ///< the rule's, times the absolute value of the Jacobian determinant
+    Doubles inverse; ///< [reference direction][coordinate] of the inverse Jacobian; none on faces
+    bool affine;     ///< if so, the fields of `inverse` have one entry
+    bool folded;     ///< the determinant vanishes or changes its sign
+  };
+} // namespace hpmin::internal

@@ -1,0 +1,76 @@
+#include "element/polynomial.h"
+
+namespace hpmin::internal
+{
+  void Polynomial::add(const double factor, const Polynomial &other)
+  {
+    if (other.degree > degree)
+      set_degree(other.degree);
+    add_scaled(coefficients.data(), factor, other.coefficients.data(), other.coefficients.size());
+  }
+
+  Position Polynomial::at_vertex(const unsigned vertex) const
+  {
+    Position value{};
+    for (unsigned c = 0; c < n_components; ++c)
+      value[c] = (*this)(vertex, c);
+    return value;
+  }
+
+  Position Polynomial::at(const Position &x) const
+  {
+    const Doubles modes = evaluate_modes(shape, degree, x);
+    Position value{};
+    multiply(1, n_components, n_modes(shape, degree), {modes.data(), 0}, coefficients.data(),
+             n_components, value.data(), 0);
+    return value;
+  }
+
+  Doubles Polynomial::at(const Rule &rule, const bool derivatives) const
+  {
+    const std::size_t size =
+      quadrature(rule).points.size() * (derivatives ? 1 + dimension(shape) : 1);
+    const Kernel &modes = kernel(rule, degree);
+    Doubles fields(size * n_components);
+    for (unsigned c = 0; c < n_components; ++c)
+      modes.evaluate(&coefficients[c], n_components, derivatives, &fields[c * size]);
+    return fields;
+  }
+
+  void Polynomial::add_integrals(const Rule &rule, const bool derivatives, const Doubles &fields)
+  {
+    const Kernel &modes = kernel(rule, degree);
+    for (unsigned c = 0; c < n_components; ++c)
+      modes.integrate(&fields[c * (fields.size() / n_components)], derivatives, &coefficients[c],
+                      n_components);
+  }
+
+  Polynomial Polynomial::trace(const unsigned entity) const
+  {
+    Polynomial result(reference_cell(shape).entities[entity].shape, degree, n_components);
+    const std::vector<unsigned> &modes = basis(shape).trace_modes[entity];
+    for (unsigned m = 0; m < n_modes(result.shape, degree); ++m)
+      for (unsigned c = 0; c < n_components; ++c)
+        result(m, c) = (*this)(modes[m], c);
+    return result;
+  }
+
+  void put_polynomial(Bytes &bytes, const Polynomial &polynomial)
+  {
+    put(bytes, polynomial.shape, polynomial.degree, polynomial.n_components);
+    put_sequence(bytes, polynomial.coefficients);
+  }
+
+  Polynomial get_polynomial(ByteReader &reader)
+  {
+    Polynomial result;
+    reader.read(result.shape, result.degree, result.n_components);
+    result.coefficients = reader.get_sequence<Doubles>();
+    if (unsigned(result.shape) >= n_shapes || result.degree == 0 ||
+        result.degree > max_basis_degree ||
+        result.coefficients.size() !=
+          std::size_t(n_modes(result.shape, result.degree)) * result.n_components)
+      throw InputError("a record holds no valid polynomial");
+    return result;
+  }
+} // namespace hpmin::internal

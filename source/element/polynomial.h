@@ -1,0 +1,85 @@
+#pragma once
+
+#include "base/bytes.h"
+#include "element/kernel.h"
+#include "element/tensor.h"
+
+namespace hpmin::internal
+{
+  /// A function on a reference cell in the hierarchical basis: a solution, the map of a cell into
+  /// space, or the moments of a function against the modes.
+  struct Polynomial
+  {
+    Polynomial() = default;
+
+    /// The zero function.
+    Polynomial(const Shape shape, const unsigned degree, const unsigned n_components)
+      : shape(shape), degree(degree), n_components(n_components),
+        coefficients(std::size_t(n_modes(shape, degree)) * n_components)
+    {
+    }
+
+    double &operator()(const std::size_t mode, const unsigned component)
+    {
+      return coefficients[mode * n_components + component];
+    }
+
+    double operator()(const std::size_t mode, const unsigned component) const
+    {
+      return coefficients[mode * n_components + component];
+    }
+
+    /// Pads with zeros, or drops modes. Traces of neighbours stay equal when both drop the same.
+    void set_degree(const unsigned new_degree)
+    {
+      degree = new_degree;
+      coefficients.resize(std::size_t(n_modes(shape, degree)) * n_components);
+    }
+
+    /// Adds a multiple of another polynomial, and takes its degree if that is higher.
+    void add(double factor, const Polynomial &other);
+
+    /// The value at a vertex, for at most three components.
+    Position at_vertex(unsigned vertex) const;
+
+    /// The value at any point, for at most three components.
+    Position at(const Position &x) const;
+
+    /// The fields of each component in turn, see Kernel.
+    Doubles at(const Rule &rule, bool derivatives) const;
+
+    /// The transpose of at(rule, derivatives), added to the coefficients.
+    void add_integrals(const Rule &rule, bool derivatives, const Doubles &fields);
+
+    /// The same function on a part of the cell, in the coordinates of that part.
+    Polynomial restricted(const Embedding &part) const;
+
+    /// The transpose of restricted(). It turns moments on a part into moments on the cell.
+    Polynomial lifted(const Embedding &part) const;
+
+    /// The function on an entity, as a polynomial on that entity's shape.
+    Polynomial trace(unsigned entity) const;
+
+    Shape shape = Shape::point;
+    unsigned degree = 1;
+    unsigned n_components = 0;
+    Doubles coefficients; ///< [mode][component]
+  };
+
+  /// The points at which interpolate() needs values.
+  inline Rule nodes(const Shape shape, const unsigned degree)
+  {
+    return {shape, degree + 1, Rule::nodes};
+  }
+
+  /// Reproduces polynomials of the degree. The result on an entity depends only on the values on
+  /// it. `values` holds one field for each component.
+  Polynomial interpolate(Shape shape, unsigned degree, const Doubles &values);
+
+  /// The restrictions to the segment from `from` to `to` of the interval's modes, one a column.
+  /// Both ends are multiples of 1/4, and they may coincide.
+  const LineMatrix &line_restriction(double from, double to);
+
+  void put_polynomial(Bytes &bytes, const Polynomial &polynomial);
+  Polynomial get_polynomial(ByteReader &reader);
+} // namespace hpmin::internal

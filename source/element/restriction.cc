@@ -1,0 +1,124 @@
+// Polynomial::restricted() and its transpose, declared in polynomial.h.
+
+#include "base/memo.h"
+#include "element/polynomial.h"
+
+#include <cmath>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// The modes of a shape on a part of it, as the components of one polynomial.
+    Polynomial restrict_modes(const Shape shape, const unsigned degree, const Embedding &part)
+    {
+      const std::vector<Position> &points = quadrature(nodes(shape, degree)).points;
+      const std::size_t n = n_modes(shape, degree);
+      Doubles values(n * points.size());
+      for (std::size_t q = 0; q < points.size(); ++q)
+      {
+        const Doubles modes = evaluate_modes(shape, degree, part(points[q]));
+        for (std::size_t j = 0; j < n; ++j)
+          values[j * points.size() + q] = modes[j];
+      }
+
+      // Exact zeros keep straight edges straight and constraints sparse.
+      Polynomial result = interpolate(shape, degree, values);
+      const std::vector<Mode> &modes = basis(shape).modes;
+      for (std::size_t i = 0; i < n; ++i)
+        for (unsigned j = 0; j < n; ++j)
+          if (modes[i].degree > modes[j].degree || std::abs(result(i, j)) < 1e-13)
+            result(i, j) = 0;
+      return result;
+    }
+
+    Polynomial map_triangle(const Polynomial &in, const Embedding &part, const bool transposed)
+    {
+      // One digit for each coordinate of the three vertices, which are multiples of 1/2.
+      unsigned key = 0;
+      for (const Position &vertex : reference_cell(Shape::triangle).vertices)
+        key = 9 * key + unsigned(6 * part(vertex)[0] + 2 * part(vertex)[1]);
+      using ByDegree = std::array<Lazy<Polynomial>, max_basis_degree + 1>;
+      static const std::array<Lazy<ByDegree>, 729> matrices;
+      const Polynomial &matrix =
+        matrices.at(key)
+          .get([] { return ByDegree(); })[in.degree]
+          .get([&] { return restrict_modes(Shape::triangle, in.degree, part); });
+
+      const std::size_t n = matrix.n_components, n_components = in.n_components;
+      Polynomial out(in.shape, in.degree, in.n_components);
+      multiply(n, n_components, n,
+               {matrix.coefficients.data(), transposed ? 1 : n, transposed ? n : 1},
+               in.coefficients.data(), n_components, out.coefficients.data(), n_components);
+      return out;
+    }
+
+    Polynomial map_hypercube(const Polynomial &in, const Embedding &part, const bool transposed)
+    {
+      const unsigned dim = dimension(in.shape);
+      const std::size_t m = in.degree + 1, n = power(m, dim), n_components = in.n_components;
+      std::array<const LineMatrix *, 3> lines{};
+      std::array<std::size_t, 3> part_strides{1, m, m * m}, cell_strides{};
+      for (unsigned axis = 0; axis < dim; ++axis)
+        for (unsigned d = 0; d < dim; ++d)
+          if (const double length = part.axes[axis][d]; length != 0)
+          {
+            cell_strides[d] = part_strides[axis];
+            if (length != 1)
+              lines[axis] = &line_restriction(part.origin[d], part.origin[d] + length);
+          }
+      const auto place = [](const Mode &mode, const std::array<std::size_t, 3> &strides)
+      { return mode.index[0] * strides[0] + mode.index[1] * strides[1] + mode.index[2] * strides[2]; };
+
+      const std::vector<Mode> &modes = basis(in.shape).modes;
+      double *a = scratch(2 * n * n_components), *b = a + n * n_components;
+      for (std::size_t i = 0; i < n; ++i)
+        for (unsigned c = 0; c < n_components; ++c)
+          a[c * n + place(modes[i], transposed ? part_strides : cell_strides)] = in(i, c);
+      for (unsigned axis = 0; axis < dim; ++axis)
+        if (lines[axis])
+        {
+          const std::size_t inner = part_strides[axis], outer = n_components * n / (inner * m);
+          if (transposed)
+            lines[axis]->apply_transposed(m, m, inner, outer, a, b);
+          else
+            lines[axis]->apply(m, m, inner, outer, a, b);
+          std::swap(a, b);
+        }
+
+      Polynomial out(in.shape, in.degree, in.n_components);
+      for (std::size_t i = 0; i < n; ++i)
+        for (unsigned c = 0; c < n_components; ++c)
+          out(i, c) = a[c * n + place(modes[i], transposed ? cell_strides : part_strides)];
+      return out;
+    }
+  } // namespace
+
+  const LineMatrix &line_restriction(const double from, const double to)
+  {
+    static const std::array<Lazy<LineMatrix>, 25> matrices;
+    return matrices.at(std::size_t(20 * from + 4 * to))
+      .get(
+        [&]
+        {
+          constexpr unsigned m = max_basis_degree + 1;
+          const Polynomial modes =
+            restrict_modes(Shape::interval, max_basis_degree, {{from}, {{{to - from}}}});
+          LineMatrix matrix(m, m);
+          for (unsigned i = 0; i < m; ++i)
+            for (unsigned j = 0; j < m; ++j)
+              matrix.set(i, j, std::abs(to - from) == 1 ? std::round(modes(i, j)) : modes(i, j));
+          return matrix;
+        });
+  }
+
+  Polynomial Polynomial::restricted(const Embedding &part) const
+  {
+    return (shape == Shape::triangle ? map_triangle : map_hypercube)(*this, part, false);
+  }
+
+  Polynomial Polynomial::lifted(const Embedding &part) const
+  {
+    return (shape == Shape::triangle ? map_triangle : map_hypercube)(*this, part, true);
+  }
+} // namespace hpmin::internal
