@@ -1,0 +1,238 @@
+#include "energy/formula_parser.h"
+
+#include <cctype>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    using Op = Operation;
+
+    const std::map<std::string, Op> functions = {
+      {"sin", Op::sin},   {"cos", Op::cos},     {"tan", Op::tan},   {"asin", Op::asin},
+      {"acos", Op::acos}, {"atan", Op::atan},   {"sinh", Op::sinh}, {"cosh", Op::cosh},
+      {"tanh", Op::tanh}, {"exp", Op::exp},     {"log", Op::log},   {"sqrt", Op::sqrt},
+      {"abs", Op::abs},   {"min", Op::min},     {"max", Op::max},   {"pow", Op::power},
+      {"if", Op::select}, {"atan2", Op::atan2}};
+
+    struct Infix
+    {
+      std::string_view symbol;
+      Op operation;
+      unsigned precedence;
+      bool swapped = false;
+    };
+
+    constexpr unsigned power_precedence = 7;
+
+    /// A symbol stands before those that begin it.
+    constexpr std::array<Infix, 16> infixes = {{{"||", Op::logical_or, 1},
+                                                {"&&", Op::logical_and, 2},
+                                                {"==", Op::equal, 3},
+                                                {"!=", Op::not_equal, 3},
+                                                {"<=", Op::less_equal, 4},
+                                                {">=", Op::less_equal, 4, true},
+                                                {"<", Op::less, 4},
+                                                {">", Op::less, 4, true},
+                                                {"+", Op::add, 5},
+                                                {"-", Op::subtract, 5},
+                                                {"**", Op::power, power_precedence},
+                                                {"^", Op::power, power_precedence},
+                                                {"*", Op::multiply, 6},
+                                                {"\u00D7", Op::multiply, 6},
+                                                {"\u00B7", Op::multiply, 6},
+                                                {"/", Op::divide, 6}}};
+
+    bool is_digit(const char c) { return c >= '0' && c <= '9'; }
+    bool is_letter(const char c) { return std::isalpha(static_cast<unsigned char>(c)) || c == '_'; }
+
+    /// Precedence climbing.
+    class Parser
+    {
+    public:
+      Parser(const Located &formula, const Vocabulary &vocabulary, ExpressionGraph &graph)
+        : formula(formula), text(formula.text), vocabulary(vocabulary), graph(graph)
+      {
+      }
+
+      Expression whole()
+      {
+        if (text.size() > max_formula_length)
+          formula.fail(concat("this formula is longer than the limit of ", max_formula_length,
+                              " characters. Shorten it, or state the energy in C++."));
+        const Expression result = expression(0);
+        if (at < text.size())
+          unexpected();
+        return result;
+      }
+
+    private:
+      void skip_blanks() { at = std::min(text.find_first_not_of(" \t\n", at), text.size()); }
+
+      bool accept(const std::string_view symbol)
+      {
+        skip_blanks();
+        const bool found = text.compare(at, symbol.size(), symbol) == 0;
+        at += found ? symbol.size() : 0;
+        return found;
+      }
+
+      bool is_decimal_comma(const std::size_t i) const
+      {
+        return text[i] == ',' && i > 0 && is_digit(text[i - 1]) && is_digit(text[i + 1]);
+      }
+
+      [[noreturn]] void unexpected() const
+      {
+        const char c = text[at];
+        if (is_decimal_comma(at))
+          formula.fail("this looks like a decimal comma. Write a decimal point, as in 0.5.", at);
+        if (is_letter(c) || is_digit(c) || c == '(' || c == '.')
+          formula.fail("an operator is missing here. Write products with '*', as in 2*x.", at);
+        if (c == ')')
+          formula.fail("this ')' has no '(' before it. Remove it, or add the '('.", at);
+        formula.fail(concat('\'', printable(text.substr(at), 1).substr(0, c & 0x80 ? 3 : 1),
+                            "' cannot stand here. The operators are + - * / ^ < <= > >= == != && "
+                            "||."),
+                     at);
+      }
+
+      Expression expression(const unsigned precedence)
+      {
+        if (++depth > max_formula_nesting)
+          formula.fail(concat("this formula is nested more than ", max_formula_nesting,
+                              " deep. Remove parentheses, or state the energy in C++."),
+                       at);
+        Expression left = operand();
+        unsigned previous = 0;
+        while (const Infix *const infix = next_infix(precedence))
+        {
+          if (infix->precedence == 4 && previous == 4)
+            formula.fail("comparisons cannot be chained. Write a < x && x < b.", at - 1);
+          previous = infix->precedence;
+          const Expression right = expression(previous + (previous != power_precedence));
+          left = infix->swapped ? graph.make(infix->operation, right, left)
+                                : graph.make(infix->operation, left, right);
+        }
+        --depth;
+        return left;
+      }
+
+      const Infix *next_infix(const unsigned precedence)
+      {
+        for (const Infix &infix : infixes)
+          if (accept(infix.symbol))
+          {
+            if (infix.precedence >= precedence)
+              return &infix;
+            at -= infix.symbol.size();
+            break;
+          }
+        return nullptr;
+      }
+
+      Expression operand()
+      {
+        if (accept("-"))
+          return graph.make(Op::negate, expression(power_precedence));
+        if (accept("+"))
+          return expression(power_precedence);
+        if (const std::size_t opening = at; accept("("))
+        {
+          const Expression inner = expression(0);
+          close(opening);
+          return inner;
+        }
+        if (is_digit(text[at]) || text[at] == '.')
+          return number();
+        if (!is_letter(text[at]))
+          formula.fail("a number, a name or '(' is missing here.", at);
+        return name();
+      }
+
+      void close(const std::size_t opening)
+      {
+        if (accept(")"))
+          return;
+        if (at == text.size())
+          formula.fail("this '(' is never closed. Add a ')'.", opening);
+        unexpected();
+      }
+
+      Expression number()
+      {
+        const std::size_t first = at;
+        while (is_digit(text[at]) || text[at] == '.')
+          ++at;
+        if (text[at] == 'e' || text[at] == 'E')
+          for (std::size_t i = at + 1 + (text[at + 1] == '+' || text[at + 1] == '-');
+               is_digit(text[i]); ++i)
+            at = i + 1;
+        const auto value = to_number(std::string_view(text).substr(first, at - first));
+        if (!value)
+          formula.fail("this is not a number of double precision. Write one like 2.5e-3.", first);
+        return graph.constant(*value);
+      }
+
+      Expression name()
+      {
+        const std::size_t first = at;
+        while (is_letter(text[at]) || is_digit(text[at]))
+          ++at;
+        const std::string word = text.substr(first, at - first);
+        if (const auto known = vocabulary.names.find(word); known != vocabulary.names.end())
+          return known->second;
+        if (const auto function = functions.find(word); function != functions.end())
+          return call(word, function->second, first);
+        if (const auto barred = vocabulary.barred.find(word); barred != vocabulary.barred.end())
+          formula.fail(concat('\'', word, "' cannot be used here: ", barred->second), first);
+
+        std::vector<std::string> choices;
+        const bool is_call = accept("(");
+        if (is_call)
+          for (const auto &function : functions)
+            choices.push_back(function.first);
+        else
+          for (const auto &known : vocabulary.names)
+            choices.push_back(known.first);
+        formula.fail(concat("unknown ", is_call ? "function '" : "name '", printable(word), "'. ",
+                            suggest(word, choices)),
+                     first);
+      }
+
+      Expression call(const std::string &word, const Op operation, const std::size_t first)
+      {
+        if (!accept("("))
+          formula.fail(concat('\'', word, "' is a function. Write ", word, "(...)."), first);
+        const std::size_t opening = at - 1;
+        const unsigned n = n_arguments(operation);
+        std::array<Expression, 3> arguments{};
+        for (unsigned k = 0; k < n; ++k)
+        {
+          arguments[k] = expression(0);
+          const bool too_many = k + 1 == n && text[at] == ',' && !is_decimal_comma(at);
+          if (too_many || (k + 1 < n && text[at] == ')'))
+            formula.fail(concat('\'', word, "' takes ", n, n == 1 ? " argument." : " arguments."), at);
+          if (k + 1 == n || !accept(","))
+            close(opening);
+        }
+        return graph.make(operation, arguments[0], arguments[1], arguments[2]);
+      }
+
+      const Located &formula;
+      const std::string &text; ///< read at text.size(), it gives '\0'
+      const Vocabulary &vocabulary;
+      ExpressionGraph &graph;
+      std::size_t at = 0;
+      unsigned depth = 0;
+    };
+  } // namespace
+
+  bool is_function_name(const std::string &name) { return functions.count(name) > 0; }
+
+  Expression parse_formula(const Located &formula, const Vocabulary &vocabulary,
+                           ExpressionGraph &graph)
+  {
+    return Parser(formula, vocabulary, graph).whole();
+  }
+} // namespace hpmin::internal

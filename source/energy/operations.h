@@ -1,0 +1,13 @@
+#pragma once
+
+#include "energy/expression.h"
+
+#include <cstddef>
+
+namespace hpmin::internal
+{
+  /// Applies an operation to n values of each argument. `number` is that of its node. The result
+  /// must not overlap the arguments.
+  void apply(Operation operation, double number, std::size_t n,
+             const std::array<const double *, 3> &arguments, double *result);
+} // namespace hpmin::internal
