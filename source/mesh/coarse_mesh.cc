@@ -1,0 +1,63 @@
+#include "mesh/coarse_mesh.h"
+
+#include "base/text.h"
+
+#include <algorithm>
+
+namespace hpmin::internal
+{
+  std::string Part::label() const
+  {
+    return name.empty() ? concat(number) : concat(number, " (", printable(name), ')');
+  }
+
+    std::string labels(const std::vector<Part> &parts)
+    {
+      std::vector<std::string> words;
+      for (const Part &part : parts)
+        words.push_back(words.size() < 50 ? part.label() : "...");
+      words.resize(std::min<std::size_t>(words.size(), 51));
+      return join(words);
+    }
+
+    const Part *find_part(const std::vector<Part> &parts, std::string name)
+    {
+      if (name.size() > 2 && name.front() == '"' && name.back() == '"')
+        name = name.substr(1, name.size() - 2);
+      for (unsigned pass = 0; pass < 3 && !name.empty(); ++pass)
+        for (const Part &part : parts)
+          if (pass == 0   ? part.name == name
+              : pass == 1 ? to_number(name) == part.number
+                          : folded(part.name) == folded(name))
+            return &part;
+      return nullptr;
+    }
+
+  VertexSet vertex_set(const std::vector<unsigned> &vertices)
+  {
+    VertexSet set;
+    set.fill(-1);
+    std::copy(vertices.begin(), vertices.end(), set.begin());
+    std::sort(set.begin(), set.end());
+    return set;
+  }
+
+  Polynomial CoarseMesh::geometry(const Cell &cell) const
+  {
+    if (cell.curved.n_components > 0)
+      return cell.curved;
+    Polynomial result(shape, 1, dimension(shape));
+    for (unsigned v = 0; v < cell.vertices.size(); ++v)
+      for (unsigned d = 0; d < result.n_components; ++d)
+        result(v, d) = vertices[cell.vertices[v]][d];
+    return result;
+  }
+
+  VertexSet CoarseMesh::face(const Cell &cell, const unsigned f) const
+  {
+    std::vector<unsigned> corners;
+    for (const unsigned v : reference_cell(shape).face(f).vertices)
+      corners.push_back(cell.vertices[v]);
+    return vertex_set(corners);
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "element/geometry.h"
+
+#include <map>
+
+namespace hpmin::internal
+{
+  /// The first mesh may have this many cells, after splitting and uniform refinement.
+  constexpr std::size_t max_coarse_cells = 5000000;
+
+  /// A material or a part of the boundary, as the user knows it.
+  struct Part
+  {
+    unsigned number;
+    std::string name;
+
+    /// The ids of its cells or faces. Those that are in several parts have an id of their own.
+    std::vector<unsigned> ids;
+
+    /// "3 (inlet)", for messages.
+    std::string label() const;
+  };
+
+  /// A list for messages.
+  std::string labels(const std::vector<Part> &parts);
+
+  /// Looks by name, then by number, then by name in any letter case. Null if there is none.
+  const Part *find_part(const std::vector<Part> &parts, std::string name);
+
+  /// The numbers of the vertices of an edge, a face or a cell: sorted, and padded with the largest.
+  using VertexSet = std::array<unsigned, 8>;
+
+  VertexSet vertex_set(const std::vector<unsigned> &vertices);
+
+  /// A conforming mesh of one shape, whose cells are positively oriented.
+  struct CoarseMesh
+  {
+    struct Cell
+    {
+      std::vector<unsigned> vertices;
+      unsigned material = 0;
+      Polynomial curved = {}; ///< the geometry, if the vertices do not give it
+    };
+
+    Polynomial geometry(const Cell &cell) const;
+
+    /// The vertices of a cell's face.
+    VertexSet face(const Cell &cell, unsigned f) const;
+
+    Shape shape = Shape::point;
+    std::vector<Position> vertices;
+    std::vector<Cell> cells;
+    std::map<VertexSet, unsigned> boundary_ids; ///< of all faces on the boundary
+    bool round = false;                         ///< the boundary is the unit sphere
+
+    std::vector<Part> materials, boundaries;
+    std::vector<Part> inner_parts; ///< tagged points, edges and faces that are not the boundary
+    std::vector<std::string> notices;
+  };
+} // namespace hpmin::internal

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "mesh/coarse_mesh.h"
+
+namespace hpmin::internal
+{
+  /// The elements of a mesh file or a built-in shape, not yet checked, oriented or split.
+  struct RawMesh
+  {
+    struct Element
+    {
+      unsigned dim;
+      std::vector<unsigned> vertices; ///< dim + 1 of a simplex, or a hypercube's in our order
+      std::vector<unsigned> tags;     ///< the numbers of its parts
+      std::size_t label = 0;          ///< what the file calls it
+
+      bool is_simplex() const { return dim > 1 && vertices.size() == dim + 1; }
+    };
+
+    std::string origin; ///< for messages
+    std::vector<Position> nodes;
+    std::vector<Element> elements;
+
+    /// The nodes in the middle of the edges and quadrilateral faces of second-order elements.
+    std::map<VertexSet, unsigned> middles;
+
+    /// By dimension and tag.
+    std::map<std::pair<unsigned, unsigned>, std::string> names;
+  };
+
+  enum class CellChoice
+  {
+    automatic,
+    quadrilaterals,
+    triangles
+  };
+
+  /// Splits the elements into cells of one shape that we support, orients them, and finds the
+  /// boundary and the parts. Throws an InputError that names the first bad element.
+  CoarseMesh make_coarse_mesh(const RawMesh &raw, CellChoice choice);
+} // namespace hpmin::internal

@@ -1,0 +1,81 @@
+#pragma once
+
+#include "mesh/raw_mesh.h"
+
+#include <string_view>
+#include <unordered_map>
+
+namespace hpmin::internal
+{
+  /// Reads the words and numbers of a mesh file, in text or in binary, and knows where it is.
+  class Scanner
+  {
+  public:
+    Scanner(std::string_view bytes, std::string origin) : bytes(bytes), origin(std::move(origin)) {}
+
+    /// Throws an InputError that names the file and the line of the last item.
+    [[noreturn]] void fail(const std::string &message) const;
+
+    bool at_end();
+    std::string_view word();
+    std::string_view peek_word();
+
+    /// The rest of the current line. The scanner moves to the start of the next.
+    std::string_view line();
+
+    /// Moves behind the next place where the text stands.
+    void skip_past(std::string_view text);
+
+    /// In binary mode, `size` is the number of bytes.
+    double real(unsigned size = 8);
+    std::int64_t integer(unsigned size = 4);
+
+    /// A number of items that follow. It is checked against the limit and the bytes that are left.
+    std::size_t count(const char *items, unsigned size = 4);
+
+    /// The number of a part.
+    unsigned tag(unsigned size = 4);
+
+    bool binary = false;
+    bool swap_bytes = false;
+
+  private:
+    std::uint64_t raw(unsigned size);
+
+    std::string_view bytes;
+    std::string origin;
+    std::size_t at = 0, last = 0;
+  };
+
+  /// How a file format orders the nodes of an element.
+  struct ElementType
+  {
+    unsigned dim;
+    unsigned n_nodes;
+    std::string_view corners; ///< the nodes that are our vertices 0, 1, ..., one digit each
+    std::string_view middles; ///< for the nodes after the corners: those they are the middle of
+  };
+
+  /// Collects nodes and elements under the numbers that a file gives them.
+  class RawMeshReader
+  {
+  public:
+    RawMeshReader(const std::string_view bytes, const std::string &origin) : in(bytes, origin)
+    {
+      mesh.origin = origin;
+    }
+
+    /// Reads the three coordinates.
+    void read_node(std::int64_t label, unsigned size = 8);
+
+    /// Reads the labels of the nodes.
+    void read_element(const ElementType &type, std::int64_t label, std::vector<unsigned> tags,
+                      unsigned size = 4);
+
+    Scanner in;
+    RawMesh mesh;
+
+  private:
+    std::unordered_map<std::int64_t, unsigned> node_of;
+  };
+} // namespace hpmin::internal

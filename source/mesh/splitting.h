@@ -1,0 +1,51 @@
+#pragma once
+
+#include "mesh/raw_mesh.h"
+
+namespace hpmin::internal
+{
+  /// Turns the elements of a raw mesh into cells and faces of a coarse one.
+  class Splitter
+  {
+  public:
+    enum class Method
+    {
+      keep,
+      diagonal, ///< a quadrilateral into two triangles
+      corners   ///< any element into one hypercube at each of its corners
+    };
+
+    /// New vertices are added to the mesh, whose shape must be set.
+    Splitter(const RawMesh &raw, Method method, CoarseMesh &mesh);
+
+    /// The cells of an element of the mesh's dimension, each with a positive orientation unless it
+    /// is inverted in places.
+    std::vector<CoarseMesh::Cell> cells(const RawMesh::Element &element);
+
+    /// The faces of an element of one dimension less. Call this after cells() for all elements.
+    std::vector<VertexSet> faces(const RawMesh::Element &element) const;
+
+  private:
+    /// A point of an element, by the weights of the element's vertices.
+    using Weights = std::array<double, 8>;
+
+    /// How far the middle node of an edge or a face is from where it would be without that node.
+    struct Bulge
+    {
+      std::vector<unsigned> corners;
+      Position offset;
+    };
+
+    std::vector<std::vector<Weights>> pieces(const RawMesh::Element &element) const;
+    std::vector<Bulge> bulges(const RawMesh::Element &element) const;
+    Position position(const RawMesh::Element &element, const std::vector<Bulge> &bulges,
+                      const Weights &weights) const;
+    CoarseMesh::Cell make_cell(const RawMesh::Element &element, const std::vector<Bulge> &bulges,
+                               const std::vector<Weights> &corners);
+
+    const RawMesh &raw;
+    Method method;
+    CoarseMesh &mesh;
+    std::map<VertexSet, unsigned> vertex_at; ///< by the nodes whose centre it is
+  };
+} // namespace hpmin::internal

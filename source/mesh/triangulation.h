@@ -1,0 +1,35 @@
+#pragma once
+
+#include "mesh/coarse_mesh.h"
+
+#include <deal.II/base/point.h>
+#include <deal.II/grid/tria.h>
+
+namespace hpmin::internal
+{
+  template <int dim>
+  dealii::Point<dim> to_point(const Position &x)
+  {
+    dealii::Point<dim> point;
+    for (unsigned d = 0; d < dim; ++d)
+      point[d] = x[d];
+    return point;
+  }
+
+  template <int dim>
+  Position to_position(const dealii::Point<dim> &point)
+  {
+    Position x{};
+    for (unsigned d = 0; d < dim; ++d)
+      x[d] = point[d];
+    return x;
+  }
+
+  /// Fills an empty triangulation, with boundary ids, and with manifolds where it is curved.
+  template <int dim>
+  void create_triangulation(const CoarseMesh &mesh, dealii::Triangulation<dim> &triangulation);
+
+  /// A degree for a mapping whose error does not limit the accuracy on these manifolds.
+  template <int dim>
+  unsigned mapping_degree(const dealii::Triangulation<dim> &triangulation);
+} // namespace hpmin::internal
