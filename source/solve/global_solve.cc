@@ -1,0 +1,145 @@
+#include "solve/global_solve.h"
+
+#include "base/text.h"
+#include "solve/linear_solvers.h"
+#include "solve/newton.h"
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    std::unique_ptr<SkeletonSolver> choose_solver(const Skeleton &skeleton, const Model &model,
+                                                  const LinearSolver choice,
+                                                  const Communicator &communicator)
+    {
+      // The numbers of DoFs from which the iterative solver was measured to be the faster.
+      const bool alone = communicator.size() == 1;
+      const std::uint64_t limit = model.dim == 3 ? (alone ? 60000 : 10000) : alone ? 300000 : 30000;
+      if (choice == LinearSolver::iterative ||
+          (choice == LinearSolver::automatic && model.dim > 1 && skeleton.dimension() > limit))
+        return make_iterative_solver(skeleton, model.n_components, communicator);
+      return alone ? make_cholmod_solver(skeleton)
+                   : make_mumps_solver(skeleton, model.n_components, communicator);
+    }
+
+    std::vector<CellEnergy> cell_energies(const LocalMesh &mesh, const Functional &functional,
+                                          const Communicator &communicator)
+    {
+      std::vector<CellEnergy> energies;
+      energies.reserve(mesh.n_owned);
+      communicator.together(
+        [&]
+        {
+          for (unsigned c = 0; c < mesh.n_owned; ++c)
+            energies.emplace_back(functional, mesh.cells[c], mesh.cells[c].load.moments);
+        });
+      return energies;
+    }
+
+    Function owned_solution(const LocalMesh &mesh)
+    {
+      Function u;
+      u.reserve(mesh.n_owned);
+      for (unsigned c = 0; c < mesh.n_owned; ++c)
+        u.push_back(mesh.cells[c].solution);
+      return u;
+    }
+
+    SolutionSize measure(const Function &u, const std::vector<CellEnergy> &energies,
+                         Functional &functional, const double tolerance,
+                         const Communicator &communicator)
+    {
+      functional.observe(u, communicator);
+      const double cell_tolerance = tolerance / communicator.sum(double(u.size()));
+      std::vector<SolutionSize> sizes(u.size());
+      communicator.for_each(
+        u.size(),
+        [&](const std::size_t c)
+        {
+          CellEnergy::Evaluation evaluation;
+          const Hessian hessian = energies[c].linearise(u[c], evaluation, true);
+          sizes[c] = {energies[c].accurate_energy(u[c], evaluation, cell_tolerance),
+                      2 * hessian.energy(u[c]), 2 * hessian.noise(u[c])};
+        });
+
+      long double energy = 0;
+      SolutionSize total;
+      for (const SolutionSize &size : sizes)
+      {
+        energy += size.energy;
+        total.square += size.square;
+        total.noise += size.noise;
+      }
+      return {communicator.sum(double(energy)), communicator.sum(total.square),
+              communicator.sum(total.noise)};
+    }
+
+    void explain_failure(Newton &newton, const Newton::Report &report, const bool is_first,
+                         const double acceptable, const unsigned dim)
+    {
+      using Outcome = Newton::Outcome;
+      const bool solved = report.outcome == Outcome::converged ||
+                          (report.outcome == Outcome::stalled && report.decrement <= acceptable);
+      if (solved && !is_first)
+        return;
+      if (report.outcome == Outcome::unbounded)
+        throw SolveError(concat("the energy is not bounded below: it falls without end as u changes "
+                                "near ", describe(newton.place_of_step(), dim),
+                                ", so there is no unique minimiser. Check the density's growth, the "
+                                "size of the source, and that there are Dirichlet values."));
+      if (const auto place = newton.find_flat_direction())
+        throw SolveError(concat("the problem has no unique minimiser: the energy is flat or not "
+                                "bounded below as u changes near ", describe(*place, dim),
+                                ". Give Dirichlet values for every component on every piece of the "
+                                "domain, or a density that is strictly convex."));
+      if (!solved)
+        throw SolveError(concat("Newton's method did not converge in ", report.n_steps,
+                                " steps. Its last step was largest near ",
+                                describe(newton.place_of_step(), dim),
+                                ". Check that the density is twice differentiable and the energy "
+                                "bounded below, or give a better initial guess."));
+    }
+  } // namespace
+
+  void update_loads(LocalMesh &mesh, const Functional &functional, const Communicator &communicator)
+  {
+    communicator.for_each(mesh.n_owned,
+                          [&](const std::size_t c)
+                          {
+                            Cell &cell = mesh.cells[c];
+                            if (cell.load.moments.n_components == 0 ||
+                                cell.load.moments.degree != cell.degree())
+                              cell.load = functional.accurate_load(cell);
+                          });
+  }
+
+  SolutionSize measure_solution(const LocalMesh &mesh, Functional &functional, const double tolerance,
+                                const Communicator &communicator)
+  {
+    return measure(owned_solution(mesh), cell_energies(mesh, functional, communicator), functional,
+                   tolerance, communicator);
+  }
+
+  SolveReport solve_globally(LocalMesh &mesh, Functional &functional, const LinearSolver choice,
+                             const std::optional<double> last_error,
+                             const Communicator &communicator)
+  {
+    update_loads(mesh, functional, communicator);
+    const Skeleton skeleton(mesh, functional.model, communicator);
+    const std::vector<CellEnergy> energies = cell_energies(mesh, functional, communicator);
+    Function start = owned_solution(mesh);
+    skeleton.conform(mesh, start, &functional.model);
+
+    const auto solver = choose_solver(skeleton, functional.model, choice, communicator);
+    Newton newton({mesh, skeleton, energies, *solver, communicator, &functional}, std::move(start));
+    const Newton::Report report = newton.minimise({1e-6 * last_error.value_or(0), 0, 300});
+    explain_failure(newton, report, !last_error,
+                    1e-2 * last_error.value_or(0) + 1e-10 * report.size, functional.model.dim);
+
+    const SolutionSize size =
+      measure(newton.u, energies, functional, 1e-4 * last_error.value_or(0), communicator);
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      mesh.cells[c].solution = std::move(newton.u[c]);
+    return {skeleton.dimension(), report.n_steps, report.linear_iterations, size};
+  }
+} // namespace hpmin::internal

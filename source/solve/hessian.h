@@ -1,0 +1,72 @@
+#pragma once
+
+#include "base/memo.h"
+#include "element/geometry.h"
+
+namespace hpmin::internal
+{
+  /// The second derivative of a cell's energy at some function, as a quadratic form on the cell.
+  /// One thread uses it at a time.
+  class Hessian
+  {
+  public:
+    /// `second` holds the density's derivatives at the points, see DensityBatch.
+    Hessian(const MappedPoints &points, unsigned n_components, const Doubles &second,
+            const Memo<Cholesky> &shared_factors);
+
+    /// The form applied to v, against the modes up to a degree.
+    Polynomial apply(const Polynomial &v, unsigned degree) const;
+
+    /// Half of the form at (v, v).
+    double energy(const Polynomial &v) const;
+
+    /// The energy of a change of u by a few units of round-off.
+    double noise(const Polynomial &u) const;
+
+    /// The matrix of the modes up to a degree, with the interior ones first and eliminated. Its
+    /// Schur complement is that of the skeleton modes. Components are interleaved.
+    std::shared_ptr<const Cholesky> condensed(unsigned degree) const;
+
+    /// The whole factorisation in the order of the modes. Its leading blocks are the
+    /// factorisations for the lower degrees.
+    std::shared_ptr<const Cholesky> nested(unsigned degree) const;
+
+    /// Whether the form is the same at all points, so that its factorisations are shared.
+    bool is_uniform() const { return uniform; }
+
+    /// The means of the density's second derivatives by a gradient's entry and by a value.
+    double diffusion = 0, reaction = 0;
+
+  private:
+    const double *entry(const std::size_t i, const std::size_t j) const
+    {
+      return &entries[(i * n_variables + j) * (uniform ? 1 : n_points)];
+    }
+
+    Doubles multiply_pointwise(const Doubles &fields) const;
+    void assemble(unsigned degree) const;
+    std::shared_ptr<const Cholesky> factor(unsigned degree, bool condense) const;
+
+    Rule rule;
+    unsigned n_components;
+    std::size_t n_fields, n_variables, n_points;
+    bool uniform;
+
+    /// By reference directions. They hold the points' weights, or if uniform the cell's measure.
+    Doubles entries;
+    std::vector<bool> is_zero;
+
+    const Memo<Cholesky> *shared_factors;
+    mutable Doubles matrix; ///< the upper triangle, for the highest degree asked for so far
+    mutable std::size_t matrix_size = 0;
+    mutable std::vector<std::shared_ptr<const Cholesky>> condensed_by_degree;
+  };
+
+  /// Turns a gradient's reference derivatives into physical ones, or with `transposed` turns
+  /// physical fluxes into reference ones. Its fields of n numbers start `stride` apart.
+  void transform_gradient(const MappedPoints &points, bool transposed, double *fields,
+                          std::size_t stride, std::size_t n);
+
+  /// The places of a cell's coefficients in the order of Hessian::condensed().
+  const std::vector<unsigned> &condensed_order(Shape shape, unsigned degree, unsigned n_components);
+} // namespace hpmin::internal

@@ -1,0 +1,104 @@
+#include "space/cell.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// The face of `other` that contains a face of `cell`, if there is one.
+    std::optional<unsigned> covering_face(const Cell &cell, const Entity &face, const Cell &other)
+    {
+      std::array<Position, 4> corners{};
+      for (unsigned v = 0; v < face.vertices.size(); ++v)
+        if (const auto position = other.locate(cell.vertices[face.vertices[v]]))
+          corners[v] = *position;
+        else
+          return std::nullopt;
+      return reference_cell(other.shape()).common_face(corners.data(), face.vertices.size());
+    }
+
+    template <typename Visit>
+    void for_each_vertex(const Cell &cell, const Visit &visit)
+    {
+      for (unsigned v = 0; v < n_modes(cell.shape(), 1); ++v)
+        visit(cell.vertices[v]);
+      for (const HangingVertex &hanging : cell.hanging)
+        visit(hanging.vertex);
+    }
+  } // namespace
+
+  std::optional<Position> Cell::locate(const unsigned vertex) const
+  {
+    for (unsigned v = 0, n = n_modes(shape(), 1); v < n; ++v)
+      if (vertices[v] == vertex)
+        return reference_cell(shape()).vertices[v];
+    for (const HangingVertex &candidate : hanging)
+      if (candidate.vertex == vertex)
+        return candidate.position;
+    return std::nullopt;
+  }
+
+  void LocalMesh::connect()
+  {
+    if (cells.empty())
+      return;
+    const ReferenceCell &reference = reference_cell(cells[0].shape());
+    faces_per_cell = reference.faces.size();
+    across.assign(n_owned * faces_per_cell, {});
+
+    // The cells around vertex v are around[starts[v]] to around[starts[v + 1] - 1].
+    std::vector<unsigned> starts(n_vertices + 1);
+    for (const Cell &cell : cells)
+      for_each_vertex(cell, [&](const unsigned v) { ++starts[v]; });
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    std::vector<unsigned> around(starts.back());
+    for (unsigned c = 0; c < cells.size(); ++c)
+      for_each_vertex(cells[c], [&](const unsigned v) { around[--starts[v]] = c; });
+
+    const auto record = [&](const unsigned cell, const unsigned face, const unsigned neighbour)
+    {
+      if (cell >= n_owned)
+        return;
+      std::vector<unsigned> &list = across[cell * faces_per_cell + face];
+      if (std::find(list.begin(), list.end(), neighbour) == list.end())
+        list.push_back(neighbour);
+    };
+    for (unsigned c = 0; c < cells.size(); ++c)
+      for (unsigned f = 0; f < faces_per_cell; ++f)
+      {
+        const unsigned v = cells[c].vertices[reference.face(f).vertices[0]];
+        for (unsigned i = starts[v]; i < starts[v + 1]; ++i)
+          if (around[i] != c && std::min(c, around[i]) < n_owned)
+            if (const auto other_face = covering_face(cells[c], reference.face(f), cells[around[i]]))
+            {
+              record(c, f, around[i]);
+              record(around[i], *other_face, c);
+            }
+      }
+  }
+
+  // Checkpoints hold these records, so a change here needs a new checkpoint format.
+  void put_state(Bytes &bytes, const CellState &state)
+  {
+    const Verdict &v = state.verdict;
+    put_polynomial(bytes, state.solution);
+    put_polynomial(bytes, state.load.moments);
+    put(bytes, state.load.oscillation, std::uint8_t(state.load.rough), v.winner.cut,
+        v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error, v.noise, v.patch_signature, v.age);
+  }
+
+  CellState get_state(ByteReader &reader)
+  {
+    CellState state;
+    Verdict &v = state.verdict;
+    state.solution = get_polynomial(reader);
+    state.load.moments = get_polynomial(reader);
+    reader.read(state.load.oscillation);
+    state.load.rough = reader.get<std::uint8_t>() != 0;
+    reader.read(v.winner.cut, v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error, v.noise,
+                v.patch_signature, v.age);
+    return state;
+  }
+} // namespace hpmin::internal

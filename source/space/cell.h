@@ -1,0 +1,120 @@
+#pragma once
+
+// The hp mesh as the solver and the contest see it: plain data, free of deal.II.
+
+#include "element/geometry.h"
+
+#include <optional>
+
+namespace hpmin::internal
+{
+  /// What becomes of a cell.
+  struct Refinement
+  {
+    Cut cut = 0;
+    std::array<std::uint8_t, 8> degrees{}; ///< of each child; with no cut, of the cell itself
+  };
+
+  /// The outcome of a cell's contest. Energies are in the units of the problem's energy.
+  struct Verdict
+  {
+    Refinement winner; ///< its degrees are 0 if the cell cannot be refined
+
+    /// The children's degrees if the mesh needs this cell split in all directions, though it lost.
+    std::array<std::uint8_t, 8> degrees_if_forced{};
+
+    double gain = 0;     ///< the energy that the winner is predicted to save
+    double priority = 0; ///< what marking compares; 0 if nothing can be gained
+    double error = 0;    ///< the excess energy of the solution on this cell
+    double noise = 0;    ///< the error that round-off alone would cause
+
+    /// Describes the patch at the time of the contest. 0 if the cell has never competed.
+    std::uint64_t patch_signature = 0;
+    std::uint32_t age = 0; ///< cycles since then
+  };
+
+  /// Squared norms of the part of the data that is too fine for a cell and its children to see.
+  struct Oscillation
+  {
+    double dual = 0;     ///< source and flux, as functionals on H^1
+    double lebesgue = 0; ///< source and flux, as functionals on L^2
+    double boundary = 0; ///< Dirichlet values, in H^(1/2)
+  };
+
+  /// The integrals of the source and the flux against a cell's modes.
+  struct Load
+  {
+    Polynomial moments;
+    Oscillation oscillation;
+    bool rough = false;     ///< a Gauss rule is not enough on this cell
+  };
+
+  /// What a cell keeps from cycle to cycle, also when it moves to another rank.
+  struct CellState
+  {
+    Polynomial solution; ///< its degree is the cell's
+    Load load;
+    Verdict verdict;
+  };
+
+  /// A vertex of finer cells on an edge or a face of a coarser one.
+  struct HangingVertex
+  {
+    unsigned vertex;
+    Position position; ///< in the coarser cell's reference coordinates
+  };
+
+  struct Cell : CellState
+  {
+    /// Values of `boundary` that are no boundary id. On the rim of a patch, values are kept.
+    static constexpr int interior = -2, rim = -1;
+
+    Shape shape() const { return geometry.shape; }
+    unsigned degree() const { return solution.degree; }
+
+    /// Where one of the cell's own or hanging vertices lies in the reference cell.
+    std::optional<Position> locate(unsigned vertex) const;
+
+    Polynomial geometry;
+    unsigned material = 0;
+    std::array<unsigned, 8> vertices{};
+    std::array<int, 6> boundary{interior, interior, interior, interior, interior, interior};
+    std::vector<HangingVertex> hanging;
+
+    std::string address; ///< see mesh/address.h
+    Cut allowed_cuts = 0; ///< the directions in which the cell is not yet as fine as it can be
+  };
+
+  /// The cells that a rank owns, followed by all that touch them.
+  struct LocalMesh
+  {
+    /// Fills in the neighbours, from the vertices that cells share.
+    void connect();
+
+    /// The cells across a face of an owned cell: none, one, or the finer ones.
+    const std::vector<unsigned> &neighbours(const unsigned cell, const unsigned face) const
+    {
+      return across[cell * faces_per_cell + face];
+    }
+
+    /// The same on all ranks.
+    std::uint64_t global_vertex(const unsigned vertex) const
+    {
+      return global_vertices.empty() ? vertex : global_vertices[vertex];
+    }
+
+    std::vector<Cell> cells;
+    unsigned n_owned = 0;
+    unsigned n_vertices = 0; ///< above all vertex numbers of the cells
+
+    /// With several ranks: the global numbers, and by rank the end of the range that it owns.
+    std::vector<std::uint64_t> global_vertices, global_vertex_ends;
+
+  private:
+    std::size_t faces_per_cell = 0;
+    std::vector<std::vector<unsigned>> across;
+  };
+
+  void put_state(Bytes &bytes, const CellState &state);
+  CellState get_state(ByteReader &reader);
+} // namespace hpmin::internal

@@ -1,0 +1,109 @@
+#include "space/entity_directory.h"
+
+#include <algorithm>
+#include <unordered_map>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    std::vector<ByteReader> readers_of(const std::vector<Bytes> &messages)
+    {
+      return std::vector<ByteReader>(messages.begin(), messages.end());
+    }
+  } // namespace
+
+  void SharedEntity::merge(const SharedEntity &other)
+  {
+    degree = std::min(degree, other.degree);
+    for (unsigned c = 0; c < max_components; ++c)
+      fixed_by[c] = std::min(fixed_by[c], other.fixed_by[c]);
+  }
+
+  unsigned SharedEntity::n_unknowns(const unsigned n_components) const
+  {
+    return n_modes() * std::count(fixed_by.begin(), fixed_by.begin() + n_components, free);
+  }
+
+  EntityDirectory::EntityDirectory(std::vector<SharedEntity> &entities, const LocalMesh &mesh,
+                                   const unsigned n_components, const Communicator &communicator)
+    : communicator(communicator), asked_for(communicator.size())
+  {
+    const std::vector<std::uint64_t> &ends = mesh.global_vertex_ends;
+    std::vector<Bytes> requests(communicator.size());
+    for (const SharedEntity &entity : entities)
+    {
+      keepers.push_back(std::upper_bound(ends.begin(), ends.end(), entity.key[0]) - ends.begin());
+      put(requests[keepers.back()], entity);
+    }
+    receive(communicator.exchange(std::move(requests)));
+
+    std::uint64_t n_unknowns = 0;
+    for (SharedEntity &entity : kept_entities)
+      entity.first_unknown = std::exchange(n_unknowns, n_unknowns + entity.n_unknowns(n_components));
+    const std::uint64_t offset = communicator.sum_before(n_unknowns);
+    for (SharedEntity &entity : kept_entities)
+      entity.first_unknown += offset;
+
+    std::vector<Bytes> replies(communicator.size());
+    for (unsigned r = 0; r < replies.size(); ++r)
+      for (const unsigned e : asked_for[r])
+        put(replies[r], kept_entities[e]);
+    replies = communicator.exchange(std::move(replies));
+    std::vector<ByteReader> readers = readers_of(replies);
+    for (unsigned e = 0; e < entities.size(); ++e)
+      readers[keepers[e]].read(entities[e]);
+  }
+
+  void EntityDirectory::receive(const std::vector<Bytes> &requests)
+  {
+    std::unordered_map<SharedEntity::Key, unsigned, SharedEntity::KeyHash> index;
+    index.reserve(keepers.size());
+    kept_entities.reserve(keepers.size());
+    for (unsigned r = 0; r < requests.size(); ++r)
+      for (ByteReader reader(requests[r]); !reader.at_end();)
+      {
+        const auto entity = reader.get<SharedEntity>();
+        const auto [entry, is_new] = index.try_emplace(entity.key, kept_entities.size());
+        if (is_new)
+          kept_entities.push_back(entity);
+        kept_entities[entry->second].merge(entity);
+        asked_for[r].push_back(entry->second);
+      }
+  }
+
+  void EntityDirectory::sum(const std::vector<SharedEntity> &entities, Doubles &values,
+                            const unsigned width) const
+  {
+    if (communicator.size() == 1)
+      return;
+    std::vector<Bytes> messages(communicator.size());
+    auto value = values.begin();
+    for (unsigned e = 0; e < entities.size(); ++e)
+      for (unsigned i = entities[e].n_modes() * width; i > 0; --i)
+        put(messages[keepers[e]], *value++);
+    messages = communicator.exchange(std::move(messages));
+
+    std::vector<std::size_t> starts = {0};
+    for (const SharedEntity &entity : kept_entities)
+      starts.push_back(starts.back() + std::size_t(entity.n_modes()) * width);
+    Doubles sums(starts.back());
+    std::vector<ByteReader> readers = readers_of(messages);
+    std::vector<Bytes> replies(communicator.size());
+    for (unsigned r = 0; r < replies.size(); ++r)
+      for (const unsigned e : asked_for[r])
+        for (std::size_t i = starts[e]; i < starts[e + 1]; ++i)
+          sums[i] += readers[r].get<double>();
+    for (unsigned r = 0; r < replies.size(); ++r)
+      for (const unsigned e : asked_for[r])
+        for (std::size_t i = starts[e]; i < starts[e + 1]; ++i)
+          put(replies[r], sums[i]);
+
+    replies = communicator.exchange(std::move(replies));
+    readers = readers_of(replies);
+    value = values.begin();
+    for (unsigned e = 0; e < entities.size(); ++e)
+      for (unsigned i = entities[e].n_modes() * width; i > 0; --i)
+        readers[keepers[e]].read(*value++);
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,73 @@
+#pragma once
+
+#include "base/communicator.h"
+#include "energy/model.h"
+#include "space/cell.h"
+
+#include <climits>
+
+namespace hpmin::internal
+{
+  /// A vertex, an edge or a face that does not hang, and so has degrees of freedom of its own.
+  struct SharedEntity
+  {
+    static constexpr int free = INT_MAX;
+
+    /// The global numbers of the vertices in ascending order, padded with the largest value.
+    using Key = std::array<std::uint64_t, 4>;
+
+    struct KeyHash
+    {
+      std::size_t operator()(const Key &key) const
+      {
+        return ((key[0] * 0x9E3779B1ULL + key[1]) * 0x85EBCA77ULL + key[2]) * 0xC2B2AE3DULL + key[3];
+      }
+    };
+
+    SharedEntity() { fixed_by.fill(free); }
+
+    /// Takes in what another cell or rank asks of this entity.
+    void merge(const SharedEntity &other);
+
+    unsigned n_modes() const { return n_interior_modes(shape, degree); }
+
+    /// The number of modes times the number of components that are not fixed.
+    unsigned n_unknowns(unsigned n_components) const;
+
+    Key key{};
+    Shape shape = Shape::point;
+    unsigned degree = max_basis_degree; ///< the lowest of the cells that touch it
+
+    /// By component: the lowest id of the Dirichlet parts that it lies on, Cell::rim, or `free`.
+    std::array<int, max_components> fixed_by;
+
+    std::uint64_t first_unknown = 0; ///< in the numbering over all ranks
+  };
+
+  /**
+   * Lets the ranks agree on the entities. Each is kept by the rank that owns its lowest vertex,
+   * which hears from all that use it. A ghost layer would not do: in 3D the degree of an edge can
+   * depend on cells that a user of that edge does not see.
+   */
+  class EntityDirectory
+  {
+  public:
+    /// Completes the degree, the Dirichlet parts and the numbers of this rank's entities.
+    EntityDirectory(std::vector<SharedEntity> &entities, const LocalMesh &mesh,
+                    unsigned n_components, const Communicator &communicator);
+
+    /// `values` has `width` numbers for each mode of each entity. Sums them over the ranks.
+    void sum(const std::vector<SharedEntity> &entities, Doubles &values, unsigned width) const;
+
+    /// The entities whose unknowns this rank owns, in the order of these.
+    const std::vector<SharedEntity> &kept() const { return kept_entities; }
+
+  private:
+    void receive(const std::vector<Bytes> &requests);
+
+    Communicator communicator;
+    std::vector<unsigned> keepers; ///< by entity
+    std::vector<SharedEntity> kept_entities;
+    std::vector<std::vector<unsigned>> asked_for; ///< by rank, indices of kept entities
+  };
+} // namespace hpmin::internal

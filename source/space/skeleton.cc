@@ -1,0 +1,73 @@
+#include "space/skeleton.h"
+
+#include "space/data.h"
+
+namespace hpmin::internal
+{
+  void Skeleton::impose(const Model &data, const Cell &cell, const Use &use,
+                        Polynomial &function) const
+  {
+    const SharedEntity &entity = entities[use.entity];
+    for (unsigned c = 0; c < n_components; ++c)
+      if (const int part = entity.fixed_by[c]; part >= 0 && part != SharedEntity::free)
+      {
+        // Dropping modes from a finer interpolant comes close to the best fit in the H^1 seminorm.
+        const Polynomial values =
+          interpolate_data(data.dirichlet[c](part), "Dirichlet value",
+                           cell.geometry.trace(use.local_entity),
+                           std::min(entity.degree + 3, max_basis_degree));
+        for (unsigned m = 0; m < entity.n_modes(); ++m)
+          function(basis(cell.shape()).own_modes[use.local_entity][m], c) =
+            values(basis(entity.shape).own_modes.back()[m], 0);
+      }
+  }
+
+  void Skeleton::conform(const LocalMesh &mesh, std::vector<Polynomial> &function,
+                         const Model *data) const
+  {
+    // For each shared mode, the sum of the cells' coefficients and the number of these cells.
+    const unsigned width = n_components + 1;
+    Doubles sums(std::size_t(first_mode.back()) * width);
+    communicator.together(
+      [&]
+      {
+        for (const Use &use : uses)
+        {
+          Polynomial &local = function[use.cell];
+          if (data && entities[use.entity].n_modes() > 0)
+            impose(*data, mesh.cells[use.cell], use, local);
+          for_each_mode(use, local.shape,
+                        [&](const unsigned mode, const std::size_t shared, const double sign)
+                        {
+                          add_scaled(&sums[shared * width], sign, &local(mode, 0), n_components);
+                          sums[shared * width + n_components] += 1;
+                        });
+        }
+      });
+    directory->sum(entities, sums, width);
+
+    for (unsigned cell = 0; cell < links.size(); ++cell)
+    {
+      Polynomial &local = function[cell];
+      const std::vector<Mode> &modes = basis(local.shape).modes;
+      const unsigned interior = reference_cell(local.shape).interior();
+      for (unsigned m = 0, n = n_modes(local.shape, local.degree); m < n; ++m)
+        if (modes[m].entity != interior || modes[m].degree > mesh.cells[cell].degree())
+          std::fill_n(&local(m, 0), n_components, 0.);
+      for (const Link &link : links[cell])
+      {
+        const double *const sum = &sums[std::size_t(link.column) * width];
+        for (unsigned c = 0; c < n_components; ++c)
+          local(link.row, c) += link.weight * (sum[c] / sum[n_components]);
+      }
+    }
+  }
+
+  std::size_t Skeleton::memory() const
+  {
+    std::size_t size = 2 * entities.size() * sizeof(SharedEntity) + uses.size() * sizeof(Use);
+    for (const std::vector<Link> &cell_links : links)
+      size += (1 + n_components) * cell_links.size() * sizeof(Link);
+    return size;
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,99 @@
+#pragma once
+
+#include "space/entity_directory.h"
+
+namespace hpmin::internal
+{
+  /**
+   * The continuous hp space on a mesh or on a patch, as the way in which each cell's skeleton
+   * modes (those of its vertices, edges and faces) follow from shared ones.
+   *
+   * An entity that does not hang has one set of shared modes, up to the lowest degree of all cells
+   * that touch it, oriented by the global numbers of its vertices. The modes of a hanging entity
+   * are the restriction of those of the coarser cell. So the space is conforming by construction,
+   * for any orientation and any partition. Interior modes belong to their cell alone.
+   */
+  class Skeleton
+  {
+  public:
+    /// A cell's coefficient `row` gets `weight` times the shared coefficient `column`.
+    struct Link
+    {
+      unsigned row, column;
+      double weight;
+    };
+
+    /// How a cell's skeleton depends on the unknowns: the shared coefficients that are not fixed.
+    struct Coupling
+    {
+      std::vector<unsigned> unknowns;
+      std::vector<Link> links; ///< rows: [skeleton mode][component]; columns: places in `unknowns`
+    };
+
+    /// Collective. The model says which components are fixed on which parts of the boundary.
+    Skeleton(const LocalMesh &mesh, const Model &model, const Communicator &communicator = {});
+
+    const Coupling &coupling(const unsigned cell) const { return couplings[cell]; }
+
+    /// The number of unknowns that this rank's cells depend on.
+    unsigned n_unknowns() const { return global_unknowns.size(); }
+    const std::vector<std::uint64_t> &global_numbers() const { return global_unknowns; }
+    const std::vector<SharedEntity> &owned_entities() const { return directory->kept(); }
+
+    /// The dimension of the whole space, with the Dirichlet values and the cells' interiors.
+    std::uint64_t dimension() const { return n_dofs; }
+
+    /**
+     * Collective. Moves a function, given cell by cell, into the space: shared modes are averaged,
+     * and those that the space lacks are set to zero. With a model, Dirichlet parts get its data.
+     */
+    void conform(const LocalMesh &mesh, std::vector<Polynomial> &function, const Model *data) const;
+
+    std::size_t memory() const;
+
+  private:
+    class Builder;
+
+    /// A cell that has an entity, and the entity's number in that cell.
+    struct Use
+    {
+      unsigned cell, local_entity, entity;
+      unsigned orientation; ///< bit d: direction d is reversed; bit 2: the directions are swapped
+    };
+
+    template <typename Visit>
+    void for_each_mode(const Use &use, Shape cell_shape, const Visit &visit) const;
+
+    void impose(const Model &data, const Cell &cell, const Use &use, Polynomial &function) const;
+
+    unsigned n_components;
+    Communicator communicator;
+    std::vector<SharedEntity> entities;
+    std::vector<unsigned> first_mode; ///< by entity, and the total at the end
+    std::optional<EntityDirectory> directory;
+    std::vector<Use> uses;                ///< by the owned cells
+    std::vector<std::vector<Link>> links; ///< by owned cell, from shared modes to its modes
+    std::vector<Coupling> couplings;
+    std::vector<std::uint64_t> global_unknowns;
+    std::uint64_t n_dofs = 0;
+  };
+
+  /// Calls visit(the cell's mode, the shared mode, the sign between them) for an entity's modes.
+  template <typename Visit>
+  void Skeleton::for_each_mode(const Use &use, const Shape cell_shape, const Visit &visit) const
+  {
+    const SharedEntity &entity = entities[use.entity];
+    const std::vector<unsigned> &cell_modes = basis(cell_shape).own_modes[use.local_entity];
+    const Basis &own = basis(entity.shape);
+    for (unsigned m = 0; m < entity.n_modes(); ++m)
+    {
+      const Mode &mode = own.modes[own.own_modes.back()[m]];
+      const unsigned i = mode.index[0], j = mode.index[1], k = mode.degree;
+      const bool odd = (((use.orientation & 1) * i + (use.orientation >> 1 & 1) * j) & 1) != 0;
+
+      // Among a face's modes of degree k, (k, j) comes k - 2 places before (j, k).
+      const unsigned shared = use.orientation < 4 || i == j ? m : i == k ? m + (k - 2) : m - (k - 2);
+      visit(cell_modes[m], first_mode[use.entity] + shared, odd ? -1. : 1.);
+    }
+  }
+} // namespace hpmin::internal
