@@ -1,0 +1,43 @@
+# Defines hpmin::dealii, for hpmin's own build and for the installed package.
+#
+# deal.II's own deal_ii_setup_target() rejects RelWithDebInfo and keyword linking, and adds its
+# warning and optimisation flags. This target carries only what its headers and library need.
+
+if(TARGET hpmin::dealii)
+  return()
+endif()
+
+find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT deal.II_FOUND)
+  message(FATAL_ERROR
+    "hpmin needs deal.II 9.4. Install it (Debian: libdeal.ii-dev), or set DEAL_II_DIR.")
+endif()
+foreach(feature MPI P4EST TRILINOS UMFPACK)
+  if(NOT DEAL_II_WITH_${feature})
+    message(FATAL_ERROR "hpmin needs a deal.II that was built with DEAL_II_WITH_${feature}=ON.")
+  endif()
+endforeach()
+if(NOT TARGET "${DEAL_II_TARGET_RELEASE}" AND NOT TARGET "${DEAL_II_TARGET_DEBUG}")
+  include("${DEAL_II_TARGET_CONFIG}")
+endif()
+
+# An installed hpmin sets this to what it was built with. The two libraries cannot be mixed.
+if(NOT DEFINED HPMIN_DEAL_II_BUILD)
+  if(NOT DEAL_II_TARGET_RELEASE OR (CMAKE_BUILD_TYPE STREQUAL "Debug" AND DEAL_II_TARGET_DEBUG))
+    set(HPMIN_DEAL_II_BUILD DEBUG)
+  else()
+    set(HPMIN_DEAL_II_BUILD RELEASE)
+  endif()
+endif()
+
+add_library(hpmin::dealii INTERFACE IMPORTED GLOBAL)
+target_include_directories(hpmin::dealii INTERFACE ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(hpmin::dealii INTERFACE
+  ${DEAL_II_USER_DEFINITIONS} $<$<STREQUAL:${HPMIN_DEAL_II_BUILD},DEBUG>:DEBUG>)
+target_compile_features(hpmin::dealii INTERFACE cxx_std_17)
+target_link_libraries(hpmin::dealii INTERFACE ${DEAL_II_TARGET_${HPMIN_DEAL_II_BUILD}})
+
+# The default linker takes 40 s for deal.II's libraries, and gold 2 s.
+if(DEAL_II_LINKER_FLAGS MATCHES "-fuse-ld=[a-z]+")
+  target_link_options(hpmin::dealii INTERFACE ${CMAKE_MATCH_0})
+endif()

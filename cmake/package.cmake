@@ -1,0 +1,29 @@
+# Installation, the CMake package and the Debian package.
+
+include(CMakePackageConfigHelpers)
+
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/hpmin)
+install(TARGETS hpmin EXPORT hpminTargets)
+install(EXPORT hpminTargets NAMESPACE hpmin:: DESTINATION ${package_dir})
+install(DIRECTORY include/hpmin ${PROJECT_BINARY_DIR}/include/hpmin TYPE INCLUDE)
+install(DIRECTORY doc/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/doc)
+install(FILES README.md TYPE DOC)
+
+configure_package_config_file(cmake/hpminConfig.cmake.in hpminConfig.cmake
+  INSTALL_DESTINATION ${package_dir})
+write_basic_package_version_file(hpminConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES
+  cmake/hpminDependencies.cmake
+  ${PROJECT_BINARY_DIR}/hpminConfig.cmake
+  ${PROJECT_BINARY_DIR}/hpminConfigVersion.cmake
+  DESTINATION ${package_dir})
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The hpmin developers")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+  "libdeal.ii-dev (>= 9.4), libboost-program-options-dev, python3-matplotlib, openmpi-bin")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0-serial)
+include(CPack)

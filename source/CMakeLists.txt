@@ -1,0 +1,31 @@
+# A folder depends only on those before it. doc/development.md says what each is for.
+set(folders base element energy mesh space solve patch strategy driver io api)
+
+list(TRANSFORM folders APPEND /*.cc OUTPUT_VARIABLE patterns)
+file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS ${patterns})
+configure_file(../cmake/version.h.in ${PROJECT_BINARY_DIR}/include/hpmin/version.h)
+
+add_library(hpmin STATIC ${sources})
+add_library(hpmin::hpmin ALIAS hpmin)
+set_target_properties(hpmin PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(hpmin
+  PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
+    $<INSTALL_INTERFACE:include>
+  PRIVATE .)
+target_link_libraries(hpmin PUBLIC hpmin::dealii)
+target_compile_options(hpmin PRIVATE -fopenmp-simd -fno-math-errno -fno-semantic-interposition)
+
+# The loops over points and modes. They do not include deal.II, whose inline functions must be
+# compiled as its library was, and they are useless without optimisation.
+set(kernels ${sources})
+list(FILTER kernels INCLUDE REGEX
+  "^(base/dense|element/|energy/(operations|program)|solve/(cell_energy|hessian|skeleton_solver|newton|functional)|patch/)")
+set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
+  "-O3;-ffp-contract=fast;-fno-trapping-math;$<$<BOOL:${HPMIN_NATIVE}>:-march=native>")
+
+# For the program and the tests, which see the internal headers too.
+add_library(hpmin_internal INTERFACE)
+target_include_directories(hpmin_internal INTERFACE .)
+target_link_libraries(hpmin_internal INTERFACE hpmin)

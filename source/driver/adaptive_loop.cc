@@ -1,0 +1,135 @@
+#include "driver/adaptive_loop.h"
+
+#include "base/stopwatch.h"
+#include "space/data.h"
+
+#include <algorithm>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    constexpr unsigned default_max_cycles = 500;
+    constexpr std::uint64_t default_max_dofs_per_rank = 2000000;
+
+    void interpolate_guess(const Model &model, Cell &cell)
+    {
+      for (unsigned c = 0; c < model.n_components; ++c)
+        if (model.initial_guess[c])
+        {
+          const Polynomial guess =
+            interpolate_data(model.initial_guess[c], "initial guess", cell.geometry, cell.degree());
+          for (unsigned m = 0; m < guess.coefficients.size(); ++m)
+            cell.solution(m, c) = guess(m, 0);
+        }
+    }
+  } // namespace
+
+  unsigned max_degree(const Settings &settings, const unsigned dim)
+  {
+    return settings.max_degree.value_or(
+      std::max(dim == 3 ? 10 : max_cell_degree, settings.initial_degree));
+  }
+
+  AdaptiveLoop::AdaptiveLoop(Space &space, const Model &model, const Settings &settings)
+    : space(space), settings(settings)
+  {
+    const Stopwatch stopwatch(seconds.setup);
+    functional.emplace(model, space.mesh, space.communicator);
+    contest.emplace(*functional, Rules{settings, 1, max_degree(settings, model.dim)},
+                    space.communicator);
+    space.communicator.for_each(space.mesh.n_owned, [&](const std::size_t c)
+                                { interpolate_guess(model, space.mesh.cells[c]); });
+  }
+
+  StopReason AdaptiveLoop::run(const Observer &observer)
+  {
+    while (true)
+    {
+      bool may_go_on = true;
+      if (!is_solved)
+      {
+        solve();
+        compete();
+        may_go_on = !space.communicator.any(!observer(cycle));
+      }
+      if (const std::optional<StopReason> reason = reason_to_stop())
+        return *reason;
+      if (!may_go_on)
+        return StopReason::interrupted;
+      refine();
+    }
+  }
+
+  void AdaptiveLoop::solve()
+  {
+    const Communicator &all = space.communicator;
+    {
+      const Stopwatch stopwatch(seconds.solve);
+      const bool stretched = settings.anisotropic && settings.linear_solver == LinearSolver::automatic;
+      const SolveReport report = solve_globally(
+        space.mesh, *functional, stretched ? LinearSolver::direct : settings.linear_solver, last_error, all);
+      size = report.size;
+      cycle.n_dofs = report.n_dofs;
+      cycle.newton_steps = report.newton_steps;
+      cycle.linear_iterations = report.linear_iterations;
+    }
+    unsigned highest = 0;
+    for (unsigned c = 0; c < space.mesh.n_owned; ++c)
+      highest = std::max(highest, space.mesh.cells[c].degree());
+    cycle.max_degree = unsigned(all.max(highest));
+    cycle.n_cells = std::uint64_t(all.sum(space.mesh.n_owned));
+    cycle.energy = size.energy;
+    cycle.seconds = all.max(seconds.total());
+    is_solved = true;
+  }
+
+  void AdaptiveLoop::compete()
+  {
+    const Stopwatch stopwatch(seconds.contest);
+    space.update_ghosts();
+    for (const bool thorough : {false, true})
+    {
+      contest->run(space.mesh, cycle.number, thorough);
+      cycle.estimate = contest->estimate(space.mesh, size);
+
+      // Old verdicts are good enough to go on, but not to stop.
+      if (!meets_tolerance() && !contest->dead_end(space.mesh))
+        break;
+    }
+    last_error = contest->error(space.mesh);
+  }
+
+  void AdaptiveLoop::refine()
+  {
+    const Stopwatch stopwatch(seconds.refine);
+    space.refine(contest->mark(space.mesh), has_safeguards(settings));
+    ++cycle.number;
+    is_solved = false;
+  }
+
+  bool AdaptiveLoop::meets_tolerance() const
+  {
+    return settings.tolerance > 0 && cycle.estimate <= settings.tolerance;
+  }
+
+  std::optional<StopReason> AdaptiveLoop::reason_to_stop() const
+  {
+    if (meets_tolerance())
+      return StopReason::tolerance;
+    if (cycle.number >= settings.max_cycles.value_or(default_max_cycles))
+      return StopReason::max_cycles;
+    if (cycle.n_dofs >=
+        settings.max_dofs.value_or(default_max_dofs_per_rank * space.communicator.size()))
+      return StopReason::max_dofs;
+    return contest->dead_end(space.mesh);
+  }
+
+  void AdaptiveLoop::resume_after(const Cycle &last)
+  {
+    cycle = last;
+    size = measure_solution(space.mesh, *functional, HUGE_VAL, space.communicator);
+    is_solved = true;
+    compete();
+  }
+} // namespace hpmin::internal

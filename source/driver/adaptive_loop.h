@@ -1,0 +1,54 @@
+#pragma once
+
+#include "space/space.h"
+#include "strategy/contest.h"
+
+namespace hpmin::internal
+{
+  /// Wall time in seconds.
+  struct Phases
+  {
+    double setup = 0, solve = 0, contest = 0, refine = 0;
+
+    double total() const { return setup + solve + contest + refine; }
+  };
+
+  /// Solve, compete, mark, refine: Algorithm 1 of the paper. All functions are collective.
+  class AdaptiveLoop
+  {
+  public:
+    /// It sees each cycle after its contest, and returns whether the loop may go on.
+    using Observer = std::function<bool(const Cycle &)>;
+
+    /// The space must have been started. Its solution becomes the model's initial guess.
+    AdaptiveLoop(Space &space, const Model &model, const Settings &settings);
+
+    /// Goes on after a cycle whose mesh and states the space now holds.
+    void resume_after(const Cycle &last);
+
+    StopReason run(const Observer &observer);
+
+    const Cycle &last_cycle() const { return cycle; }
+
+    Phases seconds;
+
+  private:
+    void solve();
+    void compete();
+    void refine();
+    bool meets_tolerance() const;
+    std::optional<StopReason> reason_to_stop() const;
+
+    Space &space;
+    Settings settings;
+    std::optional<Functional> functional;
+    std::optional<Contest> contest;
+
+    Cycle cycle;
+    bool is_solved = false;
+    SolutionSize size;
+    std::optional<double> last_error;
+  };
+
+  unsigned max_degree(const Settings &settings, unsigned dim);
+} // namespace hpmin::internal

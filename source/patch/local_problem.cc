@@ -1,0 +1,74 @@
+#include "patch/local_problem.h"
+
+#include "patch/patch_solver.h"
+
+namespace hpmin::internal
+{
+  LocalProblem::Degrees LocalProblem::Degrees::all(const unsigned degree)
+  {
+    Degrees degrees{{}, degree};
+    degrees.children.fill(degree);
+    return degrees;
+  }
+
+  LocalProblem::LocalProblem(const PatchContext &context, Patch extracted, const Degrees &highest)
+    : context(context), patch(std::move(extracted))
+  {
+    energies.reserve(n_pieces());
+    restricted_solution.reserve(n_pieces());
+    for (unsigned i = 0; i < n_pieces(); ++i)
+    {
+      own_degrees.push_back(piece(i).degree());
+      const unsigned degree = degree_of(i, highest);
+      energies.emplace_back(context.functional, piece(i),
+                            context.functional.piece_load(piece(i), degree));
+      restricted_solution.emplace_back(piece(i).solution).set_degree(degree);
+    }
+  }
+
+  unsigned LocalProblem::degree_of(const unsigned piece, const Degrees &degrees) const
+  {
+    if (piece < n_children())
+      return degrees.children[piece];
+    return std::max(degrees.neighbours, context.safeguards ? own_degrees[piece] : 0);
+  }
+
+  template <typename Run>
+  LocalProblem::Solution LocalProblem::run_newton(const Degrees &degrees, Function start,
+                                                  const Run &run)
+  {
+    Bytes kind;
+    for (unsigned i = 0; i < n_pieces(); ++i)
+    {
+      Cell &cell = patch.mesh.cells[i];
+      cell.solution.set_degree(degree_of(i, degrees));
+      put(kind, std::uint8_t(cell.degree()), cell.vertices[0],
+          cell.vertices[n_modes(cell.shape(), 1) - 1], cell.boundary);
+    }
+    const Model &model = context.functional.model;
+    const auto skeleton =
+      context.skeletons.get(kind, [&] { return std::make_shared<Skeleton>(patch.mesh, model); });
+
+    skeleton->conform(patch.mesh, start, context.safeguards ? &model : nullptr);
+    PatchSolver solver(*skeleton);
+    Newton newton({patch.mesh, *skeleton, energies, solver}, std::move(start));
+    run(newton);
+    return {std::move(newton.u), std::move(newton.hessians)};
+  }
+
+  LocalProblem::Solution LocalProblem::solve_linearised(const Degrees &degrees)
+  {
+    return run_newton(degrees, current(), [](Newton &newton) { newton.step(); });
+  }
+
+  LocalProblem::Solution LocalProblem::solve(const Degrees &degrees, const Solution *larger)
+  {
+    return run_newton(degrees, larger ? larger->u : current(),
+                      [&](Newton &newton)
+                      {
+                        if (larger)
+                          newton.adopt(larger->hessians);
+                        newton.minimise({0, 1e-12, 50});
+                      });
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,67 @@
+#pragma once
+
+#include "patch/patch.h"
+#include "solve/newton.h"
+
+namespace hpmin::internal
+{
+  /// What the local problems of a run share.
+  struct PatchContext
+  {
+    const Functional &functional;
+
+    /// Dirichlet parts take the true data, and no neighbour drops below its own degree.
+    bool safeguards;
+
+    /// The numbering of each kind of patch is built once.
+    Memo<Skeleton> skeletons{std::size_t(functional.model.dim == 3 ? 256 : 16) << 20};
+  };
+
+  /// The minimisation problems on one patch, with the current solution's values on the rim.
+  class LocalProblem
+  {
+  public:
+    struct Degrees
+    {
+      std::array<std::uint8_t, 8> children;
+      unsigned neighbours;
+
+      static Degrees all(unsigned degree);
+    };
+
+    struct Solution
+    {
+      Function u;
+      std::vector<std::optional<Hessian>> hessians; ///< of its last linearisation
+    };
+
+    /// No later problem may have higher degrees than `highest`.
+    LocalProblem(const PatchContext &context, Patch patch, const Degrees &highest);
+
+    /// One step of Newton's method from the current solution.
+    Solution solve_linearised(const Degrees &degrees);
+
+    /// The minimiser. A solution in a larger space saves all assembly: it is the start, and this
+    /// space's matrices are sub-blocks of its.
+    Solution solve(const Degrees &degrees, const Solution *larger = nullptr);
+
+    unsigned n_children() const { return patch.n_children; }
+    const Cell &piece(const unsigned i) const { return patch.mesh.cells[i]; }
+    unsigned n_pieces() const { return patch.mesh.cells.size(); }
+    const CellEnergy &energy(const unsigned i) const { return energies[i]; }
+
+    /// The current solution on the pieces.
+    const Function &current() const { return restricted_solution; }
+
+  private:
+    template <typename Run>
+    Solution run_newton(const Degrees &degrees, Function start, const Run &run);
+    unsigned degree_of(unsigned piece, const Degrees &degrees) const;
+
+    const PatchContext &context;
+    Patch patch;
+    std::vector<unsigned> own_degrees;
+    std::vector<CellEnergy> energies;
+    Function restricted_solution;
+  };
+} // namespace hpmin::internal

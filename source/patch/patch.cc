@@ -1,0 +1,193 @@
+#include "patch/patch.h"
+
+#include <algorithm>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    class Extractor
+    {
+    public:
+      Extractor(const LocalMesh &mesh, const unsigned cell, const Cut cut)
+        : mesh(mesh), index(cell), centre(mesh.cells[cell]),
+          reference(reference_cell(centre.shape())), cut(cut)
+      {
+      }
+
+      Patch extract()
+      {
+        const std::vector<Embedding> &children = reference.children[cut];
+        pieces.reserve(children.size() * (1 + reference.dim));
+        for (const Embedding &child : children)
+        {
+          Cell &piece = add_piece(centre, child);
+          for (unsigned v = 0; v < reference.vertices.size(); ++v)
+            piece.vertices[v] = number(child(reference.vertices[v]));
+          std::replace(piece.boundary.begin(), piece.boundary.end(), Cell::rim, Cell::interior);
+        }
+
+        for (unsigned f = 0; f < reference.faces.size(); ++f)
+          if (mesh.neighbours(index, f).empty())
+            continue;
+          else if (centre.shape() == Shape::triangle)
+            add_triangle_side(f);
+          else
+            add_hypercube_side(f);
+
+        Patch patch{{}, unsigned(children.size())};
+        patch.mesh.n_owned = pieces.size();
+        patch.mesh.n_vertices = power(7, reference.dim);
+        patch.mesh.cells = std::move(pieces);
+        return patch;
+      }
+
+    private:
+      /// Vertices are numbered by their place on a lattice of spacing 1/2 over [-1, 2]^dim, in the
+      /// centre's reference coordinates. The neighbours count as one unit deep.
+      unsigned number(const Position &x) const
+      {
+        unsigned result = 0;
+        for (unsigned d = reference.dim; d-- > 0;)
+          result = 7 * result + unsigned(2 + 2 * x[d]);
+        return result;
+      }
+
+      /// Adds a part of a cell. Its faces are on the rim, unless they are on the domain's boundary.
+      Cell &add_piece(const Cell &source, const Embedding &part)
+      {
+        Cell &piece = pieces.emplace_back();
+        piece.geometry = source.geometry.restricted(part);
+        piece.solution = source.solution.restricted(part);
+        piece.material = source.material;
+        piece.load.rough = source.load.rough;
+        const bool at_boundary =
+          *std::max_element(source.boundary.begin(), source.boundary.end()) >= 0;
+        for (unsigned f = 0; f < reference.faces.size(); ++f)
+        {
+          piece.boundary[f] = Cell::rim;
+          if (!at_boundary)
+            continue;
+          const std::vector<unsigned> &vertices = reference.face(f).vertices;
+          std::array<Position, 4> corners{};
+          for (unsigned v = 0; v < vertices.size(); ++v)
+            corners[v] = part(reference.vertices[vertices[v]]);
+          if (const auto face = reference.common_face(corners.data(), vertices.size()))
+            piece.boundary[f] = std::max(source.boundary[*face], Cell::rim);
+        }
+        return piece;
+      }
+
+      void add_triangle_side(const unsigned f)
+      {
+        const Cell &neighbour = mesh.cells[mesh.neighbours(index, f)[0]];
+        const std::vector<unsigned> &ends = reference.face(f).vertices;
+        std::array<Position, 3> here{}, there{}; // the start, the middle and the end of the edge
+        for (const std::size_t k : {0, 1})
+        {
+          here[2 * k] = reference.vertices[ends[k]];
+          there[2 * k] = *neighbour.locate(centre.vertices[ends[k]]);
+        }
+        Position apex{};
+        for (unsigned d = 0; d < 2; ++d)
+        {
+          here[1][d] = (here[0][d] + here[2][d]) / 2;
+          there[1][d] = (there[0][d] + there[2][d]) / 2;
+          apex[d] = 1 - there[0][d] - there[2][d];
+        }
+
+        for (unsigned first = 0, step = cut ? 1 : 2; first < 2; first += step)
+        {
+          const std::array corners = {there[first], there[first + step], apex};
+          Cell &piece = add_piece(neighbour, Embedding::through(Shape::triangle, corners.data()));
+          piece.vertices = {number(here[first]), number(here[first + step]), f};
+          piece.boundary[0] = Cell::interior;
+          if (cut)
+            piece.boundary[1 + first] = Cell::interior;
+        }
+      }
+
+      /// The number in the mesh of the centre's own or hanging vertex at a position.
+      unsigned vertex_at(const Position &x) const
+      {
+        for (const HangingVertex &hanging : centre.hanging)
+          if (hanging.position == x)
+            return hanging.vertex;
+        return centre.vertices[unsigned(x[0] + 2 * x[1] + 4 * x[2])];
+      }
+
+      /// The map into a neighbour from a box beside the centre, if the neighbour touches all of
+      /// the box's face towards the centre.
+      std::optional<Embedding> align(const Cell &neighbour, const Embedding &box,
+                                     const unsigned f) const
+      {
+        const std::vector<unsigned> &near = reference.face(f ^ 1).vertices;
+        std::array<Position, 8> images{};
+        std::array<Position, 4> corners{};
+        double depth = 1;
+        for (unsigned k = 0; k < near.size(); ++k)
+        {
+          const auto position = neighbour.locate(vertex_at(box(reference.vertices[near[k]])));
+          if (!position)
+            return std::nullopt;
+          images[near[k]] = corners[k] = *position;
+          if (std::count(position->begin(), position->end(), 0.5) > 0)
+            depth = 0.5;
+        }
+        const Position &outward = reference.normals[*reference.common_face(corners.data(), near.size())];
+        for (const unsigned v : near)
+          for (unsigned d = 0; d < reference.dim; ++d)
+            images[v ^ (1U << f / 2)][d] = images[v][d] - depth * outward[d];
+        return Embedding::through(centre.shape(), images.data());
+      }
+
+      void add_hypercube_side(const unsigned f)
+      {
+        const std::vector<unsigned> &neighbours = mesh.neighbours(index, f);
+        const Cut along = reference.full_cut() & ~(1U << f / 2);
+        const bool finer = neighbours.size() > 1;
+        for (Embedding box : reference.children[finer ? along : 0])
+        {
+          box.origin[f / 2] = reference.normals[f][f / 2];
+          for (const unsigned n : neighbours)
+            if (const auto aligned = align(mesh.cells[n], box, f))
+              for (const Embedding &part : reference.children[finer ? 0 : cut & along])
+                place_piece(add_piece(mesh.cells[n], *aligned * part), box * part, f);
+          if (finer && (cut & along) != along)
+            hang_vertices(box, f);
+        }
+      }
+
+      /// Numbers a piece that fills a box beside face f, and opens its faces inside the patch.
+      void place_piece(Cell &piece, const Embedding &box, const unsigned f) const
+      {
+        for (unsigned v = 0; v < reference.vertices.size(); ++v)
+          piece.vertices[v] = number(box(reference.vertices[v]));
+        for (unsigned g = 0; g < reference.faces.size(); ++g)
+          if (g == (f ^ 1) || box.origin[g / 2] + (g % 2) * box.axes[g / 2][g / 2] == 0.5)
+            piece.boundary[g] = Cell::interior;
+      }
+
+      /// Hangs a finer neighbour's vertices on the child at face f, which spans that face.
+      void hang_vertices(const Embedding &box, const unsigned f)
+      {
+        Cell &child = pieces[cut ? f % 2 : 0];
+        for (const unsigned v : reference.face(f ^ 1).vertices)
+          if (const Position x = box(reference.vertices[v]); !child.locate(number(x)))
+            child.hanging.push_back({number(x), x});
+      }
+
+      const LocalMesh &mesh;
+      const unsigned index;
+      const Cell &centre;
+      const ReferenceCell &reference;
+      const Cut cut;
+      std::vector<Cell> pieces;
+    };
+  } // namespace
+
+  Patch extract_patch(const LocalMesh &mesh, const unsigned cell, const Cut cut)
+  {
+    return Extractor(mesh, cell, cut).extract();
+  }
+} // namespace hpmin::internal

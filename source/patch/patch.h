@@ -1,0 +1,25 @@
+#pragma once
+
+#include "space/cell.h"
+
+namespace hpmin::internal
+{
+  /**
+   * A cell, cut into children, with pieces of its face neighbours: a small mesh of its own.
+   *
+   * A neighbour of the same size is cut to match the children, which is the paper's green
+   * refinement. A finer one stays as it is. Of a coarser one we take the part of the cell's own
+   * size. Each piece has the geometry and the solution of the cell that it comes from.
+   *
+   * The pieces of hypercubes are turned to line up with the centre. So the numbering of a patch
+   * depends only on the kinds of its neighbours, whatever the orientation of the mesh.
+   */
+  struct Patch
+  {
+    LocalMesh mesh;
+    unsigned n_children; ///< they come first, in the order of ReferenceCell::children
+  };
+
+  /// The cell must be owned. Its neighbours may be ghosts.
+  Patch extract_patch(const LocalMesh &mesh, unsigned cell, Cut cut);
+} // namespace hpmin::internal

@@ -1,0 +1,116 @@
+#include "patch/reference_solution.h"
+
+#include <algorithm>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// By degree, the energy of u less its best approximation. With A = U^T U in the order of the
+    /// modes, that is half the sum of the squares of Uu beyond the degree.
+    Doubles tails(const Cholesky &nested, const Polynomial &u, const double rest)
+    {
+      Doubles errors(u.degree + 1, rest);
+      const std::size_t n = nested.size();
+      std::size_t i = n;
+      for (unsigned degree = u.degree; degree-- > 1;)
+      {
+        errors[degree] = errors[degree + 1];
+        while (i > std::size_t(n_modes(u.shape, degree)) * u.n_components)
+        {
+          --i;
+          const double entry = dot(nested.row(i) + i, &u.coefficients[i], n - i);
+          errors[degree] += entry * entry / 2;
+        }
+      }
+      return errors;
+    }
+  } // namespace
+
+  Assessment assess(const LocalProblem &problem, const LocalProblem::Solution &reference,
+                    const Oscillation &oscillation)
+  {
+    Assessment result;
+    double diffusion = 0, reaction = 0;
+    for (unsigned child = 0; child < problem.n_children(); ++child)
+    {
+      const Hessian &hessian = *reference.hessians[child];
+      result.noise += hessian.noise(reference.u[child]);
+      diffusion += hessian.diffusion / problem.n_children();
+      reaction += hessian.reaction / problem.n_children();
+    }
+    double response = diffusion > 0 ? oscillation.dual / diffusion : 0;
+    if (reaction > 0)
+      response = std::min(response, oscillation.lebesgue / reaction);
+    result.unresolved = (response + diffusion * oscillation.boundary) / 2;
+    return result;
+  }
+
+  ReferenceSolution::ReferenceSolution(const PatchContext &context, const LocalMesh &mesh,
+                                       const unsigned cell)
+    : functional(context.functional), centre(mesh.cells[cell]),
+      problem(context, extract_patch(mesh, cell, reference_cell(centre.shape()).full_cut()),
+              LocalProblem::Degrees::all(centre.degree() + 1)),
+      solution(problem.solve_linearised(LocalProblem::Degrees::all(centre.degree() + 1))),
+      summary(assess(problem, solution, centre.load.oscillation))
+  {
+    for (unsigned child = 0; child < problem.n_children(); ++child)
+    {
+      corrections.emplace_back(solution.u[child]).add(-1, problem.current()[child]);
+      summary.error += solution.hessians[child]->energy(corrections[child]);
+    }
+  }
+
+  std::vector<Doubles> ReferenceSolution::least_errors(const Cut cut, const unsigned highest) const
+  {
+    const ReferenceCell &reference = reference_cell(centre.shape());
+    const Cut rest = reference.full_cut() & ~cut;
+    std::vector<Doubles> errors;
+    for (unsigned corner = 0; corner < problem.n_children(); ++corner)
+      if (rest == 0)
+        errors.push_back(
+          tails(*solution.hessians[corner]->nested(centre.degree() + 1), solution.u[corner], 0));
+      else if ((corner & rest) == 0)
+      {
+        std::vector<unsigned> children;
+        for (unsigned child = 0; child < problem.n_children(); ++child)
+          if ((child & cut) == corner)
+            children.push_back(child);
+        errors.push_back(least_errors_on(reference.children[cut][errors.size()], children,
+                                         reference.children[rest], highest));
+      }
+    return errors;
+  }
+
+  Doubles ReferenceSolution::least_errors_on(const Embedding &part,
+                                             const std::vector<unsigned> &children,
+                                             const std::vector<Embedding> &places,
+                                             const unsigned highest) const
+  {
+    Cell piece;
+    piece.geometry = centre.geometry.restricted(part);
+    piece.material = centre.material;
+    Polynomial u = centre.solution.restricted(part);
+    u.set_degree(highest);
+
+    // Project the correction, rather than the solution, to keep its digits.
+    Polynomial projection(u.shape, highest, u.n_components);
+    CellEnergy::Evaluation unused;
+    const auto nested =
+      CellEnergy(functional, piece, projection).linearise(u, unused, false).nested(highest);
+    for (unsigned k = 0; k < children.size(); ++k)
+      projection.add(
+        1, solution.hessians[children[k]]->apply(corrections[children[k]], highest).lifted(places[k]));
+    nested->solve(projection.coefficients.data());
+
+    double rest = 0;
+    for (unsigned k = 0; k < children.size(); ++k)
+    {
+      Polynomial difference = projection.restricted(places[k]);
+      difference.add(-1, corrections[children[k]]);
+      rest += solution.hessians[children[k]]->energy(difference);
+    }
+    u.add(1, projection);
+    return tails(*nested, u, rest);
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,184 @@
+#include "strategy/contest.h"
+
+#include "base/text.h"
+#include "strategy/candidates.h"
+
+#include <algorithm>
+
+namespace hpmin::internal
+{
+  double knob(const char *name, double value);
+  namespace
+  {
+    /// Changes when the cell or one of its face neighbours does, and is never 0.
+    std::uint64_t patch_signature(const LocalMesh &mesh, const unsigned c)
+    {
+      const auto signature = [](const Cell &cell)
+      { return stable_hash(cell.address + char(cell.degree())); };
+      std::uint64_t sum = signature(mesh.cells[c]);
+      for (unsigned f = 0; f < reference_cell(mesh.cells[c].shape()).faces.size(); ++f)
+        for (const unsigned neighbour : mesh.neighbours(c, f))
+          sum += signature(mesh.cells[neighbour]);
+      return sum | 1;
+    }
+
+    bool can_refine(const Verdict &verdict) { return verdict.winner.degrees[0] > 0; }
+
+    double priority(const Verdict &verdict) { return verdict.priority; }
+
+    double reducible_error(const Verdict &verdict)
+    {
+      return can_refine(verdict) && verdict.error > verdict.noise ? verdict.error : 0;
+    }
+  } // namespace
+
+  std::vector<Cut> Rules::cuts(const Cell &cell) const
+  {
+    const Cut full = reference_cell(cell.shape()).full_cut();
+    std::vector<Cut> result;
+    for (Cut cut = settings.anisotropic ? 1 : full; cut <= full; ++cut)
+      if ((cut & ~cell.allowed_cuts) == 0)
+        result.push_back(cut);
+    return result;
+  }
+
+  void check_settings(const Settings &settings, const Shape shape)
+  {
+    const auto require = [](const bool condition, const std::string &message)
+    {
+      if (!condition)
+        throw InputError(message);
+    };
+    const unsigned highest = settings.max_degree.value_or(max_cell_degree);
+    require(settings.theta > 0 && settings.theta < 1, "theta must lie between 0 and 1. Try 1/3.");
+    require(settings.tolerance >= 0, "the tolerance must not be negative. Use 0 to run to a limit.");
+    require(highest >= 1 && highest <= max_cell_degree,
+            concat("the maximal degree must lie between 1 and ", max_cell_degree, '.'));
+    require(settings.initial_degree >= 1 && settings.initial_degree <= highest,
+            concat("the initial degree must lie between 1 and the maximal degree, ", highest, '.'));
+    require(!settings.anisotropic || shape == Shape::quadrilateral || shape == Shape::interval,
+            concat("anisotropic refinement is for quadrilaterals, and this mesh has ",
+                   shape == Shape::triangle ? "triangles" : "hexahedra", ". Switch it off."));
+  }
+
+  Contest::Contest(const Functional &functional, const Rules &rules, const Communicator &communicator)
+    : rules(rules),
+      context{functional, has_safeguards(rules.settings)},
+      communicator(communicator)
+  {
+  }
+
+  template <typename Value>
+  double Contest::largest(const LocalMesh &mesh, const Value &value) const
+  {
+    double result = 0;
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      result = std::max(result, value(mesh.cells[c].verdict));
+    return communicator.max(result);
+  }
+
+  template <typename Value>
+  double Contest::total(const LocalMesh &mesh, const Value &value) const
+  {
+    double result = 0;
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      result += value(mesh.cells[c].verdict);
+    return communicator.sum(result);
+  }
+
+  bool Contest::compete(LocalMesh &mesh, const std::vector<unsigned> &cells,
+                        const unsigned cycle) const
+  {
+    // The dearest cells go first, so that no thread is left with one of them at the end.
+    std::vector<unsigned> order = cells;
+    std::stable_sort(order.begin(), order.end(), [&](const unsigned a, const unsigned b)
+                     { return mesh.cells[a].degree() > mesh.cells[b].degree(); });
+    const Judge judge =
+      rules.settings.strategy == Strategy::paper ? judge_as_in_paper : judge_efficiently;
+    communicator.for_each(order.size(),
+                          [&](const std::size_t i)
+                          {
+                            Verdict &verdict = mesh.cells[order[i]].verdict;
+                            verdict = judge(context, rules, mesh, order[i], cycle);
+                            verdict.patch_signature = patch_signature(mesh, order[i]);
+                          });
+    return communicator.any(!cells.empty());
+  }
+
+  void Contest::run(LocalMesh &mesh, const unsigned cycle, const bool thorough) const
+  {
+    static const double k_age = knob("K_AGE", 1000), k_near = knob("K_NEAR", 1), k_all = knob("K_ALL", 0);
+    const auto cells_where = [&](const auto &condition)
+    {
+      std::vector<unsigned> cells;
+      for (unsigned c = 0; c < mesh.n_owned; ++c)
+        if (condition(c, mesh.cells[c].verdict))
+          cells.push_back(c);
+      return cells;
+    };
+
+    const bool all = thorough || rules.settings.strategy == Strategy::paper || k_all;
+    compete(mesh,
+            cells_where([&](unsigned, const Verdict &verdict)
+                        { return verdict.patch_signature == 0 || (all && verdict.age > 0) || verdict.age >= k_age; }),
+            cycle);
+
+    // A contest sees the residual on its patch, which changes little while the patch stays as it
+    // is. Refining a neighbour only takes error away, so an old verdict is an upper bound, and is
+    // worth renewing only when it would get its cell marked.
+    for (bool renewed = !all; renewed;)
+    {
+      const double threshold = k_near * rules.settings.theta * (1 - 1e-5) * largest(mesh, priority);
+      renewed = compete(mesh,
+                        cells_where(
+                          [&](const unsigned c, const Verdict &verdict) {
+                            return verdict.priority >= threshold &&
+                                   verdict.patch_signature != patch_signature(mesh, c);
+                          }),
+                        cycle);
+    }
+  }
+
+  double Contest::error(const LocalMesh &mesh) const
+  {
+    return total(mesh, [](const Verdict &verdict) { return verdict.error; });
+  }
+
+  double Contest::estimate(const LocalMesh &mesh, const SolutionSize &size) const
+  {
+    const double square = 2 * error(mesh);
+    if (square + size.square <= 100 * size.noise) // the solution is a constant
+      return 0;
+    return std::sqrt(square / (square + size.square));
+  }
+
+  std::optional<StopReason> Contest::dead_end(const LocalMesh &mesh) const
+  {
+    const double stuck =
+      total(mesh, [](const Verdict &verdict) { return can_refine(verdict) ? 0 : verdict.error; });
+    const double noise = total(mesh, [](const Verdict &verdict) { return verdict.noise; });
+    const double reducible = total(mesh, reducible_error);
+    if (reducible > std::max(noise, 0.1 * stuck) &&
+        (context.safeguards || largest(mesh, priority) > 0))
+      return std::nullopt;
+    return stuck > noise ? StopReason::depth : StopReason::round_off;
+  }
+
+  std::vector<Refinement> Contest::mark(const LocalMesh &mesh) const
+  {
+    const auto value = largest(mesh, priority) > 0 ? priority : reducible_error;
+
+    // Ratios of gains can equal theta exactly, so the threshold keeps clear of it.
+    const double threshold = rules.settings.theta * (1 - 1e-5) * largest(mesh, value);
+    std::vector<Refinement> wishes;
+    wishes.reserve(mesh.n_owned);
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+    {
+      const Cell &cell = mesh.cells[c];
+      wishes.push_back(value(cell.verdict) > threshold
+                         ? cell.verdict.winner
+                         : uniform_refinement(cell.shape(), 0, cell.degree()));
+    }
+    return wishes;
+  }
+} // namespace hpmin::internal

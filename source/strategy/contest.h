@@ -1,0 +1,51 @@
+#pragma once
+
+#include "solve/global_solve.h"
+#include "strategy/judge.h"
+
+namespace hpmin::internal
+{
+  /// Throws an InputError if settings are out of range, or do not fit each other or the cells.
+  void check_settings(const Settings &settings, Shape shape);
+
+  inline bool has_safeguards(const Settings &settings)
+  {
+    return settings.safeguards || settings.strategy != Strategy::paper;
+  }
+
+  /// The contests on all cells of a mesh, and the marking. All functions are collective.
+  class Contest
+  {
+  public:
+    Contest(const Functional &functional, const Rules &rules, const Communicator &communicator);
+
+    /// Brings up to date the verdicts that could matter for the next marking, or with `thorough`
+    /// all. The mesh's ghost cells must have their solution.
+    void run(LocalMesh &mesh, unsigned cycle, bool thorough) const;
+
+    /// The sum of the cells' excess energies.
+    double error(const LocalMesh &mesh) const;
+
+    /// The relative error in the norm of the Hessian.
+    double estimate(const LocalMesh &mesh, const SolutionSize &size) const;
+
+    /// For each owned cell, its winner if it is marked, and otherwise itself.
+    std::vector<Refinement> mark(const LocalMesh &mesh) const;
+
+    /// Why no refinement can reduce the error notably, if that is so.
+    std::optional<StopReason> dead_end(const LocalMesh &mesh) const;
+
+  private:
+    bool compete(LocalMesh &mesh, const std::vector<unsigned> &cells, unsigned cycle) const;
+
+    template <typename Value>
+    double largest(const LocalMesh &mesh, const Value &value) const;
+
+    template <typename Value>
+    double total(const LocalMesh &mesh, const Value &value) const;
+
+    Rules rules;
+    PatchContext context;
+    Communicator communicator;
+  };
+} // namespace hpmin::internal
