@@ -89,6 +89,33 @@ namespace hpmin::internal
         panels<width / 2, 1>(p, n, b, c);
     }
 
+    template <typename Lanes>
+    inline Lanes load(const double *source, Lanes lanes)
+    {
+      std::memcpy(&lanes, source, sizeof lanes);
+      return lanes;
+    }
+
+    /// The sum of n terms. term(i, kind) gives those from i on in a register of the type of `kind`.
+    /// The compiler's own reductions add up their lanes through memory, which dominates short sums.
+    template <typename Term>
+    inline double reduce(const std::size_t n, const Term &term)
+    {
+      constexpr unsigned width = std::min(register_width, 4U);
+      Register<width>::Type even = {}, odd = {};
+      std::size_t i = 0;
+      for (; i + 2 * width <= n; i += 2 * width)
+      {
+        even += term(i, even);
+        odd += term(i + width, odd);
+      }
+      even += odd;
+      double result = 0;
+      for (; i < n; ++i)
+        result += term(i, result);
+      return result + (width == 4 ? (even[0] + even[1]) + (even[width - 2] + even[width - 1]) : even[0] + even[1]);
+    }
+
     /// The pivots that are eliminated together, so that their rows stay in the cache.
     constexpr std::size_t panel_height = 64;
     constexpr std::size_t tile_height = 4;
@@ -110,11 +137,21 @@ namespace hpmin::internal
 
   double dot(const double *a, const double *b, const std::size_t n)
   {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (std::size_t i = 0; i < n; ++i)
-      sum += a[i] * b[i];
-    return sum;
+    return reduce(n, [=](const std::size_t i, auto kind) { return load(a + i, kind) * load(b + i, kind); });
+  }
+
+  double sum(const Doubles &values)
+  {
+    return reduce(values.size(), [&](const std::size_t i, auto kind) { return load(&values[i], kind); });
+  }
+
+  double weighted_size(const Doubles &weights, const double *values)
+  {
+    return reduce(weights.size(), [&](const std::size_t i, auto kind)
+    {
+      const auto product = load(&weights[i], kind) * load(values + i, kind);
+      return product < 0 ? -product : product;
+    });
   }
 
   Cholesky::Cholesky(Doubles matrix, const std::size_t n, const std::size_t n_eliminated)

@@ -34,6 +34,11 @@ namespace hpmin::internal
 
   inline double dot(const Doubles &a, const Doubles &b) { return dot(a.data(), b.data(), a.size()); }
 
+  double sum(const Doubles &values);
+
+  /// The sum of weights[i] * |values[i]|.
+  double weighted_size(const Doubles &weights, const double *values);
+
   /// y += factor * x on the first n entries.
   inline void add_scaled(double *__restrict y, const double factor, const double *__restrict x,
                          const std::size_t n)

@@ -103,7 +103,7 @@ namespace hpmin::internal
   void AdaptiveLoop::refine()
   {
     const Stopwatch stopwatch(seconds.refine);
-    space.refine(contest->mark(space.mesh), has_safeguards(settings));
+    space.refine(contest->mark(space.mesh), smoothing(settings));
     ++cycle.number;
     is_solved = false;
   }

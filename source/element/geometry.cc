@@ -84,6 +84,14 @@ namespace hpmin::internal
     return box;
   }
 
+  double thickness(const Polynomial &geometry)
+  {
+    double shortest = HUGE_VAL;
+    for (unsigned axis = 0; axis < dimension(geometry.shape); ++axis)
+      shortest = std::min(shortest, Box{geometry.at_vertex(0), geometry.at_vertex(1U << axis)}.diameter());
+    return shortest;
+  }
+
   Position centre(const Polynomial &geometry)
   {
     const double middle = geometry.shape == Shape::triangle ? 1. / 3 : 0.5;
@@ -119,6 +127,7 @@ namespace hpmin::internal
       for (std::size_t i = q; i < (affine ? size : q + 1); ++i)
         weights[i] *= std::abs(determinant);
     }
+    measure = sum(weights);
     folded = !(smallest > 0 || largest < 0);
   }
 

@@ -20,6 +20,9 @@ namespace hpmin::internal
   /// The box around the vertices.
   Box bounding_box(const Polynomial &geometry);
 
+  /// The length of the shortest edge at vertex 0.
+  double thickness(const Polynomial &geometry);
+
   /// The image of the reference cell's centroid.
   Position centre(const Polynomial &geometry);
 
@@ -36,6 +39,7 @@ namespace hpmin::internal
     Doubles x;       ///< [coordinate]
     Doubles weights; ///< the rule's, times the absolute value of the Jacobian determinant
     Doubles inverse; ///< [reference direction][coordinate] of the inverse Jacobian; none on faces
+    double measure = 0; ///< the sum of the weights
     bool affine;     ///< if so, the fields of `inverse` have one entry
     bool folded;     ///< the determinant vanishes or changes its sign
   };

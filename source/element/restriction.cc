@@ -53,9 +53,33 @@ namespace hpmin::internal
       return out;
     }
 
+    /// The geometry of most cells. Its modes are the values at the vertices.
+    Polynomial restrict_multilinear(const Polynomial &in, const Embedding &part)
+    {
+      const ReferenceCell &reference = reference_cell(in.shape);
+      Polynomial out(in.shape, 1, in.n_components);
+      for (unsigned v = 0; v < reference.vertices.size(); ++v)
+      {
+        const Position x = part(reference.vertices[v]);
+        for (unsigned c = 0; c < in.n_components; ++c)
+        {
+          std::array<double, 8> values{};
+          for (unsigned w = 0; w < reference.vertices.size(); ++w)
+            values[w] = in(w, c);
+          for (unsigned d = reference.dim; d-- > 0;)
+            for (unsigned w = 0; w < 1U << d; ++w)
+              values[w] = (1 - x[d]) * values[w] + x[d] * values[w + (1U << d)];
+          out(v, c) = values[0];
+        }
+      }
+      return out;
+    }
+
     Polynomial map_hypercube(const Polynomial &in, const Embedding &part, const bool transposed)
     {
       const unsigned dim = dimension(in.shape);
+      if (in.degree == 1 && !transposed)
+        return restrict_multilinear(in, part);
       const std::size_t m = in.degree + 1, n = power(m, dim), n_components = in.n_components;
       std::array<const LineMatrix *, 3> lines{};
       std::array<std::size_t, 3> part_strides{1, m, m * m}, cell_strides{};

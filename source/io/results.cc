@@ -5,8 +5,6 @@
 
 #include <hpmin/version.h>
 
-#include <numeric>
-
 namespace hpmin::internal
 {
   Row make_row(const Cycle &cycle, const std::optional<double> exact_energy,
@@ -69,10 +67,10 @@ namespace hpmin::internal
     for (unsigned c = 0; c < space.mesh.n_owned; ++c)
     {
       const Cell &cell = space.mesh.cells[c];
-      const Doubles weights = MappedPoints(cell.geometry, {cell.shape(), 2 * cell.geometry.degree}).weights;
+      const MappedPoints points(cell.geometry, {cell.shape(), 2 * cell.geometry.degree});
       for (const double x : centre(cell.geometry))
         text += to_text(x) + ",";
-      text += to_text(std::accumulate(weights.begin(), weights.end(), 0.)) + "," +
+      text += to_text(points.measure) + "," +
               std::to_string(cell.degree()) + "\n";
     }
     write_file(path, text, space.communicator);

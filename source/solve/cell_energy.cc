@@ -12,15 +12,11 @@ namespace hpmin::internal
     /// The first of n points at which a field is not finite, or n.
     std::size_t first_not_finite(const Doubles &fields, const std::size_t n)
     {
-      double sum = 0;
-#pragma omp simd reduction(+ : sum)
-      for (std::size_t i = 0; i < fields.size(); ++i)
-        sum += 0 * fields[i];
-      if (sum == 0)
+      if (std::isfinite(sum(fields)))
         return n;
       const auto bad = std::find_if_not(fields.begin(), fields.end(),
                                         [](const double value) { return std::isfinite(value); });
-      return (bad - fields.begin()) % n;
+      return bad == fields.end() ? n : (bad - fields.begin()) % n;
     }
 
     /// The first of n points whose matrix has a negative eigenvalue beyond round-off, or n. The
@@ -145,9 +141,7 @@ namespace hpmin::internal
   CellEnergy::Evaluation CellEnergy::integrate(const Polynomial &u, Values &values) const
   {
     const std::size_t n = points.size;
-    Evaluation result{dot(values.value, points.weights), 0, load};
-    for (std::size_t q = 0; q < n; ++q)
-      result.magnitude += std::abs(values.value[q]) * points.weights[q];
+    Evaluation result{dot(values.value, points.weights), weighted_size(points.weights, values.value.data()), load};
     const double work = dot(u.coefficients, load.coefficients);
     result.energy -= work;
     result.magnitude += std::abs(work);
@@ -246,12 +240,12 @@ namespace hpmin::internal
     Values curvature = density_at(points, third, 2);
     mend_second_derivatives(third, curvature);
     const double *field = curvature.second.data();
-    double sum = 0;
+    double remainder = 0;
     for (std::size_t i = 0; i < n_variables; ++i)
       for (std::size_t j = i; j < n_variables; ++j, field += n)
         for (std::size_t q = 0; q < n; ++q)
-          sum += (i == j ? 0.5 : 1) * points.weights[q] * field[q] * step[i * n + q] * step[j * n + q];
-    return sum;
+          remainder += (i == j ? 0.5 : 1) * points.weights[q] * field[q] * step[i * n + q] * step[j * n + q];
+    return remainder;
   }
 
   Doubles CellEnergy::normal_flux(const Polynomial &u, const unsigned face, const unsigned n) const

@@ -4,7 +4,6 @@
 #include "solve/cell_energy.h"
 
 #include <cmath>
-#include <numeric>
 
 namespace hpmin::internal
 {
@@ -60,7 +59,7 @@ namespace hpmin::internal
       Doubles parts(mesh.n_owned);
       communicator.for_each(mesh.n_owned, [&](const std::size_t c)
                             { parts[c] = on_region({mesh.cells[c].geometry, mesh.cells[c].solution}); });
-      return communicator.sum(std::accumulate(parts.begin(), parts.end(), 0.));
+      return communicator.sum(sum(parts));
     };
 
     // Round-off in the solution limits the digits that a small error has.

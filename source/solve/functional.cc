@@ -49,18 +49,14 @@ namespace hpmin::internal
       Doubles values(points.size);
       evaluate_data(datum.field, std::array{"source", "flux", "Dirichlet value"}[datum.kind],
                     points.space_dim, points.size, points.x.data(), values.data());
-      Sample sample{{geometry.shape, degree, 1}, 0, 0};
+      Sample sample{{geometry.shape, degree, 1}, weighted_size(points.weights, values.data()), points.measure};
       for (std::size_t q = 0; q < points.size; ++q)
-      {
         values[q] *= points.weights[q];
-        sample.magnitude += std::abs(values[q]);
-        sample.measure += points.weights[q];
-      }
       sample.values.add_integrals(points.rule, false, values);
       return sample;
     }
 
-    /// What n points a direction miss on a region of diameter h has a wavelength of about h / n.
+    /// What n points a direction miss on a region of thickness h has a wavelength of about h / n.
     void add_oscillation(const Datum::Kind kind, const Integral &integral, const double n,
                          Oscillation &oscillation)
     {
@@ -108,6 +104,15 @@ namespace hpmin::internal
                                 found[c].push_back(box);
                           });
     integrator.add_features(found, communicator);
+
+    Doubles magnitudes(mesh.n_owned);
+    communicator.for_each(mesh.n_owned, [&](const std::size_t c)
+    {
+      for (const Datum &datum : data_on(mesh.cells[c], model))
+        if (datum.kind == Datum::source)
+          magnitudes[c] += sample_moments(datum, mesh.cells[c].geometry, 1, 4).magnitude;
+    });
+    source_size = communicator.sum(sum(magnitudes));
   }
 
   Load Functional::integrate_load(const Cell &cell, const unsigned degree,
@@ -123,13 +128,14 @@ namespace hpmin::internal
       const Region region{cell.geometry.trace(datum.entity)};
       const auto integrand = [&](const Region &part)
       { return sample_moments(datum, part.geometry, degree, n_points + (adaptive ? 2 : 0)); };
-      const Integral integral = adaptive ? integrator.integrate(region, integrand, *tolerance)
+      const double negligible = datum.kind == Datum::source ? 1e-16 * source_size : 0;
+      const Integral integral = adaptive ? integrator.integrate(region, integrand, *tolerance, negligible)
                                          : Integral{integrand(region).values};
 
       add_oscillation(datum.kind, integral, n_points, load.oscillation);
       if (datum.kind == Datum::dirichlet)
         continue;
-      load.rough |= integral.plain_error > 1e-4;
+      load.rough |= integral.plain_error > 1e-4 * integral.magnitude + 1e4 * negligible;
       const std::vector<unsigned> &modes = basis(cell.shape()).trace_modes[datum.entity];
       for (unsigned m = 0; m < integral.values.coefficients.size(); ++m)
         load.moments(modes[m], datum.component) += integral.values(m, 0);

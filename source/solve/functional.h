@@ -39,6 +39,7 @@ namespace hpmin::internal
   private:
     Load integrate_load(const Cell &cell, unsigned degree, std::optional<double> tolerance) const;
 
+    double source_size = 0; ///< roughly the integral of its absolute value
     double solution_size = 1;
   };
 } // namespace hpmin::internal

@@ -12,7 +12,13 @@ namespace hpmin::internal
   {
     bool all_equal(const double *values, const std::size_t n, const double value)
     {
-      return std::all_of(values, values + n, [=](const double v) { return v == value; });
+      if (values[n - 1] != value)
+        return false;
+      double deviation = 0;
+#pragma omp simd reduction(+ : deviation)
+      for (std::size_t i = 0; i < n; ++i)
+        deviation += std::abs(values[i] - value);
+      return deviation == 0;
     }
 
     template <std::size_t dim, bool affine>
@@ -76,9 +82,7 @@ namespace hpmin::internal
     const std::size_t n = uniform ? 1 : n_points;
     const double ratio = points.weights[0] / quadrature(rule).weights[0];
     const double *const weights = uniform ? &ratio : points.weights.data();
-    double measure = 0;
-    for (std::size_t q = 0; q < n; ++q)
-      measure += weights[q];
+    const double measure = uniform ? ratio : points.measure;
 
     entries.resize(n_variables * n_variables * n);
     const double *field = second.data();

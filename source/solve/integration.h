@@ -3,46 +3,26 @@
 // Integration that subdivides a cell where the integrand is singular or varies quickly.
 
 #include "base/communicator.h"
-#include "element/geometry.h"
 #include "energy/model.h"
+#include "solve/subdivision.h"
 
 namespace hpmin::internal
 {
-  /// A part of a cell or a face, with a function on it if the integrand needs one.
-  struct Region
-  {
-    Polynomial geometry;
-    Polynomial function = {};
-  };
-
-  /// What a Gauss rule gives on a region.
-  struct Sample
-  {
-    Polynomial values; ///< moments against the region's modes, or plain numbers on Shape::point
-    double magnitude;  ///< the integral of the integrand's absolute value
-    double measure;
-  };
-
-  /// The plain integrals of some fields of values at the points.
-  Sample sum_fields(const MappedPoints &points, const Doubles &values);
-
   struct Integral
   {
     Polynomial values;
 
-    /// The error of one Gauss rule on the whole region, relative to the magnitude.
-    double plain_error = 0;
+    double magnitude = 0;
+    double plain_error = 0; ///< that of one Gauss rule on the whole region
 
     /// Entry 1 + s sums, over the regions below the children of the whole, the squared L^2 norm
-    /// of what the rule missed, times the region's diameter to the power s.
+    /// of what the rule missed, times the region's thickness to the power s.
     std::array<double, 4> unresolved{};
   };
 
   class Integrator
   {
   public:
-    using Integrand = std::function<Sample(const Region &)>;
-
     explicit Integrator(const double domain_diameter) : domain_diameter(domain_diameter) {}
 
     /// Subdivides until each region's error is below absolute + relative * the whole's magnitude.

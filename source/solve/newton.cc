@@ -2,15 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <random>
 
 namespace hpmin::internal
 {
   namespace
   {
-    double sum(const Doubles &values) { return std::accumulate(values.begin(), values.end(), 0.); }
-
     /// Steps beyond this multiple of Newton's mean that the energy falls without end.
     constexpr double longest_step = 1e120;
   } // namespace

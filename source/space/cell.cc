@@ -79,6 +79,16 @@ namespace hpmin::internal
       }
   }
 
+  bool LocalMesh::hangs(const unsigned cell, const unsigned face) const
+  {
+    if (neighbours(cell, face).size() == 1)
+      for (const HangingVertex &hanging : cells[neighbours(cell, face)[0]].hanging)
+        for (const unsigned v : reference_cell(cells[cell].shape()).face(face).vertices)
+          if (cells[cell].vertices[v] == hanging.vertex)
+            return true;
+    return false;
+  }
+
   // Checkpoints hold these records, so a change here needs a new checkpoint format.
   void put_state(Bytes &bytes, const CellState &state)
   {

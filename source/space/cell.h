@@ -15,6 +15,14 @@ namespace hpmin::internal
     std::array<std::uint8_t, 8> degrees{}; ///< of each child; with no cut, of the cell itself
   };
 
+  /// The faces across which a cell's degree is raised to at most one below its neighbour's.
+  enum class Smoothing
+  {
+    none,
+    hanging_faces, ///< there the lowest degree limits the whole face of the coarser cell
+    all_faces
+  };
+
   /// The outcome of a cell's contest. Energies are in the units of the problem's energy.
   struct Verdict
   {
@@ -96,6 +104,9 @@ namespace hpmin::internal
     {
       return across[cell * faces_per_cell + face];
     }
+
+    /// Whether the neighbour across a face of an owned cell is coarser.
+    bool hangs(unsigned cell, unsigned face) const;
 
     /// The same on all ranks.
     std::uint64_t global_vertex(const unsigned vertex) const

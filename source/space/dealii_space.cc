@@ -32,18 +32,6 @@ namespace hpmin::internal
       if (!triangulation.get_periodic_face_map().empty())
         throw InputError("periodic boundaries are not supported. Use Dirichlet or natural ones.");
     }
-
-    /// Halving a face that hangs needs the coarser neighbour halved along it, and in no other way.
-    void flag_coarser_neighbours(dealii::Triangulation<2> &triangulation)
-    {
-      for (bool changed = true; std::exchange(changed, false);)
-        for (const auto &cell : triangulation.active_cell_iterators())
-          for (const unsigned f : cell->face_indices())
-            if ((cell->refine_flag_set() >> (1 - f / 2) & 1) && !cell->at_boundary(f) &&
-                cell->neighbor_is_coarser(f))
-              changed |= cell->neighbor(f)->flag_for_face_refinement(
-                cell->neighbor_of_coarser_neighbor(f).first, dealii::RefinementCase<1>::cut_x);
-    }
   } // namespace
 
   template <int dim>
@@ -81,9 +69,9 @@ namespace hpmin::internal
     if (is_p4est(*triangulation))
       throw InputError("p4est cannot hold anisotropic refinements. Use a serial triangulation or a "
                        "parallel::shared::Triangulation.");
-    if (triangulation->get_mesh_smoothing() & ~Triangulation::allow_anisotropic_smoothing)
-      throw InputError("deal.II's mesh smoothing does not work with anisotropic refinement. Create "
-                       "the triangulation without smoothing flags.");
+    if (dim == 2 && triangulation->get_mesh_smoothing() != Triangulation::allow_anisotropic_smoothing)
+      throw InputError("anisotropic refinement needs a triangulation whose only smoothing flag is "
+                       "allow_anisotropic_smoothing. Pass that to its constructor.");
   }
 
   template <int dim>
@@ -154,8 +142,6 @@ namespace hpmin::internal
         Iterator(triangulation, level, index)
           ->set_refine_flag(dealii::RefinementCase<dim>(flag.get<std::uint8_t>()));
       }
-      if constexpr (dim == 2)
-        flag_coarser_neighbours(*triangulation);
       replicate(parcels, communicator);
       if (!flags.empty())
         triangulation->execute_coarsening_and_refinement();

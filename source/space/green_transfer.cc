@@ -8,7 +8,6 @@
 
 namespace hpmin::internal
 {
-  double knob(const char *name, double value);
   namespace
   {
     /// From the coefficients of both halves to the values at the nodes of their leaf.
@@ -48,16 +47,6 @@ namespace hpmin::internal
                  &values[c * n_points], 1);
       return interpolate(Shape::triangle, degree, values);
     }
-
-    /// The degree that a green half asks of the red children that take its place.
-    std::uint8_t wanted_degree(const Parcel &half)
-    {
-      static const double k_green = knob("K_GREEN", 0);
-      if (k_green == 1 && half.wish.cut) return *std::max_element(half.wish.degrees.begin(), half.wish.degrees.end());
-      if (k_green == 2) return std::max(1u, half.state.solution.degree - 1);
-      if (k_green == 3 && !half.wish.cut) return std::max(1u, half.state.solution.degree - 1);
-      return half.state.solution.degree;
-    }
   } // namespace
 
   void merge_green_halves(Parcels &parcels, const std::vector<std::string> &addresses)
@@ -76,9 +65,9 @@ namespace hpmin::internal
 
       Parcel merged{{}, {3}};
       merged.state.solution = join(face, first.state.solution, second.state.solution);
-      merged.wish.degrees.fill(std::max(wanted_degree(first), wanted_degree(second)));
-      merged.wish.degrees[face] = wanted_degree(first);
-      merged.wish.degrees[(face + 1) % 3] = wanted_degree(second);
+      merged.wish.degrees.fill(merged.state.solution.degree);
+      merged.wish.degrees[face] = first.state.solution.degree;
+      merged.wish.degrees[(face + 1) % 3] = second.state.solution.degree;
       parcels[leaf] = std::move(merged);
     }
   }

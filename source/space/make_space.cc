@@ -17,7 +17,7 @@ namespace hpmin::internal
       // p4est balances levels across vertices, so one rank must do the same to get the same meshes.
       using Serial = dealii::Triangulation<dim>;
       using Shared = dealii::parallel::shared::Triangulation<dim>;
-      const auto smoothing = fits_p4est ? Serial::limit_level_difference_at_vertices : Serial::none;
+      const auto smoothing = fits_p4est ? Serial::limit_level_difference_at_vertices : Serial::allow_anisotropic_smoothing;
       if (communicator.size() == 1)
         return std::make_unique<Serial>(smoothing);
       if constexpr (dim > 1)

@@ -71,13 +71,9 @@ namespace hpmin::internal
     /// Whether a cut of a quadrilateral halves a face that hangs.
     bool forces_a_neighbour(const LocalMesh &mesh, const unsigned c, const Cut cut)
     {
-      const Cell &cell = mesh.cells[c];
-      for (unsigned f = 0; f < 4 && cell.shape() == Shape::quadrilateral; ++f)
-        if ((cut >> (1 - f / 2) & 1) && mesh.neighbours(c, f).size() == 1)
-          for (const HangingVertex &hanging : mesh.cells[mesh.neighbours(c, f)[0]].hanging)
-            for (const unsigned v : reference_cell(cell.shape()).face(f).vertices)
-              if (cell.vertices[v] == hanging.vertex)
-                return true;
+      for (unsigned f = 0; f < 4 && mesh.cells[c].shape() == Shape::quadrilateral; ++f)
+        if ((cut >> (1 - f / 2) & 1) && mesh.hangs(c, f))
+          return true;
       return false;
     }
 
@@ -99,7 +95,7 @@ namespace hpmin::internal
           }
         if (space.communicator.any(any))
         {
-          space.refine(wishes, false);
+          space.refine(wishes, Smoothing::none);
           return true;
         }
       }

@@ -138,7 +138,7 @@ namespace hpmin::internal
              { cell.solution = {cell.shape(), reader.get<unsigned>(), n_components}; });
   }
 
-  void Space::smooth_degrees()
+  void Space::smooth_degrees(const Smoothing smoothing)
   {
     for (bool raised = true; communicator.any(std::exchange(raised, false));)
     {
@@ -149,7 +149,8 @@ namespace hpmin::internal
         const ReferenceCell &reference = reference_cell(cell.shape());
         for (unsigned f = 0; f < reference.faces.size() && reference.dim > 1; ++f)
           for (const unsigned neighbour : mesh.neighbours(c, f))
-            if (mesh.cells[neighbour].degree() > cell.degree() + 1)
+            if (mesh.cells[neighbour].degree() > cell.degree() + 1 &&
+ (smoothing == Smoothing::all_faces || mesh.hangs(c, f)))
             {
               cell.solution.set_degree(mesh.cells[neighbour].degree() - 1);
               cell.verdict = {};
@@ -173,7 +174,7 @@ namespace hpmin::internal
     distribute_dofs();
   }
 
-  void Space::refine(const std::vector<Refinement> &wishes, const bool smooth)
+  void Space::refine(const std::vector<Refinement> &wishes, const Smoothing smoothing)
   {
     Parcels parcels(mesh.n_owned);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
@@ -182,8 +183,8 @@ namespace hpmin::internal
     read_mesh();
     parallel_for(mesh.n_owned, [&](const std::size_t c)
                  { static_cast<CellState &>(mesh.cells[c]) = inherit(mesh.cells[c].address, parcels); });
-    if (smooth)
-      smooth_degrees();
+    if (smoothing != Smoothing::none)
+      smooth_degrees(smoothing);
     commit_degrees();
   }
 
@@ -195,6 +196,6 @@ namespace hpmin::internal
       wishes[c].cut = reference_cell(mesh.cells[c].shape()).full_cut();
       wishes[c].degrees.fill(mesh.cells[c].degree());
     }
-    refine(wishes, false);
+    refine(wishes, Smoothing::none);
   }
 } // namespace hpmin::internal

@@ -48,10 +48,9 @@ namespace hpmin::internal
 
     /**
      * Grants each owned cell its wish, splits the cells that the mesh needs split besides, and
-     * carries over the solution. That is continuous again only after Skeleton::conform(). With
-     * `smooth`, degrees are raised until face neighbours differ by at most one.
+     * carries over the solution. That is continuous again only after Skeleton::conform().
      */
-    void refine(const std::vector<Refinement> &wishes, bool smooth);
+    void refine(const std::vector<Refinement> &wishes, Smoothing smoothing);
 
     /// Splits all cells in all directions.
     void refine_uniformly();
@@ -84,7 +83,7 @@ namespace hpmin::internal
     void exchange(const Put &put_cell, const Get &get_cell);
 
     void update_ghost_degrees();
-    void smooth_degrees();
+    void smooth_degrees(Smoothing smoothing);
 
     std::vector<unsigned> ghost_owners;
     std::vector<std::vector<unsigned>> mirrors; ///< by rank, the owned cells that it has as ghosts

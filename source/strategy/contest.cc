@@ -7,9 +7,11 @@
 
 namespace hpmin::internal
 {
-  double knob(const char *name, double value);
   namespace
   {
+    /// A stale verdict is renewed after this many cycles, however little it promises.
+    constexpr unsigned oldest_verdict = 8;
+
     /// Changes when the cell or one of its face neighbours does, and is never 0.
     std::uint64_t patch_signature(const LocalMesh &mesh, const unsigned c)
     {
@@ -63,7 +65,7 @@ namespace hpmin::internal
 
   Contest::Contest(const Functional &functional, const Rules &rules, const Communicator &communicator)
     : rules(rules),
-      context{functional, has_safeguards(rules.settings)},
+      context{functional, rules.settings.safeguards || rules.settings.strategy != Strategy::paper},
       communicator(communicator)
   {
   }
@@ -107,7 +109,6 @@ namespace hpmin::internal
 
   void Contest::run(LocalMesh &mesh, const unsigned cycle, const bool thorough) const
   {
-    static const double k_age = knob("K_AGE", 1000), k_near = knob("K_NEAR", 1), k_all = knob("K_ALL", 0);
     const auto cells_where = [&](const auto &condition)
     {
       std::vector<unsigned> cells;
@@ -117,26 +118,36 @@ namespace hpmin::internal
       return cells;
     };
 
-    const bool all = thorough || rules.settings.strategy == Strategy::paper || k_all;
+    const auto is_stale = [&](const unsigned c)
+    { return mesh.cells[c].verdict.patch_signature != patch_signature(mesh, c); };
+
+    const bool all = thorough || rules.settings.strategy == Strategy::paper;
     compete(mesh,
-            cells_where([&](unsigned, const Verdict &verdict)
-                        { return verdict.patch_signature == 0 || (all && verdict.age > 0) || verdict.age >= k_age; }),
+            cells_where(
+              [&](const unsigned c, const Verdict &verdict)
+              {
+                return verdict.patch_signature == 0 || (all && verdict.age > 0) ||
+                       (verdict.age >= oldest_verdict && is_stale(c)) ||
+                       verdict.winner.degrees[0] > rules.max_degree;
+              }),
             cycle);
 
     // A contest sees the residual on its patch, which changes little while the patch stays as it
-    // is. Refining a neighbour only takes error away, so an old verdict is an upper bound, and is
-    // worth renewing only when it would get its cell marked.
+    // is. Refining a neighbour mostly takes error away, so a stale verdict is worth renewing only
+    // when it would get its cell marked.
     for (bool renewed = !all; renewed;)
     {
-      const double threshold = k_near * rules.settings.theta * (1 - 1e-5) * largest(mesh, priority);
-      renewed = compete(mesh,
-                        cells_where(
-                          [&](const unsigned c, const Verdict &verdict) {
-                            return verdict.priority >= threshold &&
-                                   verdict.patch_signature != patch_signature(mesh, c);
-                          }),
+      const double least = threshold(largest(mesh, priority));
+      renewed = compete(mesh, cells_where([&](const unsigned c, const Verdict &verdict)
+                                          { return verdict.priority > least && is_stale(c); }),
                         cycle);
     }
+  }
+
+  double Contest::threshold(const double largest_value) const
+  {
+    // Ratios of gains can equal theta exactly, so the threshold keeps clear of it.
+    return rules.settings.theta * (1 - 1e-5) * largest_value;
   }
 
   double Contest::error(const LocalMesh &mesh) const
@@ -167,15 +178,13 @@ namespace hpmin::internal
   std::vector<Refinement> Contest::mark(const LocalMesh &mesh) const
   {
     const auto value = largest(mesh, priority) > 0 ? priority : reducible_error;
-
-    // Ratios of gains can equal theta exactly, so the threshold keeps clear of it.
-    const double threshold = rules.settings.theta * (1 - 1e-5) * largest(mesh, value);
+    const double least = threshold(largest(mesh, value));
     std::vector<Refinement> wishes;
     wishes.reserve(mesh.n_owned);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
     {
       const Cell &cell = mesh.cells[c];
-      wishes.push_back(value(cell.verdict) > threshold
+      wishes.push_back(value(cell.verdict) > least
                          ? cell.verdict.winner
                          : uniform_refinement(cell.shape(), 0, cell.degree()));
     }

@@ -8,9 +8,11 @@ namespace hpmin::internal
   /// Throws an InputError if settings are out of range, or do not fit each other or the cells.
   void check_settings(const Settings &settings, Shape shape);
 
-  inline bool has_safeguards(const Settings &settings)
+  inline Smoothing smoothing(const Settings &settings)
   {
-    return settings.safeguards || settings.strategy != Strategy::paper;
+    return settings.strategy == Strategy::efficient ? Smoothing::hanging_faces
+           : settings.safeguards                    ? Smoothing::all_faces
+                                                    : Smoothing::none;
   }
 
   /// The contests on all cells of a mesh, and the marking. All functions are collective.
@@ -37,6 +39,8 @@ namespace hpmin::internal
 
   private:
     bool compete(LocalMesh &mesh, const std::vector<unsigned> &cells, unsigned cycle) const;
+
+    double threshold(double largest_value) const;
 
     template <typename Value>
     double largest(const LocalMesh &mesh, const Value &value) const;

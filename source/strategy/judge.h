@@ -26,6 +26,12 @@ namespace hpmin::internal
     return 1e-7 * assessment.error + 0.1 * std::sqrt(assessment.error * assessment.noise);
   }
 
+  /// Whether the error is mostly in data that no candidate can see. Splitting brings it into view.
+  inline bool is_blind(const Assessment &assessment)
+  {
+    return assessment.unresolved > 4 * assessment.error + assessment.noise;
+  }
+
   /// A strategy: it lets the refinements of one owned cell compete. Threads call it at once.
   using Judge = Verdict (*)(const PatchContext &context, const Rules &rules, const LocalMesh &mesh,
                             unsigned cell, unsigned cycle);

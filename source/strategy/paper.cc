@@ -128,9 +128,7 @@ namespace hpmin::internal
     if (verdict.gain > margin && verdict.error > verdict.noise)
       verdict.priority = verdict.gain;
 
-    // No candidate can gain from data that is still invisible, but splitting brings it into view.
-    if (context.safeguards && assessment.unresolved > 4 * assessment.error + assessment.noise &&
-        candidates.back().cut != 0)
+    if (context.safeguards && is_blind(assessment) && candidates.back().cut != 0)
     {
       const Cell &centre = mesh.cells[cell];
       verdict.winner = uniform_refinement(centre.shape(), candidates.back().cut, centre.degree());

@@ -1,0 +1,94 @@
+"""Reads an output folder."""
+
+import base64
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+TYPES = {"Float64": "<f8", "Int64": "<i8", "Int32": "<i4", "UInt8": "u1"}
+DIMENSION_OF_VTK_TYPE = {3: 1, 5: 2, 9: 2, 12: 3}
+
+
+class BadResults(Exception):
+    """A folder does not hold what hpmin writes."""
+
+
+@dataclass
+class Solution:
+    """The last solution. Each cell of the mesh is drawn as a lattice of small pieces."""
+
+    dim: int
+    points: Array
+    values: Array  # by point and component
+    pieces: Array  # the points of each piece
+    degrees: Array  # by piece
+    cells: Array  # by piece
+
+
+@dataclass
+class Run:
+    name: str
+    table: dict[str, Array]
+    solution: Solution | None
+
+
+def read_table(path: Path) -> dict[str, Array]:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file))
+    if not rows or not {"dofs", "estimate", "seconds"} <= set(rows[0]):
+        raise ValueError("it has no cycle")
+    return {name: np.array([float(row[name]) for row in rows]) for name in rows[0]}
+
+
+def read_arrays(path: Path) -> dict[str, Array]:
+    arrays = {}
+    for element in ElementTree.parse(path).iter("DataArray"):
+        data = base64.b64decode(element.text or "")[8:]
+        values = np.frombuffer(data, TYPES[element.attrib["type"]])
+        width = int(element.attrib["NumberOfComponents"])
+        arrays[element.attrib["Name"]] = values.reshape(-1, width)
+    return arrays
+
+
+def read_solution(folder: Path) -> Solution | None:
+    paths = [folder / "solution.vtu"]
+    if (folder / "solution.pvtu").exists():
+        pieces = ElementTree.parse(folder / "solution.pvtu").iter("Piece")
+        paths = [folder / piece.attrib["Source"] for piece in pieces]
+    elif not paths[0].exists():
+        return None
+
+    parts = [part for part in map(read_arrays, paths) if len(part["types"])]
+    offset = 0
+    for part in parts:
+        part["pieces"] = part["connectivity"].reshape(len(part["types"]), -1) + offset
+        offset += len(part["points"])
+
+    def joined(name: str) -> Array:
+        return np.concatenate([part[name] for part in parts])
+
+    return Solution(
+        DIMENSION_OF_VTK_TYPE[int(parts[0]["types"][0, 0])],
+        joined("points"),
+        joined("solution"),
+        joined("pieces"),
+        joined("degree")[:, 0],
+        joined("cell")[:, 0],
+    )
+
+
+def read_run(folder: Path) -> Run:
+    try:
+        return Run(folder.resolve().name, read_table(folder / "convergence.csv"),
+                   read_solution(folder))
+    except (OSError, ValueError, TypeError, KeyError, ElementTree.ParseError, csv.Error) as error:
+        raise BadResults(
+            f"{folder}: cannot read the results ({error}). Name an output folder of hpmin."
+        ) from error

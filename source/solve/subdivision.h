@@ -1,0 +1,78 @@
+#pragma once
+
+#include "element/geometry.h"
+
+#include <functional>
+
+namespace hpmin::internal
+{
+  /// A part of a cell or a face, with a function on it if the integrand needs one.
+  struct Region
+  {
+    Polynomial geometry;
+    Polynomial function = {};
+  };
+
+  /// What a Gauss rule gives on a region.
+  struct Sample
+  {
+    Polynomial values; ///< moments against the region's modes, or plain numbers on Shape::point
+    double magnitude;  ///< the integral of the integrand's absolute value
+    double measure;
+  };
+
+  using Integrand = std::function<Sample(const Region &)>;
+
+  /// The plain integrals of some fields of values at the points.
+  Sample sum_fields(const MappedPoints &points, const Doubles &values);
+
+  /// The tree of regions into which an integral has been divided. Node 0 is the whole.
+  class Subdivision
+  {
+  public:
+    Subdivision(const Region &whole, const Integrand &integrand);
+
+    const Polynomial &geometry(const std::size_t node) const { return nodes[node].region.geometry; }
+    const Sample &sample(const std::size_t node) const { return nodes[node].sample; }
+
+    /// The best value so far of the whole's magnitude.
+    double magnitude() const { return total_magnitude; }
+
+    /// Splits a node in all directions, and returns how far its sample is from its children's sum.
+    double split(std::size_t node);
+
+    /// The directions in which a node's rule is inaccurate. Along a layer it is not, and splitting
+    /// there would double the regions at each level. The test costs as much as split(), so it is
+    /// made only where they `multiply` or the parent was split in part.
+    Cut rough_directions(std::size_t node, bool multiply) const;
+
+    /// Appends the children of a split node to a list, after splitting it anew if `cut` is partial.
+    void descend(std::size_t node, Cut cut, std::vector<std::size_t> &list);
+
+    Polynomial total();
+
+  private:
+    struct Node
+    {
+      Region region;
+      Sample sample;
+      bool from_partial_cut = false;
+      Cut cut = 0;
+      std::size_t first_child = 0;
+      Polynomial children_sum = {};
+    };
+
+    /// The children of a node, and their sum.
+    std::pair<std::vector<Node>, Polynomial> children(std::size_t node, Cut cut) const;
+    void attach(std::size_t node, Cut cut);
+
+    const ReferenceCell &reference;
+    const Integrand &integrand;
+    std::vector<Node> nodes;
+    double total_magnitude = 0;
+    bool is_deep = false; ///< the whole has grandchildren
+  };
+
+  /// The largest difference between two coefficients.
+  double distance(const Polynomial &a, const Polynomial &b);
+} // namespace hpmin::internal
