@@ -42,7 +42,7 @@ namespace hpmin::internal
     Space &space;
     Settings settings;
     std::optional<Functional> functional;
-    std::optional<Contest> contest;
+    std::optional<MeshContest> contest;
 
     Cycle cycle;
     bool is_solved = false;

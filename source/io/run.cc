@@ -14,7 +14,6 @@
 
 namespace hpmin::internal
 {
-  static double knob(const char *n, double v) { const char *s = getenv(n); return s ? atof(s) : v; }
   namespace
   {
     void describe_mesh(const CoarseMesh &mesh, std::ostream &out)
@@ -150,7 +149,7 @@ namespace hpmin::internal
 
       bool record(const Cycle &cycle)
       {
-        const auto errors = meter ? std::optional(cycle.estimate > knob("K_METER", 9) ? Errors{cycle.estimate, cycle.estimate, 0} : meter->measure(space->mesh)) : std::nullopt;
+        const auto errors = meter ? std::optional(meter->measure(space->mesh)) : std::nullopt;
         progress << boost::format("cycle %3u %8u cells %9u dofs  degree %2u  energy %+.12e  estimate %.2e") %
                       cycle.number % cycle.n_cells % cycle.n_dofs % cycle.max_degree % cycle.energy % cycle.estimate;
         if (errors)

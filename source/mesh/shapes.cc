@@ -47,8 +47,8 @@ namespace hpmin::internal
       return raw;
     }
 
-    /// (-1, 1)^dim without one of its 2^dim cells. Each cell starts at the origin, and so does the
-    /// diagonal that splits it.
+    /// (-1, 1)^dim without one of its 2^dim cells. In 2D each is turned so that the diagonal
+    /// from its first vertex passes the origin by. That leaves the fewest triangles to be graded.
     RawMesh notched_cube(const unsigned dim, const unsigned missing)
     {
       RawMesh raw = lattice(dim, {{-1, -1, -1}, {1, 1, 1}}, {2, 2, 2});
@@ -57,7 +57,7 @@ namespace hpmin::internal
       {
         const std::vector<unsigned> vertices = raw.elements[c].vertices;
         for (unsigned v = 0; v < 4; ++v)
-          raw.elements[c].vertices[v] = vertices[v ^ c ^ 3];
+          raw.elements[c].vertices[v] = vertices[v ^ c ^ 2];
       }
       raw.elements.erase(raw.elements.begin() + missing);
       return raw;

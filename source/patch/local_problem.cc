@@ -50,7 +50,7 @@ namespace hpmin::internal
       context.skeletons.get(kind, [&] { return std::make_shared<Skeleton>(patch.mesh, model); });
 
     skeleton->conform(patch.mesh, start, context.safeguards ? &model : nullptr);
-    PatchSolver solver(*skeleton);
+    PatchSolver solver(patch, *skeleton);
     Newton newton({patch.mesh, *skeleton, energies, solver}, std::move(start));
     run(newton);
     return {std::move(newton.u), std::move(newton.hessians)};

@@ -27,15 +27,17 @@ namespace hpmin::internal
           std::replace(piece.boundary.begin(), piece.boundary.end(), Cell::rim, Cell::interior);
         }
 
+        Patch patch{{}, unsigned(children.size()), {}};
         for (unsigned f = 0; f < reference.faces.size(); ++f)
-          if (mesh.neighbours(index, f).empty())
-            continue;
-          else if (centre.shape() == Shape::triangle)
-            add_triangle_side(f);
-          else
-            add_hypercube_side(f);
+          if (!mesh.neighbours(index, f).empty())
+          {
+            if (centre.shape() == Shape::triangle)
+              add_triangle_side(f);
+            else
+              add_hypercube_side(f);
+            patch.sides.resize(pieces.size() - children.size(), f);
+          }
 
-        Patch patch{{}, unsigned(children.size())};
         patch.mesh.n_owned = pieces.size();
         patch.mesh.n_vertices = power(7, reference.dim);
         patch.mesh.cells = std::move(pieces);

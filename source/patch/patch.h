@@ -18,6 +18,7 @@ namespace hpmin::internal
   {
     LocalMesh mesh;
     unsigned n_children; ///< they come first, in the order of ReferenceCell::children
+    std::vector<unsigned> sides; ///< for each piece after them, the centre's face that it lies at
   };
 
   /// The cell must be owned. Its neighbours may be ghosts.

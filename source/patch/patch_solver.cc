@@ -1,90 +1,107 @@
 #include "patch/patch_solver.h"
 
-#include "base/conjugate_gradients.h"
-
 #include <algorithm>
 
 namespace hpmin::internal
 {
-  bool PatchSolver::factor(const CellFactors &cells, const double shift)
+  unsigned PatchSolver::merge(const Group &group, const CellFactors &cells)
   {
-    // With one rank, the unknowns of each entity are consecutive.
-    const std::size_t n = skeleton.n_unknowns();
-    std::vector<std::size_t> starts = {0};
-    for (const SharedEntity &entity : skeleton.owned_entities())
-      if (is_large() && entity.first_unknown > starts.back() && entity.first_unknown < n)
-        starts.push_back(entity.first_unknown);
-    starts.push_back(n);
-    std::vector<Doubles> sums;
-    std::vector<unsigned> block_of(n);
-    for (unsigned b = 0; b + 1 < starts.size(); ++b)
+    Front merged;
+    std::vector<unsigned> place(n_users.size());
+    const auto enter = [&](const std::vector<unsigned> &unknowns, const std::size_t first)
     {
-      sums.emplace_back((starts[b + 1] - starts[b]) * (starts[b + 1] - starts[b]));
-      std::fill(block_of.begin() + long(starts[b]), block_of.begin() + long(starts[b + 1]), b);
+      for (std::size_t i = first; i < unknowns.size(); ++i)
+        if (--n_users[unknowns[i]]; place[unknowns[i]]++ == 0)
+          merged.unknowns.push_back(unknowns[i]);
+    };
+    for (const unsigned piece : group.pieces)
+      enter(skeleton.coupling(piece).unknowns, 0);
+    for (const unsigned front : group.fronts)
+      enter(fronts[front].unknowns, fronts[front].matrix.n_eliminated());
+
+    const auto shared = std::stable_partition(merged.unknowns.begin(), merged.unknowns.end(),
+                                              [&](const unsigned unknown) { return n_users[unknown] == 0; });
+    const std::size_t n = merged.unknowns.size(), n_eliminated = shared - merged.unknowns.begin();
+    for (std::size_t i = 0; i < n; ++i)
+    {
+      place[merged.unknowns[i]] = i;
+      n_users[merged.unknowns[i]] += i >= n_eliminated;
     }
 
-    cell_matrices.resize(is_large() ? cells.size() : 1);
-    for (unsigned c = 0; c < cells.size(); ++c)
+    Doubles sum(n * n), matrix;
+    std::vector<unsigned> places;
+    const auto add = [&](const std::vector<unsigned> &unknowns, const std::size_t first, const double *entries)
     {
-      const std::vector<unsigned> &unknowns = skeleton.coupling(c).unknowns;
-      Doubles &matrix = cell_matrices[is_large() ? c : 0];
-      coupled_matrix(*cells[c], skeleton.coupling(c), matrix);
-      const double *entry = matrix.data();
-      for (const unsigned i : unknowns)
+      places.clear();
+      for (std::size_t i = first; i < unknowns.size(); ++i)
+        places.push_back(place[unknowns[i]]);
+      for (std::size_t i = 0; i < places.size(); ++i)
       {
-        const std::size_t b = block_of[i], size = starts[b + 1] - starts[b];
-        double *const row = &sums[b][(i - starts[b]) * size];
-        for (const unsigned j : unknowns)
-          if (const double value = *entry++; j - starts[b] < size)
-            row[j - starts[b]] += value;
+        const double *const from = entries + (first + i) * unknowns.size() + first;
+        double *const to = &sum[places[i] * n];
+        for (std::size_t j = 0; j < places.size(); ++j)
+          to[places[j]] += from[j];
       }
-    }
-
-    blocks.clear();
-    for (unsigned b = 0; b < sums.size(); ++b)
+    };
+    for (const unsigned piece : group.pieces)
     {
-      const std::size_t size = starts[b + 1] - starts[b];
-      for (std::size_t i = 0; i < size; ++i)
-        sums[b][i * size + i] *= 1 + shift;
-      blocks.emplace_back(std::move(sums[b]), size, size);
+      coupled_matrix(*cells[piece], skeleton.coupling(piece), matrix);
+      add(skeleton.coupling(piece).unknowns, 0, matrix.data());
     }
-    return true; // skipped pivots leave their unknowns alone, which is enough for a prediction
+    for (const unsigned front : group.fronts)
+      if (const auto &[unknowns, factor] = fronts[front]; !unknowns.empty())
+        add(unknowns, factor.n_eliminated(), factor.row(0));
+
+    merged.matrix = Cholesky(std::move(sum), n, n_eliminated);
+    fronts.push_back(std::move(merged));
+    return fronts.size() - 1;
   }
 
-  std::optional<unsigned> PatchSolver::solve(Doubles &vector, const double negligible)
+  // It always succeeds: a skipped pivot leaves its unknown alone, which is enough for a prediction.
+  bool PatchSolver::factor(const CellFactors &cells, double /*shift*/)
   {
-    if (is_large())
-      return conjugate_gradients(*this, vector, 1e-9, negligible, 300).value_or(300);
-    blocks[0].solve(vector.data());
+    fronts.clear();
+    n_users.assign(skeleton.n_unknowns(), 0);
+    for (unsigned piece = 0; piece < cells.size(); ++piece)
+      for (const unsigned unknown : skeleton.coupling(piece).unknowns)
+        ++n_users[unknown];
+
+    const bool in_stages = skeleton.n_unknowns() > 200 && patch.n_children > 1;
+    Group rest;
+    std::array<Group, 6> sides;
+    std::array<Group, 2> halves;
+    for (unsigned piece = 0; piece < cells.size(); ++piece)
+      (!in_stages                 ? rest
+       : piece < patch.n_children ? halves[piece % 2]
+                                  : sides[patch.sides[piece - patch.n_children]])
+        .pieces.push_back(piece);
+    if (in_stages)
+    {
+      for (unsigned f = 0; f < sides.size(); ++f)
+        (f < 2 ? halves[f] : rest).fronts.push_back(merge(sides[f], cells));
+      for (const Group &half : halves)
+        rest.fronts.push_back(merge(half, cells));
+    }
+    merge(rest, cells);
+    return true;
+  }
+
+  std::optional<unsigned> PatchSolver::solve(Doubles &vector, double /*negligible*/)
+  {
+    Doubles local;
+    const auto sweep = [&](const Front &front, const auto step)
+    {
+      local.clear();
+      for (const unsigned unknown : front.unknowns)
+        local.push_back(vector[unknown]);
+      (front.matrix.*step)(local.data());
+      for (std::size_t i = 0; i < local.size(); ++i)
+        vector[front.unknowns[i]] = local[i];
+    };
+    for (const Front &front : fronts)
+      sweep(front, &Cholesky::forward);
+    for (auto front = fronts.rbegin(); front != fronts.rend(); ++front)
+      sweep(*front, &Cholesky::backward);
     return 0;
-  }
-
-  void PatchSolver::multiply(const Doubles &in, Doubles &out) const
-  {
-    std::fill(out.begin(), out.end(), 0.);
-    Doubles local, product;
-    for (unsigned c = 0; c < cell_matrices.size(); ++c)
-    {
-      const std::vector<unsigned> &unknowns = skeleton.coupling(c).unknowns;
-      const std::size_t n = unknowns.size();
-      local.resize(n);
-      product.resize(n);
-      for (std::size_t i = 0; i < n; ++i)
-        local[i] = in[unknowns[i]];
-      internal::multiply(1, n, n, {local.data(), 0}, cell_matrices[c].data(), n, product.data(), 0);
-      for (std::size_t i = 0; i < n; ++i)
-        out[unknowns[i]] += product[i];
-    }
-  }
-
-  void PatchSolver::precondition(const Doubles &in, Doubles &out) const
-  {
-    out = in;
-    double *next = out.data();
-    for (const Cholesky &block : blocks)
-    {
-      block.solve(next);
-      next += block.size();
-    }
   }
 } // namespace hpmin::internal

@@ -1,30 +1,43 @@
 #pragma once
 
+#include "patch/patch.h"
 #include "solve/skeleton_solver.h"
 
 namespace hpmin::internal
 {
-  /// Factors a patch's skeleton densely, or iterates if it is too large for that, as in 3D.
+  /**
+   * Solves on a patch's skeleton by dense factorisations. A small one takes just one. In 3D that
+   * would be too dear, so pieces are merged in stages, and each stage eliminates the unknowns that
+   * no other piece has: first each side, then each half of the patch, then the rest.
+   */
   class PatchSolver final : public SkeletonSolver
   {
   public:
-    explicit PatchSolver(const Skeleton &skeleton) : skeleton(skeleton) {}
+    PatchSolver(const Patch &patch, const Skeleton &skeleton) : patch(patch), skeleton(skeleton) {}
 
     bool factor(const CellFactors &cells, double shift) override;
     std::optional<unsigned> solve(Doubles &vector, double negligible) override;
 
-    // For conjugate_gradients().
-    void multiply(const Doubles &in, Doubles &out) const;
-    void precondition(const Doubles &in, Doubles &out) const;
-    static double dot(const Doubles &a, const Doubles &b) { return internal::dot(a, b); }
-
   private:
-    bool is_large() const { return skeleton.n_unknowns() > 500; }
+    /// Merged pieces. The unknowns that were eliminated come first.
+    struct Front
+    {
+      std::vector<unsigned> unknowns;
+      Cholesky matrix;
+    };
 
+    /// Pieces, and fronts by their place in `fronts`.
+    struct Group
+    {
+      std::vector<unsigned> pieces, fronts;
+    };
+
+    /// Returns the place of the new front.
+    unsigned merge(const Group &group, const CellFactors &cells);
+
+    const Patch &patch;
     const Skeleton &skeleton;
-
-    /// Of the whole matrix, or if that is large, of the diagonal block of each entity.
-    std::vector<Cholesky> blocks;
-    std::vector<Doubles> cell_matrices; ///< if it is large
+    std::vector<Front> fronts;
+    std::vector<unsigned> n_users; ///< by unknown: the pieces and fronts that are not merged yet
   };
 } // namespace hpmin::internal

@@ -1,4 +1,4 @@
-#include "base/conjugate_gradients.h"
+#include "solve/conjugate_gradients.h"
 #include "solve/linear_solvers.h"
 #include "solve/two_level_preconditioner.h"
 

@@ -21,6 +21,8 @@ namespace hpmin::internal
       return dynamic_cast<const dealii::parallel::distributed::Triangulation<dim> *>(&triangulation);
     }
 
+  } // namespace
+
     template <int dim>
     void check_triangulation(const dealii::Triangulation<dim> &triangulation)
     {
@@ -32,7 +34,6 @@ namespace hpmin::internal
       if (!triangulation.get_periodic_face_map().empty())
         throw InputError("periodic boundaries are not supported. Use Dirichlet or natural ones.");
     }
-  } // namespace
 
   template <int dim>
   DealiiSpace<dim>::DealiiSpace(Triangulation &triangulation, Elements<dim> elements,
@@ -268,6 +269,19 @@ namespace hpmin::internal
     }
   }
 
+  template <int dim>
+  std::vector<std::uint64_t> DealiiSpace<dim>::dofs_at_nodes(const unsigned cell) const
+  {
+    const std::vector<DofIndex> indices = dof_indices(cell);
+    std::vector<std::uint64_t> result(indices.size());
+    for (unsigned i = 0; i < indices.size(); ++i)
+      result[element_table.node_places(dof_cell(cell)->active_fe_index())[i]] = indices[i];
+    return result;
+  }
+
+  template void check_triangulation(const dealii::Triangulation<1> &);
+  template void check_triangulation(const dealii::Triangulation<2> &);
+  template void check_triangulation(const dealii::Triangulation<3> &);
   template class DealiiSpace<1>;
   template class DealiiSpace<2>;
   template class DealiiSpace<3>;

@@ -8,6 +8,10 @@
 
 namespace hpmin::internal
 {
+  /// Throws an InputError if the triangulation is of a kind that cannot be handled.
+  template <int dim>
+  void check_triangulation(const dealii::Triangulation<dim> &triangulation);
+
   /// A Space on a serial, shared or p4est triangulation of hypercubes, with an hp DoFHandler.
   template <int dim>
   class DealiiSpace : public Space
@@ -32,8 +36,8 @@ namespace hpmin::internal
     /// Calls set(index, value) for the DoFs of the owned cells.
     void write_solution(const std::function<void(DofIndex, double)> &set) const;
 
-    /// The DoFs of one of the mesh's cells.
-    std::vector<DofIndex> dof_indices(unsigned cell) const;
+    /// See DofsAtNodes.
+    std::vector<std::uint64_t> dofs_at_nodes(unsigned cell) const;
 
     unsigned active_cell_index(const unsigned cell) const { return sources[cell]->active_cell_index(); }
     const dealii::DoFHandler<dim> &dof_handler() const { return *dofs; }
@@ -59,6 +63,7 @@ namespace hpmin::internal
 
   private:
     typename dealii::DoFHandler<dim>::cell_iterator dof_cell(unsigned cell) const;
+    std::vector<DofIndex> dof_indices(unsigned cell) const;
     void number_vertices();
 
     Elements<dim> element_table;

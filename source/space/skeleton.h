@@ -30,6 +30,13 @@ namespace hpmin::internal
       std::vector<Link> links; ///< rows: [skeleton mode][component]; columns: places in `unknowns`
     };
 
+    /// A cell that has an entity, and the entity's number in that cell.
+    struct Use
+    {
+      unsigned cell, local_entity, entity;
+      unsigned orientation; ///< bit d: direction d is reversed; bit 2: the directions are swapped
+    };
+
     /// Collective. The model says which components are fixed on which parts of the boundary.
     Skeleton(const LocalMesh &mesh, const Model &model, const Communicator &communicator = {});
 
@@ -39,6 +46,9 @@ namespace hpmin::internal
     unsigned n_unknowns() const { return global_unknowns.size(); }
     const std::vector<std::uint64_t> &global_numbers() const { return global_unknowns; }
     const std::vector<SharedEntity> &owned_entities() const { return directory->kept(); }
+
+    const std::vector<Use> &uses_by_owned_cells() const { return uses; }
+    const SharedEntity &entity(const Use &use) const { return entities[use.entity]; }
 
     /// The dimension of the whole space, with the Dirichlet values and the cells' interiors.
     std::uint64_t dimension() const { return n_dofs; }
@@ -53,13 +63,6 @@ namespace hpmin::internal
 
   private:
     class Builder;
-
-    /// A cell that has an entity, and the entity's number in that cell.
-    struct Use
-    {
-      unsigned cell, local_entity, entity;
-      unsigned orientation; ///< bit d: direction d is reversed; bit 2: the directions are swapped
-    };
 
     template <typename Visit>
     void for_each_mode(const Use &use, Shape cell_shape, const Visit &visit) const;

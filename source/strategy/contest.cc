@@ -63,7 +63,7 @@ namespace hpmin::internal
                    shape == Shape::triangle ? "triangles" : "hexahedra", ". Switch it off."));
   }
 
-  Contest::Contest(const Functional &functional, const Rules &rules, const Communicator &communicator)
+  MeshContest::MeshContest(const Functional &functional, const Rules &rules, const Communicator &communicator)
     : rules(rules),
       context{functional, rules.settings.safeguards || rules.settings.strategy != Strategy::paper},
       communicator(communicator)
@@ -71,7 +71,7 @@ namespace hpmin::internal
   }
 
   template <typename Value>
-  double Contest::largest(const LocalMesh &mesh, const Value &value) const
+  double MeshContest::largest(const LocalMesh &mesh, const Value &value) const
   {
     double result = 0;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
@@ -80,7 +80,7 @@ namespace hpmin::internal
   }
 
   template <typename Value>
-  double Contest::total(const LocalMesh &mesh, const Value &value) const
+  double MeshContest::total(const LocalMesh &mesh, const Value &value) const
   {
     double result = 0;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
@@ -88,7 +88,7 @@ namespace hpmin::internal
     return communicator.sum(result);
   }
 
-  bool Contest::compete(LocalMesh &mesh, const std::vector<unsigned> &cells,
+  bool MeshContest::compete(LocalMesh &mesh, const std::vector<unsigned> &cells,
                         const unsigned cycle) const
   {
     // The dearest cells go first, so that no thread is left with one of them at the end.
@@ -107,7 +107,7 @@ namespace hpmin::internal
     return communicator.any(!cells.empty());
   }
 
-  void Contest::run(LocalMesh &mesh, const unsigned cycle, const bool thorough) const
+  void MeshContest::run(LocalMesh &mesh, const unsigned cycle, const bool thorough) const
   {
     const auto cells_where = [&](const auto &condition)
     {
@@ -144,18 +144,18 @@ namespace hpmin::internal
     }
   }
 
-  double Contest::threshold(const double largest_value) const
+  double MeshContest::threshold(const double largest_value) const
   {
     // Ratios of gains can equal theta exactly, so the threshold keeps clear of it.
     return rules.settings.theta * (1 - 1e-5) * largest_value;
   }
 
-  double Contest::error(const LocalMesh &mesh) const
+  double MeshContest::error(const LocalMesh &mesh) const
   {
     return total(mesh, [](const Verdict &verdict) { return verdict.error; });
   }
 
-  double Contest::estimate(const LocalMesh &mesh, const SolutionSize &size) const
+  double MeshContest::estimate(const LocalMesh &mesh, const SolutionSize &size) const
   {
     const double square = 2 * error(mesh);
     if (square + size.square <= 100 * size.noise) // the solution is a constant
@@ -163,7 +163,7 @@ namespace hpmin::internal
     return std::sqrt(square / (square + size.square));
   }
 
-  std::optional<StopReason> Contest::dead_end(const LocalMesh &mesh) const
+  std::optional<StopReason> MeshContest::dead_end(const LocalMesh &mesh) const
   {
     const double stuck =
       total(mesh, [](const Verdict &verdict) { return can_refine(verdict) ? 0 : verdict.error; });
@@ -175,7 +175,7 @@ namespace hpmin::internal
     return stuck > noise ? StopReason::depth : StopReason::round_off;
   }
 
-  std::vector<Refinement> Contest::mark(const LocalMesh &mesh) const
+  std::vector<Refinement> MeshContest::mark(const LocalMesh &mesh) const
   {
     const auto value = largest(mesh, priority) > 0 ? priority : reducible_error;
     const double least = threshold(largest(mesh, value));

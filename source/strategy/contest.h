@@ -16,10 +16,10 @@ namespace hpmin::internal
   }
 
   /// The contests on all cells of a mesh, and the marking. All functions are collective.
-  class Contest
+  class MeshContest
   {
   public:
-    Contest(const Functional &functional, const Rules &rules, const Communicator &communicator);
+    MeshContest(const Functional &functional, const Rules &rules, const Communicator &communicator);
 
     /// Brings up to date the verdicts that could matter for the next marking, or with `thorough`
     /// all. The mesh's ghost cells must have their solution.

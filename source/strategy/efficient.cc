@@ -96,14 +96,24 @@ namespace hpmin::internal
         if (!is_last && p < rules.max_degree && splits.back().error > 1.5 * unsplit[p + 1] + margin)
           return;
 
+        // A split too is judged at the cost of two steps in degree, or as near to that as it gets.
         for (const Offer &split : splits)
         {
-          if (split.cost >= cost_of(shape, p + 1) || &split == &splits.back())
+          if (split.cost >= 2 * cost_of(shape, p + 1) - cost_of(shape, p) || &split == &splits.back())
             consider(split);
           if (cut == reference_cell(shape).full_cut() && verdict.degrees_if_forced[0] == 0 &&
               split.error <= unsplit[p] + margin)
             verdict.degrees_if_forced = split.refinement.degrees;
         }
+      }
+
+      /// The DoFs that marking charges. The children of a split soon catch up with the highest of
+      /// them, so without this a singular vertex would be split too often.
+      double price(const Refinement &refinement) const
+      {
+        const unsigned highest = *std::max_element(refinement.degrees.begin(), refinement.degrees.end());
+        return double(reference_cell(shape).children[refinement.cut].size()) * cost_of(shape, highest) -
+               cost_of(shape, p);
       }
 
       /// The winner is the steepest way down in a plot of log(error) against the DoFs.
@@ -125,7 +135,7 @@ namespace hpmin::internal
         best_slope = slope;
         verdict.winner = offer.refinement;
         verdict.gain = std::max(0., own_error - offer.error) + assessment.unresolved;
-        verdict.priority = verdict.error > verdict.noise ? verdict.gain / added : 0;
+        verdict.priority = verdict.error > verdict.noise ? verdict.gain / std::max(added, price(offer.refinement)) : 0;
       }
 
       const Rules &rules;

@@ -1,0 +1,56 @@
+"""Measures hpmin, and prints the tables of doc/performance.md and doc/scaling.md."""
+
+import argparse
+import subprocess
+from collections.abc import Callable
+from pathlib import Path
+
+import comparison
+import scaling
+from runs import ENVIRONMENT
+
+
+def baseline(programs: Path, repeats: int) -> None:
+    import matplotlib
+    matplotlib.use("Agg")
+    import matplotlib.pyplot as plt
+
+    results = comparison.compare(programs, repeats)
+    figure, row = plt.subplots(1, len(results), figsize=(13, 3.2), sharey=True,
+                               constrained_layout=True)
+    for axes, (title, pair) in zip(row, results.items()):
+        for name, result in zip(("hpmin", "tuned deal.II"), pair):
+            steps = result.runs[0].steps
+            axes.semilogy([s.seconds for s in steps], [s.error for s in steps], ".-", label=name)
+        axes.set(title=title, xlabel="seconds")
+        axes.grid(alpha=0.3)
+    row[0].set_ylabel("relative error")
+    row[0].legend()
+    path = programs.parent / "error-against-time.png"
+    figure.savefig(path, dpi=90)
+    print(f"\nThe plot is {path}.")
+
+
+def kernel(programs: Path, _repeats: int) -> None:
+    subprocess.run([programs / "kernel_rate"], env=ENVIRONMENT, check=True)
+
+
+PARTS: dict[str, Callable[[Path, int], None]] = {
+    "baseline": baseline, "kernel": kernel, "threads": scaling.threads, "starts": scaling.starts,
+    "large": scaling.large, "iterations": scaling.iterations, "fichera": scaling.fichera}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("programs", type=Path, help="the folder with hpmin and stock_hp")
+    parser.add_argument("parts", nargs="*", default="baseline", choices=PARTS, metavar="PART",
+                        help=f"{', '.join(PARTS)}; default: baseline")
+    parser.add_argument("--repeats", type=int, default=5, help="runs for each median")
+    arguments = parser.parse_args()
+    for part in [arguments.parts] if isinstance(arguments.parts, str) else arguments.parts:
+        print(flush=True)
+        PARTS[part](arguments.programs.resolve(), arguments.repeats)
+
+
+if __name__ == "__main__":
+    main()

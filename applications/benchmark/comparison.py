@@ -1,0 +1,119 @@
+"""hpmin against deal.II's own hp machinery, on one thread."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import geometric_mean, median
+
+from runs import Run, Step, run_baseline, run_hpmin
+
+ANISOTROPIC = ("Adaptivity/Anisotropic=true",)
+
+
+@dataclass(frozen=True)
+class Case:
+    title: str
+    problem: str
+    opponent: str = ""  # the baseline's name for the problem
+    error: float = 1e-6
+    settings: tuple[str, ...] = ()
+
+
+CASES = [
+    Case("example-1", "example-1", "ex1"),
+    Case("lshape", "lshape", "lshape"),
+    Case("example-2", "example-2", "ex2", settings=("Exact solution/Norm=grad2",)),
+    Case("example-3", "example-3", "ex3", 1e-4),
+    Case("wave", "wave", "wave"),
+    Case("layer", "layer", "layer"),
+    Case("sine", "sine"),
+    Case("lshape, triangles", "lshape", settings=("Mesh/Cells=triangles",)),
+    Case("lshape, anisotropic", "lshape", settings=ANISOTROPIC),
+    Case("wave, anisotropic", "wave", settings=ANISOTROPIC),
+    Case("layer, anisotropic", "layer", settings=ANISOTROPIC),
+    Case("layer with s = 1e-4, anisotropic", "layer",
+         settings=(*ANISOTROPIC, "Constants=s = 1e-4, c = 1")),
+]
+
+
+def strategies(opponent: str) -> list[str]:
+    """The baseline's tuned settings."""
+    if opponent == "ex1":
+        return ["legendre decide=absolute p_refine=1 p_coarsen=0",
+                "fourier mark=max p_refine=0.6 decide=number max_degree=12",
+                "predict mark=max p_refine=0.6 decide=number"]
+    prediction = "gamma_p=0.8" if opponent in ("lshape", "ex2") else "decide=number p_refine=0.8"
+    return ["legendre mark=max decide=absolute p_refine=1 p_coarsen=0",
+            "fourier mark=max decide=number p_refine=0.8 kelly=hp",
+            f"predict mark=max {prediction}"]
+
+
+@dataclass
+class Result:
+    """Repeated runs, each of which ends at the first cycle below the case's error."""
+
+    runs: list[Run]
+
+    @property
+    def last(self) -> Step:
+        return self.runs[0].steps[-1]
+
+    @property
+    def seconds(self) -> float:
+        return median(run.steps[-1].seconds for run in self.runs)
+
+    @property
+    def megabytes(self) -> float:
+        return median(run.megabytes for run in self.runs)
+
+
+def fastest_strategy(programs: Path, case: Case) -> list[str]:
+    best: list[str] = []
+    seconds = 30.0
+    for strategy in strategies(case.opponent):
+        arguments = [case.opponent, *strategy.split(), f"tol={case.error}"]
+        step = run_baseline(programs, [*arguments, f"cap={seconds}"]).first_below(case.error)
+        if step and step.seconds < seconds:
+            best, seconds = arguments, step.seconds
+    return best
+
+
+def measure(programs: Path, case: Case, repeats: int) -> tuple[Result, Result]:
+    pilot = run_hpmin(programs, case.problem, [*case.settings, "Adaptivity/Tolerance=3e-7"])
+    reached = pilot.first_below(case.error)
+    if not reached:
+        raise RuntimeError(f"hpmin did not reach {case.error} on {case.title}")
+    settings = [*case.settings, "Adaptivity/Tolerance=0", f"Adaptivity/Max cycles={reached.cycle}"]
+    opponent = fastest_strategy(programs, case) if case.opponent else []
+
+    ours, theirs = Result([]), Result([])
+    for _ in range(repeats):
+        ours.runs.append(run_hpmin(programs, case.problem, settings))
+        if opponent:
+            theirs.runs.append(run_baseline(programs, opponent))
+    return ours, theirs
+
+
+def compare(programs: Path, repeats: int) -> dict[str, tuple[Result, Result]]:
+    print("| Problem | DoFs | Baseline | Ratio | Seconds | Baseline | Ratio | MB | Baseline | Ratio |")
+    print("|---" * 10 + "|")
+    results = {}
+    for case in CASES:
+        ours, theirs = results[case.title] = measure(programs, case, repeats)
+        row = case.title
+        for value, style in ((lambda r: r.last.dofs, ","), (lambda r: r.seconds, ".3f"),
+                             (lambda r: r.megabytes, ".0f")):
+            row += f" | {value(ours):{style}} | "
+            row += f"{value(theirs):{style}} | {value(ours) / value(theirs):.2f}" if theirs.runs \
+                else "|"
+        print(f"| {row} |", flush=True)
+
+    contested = {title: pair for title, pair in results.items()
+                 if pair[1].runs and title != "example-1"}
+    mean = geometric_mean(ours.seconds / theirs.seconds for ours, theirs in contested.values())
+    print(f"\nThe geometric mean of the time ratios in 2D is {mean:.2f}.\n")
+
+    print("| Problem | Set-up | Solve | Contest | Refine |\n|---|---|---|---|---|")
+    for title, (ours, _) in contested.items():
+        totals = [sum(run.phases[phase] for run in ours.runs) for phase in ours.runs[0].phases]
+        print(f"| {title} | " + " | ".join(f"{total / sum(totals):.0%}" for total in totals) + " |")
+    return contested

@@ -1,0 +1,76 @@
+// Prints the speed of one cell's contest under a nonlinear density, beside that of the BLAS's dgemm.
+// Only the operations of matrix products are counted, against the time of the whole contest.
+
+#include "base/stopwatch.h"
+#include "io/problem_file.h"
+#include "space/make_space.h"
+#include "strategy/contest.h"
+
+#include <deal.II/base/multithread_info.h>
+
+#include <cstdio>
+
+extern "C" void dgemm_(const char *, const char *, const int *, const int *, const int *,
+                       const double *, const double *, const int *, const double *, const int *,
+                       const double *, double *, const int *);
+
+namespace
+{
+  using namespace hpmin::internal;
+
+  /// The mean time of some work, after one call that warms the caches.
+  template <typename Work>
+  double seconds_of(const Work &work)
+  {
+    work();
+    double seconds = 0, n = 0;
+    for (; seconds < 0.3; ++n)
+    {
+      const Stopwatch stopwatch(seconds);
+      work();
+    }
+    return seconds / n;
+  }
+
+  double dgemm_rate(const int n)
+  {
+    const double one = 1;
+    Doubles a(std::size_t(n) * n, 1e-3), c(a.size());
+    return 2e-9 * n * n * n /
+           seconds_of([&] { dgemm_("N", "N", &n, &n, &n, &one, a.data(), &n, a.data(), &n, &one, c.data(), &n); });
+  }
+
+  void print_contest_rate(const unsigned dim, const unsigned degree)
+  {
+    Parameters parameters;
+    for (const std::string &setting :
+         {concat("Dimension=", dim), concat("Mesh/Subdivisions=3"), concat("Boundary/Dirichlet=exp(x*y)"),
+          concat("Energy/Density=(grad2 - exp(-grad2)) / 2")})
+      parameters.set(setting);
+    const ProblemFile problem = interpret(parameters, "");
+    const auto space = make_space(problem.mesh, 1, false, {});
+    space->start(degree);
+    Functional functional(problem.model, space->mesh, {});
+    solve_globally(space->mesh, functional, hpmin::LinearSolver::direct, std::nullopt, {});
+
+    const PatchContext context{functional, true};
+    const auto contest = [&] { judge_efficiently(context, {}, space->mesh, space->mesh.n_owned / 2, 0); };
+    const double seconds = seconds_of(contest);
+    operation_count() = 0;
+    contest();
+    std::printf("| contest, %uD, degree %u | %.2f | %.1f |\n", dim, degree, 1e3 * seconds,
+                1e-9 * operation_count() / seconds);
+  }
+} // namespace
+
+int main()
+{
+  dealii::MultithreadInfo::set_thread_limit(1);
+  std::puts("| Work | ms | GFLOP/s |\n|---|---|---|");
+  for (const unsigned degree : {2, 4, 8, 12})
+    print_contest_rate(2, degree);
+  for (const unsigned degree : {2, 4, 6})
+    print_contest_rate(3, degree);
+  for (const int n : {64, 1000})
+    std::printf("| dgemm, n = %d | | %.1f |\n", n, dgemm_rate(n));
+}

@@ -1,0 +1,78 @@
+"""Threads, ranks, large meshes, three dimensions, and other starting points."""
+
+import itertools
+from pathlib import Path
+from statistics import median
+
+from runs import Run, run_hpmin
+
+ITERATIVE = "Solver/Linear solver=iterative"
+
+
+def threads(programs: Path, repeats: int) -> None:
+    print("| Contest of | 1 thread, s | 2 threads, s | Speed-up |\n|---|---|---|---|")
+    for problem, settings in (("lshape", []), ("example-2", []), ("wave", []),
+                              ("fichera", ["Adaptivity/Tolerance=1e-2"])):
+        pairs = [[run_hpmin(programs, problem, settings, threads=n).phases["contest"]
+                  for n in (1, 2)] for _ in range(repeats)]
+        one, two = map(median, zip(*pairs))
+        print(f"| {problem} | {one:.2f} | {two:.2f} | {one / two:.2f} |", flush=True)
+
+
+def one_cycle(programs: Path, subdivisions: int, refinements: int, ranks: int) -> Run:
+    """The set-up, a solve, and the contests of all cells, on a uniform mesh of degree 4."""
+    return run_hpmin(programs, "wave", [
+        f"Mesh/Subdivisions={subdivisions}", f"Mesh/Refinements={refinements}", ITERATIVE,
+        "Adaptivity/Initial degree=4", "Adaptivity/Tolerance=0", "Adaptivity/Max cycles=0"], ranks)
+
+
+def large(programs: Path, repeats: int) -> None:
+    print("| DoFs | Ranks | CG steps | Set-up, s | Solve, s | Contest, s | µs / DoF | kB / DoF "
+          "| Speed-up |\n" + "|---" * 9 + "|")
+    for mesh in ((5, 4), (4, 6)):
+        pairs = [[one_cycle(programs, *mesh, ranks) for ranks in (1, 2)] for _ in range(repeats)]
+        totals = []
+        for ranks, runs in enumerate(zip(*pairs), 1):
+            phases = [median(run.phases[p] for run in runs) for p in ("setup", "solve", "contest")]
+            totals.append(sum(phases))
+            step = runs[0].steps[0]
+            print(f"| {step.dofs:,} | {ranks} | {step.linear_iterations} | "
+                  + " | ".join(f"{seconds:.2f}" for seconds in phases)
+                  + f" | {1e6 * totals[-1] / step.dofs:.1f}"
+                  f" | {1e3 * ranks * runs[0].megabytes / step.dofs:.2f}"
+                  f" | {totals[0] / totals[-1]:.2f} |", flush=True)
+
+
+def iterations(programs: Path, _repeats: int) -> None:
+    print("| Problem | Most CG steps, 1 rank | 2 ranks |\n|---|---|---|")
+    for problem in ("lshape", "example-2", "example-3", "wave", "layer", "sine", "fichera"):
+        settings = [ITERATIVE] + ["Adaptivity/Tolerance=1e-4"] * (problem == "fichera")
+        most = [max(step.linear_iterations
+                    for step in run_hpmin(programs, problem, settings, ranks).steps)
+                for ranks in (1, 2)]
+        print(f"| {problem} | {most[0]} | {most[1]} |", flush=True)
+
+
+def fichera(programs: Path, _repeats: int) -> None:
+    run = run_hpmin(programs, "fichera", ["Adaptivity/Tolerance=8e-5"])
+    print("| Error | DoFs | Seconds |\n|---|---|---|")
+    for error in (1e-1, 1e-2, 1e-3, 1e-4):
+        if step := run.first_below(error):
+            print(f"| {step.error:.1e} | {step.dofs:,} | {step.seconds:.1f} |")
+    print(f"\nThe run took {run.megabytes:.0f} MB, and its contests "
+          f"{run.phases['contest'] / run.phases['solve']:.1f} times as long as its solves.")
+
+
+def starts(programs: Path, _repeats: int) -> None:
+    print("| Problem | Runs | Fewest DoFs | Median | Most |\n|---|---|---|---|---|")
+    for problem, first in (("lshape", 1), ("wave", 0), ("layer", 0)):
+        counts = []
+        for degree, more, theta in itertools.product((1, 2, 3), (0, 1, 2), ("0.2", "1/3", "0.5")):
+            step = run_hpmin(programs, problem, [
+                f"Adaptivity/Initial degree={degree}", f"Mesh/Refinements={first + more}",
+                f"Adaptivity/Theta={theta}", "Adaptivity/Tolerance=6e-7"]).first_below(1e-6)
+            if not step:
+                raise RuntimeError(f"hpmin did not reach 1e-6 on {problem}")
+            counts.append(step.dofs)
+        print(f"| {problem} | {len(counts)} | {min(counts):,} | {median(counts):,} | "
+              f"{max(counts):,} |", flush=True)

@@ -1,0 +1,134 @@
+#pragma once
+
+/** @file
+ * What to minimise: the integral of W(x, u, grad u) - source * u over the domain, less the integral
+ * of flux * u over the natural boundary, among the functions that take the Dirichlet values.
+ * @snippet elasticity.cc problem
+ */
+
+#include <hpmin/detail/density_batch.h>
+
+#include <deal.II/base/point.h>
+#include <deal.II/fe/component_mask.h>
+
+#include <functional>
+#include <initializer_list>
+#include <memory>
+#include <type_traits>
+#include <vector>
+
+namespace hpmin
+{
+  namespace internal
+  {
+    struct Access;
+    struct Model;
+  } // namespace internal
+
+  /** The density of an energy. Get one from make_density() or make_density_by_hand(). */
+  template <int dim>
+  class Density
+  {
+  public:
+    /// @cond
+    Density(const unsigned int n_components, detail::DensityFunction function)
+      : n_components(n_components), function(std::move(function))
+    {
+    }
+    /// @endcond
+
+  private:
+    friend internal::Access;
+    unsigned int n_components;
+    detail::DensityFunction function;
+  };
+
+  /** A source, a flux, a boundary value or a guess. It is called from several threads at once. */
+  template <int dim>
+  class Data
+  {
+  public:
+    /** The same constant in each component. */
+    Data(const double constant)
+      : function([=](const dealii::Point<dim> &, unsigned int) { return constant; }), is_constant(true)
+    {
+    }
+
+    /**
+     * A function of a Point. It returns a number, which then holds for each component, or a Tensor
+     * with an entry for each. For a `dealii::Function f`, pass `[&](auto x) { return f.value(x); }`.
+     */
+    template <typename Function,
+              typename Result = std::decay_t<std::invoke_result_t<const Function &, const dealii::Point<dim> &>>>
+    Data(Function f)
+    {
+      if constexpr (std::is_convertible_v<Result, double>)
+        function = [f](const dealii::Point<dim> &x, unsigned int) -> double { return f(x); };
+      else
+      {
+        function = [f](const dealii::Point<dim> &x, const unsigned int c) -> double { return f(x)[c]; };
+        n_components = Result::dimension;
+      }
+    }
+
+  private:
+    friend internal::Access;
+    std::function<double(const dealii::Point<dim> &, unsigned int)> function;
+    bool is_constant = false;
+    unsigned int n_components = 0; ///< 0 for any number
+  };
+
+  /** Some material ids or some boundary ids. */
+  class Parts
+  {
+  public:
+    /** All parts that no other call names. */
+    Parts() = default;
+
+    /** One part. */
+    Parts(const unsigned int id) : ids{id} {}
+
+    /** Several parts. */
+    Parts(const std::initializer_list<unsigned int> ids) : ids(ids) {}
+
+    /** Several parts. */
+    Parts(std::vector<unsigned int> ids) : ids(std::move(ids)) {}
+
+  private:
+    friend internal::Access;
+    std::vector<unsigned int> ids;
+  };
+
+  /**
+   * An energy with its boundary conditions. At first it has no source, and its whole boundary is
+   * natural. A part that the mesh does not have is an InputError once the mesh is known.
+   */
+  template <int dim>
+  class Problem
+  {
+  public:
+    /** The density holds for all materials, and gives the number of components, at most 6. */
+    explicit Problem(const Density<dim> &density);
+
+    /** Gives some materials a density of their own. */
+    void set_density(const Density<dim> &density, const Parts &materials);
+
+    /** Sets the source. */
+    void set_source(const Data<dim> &source, const Parts &materials = {});
+
+    /** Fixes the value of all components, or of those in the mask. */
+    void set_dirichlet(const Data<dim> &value, const Parts &boundaries = {},
+                       const dealii::ComponentMask &components = {});
+
+    /** Sets the flux. It acts on the components that are not fixed. */
+    void set_flux(const Data<dim> &flux, const Parts &boundaries = {});
+
+    /** Sets the function from which Newton's method first starts. The default is zero. */
+    void set_initial_guess(const Data<dim> &guess);
+
+  private:
+    friend internal::Access;
+    internal::Model &change();
+    std::shared_ptr<const internal::Model> model; ///< shared by copies until one is changed
+  };
+} // namespace hpmin

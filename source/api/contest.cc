@@ -1,0 +1,160 @@
+#include <hpmin/contest.h>
+
+#include "api/access.h"
+#include "api/vectors.h"
+#include "base/text.h"
+#include "driver/adaptive_loop.h"
+#include "space/nodal_constraints.h"
+
+#include <deal.II/fe/mapping_q.h>
+
+namespace hpmin
+{
+  using namespace internal;
+
+  template <int dim>
+  struct Contest<dim>::State
+  {
+    /// The elements are looked at anew in each run, as the user may extend the collection.
+    void read(const std::function<double(dealii::types::global_dof_index)> &value)
+    {
+      contest.reset();
+      space = std::make_unique<DealiiSpace<dim>>(triangulation, dof_handler, *mapping, model->n_components);
+      if (settings.anisotropic)
+        space->check_anisotropy();
+      space->read_solution(value);
+      if (!functional)
+      {
+        check_parts(*model, space->mesh, space->communicator);
+        functional.emplace(*model, space->mesh, space->communicator);
+      }
+    }
+
+    Outcome<dim> compete()
+    {
+      LocalMesh &mesh = space->mesh;
+      const Communicator &all = space->communicator;
+      update_loads(mesh, *functional, all);
+      space->update_ghosts();
+      const SolutionSize size = measure_solution(mesh, *functional, HUGE_VAL, all);
+
+      const Elements<dim> &elements = space->elements();
+      const unsigned highest = std::clamp(settings.max_degree.value_or(max_cell_degree),
+                                          elements.min_degree(), elements.max_degree());
+      contest.emplace(*functional, Rules{settings, elements.min_degree(), highest}, all);
+      contest->run(mesh, n_refinements, true);
+
+      Outcome<dim> outcome{std::vector<CellOutcome<dim>>(triangulation.n_active_cells()),
+                           contest->estimate(mesh, size)};
+      for (unsigned c = 0; c < mesh.n_owned; ++c)
+      {
+        const Verdict &verdict = mesh.cells[c].verdict;
+        const auto &degrees = verdict.winner.degrees;
+        outcome.cells[space->active_cell_index(c)] = {
+          dealii::RefinementCase<dim>(verdict.winner.cut),
+          {degrees.begin(), std::find(degrees.begin(), degrees.end(), 0)},
+          verdict.gain,
+          std::sqrt(2 * verdict.error)};
+      }
+      return outcome;
+    }
+
+    dealii::Triangulation<dim> &triangulation;
+    dealii::DoFHandler<dim> &dof_handler;
+    std::unique_ptr<dealii::Mapping<dim>> mapping;
+    std::shared_ptr<const Model> model;
+    Settings settings;
+
+    unsigned n_refinements = 0;
+    std::unique_ptr<DealiiSpace<dim>> space = {};
+    std::optional<Functional> functional = {};
+    std::optional<MeshContest> contest = {}; ///< set from run() to refine()
+    boost::signals2::scoped_connection watch = {};
+  };
+
+  template <int dim>
+  Contest<dim>::Contest(dealii::Triangulation<dim> &triangulation, dealii::DoFHandler<dim> &dof_handler,
+                        const dealii::Mapping<dim> &mapping, const Problem<dim> &problem,
+                        const Settings &settings)
+    : state(new State{triangulation, dof_handler, mapping.clone(), Access::model(problem), settings})
+  {
+    check_settings(settings, Shape(dim));
+    state->watch = triangulation.signals.any_change.connect([this] { state->contest.reset(); });
+  }
+
+  template <int dim>
+  Contest<dim>::~Contest() = default;
+
+  template <int dim>
+  template <typename Vector>
+  Outcome<dim> Contest<dim>::run(const Vector &solution)
+  {
+    const dealii::DoFHandler<dim> &dofs = state->dof_handler;
+    if (!dofs.has_active_dofs() || &dofs.get_triangulation() != &state->triangulation)
+      throw InputError("the DoFHandler has no DoFs on the contest's triangulation. Call "
+                       "distribute_dofs() first.");
+    const Communicator all(state->triangulation.get_communicator());
+    if (all.any(solution.size() != dofs.n_dofs() || !dofs.locally_owned_dofs().is_contiguous() ||
+                (dofs.locally_owned_dofs() & solution.locally_owned_elements()) != dofs.locally_owned_dofs()))
+      throw InputError(concat("the vector, of size ", solution.size(), ", does not hold the ", dofs.n_dofs(),
+                              " DoFs of the DoFHandler in one contiguous range for each rank. Give it "
+                              "the DoFHandler's layout, and do not renumber across ranks."));
+
+    DistributedVector ghosted = ghosted_vector(dofs, all);
+    for (const auto i : dofs.locally_owned_dofs())
+      ghosted[i] = solution[i];
+    ghosted.update_ghost_values();
+    state->read([&](const auto i) { return std::as_const(ghosted)[i]; });
+    return state->compete();
+  }
+
+  template <int dim>
+  template <typename Vector>
+  void Contest<dim>::refine(Vector &solution)
+  {
+    if (!state->contest)
+      throw InputError("Contest::refine() needs a run() on the present mesh. Call that first.");
+    DealiiSpace<dim> &space = *state->space;
+    const std::vector<Refinement> wishes = state->contest->mark(space.mesh);
+    state->contest.reset();
+    space.refine(wishes, smoothing(state->settings));
+    ++state->n_refinements;
+    assign(solution, solution_vector(space), space.communicator);
+  }
+
+  template <int dim>
+  void make_continuity_constraints(const dealii::DoFHandler<dim> &dof_handler,
+                                   dealii::AffineConstraints<double> &constraints)
+  {
+    if (!dof_handler.has_active_dofs())
+      throw InputError("the DoFHandler has no DoFs. Call distribute_dofs() first.");
+
+    // The space only reads them.
+    DealiiSpace<dim> space(const_cast<dealii::Triangulation<dim> &>(dof_handler.get_triangulation()),
+                           const_cast<dealii::DoFHandler<dim> &>(dof_handler),
+                           dealii::MappingQ<dim>(1), dof_handler.get_fe_collection().n_components());
+    space.read_solution([](auto) { return 0.; });
+    const auto dofs_at_nodes = [&](const unsigned cell) { return space.dofs_at_nodes(cell); };
+    for (const auto &[dof, terms] : nodal_constraints(space.mesh, space.n_components, dofs_at_nodes, space.communicator))
+      if (!constraints.is_constrained(dof))
+      {
+        constraints.add_line(dof);
+        for (const auto &[master, weight] : terms)
+          constraints.add_entry(dof, master, weight);
+      }
+  }
+
+#define HPMIN_INSTANTIATE_FOR(dim, Vector)                                                         \
+  template Outcome<dim> Contest<dim>::run(const Vector &);                                         \
+  template void Contest<dim>::refine(Vector &) /* NOLINT(bugprone-macro-parentheses) */
+#define HPMIN_INSTANTIATE(dim)                                                                     \
+  template class Contest<dim>;                                                                     \
+  HPMIN_INSTANTIATE_FOR(dim, dealii::Vector<double>);                                              \
+  HPMIN_INSTANTIATE_FOR(dim, DistributedVector);                                                   \
+  HPMIN_INSTANTIATE_FOR(dim, dealii::TrilinosWrappers::MPI::Vector);                               \
+  template void make_continuity_constraints(const dealii::DoFHandler<dim> &,                       \
+                                            dealii::AffineConstraints<double> &)
+  HPMIN_INSTANTIATE(1);
+  HPMIN_INSTANTIATE(2);
+  HPMIN_INSTANTIATE(3);
+} // namespace hpmin

@@ -1,0 +1,132 @@
+#include <hpmin/minimise.h>
+
+#include "api/access.h"
+#include "api/vectors.h"
+#include "base/stopwatch.h"
+#include "driver/adaptive_loop.h"
+#include "mesh/triangulation.h"
+#include "space/triangle_space.h"
+
+namespace hpmin
+{
+  using namespace internal;
+
+  template <int dim>
+  struct Solution<dim>::State
+  {
+    std::unique_ptr<DealiiSpace<dim>> space;
+    Cycle cycle;
+    std::optional<StopReason> stop_reason;
+    bool asked_to_stop = false;
+  };
+
+  template <int dim>
+  const Cycle &Solution<dim>::cycle() const
+  {
+    return state->cycle;
+  }
+
+  template <int dim>
+  std::optional<StopReason> Solution<dim>::stop_reason() const
+  {
+    return state->stop_reason;
+  }
+
+  template <int dim>
+  const dealii::DoFHandler<dim> &Solution<dim>::dof_handler() const
+  {
+    return state->space->dof_handler();
+  }
+
+  template <int dim>
+  const dealii::Mapping<dim> &Solution<dim>::mapping() const
+  {
+    return state->space->mapping();
+  }
+
+  template <int dim>
+  dealii::hp::QCollection<dim> Solution<dim>::quadratures() const
+  {
+    const Elements<dim> &elements = state->space->elements();
+    dealii::hp::QCollection<dim> rules;
+    for (unsigned i = 0; i < elements.collection().size(); ++i)
+    {
+      const Quadrature &rule = quadrature({elements.shape, elements.collection()[i].degree + 2});
+      std::vector<dealii::Point<dim>> points;
+      for (const Position &x : rule.points)
+        points.push_back(to_point<dim>(x));
+      rules.push_back(dealii::Quadrature<dim>(points, rule.weights));
+    }
+    return rules;
+  }
+
+  template <int dim>
+  DistributedVector Solution<dim>::vector() const
+  {
+    return solution_vector(*state->space);
+  }
+
+  template <int dim>
+  void Solution<dim>::stop()
+  {
+    state->asked_to_stop = true;
+  }
+
+  namespace
+  {
+    template <int dim>
+    std::unique_ptr<DealiiSpace<dim>> space_on(dealii::Triangulation<dim> &triangulation,
+                                               const unsigned n_components)
+    {
+      check_triangulation(triangulation);
+      if (triangulation.all_reference_cells_are_hyper_cube())
+        return std::make_unique<DealiiSpace<dim>>(triangulation, n_components);
+      if constexpr (dim == 2)
+        return std::make_unique<TriangleSpace>(triangulation, n_components);
+      throw InputError("in three dimensions all cells must be hexahedra. Split the others, as "
+                       "hpmin::read_mesh() does.");
+    }
+  } // namespace
+
+  template <int dim>
+  Solution<dim> minimise(dealii::Triangulation<dim> &triangulation, const Problem<dim> &problem,
+                         const Settings &settings, const typename CallbackOf<dim>::type &callback)
+  {
+    const std::shared_ptr<const Model> model = Access::model(problem);
+    auto solution = Access::make<Solution<dim>>();
+    auto &holder = Access::state(solution);
+    holder = std::make_shared<std::decay_t<decltype(*holder)>>();
+    auto &state = *holder;
+
+    double seconds = 0;
+    {
+      const Stopwatch stopwatch(seconds);
+      state.space = space_on(triangulation, model->n_components);
+      check_settings(settings, state.space->elements().shape);
+      if (settings.anisotropic)
+        state.space->check_anisotropy();
+      state.space->start(settings.initial_degree);
+      check_parts(*model, state.space->mesh, state.space->communicator);
+    }
+
+    AdaptiveLoop loop(*state.space, *model, settings);
+    loop.seconds.setup += seconds;
+    state.stop_reason = loop.run(
+      [&](const Cycle &cycle)
+      {
+        state.cycle = cycle;
+        if (callback)
+          callback(solution);
+        return !state.asked_to_stop;
+      });
+    return solution;
+  }
+
+#define HPMIN_INSTANTIATE(dim)                                                                     \
+  template class Solution<dim>;                                                                    \
+  template Solution<dim> minimise(dealii::Triangulation<dim> &, const Problem<dim> &,              \
+                                  const Settings &, const CallbackOf<dim>::type &)
+  HPMIN_INSTANTIATE(1);
+  HPMIN_INSTANTIATE(2);
+  HPMIN_INSTANTIATE(3);
+} // namespace hpmin

@@ -1,0 +1,70 @@
+#include <hpmin/read_mesh.h>
+
+#include "api/access.h"
+#include "base/text.h"
+#include "mesh/mesh_file.h"
+#include "mesh/triangulation.h"
+
+#include <deal.II/distributed/tria_base.h>
+
+namespace hpmin
+{
+  using namespace internal;
+
+  struct PartNames::State
+  {
+    Parts find(const std::vector<Part> &parts, const std::string &name, const char *kind) const
+    {
+      if (const Part *const part = find_part(parts, name))
+        return part->ids;
+      throw InputError(concat(origin, ": the mesh has no ", kind, " '", printable(name),
+                              "'. Use one of: ", labels(parts), '.'));
+    }
+
+    std::string origin;
+    std::vector<Part> materials, boundaries;
+  };
+
+  Parts PartNames::material(const std::string &name) const
+  {
+    return state->find(state->materials, name, "material");
+  }
+
+  Parts PartNames::boundary(const std::string &name) const
+  {
+    return state->find(state->boundaries, name, "boundary part");
+  }
+
+  template <int dim>
+  PartNames read_mesh(const std::string &path, dealii::Triangulation<dim> &triangulation)
+  {
+    const std::string origin = printable(path, 400);
+    if (triangulation.n_levels() > 0)
+      throw InputError(origin + ": the triangulation to read into is not empty. Clear it first.");
+
+    CoarseMesh mesh;
+    Communicator(triangulation.get_communicator())
+      .together(
+        [&]
+        {
+          const RawMesh raw = parse_mesh(read_file(path, "mesh file", max_mesh_file_size), origin);
+          const bool needs_hypercubes =
+            dim == 2 && dynamic_cast<dealii::parallel::DistributedTriangulationBase<dim> *>(&triangulation);
+          mesh = make_coarse_mesh(raw, needs_hypercubes ? CellChoice::quadrilaterals : CellChoice::automatic);
+        });
+    if (dimension(mesh.shape) != dim)
+      throw InputError(concat(origin, ": the cells have dimension ", dimension(mesh.shape),
+                              ". Read them into a triangulation of that dimension."));
+    create_triangulation(mesh, triangulation);
+
+    auto names = Access::make<PartNames>();
+    auto &state = Access::state(names);
+    using State = std::decay_t<decltype(*state)>;
+    state = std::make_shared<State>(State{origin, mesh.materials, mesh.boundaries});
+    return names;
+  }
+
+  template PartNames read_mesh(const std::string &, dealii::Triangulation<1> &);
+  template PartNames read_mesh(const std::string &, dealii::Triangulation<2> &);
+  template PartNames read_mesh(const std::string &, dealii::Triangulation<3> &);
+} // namespace hpmin

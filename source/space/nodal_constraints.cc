@@ -1,0 +1,188 @@
+#include "space/nodal_constraints.h"
+
+#include "base/dictionary.h"
+#include "space/skeleton.h"
+
+#include <deal.II/lac/full_matrix.h>
+
+#include <set>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    struct Term
+    {
+      std::uint64_t index;
+      double weight;
+    };
+
+    std::string key_of(const std::uint64_t unknown) { return std::to_string(unknown); }
+
+    void add(Combination &sum, const double factor, const Combination &terms)
+    {
+      for (const auto &[index, weight] : terms)
+        sum[index] += factor * weight;
+    }
+
+    class Translator
+    {
+    public:
+      Translator(const LocalMesh &mesh, const unsigned dim, const unsigned n_components,
+                 const Communicator &communicator)
+        : mesh(mesh), n_components(n_components), skeleton(mesh, Model(dim, n_components), communicator)
+      {
+      }
+
+      /// For the unknowns of the owned cells' entities: DoFs, and unknowns of lower dimension.
+      Dictionary::Entries publish(const DofsAtNodes &dofs_at_nodes) const
+      {
+        Dictionary::Entries recipes;
+        for (const Skeleton::Use &use : skeleton.uses_by_owned_cells())
+          if (const SharedEntity &entity = skeleton.entity(use);
+              entity.n_modes() > 0 && recipes.count(key_of(entity.first_unknown)) == 0)
+            for (unsigned c = 0; c < n_components; ++c)
+              publish(use, c, dofs_at_nodes(use.cell), recipes);
+        return recipes;
+      }
+
+      void fetch(const Dictionary &dictionary)
+      {
+        std::vector<std::string> keys;
+        for (const std::uint64_t unknown : skeleton.global_numbers())
+          keys.push_back(key_of(unknown));
+        const std::vector<Bytes> found = dictionary.find(keys);
+        for (unsigned i = 0; i < keys.size(); ++i)
+        {
+          recipe_of[skeleton.global_numbers()[i]] = found[i];
+          for (const Term &term : ByteReader(found[i]).get_sequence<std::vector<Term>>())
+            free_dofs.insert(term.index);
+        }
+      }
+
+      void constrain(const unsigned cell, const std::vector<std::uint64_t> &dofs,
+                     std::map<std::uint64_t, Combination> &constraints)
+      {
+        const ReferenceCell &reference = reference_cell(mesh.cells[cell].shape());
+        const std::vector<Position> &points = nodes_of(cell);
+        for (std::size_t i = 0; i < dofs.size(); ++i)
+          if (const std::size_t node = i % points.size(); reference.common_face(&points[node], 1) &&
+              free_dofs.count(dofs[i]) + constraints.count(dofs[i]) == 0)
+          {
+            Combination sum;
+            for (const auto &[unknown, weight] : value_at(cell, node, i / points.size()))
+              add(sum, weight, in_dofs(unknown));
+            Combination &terms = constraints[dofs[i]];
+            std::copy_if(sum.begin(), sum.end(), std::inserter(terms, terms.end()),
+                         [](const auto &term) { return std::abs(term.second) > 1e-14; });
+          }
+      }
+
+    private:
+      const std::vector<Position> &nodes_of(const unsigned cell) const
+      {
+        return quadrature(nodes(mesh.cells[cell].shape(), mesh.cells[cell].degree())).points;
+      }
+
+      /// A component at a node on a cell's boundary, by the global unknowns.
+      Combination value_at(const unsigned cell, const std::size_t node, const unsigned component) const
+      {
+        const Shape shape = mesh.cells[cell].shape();
+        const Doubles modes = evaluate_modes(shape, mesh.cells[cell].degree(), nodes_of(cell)[node]);
+        const Skeleton::Coupling &coupling = skeleton.coupling(cell);
+        Combination sum;
+        for (const Skeleton::Link &link : coupling.links)
+          if (const double mode = modes[basis(shape).skeleton_modes[link.row / n_components]];
+              mode != 0 && link.row % n_components == component)
+            sum[skeleton.global_numbers()[coupling.unknowns[link.column]]] += mode * link.weight;
+        return sum;
+      }
+
+      /// The i-th of a set of the cell's nodes inside an entity that is spread evenly over it.
+      std::size_t pick_node(const Skeleton::Use &use, unsigned i) const
+      {
+        const Cell &cell = mesh.cells[use.cell];
+        const std::vector<unsigned> &vertices = reference_cell(cell.shape()).entities[use.local_entity].vertices;
+        const unsigned m = skeleton.entity(use).degree, p = cell.degree();
+        std::size_t node = 0;
+        for (unsigned d = 0; d < dimension(cell.shape()); ++d)
+          if ((vertices.front() ^ vertices.back()) >> d & 1)
+            node += power(p + 1, d) * (((1 + std::exchange(i, i / (m - 1)) % (m - 1)) * p + m / 2) / m);
+          else
+            node += power(p + 1, d) * p * (vertices.front() >> d & 1);
+        return node;
+      }
+
+      void publish(const Skeleton::Use &use, const unsigned component,
+                   const std::vector<std::uint64_t> &dofs, Dictionary::Entries &recipes) const
+      {
+        const unsigned n = skeleton.entity(use).n_modes();
+        const auto unknown = [&](const std::uint64_t mode)
+        { return skeleton.entity(use).first_unknown + mode * n_components + component; };
+
+        dealii::FullMatrix<double> inverse(n, n);
+        std::vector<Combination> rests;
+        for (unsigned i = 0; i < n; ++i)
+        {
+          Combination &rest = rests.emplace_back(value_at(use.cell, pick_node(use, i), component));
+          for (unsigned j = 0; j < n; ++j)
+          {
+            inverse(i, j) = rest[unknown(j)];
+            rest.erase(unknown(j));
+          }
+        }
+        inverse.gauss_jordan();
+
+        for (unsigned j = 0; j < n; ++j)
+        {
+          std::vector<Term> picked;
+          Combination others;
+          for (unsigned i = 0; i < n; ++i)
+          {
+            picked.push_back({dofs[component * nodes_of(use.cell).size() + pick_node(use, i)], inverse(j, i)});
+            add(others, -inverse(j, i), rests[i]);
+          }
+          Bytes &recipe = recipes[key_of(unknown(j))];
+          put_sequence(recipe, picked);
+          for (const auto &[index, weight] : others)
+            put(recipe, Term{index, weight});
+        }
+      }
+
+      const Combination &in_dofs(const std::uint64_t unknown)
+      {
+        const auto [entry, is_new] = resolved.try_emplace(unknown);
+        if (!is_new)
+          return entry->second;
+        ByteReader recipe(recipe_of.at(unknown));
+        for (const Term &term : recipe.get_sequence<std::vector<Term>>())
+          entry->second[term.index] = term.weight;
+        while (!recipe.at_end())
+        {
+          const auto term = recipe.get<Term>();
+          add(entry->second, term.weight, in_dofs(term.index));
+        }
+        return entry->second;
+      }
+
+      const LocalMesh &mesh;
+      const unsigned n_components;
+      const Skeleton skeleton;
+      std::map<std::uint64_t, Bytes> recipe_of;
+      std::map<std::uint64_t, Combination> resolved;
+      std::set<std::uint64_t> free_dofs;
+    };
+  } // namespace
+
+  std::map<std::uint64_t, Combination> nodal_constraints(const LocalMesh &mesh, const unsigned n_components,
+                                                         const DofsAtNodes &dofs_at_nodes,
+                                                         const Communicator &communicator)
+  {
+    Translator translator(mesh, mesh.cells.empty() ? 1 : dimension(mesh.cells[0].shape()), n_components, communicator);
+    translator.fetch(Dictionary(translator.publish(dofs_at_nodes), communicator));
+    std::map<std::uint64_t, Combination> constraints;
+    for (unsigned cell = 0; cell < mesh.n_owned; ++cell)
+      translator.constrain(cell, dofs_at_nodes(cell), constraints);
+    return constraints;
+  }
+} // namespace hpmin::internal
