@@ -1,0 +1,57 @@
+# Labels: quick (also run against deal.II's debug library), end-to-end, paper, package.
+
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+find_package(GTest CONFIG QUIET)
+find_program(HPMIN_MPIEXEC NAMES mpirun mpiexec REQUIRED)
+
+set(environment
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OPENBLAS_NUM_THREADS=1
+  HPMIN_BUILD=${PROJECT_BINARY_DIR} HPMIN_MPIEXEC=${HPMIN_MPIEXEC}
+  PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support PYTHONDONTWRITEBYTECODE=1)
+
+# hpmin_test(NAME LABEL COMMAND...)
+function(hpmin_test name label)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES LABELS ${label} ENVIRONMENT "${environment}" TIMEOUT 1500)
+endfunction()
+
+# The test programs take longer to compile than the library, so a plain build leaves them to ctest.
+add_custom_target(test_programs DEPENDS hpmin_program own_energy existing_program elasticity)
+hpmin_test(build_test_programs quick
+  ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target test_programs)
+set_tests_properties(build_test_programs PROPERTIES FIXTURES_SETUP programs RUN_SERIAL ON)
+
+function(hpmin_compiled_test name)
+  hpmin_test(${name} quick ${ARGN})
+  set_tests_properties(${name} PROPERTIES FIXTURES_REQUIRED programs)
+endfunction()
+
+hpmin_compiled_test(tutorial.own_energy own_energy)
+hpmin_compiled_test(tutorial.existing_program ${HPMIN_MPIEXEC} -n 2 $<TARGET_FILE:existing_program>)
+hpmin_compiled_test(tutorial.elasticity ${HPMIN_MPIEXEC} -n 2 $<TARGET_FILE:elasticity>
+  ${PROJECT_SOURCE_DIR}/applications/tutorials/plate.msh)
+
+if(GTest_FOUND)
+  file(GLOB sources CONFIGURE_DEPENDS */*_test.cc support/*.cc)
+  add_executable(unit_tests EXCLUDE_FROM_ALL ${sources})
+  target_include_directories(unit_tests PRIVATE .)
+  target_link_libraries(unit_tests PRIVATE hpmin_internal GTest::gtest)
+  target_compile_options(unit_tests PRIVATE -O1)
+  add_dependencies(test_programs unit_tests)
+
+  hpmin_compiled_test(unit unit_tests --gtest_filter=-Parallel*)
+  foreach(n 1 2 3)
+    hpmin_compiled_test(unit.ranks_${n}
+      ${HPMIN_MPIEXEC} -n ${n} $<TARGET_FILE:unit_tests> --gtest_filter=Parallel*)
+  endforeach()
+else()
+  hpmin_test(unit quick sh -c "echo 'Install GoogleTest, and run CMake again.' && false")
+endif()
+
+file(GLOB scripts CONFIGURE_DEPENDS */test_*.py)
+foreach(script ${scripts})
+  string(REGEX MATCH "([a-z_]+)/test_([a-z_0-9]+).py$" name ${script})
+  string(REPLACE _ - label ${CMAKE_MATCH_1})
+  hpmin_test(${label}.${CMAKE_MATCH_2} ${label} ${Python3_EXECUTABLE} ${script})
+endforeach()

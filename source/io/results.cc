@@ -39,7 +39,7 @@ namespace hpmin::internal
     table += (table.empty() ? join(names, ",") + "\n" : "") + join(values, ",") + "\n";
   }
 
-  void prepare_folder(const std::filesystem::path &folder, const Communicator &communicator)
+  void make_folder(const std::filesystem::path &folder, const Communicator &communicator)
   {
     communicator.on_root(
       [&]
@@ -50,15 +50,16 @@ namespace hpmin::internal
           throw InputError(concat(printable(folder.string(), 400), ": cannot make the output folder (",
                                   error.message(), "). Choose another with --output."));
       });
-    write_file(folder / "summary.json", "", communicator);
-    communicator.on_root(
-      [&]
-      {
-        for (const char *const name : {"summary.json", "cells.csv", "solution.vtu", "solution.pvtu"})
-          std::filesystem::remove(folder / name);
-        for (unsigned r = 0; std::filesystem::remove(folder / concat("solution.", r, ".vtu"));)
-          ++r;
-      });
+    write_file(folder / ".writable", "", communicator);
+    communicator.on_root([&] { std::filesystem::remove(folder / ".writable"); });
+  }
+
+  void remove_results(const std::filesystem::path &folder)
+  {
+    for (const char *const name : {"summary.json", "cells.csv", "solution.vtu", "solution.pvtu"})
+      std::filesystem::remove(folder / name);
+    for (unsigned r = 0; std::filesystem::remove(folder / concat("solution.", r, ".vtu"));)
+      ++r;
   }
 
   void write_cells(const std::filesystem::path &path, const Space &space)

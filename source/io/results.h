@@ -17,8 +17,11 @@ namespace hpmin::internal
   /// Appends a row to the text of convergence.csv, after the header if it is the first.
   void append_row(std::string &table, const Row &row);
 
-  /// Collective. Makes the folder, shows that it is writable, and removes an earlier run's results.
-  void prepare_folder(const std::filesystem::path &folder, const Communicator &communicator);
+  /// Collective. Makes the folder, and throws an InputError unless it is writable.
+  void make_folder(const std::filesystem::path &folder, const Communicator &communicator);
+
+  /// Removes the files that a run writes at its end, lest they be taken for this run's.
+  void remove_results(const std::filesystem::path &folder);
 
   /// Collective.
   void write_cells(const std::filesystem::path &path, const Space &space);

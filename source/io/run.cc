@@ -72,9 +72,8 @@ namespace hpmin::internal
       Run(const RunOptions &options, std::ostream &progress, const Communicator &all)
         : options(options), progress(progress), all(all), folder(options.output)
       {
-        double seconds = 0;
         {
-          const Stopwatch stopwatch(seconds);
+          const Stopwatch stopwatch(checkpoint.seconds.setup);
           all.together([&] { problem = read_problem_file(options.problem, options.overrides); });
           space = make_space(problem.mesh, problem.model.n_components, problem.settings.anisotropic, all);
           space->start(problem.settings.initial_degree);
@@ -83,38 +82,20 @@ namespace hpmin::internal
         }
         describe_mesh(problem.mesh, progress);
         checkpoint.identity = problem.identity;
-        within_problem(
-          [&]
-          {
-            loop.emplace(*space, problem.model, problem.settings);
-            if (problem.exact.state)
-              meter.emplace(problem.exact, space->mesh, all);
-          });
-        loop->seconds.setup += seconds;
       }
 
       RunOutcome run()
       {
-        if (options.resume)
-          resume();
-        prepare_folder(folder, all);
-        all.on_root(
-          [&]
-          {
-            if (std::error_code error; !std::filesystem::equivalent(options.problem, folder / "parameters.prm", error))
-              write_file(folder / "parameters.prm", problem.parameters.to_prm(false));
-            write_file(folder / "convergence.csv", checkpoint.table);
-          });
-
         StopReason reason{};
         try
         {
-          within_problem([&] { reason = loop->run([&](const Cycle &cycle) { return record(cycle); }); });
+          start();
+          reason = loop->run([&](const Cycle &cycle) { return record(cycle); });
         }
-        catch (const SolveError &)
+        catch (const SolveError &error)
         {
           write_summary("failure");
-          throw;
+          throw SolveError(concat(printable(options.problem.string(), 400), ": ", error.what()));
         }
         write_cells(folder / "cells.csv", *space);
         write_solution(folder, *space);
@@ -123,15 +104,25 @@ namespace hpmin::internal
       }
 
     private:
-      /// Names the problem file in what the solver reports.
-      void within_problem(const std::function<void()> &work) const
-      try
+      void start()
       {
-        work();
-      }
-      catch (const SolveError &error)
-      {
-        throw SolveError(concat(printable(options.problem.string(), 400), ": ", error.what()));
+        make_folder(folder, all);
+        loop.emplace(*space, problem.model, problem.settings);
+        loop->seconds.setup += checkpoint.seconds.setup;
+        if (problem.exact.state)
+          meter.emplace(problem.exact, space->mesh, all);
+        if (options.resume)
+          resume();
+
+        // Only now, as a checkpoint that is refused must leave the folder as it was.
+        all.on_root(
+          [&]
+          {
+            remove_results(folder);
+            if (std::error_code error; !std::filesystem::equivalent(options.problem, folder / "parameters.prm", error))
+              write_file(folder / "parameters.prm", problem.parameters.to_prm(false));
+            write_file(folder / "convergence.csv", checkpoint.table);
+          });
       }
 
       void resume()
@@ -166,7 +157,7 @@ namespace hpmin::internal
 
       void write_summary(const std::string &reason) const
       {
-        const std::string text = summary(reason, checkpoint.table, loop->seconds, all.size(),
+        const std::string text = summary(reason, checkpoint.table, loop ? loop->seconds : checkpoint.seconds, all.size(),
                                          options.n_threads, all.max(peak_megabytes()));
         all.on_root([&] { write_file(folder / "summary.json", text); });
       }

@@ -4,25 +4,18 @@
 
 namespace hpmin::internal
 {
-  LocalProblem::Degrees LocalProblem::Degrees::all(const unsigned degree)
+  LocalProblem::LocalProblem(const PatchContext &context, Patch extracted, const unsigned degree)
+    : context(context), patch(std::move(extracted)), largest_space{{}, degree}
   {
-    Degrees degrees{{}, degree};
-    degrees.children.fill(degree);
-    return degrees;
-  }
-
-  LocalProblem::LocalProblem(const PatchContext &context, Patch extracted, const Degrees &highest)
-    : context(context), patch(std::move(extracted))
-  {
+    largest_space.children.fill(degree);
     energies.reserve(n_pieces());
     restricted_solution.reserve(n_pieces());
     for (unsigned i = 0; i < n_pieces(); ++i)
     {
       own_degrees.push_back(piece(i).degree());
-      const unsigned degree = degree_of(i, highest);
       energies.emplace_back(context.functional, piece(i),
-                            context.functional.piece_load(piece(i), degree));
-      restricted_solution.emplace_back(piece(i).solution).set_degree(degree);
+                            context.functional.piece_load(piece(i), degree_of(i, highest())));
+      restricted_solution.emplace_back(piece(i).solution).set_degree(energies[i].degree());
     }
   }
 
@@ -56,9 +49,9 @@ namespace hpmin::internal
     return {std::move(newton.u), std::move(newton.hessians)};
   }
 
-  LocalProblem::Solution LocalProblem::solve_linearised(const Degrees &degrees)
+  LocalProblem::Solution LocalProblem::solve_linearised()
   {
-    return run_newton(degrees, current(), [](Newton &newton) { newton.step(); });
+    return run_newton(highest(), current(), [](Newton &newton) { newton.step(); });
   }
 
   LocalProblem::Solution LocalProblem::solve(const Degrees &degrees, const Solution *larger)

@@ -25,8 +25,6 @@ namespace hpmin::internal
     {
       std::array<std::uint8_t, 8> children;
       unsigned neighbours;
-
-      static Degrees all(unsigned degree);
     };
 
     struct Solution
@@ -35,11 +33,13 @@ namespace hpmin::internal
       std::vector<std::optional<Hessian>> hessians; ///< of its last linearisation
     };
 
-    /// No later problem may have higher degrees than `highest`.
-    LocalProblem(const PatchContext &context, Patch patch, const Degrees &highest);
+    /// The largest space has `degree` on all pieces, or a neighbour's own if that is higher.
+    LocalProblem(const PatchContext &context, Patch patch, unsigned degree);
 
-    /// One step of Newton's method from the current solution.
-    Solution solve_linearised(const Degrees &degrees);
+    const Degrees &highest() const { return largest_space; }
+
+    /// One step of Newton's method in the largest space, from the current solution.
+    Solution solve_linearised();
 
     /// The minimiser. A solution in a larger space saves all assembly: it is the start, and this
     /// space's matrices are sub-blocks of its.
@@ -60,6 +60,7 @@ namespace hpmin::internal
 
     const PatchContext &context;
     Patch patch;
+    Degrees largest_space;
     std::vector<unsigned> own_degrees;
     std::vector<CellEnergy> energies;
     Function restricted_solution;

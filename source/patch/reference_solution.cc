@@ -50,8 +50,8 @@ namespace hpmin::internal
                                        const unsigned cell)
     : functional(context.functional), centre(mesh.cells[cell]),
       problem(context, extract_patch(mesh, cell, reference_cell(centre.shape()).full_cut()),
-              LocalProblem::Degrees::all(centre.degree() + 1)),
-      solution(problem.solve_linearised(LocalProblem::Degrees::all(centre.degree() + 1))),
+              centre.degree() + 1),
+      solution(problem.solve_linearised()),
       summary(assess(problem, solution, centre.load.oscillation))
   {
     for (unsigned child = 0; child < problem.n_children(); ++child)

@@ -35,25 +35,78 @@ namespace hpmin::internal
       return cut != 0 && geometry.shape == Shape::triangle ? reference.full_cut() : cut;
     }
 
-    /// Appends the features in a region of the scan's size, and follows those that grow on closer
-    /// inspection.
-    void inspect(const Polynomial &geometry, const Integrand &integrand, std::vector<Box> &found)
+    /// Looks for the places at which a rule and its subdivision agree, and are both wrong.
+    class Scan
     {
-      Subdivision tree({geometry}, integrand);
-      std::vector<std::size_t> pending = {0};
-      Doubles parent_errors = {0};
-      for (std::size_t i = 0; i < std::min<std::size_t>(pending.size(), 200); ++i)
+    public:
+      /// Regions are divided until they are smaller than `resolution`.
+      Scan(const Field &field, const double resolution) : field(field), resolution(resolution) {}
+
+      /// Returns the integral over a region.
+      Sample visit(const Polynomial &geometry)
       {
-        const std::size_t node = pending[i];
-        const double error = tree.split(node), magnitude = tree.sample(node).magnitude;
-        if (!(error > 1e-11 * magnitude && error > parent_errors[i]))
-          continue;
-        if (error > 1e-5 * magnitude)
-          found.push_back(bounding_box(tree.geometry(node)));
-        tree.descend(node, tree.rough_directions(node, true), pending);
-        parent_errors.resize(pending.size(), 0.6 * error);
+        if (bounding_box(geometry).diameter() < resolution)
+          return inspect(geometry);
+
+        const ReferenceCell &reference = reference_cell(geometry.shape);
+        Sample total{{Shape::point, 1, 1}, 0, 0};
+        double children_sum = 0;
+        std::vector<Box> misjudged;
+        for (const Embedding &child : reference.children[reference.full_cut()])
+        {
+          const Polynomial part = geometry.restricted(child);
+          const Sample accurate = visit(part);
+          const double plain = sample(part, weak_rule).values(0, 0);
+          if (std::abs(plain - accurate.values(0, 0)) > 1e-7 * accurate.magnitude)
+            misjudged.push_back(bounding_box(part));
+          children_sum += plain;
+          total.values.add(1, accurate.values);
+          total.magnitude += accurate.magnitude;
+        }
+        if (std::abs(sample(geometry, weak_rule).values(0, 0) - children_sum) <
+            0.1 * std::abs(total.values(0, 0) - children_sum))
+          found.insert(found.end(), misjudged.begin(), misjudged.end());
+        return total;
       }
-    }
+
+      std::vector<Box> found;
+
+    private:
+      /// Points a direction: fewer than any load takes, and as many as the finest regions get.
+      static constexpr unsigned weak_rule = 4, strong_rule = 8;
+
+      Sample sample(const Polynomial &geometry, const unsigned n) const
+      {
+        const MappedPoints points(geometry, {geometry.shape, n});
+        Doubles values(points.size);
+        field.evaluate(points.size, points.x.data(), values.data());
+        return sum_fields(points, values);
+      }
+
+      /// Below the resolution, only errors that grow on closer inspection are followed.
+      Sample inspect(const Polynomial &geometry)
+      {
+        const Integrand integrand = [&](const Region &region) { return sample(region.geometry, strong_rule); };
+        Subdivision tree({geometry}, integrand);
+        std::vector<std::size_t> pending = {0};
+        Doubles parent_errors = {0};
+        for (std::size_t i = 0; i < std::min<std::size_t>(pending.size(), 200); ++i)
+        {
+          const std::size_t node = pending[i];
+          const double error = tree.split(node), magnitude = tree.sample(node).magnitude;
+          if (!(error > 1e-11 * magnitude && error > parent_errors[i]))
+            continue;
+          if (error > 1e-5 * magnitude)
+            found.push_back(bounding_box(tree.geometry(node)));
+          tree.descend(node, tree.rough_directions(node, true), pending);
+          parent_errors.resize(pending.size(), 0.6 * error);
+        }
+        return {tree.total(), tree.magnitude(), 0};
+      }
+
+      const Field &field;
+      const double resolution;
+    };
   } // namespace
 
   Integral Integrator::integrate(const Region &whole, const Integrand &integrand,
@@ -108,29 +161,12 @@ namespace hpmin::internal
 
   std::vector<Box> Integrator::find_features(const Field &field, const Polynomial &geometry) const
   {
-    std::vector<Box> found;
     if (!field || field.constant || geometry.shape == Shape::point)
-      return found;
-
-    const Integrand integrand = [&](const Region &region)
-    {
-      const MappedPoints points(region.geometry, {region.geometry.shape, 8});
-      Doubles values(points.size);
-      field.evaluate(points.size, points.x.data(), values.data());
-      return sum_fields(points, values);
-    };
+      return {};
     const double regions_across = std::array{0., 2048., 32., 8.}[dimension(geometry.shape)];
-    for (std::vector<Polynomial> pending = {geometry}; !pending.empty();)
-    {
-      const Polynomial region = std::move(pending.back());
-      pending.pop_back();
-      if (bounding_box(region).diameter() * regions_across < 1.3 * domain_diameter)
-        inspect(region, integrand, found);
-      else
-        for (const Embedding &child : reference_cell(region.shape).children[reference_cell(region.shape).full_cut()])
-          pending.push_back(region.restricted(child));
-    }
-    return found;
+    Scan scan(field, 1.3 * domain_diameter / regions_across);
+    scan.visit(geometry);
+    return scan.found;
   }
 
   void Integrator::add_features(const std::vector<std::vector<Box>> &found,

@@ -31,7 +31,7 @@ namespace hpmin::internal
 
     /**
      * Samples a field on a grid much finer than a first mesh, and returns the places where it
-     * varies on a finer scale still. Comparing a rule with its subdivision cannot find a narrow
+     * hides something from a coarser one. Comparing a rule with its subdivision cannot find a narrow
      * peak that both miss, so integrate() always descends to the features given to add_features().
      */
     std::vector<Box> find_features(const Field &field, const Polynomial &geometry) const;

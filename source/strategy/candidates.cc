@@ -44,16 +44,17 @@ namespace hpmin::internal
       return tables[unsigned(shape)][cut].get([&] { return find_child_entities(shape, cut); });
     }
 
-    /// Appends the splits with `target` DoFs that differ from `split` only from a child on.
-    void enumerate(const Shape shape, Refinement split, const unsigned child, const unsigned target,
+    /// Appends the splits for the degree p that differ from `split` only from a child on.
+    void enumerate(const Shape shape, Refinement split, const unsigned child, const unsigned p,
                    std::vector<Refinement> &found)
     {
       const unsigned n_children = reference_cell(shape).children[split.cut].size();
+      const unsigned target = n_modes(shape, p + 1);
       for (unsigned n = 0;
-           split.degrees[child] <= max_basis_degree && (n = count_dofs(shape, split)) <= target;
+           split.degrees[child] <= p + 1 && (n = count_dofs(shape, split)) <= target;
            ++split.degrees[child])
         if (child + 1 < n_children)
-          enumerate(shape, split, child + 1, target, found);
+          enumerate(shape, split, child + 1, p, found);
         else if (n == target)
           found.push_back(split);
     }
@@ -118,7 +119,7 @@ namespace hpmin::internal
       {
         std::vector<Refinement> found;
         enumerate(shape, uniform_refinement(shape, reference_cell(shape).full_cut(), 1), 0,
-                  n_modes(shape, p + 1), found);
+                  p, found);
         return found;
       });
   }

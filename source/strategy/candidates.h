@@ -17,7 +17,8 @@ namespace hpmin::internal
   /// Whether two children share a face.
   bool are_adjacent(Shape shape, Cut cut, unsigned a, unsigned b);
 
-  /// The paper's candidates: all full splits with as many DoFs as the degree p + 1. Not in 3D.
+  /// The paper's candidates: all full splits within the reference space that have as many DoFs as
+  /// the degree p + 1. Not in 3D.
   const std::vector<Refinement> &equal_cost_splits(Shape shape, unsigned p);
 
   /// The halvings of a quadrilateral with at most the DoFs of p + 1 in which no degree can rise.

@@ -67,22 +67,15 @@ namespace hpmin::internal
     const unsigned p = centre.degree();
     const Cut full = reference_cell(centre.shape()).full_cut();
 
-    // The central child of a triangle can afford a degree above that of the reference solution.
-    LocalProblem::Degrees highest = LocalProblem::Degrees::all(p + 1);
-    for (const Refinement &candidate : candidates)
-      for (unsigned child = 0; child <= full && candidate.cut == full; ++child)
-        highest.children[child] = std::max(highest.children[child], candidate.degrees[child]);
-
     std::map<Cut, LocalProblem> problems;
     const auto problem = [&](const Cut cut) -> LocalProblem &
     {
       if (problems.count(cut) == 0)
-        problems.try_emplace(cut, context, extract_patch(mesh, cell, cut),
-                             cut == full ? highest : LocalProblem::Degrees::all(p + 1));
+        problems.try_emplace(cut, context, extract_patch(mesh, cell, cut), p + 1);
       return problems.at(cut);
     };
 
-    const LocalProblem::Solution reference = problem(full).solve(LocalProblem::Degrees::all(p + 1));
+    const LocalProblem::Solution reference = problem(full).solve(problem(full).highest());
     const CorrectedEnergy energy(problem(full), reference.u, context.functional.model);
     assessment = assess(problem(full), reference, centre.load.oscillation);
     assessment.error = energy.excess(problem(full).current());

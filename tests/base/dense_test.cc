@@ -1,0 +1,61 @@
+#include "support/fixtures.h"
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    Doubles random_numbers(const std::size_t n, Random &random)
+    {
+      return random_polynomial(Shape::point, 1, n, random).coefficients;
+    }
+  } // namespace
+
+  TEST(Dense, ProductsOfAllSmallSizesEqualTheirDefinition)
+  {
+    Random random(1);
+    for (std::size_t m = 1; m < 8; ++m)
+      for (std::size_t n = 1; n < 36; ++n)
+      {
+        const std::size_t k = 1 + random() % 9;
+        const Doubles a = random_numbers(m * k, random), b = random_numbers(k * n, random);
+        Doubles c = random_numbers(m * n, random), expected = c;
+        multiply(m, n, k, {a.data(), 1, m}, b.data(), n, c.data(), n, Update::subtract);
+        for (std::size_t i = 0; i < m * n; ++i)
+        {
+          for (std::size_t l = 0; l < k; ++l)
+            expected[i] -= a[l * m + i / n] * b[l * n + i % n];
+          ASSERT_NEAR(c[i], expected[i], 1e-14);
+        }
+      }
+  }
+
+  TEST(Dense, CondensationSolvesTheWholeSystem)
+  {
+    Random random(2);
+    for (const auto &[n, k] : {std::pair<std::size_t, std::size_t>(1, 0), {7, 3}, {40, 40}, {150, 131}})
+    {
+      const Doubles root = random_numbers(2 * n * n, random), x = random_numbers(n, random);
+      Doubles matrix(n * n), b(n), schur;
+      multiply(n, n, 2 * n, {root.data(), 1, n}, root.data(), n, matrix.data(), n);
+      multiply(n, 1, n, {matrix.data(), n}, x.data(), 1, b.data(), 1);
+
+      const Cholesky partial(matrix, n, k);
+      for (std::size_t i = k; i < n; ++i)
+        schur.insert(schur.end(), partial.row(i) + k, partial.row(i) + n);
+      partial.forward(b.data());
+      Cholesky(schur, n - k, n - k).solve(b.data() + k);
+      partial.backward(b.data());
+      for (std::size_t i = 0; i < n; ++i)
+        EXPECT_NEAR(b[i], x[i], 1e-11);
+    }
+  }
+
+  TEST(Dense, ASemidefiniteSystemIsSolvedWithItsLastUnknownAtZero)
+  {
+    const Cholesky factor({1, -1, -1, 1}, 2, 2);
+    Doubles b = {3, -3};
+    factor.solve(b.data());
+    EXPECT_TRUE(factor.is_singular());
+    EXPECT_EQ(b, (Doubles{3, 0}));
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,100 @@
+"""Mesh files of every kind."""
+
+import unittest
+
+import meshes
+from harness import LAPLACE, TORSION, TRIANGLES, TestCase, cycles, manufactured, tolerance
+from meshes import Element, Mesh
+
+
+class MeshFiles(TestCase):
+    def on(self, data, *settings, name="mesh.msh", **how):
+        return self.hpmin(None, f"Mesh/File={self.write(name, data)}", *settings, **how)
+
+    def test_all_formats_give_the_same_run(self):
+        files = meshes.all_formats(meshes.square(mixed=True))
+        files["crlf.msh"] = files["4.1.msh"].replace(b"\n", b"\r\n")
+        files["cr.vtk"] = files["3.vtk"].replace(b"\n", b"\r")
+        files["wide.inp"] = files["mesh.inp"].decode().encode("utf-16")
+        runs = [self.on(data, "Energy/Density=11: grad2, 12: 5 * grad2", "Energy/Source=11: 1",
+                        "Boundary/Dirichlet=1: 0", "Boundary/Flux=2: y", *cycles(3), name=name)
+                for name, data in files.items()]
+        self.assertIn("each triangle is split into 3 quadrilaterals", runs[0].out)
+        self.assertIn("Boundary parts: 0 (untagged), 1 (left), 2 (right side)", runs[0].out)
+        for run in runs[1:]:
+            self.assertSameRun(runs[0], run)
+
+    def test_each_kind_of_cell_reproduces_a_linear_solution_and_adapts(self):
+        for mesh, settings, measure in [
+                (meshes.square(), [], 1), (meshes.square(True), [], 1),
+                (meshes.square(True), [TRIANGLES], 1), (meshes.cube("hex"), [], 1),
+                (meshes.cube("tet"), [], 1), (meshes.bulged("quad9"), [], 1 + 0.2 / 3),
+                (meshes.bulged("quad8"), [TRIANGLES], 1 + 0.2 / 3),
+                (meshes.bulged("tri6"), [], 0.5 + 0.2 / 3),
+                (meshes.bulged("tri6"), ["Mesh/Cells=quadrilaterals"], 0.5 + 0.2 / 3),
+                (meshes.bulged("tet10"), [], 1.1 / 6)]:
+            with self.subTest(kind=mesh.elements[-1].kind, settings=settings):
+                linear = self.on(meshes.gmsh(mesh), *settings, *LAPLACE, "Mesh/Refinements=1",
+                                 *manufactured("1 + 2*x - y"), tolerance(1e-11))
+                self.assertLess(linear.last["relative_error"], 1e-11)
+                self.assertAlmostEqual(sum(cell["measure"] for cell in linear.cells), measure, places=12)
+                estimates = self.on(meshes.gmsh(mesh), *settings, *TORSION, *cycles(6)).column("estimate")
+                self.assertLess(estimates[-1], estimates[0] / 5)
+
+    def test_two_materials_by_name_match_their_closed_form(self):
+        result = self.on(
+            meshes.gmsh(meshes.square(), "4.1"), "Energy/Density=soft: grad2 / 2, Hard: 10 * grad2 / 2",
+            "Energy/Source=manufactured", "Boundary/Dirichlet=exact", tolerance(1e-9),
+            "Exact solution/Value=exp(y) * sin(3*x - 1.5) * if(x < 0.5, 1, 0.1)")
+        self.assertLess(result.last["relative_error"], 2e-9)
+        self.assertExponential(result, root=2, orders=7)
+
+    def test_a_face_may_be_in_several_groups(self):
+        mesh = meshes.square()
+        mesh.elements.extend(Element("line", e.nodes, 7) for e in mesh.elements[1:5])
+        result = self.on(meshes.gmsh(mesh), *LAPLACE, "Boundary/Dirichlet=7: 0, right side: 2")
+        self.assertAlmostEqual(result.last["energy"], 2, places=13)
+
+    def test_no_script_is_run(self):
+        script = f'SystemCall "touch {self.folder}/ran";\n'
+        self.write("mesh.msh.opt", script)
+        self.on(meshes.gmsh(meshes.square()), *TORSION, *cycles(0))
+        self.assertIn("does not run it", self.on(script, *TORSION, status=2).err)
+        self.assertFalse((self.folder / "ran").exists())
+
+    def test_each_fault_is_named_with_its_place(self):
+        square = meshes.square()
+        good = meshes.gmsh(square)
+
+        def moved(x):
+            return meshes.gmsh(square._replace(nodes=[*square.nodes[:4], x, *square.nodes[5:]]))
+
+        folded = Mesh([(0, 0, 0), (1, 0, 0), (0, 1, 0), (0.2, 0.2, 0)],
+                      [Element("tri", (0, 1, 2), 1), Element("tri", (1, 3, 2), 1)], {})
+        for data, message in [
+                (b"", r"mesh.msh:1: this is not a Gmsh"),
+                (good[:good.index(b"$EndNodes") - 9], r"mesh.msh:\d+: the file ends too early"),
+                (meshes.gmsh(square, "4.1", True)[:-40], r"mesh.msh: byte \d+: the file ends"),
+                (good.replace(b"$Nodes\n9", b"$Nodes\n99999999999"), r"mesh.msh:16: .*above the limit"),
+                (good.replace(b"$Nodes\n9", b"$Nodes\n9999999"), r"mesh.msh:16: .*cannot hold"),
+                (good.replace(b"0.6", b"0,6"), r"mesh.msh:21: .*'0,6'.*decimal points"),
+                (good.replace(b"0.6", b"nan"), r"mesh.msh:21: expected a finite number"),
+                (good.replace(b"2.2 0", b"3.0 0"), r"mesh.msh:2: version 3 "),
+                (good.replace(b"5 6 9 8", b"5 6 9 77"), r"mesh.msh:\d+: element 10 uses node 77"),
+                (good.replace(b"10 3 2", b"10 6 2"), r"mesh.msh:\d+: elements of Gmsh's type 6"),
+                (moved((1.2, 1.3, 0)), r"element \d+ at \(.*\) is inverted"),
+                (moved((0.5, 0.5, 0.3)), r"element \d+ at \(.*\) leaves the x-y plane"),
+                (meshes.gmsh(folded), r"element 2 at \(.*\) overlaps element 1")]:
+            with self.subTest(message=message):
+                self.assertRegex(self.on(data, *TORSION, status=2).err, message)
+
+    def test_an_absent_part_lists_those_present(self):
+        for setting, message in [
+                ("Boundary/Dirichlet=lfet: 0", "Did you mean 'left'? Its boundary parts are: 0 (untagged), 1 (left)"),
+                ("Boundary/Dirichlet=seam: 0", "inner faces"),
+                ("Energy/Density=soft: grad2", "material 12 (hard) has no density")]:
+            self.assertIn(message, self.on(meshes.gmsh(meshes.square()), *TORSION, setting, status=2).err)
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,62 @@
+"""The files of a run, and hpmin-plot."""
+
+import base64
+import struct
+import subprocess
+import unittest
+from xml.etree import ElementTree
+
+from harness import BUILD, LAPLACE, TRIANGLES, TestCase, cycles, manufactured
+
+
+def arrays(path):
+    codes = {"Float64": "d", "Int64": "q", "Int32": "i", "UInt8": "B"}
+    return {element.get("Name"): list(struct.iter_unpack(
+        "<" + element.get("NumberOfComponents") + codes[element.get("type")],
+        base64.b64decode(element.text)[8:])) for element in ElementTree.parse(path).iter("DataArray")}
+
+
+class Output(TestCase):
+    def plot(self, *folders):
+        return subprocess.run([BUILD / "bin" / "hpmin-plot", *folders], capture_output=True, text=True)
+
+    def test_the_files_describe_the_last_cycle(self):
+        result = self.hpmin("example-1", *cycles(3), ranks=2)
+        self.assertEqual(list(result.last), [
+            "cycle", "cells", "dofs", "max_degree", "energy", "estimate", "newton_steps",
+            "linear_iterations", "seconds", "energy_error", "error", "relative_error", "lp_error"])
+        self.assertEqual({key: result.summary[key] for key in result.last}, result.last)
+        self.assertEqual((result.summary["stop_reason"], result.summary["ranks"]), ("max_cycles", 2))
+        self.assertEqual(1 + sum(cell["degree"] for cell in result.cells), result.last["dofs"])
+        self.assertAlmostEqual(result.last["energy_error"], result.last["error"] ** 2 / 2, places=9)
+        self.assertEqual(result.out.count("\ncycle"), 4)
+
+    def test_the_vtu_file_holds_the_solution_and_its_gradient(self):
+        for cells in ("quadrilaterals", "triangles"):
+            result = self.hpmin(None, *LAPLACE, *manufactured("x^2 * y"), f"Mesh/Cells={cells}",
+                                "Adaptivity/Initial degree=3", options=["--quiet"])
+            self.assertEqual(result.out, "")
+            data = arrays(result.folder / "solution.vtu")
+            self.assertEqual(len(data["degree"]), 9 if cells == "quadrilaterals" else 18)
+            for (x, y, _), (u,), gradient in zip(data["points"], data["solution"], data["gradient"], strict=True):
+                self.assertAlmostEqual(u, x * x * y, places=12)
+                self.assertAlmostEqual(gradient[0], 2 * x * y, places=12)
+
+    def test_every_kind_of_run_is_drawn_whatever_its_name(self):
+        runs = [self.hpmin(problem, *settings, *cycles(4), ranks=ranks, output=self.folder / name)
+                for problem, settings, ranks, name in [
+                    ("example-1", [], 1, r"_a $\broken{$"), ("lshape", [TRIANGLES], 2, "é <b>"), ("fichera", [], 1, "c")]]
+        for run in runs:
+            self.assertEqual(self.plot(run.folder).stderr, "")
+            for name in ("convergence", "mesh", "solution"):
+                self.assertGreater((run.folder / f"{name}.png").stat().st_size, 8000)
+        self.assertIn("comparison.png", self.plot(*(run.folder for run in runs)).stdout)
+
+    def test_a_folder_without_results_is_named(self):
+        result = self.plot(self.folder)
+        self.assertEqual(result.returncode, 2)
+        self.assertIn(f"{self.folder}: cannot read the results", result.stderr)
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,50 @@
+#include "mesh/shapes.h"
+#include "space/make_space.h"
+#include "strategy/contest.h"
+#include "support/fixtures.h"
+
+namespace hpmin::internal
+{
+  // In one dimension the error of -u'' = f is that of the best fit of u' by Legendre polynomials.
+  TEST(Contest, LeastErrorsMatchTheLegendreSeries)
+  {
+    const ProblemFile problem = make_problem({"Dimension=1", "Energy/Density=ux^2 / 2", "Energy/Source=-6*x", "Boundary/Dirichlet=x^3"});
+    const auto space = make_space(problem.mesh, 1, false, {});
+    space->start(2);
+    Functional functional(problem.model, space->mesh, {});
+    solve_globally(space->mesh, functional, LinearSolver::direct, std::nullopt, {});
+
+    const PatchContext context{functional, true};
+    const ReferenceSolution reference(context, space->mesh, 0);
+    const Doubles whole = reference.least_errors(0, 4)[0];
+    EXPECT_NEAR(reference.assessment().error, 1. / 40, 1e-14);
+    EXPECT_NEAR(whole[1], 2. / 5, 1e-14);
+    EXPECT_NEAR(whole[2], 1. / 40, 1e-14);
+    EXPECT_NEAR(whole[3], 0, 1e-14);
+    EXPECT_NEAR(reference.least_errors(1, 3)[1][2], 1. / 40 / 32, 1e-14);
+  }
+
+  TEST(Contest, TurningTheCellsOfAMeshChangesNoVerdict)
+  {
+    const ProblemFile problem = make_problem({"Dimension=3", "Energy/Density=grad2/2 + u^4", "Energy/Source=x*exp(y - z)", "Boundary/Dirichlet=left: y*z"});
+    Random random(9);
+    std::array<std::map<Position, double>, 2> errors;
+    for (const bool turned : {false, true})
+    {
+      const auto space = make_space(turned ? scrambled_box(Shape::hexahedron, 2, 0, random)
+                                           : make_box(3, {{}, {1, 1, 1}}, {2, 2, 2}, CellChoice::automatic), 1, false, {});
+      space->start(2);
+      std::vector<Refinement> wishes(8, {0, {3}});
+      wishes[1] = {7, {2, 2, 2, 2, 2, 2, 2, 2}};
+      space->refine(wishes, Smoothing::none);
+      Functional functional(problem.model, space->mesh, {});
+      solve_globally(space->mesh, functional, LinearSolver::direct, std::nullopt, {});
+      MeshContest(functional, {}, {}).run(space->mesh, 0, true);
+      for (const Cell &cell : space->mesh.cells)
+        errors[turned][centre(cell.geometry)] = cell.verdict.error;
+    }
+    ASSERT_EQ(errors[0].size(), 15);
+    for (const auto &[place, error] : errors[0])
+      EXPECT_NEAR(errors[1].at(place) / error, 1, 1e-7);
+  }
+} // namespace hpmin::internal

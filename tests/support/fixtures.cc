@@ -1,0 +1,112 @@
+#include "support/fixtures.h"
+
+#include "mesh/shapes.h"
+#include "space/make_space.h"
+
+#include <algorithm>
+
+namespace hpmin::internal
+{
+  Polynomial random_polynomial(const Shape shape, const unsigned degree, const unsigned n_components,
+                               Random &random)
+  {
+    Polynomial result(shape, degree, n_components);
+    for (double &coefficient : result.coefficients)
+      coefficient = uniform(random);
+    return result;
+  }
+
+  Position random_point(const Shape shape, Random &random)
+  {
+    Position x{};
+    for (unsigned d = 0; d < dimension(shape); ++d)
+      x[d] = uniform(random, 0.01, 0.99);
+    if (shape == Shape::triangle)
+      x[0] *= 1 - x[1];
+    return x;
+  }
+
+  ProblemFile make_problem(const std::vector<std::string> &settings)
+  {
+    Parameters parameters;
+    for (const std::string &setting : settings)
+      parameters.set(setting);
+    return interpret(parameters, "");
+  }
+
+  CoarseMesh scrambled_box(const Shape shape, const unsigned n, const double distortion, Random &random)
+  {
+    const unsigned dim = dimension(shape);
+    CoarseMesh mesh = make_box(dim, {{}, {1, 1, 1}}, {n, n, n},
+                               shape == Shape::triangle ? CellChoice::triangles : CellChoice::automatic);
+    for (Position &x : mesh.vertices)
+      for (unsigned d = 0; d < dim; ++d)
+        if (const double shift = distortion / n * uniform(random); x[d] > 0 && x[d] < 1)
+          x[d] += shift;
+
+    for (CoarseMesh::Cell &cell : mesh.cells)
+      for (unsigned turn = random() % 8; turn > 0 && dim > 1 && shape != Shape::triangle; --turn)
+      {
+        // A quarter turn in the plane of two directions.
+        const unsigned a = random() % dim, b = (a + 1) % dim;
+        const std::vector<unsigned> old = cell.vertices;
+        for (unsigned v = 0; v < old.size(); ++v)
+          cell.vertices[v] = old[(v & ~(1U << a | 1U << b)) | (v >> b & 1) << a | (~v >> a & 1) << b];
+      }
+    return mesh;
+  }
+
+  std::shared_ptr<Space> random_space(const CoarseMesh &coarse, const RandomMesh &kind,
+                                      const unsigned seed, const Communicator &communicator)
+  {
+    auto space = make_space(coarse, kind.n_components, kind.anisotropic, communicator);
+    space->start(1);
+    for (unsigned round = 0; round < kind.n_rounds; ++round)
+    {
+      std::vector<Refinement> wishes(space->mesh.n_owned);
+      for (unsigned c = 0; c < wishes.size(); ++c)
+      {
+        Random random(stable_hash(concat(seed, round, space->mesh.cells[c].address)));
+        if (random() % (kind.anisotropic ? 2 : 5) == 0)
+          wishes[c].cut = kind.anisotropic ? 1 + random() % 3 : reference_cell(coarse.shape).full_cut();
+        for (std::uint8_t &degree : wishes[c].degrees)
+          degree = 1 + random() % kind.max_degree;
+      }
+      space->refine(wishes, Smoothing::none);
+    }
+    return space;
+  }
+
+  std::optional<Position> find_in_cell(const Polynomial &geometry, const Position &x)
+  {
+    const unsigned dim = geometry.n_components;
+    const Box box = bounding_box(geometry);
+    for (unsigned d = 0; d < dim; ++d)
+      if (x[d] < box.lower[d] - 1e-12 || x[d] > box.upper[d] + 1e-12)
+        return std::nullopt;
+
+    Position unit = {0.3, 0.3, 0.3};
+    for (unsigned step = 0; step < 12; ++step) // Gauss-Newton
+    {
+      const Doubles modes = evaluate_modes(geometry.shape, geometry.degree, unit);
+      Doubles fields(std::size_t(1 + dim) * dim), normal(std::size_t(dim) * dim), change(dim);
+      multiply(1 + dim, dim, modes.size() / (1 + dim), {modes.data(), modes.size() / (1 + dim)},
+               geometry.coefficients.data(), dim, fields.data(), dim);
+      for (std::size_t i = 0; i < dim; ++i)
+        for (std::size_t d = 0; d < dim; ++d)
+        {
+          change[i] += fields[(1 + i) * dim + d] * (x[d] - fields[d]);
+          for (std::size_t j = 0; j < dim; ++j)
+            normal[i * dim + j] += fields[(1 + i) * dim + d] * fields[(1 + j) * dim + d];
+        }
+      Cholesky(normal, dim, dim).solve(change.data());
+      add_scaled(unit.data(), 1, change.data(), dim);
+    }
+
+    const bool inside =
+      std::all_of(unit.begin(), unit.end(), [](const double t) { return std::abs(t - 0.5) < 0.5 + 1e-10; }) &&
+      (geometry.shape != Shape::triangle || unit[0] + unit[1] < 1 + 1e-10) &&
+      Box{geometry.at(unit), x}.diameter() < 1e-12;
+    return inside ? std::optional(unit) : std::nullopt;
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,120 @@
+"""Runs the program hpmin as a user does, and reads what it wrote."""
+
+import csv
+import json
+import math
+import os
+import statistics
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("HPMIN_BUILD", ROOT / "build"))
+PROBLEMS = ROOT / "applications" / "problems"
+MPIEXEC = os.environ.get("HPMIN_MPIEXEC", "mpirun")
+
+LAPLACE = ["Energy/Density=grad2 / 2"]
+TORSION = [*LAPLACE, "Energy/Source=1", "Boundary/Dirichlet=0"]
+PAPER, TRIANGLES = "Adaptivity/Strategy=paper", "Mesh/Cells=triangles"
+ANISOTROPIC = "Adaptivity/Anisotropic=true"
+
+
+def tolerance(value):
+    return f"Adaptivity/Tolerance={value}"
+
+
+def cycles(n):
+    return [tolerance(0), f"Adaptivity/Max cycles={n}"]
+
+
+def manufactured(solution):
+    return ["Energy/Source=manufactured", "Boundary/Dirichlet=exact",
+            f"Exact solution/Value={solution}"]
+
+
+def read_csv(path):
+    with path.open() as file:
+        return [{key: float(value) for key, value in row.items()} for row in csv.DictReader(file)]
+
+
+class Result:
+    def __init__(self, process, folder):
+        self.status, self.out, self.err = process.returncode, process.stdout, process.stderr
+        self.folder = folder
+
+    @property
+    def rows(self):
+        return read_csv(self.folder / "convergence.csv")
+
+    @property
+    def last(self):
+        return self.rows[-1]
+
+    @property
+    def cells(self):
+        return read_csv(self.folder / "cells.csv")
+
+    @property
+    def summary(self):
+        return json.loads((self.folder / "summary.json").read_text())
+
+    def column(self, name):
+        return [row[name] for row in self.rows]
+
+    def dofs_at(self, error):
+        return next((row["dofs"] for row in self.rows if row["relative_error"] <= error), math.inf)
+
+
+class TestCase(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def command(self, problem, settings, output, ranks=1, threads=1, options=()):
+        """The problem is a path, the name of one of ours, or None for an empty file."""
+        if not isinstance(problem, Path):
+            problem = PROBLEMS / f"{problem}.prm" if problem else self.write("empty.prm", "")
+        return [*([MPIEXEC, "-n", str(ranks)] if ranks > 1 else []), BUILD / "bin" / "hpmin",
+                problem, "--output", output, "--threads", str(threads), *options,
+                *(word for setting in settings for word in ("--set", setting))]
+
+    def hpmin(self, problem, *settings, status=0, output=None, **how):
+        output = output or Path(tempfile.mkdtemp(dir=self.folder))
+        process = subprocess.run(self.command(problem, settings, output, **how), timeout=600,
+                                 capture_output=True, text=True, cwd=self.folder)
+        self.assertEqual(process.returncode, status, process.stdout[-1000:] + process.stderr)
+        return Result(process, output)
+
+    def assertExponential(self, result, column="relative_error", root=3, orders=2):
+        """log(error) is nearly a straight line in the root of the DoFs, and falls by some orders
+        of magnitude. An algebraic rate would flatten out instead."""
+        points = [(row["dofs"] ** (1 / root), math.log10(row[column])) for row in result.rows
+                  if row[column] > 1e-14]
+        size, error = zip(*points[len(points) // 4:])
+        self.assertLess(statistics.correlation(size, error), -0.93, column)
+        self.assertGreater(points[0][1] - points[-1][1], orders, column)
+        half = len(size) // 2
+        early = statistics.linear_regression(size[:half + 1], error[:half + 1]).slope
+        late = statistics.linear_regression(size[half - 1:], error[half - 1:]).slope
+        self.assertLess(late, 0.55 * early, column)
+
+    def assertSymmetric(self, result):
+        """About y = -x."""
+        def cells(mirror):
+            return sorted((*(f"{t + 0.0:.7e}" for t in mirror(c["x"], c["y"])), c["degree"])
+                          for c in result.cells)
+        self.assertEqual(cells(lambda x, y: (x, y)), cells(lambda x, y: (-y, -x)))
+
+    def assertSameRun(self, first, second):
+        self.assertEqual(first.column("dofs"), second.column("dofs"))
+        for a, b in zip(first.column("energy"), second.column("energy")):
+            self.assertAlmostEqual(a, b, delta=1e-11 * abs(a))
