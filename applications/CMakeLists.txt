@@ -11,6 +11,7 @@ file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/plot/hpmin-plot ${PROJECT_BINARY_DI
 if(PROJECT_IS_TOP_LEVEL)
   install(TARGETS hpmin_program)
   install(PROGRAMS plot/hpmin-plot TYPE BIN)
+  install(PROGRAMS plot/python DESTINATION share/hpmin)
   install(DIRECTORY plot/hpmin_plot problems DESTINATION share/hpmin PATTERN __pycache__ EXCLUDE)
 endif()
 

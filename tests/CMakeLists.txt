@@ -55,3 +55,14 @@ foreach(script ${scripts})
   string(REPLACE _ - label ${CMAKE_MATCH_1})
   hpmin_test(${label}.${CMAKE_MATCH_2} ${label} ${Python3_EXECUTABLE} ${script})
 endforeach()
+
+set_tests_properties(paper.example_1 paper.example_2 paper.example_3 PROPERTIES FIXTURES_SETUP runs)
+hpmin_test(paper.figures paper ${PROJECT_SOURCE_DIR}/applications/plot/python
+  ${PROJECT_SOURCE_DIR}/applications/paper/draw_figures.py ${PROJECT_BINARY_DIR}/paper)
+set_tests_properties(paper.figures PROPERTIES FIXTURES_REQUIRED runs)
+
+# tests/fuzz/run builds these with libFuzzer. Here they are only kept compiling.
+file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*.cc)
+add_library(fuzzers OBJECT EXCLUDE_FROM_ALL ${fuzzers})
+target_link_libraries(fuzzers PRIVATE hpmin_internal)
+add_dependencies(test_programs fuzzers)

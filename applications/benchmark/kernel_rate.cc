@@ -1,5 +1,5 @@
-// Prints the speed of one cell's contest under a nonlinear density, beside that of the BLAS's dgemm.
-// Only the operations of matrix products are counted, against the time of the whole contest.
+// Prints the speed of one cell's contest under a nonlinear density, beside that of the BLAS's
+// dgemm. Only the operations of matrix products are counted, against the time of the whole contest.
 
 #include "base/stopwatch.h"
 #include "io/problem_file.h"
@@ -37,15 +37,18 @@ namespace
     const double one = 1;
     Doubles a(std::size_t(n) * n, 1e-3), c(a.size());
     return 2e-9 * n * n * n /
-           seconds_of([&] { dgemm_("N", "N", &n, &n, &n, &one, a.data(), &n, a.data(), &n, &one, c.data(), &n); });
+           seconds_of(
+             [&] {
+               dgemm_("N", "N", &n, &n, &n, &one, a.data(), &n, a.data(), &n, &one, c.data(), &n);
+             });
   }
 
   void print_contest_rate(const unsigned dim, const unsigned degree)
   {
     Parameters parameters;
-    for (const std::string &setting :
-         {concat("Dimension=", dim), concat("Mesh/Subdivisions=3"), concat("Boundary/Dirichlet=exp(x*y)"),
-          concat("Energy/Density=(grad2 - exp(-grad2)) / 2")})
+    for (const std::string &setting : {concat("Dimension=", dim), concat("Mesh/Subdivisions=3"),
+                                       concat("Boundary/Dirichlet=exp(x*y)"),
+                                       concat("Energy/Density=(grad2 - exp(-grad2)) / 2")})
       parameters.set(setting);
     const ProblemFile problem = interpret(parameters, "");
     const auto space = make_space(problem.mesh, 1, false, {});
@@ -54,7 +57,8 @@ namespace
     solve_globally(space->mesh, functional, hpmin::LinearSolver::direct, std::nullopt, {});
 
     const PatchContext context{functional, true};
-    const auto contest = [&] { judge_efficiently(context, {}, space->mesh, space->mesh.n_owned / 2, 0); };
+    const auto contest = [&]
+    { judge_efficiently(context, {}, space->mesh, space->mesh.n_owned / 2, 0); };
     const double seconds = seconds_of(contest);
     operation_count() = 0;
     contest();

@@ -30,7 +30,10 @@ namespace
 
   volatile std::sig_atomic_t interrupted = 0;
 
-  void stop_after_this_cycle(int /*signal*/) { interrupted = 1; }
+  void stop_after_this_cycle(int /*signal*/)
+  {
+    interrupted = 1;
+  }
 
   /// Our threads and ranks fill the cores, so those of OpenBLAS and OpenMP would only compete.
   void keep_libraries_serial()
@@ -43,20 +46,22 @@ namespace
 
   po::options_description visible_options()
   {
-    po::options_description options("Usage: [mpirun -n N] hpmin PROBLEM.prm [options]\n\n"
-                                    "Minimises a convex energy with hp-adaptive finite elements.\n\n"
-                                    "Options");
+    po::options_description options(
+      "Usage: [mpirun -n N] hpmin PROBLEM.prm [options]\n\n"
+      "Minimises a convex energy with hp-adaptive finite elements.\n\n"
+      "Options");
     const auto text = [](const char *name) { return po::value<std::string>()->value_name(name); };
-    options.add_options()                                                                       //
-      ("set", po::value<std::vector<std::string>>()->value_name("\"Section/Key=value\""),       //
-       "override a setting; may be repeated")                                                   //
-      ("output", text("DIR"), "the folder for the results; default: output/PROBLEM")            //
-      ("threads", po::value<int>()->value_name("N"), "for each rank; default: its share of the cores") //
-      ("resume", "go on from the checkpoint in the output folder")                              //
-      ("quiet", "print only what went wrong")                                                   //
-      ("print-parameters", "print a problem file with all keys and their defaults")             //
-      ("print-reference", "print the reference of the keys in Markdown")                        //
-      ("version", "print the version")                                                          //
+    options.add_options()                                                                 //
+      ("set", po::value<std::vector<std::string>>()->value_name("\"Section/Key=value\""), //
+       "override a setting; may be repeated")                                             //
+      ("output", text("DIR"), "the folder for the results; default: output/PROBLEM")      //
+      ("threads", po::value<int>()->value_name("N"),
+       "for each rank; default: its share of the cores")                            //
+      ("resume", "go on from the checkpoint in the output folder")                  //
+      ("quiet", "print only what went wrong")                                       //
+      ("print-parameters", "print a problem file with all keys and their defaults") //
+      ("print-reference", "print the reference of the keys in Markdown")            //
+      ("version", "print the version")                                              //
       ("help,h", "print this text");
     return options;
   }
@@ -69,12 +74,13 @@ namespace
     po::positional_options_description positional;
     positional.add("problem", 1);
     po::variables_map given;
-    po::store(po::command_line_parser(argc, argv)
-                .options(options)
-                .positional(positional)
-                .style(po::command_line_style::default_style & ~po::command_line_style::allow_guessing)
-                .run(),
-              given);
+    po::store(
+      po::command_line_parser(argc, argv)
+        .options(options)
+        .positional(positional)
+        .style(po::command_line_style::default_style & ~po::command_line_style::allow_guessing)
+        .run(),
+      given);
     return given;
   }
   catch (const po::error &error)
@@ -85,7 +91,8 @@ namespace
   RunOptions run_options(const po::variables_map &given)
   {
     if (given.count("problem") == 0)
-      throw hpmin::InputError("no problem file is named. Run hpmin PROBLEM.prm, or see hpmin --help.");
+      throw hpmin::InputError(
+        "no problem file is named. Run hpmin PROBLEM.prm, or see hpmin --help.");
     if (given.count("threads") > 0)
     {
       const int n = given["threads"].as<int>();

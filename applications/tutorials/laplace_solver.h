@@ -46,8 +46,8 @@ struct LaplaceSolver
 
     AffineConstraints<double> constraints(DoFTools::extract_locally_relevant_dofs(dof_handler));
     DoFTools::make_hanging_node_constraints(dof_handler, constraints);
-    VectorTools::interpolate_boundary_values(dof_handler, 0,
-                                             ScalarFunctionFromFunctionObject<2>(exact), constraints);
+    VectorTools::interpolate_boundary_values(
+      dof_handler, 0, ScalarFunctionFromFunctionObject<2>(exact), constraints);
     constraints.close();
 
     TrilinosWrappers::SparsityPattern pattern(owned, communicator);
@@ -69,8 +69,8 @@ struct LaplaceSolver
               local(i, j) += values.shape_grad(i, q) * values.shape_grad(j, q) * values.JxW(q);
         std::vector<types::global_dof_index> indices(values.dofs_per_cell);
         cell->get_dof_indices(indices);
-        constraints.distribute_local_to_global(local, Vector<double>(indices.size()), indices, matrix,
-                                               right_hand_side);
+        constraints.distribute_local_to_global(local, Vector<double>(indices.size()), indices,
+                                               matrix, right_hand_side);
       }
     matrix.compress(VectorOperation::add);
     right_hand_side.compress(VectorOperation::add);

@@ -22,9 +22,9 @@ int main()
   GridGenerator::subdivided_hyper_L(triangulation, {4, 4}, {-1, -1}, {1, 1}, {-2, 2});
 
   //! [density]
-  hpmin::Problem<2> problem(hpmin::make_density<2>(
-    [](const auto & /*x*/, const auto & /*u*/, const auto &grad_u)
-    { return (grad_u * grad_u - exp(-grad_u * grad_u)) / 2; }));
+  hpmin::Problem<2> problem(
+    hpmin::make_density<2>([](const auto & /*x*/, const auto & /*u*/, const auto &grad_u)
+                           { return (grad_u * grad_u - exp(-grad_u * grad_u)) / 2; }));
   //! [density]
 
   //! [data]
@@ -46,7 +46,8 @@ int main()
   hpmin::Settings settings;
   settings.tolerance = 1e-5;
   const hpmin::Solution<2> solution = hpmin::minimise(
-    triangulation, problem, settings, [](const hpmin::Solution<2> &current)
+    triangulation, problem, settings,
+    [](const hpmin::Solution<2> &current)
     { std::cout << current.cycle().n_dofs << " DoFs: " << current.cycle().estimate << '\n'; });
   //! [minimise]
 

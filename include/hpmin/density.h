@@ -43,10 +43,14 @@ namespace hpmin
     static constexpr unsigned int n_variables = n_components * (1 + dim);
 
     /** The variable that is the value of a component. */
-    static constexpr unsigned int u(const unsigned int component = 0) { return component * (1 + dim); }
+    static constexpr unsigned int u(const unsigned int component = 0)
+    {
+      return component * (1 + dim);
+    }
 
     /** The variable that is a component's derivative in a direction. */
-    static constexpr unsigned int grad(const unsigned int direction, const unsigned int component = 0)
+    static constexpr unsigned int grad(const unsigned int direction,
+                                       const unsigned int component = 0)
     {
       return u(component) + 1 + direction;
     }
@@ -109,17 +113,22 @@ namespace hpmin
       using Outer = Sacado::Fad::SFad<Inner, size>;
       if (batch.second)
       {
-        const Dual<Outer> result = call<dim, n>(w, batch, q, [](const int i, const double value)
-          { return Dual<Outer>::from(Outer(size, i, Inner(size, i, value))); });
-        store(batch, q, size, result.value(), [&](const int i) { return result.fad.val().dx(i); },
-              [&](const int i, const int j) { return result.fad.dx(i).dx(j); });
+        const Dual<Outer> result =
+          call<dim, n>(w, batch, q,
+                       [](const int i, const double value)
+                       { return Dual<Outer>::from(Outer(size, i, Inner(size, i, value))); });
+        store(
+          batch, q, size, result.value(), [&](const int i) { return result.fad.val().dx(i); },
+          [&](const int i, const int j) { return result.fad.dx(i).dx(j); });
       }
       else
       {
-        const Dual<Inner> result = call<dim, n>(w, batch, q, [](const int i, const double value)
-          { return Dual<Inner>::from(Inner(size, i, value)); });
-        store(batch, q, size, result.value(), [&](const int i) { return result.fad.dx(i); },
-              [](int, int) { return 0.; });
+        const Dual<Inner> result = call<dim, n>(
+          w, batch, q,
+          [](const int i, const double value) { return Dual<Inner>::from(Inner(size, i, value)); });
+        store(
+          batch, q, size, result.value(), [&](const int i) { return result.fad.dx(i); },
+          [](int, int) { return 0.; });
       }
     }
   } // namespace detail
@@ -148,8 +157,9 @@ namespace hpmin
               {
                 const Derivatives<dim, n_components> d = detail::call<dim, n_components>(
                   w, batch, q, [](int, const double value) { return value; });
-                detail::store(batch, q, d.n_variables, d.value, [&](const int i) { return d.first[i]; },
-                              [&](const int i, const int j) { return d.second[i][j]; });
+                detail::store(
+                  batch, q, d.n_variables, d.value, [&](const int i) { return d.first[i]; },
+                  [&](const int i, const int j) { return d.second[i][j]; });
               }
             }};
   }

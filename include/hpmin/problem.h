@@ -50,23 +50,27 @@ namespace hpmin
   public:
     /** The same constant in each component. */
     Data(const double constant)
-      : function([=](const dealii::Point<dim> &, unsigned int) { return constant; }), is_constant(true)
+      : function([=](const dealii::Point<dim> &, unsigned int) { return constant; }),
+        is_constant(true)
     {
     }
 
     /**
      * A function of a Point. It returns a number, which then holds for each component, or a Tensor
-     * with an entry for each. For a `dealii::Function f`, pass `[&](auto x) { return f.value(x); }`.
+     * with an entry for each. For a `dealii::Function f`, pass `[&](auto x) { return f.value(x);
+     * }`.
      */
     template <typename Function,
-              typename Result = std::decay_t<std::invoke_result_t<const Function &, const dealii::Point<dim> &>>>
+              typename Result =
+                std::decay_t<std::invoke_result_t<const Function &, const dealii::Point<dim> &>>>
     Data(Function f)
     {
       if constexpr (std::is_convertible_v<Result, double>)
         function = [f](const dealii::Point<dim> &x, unsigned int) -> double { return f(x); };
       else
       {
-        function = [f](const dealii::Point<dim> &x, const unsigned int c) -> double { return f(x)[c]; };
+        function = [f](const dealii::Point<dim> &x, const unsigned int c) -> double
+        { return f(x)[c]; };
         n_components = Result::dimension;
       }
     }

@@ -75,7 +75,7 @@ namespace hpmin
     double estimate = 0;                ///< The relative error in the norm of the energy's Hessian.
     unsigned int newton_steps = 0;      ///< One for a quadratic energy.
     unsigned int linear_iterations = 0; ///< The most that a step took; 0 for a direct solver.
-    double seconds = 0;                 ///< Up to the end of this solve, without the callback's time.
+    double seconds = 0; ///< Up to the end of this solve, without the callback's time.
   };
 
   /** Why the loop ended. */

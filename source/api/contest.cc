@@ -19,7 +19,8 @@ namespace hpmin
     void read(const std::function<double(dealii::types::global_dof_index)> &value)
     {
       contest.reset();
-      space = std::make_unique<DealiiSpace<dim>>(triangulation, dof_handler, *mapping, model->n_components);
+      space = std::make_unique<DealiiSpace<dim>>(triangulation, dof_handler, *mapping,
+                                                 model->n_components);
       if (settings.anisotropic)
         space->check_anisotropy();
       space->read_solution(value);
@@ -73,10 +74,11 @@ namespace hpmin
   };
 
   template <int dim>
-  Contest<dim>::Contest(dealii::Triangulation<dim> &triangulation, dealii::DoFHandler<dim> &dof_handler,
-                        const dealii::Mapping<dim> &mapping, const Problem<dim> &problem,
-                        const Settings &settings)
-    : state(new State{triangulation, dof_handler, mapping.clone(), Access::model(problem), settings})
+  Contest<dim>::Contest(dealii::Triangulation<dim> &triangulation,
+                        dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping,
+                        const Problem<dim> &problem, const Settings &settings)
+    : state(
+        new State{triangulation, dof_handler, mapping.clone(), Access::model(problem), settings})
   {
     check_settings(settings, Shape(dim));
     state->watch = triangulation.signals.any_change.connect([this] { state->contest.reset(); });
@@ -95,10 +97,12 @@ namespace hpmin
                        "distribute_dofs() first.");
     const Communicator all(state->triangulation.get_communicator());
     if (all.any(solution.size() != dofs.n_dofs() || !dofs.locally_owned_dofs().is_contiguous() ||
-                (dofs.locally_owned_dofs() & solution.locally_owned_elements()) != dofs.locally_owned_dofs()))
-      throw InputError(concat("the vector, of size ", solution.size(), ", does not hold the ", dofs.n_dofs(),
-                              " DoFs of the DoFHandler in one contiguous range for each rank. Give it "
-                              "the DoFHandler's layout, and do not renumber across ranks."));
+                (dofs.locally_owned_dofs() & solution.locally_owned_elements()) !=
+                  dofs.locally_owned_dofs()))
+      throw InputError(
+        concat("the vector, of size ", solution.size(), ", does not hold the ", dofs.n_dofs(),
+               " DoFs of the DoFHandler in one contiguous range for each rank. Give it "
+               "the DoFHandler's layout, and do not renumber across ranks."));
 
     DistributedVector ghosted = ghosted_vector(dofs, all);
     for (const auto i : dofs.locally_owned_dofs())
@@ -130,12 +134,14 @@ namespace hpmin
       throw InputError("the DoFHandler has no DoFs. Call distribute_dofs() first.");
 
     // The space only reads them.
-    DealiiSpace<dim> space(const_cast<dealii::Triangulation<dim> &>(dof_handler.get_triangulation()),
-                           const_cast<dealii::DoFHandler<dim> &>(dof_handler),
-                           dealii::MappingQ<dim>(1), dof_handler.get_fe_collection().n_components());
+    DealiiSpace<dim> space(
+      const_cast<dealii::Triangulation<dim> &>(dof_handler.get_triangulation()),
+      const_cast<dealii::DoFHandler<dim> &>(dof_handler), dealii::MappingQ<dim>(1),
+      dof_handler.get_fe_collection().n_components());
     space.read_solution([](auto) { return 0.; });
     const auto dofs_at_nodes = [&](const unsigned cell) { return space.dofs_at_nodes(cell); };
-    for (const auto &[dof, terms] : nodal_constraints(space.mesh, space.n_components, dofs_at_nodes, space.communicator))
+    for (const auto &[dof, terms] :
+         nodal_constraints(space.mesh, space.n_components, dofs_at_nodes, space.communicator))
       if (!constraints.is_constrained(dof))
       {
         constraints.add_line(dof);

@@ -14,7 +14,8 @@ namespace hpmin::internal
                                 model.n_components, ". Make them agree."));
     }
 
-    std::set<unsigned> on_all_ranks(const std::set<unsigned> &mine, const Communicator &communicator)
+    std::set<unsigned> on_all_ranks(const std::set<unsigned> &mine,
+                                    const Communicator &communicator)
     {
       Bytes bytes;
       for (const unsigned id : mine)
@@ -35,7 +36,8 @@ namespace hpmin::internal
           std::vector<std::string> ids;
           for (const unsigned id : present)
             ids.push_back(concat(id));
-          throw InputError(concat("the mesh has no ", kind, ' ', entry.first, ". Use one of: ", join(ids), '.'));
+          throw InputError(
+            concat("the mesh has no ", kind, ' ', entry.first, ". Use one of: ", join(ids), '.'));
         }
     }
   } // namespace
@@ -69,17 +71,18 @@ namespace hpmin::internal
   {
     if (data.n_components > 0)
       check_components("this function", data.n_components, model);
-    return {[function = data.function, component](const std::size_t n, const double *x, double *values)
-            {
-              for (std::size_t q = 0; q < n; ++q)
-              {
-                dealii::Point<dim> point;
-                for (unsigned d = 0; d < dim; ++d)
-                  point[d] = x[d * n + q];
-                values[q] = function(point, component);
-              }
-            },
-            data.is_constant};
+    return {
+      [function = data.function, component](const std::size_t n, const double *x, double *values)
+      {
+        for (std::size_t q = 0; q < n; ++q)
+        {
+          dealii::Point<dim> point;
+          for (unsigned d = 0; d < dim; ++d)
+            point[d] = x[d * n + q];
+          values[q] = function(point, component);
+        }
+      },
+      data.is_constant};
   }
 
   void check_parts(const Model &model, const LocalMesh &mesh, const Communicator &communicator)

@@ -49,8 +49,10 @@ namespace hpmin
         {
           const RawMesh raw = parse_mesh(read_file(path, "mesh file", max_mesh_file_size), origin);
           const bool needs_hypercubes =
-            dim == 2 && dynamic_cast<dealii::parallel::DistributedTriangulationBase<dim> *>(&triangulation);
-          mesh = make_coarse_mesh(raw, needs_hypercubes ? CellChoice::quadrilaterals : CellChoice::automatic);
+            dim == 2 &&
+            dynamic_cast<dealii::parallel::DistributedTriangulationBase<dim> *>(&triangulation);
+          mesh = make_coarse_mesh(raw, needs_hypercubes ? CellChoice::quadrilaterals
+                                                        : CellChoice::automatic);
         });
     if (dimension(mesh.shape) != dim)
       throw InputError(concat(origin, ": the cells have dimension ", dimension(mesh.shape),

@@ -5,7 +5,8 @@
 namespace hpmin::internal
 {
   template <int dim>
-  DistributedVector ghosted_vector(const dealii::DoFHandler<dim> &dofs, const Communicator &communicator)
+  DistributedVector ghosted_vector(const dealii::DoFHandler<dim> &dofs,
+                                   const Communicator &communicator)
   {
     if (communicator.size() == 1)
       return DistributedVector(dofs.n_dofs());
@@ -27,16 +28,19 @@ namespace hpmin::internal
     return vector;
   }
 
-  void assign(dealii::Vector<double> &to, const DistributedVector &from, const Communicator &communicator)
+  void assign(dealii::Vector<double> &to, const DistributedVector &from,
+              const Communicator &communicator)
   {
     to.reinit(from.size());
     for (const auto i : from.locally_owned_elements())
       to[i] = from[i];
     if (communicator.size() > 1)
-      MPI_Allreduce(MPI_IN_PLACE, to.begin(), int(to.size()), MPI_DOUBLE, MPI_SUM, communicator.get());
+      MPI_Allreduce(MPI_IN_PLACE, to.begin(), int(to.size()), MPI_DOUBLE, MPI_SUM,
+                    communicator.get());
   }
 
-  void assign(DistributedVector &to, const DistributedVector &from, const Communicator & /*communicator*/)
+  void assign(DistributedVector &to, const DistributedVector &from,
+              const Communicator & /*communicator*/)
   {
     const bool had_ghost_values = to.has_ghost_elements();
     to.reinit(from);

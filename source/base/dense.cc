@@ -113,7 +113,8 @@ namespace hpmin::internal
       double result = 0;
       for (; i < n; ++i)
         result += term(i, result);
-      return result + (width == 4 ? (even[0] + even[1]) + (even[width - 2] + even[width - 1]) : even[0] + even[1]);
+      return result + (width == 4 ? (even[0] + even[1]) + (even[width - 2] + even[width - 1])
+                                  : even[0] + even[1]);
     }
 
     /// The pivots that are eliminated together, so that their rows stay in the cache.
@@ -137,21 +138,24 @@ namespace hpmin::internal
 
   double dot(const double *a, const double *b, const std::size_t n)
   {
-    return reduce(n, [=](const std::size_t i, auto kind) { return load(a + i, kind) * load(b + i, kind); });
+    return reduce(n, [=](const std::size_t i, auto kind)
+                  { return load(a + i, kind) * load(b + i, kind); });
   }
 
   double sum(const Doubles &values)
   {
-    return reduce(values.size(), [&](const std::size_t i, auto kind) { return load(&values[i], kind); });
+    return reduce(values.size(),
+                  [&](const std::size_t i, auto kind) { return load(&values[i], kind); });
   }
 
   double weighted_size(const Doubles &weights, const double *values)
   {
-    return reduce(weights.size(), [&](const std::size_t i, auto kind)
-    {
-      const auto product = load(&weights[i], kind) * load(values + i, kind);
-      return product < 0 ? -product : product;
-    });
+    return reduce(weights.size(),
+                  [&](const std::size_t i, auto kind)
+                  {
+                    const auto product = load(&weights[i], kind) * load(values + i, kind);
+                    return product < 0 ? -product : product;
+                  });
   }
 
   Cholesky::Cholesky(Doubles matrix, const std::size_t n, const std::size_t n_eliminated)

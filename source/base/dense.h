@@ -32,7 +32,10 @@ namespace hpmin::internal
 
   double dot(const double *a, const double *b, std::size_t n);
 
-  inline double dot(const Doubles &a, const Doubles &b) { return dot(a.data(), b.data(), a.size()); }
+  inline double dot(const Doubles &a, const Doubles &b)
+  {
+    return dot(a.data(), b.data(), a.size());
+  }
 
   double sum(const Doubles &values);
 

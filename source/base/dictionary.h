@@ -19,7 +19,10 @@ namespace hpmin::internal
     std::vector<Bytes> find(const std::vector<std::string> &keys) const;
 
   private:
-    std::size_t keeper(const std::string &key) const { return stable_hash(key) % communicator.size(); }
+    std::size_t keeper(const std::string &key) const
+    {
+      return stable_hash(key) % communicator.size();
+    }
 
     Communicator communicator;
     Entries entries;

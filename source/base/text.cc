@@ -16,7 +16,10 @@ namespace hpmin::internal
 {
   namespace
   {
-    bool continues_character(const char c) { return (static_cast<unsigned char>(c) & 0xC0) == 0x80; }
+    bool continues_character(const char c)
+    {
+      return (static_cast<unsigned char>(c) & 0xC0) == 0x80;
+    }
 
     std::size_t count_characters(const std::string_view text)
     {

@@ -16,7 +16,8 @@ namespace hpmin::internal
     const std::size_t n_threads =
       nested ? 1 : std::min<std::size_t>(n, dealii::MultithreadInfo::n_threads());
 
-    // Cells differ in cost by orders of magnitude, so each thread takes the next few when it is idle.
+    // Cells differ in cost by orders of magnitude, so each thread takes the next few when it is
+    // idle.
     const std::size_t chunk = 1 + n / 1024;
     std::atomic<std::size_t> next{0};
     std::size_t first_failed = n;

@@ -66,9 +66,11 @@ namespace hpmin::internal
     const Communicator &all = space.communicator;
     {
       const Stopwatch stopwatch(seconds.solve);
-      const bool stretched = settings.anisotropic && settings.linear_solver == LinearSolver::automatic;
-      const SolveReport report = solve_globally(
-        space.mesh, *functional, stretched ? LinearSolver::direct : settings.linear_solver, last_error, all);
+      const bool stretched =
+        settings.anisotropic && settings.linear_solver == LinearSolver::automatic;
+      const SolveReport report =
+        solve_globally(space.mesh, *functional,
+                       stretched ? LinearSolver::direct : settings.linear_solver, last_error, all);
       size = report.size;
       cycle.n_dofs = report.n_dofs;
       cycle.newton_steps = report.newton_steps;

@@ -75,7 +75,8 @@ namespace hpmin::internal
           throw InputError("it cannot be opened");
         if (take(magic.size()) != magic)
           throw InputError("it is damaged, or no checkpoint of hpmin");
-        if (const auto version = ByteReader(take(4)).get<std::uint32_t>(); version != format_version)
+        if (const auto version = ByteReader(take(4)).get<std::uint32_t>();
+            version != format_version)
           throw InputError(concat("it has format ", version, " and this hpmin knows format ",
                                   format_version, ", so it is damaged or needs a newer hpmin"));
       }
@@ -117,8 +118,9 @@ namespace hpmin::internal
     {
       for (const auto &[name, stored] : checkpoint.identity)
         if (const auto entry = now.find(name); entry != now.end() && entry->second != stored)
-          throw InputError(concat("it belongs to another problem: ", name, " was '", printable(stored),
-                                  "' and is now '", printable(entry->second), '\''));
+          throw InputError(concat("it belongs to another problem: ", name, " was '",
+                                  printable(stored), "' and is now '", printable(entry->second),
+                                  '\''));
     }
   } // namespace
 
@@ -169,8 +171,9 @@ namespace hpmin::internal
   }
   catch (const InputError &error)
   {
-    throw InputError(concat(printable(path.string(), 400), ": cannot resume from this checkpoint, as ",
-                            error.what(), ". Run without --resume to start afresh, or choose "
+    throw InputError(concat(printable(path.string(), 400),
+                            ": cannot resume from this checkpoint, as ", error.what(),
+                            ". Run without --resume to start afresh, or choose "
                             "another output folder."));
   }
 } // namespace hpmin::internal

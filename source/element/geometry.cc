@@ -14,7 +14,10 @@ namespace hpmin::internal
       return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
     }
 
-    double length(const Position &a) { return std::sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2]); }
+    double length(const Position &a)
+    {
+      return std::sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2]);
+    }
 
     /// The measure that `dim` tangents span in a space of more dimensions.
     double surface_element(const Columns &tangents, const unsigned dim)
@@ -22,7 +25,8 @@ namespace hpmin::internal
       return dim == 0 ? 1 : length(dim == 1 ? tangents[0] : cross(tangents[0], tangents[1]));
     }
 
-    /// Returns the determinant. Entry (k, d) of the inverse goes to inverse[(k * dim + d) * stride].
+    /// Returns the determinant. Entry (k, d) of the inverse goes to inverse[(k * dim + d) *
+    /// stride].
     double invert(Columns tangents, const unsigned dim, double *inverse, const std::size_t stride)
     {
       for (unsigned d = dim; d < 3; ++d)
@@ -88,7 +92,8 @@ namespace hpmin::internal
   {
     double shortest = HUGE_VAL;
     for (unsigned axis = 0; axis < dimension(geometry.shape); ++axis)
-      shortest = std::min(shortest, Box{geometry.at_vertex(0), geometry.at_vertex(1U << axis)}.diameter());
+      shortest =
+        std::min(shortest, Box{geometry.at_vertex(0), geometry.at_vertex(1U << axis)}.diameter());
     return shortest;
   }
 

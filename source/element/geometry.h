@@ -40,7 +40,7 @@ namespace hpmin::internal
     Doubles weights; ///< the rule's, times the absolute value of the Jacobian determinant
     Doubles inverse; ///< [reference direction][coordinate] of the inverse Jacobian; none on faces
     double measure = 0; ///< the sum of the weights
-    bool affine;     ///< if so, the fields of `inverse` have one entry
-    bool folded;     ///< the determinant vanishes or changes its sign
+    bool affine;        ///< if so, the fields of `inverse` have one entry
+    bool folded;        ///< the determinant vanishes or changes its sign
   };
 } // namespace hpmin::internal

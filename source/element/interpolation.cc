@@ -38,7 +38,8 @@ namespace hpmin::internal
       return matrix;
     }
 
-    void interpolate_on_hypercube(const double *values, const unsigned component, Polynomial &result)
+    void interpolate_on_hypercube(const double *values, const unsigned component,
+                                  Polynomial &result)
     {
       static const std::array<Lazy<LineMatrix>, max_basis_degree + 1> matrices;
       const LineMatrix &line =

@@ -88,8 +88,8 @@ namespace hpmin::internal
         for (std::size_t i = 0; i < m; ++i)
         {
           const std::size_t first = i * m + (symmetric ? i : 0);
-          multiply((i + 1) * m - first, slab, 4 * n, {&pairs().all[first * 4 * n], 4 * n}, last, slab,
-                   sums + first * slab, slab);
+          multiply((i + 1) * m - first, slab, 4 * n, {&pairs().all[first * 4 * n], 4 * n}, last,
+                   slab, sums + first * slab, slab);
         }
 
         for (std::size_t i = 0; i < places.size(); ++i)

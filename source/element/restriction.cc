@@ -40,10 +40,8 @@ namespace hpmin::internal
         key = 9 * key + unsigned(6 * part(vertex)[0] + 2 * part(vertex)[1]);
       using ByDegree = std::array<Lazy<Polynomial>, max_basis_degree + 1>;
       static const std::array<Lazy<ByDegree>, 729> matrices;
-      const Polynomial &matrix =
-        matrices.at(key)
-          .get([] { return ByDegree(); })[in.degree]
-          .get([&] { return restrict_modes(Shape::triangle, in.degree, part); });
+      const Polynomial &matrix = matrices.at(key).get([] { return ByDegree(); })[in.degree].get(
+        [&] { return restrict_modes(Shape::triangle, in.degree, part); });
 
       const std::size_t n = matrix.n_components, n_components = in.n_components;
       Polynomial out(in.shape, in.degree, in.n_components);
@@ -91,8 +89,9 @@ namespace hpmin::internal
             if (length != 1)
               lines[axis] = &line_restriction(part.origin[d], part.origin[d] + length);
           }
-      const auto place = [](const Mode &mode, const std::array<std::size_t, 3> &strides)
-      { return mode.index[0] * strides[0] + mode.index[1] * strides[1] + mode.index[2] * strides[2]; };
+      const auto place = [](const Mode &mode, const std::array<std::size_t, 3> &strides) {
+        return mode.index[0] * strides[0] + mode.index[1] * strides[1] + mode.index[2] * strides[2];
+      };
 
       const std::vector<Mode> &modes = basis(in.shape).modes;
       double *a = scratch(2 * n * n_components), *b = a + n * n_components;

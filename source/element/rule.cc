@@ -36,8 +36,9 @@ namespace hpmin::internal
       Quadrature result{std::vector<Position>(rule.n), Doubles(rule.n)};
       const Quadrature lobatto = jacobi_roots(rule.n - 2, 1);
       for (unsigned i = 1; i < rule.n; ++i)
-        result.points[i][0] =
-          rule.family == Rule::nodes && i + 1 < rule.n ? lobatto.points[i - 1][0] : i / (rule.n - 1.);
+        result.points[i][0] = rule.family == Rule::nodes && i + 1 < rule.n
+                                ? lobatto.points[i - 1][0]
+                                : i / (rule.n - 1.);
       return result;
     }
 

@@ -103,7 +103,8 @@ namespace hpmin::internal
     }
   }
 
-  std::optional<Expression> ExpressionGraph::simplify_product(const Expression a, const Expression b)
+  std::optional<Expression> ExpressionGraph::simplify_product(const Expression a,
+                                                              const Expression b)
   {
     if (value(a) == 0. || value(a) == 1.)
       return value(a) == 0. ? a : b;
@@ -181,7 +182,8 @@ namespace hpmin::internal
       case Op::subtract:
         return make(node.operation, da, db);
       case Op::multiply:
-        return a == b ? multiply(multiply(constant(2), da), a) : add(multiply(da, b), multiply(a, db));
+        return a == b ? multiply(multiply(constant(2), da), a)
+                      : add(multiply(da, b), multiply(a, db));
       case Op::divide:
         return multiply(subtract(da, multiply(e, db)), divide(constant(1), b));
       case Op::power:
@@ -228,8 +230,9 @@ namespace hpmin::internal
       else if (node.operation == Op::fixed_power)
         result[i] = power(result[a], node.number);
       else
-        result[i] =
-          n_arguments(node.operation) == 0 ? i : make(node.operation, result[a], result[b], result[c]);
+        result[i] = n_arguments(node.operation) == 0
+                      ? i
+                      : make(node.operation, result[a], result[b], result[c]);
     }
     return result[e];
   }

@@ -80,7 +80,8 @@ namespace hpmin::internal
 
   private:
     Expression insert(const Node &node);
-    std::optional<Expression> simplify(Operation operation, Expression a, Expression b, Expression c);
+    std::optional<Expression> simplify(Operation operation, Expression a, Expression b,
+                                       Expression c);
     std::optional<Expression> simplify_product(Expression a, Expression b);
     Expression outer_derivative(Expression e);
     Expression chain_rule(Expression e, const std::array<Expression, 3> &inner);

@@ -9,10 +9,10 @@ namespace hpmin::internal
     using Op = Operation;
 
     const std::map<std::string, Op> functions = {
-      {"sin", Op::sin},   {"cos", Op::cos},     {"tan", Op::tan},   {"asin", Op::asin},
-      {"acos", Op::acos}, {"atan", Op::atan},   {"sinh", Op::sinh}, {"cosh", Op::cosh},
-      {"tanh", Op::tanh}, {"exp", Op::exp},     {"log", Op::log},   {"sqrt", Op::sqrt},
-      {"abs", Op::abs},   {"min", Op::min},     {"max", Op::max},   {"pow", Op::power},
+      {"sin", Op::sin},   {"cos", Op::cos},    {"tan", Op::tan},   {"asin", Op::asin},
+      {"acos", Op::acos}, {"atan", Op::atan},  {"sinh", Op::sinh}, {"cosh", Op::cosh},
+      {"tanh", Op::tanh}, {"exp", Op::exp},    {"log", Op::log},   {"sqrt", Op::sqrt},
+      {"abs", Op::abs},   {"min", Op::min},    {"max", Op::max},   {"pow", Op::power},
       {"if", Op::select}, {"atan2", Op::atan2}};
 
     struct Infix
@@ -43,8 +43,14 @@ namespace hpmin::internal
                                                 {"\u00B7", Op::multiply, 6},
                                                 {"/", Op::divide, 6}}};
 
-    bool is_digit(const char c) { return c >= '0' && c <= '9'; }
-    bool is_letter(const char c) { return std::isalpha(static_cast<unsigned char>(c)) || c == '_'; }
+    bool is_digit(const char c)
+    {
+      return c >= '0' && c <= '9';
+    }
+    bool is_letter(const char c)
+    {
+      return std::isalpha(static_cast<unsigned char>(c)) || c == '_';
+    }
 
     /// Precedence climbing.
     class Parser
@@ -212,7 +218,8 @@ namespace hpmin::internal
           arguments[k] = expression(0);
           const bool too_many = k + 1 == n && text[at] == ',' && !is_decimal_comma(at);
           if (too_many || (k + 1 < n && text[at] == ')'))
-            formula.fail(concat('\'', word, "' takes ", n, n == 1 ? " argument." : " arguments."), at);
+            formula.fail(concat('\'', word, "' takes ", n, n == 1 ? " argument." : " arguments."),
+                         at);
           if (k + 1 == n || !accept(","))
             close(opening);
         }
@@ -228,7 +235,10 @@ namespace hpmin::internal
     };
   } // namespace
 
-  bool is_function_name(const std::string &name) { return functions.count(name) > 0; }
+  bool is_function_name(const std::string &name)
+  {
+    return functions.count(name) > 0;
+  }
 
   Expression parse_formula(const Located &formula, const Vocabulary &vocabulary,
                            ExpressionGraph &graph)

@@ -41,7 +41,8 @@ namespace hpmin::internal
     T &slot(const std::optional<unsigned> id) { return id ? parts[*id] : elsewhere; }
   };
 
-  /// Minimise the integral of density - source * u, less that of flux * u over the natural boundary.
+  /// Minimise the integral of density - source * u, less that of flux * u over the natural
+  /// boundary.
   struct Model
   {
     Model(const unsigned dim, const unsigned n_components)

@@ -93,7 +93,8 @@ namespace hpmin::internal
       HPMIN_CASE(select, a[i] != 0 ? b[i] : c[i]);
       case Operation::polar_angle: // adding 0 turns -0 into 0
         fill(result, n, [=](std::size_t i) { return std::atan2(a[i] + 0., b[i] + 0.); });
-        return fill(result, n, [=](std::size_t i) { return result[i] + (a[i] < 0 ? 2 * M_PI : 0); });
+        return fill(result, n,
+                    [=](std::size_t i) { return result[i] + (a[i] < 0 ? 2 * M_PI : 0); });
       case Operation::fixed_power:
         return fixed_power(number, n, a, result);
       case Operation::constant:

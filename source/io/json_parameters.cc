@@ -16,7 +16,8 @@ namespace hpmin::internal
     /// ParameterHandler writes a character that is no letter or digit as '_' and its code.
     std::string demangle(std::string name)
     {
-      const auto is_hex = [&](const std::size_t i) { return std::isxdigit(static_cast<unsigned char>(name[i])); };
+      const auto is_hex = [&](const std::size_t i)
+      { return std::isxdigit(static_cast<unsigned char>(name[i])); };
       for (std::size_t i = 0; i + 2 < name.size(); ++i)
         if (name[i] == '_' && is_hex(i + 1) && is_hex(i + 2))
           name.replace(i, 3, 1, char(std::stoi(name.substr(i + 1, 2), nullptr, 16)));
@@ -48,8 +49,9 @@ namespace hpmin::internal
         if (!quoted)
           depth += (text[i] == '{' || text[i] == '[') - (text[i] == '}' || text[i] == ']');
         if (depth > 20)
-          throw InputError(origin + ": the JSON is nested more than 20 deep. Use an object for each "
-                                    "section, with a string for each key.");
+          throw InputError(origin +
+                           ": the JSON is nested more than 20 deep. Use an object for each "
+                           "section, with a string for each key.");
       }
     }
   } // namespace
@@ -65,8 +67,8 @@ namespace hpmin::internal
     }
     catch (const boost::property_tree::json_parser_error &error)
     {
-      throw InputError(concat(origin, ':', error.line(), ": this is not valid JSON (", error.message(),
-                              "). Check the commas, quotes and braces."));
+      throw InputError(concat(origin, ':', error.line(), ": this is not valid JSON (",
+                              error.message(), "). Check the commas, quotes and braces."));
     }
 
     for (const auto &[name, node] : tree)
@@ -74,7 +76,8 @@ namespace hpmin::internal
       const auto is_this_section = [&name = name](const Declaration &declaration)
       { return folded(declaration.section) == folded(demangle(name)); };
       if (const auto value = value_of(node);
-          value && !(value->empty() && std::any_of(declarations().begin(), declarations().end(), is_this_section)))
+          value && !(value->empty() &&
+                     std::any_of(declarations().begin(), declarations().end(), is_this_section)))
         assign_json("", demangle(name), *value, origin);
       else
         for (const auto &[key, entry] : node)

@@ -38,17 +38,20 @@ namespace hpmin::internal
       {
         const Located &text = parameters[Key::density];
         if (text.text.empty())
-          text.fail("the problem has no density. Add one to the section Energy, such as set Density "
-                    "= grad2 / 2.");
+          text.fail(
+            "the problem has no density. Add one to the section Energy, such as set Density "
+            "= grad2 / 2.");
         const std::map<unsigned, Located> densities = by_part(text, mesh.materials, "material");
-        const std::map<unsigned, Located> sources = by_part(parameters[Key::source], mesh.materials, "material");
+        const std::map<unsigned, Located> sources =
+          by_part(parameters[Key::source], mesh.materials, "material");
         std::map<Expression, DensityFunction> compiled;
         for (const Part &material : mesh.materials)
           for (const unsigned id : material.ids)
           {
             if (densities.count(id) == 0)
-              text.fail(concat("material ", material.label(), " has no density. Give one for each of ",
-                               labels(mesh.materials), '.'));
+              text.fail(concat("material ", material.label(),
+                               " has no density. Give one for each of ", labels(mesh.materials),
+                               '.'));
             const Expression density = formulas.parse(densities.at(id), Scope::state);
             if (compiled.count(density) == 0)
               compiled[density] = formulas.density(density);
@@ -60,23 +63,27 @@ namespace hpmin::internal
 
       void read_boundary()
       {
-        for (const auto &[id, text] : by_part(parameters[Key::dirichlet], mesh.boundaries, "boundary part"))
+        for (const auto &[id, text] :
+             by_part(parameters[Key::dirichlet], mesh.boundaries, "boundary part"))
         {
           const std::vector<Located> values = components(text);
           for (unsigned c = 0; c < model.n_components; ++c)
             if (const std::string word = folded(values[c].text); word == "exact")
               model.dirichlet[c].parts[id] = formulas.field(exact_solution(values[c])[c]);
             else if (word != "free" && (!word.empty() || model.n_components == 1))
-              model.dirichlet[c].parts[id] = formulas.field(formulas.parse(values[c], Scope::position));
+              model.dirichlet[c].parts[id] =
+                formulas.field(formulas.parse(values[c], Scope::position));
         }
 
         // A flux counts only where the value is free. One that counts nowhere is a mistake.
         std::map<std::size_t, std::pair<Located, bool>> counts;
-        for (const auto &[id, text] : by_part(parameters[Key::flux], mesh.boundaries, "boundary part"))
+        for (const auto &[id, text] :
+             by_part(parameters[Key::flux], mesh.boundaries, "boundary part"))
         {
           bool &is_used = counts.try_emplace(text.offset, text, false).first->second.second;
           const std::vector<Field> fluxes = fields(text);
-          is_used |= std::none_of(fluxes.begin(), fluxes.end(), [](const Field &f) { return bool(f); });
+          is_used |=
+            std::none_of(fluxes.begin(), fluxes.end(), [](const Field &f) { return bool(f); });
           for (unsigned c = 0; c < model.n_components; ++c)
           {
             model.flux[c].parts[id] = fluxes[c];
@@ -109,7 +116,10 @@ namespace hpmin::internal
         return items;
       }
 
-      Field unless_zero(const Expression e) const { return formulas.is_zero(e) ? Field() : formulas.field(e); }
+      Field unless_zero(const Expression e) const
+      {
+        return formulas.is_zero(e) ? Field() : formulas.field(e);
+      }
 
       std::vector<Field> fields(const Located &text)
       {
@@ -136,7 +146,8 @@ namespace hpmin::internal
                           : formulas.parse(items[c], Scope::position));
       }
 
-      const Part &named_part(const Located &name, const std::vector<Part> &parts, const char *kind) const
+      const Part &named_part(const Located &name, const std::vector<Part> &parts,
+                             const char *kind) const
       {
         if (const Part *const part = find_part(parts, name.text))
           return *part;
@@ -149,7 +160,8 @@ namespace hpmin::internal
                          find_part(mesh.inner_parts, name.text)
                            ? ": that group consists of points or of inner faces"
                            : "",
-                         ". ", hint[0] == 'D' ? hint + " " : "", "Its ", kind, "s are: ", labels(parts), '.'));
+                         ". ", hint[0] == 'D' ? hint + " " : "", "Its ", kind,
+                         "s are: ", labels(parts), '.'));
       }
 
       /// The formula for each id. A bare formula, which comes first, holds where no other does.
@@ -158,7 +170,8 @@ namespace hpmin::internal
       {
         std::map<unsigned, Located> result;
         std::set<const Part *> seen;
-        const std::vector<Located> items = list.text.empty() ? std::vector<Located>() : list.split(',');
+        const std::vector<Located> items =
+          list.text.empty() ? std::vector<Located>() : list.split(',');
         for (const Located &item : items)
         {
           const std::size_t colon = item.text.rfind(':');

@@ -53,7 +53,8 @@ namespace hpmin::internal
       for (const std::string &section : sections)
         if (folded(section) == folded(name.text))
           return section;
-      name.fail(concat("unknown section '", printable(name.text), "'. ", suggest(name.text, sections)));
+      name.fail(
+        concat("unknown section '", printable(name.text), "'. ", suggest(name.text, sections)));
     }
 
     Key find_key(const std::string &section, const Located &name)
@@ -69,8 +70,9 @@ namespace hpmin::internal
           continue;
         if (declaration.section == section)
           return Key(k);
-        advice = *declaration.section ? concat("It belongs in the section ", declaration.section, '.')
-                                      : "It belongs outside all sections.";
+        advice = *declaration.section
+                   ? concat("It belongs in the section ", declaration.section, '.')
+                   : "It belongs outside all sections.";
       }
       name.fail(concat("unknown key '", printable(name.text), '\'',
                        section.empty() ? "" : " in the section " + section, ". ",
@@ -99,7 +101,8 @@ namespace hpmin::internal
         statement += to_utf8(without_comment(line));
         if (!statement.empty() && statement.back() == '\\')
           statement.pop_back();
-        else if (const std::string whole = std::exchange(statement, {}); !trim(plain(whole)).empty())
+        else if (const std::string whole = std::exchange(statement, {});
+                 !trim(plain(whole)).empty())
           visit(Located{plain(whole), concat(origin, ':', first)}.part(0), whole);
       }
     }
@@ -127,13 +130,15 @@ namespace hpmin::internal
   void Parameters::assign_json(const std::string &section, const std::string &name,
                                const std::string &value, const std::string &origin)
   {
-    const std::string place = concat(origin, ": ", printable(section), section.empty() ? "" : "/", printable(name));
+    const std::string place =
+      concat(origin, ": ", printable(section), section.empty() ? "" : "/", printable(name));
     assign(section.empty() ? "" : find_section({section, place}), {name, place},
            Located{plain(value), place}.part(0), value);
   }
 
   void Parameters::parse(const std::string_view bytes, const std::string &origin,
-                         const std::optional<std::filesystem::path> &directory, const unsigned depth)
+                         const std::optional<std::filesystem::path> &directory,
+                         const unsigned depth)
   {
     const std::string text = decode(bytes);
     if (trim(text).substr(0, 1) == "{")
@@ -145,7 +150,8 @@ namespace hpmin::internal
       text, origin,
       [&](const Located &statement, const std::string &verbatim)
       {
-        const std::size_t blank = std::min(statement.text.find_first_of(" \t"), statement.text.size());
+        const std::size_t blank =
+          std::min(statement.text.find_first_of(" \t"), statement.text.size());
         const std::string command = folded(statement.text.substr(0, blank));
         const Located rest = statement.part(blank);
         if (command == "set")
@@ -157,7 +163,8 @@ namespace hpmin::internal
         else if (command == "subsection" && !opening)
           section = find_section(opening.emplace(rest));
         else if (command == "subsection")
-          statement.fail(concat("the section ", section, " is still open. Add 'end' before this line."));
+          statement.fail(
+            concat("the section ", section, " is still open. Add 'end' before this line."));
         else if (command == "end" && opening && rest.text.empty())
         {
           section.clear();
@@ -166,11 +173,12 @@ namespace hpmin::internal
         else if (command == "include" && directory && !opening && depth < 4 && ++n_included < 100)
         {
           const std::filesystem::path path = *directory / rest.text;
-          parse(read_file(path, "problem file", max_problem_file_size), printable(path.string(), 400),
-                path.parent_path(), depth + 1);
+          parse(read_file(path, "problem file", max_problem_file_size),
+                printable(path.string(), 400), path.parent_path(), depth + 1);
         }
         else if (command == "include")
-          statement.fail("'include' must stand outside all sections, at most 4 files deep. Move it.");
+          statement.fail(
+            "'include' must stand outside all sections, at most 4 files deep. Move it.");
         else if (command == "end")
           statement.fail("'end' stands alone on its line, and closes a section. Remove this one.");
         else
@@ -187,8 +195,9 @@ namespace hpmin::internal
     const std::size_t equals = find_equals(whole, "--set \"Section/Key=value\"");
     const Located path = whole.part(0, equals);
     const std::size_t slash = path.text.find('/');
-    assign(slash == std::string::npos ? "" : find_section(path.part(0, slash)), path.part(slash + 1),
-           whole.part(equals + 1), assignment.substr(assignment.find('=') + 1));
+    assign(slash == std::string::npos ? "" : find_section(path.part(0, slash)),
+           path.part(slash + 1), whole.part(equals + 1),
+           assignment.substr(assignment.find('=') + 1));
   }
 
   unsigned Parameters::choice(const Key key) const
@@ -197,7 +206,9 @@ namespace hpmin::internal
     const std::vector<std::string> &choices = declaration.choices;
     std::string word = folded((*this)[key].text);
     if (choices[0] == "false")
-      word = word == "yes" || word == "on" ? "true" : word == "no" || word == "off" ? "false" : word;
+      word = word == "yes" || word == "on"   ? "true"
+             : word == "no" || word == "off" ? "false"
+                                             : word;
     const auto found = std::find(choices.begin(), choices.end(), word);
     if (found == choices.end())
       (*this)[key].fail(concat('\'', printable(word), "' is no choice for ", declaration.name, ". ",

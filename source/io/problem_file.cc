@@ -44,8 +44,11 @@ namespace hpmin::internal
       {
         std::vector<Located> items = parameters[key].split(',');
         if (items.size() != 1 && items.size() != dim)
-          parameters[key].fail(concat("this list has ", items.size(), " numbers. Give one, or one for "
-                                      "each of the ", dim, " directions, and write a decimal point "
+          parameters[key].fail(concat("this list has ", items.size(),
+                                      " numbers. Give one, or one for "
+                                      "each of the ",
+                                      dim,
+                                      " directions, and write a decimal point "
                                       "rather than a decimal comma."));
         items.resize(dim, items[0]);
         return items;
@@ -67,8 +70,9 @@ namespace hpmin::internal
         box.lower[d] = numbers.real(numbers.list(Key::lower_corner, dim)[d]);
         box.upper[d] = numbers.real(upper);
         if (const double side = box.upper[d] - box.lower[d]; !(side >= 1e-30 && side <= 1e30))
-          upper.fail("the upper corner must lie above the lower one in every direction, by 1e-30 to "
-                     "1e30.");
+          upper.fail(
+            "the upper corner must lie above the lower one in every direction, by 1e-30 to "
+            "1e30.");
         n[d] = numbers.whole(numbers.list(Key::subdivisions, dim)[d], 1, max_coarse_cells);
       }
       if (1. * n[0] * n[1] * n[2] > max_coarse_cells)
@@ -79,11 +83,14 @@ namespace hpmin::internal
 
     CoarseMesh read_shape(const Parameters &parameters, Numbers &numbers, const CellChoice cells)
     {
-      const std::string shape = declarations()[unsigned(Key::shape)].choices[parameters.choice(Key::shape)];
-      const unsigned natural = shape == "fichera" ? 3 : 2, chosen = parameters.choice(Key::dimension);
+      const std::string shape =
+        declarations()[unsigned(Key::shape)].choices[parameters.choice(Key::shape)];
+      const unsigned natural = shape == "fichera" ? 3 : 2,
+                     chosen = parameters.choice(Key::dimension);
       const unsigned dim = chosen > 0 ? chosen : natural;
       if (cells != CellChoice::automatic && dim != 2)
-        parameters[Key::cells].fail("cells can be chosen in two dimensions only. Set Cells to auto.");
+        parameters[Key::cells].fail(
+          "cells can be chosen in two dimensions only. Set Cells to auto.");
       if (shape == "box")
         return read_box(parameters, numbers, dim, cells);
       if (shape == "ball")
@@ -93,7 +100,8 @@ namespace hpmin::internal
       return dim == 3 ? make_fichera() : make_l_shape(cells);
     }
 
-    std::filesystem::path find_mesh_file(const Located &value, const std::filesystem::path &directory)
+    std::filesystem::path find_mesh_file(const Located &value,
+                                         const std::filesystem::path &directory)
     {
       std::string name = value.text;
       if (name.size() > 2 && name.front() == '"' && name.back() == '"')
@@ -125,14 +133,17 @@ namespace hpmin::internal
         parameters.replace(Key::file, std::filesystem::absolute(path));
       }
 
-      const unsigned dim = dimension(problem.mesh.shape), chosen = parameters.choice(Key::dimension);
+      const unsigned dim = dimension(problem.mesh.shape),
+                     chosen = parameters.choice(Key::dimension);
       if (chosen > 0 && chosen != dim)
         parameters[Key::dimension].fail(concat("the mesh file's cells have dimension ", dim,
                                                ". Remove this setting, or name another file."));
       problem.refinements = numbers.whole(parameters[Key::refinements], 0, 1000000);
-      if (double(problem.mesh.cells.size()) * std::pow(2., dim * problem.refinements) > max_coarse_cells)
-        parameters[Key::refinements].fail(concat("the first mesh would have more than the limit of ",
-                                                 max_coarse_cells, " cells. Refine less."));
+      if (double(problem.mesh.cells.size()) * std::pow(2., dim * problem.refinements) >
+          max_coarse_cells)
+        parameters[Key::refinements].fail(
+          concat("the first mesh would have more than the limit of ", max_coarse_cells,
+                 " cells. Refine less."));
     }
 
     Settings read_settings(const Parameters &parameters, Numbers &numbers, const Shape shape)
@@ -176,9 +187,11 @@ namespace hpmin::internal
         if (std::count(changeable.begin(), changeable.end(), Key(k)) > 0)
           continue;
         const Declaration &declaration = declarations()[k];
-        std::string text = declaration.choices.empty() ? problem.parameters[Key(k)].text
-                                                       : declaration.choices[problem.parameters.choice(Key(k))];
-        text.erase(std::remove_if(text.begin(), text.end(), [](const char c) { return c == ' ' || c == '\t'; }),
+        std::string text = declaration.choices.empty()
+                             ? problem.parameters[Key(k)].text
+                             : declaration.choices[problem.parameters.choice(Key(k))];
+        text.erase(std::remove_if(text.begin(), text.end(),
+                                  [](const char c) { return c == ' ' || c == '\t'; }),
                    text.end());
         problem.identity[declaration.path()] = text;
       }
@@ -205,7 +218,8 @@ namespace hpmin::internal
   {
     const std::string origin = printable(path.string(), 400);
     Parameters parameters(origin);
-    parameters.parse(read_file(path, "problem file", max_problem_file_size), origin, path.parent_path());
+    parameters.parse(read_file(path, "problem file", max_problem_file_size), origin,
+                     path.parent_path());
     for (const std::string &assignment : overrides)
       parameters.set(assignment);
     return interpret(parameters, path.parent_path());

@@ -47,8 +47,9 @@ namespace hpmin::internal
         std::error_code error;
         std::filesystem::create_directories(folder, error);
         if (error)
-          throw InputError(concat(printable(folder.string(), 400), ": cannot make the output folder (",
-                                  error.message(), "). Choose another with --output."));
+          throw InputError(concat(printable(folder.string(), 400),
+                                  ": cannot make the output folder (", error.message(),
+                                  "). Choose another with --output."));
       });
     write_file(folder / ".writable", "", communicator);
     communicator.on_root([&] { std::filesystem::remove(folder / ".writable"); });
@@ -71,29 +72,35 @@ namespace hpmin::internal
       const MappedPoints points(cell.geometry, {cell.shape(), 2 * cell.geometry.degree});
       for (const double x : centre(cell.geometry))
         text += to_text(x) + ",";
-      text += to_text(points.measure) + "," +
-              std::to_string(cell.degree()) + "\n";
+      text += to_text(points.measure) + "," + std::to_string(cell.degree()) + "\n";
     }
     write_file(path, text, space.communicator);
   }
 
   const char *name_of(const StopReason reason)
   {
-    return std::array{"tolerance", "max_cycles", "max_dofs", "round_off", "depth", "signal"}[unsigned(reason)];
+    return std::array{
+      "tolerance", "max_cycles", "max_dofs", "round_off", "depth", "signal"}[unsigned(reason)];
   }
 
-  std::string summary(const std::string &stop_reason, const std::string &table, const Phases &seconds,
-                      const unsigned n_ranks, const unsigned n_threads, const double peak_megabytes)
+  std::string summary(const std::string &stop_reason, const std::string &table,
+                      const Phases &seconds, const unsigned n_ranks, const unsigned n_threads,
+                      const double peak_megabytes)
   {
     std::string text = "{\n  \"stop_reason\": \"" + stop_reason + "\",\n";
     const std::string_view lines = trim(table);
     const std::vector<Located> names = Located{table.substr(0, table.find('\n'))}.split(','),
-                               values = Located{std::string(lines.substr(lines.rfind('\n') + 1))}.split(',');
+                               values =
+                                 Located{std::string(lines.substr(lines.rfind('\n') + 1))}.split(
+                                   ',');
     for (unsigned i = 0; i < names.size() && !table.empty(); ++i)
-      text += concat("  \"", names[i].text, "\": ", to_number(values[i].text) ? values[i].text : "null", ",\n");
-    return text + concat("  \"seconds_by_phase\": {\"setup\": ", seconds.setup, ", \"solve\": ", seconds.solve,
-                         ", \"contest\": ", seconds.contest, ", \"refine\": ", seconds.refine,
+      text += concat("  \"", names[i].text,
+                     "\": ", to_number(values[i].text) ? values[i].text : "null", ",\n");
+    return text + concat("  \"seconds_by_phase\": {\"setup\": ", seconds.setup,
+                         ", \"solve\": ", seconds.solve, ", \"contest\": ", seconds.contest,
+                         ", \"refine\": ", seconds.refine,
                          "},\n  \"peak_megabytes\": ", peak_megabytes, ",\n  \"ranks\": ", n_ranks,
-                         ",\n  \"threads\": ", n_threads, ",\n  \"version\": \"", HPMIN_VERSION, "\"\n}\n");
+                         ",\n  \"threads\": ", n_threads, ",\n  \"version\": \"", HPMIN_VERSION,
+                         "\"\n}\n");
   }
 } // namespace hpmin::internal

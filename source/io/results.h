@@ -12,7 +12,8 @@ namespace hpmin::internal
   /// The columns of one row of the convergence table, with their names.
   using Row = std::vector<std::pair<std::string, std::string>>;
 
-  Row make_row(const Cycle &cycle, std::optional<double> exact_energy, const std::optional<Errors> &errors);
+  Row make_row(const Cycle &cycle, std::optional<double> exact_energy,
+               const std::optional<Errors> &errors);
 
   /// Appends a row to the text of convergence.csv, after the header if it is the first.
   void append_row(std::string &table, const Row &row);
@@ -29,6 +30,7 @@ namespace hpmin::internal
   const char *name_of(StopReason reason);
 
   /// The content of summary.json. The figures are the last row of `table`.
-  std::string summary(const std::string &stop_reason, const std::string &table, const Phases &seconds,
-                      unsigned n_ranks, unsigned n_threads, double peak_megabytes);
+  std::string summary(const std::string &stop_reason, const std::string &table,
+                      const Phases &seconds, unsigned n_ranks, unsigned n_threads,
+                      double peak_megabytes);
 } // namespace hpmin::internal

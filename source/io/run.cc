@@ -20,9 +20,10 @@ namespace hpmin::internal
     {
       const std::array names = {"", "intervals", "quadrilaterals", "hexahedra", "triangles"};
       out << "Mesh: " << mesh.cells.size() << ' ' << names[unsigned(mesh.shape)] << '\n';
-      for (const auto &[title, parts] : {std::pair("Materials", &mesh.materials),
-                                         {"Boundary parts", &mesh.boundaries},
-                                         {"Groups of points or inner faces, not used", &mesh.inner_parts}})
+      for (const auto &[title, parts] :
+           {std::pair("Materials", &mesh.materials),
+            {"Boundary parts", &mesh.boundaries},
+            {"Groups of points or inner faces, not used", &mesh.inner_parts}})
         if (!parts->empty())
           out << title << ": " << labels(*parts) << '\n';
       for (const std::string &notice : mesh.notices)
@@ -31,8 +32,9 @@ namespace hpmin::internal
 
     RunOutcome judge(const StopReason reason, const Settings &settings, const Cycle &last)
     {
-      const std::string state = concat("the estimated error is ", boost::format("%.2e") % last.estimate,
-                                       " with ", last.n_dofs, " DoFs");
+      const std::string state =
+        concat("the estimated error is ", boost::format("%.2e") % last.estimate, " with ",
+               last.n_dofs, " DoFs");
       const auto at_limit = [&](const char *key, const bool is_users) -> RunOutcome
       {
         if (settings.tolerance == 0 && is_users)
@@ -49,11 +51,12 @@ namespace hpmin::internal
         case StopReason::max_dofs:
           return at_limit("Max DoFs", settings.max_dofs.has_value());
         case StopReason::round_off:
-          return {false, "the tolerance is out of reach, as nothing improves beyond round-off: " + state +
-                           ". Ask for a larger tolerance."};
+          return {false, "the tolerance is out of reach, as nothing improves beyond round-off: " +
+                           state + ". Ask for a larger tolerance."};
         case StopReason::depth:
-          return {false, "the tolerance is out of reach, as the error lies in cells at the depth limit: " +
-                           state + ". Ask for a larger tolerance, or see doc/limits.md."};
+          return {false,
+                  "the tolerance is out of reach, as the error lies in cells at the depth limit: " +
+                    state + ". Ask for a larger tolerance, or see doc/limits.md."};
         default:
           return {false, "stopped by a signal: " + state + ". Go on with --resume."};
       }
@@ -75,7 +78,8 @@ namespace hpmin::internal
         {
           const Stopwatch stopwatch(checkpoint.seconds.setup);
           all.together([&] { problem = read_problem_file(options.problem, options.overrides); });
-          space = make_space(problem.mesh, problem.model.n_components, problem.settings.anisotropic, all);
+          space =
+            make_space(problem.mesh, problem.model.n_components, problem.settings.anisotropic, all);
           space->start(problem.settings.initial_degree);
           for (unsigned i = 0; i < problem.refinements; ++i)
             space->refine_uniformly();
@@ -119,7 +123,8 @@ namespace hpmin::internal
           [&]
           {
             remove_results(folder);
-            if (std::error_code error; !std::filesystem::equivalent(options.problem, folder / "parameters.prm", error))
+            if (std::error_code error;
+                !std::filesystem::equivalent(options.problem, folder / "parameters.prm", error))
               write_file(folder / "parameters.prm", problem.parameters.to_prm(false));
             write_file(folder / "convergence.csv", checkpoint.table);
           });
@@ -127,7 +132,8 @@ namespace hpmin::internal
 
       void resume()
       {
-        if (std::error_code error; !all.any(std::filesystem::exists(folder / "checkpoint.bin", error)))
+        if (std::error_code error;
+            !all.any(std::filesystem::exists(folder / "checkpoint.bin", error)))
         {
           progress << "Notice: there is no checkpoint yet, so the run starts from the beginning.\n";
           return;
@@ -141,8 +147,10 @@ namespace hpmin::internal
       bool record(const Cycle &cycle)
       {
         const auto errors = meter ? std::optional(meter->measure(space->mesh)) : std::nullopt;
-        progress << boost::format("cycle %3u %8u cells %9u dofs  degree %2u  energy %+.12e  estimate %.2e") %
-                      cycle.number % cycle.n_cells % cycle.n_dofs % cycle.max_degree % cycle.energy % cycle.estimate;
+        progress << boost::format(
+                      "cycle %3u %8u cells %9u dofs  degree %2u  energy %+.12e  estimate %.2e") %
+                      cycle.number % cycle.n_cells % cycle.n_dofs % cycle.max_degree %
+                      cycle.energy % cycle.estimate;
         if (errors)
           progress << boost::format("  error %.2e") % errors->relative;
         progress << boost::format("  %.2f s") % cycle.seconds << std::endl;
@@ -157,8 +165,9 @@ namespace hpmin::internal
 
       void write_summary(const std::string &reason) const
       {
-        const std::string text = summary(reason, checkpoint.table, loop ? loop->seconds : checkpoint.seconds, all.size(),
-                                         options.n_threads, all.max(peak_megabytes()));
+        const std::string text =
+          summary(reason, checkpoint.table, loop ? loop->seconds : checkpoint.seconds, all.size(),
+                  options.n_threads, all.max(peak_megabytes()));
         all.on_root([&] { write_file(folder / "summary.json", text); });
       }
 

@@ -19,7 +19,8 @@ namespace hpmin::internal
 
       std::string attributes() const
       {
-        return concat(" type=\"", type, "\" Name=\"", name, "\" NumberOfComponents=\"", n_components, '"');
+        return concat(" type=\"", type, "\" Name=\"", name, "\" NumberOfComponents=\"",
+                      n_components, '"');
       }
 
       std::string element() const
@@ -74,14 +75,16 @@ namespace hpmin::internal
       std::string file() const
       {
         return document("UnstructuredGrid",
-                        concat("<Piece NumberOfPoints=\"", n_points, "\" NumberOfCells=\"", types.data.size(), "\">\n") +
+                        concat("<Piece NumberOfPoints=\"", n_points, "\" NumberOfCells=\"",
+                               types.data.size(), "\">\n") +
                           groups("", &Array::element) + "<Cells>\n" + connectivity.element() +
                           offsets.element() + types.element() + "</Cells>\n</Piece>\n");
       }
 
       std::string index(const unsigned n_ranks) const
       {
-        std::string body = groups("P", [](const Array &array) { return "<PDataArray" + array.attributes() + "/>\n"; });
+        std::string body = groups("P", [](const Array &array)
+                                  { return "<PDataArray" + array.attributes() + "/>\n"; });
         for (unsigned r = 0; r < n_ranks; ++r)
           body += concat("<Piece Source=\"solution.", r, ".vtu\"/>\n");
         return document("PUnstructuredGrid", body);
@@ -91,11 +94,12 @@ namespace hpmin::internal
       static std::string document(const std::string &type, const std::string &body)
       {
         return "<?xml version=\"1.0\"?>\n<VTKFile type=\"" + type +
-               "\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n<" + type + ">\n" +
-               body + "</" + type + ">\n</VTKFile>\n";
+               "\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n<" + type +
+               ">\n" + body + "</" + type + ">\n</VTKFile>\n";
       }
 
-      std::string groups(const std::string &prefix, const std::function<std::string(const Array &)> &show) const
+      std::string groups(const std::string &prefix,
+                         const std::function<std::string(const Array &)> &show) const
       {
         const auto group = [&](const char *name, const std::vector<const Array *> &arrays)
         {
@@ -105,7 +109,8 @@ namespace hpmin::internal
           return text + "</" + prefix + name + ">\n";
         };
         return group("PointData", {&solution, &gradient}) +
-               group("CellData", {&degree, &reduction, &rank, &cell_number}) + group("Points", {&points});
+               group("CellData", {&degree, &reduction, &rank, &cell_number}) +
+               group("Points", {&points});
       }
 
       void add(const Cell &cell, const std::int64_t number, const int owner)
@@ -143,10 +148,12 @@ namespace hpmin::internal
       }
 
       std::int64_t n_points = 0;
-      Array points{"points", "Float64", 3}, solution{"solution", "Float64"}, gradient{"gradient", "Float64"};
-      Array connectivity{"connectivity", "Int64"}, offsets{"offsets", "Int64"}, types{"types", "UInt8"};
-      Array degree{"degree", "Int32"}, reduction{"predicted_reduction", "Float64"}, rank{"rank", "Int32"},
-        cell_number{"cell", "Int64"};
+      Array points{"points", "Float64", 3}, solution{"solution", "Float64"},
+        gradient{"gradient", "Float64"};
+      Array connectivity{"connectivity", "Int64"}, offsets{"offsets", "Int64"},
+        types{"types", "UInt8"};
+      Array degree{"degree", "Int32"}, reduction{"predicted_reduction", "Float64"},
+        rank{"rank", "Int32"}, cell_number{"cell", "Int64"};
     };
   } // namespace
 
@@ -156,7 +163,8 @@ namespace hpmin::internal
     const Piece piece(space);
     if (all.size() == 1)
       return write_file(folder / "solution.vtu", piece.file());
-    all.together([&] { write_file(folder / concat("solution.", all.rank(), ".vtu"), piece.file()); });
+    all.together([&]
+                 { write_file(folder / concat("solution.", all.rank(), ".vtu"), piece.file()); });
     all.on_root([&] { write_file(folder / "solution.pvtu", piece.index(all.size())); });
   }
 } // namespace hpmin::internal

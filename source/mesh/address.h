@@ -10,12 +10,21 @@ namespace hpmin::internal
   constexpr std::size_t coarse_address_length = 4;
 
   /// One step of a cell's address: which child it is of a cut.
-  inline char path_step(const Cut cut, const unsigned child) { return char(8 * cut + child); }
+  inline char path_step(const Cut cut, const unsigned child)
+  {
+    return char(8 * cut + child);
+  }
 
-  inline Cut cut_of(const char step) { return unsigned(step) / 8; }
+  inline Cut cut_of(const char step)
+  {
+    return unsigned(step) / 8;
+  }
 
   /// The last step of the address of a green triangle: which half it is of its leaf.
-  inline char green_step(const unsigned face, const unsigned half) { return char(64 + 2 * face + half); }
+  inline char green_step(const unsigned face, const unsigned half)
+  {
+    return char(64 + 2 * face + half);
+  }
 
   /// The address of a coarse cell: its number, the lowest byte first.
   std::string coarse_address(unsigned number);

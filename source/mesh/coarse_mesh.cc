@@ -11,27 +11,27 @@ namespace hpmin::internal
     return name.empty() ? concat(number) : concat(number, " (", printable(name), ')');
   }
 
-    std::string labels(const std::vector<Part> &parts)
-    {
-      std::vector<std::string> words;
-      for (const Part &part : parts)
-        words.push_back(words.size() < 50 ? part.label() : "...");
-      words.resize(std::min<std::size_t>(words.size(), 51));
-      return join(words);
-    }
+  std::string labels(const std::vector<Part> &parts)
+  {
+    std::vector<std::string> words;
+    for (const Part &part : parts)
+      words.push_back(words.size() < 50 ? part.label() : "...");
+    words.resize(std::min<std::size_t>(words.size(), 51));
+    return join(words);
+  }
 
-    const Part *find_part(const std::vector<Part> &parts, std::string name)
-    {
-      if (name.size() > 2 && name.front() == '"' && name.back() == '"')
-        name = name.substr(1, name.size() - 2);
-      for (unsigned pass = 0; pass < 3 && !name.empty(); ++pass)
-        for (const Part &part : parts)
-          if (pass == 0   ? part.name == name
-              : pass == 1 ? to_number(name) == part.number
-                          : folded(part.name) == folded(name))
-            return &part;
-      return nullptr;
-    }
+  const Part *find_part(const std::vector<Part> &parts, std::string name)
+  {
+    if (name.size() > 2 && name.front() == '"' && name.back() == '"')
+      name = name.substr(1, name.size() - 2);
+    for (unsigned pass = 0; pass < 3 && !name.empty(); ++pass)
+      for (const Part &part : parts)
+        if (pass == 0   ? part.name == name
+            : pass == 1 ? to_number(name) == part.number
+                        : folded(part.name) == folded(name))
+          return &part;
+    return nullptr;
+  }
 
   VertexSet vertex_set(const std::vector<unsigned> &vertices)
   {

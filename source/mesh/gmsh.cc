@@ -54,8 +54,9 @@ namespace hpmin::internal
       {
         const double number = in.real();
         if (number != 4.1 && (number < 2 || number > 2.2))
-          in.fail(concat("version ", number, " of the Gmsh format is not supported. Save the mesh "
-                                             "with gmsh -format msh41."));
+          in.fail(concat("version ", number,
+                         " of the Gmsh format is not supported. Save the mesh "
+                         "with gmsh -format msh41."));
         version = unsigned(number);
         binary = in.integer() != 0;
         const std::int64_t data_size = in.integer();
@@ -85,7 +86,8 @@ namespace hpmin::internal
       {
         if (version == 0)
           in.fail("the section $MeshFormat must come first. Export the file again.");
-        const std::size_t n = version == 2 ? in.count(section == "$Nodes" ? "nodes" : "elements") : 0;
+        const std::size_t n =
+          version == 2 ? in.count(section == "$Nodes" ? "nodes" : "elements") : 0;
         in.line();
         in.binary = binary;
         if (section == "$Entities")
@@ -99,8 +101,9 @@ namespace hpmin::internal
             read_node(in.integer());
         in.binary = false;
         if (in.peek_word() != "$End" + section.substr(1))
-          in.fail(concat("the section ", section, " has more entries than it declares, or no end. "
-                                                  "Export the file again."));
+          in.fail(concat("the section ", section,
+                         " has more entries than it declares, or no end. "
+                         "Export the file again."));
       }
 
       const ElementType &read_type()
@@ -108,7 +111,8 @@ namespace hpmin::internal
         const std::int64_t code = in.integer();
         const auto type = element_types.find(code);
         if (type == element_types.end())
-          in.fail(concat("elements of Gmsh's type ", code, " are not supported. Use lines, triangles, "
+          in.fail(concat("elements of Gmsh's type ", code,
+                         " are not supported. Use lines, triangles, "
                          "quadrilaterals, tetrahedra or hexahedra of order 1 or 2."));
         return type->second;
       }

@@ -42,7 +42,10 @@ namespace hpmin::internal
         for (const auto &[tag, members] : by_tag)
         {
           const auto name = raw.names.find({dim, tag});
-          result.push_back({tag, name != raw.names.end() ? name->second : tag == 0 ? "untagged" : "",
+          result.push_back({tag,
+                            name != raw.names.end() ? name->second
+                            : tag == 0              ? "untagged"
+                                                    : "",
                             members});
         }
         return result;
@@ -92,20 +95,20 @@ namespace hpmin::internal
         for (const Element &element : raw.elements)
           counts[element.is_simplex()] += element.dim == dim;
         if (choice != CellChoice::automatic && dim != 2)
-          fail(concat("the mesh is ", dim, "-dimensional, so its cells cannot be chosen. Set Cells "
-                                           "to auto."));
+          fail(concat("the mesh is ", dim,
+                      "-dimensional, so its cells cannot be chosen. Set Cells "
+                      "to auto."));
 
-        const bool triangles =
-          choice == CellChoice::triangles ||
-          (choice == CellChoice::automatic && dim == 2 && counts[0] == 0);
+        const bool triangles = choice == CellChoice::triangles ||
+                               (choice == CellChoice::automatic && dim == 2 && counts[0] == 0);
         mesh.shape = triangles ? Shape::triangle : Shape(dim);
         if (counts[!triangles] == 0)
           return Splitter::Method::keep;
-        mesh.notices.push_back(
-          triangles  ? "each quadrilateral is split into 2 triangles"
-          : dim == 3 ? "each tetrahedron is split into 4 hexahedra"
-                     : concat("each triangle is split into 3 quadrilaterals",
-                              counts[0] > 0 ? ", and each quadrilateral into 4" : ""));
+        mesh.notices.push_back(triangles ? "each quadrilateral is split into 2 triangles"
+                               : dim == 3
+                                 ? "each tetrahedron is split into 4 hexahedra"
+                                 : concat("each triangle is split into 3 quadrilaterals",
+                                          counts[0] > 0 ? ", and each quadrilateral into 4" : ""));
         if (4 * (counts[0] + counts[1]) > max_coarse_cells)
           fail(concat("after splitting, the mesh would have more than the limit of ",
                       max_coarse_cells, " cells. Start from a coarser one."));
@@ -114,13 +117,15 @@ namespace hpmin::internal
 
       void check_flat(const Element &element, const Position &first) const
       {
-        const double size = Box{raw.nodes[element.vertices[0]], raw.nodes[element.vertices[1]]}.diameter();
+        const double size =
+          Box{raw.nodes[element.vertices[0]], raw.nodes[element.vertices[1]]}.diameter();
         for (const unsigned v : element.vertices)
           for (unsigned d = dim; d < 3; ++d)
             if (std::abs(raw.nodes[v][d] - first[d]) > 1e-6 * size)
-              fail(concat(name(element), " leaves the ", dim == 1 ? "x axis" : "x-y plane",
-                          ". Curves and surfaces in space are not supported. If this is the boundary "
-                          "of a domain, mesh the inside too and put it into a physical group."));
+              fail(
+                concat(name(element), " leaves the ", dim == 1 ? "x axis" : "x-y plane",
+                       ". Curves and surfaces in space are not supported. If this is the boundary "
+                       "of a domain, mesh the inside too and put it into a physical group."));
       }
 
       void add_cells(Splitter &splitter)
@@ -141,7 +146,8 @@ namespace hpmin::internal
                                  element.vertices.size();
             for (CoarseMesh::Cell &cell : splitter.cells(element))
             {
-              if (repeats || MappedPoints(mesh.geometry(cell), {mesh.shape, dim == 3 ? 5U : 12U}).folded)
+              if (repeats ||
+                  MappedPoints(mesh.geometry(cell), {mesh.shape, dim == 3 ? 5U : 12U}).folded)
                 fail(name(element) + " is inverted, flat or not convex. Correct the order of its "
                                      "nodes, or mesh that region again.");
               cell.material = materials.id(entry->second);
@@ -217,9 +223,11 @@ namespace hpmin::internal
       {
         std::vector<Position> sorted = mesh.vertices;
         std::sort(sorted.begin(), sorted.end());
-        if (const auto twin = std::adjacent_find(sorted.begin(), sorted.end()); twin != sorted.end())
-          mesh.notices.push_back(concat("two nodes coincide at ", describe(*twin, dim),
-                                        ", so the mesh has a crack there; merge them if it should not"));
+        if (const auto twin = std::adjacent_find(sorted.begin(), sorted.end());
+            twin != sorted.end())
+          mesh.notices.push_back(
+            concat("two nodes coincide at ", describe(*twin, dim),
+                   ", so the mesh has a crack there; merge them if it should not"));
       }
 
       const RawMesh &raw;

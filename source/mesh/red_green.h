@@ -49,7 +49,10 @@ namespace hpmin::internal
 
     Mesh mesh() const;
 
-    static Edge edge(const unsigned a, const unsigned b) { return {std::min(a, b), std::max(a, b)}; }
+    static Edge edge(const unsigned a, const unsigned b)
+    {
+      return {std::min(a, b), std::max(a, b)};
+    }
 
   private:
     struct Node

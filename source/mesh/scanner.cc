@@ -22,7 +22,10 @@ namespace hpmin::internal
                             : concat(origin, ':', line, ": ", message));
   }
 
-  bool Scanner::at_end() { return peek_word().empty(); }
+  bool Scanner::at_end()
+  {
+    return peek_word().empty();
+  }
 
   std::string_view Scanner::peek_word()
   {
@@ -62,7 +65,8 @@ namespace hpmin::internal
     last = at;
     std::uint64_t value = 0;
     for (unsigned i = 0; i < size; ++i)
-      value |= std::uint64_t(static_cast<unsigned char>(bytes[at++])) << 8 * (swap_bytes ? size - 1 - i : i);
+      value |= std::uint64_t(static_cast<unsigned char>(bytes[at++]))
+               << 8 * (swap_bytes ? size - 1 - i : i);
     return value;
   }
 
@@ -74,8 +78,9 @@ namespace hpmin::internal
       if (const auto value = to_number(text))
         return *value;
       fail(concat("expected a finite number, but found '", printable(text), "'. ",
-                  text.find(',') < text.size() ? "Write decimal points, not commas."
-                                               : "Check the counts above, or export the file again."));
+                  text.find(',') < text.size()
+                    ? "Write decimal points, not commas."
+                    : "Check the counts above, or export the file again."));
     }
     const std::uint64_t bits = raw(size);
     const auto low_bits = std::uint32_t(bits);

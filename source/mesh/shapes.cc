@@ -35,7 +35,8 @@ namespace hpmin::internal
         {
           RawMesh::Element result{dimension(entity.shape), {}, {}, raw.elements.size()};
           for (const unsigned v : entity.vertices)
-            result.vertices.push_back(node + (v & 1) + (v >> 1 & 1) * strides[1] + (v >> 2) * strides[2]);
+            result.vertices.push_back(node + (v & 1) + (v >> 1 & 1) * strides[1] +
+                                      (v >> 2) * strides[2]);
           return result;
         };
         raw.elements.push_back(element(reference.entities.back()));
@@ -82,9 +83,15 @@ namespace hpmin::internal
     return finish(std::move(raw), dim, cells);
   }
 
-  CoarseMesh make_l_shape(const CellChoice cells) { return finish(notched_cube(2, 1), 2, cells); }
+  CoarseMesh make_l_shape(const CellChoice cells)
+  {
+    return finish(notched_cube(2, 1), 2, cells);
+  }
 
-  CoarseMesh make_fichera() { return finish(notched_cube(3, 7), 3, CellChoice::automatic); }
+  CoarseMesh make_fichera()
+  {
+    return finish(notched_cube(3, 7), 3, CellChoice::automatic);
+  }
 
   CoarseMesh make_ball(const unsigned dim, const CellChoice cells)
   {
@@ -93,8 +100,9 @@ namespace hpmin::internal
 
     // A cube in the middle, and a cell between each of its faces and the sphere.
     const double half_width = 0.5 / std::sqrt(dim);
-    RawMesh raw = lattice(dim, {{-half_width, -half_width, -half_width},
-                                {half_width, half_width, half_width}}, {1, 1, 1});
+    RawMesh raw =
+      lattice(dim, {{-half_width, -half_width, -half_width}, {half_width, half_width, half_width}},
+              {1, 1, 1});
     const unsigned n = raw.nodes.size();
     for (unsigned v = 0; v < n; ++v)
       raw.nodes.push_back({2 * raw.nodes[v][0], 2 * raw.nodes[v][1], 2 * raw.nodes[v][2]});

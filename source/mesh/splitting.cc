@@ -7,7 +7,10 @@ namespace hpmin::internal
 {
   namespace
   {
-    double distance(const Position &a, const Position &b) { return Box{a, b}.diameter(); }
+    double distance(const Position &a, const Position &b)
+    {
+      return Box{a, b}.diameter();
+    }
 
     template <typename Weights>
     VertexSet support(const RawMesh::Element &element, const Weights &weights)
@@ -45,8 +48,8 @@ namespace hpmin::internal
           j[d][k] = fields[d * (1 + dim) + 1 + k];
       double determinant = 0;
       for (unsigned k = 0; k < 3; ++k)
-        determinant += j[0][k] * (j[1][(k + 1) % 3] * j[2][(k + 2) % 3] -
-                                  j[1][(k + 2) % 3] * j[2][(k + 1) % 3]);
+        determinant +=
+          j[0][k] * (j[1][(k + 1) % 3] * j[2][(k + 2) % 3] - j[1][(k + 2) % 3] * j[2][(k + 1) % 3]);
       return determinant;
     }
   } // namespace
@@ -56,7 +59,8 @@ namespace hpmin::internal
   {
   }
 
-  std::vector<std::vector<Splitter::Weights>> Splitter::pieces(const RawMesh::Element &element) const
+  std::vector<std::vector<Splitter::Weights>>
+  Splitter::pieces(const RawMesh::Element &element) const
   {
     const unsigned n = element.vertices.size();
     std::vector<Weights> own(n);
@@ -121,7 +125,8 @@ namespace hpmin::internal
     for (const auto &[corners, offset] : bulges)
     {
       // The quadratic bubble that is 1 in the middle. On a hypercube it fades linearly.
-      double bubble = (corners.size() == 2 ? 4 : 16) * weights[corners[0]] * weights[corners.back()];
+      double bubble =
+        (corners.size() == 2 ? 4 : 16) * weights[corners[0]] * weights[corners.back()];
       double nearness = 0;
       for (const unsigned v : corners)
         nearness += weights[v];
@@ -140,7 +145,8 @@ namespace hpmin::internal
     CoarseMesh::Cell cell;
     for (const Weights &corner : corners)
     {
-      const auto [entry, is_new] = vertex_at.try_emplace(support(element, corner), mesh.vertices.size());
+      const auto [entry, is_new] =
+        vertex_at.try_emplace(support(element, corner), mesh.vertices.size());
       if (is_new)
       {
         Position &x = mesh.vertices.emplace_back(position(element, bulges, corner));

@@ -124,7 +124,8 @@ namespace hpmin::internal
           const std::int64_t code = in.integer();
           const auto type = element_types.find(code);
           if (type == element_types.end())
-            in.fail(concat("cells of VTK's type ", code, " are not supported. Use lines, triangles, "
+            in.fail(concat("cells of VTK's type ", code,
+                           " are not supported. Use lines, triangles, "
                            "quadrilaterals, tetrahedra or hexahedra of order 1 or 2."));
           std::swap(in, *connectivity);
           if (!has_offsets && in.integer() != type->second.n_nodes)

@@ -136,7 +136,8 @@ namespace hpmin::internal
           if (std::count(position->begin(), position->end(), 0.5) > 0)
             depth = 0.5;
         }
-        const Position &outward = reference.normals[*reference.common_face(corners.data(), near.size())];
+        const Position &outward =
+          reference.normals[*reference.common_face(corners.data(), near.size())];
         for (const unsigned v : near)
           for (unsigned d = 0; d < reference.dim; ++d)
             images[v ^ (1U << f / 2)][d] = images[v][d] - depth * outward[d];

@@ -17,7 +17,7 @@ namespace hpmin::internal
   struct Patch
   {
     LocalMesh mesh;
-    unsigned n_children; ///< they come first, in the order of ReferenceCell::children
+    unsigned n_children;         ///< they come first, in the order of ReferenceCell::children
     std::vector<unsigned> sides; ///< for each piece after them, the centre's face that it lies at
   };
 

@@ -19,8 +19,9 @@ namespace hpmin::internal
     for (const unsigned front : group.fronts)
       enter(fronts[front].unknowns, fronts[front].matrix.n_eliminated());
 
-    const auto shared = std::stable_partition(merged.unknowns.begin(), merged.unknowns.end(),
-                                              [&](const unsigned unknown) { return n_users[unknown] == 0; });
+    const auto shared =
+      std::stable_partition(merged.unknowns.begin(), merged.unknowns.end(),
+                            [&](const unsigned unknown) { return n_users[unknown] == 0; });
     const std::size_t n = merged.unknowns.size(), n_eliminated = shared - merged.unknowns.begin();
     for (std::size_t i = 0; i < n; ++i)
     {
@@ -30,7 +31,8 @@ namespace hpmin::internal
 
     Doubles sum(n * n), matrix;
     std::vector<unsigned> places;
-    const auto add = [&](const std::vector<unsigned> &unknowns, const std::size_t first, const double *entries)
+    const auto add =
+      [&](const std::vector<unsigned> &unknowns, const std::size_t first, const double *entries)
     {
       places.clear();
       for (std::size_t i = first; i < unknowns.size(); ++i)

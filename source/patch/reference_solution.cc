@@ -100,7 +100,8 @@ namespace hpmin::internal
       CellEnergy(functional, piece, projection).linearise(u, unused, false).nested(highest);
     for (unsigned k = 0; k < children.size(); ++k)
       projection.add(
-        1, solution.hessians[children[k]]->apply(corrections[children[k]], highest).lifted(places[k]));
+        1,
+        solution.hessians[children[k]]->apply(corrections[children[k]], highest).lifted(places[k]));
     nested->solve(projection.coefficients.data());
 
     double rest = 0;

@@ -105,7 +105,8 @@ namespace hpmin::internal
   }
 
   // A power of the gradient has a zero or infinite Hessian where the gradient vanishes. There we
-  // take the mean over tiny gradients along each axis. This changes Newton's steps, not their limit.
+  // take the mean over tiny gradients along each axis. This changes Newton's steps, not their
+  // limit.
   void CellEnergy::mend_second_derivatives(const Doubles &state, Values &values) const
   {
     const std::size_t n = points.size, n_fields = 1 + points.space_dim;
@@ -141,7 +142,8 @@ namespace hpmin::internal
   CellEnergy::Evaluation CellEnergy::integrate(const Polynomial &u, Values &values) const
   {
     const std::size_t n = points.size;
-    Evaluation result{dot(values.value, points.weights), weighted_size(points.weights, values.value.data()), load};
+    Evaluation result{dot(values.value, points.weights),
+                      weighted_size(points.weights, values.value.data()), load};
     const double work = dot(u.coefficients, load.coefficients);
     result.energy -= work;
     result.magnitude += std::abs(work);
@@ -244,7 +246,8 @@ namespace hpmin::internal
     for (std::size_t i = 0; i < n_variables; ++i)
       for (std::size_t j = i; j < n_variables; ++j, field += n)
         for (std::size_t q = 0; q < n; ++q)
-          remainder += (i == j ? 0.5 : 1) * points.weights[q] * field[q] * step[i * n + q] * step[j * n + q];
+          remainder +=
+            (i == j ? 0.5 : 1) * points.weights[q] * field[q] * step[i * n + q] * step[j * n + q];
     return remainder;
   }
 
@@ -280,7 +283,8 @@ namespace hpmin::internal
     const double finer = integrand({geometry, u}).values(0, 0) - work;
     if (std::abs(finer - evaluation.energy) <= tolerance + 1e-13 * evaluation.magnitude)
       return finer;
-    return functional->integrator.integrate({geometry, u}, integrand, 1e-13, tolerance).values(0, 0) -
+    return functional->integrator.integrate({geometry, u}, integrand, 1e-13, tolerance)
+             .values(0, 0) -
            work;
   }
 } // namespace hpmin::internal

@@ -36,7 +36,8 @@ namespace hpmin::internal
     Doubles normal_flux(const Polynomial &u, unsigned face, unsigned n) const;
 
     /// Corrects evaluate(u).energy by adaptive integration, if it is off by more than `tolerance`.
-    double accurate_energy(const Polynomial &u, const Evaluation &evaluation, double tolerance) const;
+    double accurate_energy(const Polynomial &u, const Evaluation &evaluation,
+                           double tolerance) const;
 
     unsigned degree() const { return load.degree; }
     unsigned n_points() const { return points.rule.n; }

@@ -57,18 +57,23 @@ namespace hpmin::internal
     const auto sum_over_cells = [&](const auto &on_region)
     {
       Doubles parts(mesh.n_owned);
-      communicator.for_each(mesh.n_owned, [&](const std::size_t c)
-                            { parts[c] = on_region({mesh.cells[c].geometry, mesh.cells[c].solution}); });
+      communicator.for_each(
+        mesh.n_owned,
+        [&](const std::size_t c) {
+          parts[c] = on_region({mesh.cells[c].geometry, mesh.cells[c].solution});
+        });
       return communicator.sum(sum(parts));
     };
 
     // Round-off in the solution limits the digits that a small error has.
-    const double rough = sum_over_cells([&](const Region &cell) { return integrand(cell).magnitude; });
+    const double rough =
+      sum_over_cells([&](const Region &cell) { return integrand(cell).magnitude; });
     const double noise = 1e-14 * std::pow(solution_integral / rough, 1 / exact.exponent);
     const double tolerance =
       rough > 0 ? (1e-8 + noise) * rough / communicator.sum(mesh.n_owned) : 0;
-    return sum_over_cells([&](const Region &cell)
-                          { return integrator.integrate(cell, integrand, 1e-8, tolerance).values(0, 0); });
+    return sum_over_cells(
+      [&](const Region &cell)
+      { return integrator.integrate(cell, integrand, 1e-8, tolerance).values(0, 0); });
   }
 
   Errors ErrorMeter::measure(const LocalMesh &mesh) const

@@ -49,7 +49,8 @@ namespace hpmin::internal
       Doubles values(points.size);
       evaluate_data(datum.field, std::array{"source", "flux", "Dirichlet value"}[datum.kind],
                     points.space_dim, points.size, points.x.data(), values.data());
-      Sample sample{{geometry.shape, degree, 1}, weighted_size(points.weights, values.data()), points.measure};
+      Sample sample{
+        {geometry.shape, degree, 1}, weighted_size(points.weights, values.data()), points.measure};
       for (std::size_t q = 0; q < points.size; ++q)
         values[q] *= points.weights[q];
       sample.values.add_integrals(points.rule, false, values);
@@ -90,7 +91,8 @@ namespace hpmin::internal
     return box.diameter();
   }
 
-  Functional::Functional(const Model &model, const LocalMesh &mesh, const Communicator &communicator)
+  Functional::Functional(const Model &model, const LocalMesh &mesh,
+                         const Communicator &communicator)
     : model(model), diameter(domain_diameter(mesh, communicator)), integrator(diameter),
       factors(std::size_t(model.dim == 3 ? 512 : 32) << 20)
   {
@@ -106,12 +108,14 @@ namespace hpmin::internal
     integrator.add_features(found, communicator);
 
     Doubles magnitudes(mesh.n_owned);
-    communicator.for_each(mesh.n_owned, [&](const std::size_t c)
-    {
-      for (const Datum &datum : data_on(mesh.cells[c], model))
-        if (datum.kind == Datum::source)
-          magnitudes[c] += sample_moments(datum, mesh.cells[c].geometry, 1, 4).magnitude;
-    });
+    communicator.for_each(mesh.n_owned,
+                          [&](const std::size_t c)
+                          {
+                            for (const Datum &datum : data_on(mesh.cells[c], model))
+                              if (datum.kind == Datum::source)
+                                magnitudes[c] +=
+                                  sample_moments(datum, mesh.cells[c].geometry, 1, 4).magnitude;
+                          });
     source_size = communicator.sum(sum(magnitudes));
   }
 
@@ -119,7 +123,8 @@ namespace hpmin::internal
                                   const std::optional<double> tolerance) const
   {
     Load load{{cell.shape(), degree, model.n_components}, {}};
-    const unsigned n_points = std::max(degree + 2, (degree + model.dim * cell.geometry.degree + 1) / 2);
+    const unsigned n_points =
+      std::max(degree + 2, (degree + model.dim * cell.geometry.degree + 1) / 2);
     for (const Datum &datum : data_on(cell, model))
     {
       const bool adaptive = tolerance && !datum.field.constant;
@@ -129,8 +134,9 @@ namespace hpmin::internal
       const auto integrand = [&](const Region &part)
       { return sample_moments(datum, part.geometry, degree, n_points + (adaptive ? 2 : 0)); };
       const double negligible = datum.kind == Datum::source ? 1e-16 * source_size : 0;
-      const Integral integral = adaptive ? integrator.integrate(region, integrand, *tolerance, negligible)
-                                         : Integral{integrand(region).values};
+      const Integral integral = adaptive
+                                  ? integrator.integrate(region, integrand, *tolerance, negligible)
+                                  : Integral{integrand(region).values};
 
       add_oscillation(datum.kind, integral, n_points, load.oscillation);
       if (datum.kind == Datum::dirichlet)
@@ -154,7 +160,8 @@ namespace hpmin::internal
       .moments;
   }
 
-  void Functional::observe(const std::vector<Polynomial> &solution, const Communicator &communicator)
+  void Functional::observe(const std::vector<Polynomial> &solution,
+                           const Communicator &communicator)
   {
     double largest = 0;
     for (const Polynomial &local : solution)

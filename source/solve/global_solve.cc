@@ -52,15 +52,15 @@ namespace hpmin::internal
       functional.observe(u, communicator);
       const double cell_tolerance = tolerance / communicator.sum(double(u.size()));
       std::vector<SolutionSize> sizes(u.size());
-      communicator.for_each(
-        u.size(),
-        [&](const std::size_t c)
-        {
-          CellEnergy::Evaluation evaluation;
-          const Hessian hessian = energies[c].linearise(u[c], evaluation, true);
-          sizes[c] = {energies[c].accurate_energy(u[c], evaluation, cell_tolerance),
-                      2 * hessian.energy(u[c]), 2 * hessian.noise(u[c])};
-        });
+      communicator.for_each(u.size(),
+                            [&](const std::size_t c)
+                            {
+                              CellEnergy::Evaluation evaluation;
+                              const Hessian hessian = energies[c].linearise(u[c], evaluation, true);
+                              sizes[c] = {
+                                energies[c].accurate_energy(u[c], evaluation, cell_tolerance),
+                                2 * hessian.energy(u[c]), 2 * hessian.noise(u[c])};
+                            });
 
       long double energy = 0;
       SolutionSize total;
@@ -83,13 +83,16 @@ namespace hpmin::internal
       if (solved && !is_first)
         return;
       if (report.outcome == Outcome::unbounded)
-        throw SolveError(concat("the energy is not bounded below: it falls without end as u changes "
-                                "near ", describe(newton.place_of_step(), dim),
-                                ", so there is no unique minimiser. Check the density's growth, the "
-                                "size of the source, and that there are Dirichlet values."));
+        throw SolveError(
+          concat("the energy is not bounded below: it falls without end as u changes "
+                 "near ",
+                 describe(newton.place_of_step(), dim),
+                 ", so there is no unique minimiser. Check the density's growth, the "
+                 "size of the source, and that there are Dirichlet values."));
       if (const auto place = newton.find_flat_direction())
         throw SolveError(concat("the problem has no unique minimiser: the energy is flat or not "
-                                "bounded below as u changes near ", describe(*place, dim),
+                                "bounded below as u changes near ",
+                                describe(*place, dim),
                                 ". Give Dirichlet values for every component on every piece of the "
                                 "domain, or a density that is strictly convex."));
       if (!solved)
@@ -113,8 +116,8 @@ namespace hpmin::internal
                           });
   }
 
-  SolutionSize measure_solution(const LocalMesh &mesh, Functional &functional, const double tolerance,
-                                const Communicator &communicator)
+  SolutionSize measure_solution(const LocalMesh &mesh, Functional &functional,
+                                const double tolerance, const Communicator &communicator)
   {
     return measure(owned_solution(mesh), cell_energies(mesh, functional, communicator), functional,
                    tolerance, communicator);

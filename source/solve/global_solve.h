@@ -23,7 +23,8 @@ namespace hpmin::internal
   };
 
   /// Collective. Integrates the loads of the owned cells that have none for their degree.
-  void update_loads(LocalMesh &mesh, const Functional &functional, const Communicator &communicator);
+  void update_loads(LocalMesh &mesh, const Functional &functional,
+                    const Communicator &communicator);
 
   /// Collective. Measures the solution of the owned cells, the energy to within `tolerance`.
   SolutionSize measure_solution(const LocalMesh &mesh, Functional &functional, double tolerance,

@@ -103,7 +103,8 @@ namespace hpmin::internal
     for (const auto &[along, across] : {std::pair(n, n_variables * n), {n_variables * n, n}})
       for (std::size_t i = 0; i < n_variables; ++i)
         for (std::size_t c = 0; c < n_components; ++c)
-          transform_gradient(points, true, &entries[i * across + (c * n_fields + 1) * along], along, n);
+          transform_gradient(points, true, &entries[i * across + (c * n_fields + 1) * along], along,
+                             n);
     for (std::size_t k = 0; k < is_zero.size(); ++k)
       is_zero[k] = all_equal(&entries[k * n], n, 0);
   }
@@ -138,7 +139,7 @@ namespace hpmin::internal
     return std::max(0., dot(fields, multiply_pointwise(fields)) / 2);
   }
 
-  double Hessian::noise(const Polynomial &u) const
+  double Hessian::noise(const Polynomial &u, const Polynomial &forces) const
   {
     double trace = 0, size = 0;
     for (std::size_t i = 0; i < n_variables; ++i)
@@ -146,6 +147,8 @@ namespace hpmin::internal
         trace += std::abs(entry(i, i)[q]);
     for (const double coefficient : u.coefficients)
       size = std::max(size, std::abs(coefficient));
+    for (const double force : forces.coefficients)
+      size = std::max(size, trace > 0 ? std::abs(force) / trace : 0);
     const double round_off = 4 * (u.degree + 1) * std::numeric_limits<double>::epsilon() * size;
     return trace * round_off * round_off;
   }
@@ -178,8 +181,8 @@ namespace hpmin::internal
               weights[k][l] = field;
             }
           }
-        kernel(rule, degree).assemble(weights, a == b, &matrix[a * size + b], size * n_components,
-                                      n_components);
+        kernel(rule, degree)
+          .assemble(weights, a == b, &matrix[a * size + b], size * n_components, n_components);
       }
   }
 

@@ -20,8 +20,8 @@ namespace hpmin::internal
     /// Half of the form at (v, v).
     double energy(const Polynomial &v) const;
 
-    /// The energy of a change of u by a few units of round-off.
-    double noise(const Polynomial &u) const;
+    /// The energy of a change of u, or of the forces on the cell, by a few units of round-off.
+    double noise(const Polynomial &u, const Polynomial &forces = {}) const;
 
     /// The matrix of the modes up to a degree, with the interior ones first and eliminated. Its
     /// Schur complement is that of the skeleton modes. Components are interleaved.

@@ -86,7 +86,8 @@ namespace hpmin::internal
       /// Below the resolution, only errors that grow on closer inspection are followed.
       Sample inspect(const Polynomial &geometry)
       {
-        const Integrand integrand = [&](const Region &region) { return sample(region.geometry, strong_rule); };
+        const Integrand integrand = [&](const Region &region)
+        { return sample(region.geometry, strong_rule); };
         Subdivision tree({geometry}, integrand);
         std::vector<std::size_t> pending = {0};
         Doubles parent_errors = {0};
@@ -126,7 +127,8 @@ namespace hpmin::internal
     Subdivision tree(whole, integrand);
     Integral result;
     std::vector<std::size_t> level = {0}, next;
-    for (unsigned depth = 0; !level.empty() && depth < 120; ++depth, level = std::exchange(next, {}))
+    for (unsigned depth = 0; !level.empty() && depth < 120;
+         ++depth, level = std::exchange(next, {}))
     {
       Doubles differences;
       for (const std::size_t node : level)

@@ -31,8 +31,9 @@ namespace hpmin::internal
 
     /**
      * Samples a field on a grid much finer than a first mesh, and returns the places where it
-     * hides something from a coarser one. Comparing a rule with its subdivision cannot find a narrow
-     * peak that both miss, so integrate() always descends to the features given to add_features().
+     * hides something from a coarser one. Comparing a rule with its subdivision cannot find a
+     * narrow peak that both miss, so integrate() always descends to the features given to
+     * add_features().
      */
     std::vector<Box> find_features(const Field &field, const Polynomial &geometry) const;
 

@@ -30,18 +30,18 @@ namespace hpmin::internal
     if (problem.global)
       problem.global->observe(u, problem.communicator);
     Doubles sizes(u.size()), noises(u.size());
-    problem.communicator.for_each(
-      u.size(),
-      [&](const std::size_t c)
-      {
-        Hessian hessian = problem.energies[c].linearise(u[c], evaluations[c], problem.global);
-        factors[c] = hessian.condensed(problem.mesh.cells[c].degree());
-        noises[c] = 2 * hessian.noise(u[c]);
-        if (problem.global)
-          sizes[c] = 2 * hessian.energy(u[c]);
-        else
-          hessians[c] = std::move(hessian);
-      });
+    problem.communicator.for_each(u.size(),
+                                  [&](const std::size_t c)
+                                  {
+                                    Hessian hessian = problem.energies[c].linearise(
+                                      u[c], evaluations[c], problem.global);
+                                    factors[c] = hessian.condensed(problem.mesh.cells[c].degree());
+                                    noises[c] = 2 * hessian.noise(u[c], evaluations[c].residual);
+                                    if (problem.global)
+                                      sizes[c] = 2 * hessian.energy(u[c]);
+                                    else
+                                      hessians[c] = std::move(hessian);
+                                  });
     size = problem.communicator.sum(sum(sizes));
     noise = problem.communicator.sum(sum(noises));
     return factor();
@@ -53,7 +53,7 @@ namespace hpmin::internal
     {
       evaluations[c] = problem.energies[c].evaluate(u[c]);
       factors[c] = nearby[c]->condensed(problem.mesh.cells[c].degree());
-      noise += 2 * nearby[c]->noise(u[c]);
+      noise += 2 * nearby[c]->noise(u[c], evaluations[c].residual);
     }
     if (std::isfinite(totals().energy))
       factor();
@@ -139,8 +139,9 @@ namespace hpmin::internal
         return length;
 
       // The first Hessian of a degenerate density can be off by many orders of magnitude.
-      length = shorter == 0 ? length / stride : std::isinf(longer) ? length * stride
-                                                                  : std::sqrt(shorter * longer);
+      length = shorter == 0         ? length / stride
+               : std::isinf(longer) ? length * stride
+                                    : std::sqrt(shorter * longer);
       stride = std::min(std::pow(stride, 1.5), 1e20);
       if (longer < 1.001 * shorter)
         break;

@@ -15,7 +15,10 @@ namespace hpmin::internal
         parent.add(1, values.lifted(child));
     }
 
-    Polynomial zero_like(const Polynomial &p) { return {p.shape, p.degree, p.n_components}; }
+    Polynomial zero_like(const Polynomial &p)
+    {
+      return {p.shape, p.degree, p.n_components};
+    }
   } // namespace
 
   double distance(const Polynomial &a, const Polynomial &b)
@@ -46,8 +49,8 @@ namespace hpmin::internal
     nodes.push_back({whole, integrand(whole)});
   }
 
-  std::pair<std::vector<Subdivision::Node>, Polynomial> Subdivision::children(const std::size_t node,
-                                                                              const Cut cut) const
+  std::pair<std::vector<Subdivision::Node>, Polynomial>
+  Subdivision::children(const std::size_t node, const Cut cut) const
   {
     const auto &[geometry, function] = nodes[node].region;
     std::vector<Node> list;

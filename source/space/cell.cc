@@ -71,7 +71,8 @@ namespace hpmin::internal
         const unsigned v = cells[c].vertices[reference.face(f).vertices[0]];
         for (unsigned i = starts[v]; i < starts[v + 1]; ++i)
           if (around[i] != c && std::min(c, around[i]) < n_owned)
-            if (const auto other_face = covering_face(cells[c], reference.face(f), cells[around[i]]))
+            if (const auto other_face =
+                  covering_face(cells[c], reference.face(f), cells[around[i]]))
             {
               record(c, f, around[i]);
               record(around[i], *other_face, c);
@@ -96,7 +97,8 @@ namespace hpmin::internal
     put_polynomial(bytes, state.solution);
     put_polynomial(bytes, state.load.moments);
     put(bytes, state.load.oscillation, std::uint8_t(state.load.rough), v.winner.cut,
-        v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error, v.noise, v.patch_signature, v.age);
+        v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error, v.noise,
+        v.patch_signature, v.age);
   }
 
   CellState get_state(ByteReader &reader)
@@ -107,8 +109,8 @@ namespace hpmin::internal
     state.load.moments = get_polynomial(reader);
     reader.read(state.load.oscillation);
     state.load.rough = reader.get<std::uint8_t>() != 0;
-    reader.read(v.winner.cut, v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error, v.noise,
-                v.patch_signature, v.age);
+    reader.read(v.winner.cut, v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error,
+                v.noise, v.patch_signature, v.age);
     return state;
   }
 } // namespace hpmin::internal

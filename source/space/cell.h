@@ -54,7 +54,7 @@ namespace hpmin::internal
   {
     Polynomial moments;
     Oscillation oscillation;
-    bool rough = false;     ///< a Gauss rule is not enough on this cell
+    bool rough = false; ///< a Gauss rule is not enough on this cell
   };
 
   /// What a cell keeps from cycle to cycle, also when it moves to another rank.
@@ -89,7 +89,7 @@ namespace hpmin::internal
     std::array<int, 6> boundary{interior, interior, interior, interior, interior, interior};
     std::vector<HangingVertex> hanging;
 
-    std::string address; ///< see mesh/address.h
+    std::string address;  ///< see mesh/address.h
     Cut allowed_cuts = 0; ///< the directions in which the cell is not yet as fine as it can be
   };
 

@@ -108,9 +108,10 @@ namespace hpmin::internal
         const std::vector<unsigned> &ends = reference_cell(Shape::triangle).face(f).vertices;
         std::vector<dealii::Point<dim>> points;
         for (const Position &t : quadrature(nodes(Shape::interval, degree)).points)
-          points.push_back(cell->get_triangulation()
-                             .get_manifold(cell->face(f)->manifold_id())
-                             .get_intermediate_point(cell->vertex(ends[0]), cell->vertex(ends[1]), t[0]));
+          points.push_back(
+            cell->get_triangulation()
+              .get_manifold(cell->face(f)->manifold_id())
+              .get_intermediate_point(cell->vertex(ends[0]), cell->vertex(ends[1]), t[0]));
         const Polynomial edge = through(Shape::interval, points);
         for (unsigned k = 2; k <= degree; ++k)
           for (unsigned d = 0; d < dim; ++d)
@@ -167,7 +168,8 @@ namespace hpmin::internal
     put_sequence(key, flat.coefficients);
     if (const auto known = curved_before.find(key); known != curved_before.end())
       return curved[key] = known->second;
-    Polynomial result = shape == Shape::triangle ? sampler->triangle(cell, flat) : sampler->hypercube(cell);
+    Polynomial result =
+      shape == Shape::triangle ? sampler->triangle(cell, flat) : sampler->hypercube(cell);
     if (follows_manifolds)
       std::copy(flat.coefficients.begin(), flat.coefficients.end(), result.coefficients.begin());
     trim(result);

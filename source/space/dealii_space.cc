@@ -18,30 +18,32 @@ namespace hpmin::internal
     template <int dim>
     bool is_p4est(const dealii::Triangulation<dim> &triangulation)
     {
-      return dynamic_cast<const dealii::parallel::distributed::Triangulation<dim> *>(&triangulation);
+      return dynamic_cast<const dealii::parallel::distributed::Triangulation<dim> *>(
+        &triangulation);
     }
 
   } // namespace
 
-    template <int dim>
-    void check_triangulation(const dealii::Triangulation<dim> &triangulation)
-    {
-      if (triangulation.n_levels() == 0)
-        throw InputError("the triangulation is empty. Create a mesh first.");
-      if (dynamic_cast<const Distributed<dim> *>(&triangulation) && !is_p4est(triangulation))
-        throw InputError("a fully distributed triangulation cannot be refined. Use a serial, a shared "
-                         "or a parallel::distributed one.");
-      if (!triangulation.get_periodic_face_map().empty())
-        throw InputError("periodic boundaries are not supported. Use Dirichlet or natural ones.");
-    }
+  template <int dim>
+  void check_triangulation(const dealii::Triangulation<dim> &triangulation)
+  {
+    if (triangulation.n_levels() == 0)
+      throw InputError("the triangulation is empty. Create a mesh first.");
+    if (dynamic_cast<const Distributed<dim> *>(&triangulation) && !is_p4est(triangulation))
+      throw InputError(
+        "a fully distributed triangulation cannot be refined. Use a serial, a shared "
+        "or a parallel::distributed one.");
+    if (!triangulation.get_periodic_face_map().empty())
+      throw InputError("periodic boundaries are not supported. Use Dirichlet or natural ones.");
+  }
 
   template <int dim>
   DealiiSpace<dim>::DealiiSpace(Triangulation &triangulation, Elements<dim> elements,
                                 std::shared_ptr<const dealii::Mapping<dim>> mapping,
                                 const unsigned mapping_degree)
-    : Space(elements.n_components, Communicator(triangulation.get_communicator())), triangulation(&triangulation),
-      element_table(std::move(elements)), used_mapping(std::move(mapping)),
-      reader(*used_mapping, mapping_degree)
+    : Space(elements.n_components, Communicator(triangulation.get_communicator())),
+      triangulation(&triangulation), element_table(std::move(elements)),
+      used_mapping(std::move(mapping)), reader(*used_mapping, mapping_degree)
   {
     check_triangulation(triangulation);
   }
@@ -70,7 +72,8 @@ namespace hpmin::internal
     if (is_p4est(*triangulation))
       throw InputError("p4est cannot hold anisotropic refinements. Use a serial triangulation or a "
                        "parallel::shared::Triangulation.");
-    if (dim == 2 && triangulation->get_mesh_smoothing() != Triangulation::allow_anisotropic_smoothing)
+    if (dim == 2 &&
+        triangulation->get_mesh_smoothing() != Triangulation::allow_anisotropic_smoothing)
       throw InputError("anisotropic refinement needs a triangulation whose only smoothing flag is "
                        "allow_anisotropic_smoothing. Pass that to its constructor.");
   }
@@ -97,11 +100,13 @@ namespace hpmin::internal
         if (cell->is_active() && !cell->is_artificial())
           active.emplace_back(cell, address);
         for (unsigned child = cell->n_children(); child-- > 0;)
-          pending.emplace_back(cell->child(child), address + path_step(cell->refinement_case(), child));
+          pending.emplace_back(cell->child(child),
+                               address + path_step(cell->refinement_case(), child));
       }
-    mesh.n_owned = std::stable_partition(active.begin(), active.end(), [](const auto &entry)
-                                         { return entry.first->is_locally_owned(); }) -
-                   active.begin();
+    mesh.n_owned =
+      std::stable_partition(active.begin(), active.end(),
+                            [](const auto &entry) { return entry.first->is_locally_owned(); }) -
+      active.begin();
     mesh.n_vertices = triangulation->n_vertices();
 
     const unsigned max_depth = !is_p4est(*triangulation) ? 100 : dim == 2 ? 29 : 18;
@@ -179,12 +184,15 @@ namespace hpmin::internal
     triangulation->execute_coarsening_and_refinement();
     parcels.clear();
     forest.notify_ready_to_unpack(
-      handle, [&](const Iterator &, typename Triangulation::CellStatus, const auto &bytes)
-      { read_parcels({&*bytes.begin(), bytes.size()}, parcels); });
+      handle,
+      [&](const Iterator &, typename Triangulation::CellStatus, const auto &bytes) {
+        read_parcels({&*bytes.begin(), bytes.size()}, parcels);
+      });
   }
 
   template <int dim>
-  typename dealii::DoFHandler<dim>::cell_iterator DealiiSpace<dim>::dof_cell(const unsigned cell) const
+  typename dealii::DoFHandler<dim>::cell_iterator
+  DealiiSpace<dim>::dof_cell(const unsigned cell) const
   {
     return {triangulation, sources[cell]->level(), sources[cell]->index(), dofs};
   }
@@ -230,7 +238,8 @@ namespace hpmin::internal
   }
 
   template <int dim>
-  std::vector<typename DealiiSpace<dim>::DofIndex> DealiiSpace<dim>::dof_indices(const unsigned c) const
+  std::vector<typename DealiiSpace<dim>::DofIndex>
+  DealiiSpace<dim>::dof_indices(const unsigned c) const
   {
     const auto cell = dof_cell(c);
     std::vector<DofIndex> indices(cell->get_fe().n_dofs_per_cell());
@@ -262,7 +271,8 @@ namespace hpmin::internal
   {
     for (unsigned c = 0; c < mesh.n_owned; ++c)
     {
-      const Doubles values = element_table.to_dofs(mesh.cells[c].solution, dof_cell(c)->active_fe_index());
+      const Doubles values =
+        element_table.to_dofs(mesh.cells[c].solution, dof_cell(c)->active_fe_index());
       const std::vector<DofIndex> indices = dof_indices(c);
       for (unsigned i = 0; i < indices.size(); ++i)
         set(indices[i], values[i]);

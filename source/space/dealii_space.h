@@ -39,7 +39,10 @@ namespace hpmin::internal
     /// See DofsAtNodes.
     std::vector<std::uint64_t> dofs_at_nodes(unsigned cell) const;
 
-    unsigned active_cell_index(const unsigned cell) const { return sources[cell]->active_cell_index(); }
+    unsigned active_cell_index(const unsigned cell) const
+    {
+      return sources[cell]->active_cell_index();
+    }
     const dealii::DoFHandler<dim> &dof_handler() const { return *dofs; }
     const dealii::Mapping<dim> &mapping() const { return *used_mapping; }
     const Elements<dim> &elements() const { return element_table; }

@@ -12,8 +12,10 @@ namespace hpmin::internal
   {
     [[noreturn]] void refuse(const std::string &problem)
     {
-      throw InputError(concat(problem, " Use FE_Q<dim>(p), or an FESystem of one such element, with "
-                              "consecutive degrees p up to at most ", max_cell_degree, '.'));
+      throw InputError(concat(problem,
+                              " Use FE_Q<dim>(p), or an FESystem of one such element, with "
+                              "consecutive degrees p up to at most ",
+                              max_cell_degree, '.'));
     }
 
     /// The place of a support point among the Gauss-Lobatto nodes.
@@ -24,7 +26,8 @@ namespace hpmin::internal
       unsigned place = 0;
       for (unsigned d = dim; d-- > 0;)
       {
-        const auto node = std::find_if(line.begin(), line.end(), [&](const Position &candidate)
+        const auto node = std::find_if(line.begin(), line.end(),
+                                       [&](const Position &candidate)
                                        { return std::abs(candidate[0] - x[d]) < 1e-12; });
         if (node == line.end())
           refuse(element.get_name() + " does not have the default support points.");
@@ -41,7 +44,8 @@ namespace hpmin::internal
   }
 
   template <int dim>
-  Elements<dim>::Elements(const dealii::hp::FECollection<dim> &collection, const unsigned n_components)
+  Elements<dim>::Elements(const dealii::hp::FECollection<dim> &collection,
+                          const unsigned n_components)
     : Elements(Shape(dim), n_components)
   {
     if (collection.size() == 0)
@@ -84,7 +88,8 @@ namespace hpmin::internal
   template <int dim>
   void Elements<dim>::provide(const unsigned degree)
   {
-    const auto add_components = [&](const dealii::FiniteElement<dim> &scalar, const unsigned pattern)
+    const auto add_components =
+      [&](const dealii::FiniteElement<dim> &scalar, const unsigned pattern)
     {
       if (n_components == 1)
         add(scalar, pattern);
@@ -112,7 +117,8 @@ namespace hpmin::internal
   template <int dim>
   Doubles Elements<dim>::to_dofs(const Polynomial &u, const unsigned index) const
   {
-    const Doubles ours = shape == Shape::triangle ? u.coefficients : u.at(nodes(shape, u.degree), false);
+    const Doubles ours =
+      shape == Shape::triangle ? u.coefficients : u.at(nodes(shape, u.degree), false);
     Doubles values(ours.size());
     for (unsigned i = 0; i < values.size(); ++i)
       values[i] = signs[index][i] * ours[places[index][i]];

@@ -40,7 +40,8 @@ namespace hpmin::internal
 
     std::uint64_t n_unknowns = 0;
     for (SharedEntity &entity : kept_entities)
-      entity.first_unknown = std::exchange(n_unknowns, n_unknowns + entity.n_unknowns(n_components));
+      entity.first_unknown =
+        std::exchange(n_unknowns, n_unknowns + entity.n_unknowns(n_components));
     const std::uint64_t offset = communicator.sum_before(n_unknowns);
     for (SharedEntity &entity : kept_entities)
       entity.first_unknown += offset;

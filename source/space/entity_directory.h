@@ -20,7 +20,8 @@ namespace hpmin::internal
     {
       std::size_t operator()(const Key &key) const
       {
-        return ((key[0] * 0x9E3779B1ULL + key[1]) * 0x85EBCA77ULL + key[2]) * 0xC2B2AE3DULL + key[3];
+        return ((key[0] * 0x9E3779B1ULL + key[1]) * 0x85EBCA77ULL + key[2]) * 0xC2B2AE3DULL +
+               key[3];
       }
     };
 

@@ -11,20 +11,22 @@ namespace hpmin::internal
   namespace
   {
     template <int dim>
-    std::unique_ptr<dealii::Triangulation<dim>>
-    make_triangulation(const bool fits_p4est, const Communicator &communicator)
+    std::unique_ptr<dealii::Triangulation<dim>> make_triangulation(const bool fits_p4est,
+                                                                   const Communicator &communicator)
     {
       // p4est balances levels across vertices, so one rank must do the same to get the same meshes.
       using Serial = dealii::Triangulation<dim>;
       using Shared = dealii::parallel::shared::Triangulation<dim>;
-      const auto smoothing = fits_p4est ? Serial::limit_level_difference_at_vertices : Serial::allow_anisotropic_smoothing;
+      const auto smoothing = fits_p4est ? Serial::limit_level_difference_at_vertices
+                                        : Serial::allow_anisotropic_smoothing;
       if (communicator.size() == 1)
         return std::make_unique<Serial>(smoothing);
       if constexpr (dim > 1)
         if (fits_p4est)
           return std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(
             communicator.get(), smoothing);
-      return std::make_unique<Shared>(communicator.get(), smoothing, false, Shared::partition_zorder);
+      return std::make_unique<Shared>(communicator.get(), smoothing, false,
+                                      Shared::partition_zorder);
     }
 
     template <int dim, typename SpaceType = DealiiSpace<dim>>

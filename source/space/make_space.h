@@ -11,6 +11,6 @@ namespace hpmin::internal
    * Collective. A space with its own triangulation: a serial one on one rank, p4est on several,
    * and a shared one for the meshes that p4est cannot hold. Call Space::start() next.
    */
-  std::shared_ptr<Space> make_space(const CoarseMesh &coarse, unsigned n_components, bool anisotropic,
-                                    const Communicator &communicator);
+  std::shared_ptr<Space> make_space(const CoarseMesh &coarse, unsigned n_components,
+                                    bool anisotropic, const Communicator &communicator);
 } // namespace hpmin::internal

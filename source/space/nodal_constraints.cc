@@ -17,7 +17,10 @@ namespace hpmin::internal
       double weight;
     };
 
-    std::string key_of(const std::uint64_t unknown) { return std::to_string(unknown); }
+    std::string key_of(const std::uint64_t unknown)
+    {
+      return std::to_string(unknown);
+    }
 
     void add(Combination &sum, const double factor, const Combination &terms)
     {
@@ -30,7 +33,8 @@ namespace hpmin::internal
     public:
       Translator(const LocalMesh &mesh, const unsigned dim, const unsigned n_components,
                  const Communicator &communicator)
-        : mesh(mesh), n_components(n_components), skeleton(mesh, Model(dim, n_components), communicator)
+        : mesh(mesh), n_components(n_components),
+          skeleton(mesh, Model(dim, n_components), communicator)
       {
       }
 
@@ -66,7 +70,8 @@ namespace hpmin::internal
         const ReferenceCell &reference = reference_cell(mesh.cells[cell].shape());
         const std::vector<Position> &points = nodes_of(cell);
         for (std::size_t i = 0; i < dofs.size(); ++i)
-          if (const std::size_t node = i % points.size(); reference.common_face(&points[node], 1) &&
+          if (const std::size_t node = i % points.size();
+              reference.common_face(&points[node], 1) &&
               free_dofs.count(dofs[i]) + constraints.count(dofs[i]) == 0)
           {
             Combination sum;
@@ -85,10 +90,12 @@ namespace hpmin::internal
       }
 
       /// A component at a node on a cell's boundary, by the global unknowns.
-      Combination value_at(const unsigned cell, const std::size_t node, const unsigned component) const
+      Combination value_at(const unsigned cell, const std::size_t node,
+                           const unsigned component) const
       {
         const Shape shape = mesh.cells[cell].shape();
-        const Doubles modes = evaluate_modes(shape, mesh.cells[cell].degree(), nodes_of(cell)[node]);
+        const Doubles modes =
+          evaluate_modes(shape, mesh.cells[cell].degree(), nodes_of(cell)[node]);
         const Skeleton::Coupling &coupling = skeleton.coupling(cell);
         Combination sum;
         for (const Skeleton::Link &link : coupling.links)
@@ -102,12 +109,14 @@ namespace hpmin::internal
       std::size_t pick_node(const Skeleton::Use &use, unsigned i) const
       {
         const Cell &cell = mesh.cells[use.cell];
-        const std::vector<unsigned> &vertices = reference_cell(cell.shape()).entities[use.local_entity].vertices;
+        const std::vector<unsigned> &vertices =
+          reference_cell(cell.shape()).entities[use.local_entity].vertices;
         const unsigned m = skeleton.entity(use).degree, p = cell.degree();
         std::size_t node = 0;
         for (unsigned d = 0; d < dimension(cell.shape()); ++d)
           if ((vertices.front() ^ vertices.back()) >> d & 1)
-            node += power(p + 1, d) * (((1 + std::exchange(i, i / (m - 1)) % (m - 1)) * p + m / 2) / m);
+            node +=
+              power(p + 1, d) * (((1 + std::exchange(i, i / (m - 1)) % (m - 1)) * p + m / 2) / m);
           else
             node += power(p + 1, d) * p * (vertices.front() >> d & 1);
         return node;
@@ -139,7 +148,8 @@ namespace hpmin::internal
           Combination others;
           for (unsigned i = 0; i < n; ++i)
           {
-            picked.push_back({dofs[component * nodes_of(use.cell).size() + pick_node(use, i)], inverse(j, i)});
+            picked.push_back(
+              {dofs[component * nodes_of(use.cell).size() + pick_node(use, i)], inverse(j, i)});
             add(others, -inverse(j, i), rests[i]);
           }
           Bytes &recipe = recipes[key_of(unknown(j))];
@@ -174,11 +184,13 @@ namespace hpmin::internal
     };
   } // namespace
 
-  std::map<std::uint64_t, Combination> nodal_constraints(const LocalMesh &mesh, const unsigned n_components,
+  std::map<std::uint64_t, Combination> nodal_constraints(const LocalMesh &mesh,
+                                                         const unsigned n_components,
                                                          const DofsAtNodes &dofs_at_nodes,
                                                          const Communicator &communicator)
   {
-    Translator translator(mesh, mesh.cells.empty() ? 1 : dimension(mesh.cells[0].shape()), n_components, communicator);
+    Translator translator(mesh, mesh.cells.empty() ? 1 : dimension(mesh.cells[0].shape()),
+                          n_components, communicator);
     translator.fetch(Dictionary(translator.publish(dofs_at_nodes), communicator));
     std::map<std::uint64_t, Combination> constraints;
     for (unsigned cell = 0; cell < mesh.n_owned; ++cell)

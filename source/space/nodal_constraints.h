@@ -20,7 +20,8 @@ namespace hpmin::internal
    * For each shared entity one cell picks as many of its nodes there as the entity has modes, and
    * publishes how the modes follow from them. All other nodes then follow from the modes.
    */
-  std::map<std::uint64_t, Combination> nodal_constraints(const LocalMesh &mesh, unsigned n_components,
+  std::map<std::uint64_t, Combination> nodal_constraints(const LocalMesh &mesh,
+                                                         unsigned n_components,
                                                          const DofsAtNodes &dofs_at_nodes,
                                                          const Communicator &communicator);
 } // namespace hpmin::internal

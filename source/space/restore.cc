@@ -3,7 +3,6 @@
 #include "base/dictionary.h"
 #include "mesh/address.h"
 
-
 namespace hpmin::internal
 {
   namespace

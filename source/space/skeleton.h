@@ -95,7 +95,9 @@ namespace hpmin::internal
       const bool odd = (((use.orientation & 1) * i + (use.orientation >> 1 & 1) * j) & 1) != 0;
 
       // Among a face's modes of degree k, (k, j) comes k - 2 places before (j, k).
-      const unsigned shared = use.orientation < 4 || i == j ? m : i == k ? m + (k - 2) : m - (k - 2);
+      const unsigned shared = use.orientation < 4 || i == j ? m
+                              : i == k                      ? m + (k - 2)
+                                                            : m - (k - 2);
       visit(cell_modes[m], first_mode[use.entity] + shared, odd ? -1. : 1.);
     }
   }

@@ -78,14 +78,16 @@ namespace hpmin::internal
         const std::vector<unsigned> &places = basis(mesh.cells[cell].shape()).skeleton_place;
         for (const Link &link : skeleton.links[cell])
           for (unsigned c = 0; c < n_components; ++c)
-            if (const unsigned unknown = unknown_of[link.column * n_components + c]; unknown != none)
+            if (const unsigned unknown = unknown_of[link.column * n_components + c];
+                unknown != none)
             {
               if (column_of[unknown] == none)
               {
                 column_of[unknown] = unknowns.size();
                 unknowns.push_back(unknown);
               }
-              links.push_back({places[link.row] * n_components + c, column_of[unknown], link.weight});
+              links.push_back(
+                {places[link.row] * n_components + c, column_of[unknown], link.weight});
             }
         for (const unsigned unknown : unknowns)
           column_of[unknown] = none;
@@ -120,7 +122,8 @@ namespace hpmin::internal
     }
 
     /// The coarser cell on whose boundary an entity hangs, and where its vertices lie in it.
-    unsigned find_host(const Cell &cell, const Entity &entity, std::array<Position, 4> &corners) const
+    unsigned find_host(const Cell &cell, const Entity &entity,
+                       std::array<Position, 4> &corners) const
     {
       for (const unsigned v : entity.vertices)
         if (const unsigned host = hosts[cell.vertices[v]]; host != none)
@@ -135,7 +138,8 @@ namespace hpmin::internal
       return none;
     }
 
-    void resolve(const unsigned item, const unsigned c, const unsigned e, const SharedEntity &demand)
+    void resolve(const unsigned item, const unsigned c, const unsigned e,
+                 const SharedEntity &demand)
     {
       const Cell &cell = mesh.cells[c];
       const ReferenceCell &reference = reference_cell(cell.shape());
@@ -160,7 +164,8 @@ namespace hpmin::internal
           parts.push_back(part);
 
       const unsigned first_part = items.size();
-      items[item] = {{c, e, none, 0}, first_part, unsigned(parts.size()), unsigned(embeddings.size())};
+      items[item] = {
+        {c, e, none, 0}, first_part, unsigned(parts.size()), unsigned(embeddings.size())};
       embeddings.push_back(Embedding::through(entity.shape, corners.data()));
       items.resize(first_part + parts.size());
 
@@ -202,11 +207,11 @@ namespace hpmin::internal
     {
       const Shape shape = mesh.cells[item.use.cell].shape();
       if (item.use.entity != none)
-        return skeleton.for_each_mode(item.use, shape,
-                                      [&](const unsigned mode, const unsigned shared,
-                                          const double sign) {
-                                        links.push_back({mode, shared, sign});
-                                      });
+        return skeleton.for_each_mode(
+          item.use, shape,
+          [&](const unsigned mode, const unsigned shared, const double sign) {
+            links.push_back({mode, shared, sign});
+          });
 
       std::vector<Link> host_links;
       for (unsigned i = 0; i < item.n_parts; ++i)

@@ -134,8 +134,9 @@ namespace hpmin::internal
   void Space::update_ghost_degrees()
   {
     exchange([](Bytes &bytes, const Cell &cell) { put(bytes, cell.degree()); },
-             [&](ByteReader &reader, Cell &cell)
-             { cell.solution = {cell.shape(), reader.get<unsigned>(), n_components}; });
+             [&](ByteReader &reader, Cell &cell) {
+               cell.solution = {cell.shape(), reader.get<unsigned>(), n_components};
+             });
   }
 
   void Space::smooth_degrees(const Smoothing smoothing)
@@ -150,7 +151,7 @@ namespace hpmin::internal
         for (unsigned f = 0; f < reference.faces.size() && reference.dim > 1; ++f)
           for (const unsigned neighbour : mesh.neighbours(c, f))
             if (mesh.cells[neighbour].degree() > cell.degree() + 1 &&
- (smoothing == Smoothing::all_faces || mesh.hangs(c, f)))
+                (smoothing == Smoothing::all_faces || mesh.hangs(c, f)))
             {
               cell.solution.set_degree(mesh.cells[neighbour].degree() - 1);
               cell.verdict = {};
@@ -178,11 +179,13 @@ namespace hpmin::internal
   {
     Parcels parcels(mesh.n_owned);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-      parcels[mesh.cells[c].address] = {std::move(static_cast<CellState &>(mesh.cells[c])), wishes[c]};
+      parcels[mesh.cells[c].address] = {std::move(static_cast<CellState &>(mesh.cells[c])),
+                                        wishes[c]};
     split(wishes, parcels);
     read_mesh();
-    parallel_for(mesh.n_owned, [&](const std::size_t c)
-                 { static_cast<CellState &>(mesh.cells[c]) = inherit(mesh.cells[c].address, parcels); });
+    parallel_for(
+      mesh.n_owned, [&](const std::size_t c)
+      { static_cast<CellState &>(mesh.cells[c]) = inherit(mesh.cells[c].address, parcels); });
     if (smoothing != Smoothing::none)
       smooth_degrees(smoothing);
     commit_degrees();

@@ -21,7 +21,8 @@ namespace hpmin::internal
 
       void evaluate(const Point<2> &x, std::vector<double> &values,
                     std::vector<Tensor<1, 2>> &gradients, std::vector<Tensor<2, 2>> &second,
-                    std::vector<Tensor<3, 2>> &third, std::vector<Tensor<4, 2>> &fourth) const override
+                    std::vector<Tensor<3, 2>> &third,
+                    std::vector<Tensor<4, 2>> &fourth) const override
       {
         if (second.size() + third.size() + fourth.size() > 0)
           refuse();
@@ -63,7 +64,8 @@ namespace hpmin::internal
     private:
       [[noreturn]] static void refuse()
       {
-        throw InputError("hpmin's triangles offer values and gradients, and no higher derivatives.");
+        throw InputError(
+          "hpmin's triangles offer values and gradients, and no higher derivatives.");
       }
 
       double field(const unsigned k, const unsigned i, const Point<2> &x) const
@@ -80,7 +82,8 @@ namespace hpmin::internal
   {
     unsigned bits = 0;
     for (unsigned f = 0; f < 3; ++f)
-      if (const std::vector<unsigned> &ends = internal::reference_cell(Shape::triangle).face(f).vertices;
+      if (const std::vector<unsigned> &ends =
+            internal::reference_cell(Shape::triangle).face(f).vertices;
           corners[ends[1]] < corners[ends[0]])
         bits |= 1U << f;
     return bits;
@@ -100,9 +103,9 @@ namespace hpmin::internal
 
   TriangleElement::TriangleElement(const unsigned degree, const unsigned pattern)
     : FE_Poly(TrianglePolynomials(degree, pattern),
-              dealii::FiniteElementData<2>({1, degree - 1, n_interior_modes(Shape::triangle, degree)},
-                                           dealii::ReferenceCells::Triangle, 1, degree,
-                                           dealii::FiniteElementData<2>::H1),
+              dealii::FiniteElementData<2>(
+                {1, degree - 1, n_interior_modes(Shape::triangle, degree)},
+                dealii::ReferenceCells::Triangle, 1, degree, dealii::FiniteElementData<2>::H1),
               std::vector<bool>(n_modes(Shape::triangle, degree), false),
               std::vector(n_modes(Shape::triangle, degree), dealii::ComponentMask(1, true))),
       reversed_edges(pattern)

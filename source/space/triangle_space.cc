@@ -22,8 +22,9 @@ namespace hpmin::internal
       for (const auto &cell : triangulation.active_cell_iterators())
       {
         if (cell->n_vertices() != 3)
-          throw InputError("the triangulation mixes triangles and quadrilaterals. Split one kind into "
-                           "the other, as hpmin::read_mesh() does.");
+          throw InputError(
+            "the triangulation mixes triangles and quadrilaterals. Split one kind into "
+            "the other, as hpmin::read_mesh() does.");
         mesh.triangles.push_back(
           {{cell->vertex_index(0), cell->vertex_index(1), cell->vertex_index(2)},
            {cell->material_id(), cell->manifold_id()}});
@@ -36,8 +37,8 @@ namespace hpmin::internal
     }
 
     /// Consecutive runs of triangles of about equal work.
-    std::vector<unsigned> partition(const std::vector<std::string> &addresses, const Parcels &parcels,
-                                    const unsigned n_ranks)
+    std::vector<unsigned> partition(const std::vector<std::string> &addresses,
+                                    const Parcels &parcels, const unsigned n_ranks)
     {
       Doubles before = {0};
       for (const std::string &address : addresses)
@@ -45,7 +46,8 @@ namespace hpmin::internal
         const auto parcel = parcels.find(address);
         const unsigned degree = parcel == parcels.end() ? 0 : parcel->second.wish.degrees[0];
         const bool changes = degree == 0 || degree != parcel->second.state.solution.degree;
-        before.push_back(before.back() + cell_weight(Shape::triangle, std::max(degree, 3U), changes));
+        before.push_back(before.back() +
+                         cell_weight(Shape::triangle, std::max(degree, 3U), changes));
       }
       std::vector<unsigned> owners;
       for (unsigned c = 0; c < addresses.size(); ++c)
@@ -64,8 +66,8 @@ namespace hpmin::internal
              {
                if (manifold == RedGreenForest::none)
                  return {(a[0] + b[0]) / 2, (a[1] + b[1]) / 2, 0};
-               return to_position(
-                 manifolds.at(manifold)->get_intermediate_point(to_point<2>(a), to_point<2>(b), 0.5));
+               return to_position(manifolds.at(manifold)->get_intermediate_point(
+                 to_point<2>(a), to_point<2>(b), 0.5));
              })
   {
     for (const unsigned id : coarse.get_manifold_ids())
@@ -75,7 +77,10 @@ namespace hpmin::internal
     rebuild(none);
   }
 
-  TriangleSpace::~TriangleSpace() { release_dofs(); }
+  TriangleSpace::~TriangleSpace()
+  {
+    release_dofs();
+  }
 
   void TriangleSpace::rebuild(Parcels &parcels)
   {
@@ -112,8 +117,8 @@ namespace hpmin::internal
     current->create_triangulation(vertices, cells, {});
 
     for (const auto &face : current->active_face_iterators())
-      if (const auto edge =
-            triangles.edges.find(RedGreenForest::edge(face->vertex_index(0), face->vertex_index(1)));
+      if (const auto edge = triangles.edges.find(
+            RedGreenForest::edge(face->vertex_index(0), face->vertex_index(1)));
           edge != triangles.edges.end())
       {
         face->set_manifold_id(edge->second.manifold);

@@ -18,7 +18,10 @@ namespace hpmin::internal
 
   private:
     void split(const std::vector<Refinement> &wishes, Parcels &parcels) override;
-    std::string root_address(const Iterator &cell) const override { return addresses[cell->index()]; }
+    std::string root_address(const Iterator &cell) const override
+    {
+      return addresses[cell->index()];
+    }
 
     void rebuild(Parcels &parcels);
 

@@ -118,16 +118,18 @@ namespace hpmin::internal
       [&]
       {
         std::vector<Refinement> found;
-        enumerate(shape, uniform_refinement(shape, reference_cell(shape).full_cut(), 1), 0,
-                  p, found);
+        enumerate(shape, uniform_refinement(shape, reference_cell(shape).full_cut(), 1), 0, p,
+                  found);
         return found;
       });
   }
 
   std::vector<Refinement> affordable_halvings(const Cut cut, const unsigned p)
   {
-    const auto affordable = [&](const std::uint8_t a, const std::uint8_t b)
-    { return count_dofs(Shape::quadrilateral, {cut, {a, b}}) <= n_modes(Shape::quadrilateral, p + 1); };
+    const auto affordable = [&](const std::uint8_t a, const std::uint8_t b) {
+      return count_dofs(Shape::quadrilateral, {cut, {a, b}}) <=
+             n_modes(Shape::quadrilateral, p + 1);
+    };
     std::vector<Refinement> found;
     for (std::uint8_t a = 1; a <= p; ++a)
       for (std::uint8_t b = 1; b <= p; ++b)
@@ -143,7 +145,8 @@ namespace hpmin::internal
     if (shape == Shape::hexahedron)
     {
       std::set<std::array<std::uint8_t, 8>> seen;
-      for (std::size_t draw = 0; draw < std::size_t(4) * std::min(n, 10000U) && splits.size() < n; ++draw)
+      for (std::size_t draw = 0; draw < std::size_t(4) * std::min(n, 10000U) && splits.size() < n;
+           ++draw)
         if (const Refinement split = draw_hexahedral_split(p, random);
             seen.insert(split.degrees).second)
           splits.push_back(split);

@@ -26,5 +26,6 @@ namespace hpmin::internal
 
   /// n distinct equal_cost_splits(), or all if there are fewer. In 3D they are too many to list,
   /// so there each draw raises random children for as long as the DoFs of p + 1 allow.
-  std::vector<Refinement> sample_splits(Shape shape, unsigned p, unsigned n, std::mt19937_64 &random);
+  std::vector<Refinement> sample_splits(Shape shape, unsigned p, unsigned n,
+                                        std::mt19937_64 &random);
 } // namespace hpmin::internal

@@ -24,9 +24,15 @@ namespace hpmin::internal
       return sum | 1;
     }
 
-    bool can_refine(const Verdict &verdict) { return verdict.winner.degrees[0] > 0; }
+    bool can_refine(const Verdict &verdict)
+    {
+      return verdict.winner.degrees[0] > 0;
+    }
 
-    double priority(const Verdict &verdict) { return verdict.priority; }
+    double priority(const Verdict &verdict)
+    {
+      return verdict.priority;
+    }
 
     double reducible_error(const Verdict &verdict)
     {
@@ -53,7 +59,8 @@ namespace hpmin::internal
     };
     const unsigned highest = settings.max_degree.value_or(max_cell_degree);
     require(settings.theta > 0 && settings.theta < 1, "theta must lie between 0 and 1. Try 1/3.");
-    require(settings.tolerance >= 0, "the tolerance must not be negative. Use 0 to run to a limit.");
+    require(settings.tolerance >= 0,
+            "the tolerance must not be negative. Use 0 to run to a limit.");
     require(highest >= 1 && highest <= max_cell_degree,
             concat("the maximal degree must lie between 1 and ", max_cell_degree, '.'));
     require(settings.initial_degree >= 1 && settings.initial_degree <= highest,
@@ -63,9 +70,10 @@ namespace hpmin::internal
                    shape == Shape::triangle ? "triangles" : "hexahedra", ". Switch it off."));
   }
 
-  MeshContest::MeshContest(const Functional &functional, const Rules &rules, const Communicator &communicator)
-    : rules(rules),
-      context{functional, rules.settings.safeguards || rules.settings.strategy != Strategy::paper},
+  MeshContest::MeshContest(const Functional &functional, const Rules &rules,
+                           const Communicator &communicator)
+    : rules(rules), context{functional, rules.settings.safeguards ||
+                                          rules.settings.strategy != Strategy::paper},
       communicator(communicator)
   {
   }
@@ -89,11 +97,12 @@ namespace hpmin::internal
   }
 
   bool MeshContest::compete(LocalMesh &mesh, const std::vector<unsigned> &cells,
-                        const unsigned cycle) const
+                            const unsigned cycle) const
   {
     // The dearest cells go first, so that no thread is left with one of them at the end.
     std::vector<unsigned> order = cells;
-    std::stable_sort(order.begin(), order.end(), [&](const unsigned a, const unsigned b)
+    std::stable_sort(order.begin(), order.end(),
+                     [&](const unsigned a, const unsigned b)
                      { return mesh.cells[a].degree() > mesh.cells[b].degree(); });
     const Judge judge =
       rules.settings.strategy == Strategy::paper ? judge_as_in_paper : judge_efficiently;
@@ -138,8 +147,9 @@ namespace hpmin::internal
     for (bool renewed = !all; renewed;)
     {
       const double least = threshold(largest(mesh, priority));
-      renewed = compete(mesh, cells_where([&](const unsigned c, const Verdict &verdict)
-                                          { return verdict.priority > least && is_stale(c); }),
+      renewed = compete(mesh,
+                        cells_where([&](const unsigned c, const Verdict &verdict)
+                                    { return verdict.priority > least && is_stale(c); }),
                         cycle);
     }
   }

@@ -48,7 +48,8 @@ namespace hpmin::internal
         if (best == -HUGE_VAL)
           return offers;
         for (unsigned child = 0; child < errors.size(); ++child)
-          split.degrees[child] += !(rates[child] < best * (1 - 1e-6) - margin) && split.degrees[child] < highest;
+          split.degrees[child] +=
+            !(rates[child] < best * (1 - 1e-6) - margin) && split.degrees[child] < highest;
       }
     }
 
@@ -99,7 +100,8 @@ namespace hpmin::internal
         // A split too is judged at the cost of two steps in degree, or as near to that as it gets.
         for (const Offer &split : splits)
         {
-          if (split.cost >= 2 * cost_of(shape, p + 1) - cost_of(shape, p) || &split == &splits.back())
+          if (split.cost >= 2 * cost_of(shape, p + 1) - cost_of(shape, p) ||
+              &split == &splits.back())
             consider(split);
           if (cut == reference_cell(shape).full_cut() && verdict.degrees_if_forced[0] == 0 &&
               split.error <= unsplit[p] + margin)
@@ -111,8 +113,10 @@ namespace hpmin::internal
       /// them, so without this a singular vertex would be split too often.
       double price(const Refinement &refinement) const
       {
-        const unsigned highest = *std::max_element(refinement.degrees.begin(), refinement.degrees.end());
-        return double(reference_cell(shape).children[refinement.cut].size()) * cost_of(shape, highest) -
+        const unsigned highest =
+          *std::max_element(refinement.degrees.begin(), refinement.degrees.end());
+        return double(reference_cell(shape).children[refinement.cut].size()) *
+                 cost_of(shape, highest) -
                cost_of(shape, p);
       }
 
@@ -135,7 +139,9 @@ namespace hpmin::internal
         best_slope = slope;
         verdict.winner = offer.refinement;
         verdict.gain = std::max(0., own_error - offer.error) + assessment.unresolved;
-        verdict.priority = verdict.error > verdict.noise ? verdict.gain / std::max(added, price(offer.refinement)) : 0;
+        verdict.priority = verdict.error > verdict.noise
+                             ? verdict.gain / std::max(added, price(offer.refinement))
+                             : 0;
       }
 
       const Rules &rules;

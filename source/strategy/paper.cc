@@ -27,15 +27,17 @@ namespace hpmin::internal
     }
 
     /// Raising the degree comes first, if it is allowed.
-    std::vector<Refinement> candidates_of(const Rules &rules, const Cell &cell, const unsigned cycle)
+    std::vector<Refinement> candidates_of(const Rules &rules, const Cell &cell,
+                                          const unsigned cycle)
     {
       const ReferenceCell &reference = reference_cell(cell.shape());
       std::vector<Refinement> candidates;
       if (cell.degree() < rules.max_degree)
         candidates.push_back(uniform_refinement(cell.shape(), 0, cell.degree() + 1));
       for (const Cut cut : rules.cuts(cell))
-        for (Refinement split : cut == reference.full_cut() ? full_splits(rules.settings, cell, cycle)
-                                                            : affordable_halvings(cut, cell.degree()))
+        for (Refinement split : cut == reference.full_cut()
+                                  ? full_splits(rules.settings, cell, cycle)
+                                  : affordable_halvings(cut, cell.degree()))
         {
           for (unsigned child = 0; child < reference.children[cut].size(); ++child)
             split.degrees[child] =

@@ -19,14 +19,16 @@ namespace hpmin::internal
   {
     Problem<2> laplace()
     {
-      Problem<2> problem(make_density<2>([](const auto &, const auto &, const auto &g) { return g * g / 2; }));
+      Problem<2> problem(
+        make_density<2>([](const auto &, const auto &, const auto &g) { return g * g / 2; }));
       problem.set_dirichlet(LaplaceSolver::exact);
       return problem;
     }
 
     /// A user's vector as our polynomials.
     template <int dim, typename Vector>
-    std::unique_ptr<DealiiSpace<dim>> read(dealii::Triangulation<dim> &triangulation, dealii::DoFHandler<dim> &dofs, const Vector &vector)
+    std::unique_ptr<DealiiSpace<dim>> read(dealii::Triangulation<dim> &triangulation,
+                                           dealii::DoFHandler<dim> &dofs, const Vector &vector)
     {
       auto space = std::make_unique<DealiiSpace<dim>>(triangulation, dofs, dealii::MappingQ<dim>(1),
                                                       dofs.get_fe_collection().n_components());
@@ -41,7 +43,8 @@ namespace hpmin::internal
 
   TEST(ParallelContest, LeadsAPlainSolverToTheLShapesTarget)
   {
-    const ProblemFile exact = make_problem({"Mesh/Shape=l-shape", "Energy/Density=grad2", "Exact solution/Value=r^(2/3) * sin(2*phi/3)"});
+    const ProblemFile exact = make_problem({"Mesh/Shape=l-shape", "Energy/Density=grad2",
+                                            "Exact solution/Value=r^(2/3) * sin(2*phi/3)"});
     LaplaceSolver solver(MPI_COMM_WORLD);
     Contest<2> contest(solver.triangulation, solver.dof_handler, solver.mapping, laplace());
     for (unsigned cycle = 0; cycle < 50; ++cycle)
@@ -51,7 +54,8 @@ namespace hpmin::internal
       if (estimate < 3e-6)
       {
         const auto space = read(solver.triangulation, solver.dof_handler, solver.solution);
-        const double error = ErrorMeter(exact.exact, space->mesh, space->communicator).measure(space->mesh).relative;
+        const double error =
+          ErrorMeter(exact.exact, space->mesh, space->communicator).measure(space->mesh).relative;
         EXPECT_NEAR(estimate / error, 1, 0.3);
         if (error <= 1e-6)
         {
@@ -92,7 +96,8 @@ namespace hpmin::internal
           cell->set_active_fe_index(draw(cell) / 7 % n_degrees);
       dofs.distribute_dofs(elements);
 
-      dealii::AffineConstraints<double> constraints(dealii::DoFTools::extract_locally_relevant_dofs(dofs));
+      dealii::AffineConstraints<double> constraints(
+        dealii::DoFTools::extract_locally_relevant_dofs(dofs));
       make_continuity_constraints(dofs, constraints);
       constraints.close();
       dealii::TrilinosWrappers::MPI::Vector vector(dofs.locally_owned_dofs(), MPI_COMM_WORLD);
@@ -129,8 +134,10 @@ namespace hpmin::internal
     dealii::Vector<double> solution(dofs.n_dofs());
     solution = 1.;
 
-    Problem<2> problem(make_density<2>([](const auto &, const auto &u, const auto &g) { return 1e-8 * g * g / 2 + u * u / 2; }));
-    problem.set_source([](const dealii::Point<2> &x) { return x[0] < 0.25 ? 5 * (0.25 - x[0]) + 1 : 1; });
+    Problem<2> problem(make_density<2>([](const auto &, const auto &u, const auto &g)
+                                       { return 1e-8 * g * g / 2 + u * u / 2; }));
+    problem.set_source([](const dealii::Point<2> &x)
+                       { return x[0] < 0.25 ? 5 * (0.25 - x[0]) + 1 : 1; });
     Settings settings;
     settings.anisotropic = true;
     Contest<2> contest(square, dofs, dealii::MappingQ<2>(1), problem, settings);
@@ -155,10 +162,17 @@ namespace hpmin::internal
     {
       solver.dof_handler.distribute_dofs(elements);
       const DistributedVector zero(solver.dof_handler.n_dofs());
-      return message_of([&] { Contest<2>(solver.triangulation, solver.dof_handler, solver.mapping, laplace(), settings).run(zero); });
+      return message_of(
+        [&]
+        {
+          Contest<2>(solver.triangulation, solver.dof_handler, solver.mapping, laplace(), settings)
+            .run(zero);
+        });
     };
-    const dealii::FE_Q<2> linear(1), quadratic(2), equidistant(dealii::QIterated<1>(dealii::QTrapezoid<1>(), 3));
-    EXPECT_CONTAINS(message(Collection(dealii::FE_DGQ<2>(1), dealii::FE_DGQ<2>(2))), "FE_DGQ<2>(1) is not supported");
+    const dealii::FE_Q<2> linear(1), quadratic(2),
+      equidistant(dealii::QIterated<1>(dealii::QTrapezoid<1>(), 3));
+    EXPECT_CONTAINS(message(Collection(dealii::FE_DGQ<2>(1), dealii::FE_DGQ<2>(2))),
+                    "FE_DGQ<2>(1) is not supported");
     EXPECT_CONTAINS(message(Collection(linear, dealii::FE_Q<2>(3))), "skips or repeats a degree");
     EXPECT_CONTAINS(message(Collection(quadratic, equidistant)), "default support points");
     Settings anisotropic;

@@ -14,7 +14,8 @@ namespace hpmin::internal
 
     Problem<2> torsion()
     {
-      Problem<2> problem(make_density<2>([](const auto &, const auto &, const auto &g) { return g.norm_square() / 2; }));
+      Problem<2> problem(make_density<2>([](const auto &, const auto &, const auto &g)
+                                         { return g.norm_square() / 2; }));
       problem.set_source(1.);
       problem.set_dirichlet(0.);
       return problem;
@@ -26,7 +27,8 @@ namespace hpmin::internal
     {
       const auto vector = solution.vector();
       const dealii::hp::MappingCollection<2> mappings(solution.mapping());
-      dealii::hp::FEValues<2> values(mappings, solution.dof_handler().get_fe_collection(), solution.quadratures(),
+      dealii::hp::FEValues<2> values(mappings, solution.dof_handler().get_fe_collection(),
+                                     solution.quadratures(),
                                      dealii::update_values | dealii::update_quadrature_points);
       double error = 0;
       for (const auto &cell : solution.dof_handler().active_cell_iterators())
@@ -51,14 +53,16 @@ namespace hpmin::internal
     EXPECT_EQ(testing::internal::GetCapturedStdout(), "");
     EXPECT_EQ(solution.stop_reason(), StopReason::tolerance);
     EXPECT_NEAR(solution.cycle().energy, -M_PI / 16, 1e-11);
-    EXPECT_LT(largest_error(solution, [](const Point<2> &x) { return (1 - x.square()) / 4; }), 1e-6);
+    EXPECT_LT(largest_error(solution, [](const Point<2> &x) { return (1 - x.square()) / 4; }),
+              1e-6);
   }
 
   TEST(Minimise, GivesAUsableSolutionOnTriangles)
   {
     dealii::Triangulation<2> square;
     dealii::GridGenerator::subdivided_hyper_cube_with_simplices(square, 2);
-    const auto exact = [](const Point<2> &x) { return std::log((x - Point<2>(-0.05, 0.3)).norm()); };
+    const auto exact = [](const Point<2> &x)
+    { return std::log((x - Point<2>(-0.05, 0.3)).norm()); };
     Problem<2> problem = torsion();
     problem.set_source(0.);
     problem.set_dirichlet(exact);
@@ -101,12 +105,13 @@ namespace hpmin::internal
     dealii::Triangulation<2> square;
     dealii::GridGenerator::hyper_cube(square);
     std::vector<unsigned> seen;
-    const Solution<2> solution = minimise(square, torsion(), {}, [&](Solution<2> &current)
-    {
-      seen.push_back(current.cycle().number);
-      if (seen.size() == 3)
-        current.stop();
-    });
+    const Solution<2> solution = minimise(square, torsion(), {},
+                                          [&](Solution<2> &current)
+                                          {
+                                            seen.push_back(current.cycle().number);
+                                            if (seen.size() == 3)
+                                              current.stop();
+                                          });
     EXPECT_EQ(seen, (std::vector<unsigned>{0, 1, 2}));
     EXPECT_EQ(solution.stop_reason(), StopReason::interrupted);
   }
@@ -125,6 +130,7 @@ namespace hpmin::internal
     EXPECT_CONTAINS(message(), "allow_anisotropic_smoothing");
     settings.theta = 2;
     EXPECT_CONTAINS(message(), "theta must lie between 0 and 1");
-    EXPECT_CONTAINS(message_of([&] { problem.set_source([](const Point<2> &x) { return x; }); }), "has 2 components");
+    EXPECT_CONTAINS(message_of([&] { problem.set_source([](const Point<2> &x) { return x; }); }),
+                    "has 2 components");
   }
 } // namespace hpmin::internal

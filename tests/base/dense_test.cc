@@ -32,7 +32,8 @@ namespace hpmin::internal
   TEST(Dense, CondensationSolvesTheWholeSystem)
   {
     Random random(2);
-    for (const auto &[n, k] : {std::pair<std::size_t, std::size_t>(1, 0), {7, 3}, {40, 40}, {150, 131}})
+    for (const auto &[n, k] :
+         {std::pair<std::size_t, std::size_t>(1, 0), {7, 3}, {40, 40}, {150, 131}})
     {
       const Doubles root = random_numbers(2 * n * n, random), x = random_numbers(n, random);
       Doubles matrix(n * n), b(n), schur;

@@ -10,8 +10,9 @@ namespace hpmin::internal
     Random random{3};
   };
 
-  INSTANTIATE_TEST_SUITE_P(Element, OnShape, testing::Values(Shape::interval, Shape::quadrilateral,
-                                                             Shape::hexahedron, Shape::triangle));
+  INSTANTIATE_TEST_SUITE_P(Element, OnShape,
+                           testing::Values(Shape::interval, Shape::quadrilateral, Shape::hexahedron,
+                                           Shape::triangle));
 
   TEST_P(OnShape, GaussRulesIntegrateMonomials)
   {
@@ -39,7 +40,8 @@ namespace hpmin::internal
       Position left = x, right = x;
       left[d] -= 1e-6;
       right[d] += 1e-6;
-      const Doubles before = evaluate_modes(shape, high, left), after = evaluate_modes(shape, high, right);
+      const Doubles before = evaluate_modes(shape, high, left),
+                    after = evaluate_modes(shape, high, right);
       for (std::size_t m = 0; m < n; ++m)
         ASSERT_NEAR(modes[(1 + d) * n + m], (after[m] - before[m]) / 2e-6, 1e-6);
     }
@@ -71,7 +73,8 @@ namespace hpmin::internal
       for (const Embedding &child : reference.children[reference.full_cut()])
       {
         const Embedding part = mirror * child;
-        const Polynomial u = random_polynomial(shape, degree, 2, random), w = random_polynomial(shape, degree, 2, random);
+        const Polynomial u = random_polynomial(shape, degree, 2, random),
+                         w = random_polynomial(shape, degree, 2, random);
         const Position x = random_point(shape, random);
         EXPECT_NEAR(u.restricted(part).at(x)[1], u.at(part(x))[1], 1e-11);
         EXPECT_NEAR(dot(u.restricted(part).coefficients, w.coefficients),
@@ -86,14 +89,16 @@ namespace hpmin::internal
     const std::vector<Position> &points = quadrature(rule).points;
     const std::size_t n = n_modes(shape, degree), n_points = points.size(), n_fields = 1 + dim;
     const Polynomial u = random_polynomial(shape, degree, 1, random);
-    const Doubles data = random_polynomial(Shape::point, 1, n_fields * n_fields * n_points, random).coefficients;
+    const Doubles data =
+      random_polynomial(Shape::point, 1, n_fields * n_fields * n_points, random).coefficients;
 
     for (const bool symmetric : {false, true})
     {
       Kernel::Weights weights{};
       for (std::size_t k = 0; k < n_fields; ++k)
         for (std::size_t l = 0; l < n_fields; ++l)
-          weights[k][l] = &data[(symmetric && l < k ? l * n_fields + k : k * n_fields + l) * n_points];
+          weights[k][l] =
+            &data[(symmetric && l < k ? l * n_fields + k : k * n_fields + l) * n_points];
       Doubles matrix(n * n), plain_matrix(n * n), plain_moments(n);
       kernel(rule, degree).assemble(weights, symmetric, matrix.data(), n, 1);
       Polynomial moments(shape, degree, 1);
@@ -105,11 +110,13 @@ namespace hpmin::internal
         const Doubles modes = evaluate_modes(shape, degree, points[q]);
         for (std::size_t k = 0; k < n_fields; ++k)
         {
-          ASSERT_NEAR(fields[k * n_points + q], dot(&modes[k * n], u.coefficients.data(), n), 1e-12);
+          ASSERT_NEAR(fields[k * n_points + q], dot(&modes[k * n], u.coefficients.data(), n),
+                      1e-12);
           add_scaled(plain_moments.data(), data[k * n_points + q], &modes[k * n], n);
           for (std::size_t l = 0; l < n_fields; ++l)
             for (std::size_t i = 0; i < n; ++i)
-              add_scaled(&plain_matrix[i * n], weights[k][l][q] * modes[k * n + i], &modes[l * n], n);
+              add_scaled(&plain_matrix[i * n], weights[k][l][q] * modes[k * n + i], &modes[l * n],
+                         n);
         }
       }
       for (std::size_t i = 0; i < n; ++i)

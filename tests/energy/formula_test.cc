@@ -10,7 +10,8 @@ namespace hpmin::internal
       Formulas formulas(2, 1);
       const std::array point = {x, y};
       double value = 0;
-      formulas.field(formulas.parse({text}, Formulas::Scope::position)).evaluate(1, point.data(), &value);
+      formulas.field(formulas.parse({text}, Formulas::Scope::position))
+        .evaluate(1, point.data(), &value);
       return value;
     }
 
@@ -36,15 +37,22 @@ namespace hpmin::internal
         {"(A) - (B) / 2 * 3", [](double a, double b) { return a - b / 2 * 3; }},
         {"-(A)^2 / (2 + (B)**2)", [](double a, double b) { return -a * a / (2 + b * b); }},
         {"sin(A) * cos(B)", [](double a, double b) { return std::sin(a) * std::cos(b); }},
-        {"(2 + tanh(A))^atan(B)", [](double a, double b) { return std::pow(2 + std::tanh(a), std::atan(b)); }},
-        {"log(2 + sin(A)) + sqrt(1 + (B)*(B))", [](double a, double b) { return std::log(2 + std::sin(a)) + std::hypot(1, b); }},
-        {"atan2(A, 1 + exp(-(B)^2))", [](double a, double b) { return std::atan2(a, 1 + std::exp(-b * b)); }},
-        {"asin(sin(A) / 2) - acos(cos(B) / 2)", [](double a, double b) { return std::asin(std::sin(a) / 2) - std::acos(std::cos(b) / 2); }},
-        {"sinh(cos(A)) / cosh(tan(sin(B)))", [](double a, double b) { return std::sinh(std::cos(a)) / std::cosh(std::tan(std::sin(b))); }},
-        {"pow(abs(sin(A) - 2), -1.5) + min(B, 99)", [](double a, double b) { return std::pow(2 - std::sin(a), -1.5) + b; }},
+        {"(2 + tanh(A))^atan(B)",
+         [](double a, double b) { return std::pow(2 + std::tanh(a), std::atan(b)); }},
+        {"log(2 + sin(A)) + sqrt(1 + (B)*(B))",
+         [](double a, double b) { return std::log(2 + std::sin(a)) + std::hypot(1, b); }},
+        {"atan2(A, 1 + exp(-(B)^2))",
+         [](double a, double b) { return std::atan2(a, 1 + std::exp(-b * b)); }},
+        {"asin(sin(A) / 2) - acos(cos(B) / 2)", [](double a, double b)
+         { return std::asin(std::sin(a) / 2) - std::acos(std::cos(b) / 2); }},
+        {"sinh(cos(A)) / cosh(tan(sin(B)))", [](double a, double b)
+         { return std::sinh(std::cos(a)) / std::cosh(std::tan(std::sin(b))); }},
+        {"pow(abs(sin(A) - 2), -1.5) + min(B, 99)",
+         [](double a, double b) { return std::pow(2 - std::sin(a), -1.5) + b; }},
         {"if(x > 9 || y < 9 && x != 9, max(-99, A), B)", [](double a, double) { return a; }}};
       const auto &form = forms[random() % forms.size()];
-      const Sampled a = random_formula(random, depth - 1), b = random_formula(random, random() % depth);
+      const Sampled a = random_formula(random, depth - 1),
+                    b = random_formula(random, random() % depth);
       std::string text;
       for (const char c : form.first)
         text += c == 'A' ? a.text : c == 'B' ? b.text : std::string(1, c);
@@ -74,7 +82,8 @@ namespace hpmin::internal
       const Sampled formula = random_formula(random, 1 + trial % 4);
       SCOPED_TRACE(formula.text);
       Formulas formulas(2, 1);
-      const DensityFunction density = formulas.density(formulas.parse({formula.text}, Formulas::Scope::state));
+      const DensityFunction density =
+        formulas.density(formulas.parse({formula.text}, Formulas::Scope::state));
       const auto evaluate = [&](const Variables &v)
       {
         std::array<double, 10> out{};
@@ -93,7 +102,8 @@ namespace hpmin::internal
         after[2 + i] += 1e-5;
         ASSERT_NEAR(here[1 + i], (formula.function(after) - formula.function(before)) / 2e-5, 1e-5);
         for (unsigned j = i; j < 3; ++j)
-          ASSERT_NEAR(here[pair++], (evaluate(after)[1 + j] - evaluate(before)[1 + j]) / 2e-5, 1e-4);
+          ASSERT_NEAR(here[pair++], (evaluate(after)[1 + j] - evaluate(before)[1 + j]) / 2e-5,
+                      1e-4);
       }
     }
   }
@@ -106,7 +116,8 @@ namespace hpmin::internal
     {
       std::string text = random_formula(random, 2).text;
       text[random() % text.size()] = "(),^.e-2x \xff"[random() % 11];
-      const std::string message = message_of([&] { Formulas(2, 1).parse({text}, Formulas::Scope::state); });
+      const std::string message =
+        message_of([&] { Formulas(2, 1).parse({text}, Formulas::Scope::state); });
       n_refused += message.back() == '^';
       ASSERT_TRUE(message.back() == '^' || message == "nothing was thrown") << text;
     }
@@ -115,8 +126,9 @@ namespace hpmin::internal
 
   TEST(Formula, TheManufacturedSourceOfExample3IsThePapers)
   {
-    const ProblemFile problem = make_problem({"Energy/Density=grad2^(3/2) / 3", "Energy/Source=manufactured",
-                                              "Exact solution/Value=r^(3/4)"});
+    const ProblemFile problem =
+      make_problem({"Energy/Density=grad2^(3/2) / 3", "Energy/Source=manufactured",
+                    "Exact solution/Value=r^(3/4)"});
     const std::array x = {0.3, 0.4};
     double source = 0;
     problem.model.source[0](0).evaluate(1, x.data(), &source);

@@ -7,9 +7,11 @@ namespace hpmin::internal
   {
     RedGreenForest unit_square()
     {
-      return {{{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {1, 1, 0}}, {{{0, 1, 3}, {}}, {{0, 3, 2}, {}}}, {}},
-              [](const Position &a, const Position &b, unsigned) -> Position
-              { return {(a[0] + b[0]) / 2, (a[1] + b[1]) / 2, 0}; }};
+      return {
+        {{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {1, 1, 0}}, {{{0, 1, 3}, {}}, {{0, 3, 2}, {}}}, {}},
+        [](const Position &a, const Position &b, unsigned) -> Position {
+          return {(a[0] + b[0]) / 2, (a[1] + b[1]) / 2, 0};
+        }};
     }
 
     /// Checks that the triangles tile the square without hanging vertices, and returns the smallest
@@ -21,12 +23,17 @@ namespace hpmin::internal
       for (const RedGreenForest::Triangle &triangle : mesh.triangles)
         for (unsigned v = 0; v < 3; ++v)
         {
-          const Position &a = mesh.vertices[triangle.vertices[v]], &b = mesh.vertices[triangle.vertices[(v + 1) % 3]],
+          const Position &a = mesh.vertices[triangle.vertices[v]],
+                         &b = mesh.vertices[triangle.vertices[(v + 1) % 3]],
                          &c = mesh.vertices[triangle.vertices[(v + 2) % 3]];
           const double cross = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
           area += cross / 6;
-          smallest = std::min(smallest, std::atan2(cross, (b[0] - a[0]) * (c[0] - a[0]) + (b[1] - a[1]) * (c[1] - a[1])) * 180 / M_PI);
-          const bool is_first = ++n_uses[RedGreenForest::edge(triangle.vertices[v], triangle.vertices[(v + 1) % 3])] == 1;
+          smallest = std::min(smallest, std::atan2(cross, (b[0] - a[0]) * (c[0] - a[0]) +
+                                                            (b[1] - a[1]) * (c[1] - a[1])) *
+                                          180 / M_PI);
+          const bool is_first =
+            ++n_uses[RedGreenForest::edge(triangle.vertices[v], triangle.vertices[(v + 1) % 3])] ==
+            1;
           open_length += (is_first ? 1 : -1) * Box{a, b}.diameter();
         }
       EXPECT_NEAR(area, 1, 1e-12);

@@ -22,9 +22,11 @@ namespace hpmin::internal
           sums[i / n] += modes[i] * p(i % n, c);
         return sums;
       };
-      const State u = derivatives(cell.solution, 0), a = derivatives(cell.geometry, 0), b = derivatives(cell.geometry, 1);
+      const State u = derivatives(cell.solution, 0), a = derivatives(cell.geometry, 0),
+                  b = derivatives(cell.geometry, 1);
       const double determinant = a[1] * b[2] - a[2] * b[1];
-      return {u[0], (u[1] * b[2] - u[2] * b[1]) / determinant, (u[2] * a[1] - u[1] * a[2]) / determinant};
+      return {u[0], (u[1] * b[2] - u[2] * b[1]) / determinant,
+              (u[2] * a[1] - u[1] * a[2]) / determinant};
     }
 
     /// The paper's contest on one cell, to the letter of its formulas.
@@ -33,7 +35,8 @@ namespace hpmin::internal
     public:
       PlainContest(const LocalMesh &mesh, const unsigned cell, const Model &model)
         : mesh(mesh), cell(cell), model(model), p(mesh.cells[cell].degree()),
-          patch(extract_patch(mesh, cell, 3)), reference(solve(patch, uniform_refinement(patch.mesh.cells[0].shape(), 3, p + 1), p + 1))
+          patch(extract_patch(mesh, cell, 3)),
+          reference(solve(patch, uniform_refinement(patch.mesh.cells[0].shape(), 3, p + 1), p + 1))
       {
       }
 
@@ -41,7 +44,8 @@ namespace hpmin::internal
       {
         const Patch own = extract_patch(mesh, cell, candidate.cut);
         const auto problem = solve(own, candidate, candidate.cut == 0 ? p + 1 : p);
-        return corrected_energy([&](unsigned, const Position &x) { return state_of(mesh.cells[cell], x); }) -
+        return corrected_energy([&](unsigned, const Position &x)
+                                { return state_of(mesh.cells[cell], x); }) -
                corrected_energy([&](const unsigned child, const Position &x)
                                 { return problem->state(child_index(candidate.cut, child), x); });
       }
@@ -53,7 +57,8 @@ namespace hpmin::internal
         for (unsigned child = 0; child < 4; ++child)
           for (const PlainProblem::Point &point : reference->points(child))
           {
-            const State base = reference->state(child, point.x), current = state_of(mesh.cells[cell], point.x);
+            const State base = reference->state(child, point.x),
+                        current = state_of(mesh.cells[cell], point.x);
             const auto tangent = plain_integrand(model, point.x, base);
             sum += point.weight * (plain_integrand(model, point.x, current)[0] - tangent[0]);
             for (unsigned k = 0; k < 3; ++k)
@@ -63,22 +68,25 @@ namespace hpmin::internal
       }
 
     private:
-      std::unique_ptr<PlainProblem> solve(const Patch &on, const Refinement &centre, const unsigned around) const
+      std::unique_ptr<PlainProblem> solve(const Patch &on, const Refinement &centre,
+                                          const unsigned around) const
       {
         std::vector<unsigned> degrees, n_points;
         for (const Cell &piece : on.mesh.cells)
         {
           n_points.push_back(std::max(piece.degree(), p + 1) + 2);
-          degrees.push_back(degrees.size() < on.n_children ? centre.degrees[degrees.size()] : std::max(piece.degree(), around));
+          degrees.push_back(degrees.size() < on.n_children ? centre.degrees[degrees.size()]
+                                                           : std::max(piece.degree(), around));
         }
         auto problem = std::make_unique<PlainProblem>(on.mesh.cells, degrees, n_points, model);
-        problem->solve([&](unsigned, const Position &x)
-        {
-          for (const Cell &source : mesh.cells)
-            if (find_in_cell(source.geometry, x))
-              return state_of(source, x)[0];
-          return double(NAN);
-        });
+        problem->solve(
+          [&](unsigned, const Position &x)
+          {
+            for (const Cell &source : mesh.cells)
+              if (find_in_cell(source.geometry, x))
+                return state_of(source, x)[0];
+            return double(NAN);
+          });
         return problem;
       }
 
@@ -119,7 +127,8 @@ namespace hpmin::internal
     /// The boundary values are linear, so that every space takes them exactly.
     ProblemFile problem_with(const std::string &density)
     {
-      return make_problem({"Energy/Density=" + density, "Energy/Source=4 + 3*x - 5*y", "Boundary/Dirichlet=x - y/2"});
+      return make_problem(
+        {"Energy/Density=" + density, "Energy/Source=4 + 3*x - 5*y", "Boundary/Dirichlet=x - y/2"});
     }
 
     const std::string nonlinear = "(1 + x) * grad2/2 + sqrt(1 + grad2) + u^4/4 + ux*uy/4";
@@ -141,8 +150,10 @@ namespace hpmin::internal
     std::optional<Functional> functional;
   };
 
-  INSTANTIATE_TEST_SUITE_P(Patch, Oracle, testing::Values(std::tuple(Shape::quadrilateral, false),
-    std::tuple(Shape::quadrilateral, true), std::tuple(Shape::triangle, false)));
+  INSTANTIATE_TEST_SUITE_P(Patch, Oracle,
+                           testing::Values(std::tuple(Shape::quadrilateral, false),
+                                           std::tuple(Shape::quadrilateral, true),
+                                           std::tuple(Shape::triangle, false)));
 
   TEST_P(Oracle, TheFastKernelAndThePlainRouteGiveTheSameReductions)
   {
@@ -154,7 +165,8 @@ namespace hpmin::internal
     {
       const Shape shape = mesh.cells[cell].shape();
       const unsigned p = mesh.cells[cell].degree();
-      std::vector<Refinement> candidates = {uniform_refinement(shape, 0, p + 1), equal_cost_splits(shape, p).back()};
+      std::vector<Refinement> candidates = {uniform_refinement(shape, 0, p + 1),
+                                            equal_cost_splits(shape, p).back()};
       if (shape == Shape::quadrilateral)
         candidates.push_back(affordable_halvings(1 + cell % 2, p).front());
 
@@ -163,7 +175,8 @@ namespace hpmin::internal
       const PlainContest plain(mesh, cell, problem.model);
       EXPECT_NEAR(assessment.error / plain.excess(), 1, 1e-5) << cell;
       for (unsigned i = 0; i < candidates.size(); ++i)
-        EXPECT_NEAR(fast[i], plain.reduction(candidates[i]), 1e-5 * (assessment.error + std::abs(fast[i])))
+        EXPECT_NEAR(fast[i], plain.reduction(candidates[i]),
+                    1e-5 * (assessment.error + std::abs(fast[i])))
           << "cell " << cell << ", cut " << candidates[i].cut;
     }
   }
@@ -175,7 +188,8 @@ namespace hpmin::internal
     const PatchContext context{*functional, true};
     for (unsigned cell = 0; cell < space->mesh.n_owned; cell += 5)
       EXPECT_NEAR(ReferenceSolution(context, space->mesh, cell).assessment().error /
-                    PlainContest(space->mesh, cell, problem.model).excess(), 1, 1e-6);
+                    PlainContest(space->mesh, cell, problem.model).excess(),
+                  1, 1e-6);
   }
 
   // deal.II's own elements and constraints span the same space as the skeleton.
@@ -183,7 +197,8 @@ namespace hpmin::internal
   {
     const ProblemFile problem = problem_with(nonlinear);
     Random random(13);
-    const auto space = random_space(scrambled_box(std::get<0>(GetParam()), 3, 0.2, random), {0}, 13);
+    const auto space =
+      random_space(scrambled_box(std::get<0>(GetParam()), 3, 0.2, random), {0}, 13);
     std::vector<unsigned> degrees, n_points;
     for (Cell &cell : space->mesh.cells)
     {
@@ -191,7 +206,8 @@ namespace hpmin::internal
       n_points.push_back(cell.degree() + 2);
     }
     Functional whole(problem.model, space->mesh, {});
-    const SolveReport fast = solve_globally(space->mesh, whole, LinearSolver::direct, std::nullopt, {});
+    const SolveReport fast =
+      solve_globally(space->mesh, whole, LinearSolver::direct, std::nullopt, {});
 
     PlainProblem plain(space->mesh.cells, degrees, n_points, problem.model);
     plain.solve([](unsigned, const Position &x) { return x[0] - x[1] / 2; });

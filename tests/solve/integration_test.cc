@@ -10,7 +10,8 @@ namespace hpmin::internal
     /// The integral of a source over the unit box: the vertex modes add up to 1.
     double integral_of(const std::string &source, const std::string &setting = "Dimension=2")
     {
-      const ProblemFile problem = make_problem({setting, "Energy/Density=grad2", "Energy/Source=" + source});
+      const ProblemFile problem =
+        make_problem({setting, "Energy/Density=grad2", "Energy/Source=" + source});
       const auto space = make_space(problem.mesh, 1, false, {});
       space->start(1);
       const Functional functional(problem.model, space->mesh, {});
@@ -36,13 +37,15 @@ namespace hpmin::internal
   TEST(Integration, FindsANarrowPeak)
   {
     for (const std::string width : {"3e-2", "1e-2", "5e-3", "2e-3", "1e-3", "5e-4"})
-      EXPECT_NEAR(integral_of(concat("1 + exp(-((x - 0.313)^2 + (y - 0.729)^2) / ", width, "^2) / ", width, "^2")),
+      EXPECT_NEAR(integral_of(concat("1 + exp(-((x - 0.313)^2 + (y - 0.729)^2) / ", width, "^2) / ",
+                                     width, "^2")),
                   1 + M_PI, 1e-9);
   }
 
   TEST(Integration, ErrorsAreRightOnACellWithASingularVertex)
   {
-    const ProblemFile problem = make_problem({"Energy/Density=grad2", "Exact solution/Value=sqrt(r)"});
+    const ProblemFile problem =
+      make_problem({"Energy/Density=grad2", "Exact solution/Value=sqrt(r)"});
     const auto space = make_space(problem.mesh, 1, false, {});
     space->start(1);
     const Errors errors = ErrorMeter(problem.exact, space->mesh, {}).measure(space->mesh);

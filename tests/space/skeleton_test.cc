@@ -2,8 +2,8 @@
 
 #include "solve/errors.h"
 #include "solve/global_solve.h"
-#include "space/restore.h"
 #include "space/make_space.h"
+#include "space/restore.h"
 #include "space/skeleton.h"
 #include "support/fixtures.h"
 
@@ -31,7 +31,8 @@ namespace hpmin::internal
     const Communicator all{MPI_COMM_WORLD};
   };
 
-  INSTANTIATE_TEST_SUITE_P(Parallel, RandomMeshes,
+  INSTANTIATE_TEST_SUITE_P(
+    Parallel, RandomMeshes,
     testing::Values(MeshKind{"intervals", Shape::interval, {4, 8}},
                     MeshKind{"quadrilaterals", Shape::quadrilateral, {3, 8, false, 2}},
                     MeshKind{"anisotropic", Shape::quadrilateral, {4, 6, true}},
@@ -48,7 +49,8 @@ namespace hpmin::internal
       Random random(seed + 10 * all.rank());
       std::vector<Polynomial> function;
       for (unsigned c = 0; c < mesh.n_owned; ++c)
-        function.push_back(random_polynomial(shape, mesh.cells[c].degree(), kind.n_components, random));
+        function.push_back(
+          random_polynomial(shape, mesh.cells[c].degree(), kind.n_components, random));
       Skeleton(mesh, Model(dim, kind.n_components), all).conform(mesh, function, nullptr);
       for (unsigned c = 0; c < mesh.n_owned; ++c)
         mesh.cells[c].solution = function[c];
@@ -60,10 +62,12 @@ namespace hpmin::internal
         for (unsigned f = 0; f < reference_cell(shape).faces.size(); ++f)
           for (const Position &unit : quadrature({shape, 2, Rule::face + f}).points)
           {
-            const Position x = mesh.cells[c].geometry.at(unit), value = mesh.cells[c].solution.at(unit);
+            const Position x = mesh.cells[c].geometry.at(unit),
+                           value = mesh.cells[c].solution.at(unit);
             size = std::max(size, std::abs(value[0]));
             for (const Cell &other : mesh.cells)
-              if (const auto there = find_in_cell(other.geometry, x); there && &other != &mesh.cells[c])
+              if (const auto there = find_in_cell(other.geometry, x);
+                  there && &other != &mesh.cells[c])
               {
                 jump = std::max(jump, Box{value, other.solution.at(*there)}.diameter());
                 ++n_matches;
@@ -84,15 +88,17 @@ namespace hpmin::internal
 
   TEST_P(RandomMeshes, PolynomialsAreReproduced)
   {
-    const std::string u = std::array{"x^3 - x", "x^3 - 2*x*y^2 + y", "x^3 - x*y*z + y*z^2"}[dim - 1];
+    const std::string u =
+      std::array{"x^3 - x", "x^3 - 2*x*y^2 + y", "x^3 - x*y*z + y*z^2"}[dim - 1];
     const ProblemFile problem = make_problem(
       {concat("Dimension=", dim), "Energy/Density=grad2/2 + u^2/2", "Energy/Source=manufactured",
        "Boundary/Dirichlet=exact", "Exact solution/Value=" + u});
     for (const LinearSolver solver : {LinearSolver::direct, LinearSolver::iterative})
     {
       const unsigned seed = 6 + unsigned(solver);
-      const auto space = random_space(coarse(seed, shape == Shape::hexahedron ? 0 : 0.15),
-                                      {kind.n_rounds, std::max(kind.max_degree - 2, 3U), kind.anisotropic}, seed, all);
+      const auto space = random_space(
+        coarse(seed, shape == Shape::hexahedron ? 0 : 0.15),
+        {kind.n_rounds, std::max(kind.max_degree - 2, 3U), kind.anisotropic}, seed, all);
       for (Cell &cell : space->mesh.cells)
         cell.solution.set_degree(cell.degree() + 2);
       space->commit_degrees();

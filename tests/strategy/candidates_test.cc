@@ -13,7 +13,8 @@ namespace hpmin::internal
       {Shape::quadrilateral, {1, 4, 15, 8, 15, 24, 27, 60, 71, 80}}};
     for (const auto &[shape, expected] : counts)
       for (unsigned p = 1; p <= expected.size(); ++p)
-        EXPECT_EQ(equal_cost_splits(shape, p).size(), expected[p - 1]) << unsigned(shape) << ' ' << p;
+        EXPECT_EQ(equal_cost_splits(shape, p).size(), expected[p - 1])
+          << unsigned(shape) << ' ' << p;
   }
 
   TEST(Candidates, SamplesAreDistinctAffordableAndRepeatable)
@@ -21,7 +22,8 @@ namespace hpmin::internal
     for (const Shape shape : {Shape::triangle, Shape::quadrilateral, Shape::hexahedron})
     {
       std::mt19937_64 first(7), second(7);
-      const std::vector<Refinement> samples = sample_splits(shape, 5, 10, first), again = sample_splits(shape, 5, 10, second);
+      const std::vector<Refinement> samples = sample_splits(shape, 5, 10, first),
+                                    again = sample_splits(shape, 5, 10, second);
       std::set<std::array<std::uint8_t, 8>> distinct;
       for (unsigned i = 0; i < samples.size(); ++i)
       {

@@ -8,7 +8,8 @@ namespace hpmin::internal
   // In one dimension the error of -u'' = f is that of the best fit of u' by Legendre polynomials.
   TEST(Contest, LeastErrorsMatchTheLegendreSeries)
   {
-    const ProblemFile problem = make_problem({"Dimension=1", "Energy/Density=ux^2 / 2", "Energy/Source=-6*x", "Boundary/Dirichlet=x^3"});
+    const ProblemFile problem = make_problem(
+      {"Dimension=1", "Energy/Density=ux^2 / 2", "Energy/Source=-6*x", "Boundary/Dirichlet=x^3"});
     const auto space = make_space(problem.mesh, 1, false, {});
     space->start(2);
     Functional functional(problem.model, space->mesh, {});
@@ -26,13 +27,17 @@ namespace hpmin::internal
 
   TEST(Contest, TurningTheCellsOfAMeshChangesNoVerdict)
   {
-    const ProblemFile problem = make_problem({"Dimension=3", "Energy/Density=grad2/2 + u^4", "Energy/Source=x*exp(y - z)", "Boundary/Dirichlet=left: y*z"});
+    const ProblemFile problem =
+      make_problem({"Dimension=3", "Energy/Density=grad2/2 + u^4", "Energy/Source=x*exp(y - z)",
+                    "Boundary/Dirichlet=left: y*z"});
     Random random(9);
     std::array<std::map<Position, double>, 2> errors;
     for (const bool turned : {false, true})
     {
-      const auto space = make_space(turned ? scrambled_box(Shape::hexahedron, 2, 0, random)
-                                           : make_box(3, {{}, {1, 1, 1}}, {2, 2, 2}, CellChoice::automatic), 1, false, {});
+      const auto space =
+        make_space(turned ? scrambled_box(Shape::hexahedron, 2, 0, random)
+                          : make_box(3, {{}, {1, 1, 1}}, {2, 2, 2}, CellChoice::automatic),
+                   1, false, {});
       space->start(2);
       std::vector<Refinement> wishes(8, {0, {3}});
       wishes[1] = {7, {2, 2, 2, 2, 2, 2, 2, 2}};

@@ -7,8 +7,8 @@
 
 namespace hpmin::internal
 {
-  Polynomial random_polynomial(const Shape shape, const unsigned degree, const unsigned n_components,
-                               Random &random)
+  Polynomial random_polynomial(const Shape shape, const unsigned degree,
+                               const unsigned n_components, Random &random)
   {
     Polynomial result(shape, degree, n_components);
     for (double &coefficient : result.coefficients)
@@ -34,11 +34,13 @@ namespace hpmin::internal
     return interpret(parameters, "");
   }
 
-  CoarseMesh scrambled_box(const Shape shape, const unsigned n, const double distortion, Random &random)
+  CoarseMesh scrambled_box(const Shape shape, const unsigned n, const double distortion,
+                           Random &random)
   {
     const unsigned dim = dimension(shape);
-    CoarseMesh mesh = make_box(dim, {{}, {1, 1, 1}}, {n, n, n},
-                               shape == Shape::triangle ? CellChoice::triangles : CellChoice::automatic);
+    CoarseMesh mesh =
+      make_box(dim, {{}, {1, 1, 1}}, {n, n, n},
+               shape == Shape::triangle ? CellChoice::triangles : CellChoice::automatic);
     for (Position &x : mesh.vertices)
       for (unsigned d = 0; d < dim; ++d)
         if (const double shift = distortion / n * uniform(random); x[d] > 0 && x[d] < 1)
@@ -51,7 +53,8 @@ namespace hpmin::internal
         const unsigned a = random() % dim, b = (a + 1) % dim;
         const std::vector<unsigned> old = cell.vertices;
         for (unsigned v = 0; v < old.size(); ++v)
-          cell.vertices[v] = old[(v & ~(1U << a | 1U << b)) | (v >> b & 1) << a | (~v >> a & 1) << b];
+          cell.vertices[v] =
+            old[(v & ~(1U << a | 1U << b)) | (v >> b & 1) << a | (~v >> a & 1) << b];
       }
     return mesh;
   }
@@ -68,7 +71,8 @@ namespace hpmin::internal
       {
         Random random(stable_hash(concat(seed, round, space->mesh.cells[c].address)));
         if (random() % (kind.anisotropic ? 2 : 5) == 0)
-          wishes[c].cut = kind.anisotropic ? 1 + random() % 3 : reference_cell(coarse.shape).full_cut();
+          wishes[c].cut =
+            kind.anisotropic ? 1 + random() % 3 : reference_cell(coarse.shape).full_cut();
         for (std::uint8_t &degree : wishes[c].degrees)
           degree = 1 + random() % kind.max_degree;
       }
@@ -104,7 +108,8 @@ namespace hpmin::internal
     }
 
     const bool inside =
-      std::all_of(unit.begin(), unit.end(), [](const double t) { return std::abs(t - 0.5) < 0.5 + 1e-10; }) &&
+      std::all_of(unit.begin(), unit.end(),
+                  [](const double t) { return std::abs(t - 0.5) < 0.5 + 1e-10; }) &&
       (geometry.shape != Shape::triangle || unit[0] + unit[1] < 1 + 1e-10) &&
       Box{geometry.at(unit), x}.diameter() < 1e-12;
     return inside ? std::optional(unit) : std::nullopt;

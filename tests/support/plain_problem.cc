@@ -17,7 +17,8 @@ namespace hpmin::internal
 {
   namespace dd = dealii;
 
-  std::array<double, 10> plain_integrand(const Model &model, const Position &x, const PlainProblem::State &state)
+  std::array<double, 10> plain_integrand(const Model &model, const Position &x,
+                                         const PlainProblem::State &state)
   {
     std::array<double, 10> out{};
     double source = 0;
@@ -34,7 +35,10 @@ namespace hpmin::internal
 
     Iterator cell(const unsigned c) const { return {&triangulation, 0, int(c), &dofs}; }
 
-    const dd::Mapping<2> &mapping() const { return cell(0)->reference_cell().get_default_linear_mapping<2>(); }
+    const dd::Mapping<2> &mapping() const
+    {
+      return cell(0)->reference_cell().get_default_linear_mapping<2>();
+    }
 
     Position unit_point(const unsigned c, const Position &x) const
     {
@@ -75,12 +79,14 @@ namespace hpmin::internal
         std::vector<unsigned> &corners = data[c].vertices = {};
         for (unsigned v = 0; v < n_modes(shape, 1); ++v)
         {
-          corners.push_back(numbers.try_emplace(cells[c].vertices[v], vertices.size()).first->second);
+          corners.push_back(
+            numbers.try_emplace(cells[c].vertices[v], vertices.size()).first->second);
           if (corners.back() == vertices.size())
             vertices.push_back(to_point<2>(cells[c].geometry.at_vertex(v)));
         }
         const bool is_mirrored = dd::cross_product_2d(vertices[corners[2]] - vertices[corners[0]]) *
-                                   (vertices[corners[1]] - vertices[corners[0]]) < 0;
+                                   (vertices[corners[1]] - vertices[corners[0]]) <
+                                 0;
         for (unsigned v = 0; is_mirrored && v + 1 < corners.size(); v += 2)
           std::swap(corners[v], corners[v + 1]);
       }
@@ -95,23 +101,29 @@ namespace hpmin::internal
       for (unsigned coarse = 0; coarse < cells.size(); ++coarse)
         for (const HangingVertex &hanging : cells[coarse].hanging)
           for (unsigned fine = 0; fine < cells.size(); ++fine)
-            for (unsigned i = 0; fine != coarse && cells[fine].locate(hanging.vertex) && i < indices(fine).size(); ++i)
+            for (unsigned i = 0;
+                 fine != coarse && cells[fine].locate(hanging.vertex) && i < indices(fine).size();
+                 ++i)
             {
-              const auto x = mapping().transform_unit_to_real_cell(cell(fine), cell(fine)->get_fe().unit_support_point(i));
+              const auto x = mapping().transform_unit_to_real_cell(
+                cell(fine), cell(fine)->get_fe().unit_support_point(i));
               const auto unit = to_point<2>(unit_point(coarse, to_position(x)));
               const std::vector<dd::types::global_dof_index> masters = indices(coarse);
               const auto dof = indices(fine)[i];
-              if (std::isnan(unit[0]) || constraints.is_constrained(dof) || std::count(masters.begin(), masters.end(), dof) > 0)
+              if (std::isnan(unit[0]) || constraints.is_constrained(dof) ||
+                  std::count(masters.begin(), masters.end(), dof) > 0)
                 continue;
               constraints.add_line(dof);
               for (unsigned j = 0; j < masters.size(); ++j)
-                if (const double weight = cell(coarse)->get_fe().shape_value(j, unit); std::abs(weight) > 1e-11)
+                if (const double weight = cell(coarse)->get_fe().shape_value(j, unit);
+                    std::abs(weight) > 1e-11)
                   constraints.add_entry(dof, masters[j], weight);
             }
     }
 
     /// Solves for the DoFs that have a diagonal entry and are not fixed.
-    dd::Vector<double> solve_linear(const dd::FullMatrix<double> &matrix, dd::Vector<double> b) const
+    dd::Vector<double> solve_linear(const dd::FullMatrix<double> &matrix,
+                                    dd::Vector<double> b) const
     {
       dd::LAPACKFullMatrix<double> lu(b.size());
       const auto is_free = [&](const unsigned i) { return matrix(i, i) > 1e-20 && !fixed[i]; };
@@ -136,7 +148,8 @@ namespace hpmin::internal
         for (unsigned f = 0; f < reference_cell(shape).faces.size(); ++f)
           for (unsigned q = 0; cells[c].boundary[f] != Cell::interior && q < n_points[c]; ++q)
           {
-            const Position x = cells[c].geometry.at(quadrature({shape, n_points[c], Rule::face + f}).points[q]);
+            const Position x =
+              cells[c].geometry.at(quadrature({shape, n_points[c], Rule::face + f}).points[q]);
             const auto unit = to_point<2>(unit_point(c, x));
             dd::Vector<double> shapes(indices(c).size());
             for (unsigned i = 0; i < shapes.size(); ++i)
@@ -159,7 +172,8 @@ namespace hpmin::internal
       for (unsigned c = 0; c < cells.size(); ++c)
       {
         dd::FEValues<2> fe(mapping(), cell(c)->get_fe(), rule(c),
-                           dd::update_values | dd::update_gradients | dd::update_quadrature_points | dd::update_JxW_values);
+                           dd::update_values | dd::update_gradients | dd::update_quadrature_points |
+                             dd::update_JxW_values);
         fe.reinit(cell(c));
         const auto dof = indices(c);
         dd::FullMatrix<double> local(dof.size());
@@ -170,18 +184,21 @@ namespace hpmin::internal
           State state{};
           for (const unsigned i : fe.dof_indices())
           {
-            shapes.push_back({fe.shape_value(i, q), fe.shape_grad(i, q)[0], fe.shape_grad(i, q)[1]});
+            shapes.push_back(
+              {fe.shape_value(i, q), fe.shape_grad(i, q)[0], fe.shape_grad(i, q)[1]});
             add_scaled(state.data(), solution[dof[i]], shapes[i].data(), 3);
           }
           const auto w = plain_integrand(model, to_position(fe.quadrature_point(q)), state);
-          const std::array<State, 3> hessian = {{{w[4], w[5], w[6]}, {w[5], w[7], w[8]}, {w[6], w[8], w[9]}}};
+          const std::array<State, 3> hessian = {
+            {{w[4], w[5], w[6]}, {w[5], w[7], w[8]}, {w[6], w[8], w[9]}}};
           for (const unsigned i : fe.dof_indices())
             for (unsigned k = 0; k < 3; ++k)
             {
               local_residual[i] -= w[1 + k] * shapes[i][k] * fe.JxW(q);
               for (const unsigned j : fe.dof_indices())
-                local(i, j) += shapes[i][k] * fe.JxW(q) *
-                               std::inner_product(hessian[k].begin(), hessian[k].end(), shapes[j].begin(), 0.);
+                local(i, j) +=
+                  shapes[i][k] * fe.JxW(q) *
+                  std::inner_product(hessian[k].begin(), hessian[k].end(), shapes[j].begin(), 0.);
             }
         }
         constraints.distribute_local_to_global(local, local_residual, dof, matrix, residual);
@@ -226,7 +243,10 @@ namespace hpmin::internal
 
   PlainProblem::~PlainProblem() = default;
 
-  unsigned PlainProblem::n_dofs() const { return self->dofs.n_dofs() - self->constraints.n_constraints(); }
+  unsigned PlainProblem::n_dofs() const
+  {
+    return self->dofs.n_dofs() - self->constraints.n_constraints();
+  }
 
   void PlainProblem::solve(const std::function<double(unsigned, const Position &)> &values)
   {
@@ -237,7 +257,8 @@ namespace hpmin::internal
 
   PlainProblem::State PlainProblem::state(const unsigned c, const Position &x) const
   {
-    dd::FEValues<2> fe(self->mapping(), self->cell(c)->get_fe(), dd::Quadrature<2>(to_point<2>(self->unit_point(c, x))),
+    dd::FEValues<2> fe(self->mapping(), self->cell(c)->get_fe(),
+                       dd::Quadrature<2>(to_point<2>(self->unit_point(c, x))),
                        dd::update_values | dd::update_gradients);
     fe.reinit(self->cell(c));
     std::vector<double> value(1);
@@ -249,7 +270,8 @@ namespace hpmin::internal
 
   std::vector<PlainProblem::Point> PlainProblem::points(const unsigned c) const
   {
-    dd::FEValues<2> fe(self->mapping(), self->cell(c)->get_fe(), self->rule(c), dd::update_quadrature_points | dd::update_JxW_values);
+    dd::FEValues<2> fe(self->mapping(), self->cell(c)->get_fe(), self->rule(c),
+                       dd::update_quadrature_points | dd::update_JxW_values);
     fe.reinit(self->cell(c));
     std::vector<Point> result;
     for (const unsigned q : fe.quadrature_point_indices())
@@ -267,7 +289,9 @@ namespace hpmin::internal
       dd::Tensor<1, 2> normal = dd::cross_product_2d(along) / along.norm();
       normal *= normal * (face->center() - self->cell(c)->center()) > 0 ? 1 : -1;
       for (unsigned q = 0; q < line.size(); ++q)
-        result.push_back({to_position(face->vertex(0) + line.point(q)[0] * along), line.weight(q) * along.norm(), {normal[0], normal[1]}});
+        result.push_back({to_position(face->vertex(0) + line.point(q)[0] * along),
+                          line.weight(q) * along.norm(),
+                          {normal[0], normal[1]}});
     }
     return result;
   }

@@ -46,5 +46,6 @@ namespace hpmin::internal
   };
 
   /// The density less source times u, then its 3 first and 6 second derivatives.
-  std::array<double, 10> plain_integrand(const Model &model, const Position &x, const PlainProblem::State &state);
+  std::array<double, 10> plain_integrand(const Model &model, const Position &x,
+                                         const PlainProblem::State &state);
 } // namespace hpmin::internal

@@ -35,10 +35,22 @@ namespace hpmin::detail
     friend Dual operator-(const Dual &a) { return from(-a.fad); }
 
 #define HPMIN_ARITHMETIC(symbol, assignment)                                                       \
-  friend Dual operator symbol(const Dual &a, const Dual &b) { return from(a.fad symbol b.fad); }   \
-  friend Dual operator symbol(const double a, const Dual &b) { return from(a symbol b.fad); }      \
-  friend Dual operator symbol(const Dual &a, const double b) { return from(a.fad symbol b); }      \
-  Dual &operator assignment(const Dual &b) { return *this = *this symbol b; }
+  friend Dual operator symbol(const Dual &a, const Dual &b)                                        \
+  {                                                                                                \
+    return from(a.fad symbol b.fad);                                                               \
+  }                                                                                                \
+  friend Dual operator symbol(const double a, const Dual &b)                                       \
+  {                                                                                                \
+    return from(a symbol b.fad);                                                                   \
+  }                                                                                                \
+  friend Dual operator symbol(const Dual &a, const double b)                                       \
+  {                                                                                                \
+    return from(a.fad symbol b);                                                                   \
+  }                                                                                                \
+  Dual &operator assignment(const Dual &b)                                                         \
+  {                                                                                                \
+    return *this = *this symbol b;                                                                 \
+  }
     HPMIN_ARITHMETIC(+, +=)
     HPMIN_ARITHMETIC(-, -=)
     HPMIN_ARITHMETIC(*, *=)
@@ -46,7 +58,10 @@ namespace hpmin::detail
 #undef HPMIN_ARITHMETIC
 
 #define HPMIN_COMPARISON(symbol)                                                                   \
-  friend bool operator symbol(const Dual &a, const Dual &b) { return a.value() symbol b.value(); }
+  friend bool operator symbol(const Dual &a, const Dual &b)                                        \
+  {                                                                                                \
+    return a.value() symbol b.value();                                                             \
+  }
     HPMIN_COMPARISON(<)
     HPMIN_COMPARISON(<=)
     HPMIN_COMPARISON(>)

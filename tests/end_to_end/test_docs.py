@@ -1,0 +1,70 @@
+"""Every sample in the manual is compiled or run."""
+
+import os
+import re
+import subprocess
+import unittest
+
+from harness import BUILD, MPIEXEC, ROOT, TestCase, cycles
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "doc").glob("*.md"))]
+
+
+def squeezed(text):
+    return "".join(text.split())
+
+
+def samples(language):
+    found = [(page.name, text) for page in PAGES
+             for tag, text in re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(), re.M | re.S)
+             if tag == language]
+    return found
+
+
+class Docs(TestCase):
+    def test_all_samples_are_in_a_language_that_is_checked(self):
+        tags = {tag for page in PAGES for tag in re.findall(r"^```(\w*)\n.*?^```$", page.read_text(), re.M | re.S)}
+        self.assertEqual(tags, {"cpp", "cmake", "prm", "sh"})
+
+    def test_code_is_quoted_from_files_that_tests_compile(self):
+        for language, pattern in (("cpp", "applications/tutorials/*.cc"),
+                                  ("cmake", "tests/package/consumer/CMakeLists.txt")):
+            compiled = squeezed("".join(path.read_text() for path in ROOT.glob(pattern)))
+            for page, text in samples(language):
+                for paragraph in text.split("\n\n"):
+                    self.assertTrue(squeezed(paragraph) in compiled, f"{page}: {paragraph}")
+
+    def test_problem_files_run(self):
+        for page, text in samples("prm"):
+            with self.subTest(page):
+                estimates = self.hpmin(self.write("sample.prm", text), *cycles(5)).column("estimate")
+                self.assertLess(estimates[-1], estimates[0] / 3)
+
+    def test_commands_run(self):
+        for name in ("applications", "bootstrap"):
+            (self.folder / name).symlink_to(ROOT / name)
+        (self.folder / "build").symlink_to(BUILD)
+        self.write("bin/sbatch", '#!/bin/sh\nexec sh "$@"\n').chmod(0o755)
+        self.write("bin/srun", f'#!/bin/sh\nexec {MPIEXEC} -n 2 "$@"\n').chmod(0o755)
+        environment = {**os.environ, "PATH": f"{self.folder}/bin:{BUILD}/bin:{os.environ['PATH']}"}
+        for page, text in samples("sh"):
+            for line in text.replace("\\\n", "").splitlines():
+                if line.startswith("./bootstrap"):  # it builds, so it cannot run inside the tests
+                    self.assertIn(line.split("#")[0].strip(), (ROOT / ".ci" / "run").read_text(), page)
+                else:
+                    result = subprocess.run(line, shell=True, cwd=self.folder, env=environment,
+                                            capture_output=True, text=True)
+                    self.assertEqual(result.returncode, 0, f"{page}: {line}\n{result.stderr}")
+
+    def test_the_parameter_reference_is_current(self):
+        self.assertEqual((ROOT / "doc" / "parameters.md").read_text(),
+                         subprocess.check_output([BUILD / "bin" / "hpmin", "--print-reference"], text=True))
+
+    def test_links_lead_somewhere(self):
+        for page in PAGES:
+            for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
+                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,17 @@
+// The Gmsh, UCD and VTK readers: the first bytes choose among them.
+
+#include "mesh/mesh_file.h"
+
+#include <cstdint>
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
+try
+{
+  using namespace hpmin::internal;
+  make_coarse_mesh(parse_mesh(std::string(data, data + size), "input"), CellChoice(size % 3));
+  return 0;
+}
+catch (const hpmin::InputError &)
+{
+  return 0;
+}

@@ -1,0 +1,25 @@
+// Problem files in both syntaxes, with their lists of constants, parts and components.
+
+#include "io/model_input.h"
+#include "mesh/shapes.h"
+
+#include <cstdint>
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
+try
+{
+  using namespace hpmin::internal;
+  static const CoarseMesh mesh = make_box(2, {{}, {1, 1}}, {1, 1}, CellChoice::automatic);
+  Parameters parameters;
+  parameters.parse(std::string(data, data + size), "input", std::nullopt);
+  parameters.choice(Key::strategy);
+  parameters.to_prm(false);
+  Model model(2, 1 + size % 2);
+  ExactSolution exact;
+  read_model(parameters, mesh, model, exact);
+  return 0;
+}
+catch (const hpmin::InputError &)
+{
+  return 0;
+}

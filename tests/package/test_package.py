@@ -1,0 +1,62 @@
+"""A project outside the checkout uses hpmin."""
+
+import json
+import os
+import shutil
+import subprocess
+import unittest
+from pathlib import Path
+
+from harness import BUILD, ROOT, TestCase
+
+
+class Package(TestCase):
+    def call(self, *command):
+        result = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
+        self.assertEqual(result.returncode, 0, result.stdout[-3000:] + result.stderr[-3000:])
+        return result.stdout
+
+    def consume(self, *options):
+        shutil.copytree(Path(__file__).parent / "consumer", self.folder / "app")
+        shutil.copy(ROOT / "applications" / "tutorials" / "own_energy.cc", self.folder / "app")
+        self.call("cmake", "-S", "app", "-B", "build", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", *options)
+        self.call("cmake", "--build", "build", "--parallel", str(os.cpu_count()))
+        self.assertIn("The energy is off by", self.call("build/own_energy"))
+
+        commands = json.loads((self.folder / "build" / "compile_commands.json").read_text())
+        own, = (entry["command"] for entry in commands if entry["file"].endswith("own_energy.cc"))
+        self.assertNotRegex(own, r" -W| -O| -march| -f")
+        return [entry["file"] for entry in commands]
+
+    def test_the_installed_package_after_a_move(self):
+        self.call("cmake", "--install", BUILD, "--prefix", "first")
+        prefix = (self.folder / "first").rename(self.folder / "moved here")
+        for path in prefix.rglob("*.cmake"):
+            self.assertNotIn(str(ROOT), path.read_text())
+        self.consume(f"-DCMAKE_PREFIX_PATH={prefix}")
+
+        self.call(prefix / "bin" / "hpmin", prefix / "share" / "hpmin" / "problems" / "torsion.prm")
+        self.call(prefix / "bin" / "hpmin-plot", "output/torsion")
+        self.assertTrue((self.folder / "output" / "torsion" / "mesh.png").exists())
+
+    def test_fetch_content_from_a_git_url(self):
+        for part in ("cmake", "include", "source", "applications", "tests"):
+            shutil.copytree(ROOT / part, self.folder / "hpmin" / part)
+        shutil.copy(ROOT / "CMakeLists.txt", self.folder / "hpmin")
+        git = ["git", "-C", "hpmin", "-c", "user.name=test", "-c", "user.email=test@localhost"]
+        for arguments in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Copy hpmin"]):
+            self.call(*git, *arguments)
+        compiled = self.consume(f"-Dhpmin_url=file://{self.folder}/hpmin")
+        self.assertEqual([name for name in compiled if "/tests/" in name or "/applications/" in name], [])
+
+    def test_the_debian_package(self):
+        self.call("cpack", "--config", BUILD / "CPackConfig.cmake")
+        package, = self.folder.glob("hpmin_*.deb")
+        self.assertIn("libdeal.ii-dev", self.call("dpkg-deb", "--field", package, "Depends"))
+        self.call("dpkg-deb", "--extract", package, "root")
+        self.assertTrue(list((self.folder / "root").rglob("hpminConfig.cmake")))
+        self.assertRegex(self.call("root/usr/bin/hpmin", "--version"), r"hpmin \d+\.\d+\.\d+")
+
+
+if __name__ == "__main__":
+    unittest.main()
