@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean, median
 
-from runs import Run, Step, run_baseline, run_hpmin
+from runs import Run, run_baseline, run_hpmin
 
 ANISOTROPIC = ("Adaptivity/Anisotropic=true",)
 
@@ -54,16 +54,13 @@ class Result:
     runs: list[Run]
 
     @property
-    def last(self) -> Step:
-        return self.runs[0].steps[-1]
-
-    @property
     def seconds(self) -> float:
         return median(run.steps[-1].seconds for run in self.runs)
 
     @property
-    def megabytes(self) -> float:
-        return median(run.megabytes for run in self.runs)
+    def figures(self) -> tuple[int, float, float]:
+        """DoFs, seconds and megabytes."""
+        return self.runs[0].steps[-1].dofs, self.seconds, median(run.megabytes for run in self.runs)
 
 
 def fastest_strategy(programs: Path, case: Case) -> list[str]:
@@ -100,11 +97,12 @@ def compare(programs: Path, repeats: int) -> dict[str, tuple[Result, Result]]:
     for case in CASES:
         ours, theirs = results[case.title] = measure(programs, case, repeats)
         row = case.title
-        for value, style in ((lambda r: r.last.dofs, ","), (lambda r: r.seconds, ".3f"),
-                             (lambda r: r.megabytes, ".0f")):
-            row += f" | {value(ours):{style}} | "
-            row += f"{value(theirs):{style}} | {value(ours) / value(theirs):.2f}" if theirs.runs \
-                else "|"
+        for i, style in enumerate((",", ".3f", ".0f")):
+            row += f" | {ours.figures[i]:{style}} | "
+            if theirs.runs:
+                row += f"{theirs.figures[i]:{style}} | {ours.figures[i] / theirs.figures[i]:.2f}"
+            else:
+                row += "|"
         print(f"| {row} |", flush=True)
 
     contested = {title: pair for title, pair in results.items()

@@ -11,11 +11,11 @@ ITERATIVE = "Solver/Linear solver=iterative"
 
 def threads(programs: Path, repeats: int) -> None:
     print("| Contest of | 1 thread, s | 2 threads, s | Speed-up |\n|---|---|---|---|")
-    for problem, settings in (("lshape", []), ("example-2", []), ("wave", []),
-                              ("fichera", ["Adaptivity/Tolerance=1e-2"])):
+    for problem in ("lshape", "example-2", "wave", "fichera"):
+        settings = ["Adaptivity/Tolerance=1e-2"] * (problem == "fichera")
         pairs = [[run_hpmin(programs, problem, settings, threads=n).phases["contest"]
                   for n in (1, 2)] for _ in range(repeats)]
-        one, two = map(median, zip(*pairs))
+        one, two = (median(pair[i] for pair in pairs) for i in (0, 1))
         print(f"| {problem} | {one:.2f} | {two:.2f} | {one / two:.2f} |", flush=True)
 
 

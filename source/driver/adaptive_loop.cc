@@ -132,6 +132,11 @@ namespace hpmin::internal
     cycle = last;
     size = measure_solution(space.mesh, *functional, HUGE_VAL, space.communicator);
     is_solved = true;
+
+    // The limit on the degree may have been lowered.
+    for (Cell &cell : space.mesh.cells)
+      if (cell.verdict.winner.degrees[0] > max_degree(settings, dimension(cell.shape())))
+        cell.verdict = {};
     compete();
   }
 } // namespace hpmin::internal

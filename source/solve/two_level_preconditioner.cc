@@ -2,7 +2,6 @@
 
 #include "base/threads.h"
 
-#include <Epetra_Import.h>
 #include <ml_MultiLevelPreconditioner.h>
 
 #include <unordered_map>
@@ -38,58 +37,91 @@ namespace hpmin::internal
   TwoLevelPreconditioner::TwoLevelPreconditioner(const DistributedSystem &system,
                                                  const unsigned n_components)
   {
-    std::unordered_map<std::uint64_t, unsigned> star_of;
     std::vector<int> components;
-    int first = 0;
+    unsigned first = 0;
     for (const SharedEntity &entity : system.skeleton.owned_entities())
     {
-      const int n = int(entity.n_unknowns(n_components));
-      for (unsigned v = 0; v < n_modes(entity.shape, 1) && n > 0; ++v)
-      {
-        const unsigned star = star_of.try_emplace(entity.key[v], stars.size()).first->second;
-        stars.resize(star_of.size());
-        for (int i = first; i < first + n; ++i)
-          stars[star].unknowns.push_back(i);
-      }
       for (unsigned c = 0, i = first; c < n_components && entity.shape == Shape::point; ++c)
         if (entity.fixed_by[c] == SharedEntity::free)
         {
           vertex_unknowns.push_back(int(i++));
           components.push_back(int(c));
         }
-      first += n;
+      first += entity.n_unknowns(n_components);
     }
+    find_stars(system);
     invert_stars(system);
     build_coarse_level(system, components, n_components);
   }
 
   TwoLevelPreconditioner::~TwoLevelPreconditioner() = default;
 
+  void TwoLevelPreconditioner::find_stars(const DistributedSystem &system)
+  {
+    std::unordered_map<int, int> places;
+    std::vector<int> foreign;
+    for (const std::vector<std::uint64_t> &unknowns : system.skeleton.stars())
+    {
+      Star &star = stars.emplace_back();
+      for (const std::uint64_t unknown : unknowns)
+        if (const int own = system.owned.LID(int(unknown)); own >= 0)
+          star.unknowns.push_back(own);
+        else
+        {
+          const auto [entry, is_new] = places.try_emplace(unknown, system.owned.NumMyElements() + foreign.size());
+          if (is_new)
+            foreign.push_back(int(unknown));
+          star.unknowns.push_back(entry->second);
+        }
+    }
+    borrowed = std::make_unique<Epetra_Import>(
+      Epetra_Map(-1, int(foreign.size()), foreign.data(), 0, *system.epetra_communicator), system.owned);
+  }
+
   void TwoLevelPreconditioner::invert_stars(const DistributedSystem &system)
   {
-    const Epetra_CrsMatrix &matrix = *system.matrix;
-    parallel_for(stars.size(),
-                 [&](const std::size_t s)
-                 {
-                   // The owned unknowns come first in the column map, in their own order.
-                   static thread_local std::vector<int> place;
-                   place.resize(matrix.NumMyCols(), -1);
-                   const std::vector<int> &unknowns = stars[s].unknowns;
-                   const std::size_t n = unknowns.size();
-                   for (std::size_t i = 0; i < n; ++i)
-                     place[unknowns[i]] = int(i);
-                   Doubles block(n * n);
-                   for (std::size_t i = 0; i < n; ++i)
-                     for_each_entry(matrix, unknowns[i],
-                                    [&](const int column, const double value)
-                                    {
-                                      if (place[column] >= 0)
-                                        block[i * n + place[column]] = value;
-                                    });
-                   for (const int unknown : unknowns)
-                     place[unknown] = -1;
-                   stars[s].inverse = invert(std::move(block), n);
-                 });
+    const Epetra_BlockMap &foreign = borrowed->TargetMap();
+    Epetra_CrsMatrix foreign_rows(Copy, Epetra_Map(-1, foreign.NumMyElements(), foreign.MyGlobalElements(), 0, foreign.Comm()), 0);
+    foreign_rows.Import(*system.matrix, *borrowed, Insert);
+    foreign_rows.FillComplete(system.owned, system.owned);
+
+    // For both matrices, the place of each column among the owned and borrowed unknowns. Those of
+    // the other columns come after them.
+    const int n_owned = system.owned.NumMyElements(), n_places = n_owned + foreign.NumMyElements();
+    const std::array<const Epetra_CrsMatrix *, 2> matrices = {system.matrix.get(), &foreign_rows};
+    std::array<std::vector<int>, 2> column_places;
+    for (const unsigned m : {0, 1})
+      for (int column = 0; column < matrices[m]->NumMyCols(); ++column)
+      {
+        const int global = matrices[m]->GCID(column);
+        column_places[m].push_back(system.owned.MyGID(global) ? system.owned.LID(global)
+                                   : foreign.MyGID(global)    ? n_owned + foreign.LID(global)
+                                                              : n_places);
+      }
+
+    parallel_for(stars.size(), [&](const std::size_t s)
+    {
+      static thread_local std::vector<int> in_star;
+      in_star.resize(n_places + 1, -1);
+      const std::vector<int> &unknowns = stars[s].unknowns;
+      const std::size_t n = unknowns.size();
+      for (std::size_t i = 0; i < n; ++i)
+        in_star[unknowns[i]] = int(i);
+      Doubles block(n * n);
+      for (std::size_t i = 0; i < n; ++i)
+      {
+        const bool is_borrowed = unknowns[i] >= n_owned;
+        for_each_entry(*matrices[is_borrowed], unknowns[i] - (is_borrowed ? n_owned : 0),
+                       [&](const int column, const double value)
+                       {
+                         if (const int j = in_star[column_places[is_borrowed][column]]; j >= 0)
+                           block[i * n + j] = value;
+                       });
+      }
+      for (const int unknown : unknowns)
+        in_star[unknown] = -1;
+      stars[s].inverse = invert(std::move(block), n);
+    });
   }
 
   void TwoLevelPreconditioner::build_coarse_level(const DistributedSystem &system,
@@ -149,18 +181,20 @@ namespace hpmin::internal
   void TwoLevelPreconditioner::apply(const Doubles &in, Doubles &out) const
   {
     std::fill(out.begin(), out.end(), 0.);
-    Doubles local, result;
+    Doubles local, result, foreign_in(borrowed->TargetMap().NumMyElements()), foreign_out(foreign_in.size());
+    view(borrowed->TargetMap(), foreign_in).Import(view(borrowed->SourceMap(), in), *borrowed, Insert);
+    const int n_owned = int(in.size());
     const auto pick = [&](const std::vector<int> &unknowns)
     {
       local.resize(unknowns.size());
       result.resize(unknowns.size());
       for (std::size_t i = 0; i < unknowns.size(); ++i)
-        local[i] = in[unknowns[i]];
+        local[i] = unknowns[i] < n_owned ? in[unknowns[i]] : foreign_in[unknowns[i] - n_owned];
     };
     const auto add_result = [&](const std::vector<int> &unknowns)
     {
       for (std::size_t i = 0; i < unknowns.size(); ++i)
-        out[unknowns[i]] += result[i];
+        (unknowns[i] < n_owned ? out[unknowns[i]] : foreign_out[unknowns[i] - n_owned]) += result[i];
     };
 
     for (const auto &[unknowns, inverse] : stars)
@@ -170,6 +204,7 @@ namespace hpmin::internal
       multiply(1, n, n, {local.data(), 0}, inverse.data(), n, result.data(), 0);
       add_result(unknowns);
     }
+    view(borrowed->SourceMap(), out).Export(view(borrowed->TargetMap(), foreign_out), *borrowed, Add);
     if (multigrid)
     {
       pick(vertex_unknowns);

@@ -2,6 +2,8 @@
 
 #include "solve/distributed_system.h"
 
+#include <Epetra_Import.h>
+
 namespace ML_Epetra
 {
   class MultiLevelPreconditioner;
@@ -27,15 +29,17 @@ namespace hpmin::internal
   private:
     struct Star
     {
-      std::vector<int> unknowns;
+      std::vector<int> unknowns; ///< places among the owned unknowns, followed by the borrowed ones
       Doubles inverse;
     };
 
+    void find_stars(const DistributedSystem &system);
     void invert_stars(const DistributedSystem &system);
     void build_coarse_level(const DistributedSystem &system, const std::vector<int> &components,
                             unsigned n_components);
 
     std::vector<Star> stars;
+    std::unique_ptr<Epetra_Import> borrowed; ///< the unknowns of other ranks in this one's stars
     std::vector<int> vertex_unknowns;
     Doubles null_space;
     std::unique_ptr<Epetra_CrsMatrix> coarse_matrix;

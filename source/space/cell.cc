@@ -98,7 +98,7 @@ namespace hpmin::internal
     put_polynomial(bytes, state.load.moments);
     put(bytes, state.load.oscillation, std::uint8_t(state.load.rough), v.winner.cut,
         v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error, v.noise,
-        v.patch_signature, v.age);
+        v.age);
   }
 
   CellState get_state(ByteReader &reader)
@@ -110,7 +110,7 @@ namespace hpmin::internal
     reader.read(state.load.oscillation);
     state.load.rough = reader.get<std::uint8_t>() != 0;
     reader.read(v.winner.cut, v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error,
-                v.noise, v.patch_signature, v.age);
+                v.noise, v.age);
     return state;
   }
 } // namespace hpmin::internal

@@ -36,9 +36,8 @@ namespace hpmin::internal
     double error = 0;    ///< the excess energy of the solution on this cell
     double noise = 0;    ///< the error that round-off alone would cause
 
-    /// Describes the patch at the time of the contest. 0 if the cell has never competed.
-    std::uint64_t patch_signature = 0;
-    std::uint32_t age = 0; ///< cycles since then
+    /// The cycles since the contest. A cell that has not competed yet counts as very old.
+    std::uint32_t age = 1U << 30;
   };
 
   /// Squared norms of the part of the data that is too fine for a cell and its children to see.

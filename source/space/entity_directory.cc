@@ -27,13 +27,12 @@ namespace hpmin::internal
 
   EntityDirectory::EntityDirectory(std::vector<SharedEntity> &entities, const LocalMesh &mesh,
                                    const unsigned n_components, const Communicator &communicator)
-    : communicator(communicator), asked_for(communicator.size())
+    : communicator(communicator), vertex_ends(mesh.global_vertex_ends), asked_for(communicator.size())
   {
-    const std::vector<std::uint64_t> &ends = mesh.global_vertex_ends;
     std::vector<Bytes> requests(communicator.size());
     for (const SharedEntity &entity : entities)
     {
-      keepers.push_back(std::upper_bound(ends.begin(), ends.end(), entity.key[0]) - ends.begin());
+      keepers.push_back(owner(entity.key[0]));
       put(requests[keepers.back()], entity);
     }
     receive(communicator.exchange(std::move(requests)));
@@ -54,6 +53,32 @@ namespace hpmin::internal
     std::vector<ByteReader> readers = readers_of(replies);
     for (unsigned e = 0; e < entities.size(); ++e)
       readers[keepers[e]].read(entities[e]);
+  }
+
+  unsigned EntityDirectory::owner(const std::uint64_t vertex) const
+  {
+    return std::upper_bound(vertex_ends.begin(), vertex_ends.end(), vertex) - vertex_ends.begin();
+  }
+
+  std::vector<std::vector<std::uint64_t>> EntityDirectory::stars(const unsigned n_components) const
+  {
+    std::vector<Bytes> messages(communicator.size());
+    for (const SharedEntity &entity : kept_entities)
+      for (unsigned v = 0, n = entity.n_unknowns(n_components); n > 0 && v < n_modes(entity.shape, 1); ++v)
+        put(messages[owner(entity.key[v])], entity.key[v], entity.first_unknown, n);
+
+    std::vector<std::vector<std::uint64_t>> result;
+    std::unordered_map<std::uint64_t, unsigned> star_of;
+    for (const Bytes &message : communicator.exchange(std::move(messages)))
+      for (ByteReader reader(message); !reader.at_end();)
+      {
+        const unsigned star = star_of.try_emplace(reader.get<std::uint64_t>(), result.size()).first->second;
+        result.resize(star_of.size());
+        auto unknown = reader.get<std::uint64_t>();
+        for (auto n = reader.get<unsigned>(); n > 0; --n)
+          result[star].push_back(unknown++);
+      }
+    return result;
   }
 
   void EntityDirectory::receive(const std::vector<Bytes> &requests)

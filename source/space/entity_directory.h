@@ -63,10 +63,15 @@ namespace hpmin::internal
     /// The entities whose unknowns this rank owns, in the order of these.
     const std::vector<SharedEntity> &kept() const { return kept_entities; }
 
+    /// For each vertex that this rank owns, the unknowns of all entities that have it.
+    std::vector<std::vector<std::uint64_t>> stars(unsigned n_components) const;
+
   private:
+    unsigned owner(std::uint64_t vertex) const;
     void receive(const std::vector<Bytes> &requests);
 
     Communicator communicator;
+    std::vector<std::uint64_t> vertex_ends; ///< see LocalMesh
     std::vector<unsigned> keepers; ///< by entity
     std::vector<SharedEntity> kept_entities;
     std::vector<std::vector<unsigned>> asked_for; ///< by rank, indices of kept entities

@@ -47,6 +47,9 @@ namespace hpmin::internal
     const std::vector<std::uint64_t> &global_numbers() const { return global_unknowns; }
     const std::vector<SharedEntity> &owned_entities() const { return directory->kept(); }
 
+    /// Collective. See EntityDirectory::stars().
+    std::vector<std::vector<std::uint64_t>> stars() const { return directory->stars(n_components); }
+
     const std::vector<Use> &uses_by_owned_cells() const { return uses; }
     const SharedEntity &entity(const Use &use) const { return entities[use.entity]; }
 

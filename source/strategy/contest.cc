@@ -9,20 +9,8 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// A stale verdict is renewed after this many cycles, however little it promises.
+    /// A verdict is renewed after this many cycles, however little it promises.
     constexpr unsigned oldest_verdict = 8;
-
-    /// Changes when the cell or one of its face neighbours does, and is never 0.
-    std::uint64_t patch_signature(const LocalMesh &mesh, const unsigned c)
-    {
-      const auto signature = [](const Cell &cell)
-      { return stable_hash(cell.address + char(cell.degree())); };
-      std::uint64_t sum = signature(mesh.cells[c]);
-      for (unsigned f = 0; f < reference_cell(mesh.cells[c].shape()).faces.size(); ++f)
-        for (const unsigned neighbour : mesh.neighbours(c, f))
-          sum += signature(mesh.cells[neighbour]);
-      return sum | 1;
-    }
 
     bool can_refine(const Verdict &verdict)
     {
@@ -96,11 +84,10 @@ namespace hpmin::internal
     return communicator.sum(result);
   }
 
-  bool MeshContest::compete(LocalMesh &mesh, const std::vector<unsigned> &cells,
+  bool MeshContest::compete(LocalMesh &mesh, std::vector<unsigned> order,
                             const unsigned cycle) const
   {
     // The dearest cells go first, so that no thread is left with one of them at the end.
-    std::vector<unsigned> order = cells;
     std::stable_sort(order.begin(), order.end(),
                      [&](const unsigned a, const unsigned b)
                      { return mesh.cells[a].degree() > mesh.cells[b].degree(); });
@@ -111,46 +98,31 @@ namespace hpmin::internal
                           {
                             Verdict &verdict = mesh.cells[order[i]].verdict;
                             verdict = judge(context, rules, mesh, order[i], cycle);
-                            verdict.patch_signature = patch_signature(mesh, order[i]);
+                            verdict.age = 0;
                           });
-    return communicator.any(!cells.empty());
+    return communicator.any(!order.empty());
   }
 
   void MeshContest::run(LocalMesh &mesh, const unsigned cycle, const bool thorough) const
   {
-    const auto cells_where = [&](const auto &condition)
+    const auto renew = [&](const auto &is_due)
     {
       std::vector<unsigned> cells;
       for (unsigned c = 0; c < mesh.n_owned; ++c)
-        if (condition(c, mesh.cells[c].verdict))
+        if (const Verdict &verdict = mesh.cells[c].verdict; verdict.age > 0 && is_due(verdict))
           cells.push_back(c);
-      return cells;
+      return compete(mesh, std::move(cells), cycle);
     };
 
-    const auto is_stale = [&](const unsigned c)
-    { return mesh.cells[c].verdict.patch_signature != patch_signature(mesh, c); };
-
     const bool all = thorough || rules.settings.strategy == Strategy::paper;
-    compete(mesh,
-            cells_where(
-              [&](const unsigned c, const Verdict &verdict)
-              {
-                return verdict.patch_signature == 0 || (all && verdict.age > 0) ||
-                       (verdict.age >= oldest_verdict && is_stale(c)) ||
-                       verdict.winner.degrees[0] > rules.max_degree;
-              }),
-            cycle);
+    renew([&](const Verdict &verdict) { return all || verdict.age >= oldest_verdict; });
 
-    // A contest sees the residual on its patch, which changes little while the patch stays as it
-    // is. Refining a neighbour mostly takes error away, so a stale verdict is worth renewing only
-    // when it would get its cell marked.
+    // Refining elsewhere mostly takes error away from a cell. So an old verdict is worth renewing
+    // only when it would get its cell marked.
     for (bool renewed = !all; renewed;)
     {
       const double least = threshold(largest(mesh, priority));
-      renewed = compete(mesh,
-                        cells_where([&](const unsigned c, const Verdict &verdict)
-                                    { return verdict.priority > least && is_stale(c); }),
-                        cycle);
+      renewed = renew([&](const Verdict &verdict) { return verdict.priority > least; });
     }
   }
 

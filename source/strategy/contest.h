@@ -38,7 +38,7 @@ namespace hpmin::internal
     std::optional<StopReason> dead_end(const LocalMesh &mesh) const;
 
   private:
-    bool compete(LocalMesh &mesh, const std::vector<unsigned> &cells, unsigned cycle) const;
+    bool compete(LocalMesh &mesh, std::vector<unsigned> order, unsigned cycle) const;
 
     double threshold(double largest_value) const;
 

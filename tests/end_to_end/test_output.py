@@ -45,7 +45,8 @@ class Output(TestCase):
     def test_every_kind_of_run_is_drawn_whatever_its_name(self):
         runs = [self.hpmin(problem, *settings, *cycles(4), ranks=ranks, output=self.folder / name)
                 for problem, settings, ranks, name in [
-                    ("example-1", [], 1, r"_a $\broken{$"), ("lshape", [TRIANGLES], 2, "é <b>"), ("fichera", [], 1, "c")]]
+                    ("example-1", [], 1, r"_a $\broken{$"), ("lshape", [TRIANGLES], 2, "é <b>"),
+                    ("fichera", [], 1, "c")]]
         for run in runs:
             self.assertEqual(self.plot(run.folder).stderr, "")
             for name in ("convergence", "mesh", "solution"):

@@ -39,13 +39,15 @@ class ProblemFiles(TestCase):
                 "crlf": CLEAN.replace("\n", "\r\n"), "cr": CLEAN.replace("\n", "\r"),
                 "tabs": CLEAN.replace(" = ", "\t=\t").replace("set ", "set\t"),
                 "case": CLEAN.replace("set Strategy = paper", "SET strategy = Paper").replace("Energy", "ENERGY"),
-                "power": CLEAN.replace("^", "**"), "minus": CLEAN.replace("-", "\u2212").replace(" * ", "\u00a0*\u00a0"),
+                "power": CLEAN.replace("^", "**"),
+                "minus": CLEAN.replace("-", "\u2212").replace(" * ", "\u00a0*\u00a0"),
                 "continued": CLEAN.replace("+ u", "\\\n + u"), "included": "include rest.prm",
                 "windows path": CLEAN.replace("my meshes/carré.msh", '"my meshes\\carré.msh"'),
                 "as written": (clean.folder / "parameters.prm").read_text(),
                 "json": json.dumps({"Constants": "a = -2", "Mesh": {"File": "my meshes/carré.msh"},
                                     "Energy": {"Density": "grad2 / 2 + u^2", "Source": "a * x - 0.5"},
-                                    "Adaptivity": {"Strategy": {"value": "paper", "pattern": "0"}, "Max_20DoFs": 1000}})}.items():
+                                    "Adaptivity": {"Strategy": {"value": "paper", "pattern": "0"},
+                                                   "Max_20DoFs": 1000}})}.items():
             with self.subTest(name):
                 self.assertEqual(self.run_file(content).column("energy"), clean.column("energy"))
 
@@ -57,7 +59,8 @@ class ProblemFiles(TestCase):
     def test_each_mistake_gets_one_message_with_its_place(self):
         for old, new, message in [
                 ("Density", "Densty", "7:7: unknown key 'Densty' in the section Energy. Did you mean 'Density'?"),
-                ("Source ", "Dirichlet", "8:7: unknown key 'Dirichlet' in the section Energy. It belongs in the section Boundary"),
+                ("Source ", "Dirichlet",
+                 "8:7: unknown key 'Dirichlet' in the section Energy. It belongs in the section Boundary"),
                 ("Energy", "Enrgy", "6:12: unknown section 'Enrgy'. Did you mean 'Energy'?"),
                 ("= paper", "= papr", "11:18: 'papr' is no choice for Strategy. Did you mean 'paper'?"),
                 ("grad2 /", "grad /", "7:17: unknown name 'grad'. Did you mean 'grad2'?"),

@@ -109,10 +109,11 @@ class TestCase(unittest.TestCase):
 
     def assertSymmetric(self, result):
         """About y = -x."""
-        def cells(mirror):
-            return sorted((*(f"{t + 0.0:.7e}" for t in mirror(c["x"], c["y"])), c["degree"])
-                          for c in result.cells)
-        self.assertEqual(cells(lambda x, y: (x, y)), cells(lambda x, y: (-y, -x)))
+        cells = result.cells
+        for cell in cells:
+            twin = min(cells, key=lambda other: math.hypot(other["x"] + cell["y"], other["y"] + cell["x"]))
+            self.assertLess(math.hypot(twin["x"] + cell["y"], twin["y"] + cell["x"]), 1e-9 * cell["measure"] ** 0.5)
+            self.assertEqual(twin["degree"], cell["degree"])
 
     def assertSameRun(self, first, second):
         self.assertEqual(first.column("dofs"), second.column("dofs"))

@@ -107,9 +107,11 @@ def vtk(mesh, binary=False, offsets=False):
         data += array(f"CELLS {m + 1} {len(corners)}\nOFFSETS vtktypeint64", "q", ends)
         data += array("CONNECTIVITY vtktypeint64", "q", corners)
     else:
-        data += array(f"CELLS {m} {m + len(corners)}", "i", [v for e in mesh.elements for v in (len(e.nodes), *e.nodes)])
+        data += array(f"CELLS {m} {m + len(corners)}", "i",
+                      [v for e in mesh.elements for v in (len(e.nodes), *e.nodes)])
     data += array(f"CELL_TYPES {m}", "i", [KINDS[e.kind][2] for e in mesh.elements])
-    return data + array(f"CELL_DATA {m}\nSCALARS MaterialID int 1\nLOOKUP_TABLE default", "i", [e.tag for e in mesh.elements])
+    return data + array(f"CELL_DATA {m}\nSCALARS MaterialID int 1\nLOOKUP_TABLE default", "i",
+                        [e.tag for e in mesh.elements])
 
 
 def all_formats(mesh):
