@@ -34,6 +34,7 @@ namespace hpmin::internal
         if (present.count(entry.first) == 0)
         {
           std::vector<std::string> ids;
+          ids.reserve(present.size());
           for (const unsigned id : present)
             ids.push_back(concat(id));
           throw InputError(

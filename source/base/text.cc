@@ -129,7 +129,8 @@ namespace hpmin::internal
     const bool little_endian = start == "\xFF\xFE" || (start.size() == 2 && start[1] == 0);
     std::string text =
       big_endian || little_endian ? from_utf16(bytes, big_endian) : std::string(bytes);
-    while (text.rfind("\xEF\xBB\xBF", 0) == 0)
+    for (unsigned n = 0; n < 2 && text.rfind("\xEF\xBB\xBF", 0) == 0;
+         ++n) // some tools add a second
       text.erase(0, 3);
     if (!text.empty() && text.back() == '\x1A') // the end-of-file mark of DOS
       text.pop_back();

@@ -18,7 +18,7 @@ namespace hpmin::internal
     {
       const auto is_hex = [&](const std::size_t i)
       { return std::isxdigit(static_cast<unsigned char>(name[i])); };
-      for (std::size_t i = 0; i + 2 < name.size(); ++i)
+      for (std::size_t i = 0; i + 2 < std::min<std::size_t>(name.size(), 100); ++i)
         if (name[i] == '_' && is_hex(i + 1) && is_hex(i + 2))
           name.replace(i, 3, 1, char(std::stoi(name.substr(i + 1, 2), nullptr, 16)));
       return name;

@@ -10,6 +10,8 @@ namespace hpmin::internal
 {
   namespace
   {
+    constexpr std::size_t max_setting_length = 100000;
+
     /// Takes a line that is not UTF-8 as Windows-1252, as far as that matters to us.
     std::string to_utf8(const std::string &line)
     {
@@ -33,14 +35,17 @@ namespace hpmin::internal
       return text;
     }
 
-    std::string without_comment(std::string line)
+    std::string without_comment(const std::string &line)
     {
-      for (std::size_t i = 0; (i = line.find('#', i)) != std::string::npos;)
-        if (i > 0 && line[i - 1] == '\\')
-          line.erase(i - 1, 1);
+      std::string result;
+      for (const char c : line)
+        if (c != '#')
+          result += c;
+        else if (!result.empty() && result.back() == '\\')
+          result.back() = '#';
         else
-          line.erase(i);
-      return std::string(line.substr(0, line.find_last_not_of(" \t") + 1));
+          break;
+      return result.substr(0, result.find_last_not_of(" \t") + 1);
     }
 
     /// The declared spelling of a section's name.
@@ -122,6 +127,9 @@ namespace hpmin::internal
                           const std::string_view verbatim)
   {
     const Key key = find_key(section, name);
+    if (value.line.size() > max_setting_length)
+      value.fail(concat("this setting is longer than the limit of ", max_setting_length,
+                        " characters. Shorten it, or state the problem in C++."));
     values[unsigned(key)] = value;
     if (key == Key::file)
       replace(key, std::string(trim(verbatim)));

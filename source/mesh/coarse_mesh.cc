@@ -14,9 +14,8 @@ namespace hpmin::internal
   std::string labels(const std::vector<Part> &parts)
   {
     std::vector<std::string> words;
-    for (const Part &part : parts)
-      words.push_back(words.size() < 50 ? part.label() : "...");
-    words.resize(std::min<std::size_t>(words.size(), 51));
+    for (std::size_t i = 0; i < parts.size() && i <= 50; ++i)
+      words.push_back(i < 50 ? parts[i].label() : "...");
     return join(words);
   }
 

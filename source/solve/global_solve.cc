@@ -12,9 +12,11 @@ namespace hpmin::internal
                                                   const LinearSolver choice,
                                                   const Communicator &communicator)
     {
-      // The numbers of DoFs from which the iterative solver was measured to be the faster.
+      // About the numbers of DoFs from which the iterative solver is the faster.
       const bool alone = communicator.size() == 1;
-      const std::uint64_t limit = model.dim == 3 ? (alone ? 60000 : 10000) : alone ? 300000 : 30000;
+      const std::uint64_t limit = model.dim == 3 ? (alone ? 150000 : 25000)
+                                  : alone        ? 700000
+                                                 : 10000;
       if (choice == LinearSolver::iterative ||
           (choice == LinearSolver::automatic && model.dim > 1 && skeleton.dimension() > limit))
         return make_iterative_solver(skeleton, model.n_components, communicator);

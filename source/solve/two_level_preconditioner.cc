@@ -68,20 +68,24 @@ namespace hpmin::internal
           star.unknowns.push_back(own);
         else
         {
-          const auto [entry, is_new] = places.try_emplace(unknown, system.owned.NumMyElements() + foreign.size());
+          const auto [entry, is_new] =
+            places.try_emplace(unknown, system.owned.NumMyElements() + foreign.size());
           if (is_new)
             foreign.push_back(int(unknown));
           star.unknowns.push_back(entry->second);
         }
     }
     borrowed = std::make_unique<Epetra_Import>(
-      Epetra_Map(-1, int(foreign.size()), foreign.data(), 0, *system.epetra_communicator), system.owned);
+      Epetra_Map(-1, int(foreign.size()), foreign.data(), 0, *system.epetra_communicator),
+      system.owned);
   }
 
   void TwoLevelPreconditioner::invert_stars(const DistributedSystem &system)
   {
     const Epetra_BlockMap &foreign = borrowed->TargetMap();
-    Epetra_CrsMatrix foreign_rows(Copy, Epetra_Map(-1, foreign.NumMyElements(), foreign.MyGlobalElements(), 0, foreign.Comm()), 0);
+    Epetra_CrsMatrix foreign_rows(
+      Copy, Epetra_Map(-1, foreign.NumMyElements(), foreign.MyGlobalElements(), 0, foreign.Comm()),
+      0);
     foreign_rows.Import(*system.matrix, *borrowed, Insert);
     foreign_rows.FillComplete(system.owned, system.owned);
 
@@ -99,29 +103,31 @@ namespace hpmin::internal
                                                               : n_places);
       }
 
-    parallel_for(stars.size(), [&](const std::size_t s)
-    {
-      static thread_local std::vector<int> in_star;
-      in_star.resize(n_places + 1, -1);
-      const std::vector<int> &unknowns = stars[s].unknowns;
-      const std::size_t n = unknowns.size();
-      for (std::size_t i = 0; i < n; ++i)
-        in_star[unknowns[i]] = int(i);
-      Doubles block(n * n);
-      for (std::size_t i = 0; i < n; ++i)
-      {
-        const bool is_borrowed = unknowns[i] >= n_owned;
-        for_each_entry(*matrices[is_borrowed], unknowns[i] - (is_borrowed ? n_owned : 0),
+    parallel_for(stars.size(),
+                 [&](const std::size_t s)
+                 {
+                   static thread_local std::vector<int> in_star;
+                   in_star.resize(n_places + 1, -1);
+                   const std::vector<int> &unknowns = stars[s].unknowns;
+                   const std::size_t n = unknowns.size();
+                   for (std::size_t i = 0; i < n; ++i)
+                     in_star[unknowns[i]] = int(i);
+                   Doubles block(n * n);
+                   for (std::size_t i = 0; i < n; ++i)
+                   {
+                     const bool is_borrowed = unknowns[i] >= n_owned;
+                     for_each_entry(
+                       *matrices[is_borrowed], unknowns[i] - (is_borrowed ? n_owned : 0),
                        [&](const int column, const double value)
                        {
                          if (const int j = in_star[column_places[is_borrowed][column]]; j >= 0)
                            block[i * n + j] = value;
                        });
-      }
-      for (const int unknown : unknowns)
-        in_star[unknown] = -1;
-      stars[s].inverse = invert(std::move(block), n);
-    });
+                   }
+                   for (const int unknown : unknowns)
+                     in_star[unknown] = -1;
+                   stars[s].inverse = invert(std::move(block), n);
+                 });
   }
 
   void TwoLevelPreconditioner::build_coarse_level(const DistributedSystem &system,
@@ -181,8 +187,10 @@ namespace hpmin::internal
   void TwoLevelPreconditioner::apply(const Doubles &in, Doubles &out) const
   {
     std::fill(out.begin(), out.end(), 0.);
-    Doubles local, result, foreign_in(borrowed->TargetMap().NumMyElements()), foreign_out(foreign_in.size());
-    view(borrowed->TargetMap(), foreign_in).Import(view(borrowed->SourceMap(), in), *borrowed, Insert);
+    Doubles local, result, foreign_in(borrowed->TargetMap().NumMyElements()),
+      foreign_out(foreign_in.size());
+    view(borrowed->TargetMap(), foreign_in)
+      .Import(view(borrowed->SourceMap(), in), *borrowed, Insert);
     const int n_owned = int(in.size());
     const auto pick = [&](const std::vector<int> &unknowns)
     {
@@ -194,7 +202,8 @@ namespace hpmin::internal
     const auto add_result = [&](const std::vector<int> &unknowns)
     {
       for (std::size_t i = 0; i < unknowns.size(); ++i)
-        (unknowns[i] < n_owned ? out[unknowns[i]] : foreign_out[unknowns[i] - n_owned]) += result[i];
+        (unknowns[i] < n_owned ? out[unknowns[i]] : foreign_out[unknowns[i] - n_owned]) +=
+          result[i];
     };
 
     for (const auto &[unknowns, inverse] : stars)
@@ -204,7 +213,8 @@ namespace hpmin::internal
       multiply(1, n, n, {local.data(), 0}, inverse.data(), n, result.data(), 0);
       add_result(unknowns);
     }
-    view(borrowed->SourceMap(), out).Export(view(borrowed->TargetMap(), foreign_out), *borrowed, Add);
+    view(borrowed->SourceMap(), out)
+      .Export(view(borrowed->TargetMap(), foreign_out), *borrowed, Add);
     if (multigrid)
     {
       pick(vertex_unknowns);

@@ -97,8 +97,7 @@ namespace hpmin::internal
     put_polynomial(bytes, state.solution);
     put_polynomial(bytes, state.load.moments);
     put(bytes, state.load.oscillation, std::uint8_t(state.load.rough), v.winner.cut,
-        v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error, v.noise,
-        v.age);
+        v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error, v.noise, v.age);
   }
 
   CellState get_state(ByteReader &reader)

@@ -27,7 +27,8 @@ namespace hpmin::internal
 
   EntityDirectory::EntityDirectory(std::vector<SharedEntity> &entities, const LocalMesh &mesh,
                                    const unsigned n_components, const Communicator &communicator)
-    : communicator(communicator), vertex_ends(mesh.global_vertex_ends), asked_for(communicator.size())
+    : communicator(communicator), vertex_ends(mesh.global_vertex_ends),
+      asked_for(communicator.size())
   {
     std::vector<Bytes> requests(communicator.size());
     for (const SharedEntity &entity : entities)
@@ -64,7 +65,8 @@ namespace hpmin::internal
   {
     std::vector<Bytes> messages(communicator.size());
     for (const SharedEntity &entity : kept_entities)
-      for (unsigned v = 0, n = entity.n_unknowns(n_components); n > 0 && v < n_modes(entity.shape, 1); ++v)
+      for (unsigned v = 0, n = entity.n_unknowns(n_components);
+           n > 0 && v < n_modes(entity.shape, 1); ++v)
         put(messages[owner(entity.key[v])], entity.key[v], entity.first_unknown, n);
 
     std::vector<std::vector<std::uint64_t>> result;
@@ -72,7 +74,8 @@ namespace hpmin::internal
     for (const Bytes &message : communicator.exchange(std::move(messages)))
       for (ByteReader reader(message); !reader.at_end();)
       {
-        const unsigned star = star_of.try_emplace(reader.get<std::uint64_t>(), result.size()).first->second;
+        const unsigned star =
+          star_of.try_emplace(reader.get<std::uint64_t>(), result.size()).first->second;
         result.resize(star_of.size());
         auto unknown = reader.get<std::uint64_t>();
         for (auto n = reader.get<unsigned>(); n > 0; --n)

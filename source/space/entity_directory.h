@@ -72,7 +72,7 @@ namespace hpmin::internal
 
     Communicator communicator;
     std::vector<std::uint64_t> vertex_ends; ///< see LocalMesh
-    std::vector<unsigned> keepers; ///< by entity
+    std::vector<unsigned> keepers;          ///< by entity
     std::vector<SharedEntity> kept_entities;
     std::vector<std::vector<unsigned>> asked_for; ///< by rank, indices of kept entities
   };

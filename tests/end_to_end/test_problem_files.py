@@ -72,6 +72,7 @@ class ProblemFiles(TestCase):
                 ("u^2", "uz", "7:29: 'uz' cannot be used here: the problem has Dimension = 2"),
                 ("u^2", "(" * 300 + "u" + ")" * 300, "nested more than 200 deep"),
                 ("u^2", "u" + "+u" * 30000, "longer than the limit of 50000"),
+                ("0.5", "0" + ",0" * 90000, "longer than the limit of 100000"),
                 ("0.5", "0,5", "8:26: this looks like a decimal comma"),
                 ("a = -2", "a = -2,5", "2:24: these digits follow what looks like a decimal comma"),
                 ("a * x", "a * u", "8:21: 'u' cannot be used here"),
