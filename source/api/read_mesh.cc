@@ -3,6 +3,7 @@
 #include "api/access.h"
 #include "base/text.h"
 #include "mesh/mesh_file.h"
+#include "mesh/orientation.h"
 #include "mesh/triangulation.h"
 
 #include <deal.II/distributed/tria_base.h>
@@ -48,11 +49,14 @@ namespace hpmin
         [&]
         {
           const RawMesh raw = parse_mesh(read_file(path, "mesh file", max_mesh_file_size), origin);
-          const bool needs_hypercubes =
-            dim == 2 &&
+          const bool is_p4est =
             dynamic_cast<dealii::parallel::DistributedTriangulationBase<dim> *>(&triangulation);
-          mesh = make_coarse_mesh(raw, needs_hypercubes ? CellChoice::quadrilaterals
-                                                        : CellChoice::automatic);
+          mesh = make_coarse_mesh(raw, is_p4est && dim == 2 ? CellChoice::quadrilaterals
+                                                            : CellChoice::automatic);
+          if (!orient_edges(mesh) && is_p4est)
+            throw InputError(origin +
+                             ": the cells form a twisted ring, which p4est cannot hold. Read "
+                             "them into a serial or a shared triangulation.");
         });
     if (dimension(mesh.shape) != dim)
       throw InputError(concat(origin, ": the cells have dimension ", dimension(mesh.shape),

@@ -2,6 +2,7 @@
 
 #include "io/model_input.h"
 #include "mesh/mesh_file.h"
+#include "mesh/orientation.h"
 #include "mesh/shapes.h"
 #include "strategy/contest.h"
 
@@ -132,6 +133,11 @@ namespace hpmin::internal
         problem.identity["the mesh file's checksum"] = concat(stable_hash(bytes));
         parameters.replace(Key::file, std::filesystem::absolute(path));
       }
+
+      if (!orient_edges(problem.mesh))
+        problem.mesh.notices.emplace_back(
+          "the cells form a twisted ring, which p4est cannot hold, so "
+          "every rank stores the whole mesh");
 
       const unsigned dim = dimension(problem.mesh.shape),
                      chosen = parameters.choice(Key::dimension);

@@ -1,7 +1,7 @@
 #include "mesh/triangulation.h"
 
-#include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/manifold_lib.h>
+#include <deal.II/grid/tria_description.h>
 
 namespace hpmin::internal
 {
@@ -86,8 +86,6 @@ namespace hpmin::internal
       cells[c].vertices = mesh.cells[c].vertices;
       cells[c].material_id = mesh.cells[c].material;
     }
-    if (mesh.shape == Shape::quadrilateral)
-      dealii::GridTools::consistently_order_cells(cells);
     triangulation.create_triangulation(vertices, cells, {});
 
     label_boundary(mesh, triangulation);

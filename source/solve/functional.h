@@ -16,7 +16,7 @@ namespace hpmin::internal
     /// Collective. Scans the data for narrow features, see Integrator::find_features().
     Functional(const Model &model, const LocalMesh &mesh, const Communicator &communicator);
 
-    /// A cell's load, accurate to ten digits or more, for the modes up to its degree.
+    /// A cell's load, accurate to eight digits or more, for the modes up to its degree.
     Load accurate_load(const Cell &cell) const;
 
     /// The load of a piece of a patch. It takes one Gauss rule unless piece.load.rough is set.

@@ -1,5 +1,6 @@
 #include "space/make_space.h"
 
+#include "mesh/orientation.h"
 #include "mesh/triangulation.h"
 #include "space/triangle_space.h"
 
@@ -18,7 +19,8 @@ namespace hpmin::internal
       using Serial = dealii::Triangulation<dim>;
       using Shared = dealii::parallel::shared::Triangulation<dim>;
       const auto smoothing = fits_p4est ? Serial::limit_level_difference_at_vertices
-                                        : Serial::allow_anisotropic_smoothing;
+                             : dim == 2 ? Serial::allow_anisotropic_smoothing
+                                        : Serial::none;
       if (communicator.size() == 1)
         return std::make_unique<Serial>(smoothing);
       if constexpr (dim > 1)
@@ -55,7 +57,7 @@ namespace hpmin::internal
       case Shape::quadrilateral:
         return make<2>(coarse, n_components, !anisotropic, communicator);
       case Shape::hexahedron:
-        return make<3>(coarse, n_components, true, communicator);
+        return make<3>(coarse, n_components, has_consistent_edges(coarse), communicator);
       default:
         return make<1>(coarse, n_components, false, communicator);
     }

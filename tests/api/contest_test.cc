@@ -2,6 +2,7 @@
 
 #include "../applications/tutorials/laplace_solver.h"
 #include "api/vectors.h"
+#include "mesh/orientation.h"
 #include "mesh/triangulation.h"
 #include "solve/errors.h"
 #include "space/skeleton.h"
@@ -10,6 +11,7 @@
 #include <hpmin/contest.h>
 #include <hpmin/density.h>
 
+#include <deal.II/distributed/shared_tria.h>
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_system.h>
 
@@ -72,16 +74,21 @@ namespace hpmin::internal
 
   TEST(ParallelContest, ConstraintsInThreeDimensionsSpanTheContinuousSpace)
   {
-    for (unsigned seed = 0; seed < 3; ++seed)
+    for (unsigned seed = 0; seed < 4; ++seed)
     {
       Random random(seed);
-      dealii::parallel::distributed::Triangulation<3> triangulation(MPI_COMM_WORLD);
-      create_triangulation(scrambled_box(Shape::hexahedron, 2, 0.1, random), triangulation);
+      CoarseMesh coarse = scrambled_box(Shape::hexahedron, 2, 0.1, random);
+      using Shared = dealii::parallel::shared::Triangulation<3>;
+      Shared shared(MPI_COMM_WORLD, Shared::none, false, Shared::partition_zorder);
+      dealii::parallel::distributed::Triangulation<3> forest(MPI_COMM_WORLD);
+      const bool in_p4est = seed % 2 == 0 && orient_edges(coarse);
+      auto &triangulation = in_p4est ? static_cast<dealii::Triangulation<3> &>(forest) : shared;
+      create_triangulation(coarse, triangulation);
       const auto draw = [&](const auto &cell) { return stable_hash(concat(seed, cell->id())); };
       for (unsigned round = 0; round < 2; ++round)
       {
         for (const auto &cell : triangulation.active_cell_iterators())
-          if (cell->is_locally_owned() && draw(cell) % 7 == round)
+          if ((cell->is_locally_owned() || !in_p4est) && draw(cell) % 7 == round)
             cell->set_refine_flag();
         triangulation.execute_coarsening_and_refinement();
       }

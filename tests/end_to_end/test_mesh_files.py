@@ -55,6 +55,12 @@ class MeshFiles(TestCase):
         result = self.on(meshes.gmsh(mesh), *LAPLACE, "Boundary/Dirichlet=7: 0, right side: 2")
         self.assertAlmostEqual(result.last["energy"], 2, places=13)
 
+    def test_unstructured_hexahedra_give_the_same_run_on_two_ranks(self):
+        for mesh in (meshes.cube("tet"), meshes.twisted_ring()):
+            runs = [self.on(meshes.gmsh(mesh), *TORSION, "Mesh/Refinements=1", *cycles(3), ranks=n) for n in (1, 2)]
+            self.assertSameRun(*runs)
+        self.assertIn("twisted ring", runs[1].out)
+
     def test_no_script_is_run(self):
         script = f'SystemCall "touch {self.folder}/ran";\n'
         self.write("mesh.msh.opt", script)

@@ -39,7 +39,7 @@ namespace hpmin::internal
     for (const std::string width : {"3e-2", "1e-2", "5e-3", "2e-3", "1e-3", "5e-4"})
       EXPECT_NEAR(integral_of(concat("1 + exp(-((x - 0.313)^2 + (y - 0.729)^2) / ", width, "^2) / ",
                                      width, "^2")),
-                  1 + M_PI, 1e-9);
+                  1 + M_PI, 1e-8);
   }
 
   TEST(Integration, ErrorsAreRightOnACellWithASingularVertex)

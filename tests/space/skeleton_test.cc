@@ -1,5 +1,6 @@
 // These run on 1, 2 and 3 ranks.
 
+#include "mesh/orientation.h"
 #include "solve/errors.h"
 #include "solve/global_solve.h"
 #include "space/make_space.h"
@@ -14,6 +15,7 @@ namespace hpmin::internal
     const char *name;
     Shape shape;
     RandomMesh refinement;
+    bool for_p4est = false; ///< otherwise turned hexahedra get a shared triangulation
   };
 
   class RandomMeshes : public testing::TestWithParam<MeshKind>
@@ -22,7 +24,11 @@ namespace hpmin::internal
     CoarseMesh coarse(const unsigned seed, const double distortion) const
     {
       Random random(seed);
-      return scrambled_box(shape, shape == Shape::hexahedron ? 2 : 3, distortion, random);
+      CoarseMesh mesh =
+        scrambled_box(shape, shape == Shape::hexahedron ? 2 : 3, distortion, random);
+      if (GetParam().for_p4est)
+        orient_edges(mesh);
+      return mesh;
     }
 
     const Shape shape = GetParam().shape;
@@ -37,7 +43,8 @@ namespace hpmin::internal
                     MeshKind{"quadrilaterals", Shape::quadrilateral, {3, 8, false, 2}},
                     MeshKind{"anisotropic", Shape::quadrilateral, {4, 6, true}},
                     MeshKind{"triangles", Shape::triangle, {3, 12}},
-                    MeshKind{"hexahedra", Shape::hexahedron, {2, 5}}),
+                    MeshKind{"turned_hexahedra", Shape::hexahedron, {2, 5}},
+                    MeshKind{"hexahedra_in_p4est", Shape::hexahedron, {2, 5}, true}),
     [](const auto &info) { return info.param.name; });
 
   TEST_P(RandomMeshes, RandomFunctionsInTheSpaceAreContinuous)

@@ -1,5 +1,6 @@
 #include "support/fixtures.h"
 
+#include "mesh/orientation.h"
 #include "mesh/shapes.h"
 #include "space/make_space.h"
 
@@ -56,6 +57,8 @@ namespace hpmin::internal
           cell.vertices[v] =
             old[(v & ~(1U << a | 1U << b)) | (v >> b & 1) << a | (~v >> a & 1) << b];
       }
+    if (shape == Shape::quadrilateral)
+      orient_edges(mesh);
     return mesh;
   }
 

@@ -36,6 +36,18 @@ def cube(kind):
     return Mesh(nodes, [Element(kind, cell, 1) for cell in cells], {})
 
 
+def twisted_ring():
+    """Twelve hexahedra in a ring whose square section makes half a turn."""
+    nodes = []
+    for k in range(12):
+        for corner in range(4):
+            around, turn = k * math.pi / 6, k * math.pi / 12 + corner * math.pi / 2
+            radius = 3 + math.cos(turn)
+            nodes.append((radius * math.cos(around), radius * math.sin(around), math.sin(turn)))
+    ends = [[4 * k + corner for corner in range(4)] for k in range(12)] + [[2, 3, 0, 1]]
+    return Mesh(nodes, [Element("hex", ends[k] + ends[k + 1], 1) for k in range(12)], {})
+
+
 def bulged(kind):
     """The unit square or the unit simplex, with its first edge bent into a parabola that adds
     2/3 * 0.1 to the area. In 3D it adds a volume of 1/6 * 0.1."""

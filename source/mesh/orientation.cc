@@ -1,0 +1,50 @@
+#include "mesh/orientation.h"
+
+#include <deal.II/grid/grid_tools.h>
+
+#include <set>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    template <int dim>
+    bool orient(CoarseMesh &mesh)
+    try
+    {
+      std::vector<dealii::CellData<dim>> cells(mesh.cells.size());
+      for (unsigned c = 0; c < cells.size(); ++c)
+        cells[c].vertices = mesh.cells[c].vertices;
+      dealii::GridTools::consistently_order_cells(cells);
+      for (unsigned c = 0; c < cells.size(); ++c)
+        mesh.cells[c].vertices = cells[c].vertices;
+      return true;
+    }
+    catch (const dealii::ExceptionBase &) // a ring of cells has a twist
+    {
+      return false;
+    }
+  } // namespace
+
+  bool has_consistent_edges(const CoarseMesh &mesh)
+  {
+    std::set<std::pair<unsigned, unsigned>> edges;
+    for (const CoarseMesh::Cell &cell : mesh.cells)
+      for (const Entity &entity : reference_cell(mesh.shape).entities)
+        if (entity.shape == Shape::interval)
+        {
+          const unsigned from = cell.vertices[entity.vertices[0]],
+                         to = cell.vertices[entity.vertices[1]];
+          if (edges.count({to, from}) > 0)
+            return false;
+          edges.emplace(from, to);
+        }
+    return true;
+  }
+
+  bool orient_edges(CoarseMesh &mesh)
+  {
+    return mesh.shape == Shape::hexahedron ? orient<3>(mesh)
+                                           : mesh.shape != Shape::quadrilateral || orient<2>(mesh);
+  }
+} // namespace hpmin::internal
