@@ -47,6 +47,14 @@ namespace hpmin::internal
                  &values[c * n_points], 1);
       return interpolate(Shape::triangle, degree, values);
     }
+
+    /// The degree that a green half asks of the red children that take its place.
+    unsigned wanted_degree(const Parcel &half)
+    {
+      return half.wish.cut == 0
+               ? half.state.solution.degree
+               : *std::max_element(half.wish.degrees.begin(), half.wish.degrees.end());
+    }
   } // namespace
 
   void merge_green_halves(Parcels &parcels, const std::vector<std::string> &addresses)
@@ -65,9 +73,9 @@ namespace hpmin::internal
 
       Parcel merged{{}, {3}};
       merged.state.solution = join(face, first.state.solution, second.state.solution);
-      merged.wish.degrees.fill(merged.state.solution.degree);
-      merged.wish.degrees[face] = first.state.solution.degree;
-      merged.wish.degrees[(face + 1) % 3] = second.state.solution.degree;
+      merged.wish.degrees.fill(std::max(wanted_degree(first), wanted_degree(second)));
+      merged.wish.degrees[face] = wanted_degree(first);
+      merged.wish.degrees[(face + 1) % 3] = wanted_degree(second);
       parcels[leaf] = std::move(merged);
     }
   }

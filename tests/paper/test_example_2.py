@@ -14,6 +14,7 @@ class Example2(Experiment):
             complete = self.experiment(cells, 28)
             self.assertAllMeasuresFallExponentially(complete)
             self.assertSymmetric(complete)
+            self.assertDegreesGrowOutwards(complete)
             self.assertLess(complete.last["relative_error"], 1e-5)
             self.assertLess(complete.last["energy_error"], 1e-9)
             for samples, seed in ((10, 1), (10, 2), (15, 1), (15, 2)):

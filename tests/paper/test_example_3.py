@@ -13,6 +13,7 @@ class Example3(Experiment):
         for cells in ("triangles", "quadrilaterals"):
             complete = self.experiment(cells, 33)
             self.assertAllMeasuresFallExponentially(complete)
+            self.assertDegreesGrowOutwards(complete)
             self.assertLess(complete.last["relative_error"], 1e-4)
             self.assertLess(complete.last["energy_error"], 1e-9)
             self.assertAllMeasuresFallExponentially(self.experiment(cells, 28, 30, 1))

@@ -7,6 +7,10 @@ from harness import BUILD, PAPER, TestCase, cycles
 FOLDER = BUILD / "paper"
 
 
+def by_distance(result):
+    return sorted(result.cells, key=lambda cell: cell["x"] ** 2 + cell["y"] ** 2)
+
+
 class Experiment(TestCase):
     example = 0
 
@@ -27,9 +31,11 @@ class Experiment(TestCase):
             self.assertExponential(result, column, root)
 
     def assertGradedTowardsTheOrigin(self, result):
-        """Cells shrink towards it, and degrees grow away from it."""
-        cells = sorted(result.cells, key=lambda cell: cell["x"] ** 2 + cell["y"] ** 2)
-        third = len(cells) // 3
+        cells = by_distance(result)
         self.assertLess(cells[0]["measure"], 1e-4 * cells[-1]["measure"])
+
+    def assertDegreesGrowOutwards(self, result):
+        cells = by_distance(result)
+        third = len(cells) // 3
         self.assertGreater(sum(cell["degree"] for cell in cells[-third:]),
                            sum(cell["degree"] for cell in cells[:third]))
