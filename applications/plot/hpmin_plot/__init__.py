@@ -3,4 +3,5 @@
 import matplotlib
 
 matplotlib.use("Agg")
-matplotlib.rcParams.update({"figure.constrained_layout.use": True, "savefig.dpi": 110})
+matplotlib.rcParams.update({"figure.constrained_layout.use": True, "savefig.dpi": 110,
+                            "savefig.bbox": "tight"})

@@ -92,7 +92,7 @@ def finest_window(solution: Solution, points: Array, cells_across: float) -> tup
 def draw_polygons(axes: Axes, solution: Solution, colours: Array, **style: object) -> object:
     points, polygons, pieces = surface(solution)
     patches = PolyCollection(points[polygons], array=colours[pieces], edgecolors="face",
-                             linewidths=0.2, **style)
+                             linewidths=0.2, antialiased=solution.dim == 3, **style)
     axes.add_collection(patches)
     axes.set_aspect("equal")
     axes.autoscale_view()
