@@ -9,8 +9,7 @@ namespace hpmin::internal
   namespace
   {
     template <int dim>
-    bool orient(CoarseMesh &mesh)
-    try
+    void orient(CoarseMesh &mesh)
     {
       std::vector<dealii::CellData<dim>> cells(mesh.cells.size());
       for (unsigned c = 0; c < cells.size(); ++c)
@@ -18,11 +17,6 @@ namespace hpmin::internal
       dealii::GridTools::consistently_order_cells(cells);
       for (unsigned c = 0; c < cells.size(); ++c)
         mesh.cells[c].vertices = cells[c].vertices;
-      return true;
-    }
-    catch (const dealii::ExceptionBase &) // a ring of cells has a twist
-    {
-      return false;
     }
   } // namespace
 
@@ -44,7 +38,10 @@ namespace hpmin::internal
 
   bool orient_edges(CoarseMesh &mesh)
   {
-    return mesh.shape == Shape::hexahedron ? orient<3>(mesh)
-                                           : mesh.shape != Shape::quadrilateral || orient<2>(mesh);
+    if (mesh.shape == Shape::quadrilateral)
+      orient<2>(mesh);
+    else if (mesh.shape == Shape::hexahedron)
+      orient<3>(mesh); // it leaves a twisted ring of cells as it is
+    return mesh.shape != Shape::hexahedron || has_consistent_edges(mesh);
   }
 } // namespace hpmin::internal

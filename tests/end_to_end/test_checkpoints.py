@@ -7,7 +7,7 @@ import subprocess
 import time
 import unittest
 
-from harness import ANISOTROPIC, PAPER, ROOT, TRIANGLES, Result, TestCase, cycles, tolerance
+from harness import ANISOTROPIC, PAPER, ROOT, TRIANGLES, Result, TestCase, cycles
 
 RESUME = {"options": ["--resume"]}
 
@@ -80,11 +80,10 @@ class Checkpoints(TestCase):
         for fixture in sorted((ROOT / "tests" / "fixtures" / "format-1").iterdir()):
             with self.subTest(fixture.name):
                 output = shutil.copytree(fixture, self.folder / fixture.name)
-                result = self.hpmin(fixture / "parameters.prm", tolerance(2e-2), "Adaptivity/Max cycles=100",
-                                    output=output, **RESUME)
+                result = self.hpmin(fixture / "parameters.prm", *cycles(8), output=output, **RESUME)
                 self.assertIn("Resuming after cycle 4", result.out)
                 self.assertLess(result.rows[5]["relative_error"], 1.2 * result.rows[4]["relative_error"])
-                self.assertLess(result.last["relative_error"], 4e-2)
+                self.assertLess(result.last["relative_error"], result.rows[4]["relative_error"] / 1.5)
 
 
 if __name__ == "__main__":

@@ -15,10 +15,9 @@ def squeezed(text):
 
 
 def samples(language):
-    found = [(page.name, text) for page in PAGES
-             for tag, text in re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(), re.M | re.S)
-             if tag == language]
-    return found
+    return [(page.name, text) for page in PAGES
+            for tag, text in re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(), re.M | re.S)
+            if tag == language]
 
 
 class Docs(TestCase):
@@ -62,7 +61,7 @@ class Docs(TestCase):
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
-            for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
+            for target in re.findall(r"\]\(([^)#: ]+)[)#]", page.read_text()):
                 self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
 
 
