@@ -109,6 +109,7 @@ def mesh(solution: Solution, cells_across: float = 24) -> Figure:
     norm = BoundaryNorm(np.arange(lowest - 0.5, highest + 1), 256)
     points = solution.points[:, :1] if solution.dim == 1 else surface(solution)[0]
     for axes in both:
+        axes.locator_params(axis="x", nbins=4)
         if solution.dim == 1:
             ends = [points[solution.pieces[solution.cells == cell], 0]
                     for cell in np.unique(solution.cells)]
@@ -128,7 +129,6 @@ def mesh(solution: Solution, cells_across: float = 24) -> Figure:
     lower, upper = finest_window(solution, points, cells_across)
     both[0].set_title("mesh")
     both[1].set(title="finest part", xlim=(lower[0], upper[0]))
-    both[1].locator_params(axis="x", nbins=4)
     if solution.dim > 1:
         both[1].set_ylim(lower[1], upper[1])
         figure.colorbar(patches, ax=both, label="degree", ticks=range(lowest, highest + 1))
