@@ -31,9 +31,6 @@ namespace hpmin::internal
     /// factorisations for the lower degrees.
     std::shared_ptr<const Cholesky> nested(unsigned degree) const;
 
-    /// Whether the form is the same at all points, so that its factorisations are shared.
-    bool is_uniform() const { return uniform; }
-
     /// The means of the density's second derivatives by a gradient's entry and by a value.
     double diffusion = 0, reaction = 0;
 
@@ -50,7 +47,7 @@ namespace hpmin::internal
     Rule rule;
     unsigned n_components;
     std::size_t n_fields, n_variables, n_points;
-    bool uniform;
+    bool uniform; ///< the form is the same at all points, so its factorisations are shared
 
     /// By reference directions. They hold the points' weights, or if uniform the cell's measure.
     Doubles entries;
