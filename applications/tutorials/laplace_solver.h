@@ -26,7 +26,8 @@ struct LaplaceSolver
     return std::cbrt(x.square()) * std::sin(2 * phi / 3);
   }
 
-  explicit LaplaceSolver(const MPI_Comm communicator) : triangulation(communicator)
+  explicit LaplaceSolver(const MPI_Comm communicator)
+    : communicator(communicator), triangulation(communicator)
   {
     dealii::GridGenerator::subdivided_hyper_L(triangulation, {2, 2}, {-1, -1}, {1, 1}, {-1, 1});
     triangulation.refine_global(1);
@@ -41,10 +42,13 @@ struct LaplaceSolver
   void solve()
   {
     using namespace dealii;
-    const MPI_Comm communicator = triangulation.get_communicator();
     const IndexSet &owned = dof_handler.locally_owned_dofs();
-
-    AffineConstraints<double> constraints(DoFTools::extract_locally_relevant_dofs(dof_handler));
+    const IndexSet relevant = DoFTools::extract_locally_relevant_dofs(dof_handler);
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+    AffineConstraints<double> constraints(owned, relevant);
+#else
+    AffineConstraints<double> constraints(relevant);
+#endif
     DoFTools::make_hanging_node_constraints(dof_handler, constraints);
     VectorTools::interpolate_boundary_values(
       dof_handler, 0, ScalarFunctionFromFunctionObject<2>(exact), constraints);
@@ -81,6 +85,7 @@ struct LaplaceSolver
     constraints.distribute(solution);
   }
 
+  const MPI_Comm communicator;
   dealii::parallel::distributed::Triangulation<2> triangulation;
   dealii::hp::FECollection<2> elements;
   dealii::hp::QCollection<2> quadratures;

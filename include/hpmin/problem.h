@@ -124,6 +124,14 @@ namespace hpmin
     void set_dirichlet(const Data<dim> &value, const Parts &boundaries = {},
                        const dealii::ComponentMask &components = {});
 
+    /** The same for a `std::vector<bool>`, which later versions of deal.II do not convert. */
+    template <typename Allocator>
+    void set_dirichlet(const Data<dim> &value, const Parts &boundaries,
+                       const std::vector<bool, Allocator> &components)
+    {
+      set_dirichlet(value, boundaries, dealii::ComponentMask(components));
+    }
+
     /** Sets the flux. It acts on the components that are not fixed. */
     void set_flux(const Data<dim> &flux, const Parts &boundaries = {});
 

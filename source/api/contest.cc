@@ -2,6 +2,7 @@
 
 #include "api/access.h"
 #include "api/vectors.h"
+#include "base/dealii_versions.h"
 #include "base/text.h"
 #include "driver/adaptive_loop.h"
 #include "space/nodal_constraints.h"
@@ -95,7 +96,7 @@ namespace hpmin
     if (!dofs.has_active_dofs() || &dofs.get_triangulation() != &state->triangulation)
       throw InputError("the DoFHandler has no DoFs on the contest's triangulation. Call "
                        "distribute_dofs() first.");
-    const Communicator all(state->triangulation.get_communicator());
+    const Communicator all(communicator_of(state->triangulation));
     if (all.any(solution.size() != dofs.n_dofs() || !dofs.locally_owned_dofs().is_contiguous() ||
                 (dofs.locally_owned_dofs() & solution.locally_owned_elements()) !=
                   dofs.locally_owned_dofs()))

@@ -1,6 +1,7 @@
 #include <hpmin/read_mesh.h>
 
 #include "api/access.h"
+#include "base/dealii_versions.h"
 #include "base/text.h"
 #include "mesh/mesh_file.h"
 #include "mesh/orientation.h"
@@ -44,7 +45,7 @@ namespace hpmin
       throw InputError(origin + ": the triangulation to read into is not empty. Clear it first.");
 
     CoarseMesh mesh;
-    Communicator(triangulation.get_communicator())
+    Communicator(communicator_of(triangulation))
       .together(
         [&]
         {

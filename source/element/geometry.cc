@@ -103,6 +103,28 @@ namespace hpmin::internal
     return geometry.at({middle, middle, middle});
   }
 
+  Position newton_step(const Polynomial &geometry, const Position &unit, const Position &x)
+  {
+    const unsigned dim = geometry.n_components;
+    const Doubles modes = evaluate_modes(geometry.shape, geometry.degree, unit);
+    const std::size_t n = modes.size() / (1 + dim);
+    Position miss = x, step{};
+    Columns tangents{};
+    for (std::size_t m = 0; m < n; ++m)
+      for (unsigned d = 0; d < dim; ++d)
+      {
+        miss[d] -= geometry(m, d) * modes[m];
+        for (unsigned k = 0; k < dim; ++k)
+          tangents[k][d] += geometry(m, d) * modes[(1 + k) * n + m];
+      }
+    std::array<double, 9> inverse{};
+    invert(tangents, dim, inverse.data(), 1);
+    for (unsigned k = 0; k < dim; ++k)
+      for (unsigned d = 0; d < dim; ++d)
+        step[k] += inverse[k * dim + d] * miss[d];
+    return step;
+  }
+
   MappedPoints::MappedPoints(const Polynomial &geometry, const Rule &rule)
     : rule(rule), space_dim(geometry.n_components), size(quadrature(rule).points.size()),
       x(geometry.at(rule, false)), weights(quadrature(rule).weights)

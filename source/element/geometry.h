@@ -26,6 +26,9 @@ namespace hpmin::internal
   /// The image of the reference cell's centroid.
   Position centre(const Polynomial &geometry);
 
+  /// The step of Newton's method from the reference point `unit` to the one whose image is x.
+  Position newton_step(const Polynomial &geometry, const Position &unit, const Position &x);
+
   /// The points of a rule on a cell in space. Arrays hold one field for each leading index.
   struct MappedPoints
   {

@@ -1,5 +1,7 @@
 #include "mesh/orientation.h"
 
+#include "base/dealii_versions.h"
+
 #include <deal.II/grid/grid_tools.h>
 
 #include <set>
@@ -13,10 +15,10 @@ namespace hpmin::internal
     {
       std::vector<dealii::CellData<dim>> cells(mesh.cells.size());
       for (unsigned c = 0; c < cells.size(); ++c)
-        cells[c].vertices = mesh.cells[c].vertices;
+        cells[c] = cell_data<dim>(mesh.cells[c].vertices);
       dealii::GridTools::consistently_order_cells(cells);
       for (unsigned c = 0; c < cells.size(); ++c)
-        mesh.cells[c].vertices = cells[c].vertices;
+        mesh.cells[c].vertices.assign(cells[c].vertices.begin(), cells[c].vertices.end());
     }
   } // namespace
 

@@ -1,7 +1,8 @@
 #include "mesh/triangulation.h"
 
+#include "base/dealii_versions.h"
+
 #include <deal.II/grid/manifold_lib.h>
-#include <deal.II/grid/tria_description.h>
 
 namespace hpmin::internal
 {
@@ -43,8 +44,8 @@ namespace hpmin::internal
         dealii::Point<dim> unit = to_point<dim>({middle, middle, middle});
         for (unsigned n_steps = 0; n_steps < 50; ++n_steps)
         {
-          const dealii::Tensor<2, dim> jacobian = push_forward_gradient(unit);
-          const dealii::Tensor<1, dim> step = invert(jacobian) * (x - push_forward(unit));
+          const dealii::Point<dim> step =
+            to_point<dim>(newton_step(geometry, to_position(unit), to_position(x)));
           unit += step / std::max(1., 2 * step.norm());
           if (step.norm() < 1e-10)
             break;
@@ -83,7 +84,7 @@ namespace hpmin::internal
     std::vector<dealii::CellData<dim>> cells(mesh.cells.size());
     for (unsigned c = 0; c < cells.size(); ++c)
     {
-      cells[c].vertices = mesh.cells[c].vertices;
+      cells[c] = cell_data<dim>(mesh.cells[c].vertices);
       cells[c].material_id = mesh.cells[c].material;
     }
     triangulation.create_triangulation(vertices, cells, {});

@@ -1,5 +1,6 @@
 #include "space/dealii_space.h"
 
+#include "base/dealii_versions.h"
 #include "mesh/address.h"
 #include "mesh/triangulation.h"
 
@@ -41,7 +42,7 @@ namespace hpmin::internal
   DealiiSpace<dim>::DealiiSpace(Triangulation &triangulation, Elements<dim> elements,
                                 std::shared_ptr<const dealii::Mapping<dim>> mapping,
                                 const unsigned mapping_degree)
-    : Space(elements.n_components, Communicator(triangulation.get_communicator())),
+    : Space(elements.n_components, Communicator(communicator_of(triangulation))),
       triangulation(&triangulation), element_table(std::move(elements)),
       used_mapping(std::move(mapping)), reader(*used_mapping, mapping_degree)
   {
@@ -165,16 +166,15 @@ namespace hpmin::internal
     { return mesh.cells[ours[cell->active_cell_index()]].address; };
 
     const boost::signals2::scoped_connection weights = triangulation->signals.weight.connect(
-      [&](const Iterator &cell, const typename Triangulation::CellStatus status)
+      [&](const Iterator &cell, const auto status)
       {
         const auto &[state, wish] = parcels.at(address(cell));
         return cell_weight(Shape(dim), wish.degrees[0],
-                           status == Triangulation::CELL_REFINE ||
-                             wish.degrees[0] != state.solution.degree);
+                           will_be_refined(status) || wish.degrees[0] != state.solution.degree);
       });
     auto &forest = dynamic_cast<Distributed<dim> &>(*triangulation);
     const unsigned handle = forest.register_data_attach(
-      [&](const Iterator &cell, typename Triangulation::CellStatus)
+      [&](const Iterator &cell, auto /*status*/)
       {
         Bytes bytes;
         put_parcel(bytes, address(cell), parcels.at(address(cell)));
@@ -183,11 +183,10 @@ namespace hpmin::internal
       true);
     triangulation->execute_coarsening_and_refinement();
     parcels.clear();
-    forest.notify_ready_to_unpack(
-      handle,
-      [&](const Iterator &, typename Triangulation::CellStatus, const auto &bytes) {
-        read_parcels({&*bytes.begin(), bytes.size()}, parcels);
-      });
+    forest.notify_ready_to_unpack(handle,
+                                  [&](const Iterator &, auto /*status*/, const auto &bytes) {
+                                    read_parcels({&*bytes.begin(), bytes.size()}, parcels);
+                                  });
   }
 
   template <int dim>

@@ -1,5 +1,6 @@
 #include "space/triangle_space.h"
 
+#include "base/dealii_versions.h"
 #include "mesh/triangulation.h"
 #include "space/green_transfer.h"
 
@@ -93,7 +94,7 @@ namespace hpmin::internal
     addresses.clear();
     for (const RedGreenForest::Triangle &triangle : triangles.triangles)
     {
-      cells.emplace_back().vertices.assign(triangle.vertices.begin(), triangle.vertices.end());
+      cells.push_back(cell_data<2>(triangle.vertices));
       cells.back().material_id = triangle.labels.id;
       cells.back().manifold_id = triangle.labels.manifold;
       addresses.push_back(triangle.address);

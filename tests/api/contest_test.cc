@@ -2,6 +2,7 @@
 
 #include "../applications/tutorials/laplace_solver.h"
 #include "api/vectors.h"
+#include "base/dealii_versions.h"
 #include "mesh/orientation.h"
 #include "mesh/triangulation.h"
 #include "solve/errors.h"
@@ -103,8 +104,8 @@ namespace hpmin::internal
           cell->set_active_fe_index(draw(cell) / 7 % n_degrees);
       dofs.distribute_dofs(elements);
 
-      dealii::AffineConstraints<double> constraints(
-        dealii::DoFTools::extract_locally_relevant_dofs(dofs));
+      auto constraints = distributed_constraints<dealii::AffineConstraints<double>>(
+        dofs.locally_owned_dofs(), dealii::DoFTools::extract_locally_relevant_dofs(dofs));
       make_continuity_constraints(dofs, constraints);
       constraints.close();
       dealii::TrilinosWrappers::MPI::Vector vector(dofs.locally_owned_dofs(), MPI_COMM_WORLD);

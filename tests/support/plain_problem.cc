@@ -1,5 +1,6 @@
 #include "support/plain_problem.h"
 
+#include "base/dealii_versions.h"
 #include "mesh/triangulation.h"
 #include "space/elements.h"
 #include "support/fixtures.h"
@@ -76,7 +77,8 @@ namespace hpmin::internal
       std::vector<dd::CellData<2>> data(cells.size());
       for (unsigned c = 0; c < cells.size(); ++c)
       {
-        std::vector<unsigned> &corners = data[c].vertices = {};
+        auto &corners = data[c].vertices;
+        corners.clear();
         for (unsigned v = 0; v < n_modes(shape, 1); ++v)
         {
           corners.push_back(
