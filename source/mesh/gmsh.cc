@@ -24,6 +24,17 @@ namespace hpmin::internal
       {17, {3, 20, "01324576", hexahedron_middles}},
       {12, {3, 27, "01324576", hexahedron_middles}}};
 
+    const std::vector<OtherCells> other_cells = {
+      {"prisms", {{6, 6}, {13, 13}, {18, 18}, {90, 91}, {106, 117}}},
+      {"pyramids", {{7, 7}, {14, 14}, {19, 19}, {118, 131}}},
+      {"lines of order 3 or more", {{26, 28}, {62, 66}}},
+      {"triangles of order 3 or more", {{20, 25}, {42, 46}, {52, 56}}},
+      {"quadrilaterals of order 3 or more", {{36, 41}, {47, 51}, {57, 61}}},
+      {"tetrahedra of order 3 or more", {{29, 33}, {71, 75}, {79, 83}, {137, 137}}},
+      {"hexahedra of order 3 or more", {{92, 105}}},
+      {"polygons", {{34, 34}}},
+      {"polyhedra", {{35, 35}}}};
+
     class GmshReader : public RawMeshReader
     {
     public:
@@ -40,7 +51,8 @@ namespace hpmin::internal
             read_format();
           else if (section == "$PhysicalNames")
             read_names();
-          else if (section == "$Entities" || section == "$Nodes" || section == "$Elements")
+          else if (section == "$Entities" || section == "$Nodes" || section == "$Elements" ||
+                   (section == "$ParametricNodes" && version != 4))
             read_data(section);
           else if (section == "$PartitionedEntities" || section == "$NOD")
             in.fail("partitioned meshes and version 1 are not supported. Save one whole mesh with "
@@ -87,7 +99,7 @@ namespace hpmin::internal
         if (version == 0)
           in.fail("the section $MeshFormat must come first. Export the file again.");
         const std::size_t n =
-          version == 2 ? in.count(section == "$Nodes" ? "nodes" : "elements") : 0;
+          version == 2 ? in.count(section == "$Elements" ? "elements" : "nodes") : 0;
         in.line();
         in.binary = binary;
         if (section == "$Entities")
@@ -98,7 +110,7 @@ namespace hpmin::internal
           read_listed_elements(n);
         else
           for (std::size_t i = 0; i < n; ++i)
-            read_node(in.integer());
+            read_listed_node(section == "$ParametricNodes");
         in.binary = false;
         if (in.peek_word() != "$End" + section.substr(1))
           in.fail(concat("the section ", section,
@@ -111,10 +123,19 @@ namespace hpmin::internal
         const std::int64_t code = in.integer();
         const auto type = element_types.find(code);
         if (type == element_types.end())
-          in.fail(concat("elements of Gmsh's type ", code,
-                         " are not supported. Use lines, triangles, "
-                         "quadrilaterals, tetrahedra or hexahedra of order 1 or 2."));
+          refuse_cells(name_cells(other_cells, "Gmsh", code));
         return type->second;
+      }
+
+      void read_listed_node(const bool is_parametric)
+      {
+        read_node(in.integer());
+        if (!is_parametric)
+          return;
+        const std::int64_t dim = in.integer(); // of the entity that it lies on
+        in.integer();
+        for (std::int64_t k = 0; k < dim && dim < 3; ++k)
+          in.real();
       }
 
       void read_listed_elements(std::size_t n)

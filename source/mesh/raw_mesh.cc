@@ -1,6 +1,7 @@
 #include "mesh/raw_mesh.h"
 
 #include "base/text.h"
+#include "mesh/overlap.h"
 #include "mesh/splitting.h"
 
 #include <algorithm>
@@ -70,6 +71,8 @@ namespace hpmin::internal
         add_cells(splitter);
         find_boundary();
         add_parts(splitter);
+        if (!raw.is_built_in)
+          refuse_overlap();
         look_for_seams();
       }
 
@@ -217,6 +220,15 @@ namespace hpmin::internal
         for (const PartTable &table : inner)
           for (const Part &part : table.parts())
             mesh.inner_parts.push_back(part);
+      }
+
+      void refuse_overlap() const
+      {
+        if (const auto cells = find_overlap(mesh))
+          fail(concat(name(*sources[cells->first]), " lies on top of ",
+                      name(*sources[cells->second]),
+                      ". Cut the regions out of each other, as Gmsh's BooleanFragments does, and "
+                      "mesh them again."));
       }
 
       void look_for_seams()

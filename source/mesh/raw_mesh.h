@@ -17,7 +17,8 @@ namespace hpmin::internal
       bool is_simplex() const { return dim > 1 && vertices.size() == dim + 1; }
     };
 
-    std::string origin; ///< for messages
+    std::string origin;       ///< for messages
+    bool is_built_in = false; ///< so that it is known not to overlap itself
     std::vector<Position> nodes;
     std::vector<Element> elements;
 

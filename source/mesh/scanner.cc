@@ -58,14 +58,20 @@ namespace hpmin::internal
     at = found + text.size();
   }
 
-  std::uint64_t Scanner::raw(const unsigned size)
+  void Scanner::skip(const std::size_t n_bytes)
   {
-    if (size > bytes.size() - at)
+    if (n_bytes > bytes.size() - at)
       fail("the file ends too early. Export or copy it again.");
     last = at;
+    at += n_bytes;
+  }
+
+  std::uint64_t Scanner::raw(const unsigned size)
+  {
+    skip(size);
     std::uint64_t value = 0;
     for (unsigned i = 0; i < size; ++i)
-      value |= std::uint64_t(static_cast<unsigned char>(bytes[at++]))
+      value |= std::uint64_t(static_cast<unsigned char>(bytes[last + i]))
                << 8 * (swap_bytes ? size - 1 - i : i);
     return value;
   }
@@ -96,7 +102,10 @@ namespace hpmin::internal
   std::int64_t Scanner::integer(const unsigned size)
   {
     if (binary)
-      return size == 4 ? std::int32_t(raw(4)) : std::int64_t(raw(size));
+    {
+      const std::uint64_t sign = is_unsigned ? 0 : std::uint64_t(1) << (8 * size - 1);
+      return std::int64_t((raw(size) ^ sign) - sign);
+    }
     const double value = real();
     if (value != std::floor(value) || std::abs(value) > 1e18)
       fail(concat("expected a whole number, but found ", value,
@@ -124,9 +133,25 @@ namespace hpmin::internal
     return std::abs(value); // the sign is an orientation
   }
 
-  void RawMeshReader::read_node(const std::int64_t label, const unsigned size)
+  std::string name_cells(const std::vector<OtherCells> &table, const char *format,
+                         const std::int64_t code)
   {
-    const Position x = {in.real(size), in.real(size), in.real(size)};
+    const char *name = "cells of an unknown kind";
+    for (const OtherCells &cells : table)
+      for (const auto &[first, last] : cells.codes)
+        if (first <= code && code <= last)
+          name = cells.name;
+    return concat(name, " (", format, "'s type ", code, ')');
+  }
+
+  void RawMeshReader::refuse_cells(const std::string &cells) const
+  {
+    in.fail(cells + " are not supported. Mesh the domain with lines, triangles, quadrilaterals, "
+                    "tetrahedra or hexahedra of order 1 or 2.");
+  }
+
+  void RawMeshReader::add_node(const std::int64_t label, const Position &x)
+  {
     if (!node_of.try_emplace(label, mesh.nodes.size()).second)
       in.fail(concat("node ", label, " is defined twice. Export the file again."));
     if (Box{{}, x}.diameter() > 1e50)

@@ -26,6 +26,10 @@ namespace hpmin::internal
     /// Moves behind the next place where the text stands.
     void skip_past(std::string_view text);
 
+    /// The bytes that have not been read yet.
+    std::string_view rest() const { return bytes.substr(at); }
+    void skip(std::size_t n_bytes);
+
     /// In binary mode, `size` is the number of bytes.
     double real(unsigned size = 8);
     std::int64_t integer(unsigned size = 4);
@@ -38,6 +42,7 @@ namespace hpmin::internal
 
     bool binary = false;
     bool swap_bytes = false;
+    bool is_unsigned = false; ///< of binary integers
 
   private:
     std::uint64_t raw(unsigned size);
@@ -56,6 +61,17 @@ namespace hpmin::internal
     std::string_view middles; ///< for the nodes after the corners: those they are the middle of
   };
 
+  /// What a format's numbers for cells that we cannot use stand for.
+  struct OtherCells
+  {
+    const char *name;
+    std::vector<std::pair<int, int>> codes; ///< ranges, with both ends
+  };
+
+  /// Such as "prisms (Gmsh's type 6)".
+  std::string name_cells(const std::vector<OtherCells> &table, const char *format,
+                         std::int64_t code);
+
   /// Collects nodes and elements under the numbers that a file gives them.
   class RawMeshReader
   {
@@ -66,7 +82,11 @@ namespace hpmin::internal
     }
 
     /// Reads the three coordinates.
-    void read_node(std::int64_t label, unsigned size = 8);
+    void read_node(const std::int64_t label) { add_node(label, {in.real(), in.real(), in.real()}); }
+    void add_node(std::int64_t label, const Position &x);
+
+    /// `cells` is a plural, such as "prisms".
+    [[noreturn]] void refuse_cells(const std::string &cells) const;
 
     /// Reads the labels of the nodes.
     void read_element(const ElementType &type, std::int64_t label, std::vector<unsigned> tags,

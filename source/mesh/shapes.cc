@@ -68,6 +68,7 @@ namespace hpmin::internal
     {
       raw.names.try_emplace({dim - 1, 0}, "boundary");
       raw.names.try_emplace({dim, 0}, "domain");
+      raw.is_built_in = true;
       CoarseMesh mesh = make_coarse_mesh(raw, cells);
       mesh.notices.clear();
       return mesh;

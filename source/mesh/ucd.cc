@@ -29,8 +29,10 @@ namespace hpmin::internal
       const std::string_view name = in.word();
       const auto type = element_types.find(folded(name));
       if (type == element_types.end())
-        in.fail(concat("cells of the type '", printable(name),
-                       "' are not supported. Use line, tri, quad, tet or hex."));
+        reader.refuse_cells(folded(name) == "prism" ? "prisms"
+                            : folded(name) == "pyr"
+                              ? "pyramids"
+                              : "cells of the type '" + printable(name) + "'");
       reader.read_element(type->second, label, {tag});
     }
     return std::move(reader.mesh);

@@ -15,6 +15,7 @@ class MeshFiles(TestCase):
         files = meshes.all_formats(meshes.square(mixed=True))
         files["crlf.msh"] = files["4.1.msh"].replace(b"\n", b"\r\n")
         files["cr.vtk"] = files["3.vtk"].replace(b"\n", b"\r")
+        files["lower.vtk"] = files["3b.vtk"].replace(b"BINARY", b"binary")
         files["wide.inp"] = files["mesh.inp"].decode().encode("utf-16")
         runs = [self.on(data, "Energy/Density=11: grad2, 12: 5 * grad2", "Energy/Source=11: 1",
                         "Boundary/Dirichlet=1: 0", "Boundary/Flux=2: y", *cycles(3), name=name)
@@ -23,6 +24,35 @@ class MeshFiles(TestCase):
         self.assertIn("Boundary parts: 0 (untagged), 1 (left), 2 (right side)", runs[0].out)
         for run in runs[1:]:
             self.assertSameRun(runs[0], run)
+
+    def test_binary_vtk_arrays_of_every_type(self):
+        def run(data, material):
+            return self.on(data, *TORSION, f"Energy/Density=grad2, {material}: 100 * grad2", *cycles(0))
+
+        expected = run(meshes.gmsh(meshes.square()), 12).last["energy"]
+        for name, code, material in [
+                ("char", "b", 13), ("unsigned_char", "B", 200), ("short", "h", 2573), ("unsigned_short", "H", 40000),
+                ("unsigned_int", "I", 10), ("vtkIdType", "i", 32), ("long", "q", 12), ("long", "i", 12),
+                ("unsigned_long", "Q", 12), ("unsigned_long", "I", 12), ("vtktypeuint64", "Q", 12),
+                ("vtktypeint32", "i", 12), ("FLOAT", "f", 12), ("double", "d", 12)]:
+            square = meshes.square()
+            mesh = square._replace(elements=[e._replace(tag=material) if e.tag == 12 else e for e in square.elements])
+            for modern in (False, True):
+                with self.subTest(name=name, code=code, modern=modern):
+                    data = meshes.vtk(mesh, True, modern, (name, code), modern)
+                    self.assertEqual(run(data, material).last["energy"], expected)
+
+    def test_a_foreign_format_is_named_with_a_command_that_converts_it(self):
+        for data, name, command in [
+                (b"** by hand\n*NODE\n1, 0, 0", "an Abaqus", "meshio"), (b"CDF\2\0\0", "an Exodus", "meshio"),
+                (b"\x89HDF\r\n\x1a\n", "an HDF5-based (Exodus", "meshio"),
+                (b'<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid">', "a VTU", "meshio"),
+                (b'<Xdmf Version="3.0">', "an XDMF", "meshio"), (b"\1\0\0\0\2\0\0\0", "a binary Medit", "meshio"),
+                (b"# a cube\n MeshVersionFormatted 2\n", "a Medit", "meshio"),
+                (b"    -1\r\n  2411\r\n", "a UNV", "gmsh")]:
+            message = self.on(data, *TORSION, status=2).err
+            self.assertIn(f"mesh.msh:1: this is {name}", message)
+            self.assertRegex(message, rf"\n    {command} .*mesh.msh")
 
     def test_each_kind_of_cell_reproduces_a_linear_solution_and_adapts(self):
         for mesh, settings, measure in [
@@ -77,6 +107,8 @@ class MeshFiles(TestCase):
 
         folded = Mesh([(0, 0, 0), (1, 0, 0), (0, 1, 0), (0.2, 0.2, 0)],
                       [Element("tri", (0, 1, 2), 1), Element("tri", (1, 3, 2), 1)], {})
+        covered = Mesh([*square.nodes, (0.1, 0.1, 0), (0.2, 0.1, 0), (0.1, 0.2, 0)],
+                       [*square.elements, Element("tri", (9, 10, 11), 12)], {})
         for data, message in [
                 (b"", r"mesh.msh:1: this is not a Gmsh"),
                 (good[:good.index(b"$EndNodes") - 9], r"mesh.msh:\d+: the file ends too early"),
@@ -87,7 +119,14 @@ class MeshFiles(TestCase):
                 (good.replace(b"0.6", b"nan"), r"mesh.msh:21: expected a finite number"),
                 (good.replace(b"2.2 0", b"3.0 0"), r"mesh.msh:2: version 3 "),
                 (good.replace(b"5 6 9 8", b"5 6 9 77"), r"mesh.msh:\d+: element 10 uses node 77"),
-                (good.replace(b"10 3 2", b"10 6 2"), r"mesh.msh:\d+: elements of Gmsh's type 6"),
+                (good.replace(b"10 3 2", b"10 6 2"), r"mesh.msh:\d+: prisms \(Gmsh's type 6\) are not"),
+                (good.replace(b"10 3 2", b"10 21 2"), r"mesh.msh:\d+: triangles of order 3 or more"),
+                (meshes.vtk(square).replace(b"9 9 9 9", b"9 9 9 14"), r"mesh.msh:\d+: pyramids \(VTK's type 14\)"),
+                (meshes.ucd(square).replace(b"quad", b"pyr"), r"mesh.msh:\d+: pyramids are not"),
+                (meshes.vtk(square).replace(b"int 1", b"int 3"), r"mesh.msh:\d+: .* one number for each of the 10"),
+                (meshes.vtk(square).replace(b"12 12", b"12 1.5"), r"mesh.msh:\d+: .* must be a whole number"),
+                (meshes.vtk(square, True, numbers=("bit", "B")), r"mesh.msh:\d+: binary numbers of the type 'bit'"),
+                (meshes.gmsh(covered), r"element 11 at \(.*\) lies on top of element 7 .* BooleanFragments"),
                 (moved((1.2, 1.3, 0)), r"element \d+ at \(.*\) is inverted"),
                 (moved((0.5, 0.5, 0.3)), r"element \d+ at \(.*\) leaves the x-y plane"),
                 (meshes.gmsh(folded), r"element 2 at \(.*\) overlaps element 1")]:

@@ -66,7 +66,7 @@ def record(binary, layout, *values):
     return struct.pack(layout, *values) if binary else " ".join(map(str, values)).encode() + b"\n"
 
 
-def gmsh(mesh, version="2.2", binary=False):
+def gmsh(mesh, version="2.2", binary=False, parametric=False):
     def put(layout, *values):
         return record(binary, "<" + layout, *values)
 
@@ -79,13 +79,15 @@ def gmsh(mesh, version="2.2", binary=False):
     data += b"$Comments\nnot for hpmin: $Nodes\n$EndComments\n"
     n, m = len(mesh.nodes), len(mesh.elements)
     if version == "2.2":
-        nodes = f"{n}\n".encode() + b"".join(put("i3d", i + 1, *x) for i, x in enumerate(mesh.nodes))
+        nodes = f"{n}\n".encode() + b"".join(
+            put(f"i3d2i{i % 4 % 3}d", i + 1, *x, i % 4, 1, *[0.5] * (i % 4 % 3)) if parametric
+            else put("i3d", i + 1, *x) for i, x in enumerate(mesh.nodes))
         elements = f"{m}\n".encode()
         for i, (kind, corners, tag) in enumerate(mesh.elements, 1):
             head = (KINDS[kind][1], 1, 2, i) if binary else (i, KINDS[kind][1], 2)
             numbers = (*head, tag, 1, *(v + 1 for v in corners))
             elements += put(f"{len(numbers)}i", *numbers)
-        return data + section("Nodes", nodes) + section("Elements", elements)
+        return data + section("Parametric" * parametric + "Nodes", nodes) + section("Elements", elements)
 
     groups = sorted({(KINDS[e.kind][0], e.tag) for e in mesh.elements})
     entities = put("4Q", *(sum(d == dim for d, _ in groups) for dim in range(4)))
@@ -107,7 +109,10 @@ def ucd(mesh):
     return "\n".join(lines).encode()
 
 
-def vtk(mesh, binary=False, offsets=False):
+def vtk(mesh, binary=False, offsets=False, numbers=("int", "i"), field=False):
+    """`numbers` is the type of the parts' numbers, and of the indices if there are offsets, as VTK
+    and as `struct` call it. With `field` the parts are an array of a FIELD. Other arrays surround
+    them, and the first has no line end."""
     def array(title, code, values):
         return f"{title}\n".encode() + record(binary, f">{len(values)}{code}", *values) + b"\n"
 
@@ -115,15 +120,21 @@ def vtk(mesh, binary=False, offsets=False):
     data = f"# vtk DataFile Version {5.1 if offsets else 3.0}\n\n{'BINARY' if binary else 'ASCII'}\n".encode()
     data += array(f"DATASET UNSTRUCTURED_GRID\nPOINTS {len(mesh.nodes)} double", "d", sum(mesh.nodes, ()))
     if offsets:
+        index_type, index_code = ("vtktypeint64", "q") if numbers[1] in "fd" else numbers
         ends = [sum(len(e.nodes) for e in mesh.elements[:i]) for i in range(m + 1)]
-        data += array(f"CELLS {m + 1} {len(corners)}\nOFFSETS vtktypeint64", "q", ends)
-        data += array("CONNECTIVITY vtktypeint64", "q", corners)
+        data += array(f"CELLS {m + 1} {len(corners)}\nOFFSETS {index_type}", index_code, ends)
+        data += array(f"CONNECTIVITY {index_type}", index_code, corners)
     else:
         data += array(f"CELLS {m} {m + len(corners)}", "i",
                       [v for e in mesh.elements for v in (len(e.nodes), *e.nodes)])
     data += array(f"CELL_TYPES {m}", "i", [KINDS[e.kind][2] for e in mesh.elements])
-    return data + array(f"CELL_DATA {m}\nSCALARS MaterialID int 1\nLOOKUP_TABLE default", "i",
-                        [e.tag for e in mesh.elements])
+    n = len(mesh.nodes)
+    data += array(f"POINT_DATA {n}\nSCALARS material unsigned_char 3\nLOOKUP_TABLE default", "B", [65] * 3 * n)[:-1]
+    title = (f"FIELD FieldData 2\nmaterial 1 {m} {numbers[0]}" if field
+             else f"SCALARS MaterialID {numbers[0]} 1\nLOOKUP_TABLE default")
+    data += array(f"CELL_DATA {m}\n{title}", numbers[1], [e.tag for e in mesh.elements])
+    return data + array(f"quality 1 {m} double" if field else "SCALARS quality double\nLOOKUP_TABLE default",
+                        "d", [0.7] * m)
 
 
 def all_formats(mesh):
@@ -131,4 +142,6 @@ def all_formats(mesh):
              for version in ("2.2", "4.1") for binary in (False, True)}
     files.update({f"{'5' if offsets else '3'}{'b' * binary}.vtk": vtk(mesh, binary, offsets)
                   for offsets in (False, True) for binary in (False, True)})
+    files.update({f"parametric{'b' * binary}.msh": gmsh(mesh, "2.2", binary, True) for binary in (False, True)})
+    files.update({f"field{'b' * binary}.vtk": vtk(mesh, binary, field=True) for binary in (False, True)})
     return {**files, "mesh.inp": ucd(mesh)}
