@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(hpmin VERSION 0.1.0 LANGUAGES CXX
+project(hpmin VERSION 0.2.0 LANGUAGES CXX
   DESCRIPTION "hp-adaptive minimisation of convex energies")
 
 option(HPMIN_NATIVE "Use all vector instructions of this processor" ${PROJECT_IS_TOP_LEVEL})
@@ -22,6 +22,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${HPMIN_WERROR}>:-Werror>)
 
 include(cmake/hpminDependencies.cmake)
+include(cmake/check_dependencies.cmake)
 add_subdirectory(source)
 
 if(HPMIN_PROGRAMS OR HPMIN_TESTS)

@@ -1,8 +1,6 @@
-find_package(Boost REQUIRED CONFIG COMPONENTS program_options)
-
-add_executable(hpmin_program hpmin/main.cc)
+add_executable(hpmin_program hpmin/main.cc hpmin/command_line.cc hpmin/process.cc)
 set_target_properties(hpmin_program PROPERTIES OUTPUT_NAME hpmin INSTALL_RPATH_USE_LINK_PATH ON)
-target_link_libraries(hpmin_program PRIVATE hpmin_internal Boost::program_options ${CMAKE_DL_LIBS})
+target_link_libraries(hpmin_program PRIVATE hpmin_internal)
 
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/plot/hpmin-plot ${PROJECT_BINARY_DIR}/bin/hpmin-plot
@@ -24,13 +22,18 @@ foreach(tutorial own_energy existing_program elasticity)
   target_link_libraries(${tutorial} PRIVATE hpmin::hpmin)
 endforeach()
 
-# The opponent gets the flags that deal.II gives its own programs, and this processor's instructions.
-add_executable(stock_hp EXCLUDE_FROM_ALL benchmark/stock_hp.cc)
-target_link_libraries(stock_hp PRIVATE hpmin::dealii)
+# The opponents get the flags that deal.II gives its own programs, and this processor's instructions.
+# Of hpmin they see only the header that bridges deal.II's versions.
 separate_arguments(dealii_flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS_RELEASE}")
-target_compile_options(stock_hp PRIVATE ${dealii_flags} $<$<BOOL:${HPMIN_NATIVE}>:-march=native>)
+foreach(opponent stock_hp stock_h)
+  add_executable(${opponent} EXCLUDE_FROM_ALL benchmark/${opponent}.cc)
+  target_include_directories(${opponent} PRIVATE ../source)
+  target_link_libraries(${opponent} PRIVATE hpmin::dealii)
+  target_compile_options(${opponent} PRIVATE
+    ${dealii_flags} $<$<BOOL:${HPMIN_NATIVE}>:-march=native>)
+endforeach()
 
 add_executable(kernel_rate EXCLUDE_FROM_ALL benchmark/kernel_rate.cc)
 target_link_libraries(kernel_rate PRIVATE hpmin_internal)
 
-add_custom_target(benchmark_programs DEPENDS hpmin_program stock_hp kernel_rate)
+add_custom_target(benchmark_programs DEPENDS hpmin_program stock_hp stock_h kernel_rate)

@@ -10,11 +10,12 @@ endif()
 find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 if(NOT deal.II_FOUND)
   message(FATAL_ERROR
-    "hpmin needs deal.II 9.4. Install it (Debian: libdeal.ii-dev), or set DEAL_II_DIR.")
+    "hpmin needs deal.II 9.4 to 9.8. Install it (Debian: libdeal.ii-dev), or set DEAL_II_DIR.")
 endif()
-foreach(feature MPI P4EST TRILINOS UMFPACK)
+foreach(feature MPI P4EST TRILINOS)
   if(NOT DEAL_II_WITH_${feature})
-    message(FATAL_ERROR "hpmin needs a deal.II that was built with DEAL_II_WITH_${feature}=ON.")
+    message(FATAL_ERROR "The deal.II in ${DEAL_II_PATH} lacks ${feature}. Build it with "
+      "-DDEAL_II_WITH_${feature}=ON, or set DEAL_II_DIR to one that has it.")
   endif()
 endforeach()
 if(NOT TARGET "${DEAL_II_TARGET_RELEASE}" AND NOT TARGET "${DEAL_II_TARGET_DEBUG}")
@@ -34,8 +35,23 @@ add_library(hpmin::dealii INTERFACE IMPORTED GLOBAL)
 target_include_directories(hpmin::dealii INTERFACE ${DEAL_II_INCLUDE_DIRS})
 target_compile_definitions(hpmin::dealii INTERFACE
   ${DEAL_II_USER_DEFINITIONS} $<$<STREQUAL:${HPMIN_DEAL_II_BUILD},DEBUG>:DEBUG>)
-target_compile_features(hpmin::dealii INTERFACE cxx_std_17)
+if(DEAL_II_WITH_CXX20)
+  target_compile_features(hpmin::dealii INTERFACE cxx_std_20)
+else()
+  target_compile_features(hpmin::dealii INTERFACE cxx_std_17)
+endif()
 target_link_libraries(hpmin::dealii INTERFACE ${DEAL_II_TARGET_${HPMIN_DEAL_II_BUILD}})
+
+# The flags that decide what deal.II's headers mean: its vector instructions (-m, and Intel's -x),
+# without which they refuse to compile, its macros, and its standard library.
+separate_arguments(hpmin_dealii_flags UNIX_COMMAND
+  "${DEAL_II_CXX_FLAGS} ${DEAL_II_CXX_FLAGS_${HPMIN_DEAL_II_BUILD}}")
+list(FILTER hpmin_dealii_flags INCLUDE REGEX "^-(m.|x[A-Z]|xhost|D.|stdlib=|fopenmp$)")
+list(FILTER hpmin_dealii_flags EXCLUDE REGEX "^-(mllvm|D_FORTIFY_SOURCE|DNDEBUG)")
+target_compile_options(hpmin::dealii INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${hpmin_dealii_flags}>")
+if("-fopenmp" IN_LIST hpmin_dealii_flags)
+  target_link_options(hpmin::dealii INTERFACE -fopenmp)
+endif()
 
 # The default linker takes 40 s for deal.II's libraries, and gold 2 s.
 if(DEAL_II_LINKER_FLAGS MATCHES "-fuse-ld=[a-z]+")

@@ -23,7 +23,11 @@ set(CPACK_PACKAGE_CONTACT "The hpmin developers")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS
-  "libdeal.ii-dev (>= 9.4), libboost-program-options-dev, python3-matplotlib, openmpi-bin")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0-serial)
+# The programs load the very version of deal.II that they were built with.
+math(EXPR next_patch "${DEAL_II_VERSION_SUBMINOR} + 1")
+set(next_version ${DEAL_II_VERSION_MAJOR}.${DEAL_II_VERSION_MINOR}.${next_patch})
+string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
+  "libdeal.ii-dev (>= ${DEAL_II_VERSION})" "libdeal.ii-dev (<< ${next_version})"
+  libsuitesparse-dev python3-matplotlib openmpi-bin)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0-pthread | libopenblas0-openmp")
 include(CPack)

@@ -14,7 +14,13 @@ target_include_directories(hpmin
     $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
     $<INSTALL_INTERFACE:include>
   PRIVATE .)
-target_link_libraries(hpmin PUBLIC hpmin::dealii)
+target_link_libraries(hpmin PUBLIC hpmin::dealii PRIVATE ${CMAKE_DL_LIBS} -pthread)
+if(HPMIN_CHOLMOD)
+  target_link_libraries(hpmin PRIVATE ${CHOLMOD_LIBRARY})
+  target_include_directories(hpmin SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
+  set_source_files_properties(solve/cholmod_solver.cc PROPERTIES
+    COMPILE_DEFINITIONS HPMIN_WITH_CHOLMOD)
+endif()
 target_compile_options(hpmin PRIVATE -fopenmp-simd -fno-math-errno -fno-semantic-interposition)
 
 # The loops over points and modes. They do not include deal.II, whose inline functions must be

@@ -54,7 +54,8 @@ namespace
     const auto space = make_space(problem.mesh, 1, false, {});
     space->start(degree);
     Functional functional(problem.model, space->mesh, {});
-    solve_globally(space->mesh, functional, hpmin::LinearSolver::direct, std::nullopt, {});
+    SolverChoice solver;
+    solve_globally(space->mesh, functional, solver, std::nullopt, {});
 
     const PatchContext context{functional, true};
     const auto contest = [&]

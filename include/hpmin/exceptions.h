@@ -16,7 +16,8 @@ namespace hpmin
     using std::runtime_error::runtime_error;
   };
 
-  /** The energy could not be minimised, for instance because it is not convex or not finite. */
+  /** The energy could not be minimised, for instance because it is not convex or not finite, or
+   * because a linear solver failed. */
   class SolveError : public std::runtime_error
   {
   public:

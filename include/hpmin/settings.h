@@ -19,7 +19,7 @@ namespace hpmin
   /** The solver for the linear systems of Newton's method. */
   enum class LinearSolver
   {
-    automatic, ///< Direct while that is the faster.
+    automatic, ///< The faster of the two, and the other if that one fails.
     direct,    ///< CHOLMOD on one rank, MUMPS on several.
     iterative  ///< Preconditioned conjugate gradients.
   };
@@ -62,6 +62,9 @@ namespace hpmin
 
     /** The solver for the linear systems of Newton's method. */
     LinearSolver linear_solver = LinearSolver::automatic;
+
+    /** The loop ends with the cycle in which this much wall time has passed. */
+    std::optional<double> max_seconds = std::nullopt;
   };
 
   /** The figures of one cycle. They are the same on all ranks. */
@@ -81,11 +84,12 @@ namespace hpmin
   /** Why the loop ended. */
   enum class StopReason
   {
-    tolerance,  ///< The estimate met the tolerance.
-    max_cycles, ///< Settings::max_cycles was reached.
-    max_dofs,   ///< Settings::max_dofs was reached.
-    round_off,  ///< What is left of the error is round-off.
-    depth,      ///< The error lies in cells that can neither be split nor raise their degree.
-    interrupted ///< The callback asked for it.
+    tolerance,   ///< The estimate met the tolerance.
+    max_cycles,  ///< Settings::max_cycles was reached.
+    max_dofs,    ///< Settings::max_dofs was reached.
+    round_off,   ///< What is left of the error is round-off.
+    depth,       ///< The error lies in cells that can neither be split nor raise their degree.
+    interrupted, ///< The callback asked for it.
+    max_seconds  ///< Settings::max_seconds was reached.
   };
 } // namespace hpmin

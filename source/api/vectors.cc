@@ -35,8 +35,8 @@ namespace hpmin::internal
     for (const auto i : from.locally_owned_elements())
       to[i] = from[i];
     if (communicator.size() > 1)
-      MPI_Allreduce(MPI_IN_PLACE, to.begin(), int(to.size()), MPI_DOUBLE, MPI_SUM,
-                    communicator.get());
+      MPI_Allreduce(MPI_IN_PLACE, to.begin(), to_int(to.size(), "entries in a serial vector"),
+                    MPI_DOUBLE, MPI_SUM, communicator.get());
   }
 
   void assign(DistributedVector &to, const DistributedVector &from,

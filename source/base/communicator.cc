@@ -1,33 +1,67 @@
 #include "base/communicator.h"
 
+#include "base/text.h"
 #include "base/threads.h"
 
+#include <limits>
 #include <numeric>
 
 namespace hpmin::internal
 {
   namespace
   {
-    /// The start of each part, and at the end the total.
-    std::vector<int> starts(const std::vector<int> &sizes)
+    using Sizes = std::vector<std::uint64_t>;
+
+    std::uint64_t total(const Sizes &sizes)
     {
-      std::vector<int> result(sizes.size() + 1);
-      std::partial_sum(sizes.begin(), sizes.end(), result.begin() + 1);
-      return result;
+      return std::accumulate(sizes.begin(), sizes.end(), std::uint64_t(0));
     }
+
+    /// The parts of a buffer, as MPI wants them. Their total must fit an int.
+    struct Layout
+    {
+      explicit Layout(const Sizes &sizes) : sizes(sizes.begin(), sizes.end()), starts(sizes.size())
+      {
+        std::exclusive_scan(this->sizes.begin(), this->sizes.end(), starts.begin(), 0);
+      }
+
+      std::vector<int> sizes, starts;
+    };
   } // namespace
+
+  int to_int(const std::uint64_t count, const char *items)
+  {
+    constexpr int limit = std::numeric_limits<int>::max();
+    if (count > std::uint64_t(limit))
+      throw SolveError(concat("the problem is too large: there are ", count, ' ', items,
+                              ", and at most ", limit, " can be counted. Ask for fewer DoFs."));
+    return int(count);
+  }
+
+  bool is_mpi_running()
+  {
+    int initialised = 0;
+    MPI_Initialized(&initialised);
+    return initialised != 0;
+  }
 
   Communicator::Communicator(const MPI_Comm communicator) : communicator(communicator)
   {
-    int initialised = 0, rank = 0, size = 1;
-    MPI_Initialized(&initialised);
-    if (initialised)
+    int rank = 0, size = 1;
+    if (is_mpi_running())
     {
       MPI_Comm_rank(communicator, &rank);
       MPI_Comm_size(communicator, &size);
     }
     my_rank = rank;
     n_ranks = size;
+  }
+
+  Communicator Communicator::watched_by(Watch &watch) const
+  {
+    Communicator watched = *this;
+    watched.watch = &watch;
+    return watched;
   }
 
   double Communicator::sum(double value) const
@@ -56,10 +90,11 @@ namespace hpmin::internal
   {
     if (n_ranks == 1)
       return message;
-    int size = int(message.size());
-    MPI_Bcast(&size, 1, MPI_INT, int(sender), communicator);
+    std::uint64_t size = message.size();
+    MPI_Bcast(&size, 1, MPI_UINT64_T, int(sender), communicator);
+    const int count = to_int(size, "bytes in one message");
     message.resize(size);
-    MPI_Bcast(message.data(), size, MPI_CHAR, int(sender), communicator);
+    MPI_Bcast(message.data(), count, MPI_CHAR, int(sender), communicator);
     return message;
   }
 
@@ -67,13 +102,13 @@ namespace hpmin::internal
   {
     if (n_ranks == 1)
       return message;
-    const int size = int(message.size());
-    std::vector<int> sizes(n_ranks);
-    MPI_Allgather(&size, 1, MPI_INT, sizes.data(), 1, MPI_INT, communicator);
-    const std::vector<int> offsets = starts(sizes);
-    Bytes all(offsets.back(), '\0');
-    MPI_Allgatherv(message.data(), size, MPI_CHAR, all.data(), sizes.data(), offsets.data(),
-                   MPI_CHAR, communicator);
+    const std::uint64_t size = message.size();
+    Sizes sizes(n_ranks);
+    MPI_Allgather(&size, 1, MPI_UINT64_T, sizes.data(), 1, MPI_UINT64_T, communicator);
+    Bytes all(to_int(total(sizes), "bytes that every rank must hold"), '\0');
+    const Layout layout(sizes);
+    MPI_Allgatherv(message.data(), int(size), MPI_CHAR, all.data(), layout.sizes.data(),
+                   layout.starts.data(), MPI_CHAR, communicator);
     return all;
   }
 
@@ -84,26 +119,65 @@ namespace hpmin::internal
     std::vector<Bytes> received(n_ranks);
     received[my_rank].swap(messages[my_rank]);
 
-    std::vector<int> sizes(n_ranks), incoming_sizes(n_ranks);
+    Sizes sizes(n_ranks), incoming_sizes(n_ranks);
     Bytes outgoing;
     for (unsigned r = 0; r < n_ranks; ++r)
     {
-      sizes[r] = int(messages[r].size());
+      sizes[r] = messages[r].size();
       outgoing += messages[r];
     }
-    MPI_Alltoall(sizes.data(), 1, MPI_INT, incoming_sizes.data(), 1, MPI_INT, communicator);
-    const std::vector<int> offsets = starts(sizes), incoming_offsets = starts(incoming_sizes);
-    Bytes incoming(incoming_offsets.back(), '\0');
-    MPI_Alltoallv(outgoing.data(), sizes.data(), offsets.data(), MPI_CHAR, incoming.data(),
-                  incoming_sizes.data(), incoming_offsets.data(), MPI_CHAR, communicator);
+    MPI_Alltoall(sizes.data(), 1, MPI_UINT64_T, incoming_sizes.data(), 1, MPI_UINT64_T,
+                 communicator);
+    to_int(std::uint64_t(max(double(std::max(total(sizes), total(incoming_sizes))))),
+           "bytes that one rank exchanges with the others");
+    const Layout out(sizes), in(incoming_sizes);
+    Bytes incoming(total(incoming_sizes), '\0');
+    MPI_Alltoallv(outgoing.data(), out.sizes.data(), out.starts.data(), MPI_CHAR, incoming.data(),
+                  in.sizes.data(), in.starts.data(), MPI_CHAR, communicator);
     for (unsigned r = 0; r < n_ranks; ++r)
       if (r != my_rank)
-        received[r] = incoming.substr(incoming_offsets[r], incoming_sizes[r]);
+        received[r] = incoming.substr(in.starts[r], in.sizes[r]);
     return received;
+  }
+
+  void Communicator::funnel(const std::string_view part,
+                            const std::function<void(std::string_view)> &take) const
+  {
+    if (is_root())
+      take(part);
+    if (n_ranks == 1)
+      return;
+
+    // On a copy of the communicator, these messages cannot be taken for the user's. A rank sends
+    // only when rank 0 is ready for it, and ends with a piece that is not full.
+    constexpr std::size_t piece_size = 1 << 22;
+    MPI_Comm own = MPI_COMM_NULL;
+    MPI_Comm_dup(communicator, &own);
+    Bytes piece(is_root() ? piece_size : 0, '\0');
+    for (int sender = 1; sender < int(n_ranks) && is_root(); ++sender)
+    {
+      MPI_Send(nullptr, 0, MPI_CHAR, sender, 0, own);
+      for (int size = piece_size; size == piece_size;)
+      {
+        MPI_Status status;
+        MPI_Recv(piece.data(), piece_size, MPI_CHAR, sender, 0, own, &status);
+        MPI_Get_count(&status, MPI_CHAR, &size);
+        take({piece.data(), std::size_t(size)});
+      }
+    }
+    if (!is_root())
+    {
+      MPI_Recv(nullptr, 0, MPI_CHAR, 0, 0, own, MPI_STATUS_IGNORE);
+      for (std::size_t first = 0; first <= part.size(); first += piece_size)
+        MPI_Send(part.data() + first, int(std::min(piece_size, part.size() - first)), MPI_CHAR, 0,
+                 0, own);
+    }
+    MPI_Comm_free(&own);
   }
 
   void Communicator::together(const std::function<void()> &work) const
   {
+    const WatchScope scope(watch);
     if (n_ranks == 1)
       return work();
 
@@ -112,9 +186,17 @@ namespace hpmin::internal
     {
       work();
     }
+    catch (const GivenUp &)
+    {
+      failure = "G";
+    }
     catch (const InputError &error)
     {
       failure = Bytes("I") + error.what();
+    }
+    catch (const std::bad_alloc &)
+    {
+      failure = "S" + out_of_memory;
     }
     catch (const std::exception &error)
     {
@@ -125,6 +207,8 @@ namespace hpmin::internal
     if (first == n_ranks)
       return;
     failure = broadcast(failure, first);
+    if (failure[0] == 'G')
+      throw GivenUp();
     if (failure[0] == 'I')
       throw InputError(failure.substr(1));
     throw SolveError(failure.substr(1));
@@ -139,5 +223,21 @@ namespace hpmin::internal
                               const std::function<void(std::size_t)> &work) const
   {
     together([&] { parallel_for(n, work); });
+  }
+
+  void Communicator::poll() const
+  {
+    if (watch)
+      together(internal::poll);
+  }
+
+  void Communicator::report(const char *task, const std::size_t n_done,
+                            const std::size_t n_steps) const
+  {
+    if (!watch)
+      return;
+    watch->task = task;
+    watch->n_done = n_done;
+    watch->n_steps = n_steps;
   }
 } // namespace hpmin::internal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/bytes.h"
+#include "base/watch.h"
 
 #include <mpi.h>
 
@@ -9,6 +10,16 @@
 
 namespace hpmin::internal
 {
+  /// The message for std::bad_alloc.
+  inline const std::string out_of_memory =
+    "the memory ran out. Use more memory or more nodes, or ask for fewer DoFs.";
+
+  /// A count as MPI, Epetra and CHOLMOD take it. Throws a SolveError if it is too large for that.
+  int to_int(std::uint64_t count, const char *items);
+
+  /// A user's program with a serial triangulation need not start MPI.
+  bool is_mpi_running();
+
   /// The collective operations that hpmin needs. With one rank, none of them calls MPI.
   class Communicator
   {
@@ -16,6 +27,9 @@ namespace hpmin::internal
     /// One rank. MPI need not be initialised.
     Communicator() = default;
     explicit Communicator(MPI_Comm communicator);
+
+    /// The same ranks. Their work in together() reports to the watch, and gives up if it says so.
+    Communicator watched_by(Watch &watch) const;
 
     MPI_Comm get() const { return communicator; }
     unsigned rank() const { return my_rank; }
@@ -38,6 +52,10 @@ namespace hpmin::internal
     /// Sends messages[r] to rank r, and returns what each rank sent to this one.
     std::vector<Bytes> exchange(std::vector<Bytes> messages) const;
 
+    /// Hands the parts of all ranks to `take` on rank 0, in their order and in small pieces, so
+    /// that no rank holds them all. `take` must not throw.
+    void funnel(std::string_view part, const std::function<void(std::string_view)> &take) const;
+
     /// Runs work that does not communicate. If it throws on some ranks, every rank throws the
     /// exception of the first of them.
     void together(const std::function<void()> &work) const;
@@ -48,9 +66,16 @@ namespace hpmin::internal
     /// Calls work(i) for all i < n on this rank's threads, and shares the failure of the first i.
     void for_each(std::size_t n, const std::function<void(std::size_t)> &work) const;
 
+    /// Throws GivenUp on all ranks if the watch of one asks for that.
+    void poll() const;
+
+    /// Not collective. Tells the watch, if there is one, what this rank is doing.
+    void report(const char *task, std::size_t n_done = 0, std::size_t n_steps = 0) const;
+
   private:
     MPI_Comm communicator = MPI_COMM_SELF;
     unsigned my_rank = 0;
     unsigned n_ranks = 1;
+    Watch *watch = nullptr;
   };
 } // namespace hpmin::internal

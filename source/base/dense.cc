@@ -1,5 +1,7 @@
 #include "base/dense.h"
 
+#include "base/watch.h"
+
 #include <algorithm>
 #include <cmath>
 #include <cstring>
@@ -167,6 +169,7 @@ namespace hpmin::internal
 
     for (std::size_t panel = 0; panel < n_eliminated; panel += panel_height)
     {
+      poll();
       const std::size_t panel_end = std::min(panel + panel_height, n_eliminated);
       for (std::size_t first = panel; first < panel_end; first += tile_height)
       {

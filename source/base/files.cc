@@ -11,46 +11,59 @@ namespace hpmin::internal
 {
   namespace
   {
-    [[noreturn]] void fail(const std::filesystem::path &path, const int error)
+    /// A file that takes the place of another once it is whole. It remembers its first error.
+    class Draft
     {
-      throw InputError(concat(printable(path.string(), 400), ": cannot write the file (",
-                              std::strerror(error), "). Make room, or choose another folder."));
-    }
+    public:
+      explicit Draft(const std::filesystem::path &target)
+        : target(target), path(target.string() + ".part"),
+          file(open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC, 0666))
+      {
+        check(file >= 0);
+      }
 
-    /// Returns the error's number, or 0.
-    int write_at(const std::string &path, const int flags, std::string_view bytes, off_t offset,
-                 const bool durable)
-    {
-      const int file = open(path.c_str(), O_WRONLY | flags, 0666);
-      int error = file < 0 ? errno : 0;
-      while (error == 0 && !bytes.empty())
-        if (const ssize_t n = pwrite(file, bytes.data(), bytes.size(), offset); n >= 0)
-        {
-          bytes.remove_prefix(n);
-          offset += n;
-        }
-        else if (errno != EINTR)
+      void append(std::string_view bytes)
+      {
+        while (error == 0 && !bytes.empty())
+          if (const ssize_t n = write(file, bytes.data(), bytes.size()); n >= 0)
+            bytes.remove_prefix(n);
+          else
+            check(errno == EINTR);
+      }
+
+      /// Closes the file, and either puts it in place or removes it and throws.
+      void finish(const bool durable)
+      {
+        check(error != 0 || !durable || fsync(file) == 0);
+        check(file < 0 || close(file) == 0); // NFS reports a full disk only here
+        check(error != 0 || rename(path.c_str(), target.c_str()) == 0);
+        if (error == 0)
+          return;
+        unlink(path.c_str());
+        throw InputError(concat(printable(target.string(), 400), ": cannot write the file (",
+                                std::strerror(error), "). Make room, or choose another folder."));
+      }
+
+    private:
+      void check(const bool succeeded)
+      {
+        if (!succeeded && error == 0)
           error = errno;
-      if (error == 0 && durable && fsync(file) != 0)
-        error = errno;
-      if (file >= 0 && close(file) != 0 && error == 0)
-        error = errno;
-      return error;
-    }
+      }
+
+      std::filesystem::path target, path;
+      int file;
+      int error = 0;
+    };
   } // namespace
 
   void write_file(const std::filesystem::path &path, const std::string_view part,
                   const Communicator &communicator, const bool durable)
   {
-    const std::string draft = path.string() + ".part";
-    const auto offset = off_t(communicator.sum_before(part.size()));
-    const auto check = [&](const int error)
-    {
-      if (error != 0)
-        fail(path, error);
-    };
-    communicator.on_root([&] { check(write_at(draft, O_CREAT | O_TRUNC, {}, 0, false)); });
-    communicator.together([&] { check(write_at(draft, 0, part, offset, durable)); });
-    communicator.on_root([&] { check(rename(draft.c_str(), path.c_str()) == 0 ? 0 : errno); });
+    std::optional<Draft> draft;
+    if (communicator.is_root())
+      draft.emplace(path);
+    communicator.funnel(part, [&](const std::string_view piece) { draft->append(piece); });
+    communicator.on_root([&] { draft->finish(durable); });
   }
 } // namespace hpmin::internal

@@ -4,6 +4,13 @@
 
 namespace hpmin::internal
 {
+  using Clock = std::chrono::steady_clock;
+
+  inline double seconds_since(const Clock::time_point start)
+  {
+    return std::chrono::duration<double>(Clock::now() - start).count();
+  }
+
   /// Adds the wall time of its life to a total, in seconds.
   class Stopwatch
   {
@@ -11,11 +18,9 @@ namespace hpmin::internal
     explicit Stopwatch(double &total) : total(total) {}
     Stopwatch(const Stopwatch &) = delete;
     Stopwatch &operator=(const Stopwatch &) = delete;
-    ~Stopwatch() { total += std::chrono::duration<double>(Clock::now() - start).count(); }
+    ~Stopwatch() { total += seconds_since(start); }
 
   private:
-    using Clock = std::chrono::steady_clock;
-
     double &total;
     Clock::time_point start = Clock::now();
   };

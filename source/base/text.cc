@@ -1,6 +1,6 @@
 #include "base/text.h"
 
-#include <boost/locale/encoding_utf.hpp>
+#include "base/unicode.h"
 
 #include <algorithm>
 #include <array>
@@ -42,15 +42,6 @@ namespace hpmin::internal
         }
       }
       return row.back();
-    }
-
-    std::string from_utf16(const std::string_view bytes, const bool big_endian)
-    {
-      std::u16string units(bytes.size() / 2, 0);
-      for (std::size_t i = 0; i < units.size(); ++i)
-        units[i] = char16_t(static_cast<unsigned char>(bytes[2 * i + !big_endian]) << 8 |
-                            static_cast<unsigned char>(bytes[2 * i + big_endian]));
-      return boost::locale::conv::utf_to_utf<char>(units);
     }
   } // namespace
 
@@ -163,23 +154,16 @@ namespace hpmin::internal
     return result;
   }
 
-  std::string printable(const std::string_view text, const std::size_t max_length)
+  std::string printable(std::string_view text, const std::size_t max_length)
   {
-    using Utf8 = boost::locale::utf::utf_traits<char>;
     std::string result;
-    const char *next = text.data(), *const end = next + text.size();
-    for (std::size_t length = 0; next != end && length < max_length; ++length)
+    for (std::size_t length = 0; !text.empty() && length < max_length; ++length)
     {
-      const char *const first = next;
-      const auto code = Utf8::decode(next, end);
-      if (code > 0x10FFFF)
-        next = first + 1;
-      if (code > 0x10FFFF || code < 0x20 || (code >= 0x7F && code < 0xA0))
-        result += code == '\t' ? ' ' : '?';
-      else
-        result.append(first, next);
+      const char32_t code = take_character(text).value_or('?');
+      const bool is_control = code < 0x20 || (code >= 0x7F && code < 0xA0);
+      append_character(result, code == '\t' ? ' ' : is_control ? '?' : code);
     }
-    return next == end ? result : result + "...";
+    return text.empty() ? result : result + "...";
   }
 
   std::optional<double> to_number(std::string_view text)

@@ -1,5 +1,7 @@
 #include "base/threads.h"
 
+#include "base/watch.h"
+
 #include <deal.II/base/multithread_info.h>
 #include <deal.II/base/parallel.h>
 
@@ -7,6 +9,7 @@
 #include <atomic>
 #include <exception>
 #include <mutex>
+#include <utility>
 
 namespace hpmin::internal
 {
@@ -23,15 +26,20 @@ namespace hpmin::internal
     std::size_t first_failed = n;
     std::exception_ptr failure;
     std::mutex mutex;
+    const Watch *const watch = WatchScope::current();
     const auto worker = [&](std::size_t, std::size_t)
     {
+      const WatchScope scope(watch);
       const bool was_nested = std::exchange(nested, true);
       std::size_t i = 0;
       try
       {
         for (std::size_t first = 0; (first = next.fetch_add(chunk)) < n;)
           for (i = first; i < std::min(first + chunk, n); ++i)
+          {
+            poll();
             work(i);
+          }
       }
       catch (...)
       {

@@ -1,6 +1,5 @@
 #include "driver/adaptive_loop.h"
 
-#include "base/stopwatch.h"
 #include "space/data.h"
 
 #include <algorithm>
@@ -32,7 +31,7 @@ namespace hpmin::internal
   }
 
   AdaptiveLoop::AdaptiveLoop(Space &space, const Model &model, const Settings &settings)
-    : space(space), settings(settings)
+    : solver_choice(settings), space(space), settings(settings)
   {
     const Stopwatch stopwatch(seconds.setup);
     functional.emplace(model, space.mesh, space.communicator);
@@ -66,11 +65,8 @@ namespace hpmin::internal
     const Communicator &all = space.communicator;
     {
       const Stopwatch stopwatch(seconds.solve);
-      const bool stretched =
-        settings.anisotropic && settings.linear_solver == LinearSolver::automatic;
       const SolveReport report =
-        solve_globally(space.mesh, *functional,
-                       stretched ? LinearSolver::direct : settings.linear_solver, last_error, all);
+        solve_globally(space.mesh, *functional, solver_choice, last_error, all);
       size = report.size;
       cycle.n_dofs = report.n_dofs;
       cycle.newton_steps = report.newton_steps;
@@ -105,6 +101,7 @@ namespace hpmin::internal
   void AdaptiveLoop::refine()
   {
     const Stopwatch stopwatch(seconds.refine);
+    space.communicator.report("refining");
     space.refine(contest->mark(space.mesh), smoothing(settings));
     ++cycle.number;
     is_solved = false;
@@ -124,6 +121,9 @@ namespace hpmin::internal
     if (cycle.n_dofs >=
         settings.max_dofs.value_or(default_max_dofs_per_rank * space.communicator.size()))
       return StopReason::max_dofs;
+    if (settings.max_seconds &&
+        space.communicator.any(seconds_since(start) >= *settings.max_seconds))
+      return StopReason::max_seconds;
     return contest->dead_end(space.mesh);
   }
 

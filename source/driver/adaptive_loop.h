@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/stopwatch.h"
 #include "space/space.h"
 #include "strategy/contest.h"
 
@@ -31,6 +32,7 @@ namespace hpmin::internal
     const Cycle &last_cycle() const { return cycle; }
 
     Phases seconds;
+    SolverChoice solver_choice;
 
   private:
     void solve();
@@ -41,6 +43,7 @@ namespace hpmin::internal
 
     Space &space;
     Settings settings;
+    Clock::time_point start = Clock::now();
     std::optional<Functional> functional;
     std::optional<MeshContest> contest;
 

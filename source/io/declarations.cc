@@ -110,12 +110,15 @@ namespace hpmin::internal
        "The number of refinements: 9 gives the rows 0 to 9. With auto it is 500."},
       {"Adaptivity", "Max DoFs", "auto",
        "The run stops at the first cycle with this many. With auto it is 2,000,000 for each rank."},
+      {"Adaptivity", "Max seconds", "none",
+       "Wall time from the start of the program, counted anew by --resume. The cycle under way is "
+       "then given up, and the one before it is the result."},
       {"Solver", "Initial guess", "0",
        "A formula in position, from which Newton's method first starts."},
       {"Solver",
        "Linear solver",
        "auto",
-       "With auto it is direct while that is the faster.",
+       "With auto it is the faster of the two, and the other if that one fails.",
        {"auto", "direct", "iterative"}}};
     return all;
   }

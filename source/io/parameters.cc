@@ -1,7 +1,8 @@
 #include "io/parameters.h"
 
+#include "base/unicode.h"
+
 #include <boost/algorithm/string/replace.hpp>
-#include <boost/locale/encoding_utf.hpp>
 
 #include <algorithm>
 #include <utility>
@@ -15,12 +16,12 @@ namespace hpmin::internal
     /// Takes a line that is not UTF-8 as Windows-1252, as far as that matters to us.
     std::string to_utf8(const std::string &line)
     {
-      if (boost::locale::conv::utf_to_utf<char>(line) == line)
+      if (is_utf8(line))
         return line;
-      std::u32string wide;
+      std::string text;
       for (const unsigned char c : line)
-        wide += c == 0x96 ? U'\u2013' : char32_t(c);
-      return boost::locale::conv::utf_to_utf<char>(wide);
+        append_character(text, c == 0x96 ? U'\u2013' : char32_t(c));
+      return text;
     }
 
     /// Replaces what word processors make of minus signs, blanks and quotes.
@@ -91,27 +92,33 @@ namespace hpmin::internal
         statement.fail(concat("a '=' is missing. Write ", example, '.'), statement.text.size());
       return equals;
     }
-
-    /// The statements of a .prm file, without comments, and with continued lines joined.
-    template <typename Visit>
-    void for_each_statement(const std::string &text, const std::string &origin, const Visit &visit)
-    {
-      std::istringstream lines(text + "\n\n");
-      std::string statement;
-      unsigned first = 0, number = 0;
-      for (std::string line; std::getline(lines, line);)
-      {
-        ++number;
-        first = statement.empty() ? number : first;
-        statement += to_utf8(without_comment(line));
-        if (!statement.empty() && statement.back() == '\\')
-          statement.pop_back();
-        else if (const std::string whole = std::exchange(statement, {});
-                 !trim(plain(whole)).empty())
-          visit(Located{plain(whole), concat(origin, ':', first)}.part(0), whole);
-      }
-    }
   } // namespace
+
+  /// The statements of a .prm file, without comments, and with continued lines joined.
+  template <typename Visit>
+  void Parameters::for_each_statement(const std::string &text, const std::string &origin,
+                                      const Visit &visit)
+  {
+    std::istringstream lines(text + "\n\n");
+    std::string statement;
+    unsigned first = 0, number = 0;
+    for (std::string line; std::getline(lines, line);)
+    {
+      ++number;
+      first = statement.empty() ? number : first;
+      if (const std::size_t indent = line.find_first_not_of(" \t");
+          !statement.empty() && indent > 0 && !keeps_indentation)
+      {
+        has_joined_words |= statement.back() != ' ';
+        line.erase(0, indent);
+      }
+      statement += to_utf8(without_comment(line));
+      if (!statement.empty() && statement.back() == '\\')
+        statement.pop_back();
+      else if (const std::string whole = std::exchange(statement, {}); !trim(plain(whole)).empty())
+        visit(Located{plain(whole), concat(origin, ':', first)}.part(0), whole);
+    }
+  }
 
   Parameters::Parameters(const std::string &origin)
   {
@@ -145,14 +152,13 @@ namespace hpmin::internal
   }
 
   void Parameters::parse(const std::string_view bytes, const std::string &origin,
-                         const std::optional<std::filesystem::path> &directory,
+                         const std::optional<std::filesystem::path> &directory, std::string section,
                          const unsigned depth)
   {
     const std::string text = decode(bytes);
-    if (trim(text).substr(0, 1) == "{")
+    if (trim(text).substr(0, 1) == "{" && section.empty())
       return parse_json(text, origin);
 
-    std::string section;
     std::optional<Located> opening;
     for_each_statement(
       text, origin,
@@ -168,25 +174,25 @@ namespace hpmin::internal
           assign(section, rest.part(0, equals), rest.part(equals + 1),
                  verbatim.substr(verbatim.find('=') + 1));
         }
-        else if (command == "subsection" && !opening)
+        else if (command == "subsection" && section.empty())
           section = find_section(opening.emplace(rest));
         else if (command == "subsection")
-          statement.fail(
-            concat("the section ", section, " is still open. Add 'end' before this line."));
+          statement.fail(concat("the section ", section, " is still open. Add 'end' before ",
+                                opening ? "this line." : "the line that includes this file."));
         else if (command == "end" && opening && rest.text.empty())
         {
           section.clear();
           opening.reset();
         }
-        else if (command == "include" && directory && !opening && depth < 4 && ++n_included < 100)
+        else if (command == "include" && directory && depth < 4 && ++n_included < 100)
         {
           const std::filesystem::path path = *directory / rest.text;
           parse(read_file(path, "problem file", max_problem_file_size),
-                printable(path.string(), 400), path.parent_path(), depth + 1);
+                printable(path.string(), 400), path.parent_path(), section, depth + 1);
         }
         else if (command == "include")
-          statement.fail(
-            "'include' must stand outside all sections, at most 4 files deep. Move it.");
+          statement.fail("files may be included at most 4 deep, and 100 in all. Check that none "
+                         "includes itself.");
         else if (command == "end")
           statement.fail("'end' stands alone on its line, and closes a section. Remove this one.");
         else

@@ -55,6 +55,7 @@ namespace hpmin::internal
     max_degree,
     max_cycles,
     max_dofs,
+    max_seconds,
     initial_guess,
     linear_solver
   };
@@ -70,7 +71,16 @@ namespace hpmin::internal
 
     /// Reads the bytes of a .prm or a .json file. A line `include` reads from `directory`.
     void parse(std::string_view bytes, const std::string &origin,
-               const std::optional<std::filesystem::path> &directory, unsigned depth = 0);
+               const std::optional<std::filesystem::path> &directory)
+    {
+      parse(bytes, origin, directory, "", 0);
+    }
+
+    /// Whether a continued line keeps the blanks that indent the next. ParameterHandler drops them.
+    bool keeps_indentation = false;
+
+    /// Set by parse() if that made a difference between two words.
+    bool has_joined_words = false;
 
     /// Takes "Section/Key=value".
     void set(const std::string &assignment);
@@ -85,6 +95,14 @@ namespace hpmin::internal
     std::string to_prm(bool described) const;
 
   private:
+    /// An included file starts and ends in the section of its line `include`.
+    void parse(std::string_view bytes, const std::string &origin,
+               const std::optional<std::filesystem::path> &directory, std::string section,
+               unsigned depth);
+
+    template <typename Visit>
+    void for_each_statement(const std::string &text, const std::string &origin, const Visit &visit);
+
     void parse_json(const std::string &text, const std::string &origin);
     void assign_json(const std::string &section, const std::string &name, const std::string &value,
                      const std::string &origin);

@@ -176,6 +176,9 @@ namespace hpmin::internal
       settings.max_cycles = numbers.limit(Key::max_cycles, 0, 1e9);
       settings.max_dofs = numbers.limit(Key::max_dofs, 1, 1e15);
       settings.max_degree = numbers.limit(Key::max_degree, 1, max_cell_degree);
+      if (const std::string word = folded(parameters[Key::max_seconds].text);
+          word != "none" && word != "auto" && !word.empty())
+        read(Key::max_seconds, settings.max_seconds, numbers.real(parameters[Key::max_seconds]));
       read(Key::theta, settings.theta, numbers.real(parameters[Key::theta]));
       read(Key::tolerance, settings.tolerance, numbers.real(parameters[Key::tolerance]));
       read(Key::anisotropic, settings.anisotropic, parameters.choice(Key::anisotropic) == 1);
@@ -188,8 +191,9 @@ namespace hpmin::internal
     {
       for (unsigned k = 0; k < declarations().size(); ++k)
       {
-        constexpr std::array changeable = {Key::file,       Key::tolerance, Key::max_degree,
-                                           Key::max_cycles, Key::max_dofs,  Key::linear_solver};
+        constexpr std::array changeable = {Key::file,         Key::tolerance, Key::max_degree,
+                                           Key::max_cycles,   Key::max_dofs,  Key::max_seconds,
+                                           Key::linear_solver};
         if (std::count(changeable.begin(), changeable.end(), Key(k)) > 0)
           continue;
         const Declaration &declaration = declarations()[k];
@@ -223,11 +227,37 @@ namespace hpmin::internal
                                 const std::vector<std::string> &overrides)
   {
     const std::string origin = printable(path.string(), 400);
+    const std::string bytes = read_file(path, "problem file", max_problem_file_size);
+    const auto read = [&](Parameters &parameters)
+    {
+      parameters.parse(bytes, origin, path.parent_path());
+      for (const std::string &assignment : overrides)
+        parameters.set(assignment);
+      return interpret(parameters, path.parent_path());
+    };
+
     Parameters parameters(origin);
-    parameters.parse(read_file(path, "problem file", max_problem_file_size), origin,
-                     path.parent_path());
-    for (const std::string &assignment : overrides)
-      parameters.set(assignment);
-    return interpret(parameters, path.parent_path());
+    try
+    {
+      return read(parameters);
+    }
+    catch (const InputError &error)
+    {
+      if (!parameters.has_joined_words)
+        throw;
+
+      // hpmin 0.1 let the indentation of a continued line separate two words. Such files stay
+      // valid.
+      Parameters as_before(origin);
+      as_before.keeps_indentation = true;
+      try
+      {
+        return read(as_before);
+      }
+      catch (const InputError &)
+      {
+        throw error;
+      }
+    }
   }
 } // namespace hpmin::internal

@@ -39,48 +39,41 @@ namespace hpmin::internal
     table += (table.empty() ? join(names, ",") + "\n" : "") + join(values, ",") + "\n";
   }
 
-  void make_folder(const std::filesystem::path &folder, const Communicator &communicator)
+  std::vector<Cycle> read_history(const std::string &table)
   {
-    communicator.on_root(
-      [&]
-      {
-        std::error_code error;
-        std::filesystem::create_directories(folder, error);
-        if (error)
-          throw InputError(concat(printable(folder.string(), 400),
-                                  ": cannot make the output folder (", error.message(),
-                                  "). Choose another with --output."));
-      });
-    write_file(folder / ".writable", "", communicator);
-    communicator.on_root([&] { std::filesystem::remove(folder / ".writable"); });
-  }
-
-  void remove_results(const std::filesystem::path &folder)
-  {
-    for (const char *const name : {"summary.json", "cells.csv", "solution.vtu", "solution.pvtu"})
-      std::filesystem::remove(folder / name);
-    for (unsigned r = 0; std::filesystem::remove(folder / concat("solution.", r, ".vtu"));)
-      ++r;
-  }
-
-  void write_cells(const std::filesystem::path &path, const Space &space)
-  {
-    std::string text = space.communicator.is_root() ? "x,y,z,measure,degree\n" : "";
-    for (unsigned c = 0; c < space.mesh.n_owned; ++c)
+    std::vector<Cycle> history;
+    std::istringstream lines(table.substr(table.find('\n') + 1));
+    for (std::string line; std::getline(lines, line);)
     {
-      const Cell &cell = space.mesh.cells[c];
+      const std::vector<Located> values = Located{line}.split(',');
+      const auto column = [&](const unsigned i)
+      { return to_number(values.at(i).text).value_or(0); };
+      Cycle &cycle = history.emplace_back();
+      cycle.n_dofs = std::uint64_t(column(2));
+      cycle.estimate = column(5);
+      cycle.seconds = column(8);
+    }
+    return history;
+  }
+
+  void write_cells(const std::filesystem::path &path, const std::vector<Cell> &cells,
+                   const Communicator &communicator)
+  {
+    std::string text = communicator.is_root() ? "x,y,z,measure,degree\n" : "";
+    for (const Cell &cell : cells)
+    {
       const MappedPoints points(cell.geometry, {cell.shape(), 2 * cell.geometry.degree});
       for (const double x : centre(cell.geometry))
         text += to_text(x) + ",";
       text += to_text(points.measure) + "," + std::to_string(cell.degree()) + "\n";
     }
-    write_file(path, text, space.communicator);
+    write_file(path, text, communicator);
   }
 
   const char *name_of(const StopReason reason)
   {
-    return std::array{
-      "tolerance", "max_cycles", "max_dofs", "round_off", "depth", "signal"}[unsigned(reason)];
+    return std::array{"tolerance", "max_cycles", "max_dofs",   "round_off",
+                      "depth",     "signal",     "max_seconds"}[unsigned(reason)];
   }
 
   std::string summary(const std::string &stop_reason, const std::string &table,

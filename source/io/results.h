@@ -18,14 +18,12 @@ namespace hpmin::internal
   /// Appends a row to the text of convergence.csv, after the header if it is the first.
   void append_row(std::string &table, const Row &row);
 
-  /// Collective. Makes the folder, and throws an InputError unless it is writable.
-  void make_folder(const std::filesystem::path &folder, const Communicator &communicator);
+  /// The DoFs, estimates and seconds of the rows in the text of convergence.csv.
+  std::vector<Cycle> read_history(const std::string &table);
 
-  /// Removes the files that a run writes at its end, lest they be taken for this run's.
-  void remove_results(const std::filesystem::path &folder);
-
-  /// Collective.
-  void write_cells(const std::filesystem::path &path, const Space &space);
+  /// Collective. Each rank passes the cells that it owns.
+  void write_cells(const std::filesystem::path &path, const std::vector<Cell> &cells,
+                   const Communicator &communicator);
 
   const char *name_of(StopReason reason);
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include "base/communicator.h"
+#include "base/stopwatch.h"
+#include "io/outcome.h"
 
 #include <filesystem>
 #include <ostream>
@@ -16,14 +18,11 @@ namespace hpmin::internal
     bool resume = false;
     unsigned n_threads = 1; ///< for the record
 
-    /// Asked on every rank after each cycle.
-    std::function<bool()> is_interrupted = [] { return false; };
-  };
+    Clock::time_point start = Clock::now(); ///< from which Max seconds counts
+    bool is_on_terminal = false;            ///< the progress goes to one
 
-  struct RunOutcome
-  {
-    bool is_complete; ///< the tolerance is met, or without one, a limit that the user has set
-    std::string explanation;
+    /// Asked often, on every rank and from any thread.
+    std::function<bool()> is_interrupted = [] { return false; };
   };
 
   /// Collective. Solves a problem file and writes the results.

@@ -4,12 +4,24 @@
 #include "base/text.h"
 #include "solve/cell_energy.h"
 
-#include <boost/beast/core/detail/base64.hpp>
+#include <boost/archive/iterators/base64_from_binary.hpp>
+#include <boost/archive/iterators/transform_width.hpp>
 
 namespace hpmin::internal
 {
   namespace
   {
+    std::string to_base64(Bytes bytes)
+    {
+      using namespace boost::archive::iterators;
+      using Digits = base64_from_binary<transform_width<const char *, 6, 8>>;
+      const std::size_t n_padding = (3 - bytes.size() % 3) % 3;
+      bytes.append(n_padding, '\0');
+      std::string text(bytes.size() / 3 * 4, '=');
+      std::copy_n(Digits(bytes.data()), text.size() - n_padding, text.begin());
+      return text;
+    }
+
     struct Array
     {
       const char *name;
@@ -25,12 +37,10 @@ namespace hpmin::internal
 
       std::string element() const
       {
-        namespace base64 = boost::beast::detail::base64;
         Bytes block;
         put_sequence(block, data);
-        std::string text(base64::encoded_size(block.size()), '=');
-        base64::encode(text.data(), block.data(), block.size());
-        return "<DataArray" + attributes() + " format=\"binary\">" + text + "</DataArray>\n";
+        return "<DataArray" + attributes() + " format=\"binary\">" + to_base64(std::move(block)) +
+               "</DataArray>\n";
       }
     };
 
@@ -62,14 +72,13 @@ namespace hpmin::internal
     class Piece
     {
     public:
-      explicit Piece(const Space &space)
+      Piece(const std::vector<Cell> &cells, const unsigned n, const Communicator &communicator)
       {
-        const unsigned n = space.n_components;
         solution.n_components = n == 2 ? 3 : n; // ParaView's vectors have three
         gradient.n_components = 3 * n;
-        const std::uint64_t first = space.communicator.sum_before(space.mesh.n_owned);
-        for (unsigned c = 0; c < space.mesh.n_owned; ++c)
-          add(space.mesh.cells[c], std::int64_t(first + c), int(space.communicator.rank()));
+        std::uint64_t number = communicator.sum_before(cells.size());
+        for (const Cell &cell : cells)
+          add(cell, std::int64_t(number++), int(communicator.rank()));
       }
 
       std::string file() const
@@ -157,10 +166,10 @@ namespace hpmin::internal
     };
   } // namespace
 
-  void write_solution(const std::filesystem::path &folder, const Space &space)
+  void write_solution(const std::filesystem::path &folder, const std::vector<Cell> &cells,
+                      const unsigned n_components, const Communicator &all)
   {
-    const Communicator &all = space.communicator;
-    const Piece piece(space);
+    const Piece piece(cells, n_components, all);
     if (all.size() == 1)
       return write_file(folder / "solution.vtu", piece.file());
     all.together([&]

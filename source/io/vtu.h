@@ -1,6 +1,7 @@
 #pragma once
 
-#include "space/space.h"
+#include "base/communicator.h"
+#include "space/cell.h"
 
 #include <filesystem>
 
@@ -8,8 +9,10 @@ namespace hpmin::internal
 {
   /**
    * Collective. Writes solution.vtu, or with several ranks a piece for each and solution.pvtu.
+   * Each rank passes the cells that it owns.
    * A cell is drawn as a lattice with as many intervals as its degree. Coordinates keep double
    * precision, which deal.II's writer does not, and which the smallest cells need.
    */
-  void write_solution(const std::filesystem::path &folder, const Space &space);
+  void write_solution(const std::filesystem::path &folder, const std::vector<Cell> &cells,
+                      unsigned n_components, const Communicator &communicator);
 } // namespace hpmin::internal

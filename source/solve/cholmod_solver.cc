@@ -1,4 +1,9 @@
 #include "solve/linear_solvers.h"
+
+#ifdef HPMIN_WITH_CHOLMOD
+#include "base/machine.h"
+#include "base/serial_libraries.h"
+#include "base/text.h"
 #include "solve/sparse_matrix.h"
 
 #include <cholmod.h>
@@ -7,30 +12,30 @@ namespace hpmin::internal
 {
   namespace
   {
-    class CholmodSolver final : public SkeletonSolver
+    /// CHOLMOD's objects, and their upkeep.
+    class Factorisation
     {
     public:
-      explicit CholmodSolver(const Skeleton &skeleton) : skeleton(skeleton)
+      Factorisation()
       {
         cholmod_start(&common);
         common.print = 0;
         common.final_ll = 1; // unlike LDL^T, this stops at a negative pivot
       }
 
-      CholmodSolver(const CholmodSolver &) = delete;
-      CholmodSolver &operator=(const CholmodSolver &) = delete;
+      Factorisation(const Factorisation &) = delete;
+      Factorisation &operator=(const Factorisation &) = delete;
 
-      ~CholmodSolver() override
+      ~Factorisation()
       {
         cholmod_free_factor(&cholesky, &common);
         cholmod_finish(&common);
       }
 
-      bool factor(const CellFactors &cells, const double shift) override
+      /// Later matrices must have the pattern of the first.
+      void factor(SparseMatrix &matrix)
       {
-        SparseMatrix matrix(skeleton, cells, shift, true);
-        if (matrix.n_rows() == 0)
-          return true;
+        const SerialLibraries serial;
         cholmod_sparse view{};
         view.nrow = view.ncol = matrix.n_rows();
         view.nzmax = matrix.values.size();
@@ -42,40 +47,105 @@ namespace hpmin::internal
         view.packed = 1;
 
         if (!cholesky)
+        {
           cholesky = cholmod_analyze(&view, &common);
-        if (cholesky)
-          cholmod_factorize(&view, cholesky, &common);
-        if (common.status < 0)
-          throw SolveError("the direct solver ran out of memory. Choose the iterative one.");
-        return cholesky->minor == matrix.n_rows();
+          check(cholesky);
+          if (const auto lack = lack_of_memory(bytes_needed(matrix)))
+            throw SolverFailure("CHOLMOD " + *lack);
+        }
+        check(cholmod_factorize(&view, cholesky, &common));
       }
 
-      std::optional<unsigned> solve(Doubles &vector, double /*negligible*/) override
+      bool is_definite() const { return cholesky->minor == cholesky->n; }
+
+      void solve(Doubles &vector)
       {
-        if (vector.empty())
-          return 0;
         cholmod_dense view{};
         view.nrow = view.nzmax = view.d = vector.size();
         view.ncol = 1;
         view.x = vector.data();
         view.xtype = CHOLMOD_REAL;
         cholmod_dense *solution = cholmod_solve(CHOLMOD_A, cholesky, &view, &common);
-        if (!solution)
-          return std::nullopt;
+        check(solution);
         std::copy_n(static_cast<const double *>(solution->x), vector.size(), vector.begin());
         cholmod_free_dense(&solution, &common);
+      }
+
+    private:
+      /// The factor, the largest update of a supernode, and a permuted copy of the matrix.
+      double bytes_needed(const SparseMatrix &matrix) const
+      {
+        const double n_entries =
+          cholesky->is_super ? double(cholesky->xsize + cholesky->maxcsize) : common.lnz;
+        return sizeof(double) * (n_entries + 1.5 * double(matrix.values.size()));
+      }
+
+      void check(const bool succeeded) const
+      {
+        if (common.status == CHOLMOD_OUT_OF_MEMORY)
+          throw SolverFailure("CHOLMOD ran out of memory");
+        if (common.status == CHOLMOD_TOO_LARGE)
+          throw SolverFailure("the factor has more entries than CHOLMOD can count");
+        if (!succeeded || common.status < 0)
+          throw SolverFailure(concat("CHOLMOD failed with status ", common.status));
+      }
+
+      cholmod_common common{};
+      cholmod_factor *cholesky = nullptr;
+    };
+
+    class CholmodSolver final : public SkeletonSolver
+    {
+    public:
+      CholmodSolver(const Skeleton &skeleton, const Communicator &communicator)
+        : skeleton(skeleton), communicator(communicator)
+      {
+      }
+
+      bool factor(const CellFactors &cells, const double shift) override
+      {
+        if (skeleton.n_unknowns() == 0)
+          return true;
+        communicator.report("factorising");
+        communicator.together(
+          [&]
+          {
+            const auto matrix = std::make_shared<SparseMatrix>(skeleton, cells, shift, true);
+            constexpr std::size_t quick = 500000; // entries that take well under a second
+            if (matrix->values.size() < quick)
+              factorisation->factor(*matrix);
+            else
+              run_abandonably([matrix, shared = factorisation] { shared->factor(*matrix); });
+          });
+        return factorisation->is_definite();
+      }
+
+      std::optional<unsigned> solve(Doubles &vector, double /*negligible*/) override
+      {
+        if (!vector.empty())
+          factorisation->solve(vector);
         return 0;
       }
 
     private:
       const Skeleton &skeleton;
-      cholmod_common common{};
-      cholmod_factor *cholesky = nullptr;
+      Communicator communicator;
+      std::shared_ptr<Factorisation> factorisation = std::make_shared<Factorisation>();
     };
   } // namespace
+} // namespace hpmin::internal
+#endif
 
-  std::unique_ptr<SkeletonSolver> make_cholmod_solver(const Skeleton &skeleton)
+namespace hpmin::internal
+{
+  std::unique_ptr<SkeletonSolver>
+  make_cholmod_solver([[maybe_unused]] const Skeleton &skeleton,
+                      [[maybe_unused]] const Communicator &communicator)
   {
-    return std::make_unique<CholmodSolver>(skeleton);
+#ifdef HPMIN_WITH_CHOLMOD
+    return std::make_unique<CholmodSolver>(skeleton, communicator);
+#else
+    return nullptr;
+#endif
   }
 } // namespace hpmin::internal

@@ -14,20 +14,20 @@ namespace hpmin::internal
   {
     std::unique_ptr<Epetra_Comm> wrap(const Communicator &communicator)
     {
-      int initialised = 0;
-      MPI_Initialized(&initialised);
-      if (initialised)
+      if (is_mpi_running())
         return std::make_unique<Epetra_MpiComm>(communicator.get());
       return std::make_unique<Epetra_SerialComm>();
     }
 
-    Epetra_Map owned_map(const Skeleton &skeleton, const unsigned n_components,
-                         const Epetra_Comm &communicator)
+    /// Collective. From here on, the numbers of the unknowns are known to fit an int.
+    int count_owned(const Skeleton &skeleton, const unsigned n_components,
+                    const Communicator &communicator)
     {
-      unsigned n = 0;
+      std::uint64_t n = 0;
       for (const SharedEntity &entity : skeleton.owned_entities())
         n += entity.n_unknowns(n_components);
-      return {-1, int(n), 0, communicator};
+      to_int(std::uint64_t(communicator.sum(double(n))), "unknowns in the linear system");
+      return int(n);
     }
 
     Epetra_Map used_map(const Skeleton &skeleton, const Epetra_Comm &communicator)
@@ -40,15 +40,15 @@ namespace hpmin::internal
 
   DistributedSystem::DistributedSystem(const Skeleton &skeleton, const unsigned n_components,
                                        const Communicator &communicator)
-    : skeleton(skeleton), epetra_communicator(wrap(communicator)),
-      owned(owned_map(skeleton, n_components, *epetra_communicator)),
+    : skeleton(skeleton), communicator(communicator), epetra_communicator(wrap(communicator)),
+      owned(-1, count_owned(skeleton, n_components, communicator), 0, *epetra_communicator),
       used(used_map(skeleton, *epetra_communicator)), exporter(used, owned)
   {
   }
 
-  void DistributedSystem::assemble(const CellFactors &cells, const double shift)
+  std::unique_ptr<Epetra_FECrsMatrix> DistributedSystem::local_matrix(const CellFactors &cells,
+                                                                      const double shift) const
   {
-    matrix.reset();
     SparseMatrix share(skeleton, cells, shift, false);
     const std::vector<std::uint64_t> &numbers = skeleton.global_numbers();
     std::vector<int> lengths(owned.NumMyElements() + 1);
@@ -61,6 +61,7 @@ namespace hpmin::internal
     std::vector<std::pair<int, double>> entries;
     for (std::size_t row = 0; row < share.n_rows(); ++row)
     {
+      poll();
       const int start = share.starts[row], n = share.starts[row + 1] - start;
       entries.clear();
       for (int k = start; k < start + n; ++k)
@@ -70,11 +71,27 @@ namespace hpmin::internal
         std::tie(share.columns[start + k], share.values[start + k]) = entries[k];
       sum->InsertGlobalValues(int(numbers[row]), n, &share.values[start], &share.columns[start]);
     }
-    share.columns = {};
-    share.values = Doubles();
+    return sum;
+  }
+
+  bool DistributedSystem::assemble(const CellFactors &cells, const double shift)
+  {
+    matrix.reset();
+    std::unique_ptr<Epetra_FECrsMatrix> sum;
+    communicator.together([&] { sum = local_matrix(cells, shift); });
     sum->GlobalAssemble(false);
+    std::uint64_t n_entries = 0;
+    for (int row = 0; row < owned.NumMyElements(); ++row)
+      n_entries += sum->NumMyEntries(row);
+    to_int(std::uint64_t(communicator.max(double(n_entries))), "matrix entries on one rank");
     sum->FillComplete();
     matrix = std::move(sum);
+
+    Epetra_Vector diagonal(owned);
+    matrix->ExtractDiagonalCopy(diagonal);
+    return !communicator.any(!std::all_of(diagonal.Values(),
+                                          diagonal.Values() + diagonal.MyLength(),
+                                          [](const double entry) { return entry > 0; }));
   }
 
   Doubles DistributedSystem::to_owned(const Doubles &local) const

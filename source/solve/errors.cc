@@ -78,6 +78,7 @@ namespace hpmin::internal
 
   Errors ErrorMeter::measure(const LocalMesh &mesh) const
   {
+    communicator.report("measuring the error");
     const auto root = [&](const double integral) { return std::pow(integral, 1 / exact.exponent); };
     const double error = root(integrate(mesh, Quantity::error, solution_integral));
     return {error, error == 0 ? 0 : error / root(solution_integral),

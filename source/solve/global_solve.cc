@@ -1,29 +1,13 @@
 #include "solve/global_solve.h"
 
+#include "base/serial_libraries.h"
 #include "base/text.h"
-#include "solve/linear_solvers.h"
 #include "solve/newton.h"
 
 namespace hpmin::internal
 {
   namespace
   {
-    std::unique_ptr<SkeletonSolver> choose_solver(const Skeleton &skeleton, const Model &model,
-                                                  const LinearSolver choice,
-                                                  const Communicator &communicator)
-    {
-      // About the numbers of DoFs from which the iterative solver is the faster.
-      const bool alone = communicator.size() == 1;
-      const std::uint64_t limit = model.dim == 3 ? (alone ? 150000 : 25000)
-                                  : alone        ? 700000
-                                                 : 10000;
-      if (choice == LinearSolver::iterative ||
-          (choice == LinearSolver::automatic && model.dim > 1 && skeleton.dimension() > limit))
-        return make_iterative_solver(skeleton, model.n_components, communicator);
-      return alone ? make_cholmod_solver(skeleton)
-                   : make_mumps_solver(skeleton, model.n_components, communicator);
-    }
-
     std::vector<CellEnergy> cell_energies(const LocalMesh &mesh, const Functional &functional,
                                           const Communicator &communicator)
     {
@@ -33,7 +17,10 @@ namespace hpmin::internal
         [&]
         {
           for (unsigned c = 0; c < mesh.n_owned; ++c)
+          {
+            poll();
             energies.emplace_back(functional, mesh.cells[c], mesh.cells[c].load.moments);
+          }
         });
       return energies;
     }
@@ -125,22 +112,25 @@ namespace hpmin::internal
                    tolerance, communicator);
   }
 
-  SolveReport solve_globally(LocalMesh &mesh, Functional &functional, const LinearSolver choice,
+  SolveReport solve_globally(LocalMesh &mesh, Functional &functional, SolverChoice &choice,
                              const std::optional<double> last_error,
                              const Communicator &communicator)
   {
+    const SerialLibraries serial;
+    communicator.report("integrating the loads");
     update_loads(mesh, functional, communicator);
     const Skeleton skeleton(mesh, functional.model, communicator);
     const std::vector<CellEnergy> energies = cell_energies(mesh, functional, communicator);
     Function start = owned_solution(mesh);
     skeleton.conform(mesh, start, &functional.model);
 
-    const auto solver = choose_solver(skeleton, functional.model, choice, communicator);
+    const auto solver = choice.make(skeleton, functional.model, communicator);
     Newton newton({mesh, skeleton, energies, *solver, communicator, &functional}, std::move(start));
     const Newton::Report report = newton.minimise({1e-6 * last_error.value_or(0), 0, 300});
     explain_failure(newton, report, !last_error,
                     1e-2 * last_error.value_or(0) + 1e-10 * report.size, functional.model.dim);
 
+    communicator.report("measuring the energy");
     const SolutionSize size =
       measure(newton.u, energies, functional, 1e-4 * last_error.value_or(0), communicator);
     for (unsigned c = 0; c < mesh.n_owned; ++c)

@@ -1,8 +1,7 @@
 #pragma once
 
 #include "solve/functional.h"
-
-#include <hpmin/settings.h>
+#include "solve/solver_choice.h"
 
 namespace hpmin::internal
 {
@@ -35,6 +34,6 @@ namespace hpmin::internal
    * cells. `last_error` is the excess energy that the cycle before estimated, and says how accurate
    * the result must be. Without it the result is exact to round-off, and is checked to be unique.
    */
-  SolveReport solve_globally(LocalMesh &mesh, Functional &functional, LinearSolver choice,
+  SolveReport solve_globally(LocalMesh &mesh, Functional &functional, SolverChoice &choice,
                              std::optional<double> last_error, const Communicator &communicator);
 } // namespace hpmin::internal

@@ -132,7 +132,10 @@ namespace hpmin::internal
     {
       Doubles differences;
       for (const std::size_t node : level)
+      {
+        poll();
         differences.push_back(tree.split(node));
+      }
 
       std::vector<std::size_t> inaccurate;
       for (std::size_t i = 0; i < level.size(); ++i)

@@ -1,17 +1,19 @@
 #pragma once
 
-// The solvers for the skeleton of the whole mesh.
+// The solvers for the skeleton of the whole mesh. SolverChoice picks among them.
 
 #include "solve/skeleton_solver.h"
 
 namespace hpmin::internal
 {
-  /// CHOLMOD, for one rank.
-  std::unique_ptr<SkeletonSolver> make_cholmod_solver(const Skeleton &skeleton);
+  /// CHOLMOD, for one rank. Null if hpmin was built without it.
+  std::unique_ptr<SkeletonSolver> make_cholmod_solver(const Skeleton &skeleton,
+                                                      const Communicator &communicator);
 
-  /// MUMPS through Trilinos, for any number of ranks.
-  std::unique_ptr<SkeletonSolver> make_mumps_solver(const Skeleton &skeleton, unsigned n_components,
-                                                    const Communicator &communicator);
+  /// Trilinos's Amesos, for any number of ranks: MUMPS if it has that and MPI runs, or else KLU.
+  std::unique_ptr<SkeletonSolver> make_amesos_solver(const Skeleton &skeleton,
+                                                     unsigned n_components,
+                                                     const Communicator &communicator);
 
   /// Conjugate gradients with a TwoLevelPreconditioner.
   std::unique_ptr<SkeletonSolver> make_iterative_solver(const Skeleton &skeleton,

@@ -27,6 +27,7 @@ namespace hpmin::internal
 
   bool Newton::linearise()
   {
+    problem.communicator.report("assembling");
     if (problem.global)
       problem.global->observe(u, problem.communicator);
     Doubles sizes(u.size()), noises(u.size());
@@ -124,6 +125,7 @@ namespace hpmin::internal
   // digits near the solution, where a difference of energies is round-off.
   std::optional<double> Newton::search_line(const Trial &start)
   {
+    problem.communicator.report("searching along Newton's step");
     const double decrement = -start.slope;
     double length = 1, shorter = 0, longer = HUGE_VAL, stride = 2;
     for (unsigned n_trials = 0; n_trials < 80 && length < longest_step; ++n_trials)
@@ -265,7 +267,7 @@ namespace hpmin::internal
         flat[c] += local[i] * row[i] * local[i];
       }
     }
-    if (all.sum(energy) < 1e-14 * all.sum(sum(flat)))
+    if (all.sum(energy) < flat_curvature * all.sum(sum(flat)))
       return place_of_largest(flat);
     return std::nullopt;
   }

@@ -6,10 +6,25 @@
 
 namespace hpmin::internal
 {
+  /// A direction is flat if its curvature is below this share of what the diagonal alone gives it.
+  constexpr double flat_curvature = 1e-14;
+
+  /// A solver could not do what another might. The message is the cause, as a clause.
+  class SolverFailure : public SolveError
+  {
+  public:
+    using SolveError::SolveError;
+  };
+
   /// By cell, the result of Hessian::condensed().
   using CellFactors = std::vector<std::shared_ptr<const Cholesky>>;
 
-  /// Solves for the unknowns of a Skeleton, with the sum of the cells' Schur complements.
+  /**
+   * Solves for the unknowns of a Skeleton, with the sum of the cells' Schur complements.
+   *
+   * What a function returns is a statement about the matrix. If the solver itself fails, it throws
+   * a SolverFailure on all ranks.
+   */
   class SkeletonSolver
   {
   public:
@@ -20,8 +35,8 @@ namespace hpmin::internal
 
     /**
      * Takes this rank's share of the right-hand side, and gives the solution at the same unknowns.
-     * Returns the number of iterations, or nothing on failure. For `negligible`, see
-     * conjugate_gradients().
+     * Returns the number of iterations, or nothing if the matrix proves singular. An iterative
+     * solver stops at once if less than `negligible`, as twice an energy, is to be gained.
      */
     virtual std::optional<unsigned> solve(Doubles &vector, double negligible) = 0;
   };

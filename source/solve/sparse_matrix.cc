@@ -32,6 +32,7 @@ namespace hpmin::internal
     std::vector<int> place(n, -1);
     for (unsigned row = 0; row < n; ++row)
     {
+      poll();
       const int start = place[row] = starts.back();
       columns.push_back(int(row));
       values.push_back(0);
@@ -57,7 +58,7 @@ namespace hpmin::internal
           matrices[c] = Doubles();
       }
       values[start] *= 1 + shift;
-      starts.push_back(int(columns.size()));
+      starts.push_back(to_int(columns.size(), "matrix entries on one rank"));
     }
   }
 } // namespace hpmin::internal

@@ -1,7 +1,5 @@
 #include "solve/two_level_preconditioner.h"
 
-#include "base/threads.h"
-
 #include <ml_MultiLevelPreconditioner.h>
 
 #include <unordered_map>
@@ -103,31 +101,31 @@ namespace hpmin::internal
                                                               : n_places);
       }
 
-    parallel_for(stars.size(),
-                 [&](const std::size_t s)
-                 {
-                   static thread_local std::vector<int> in_star;
-                   in_star.resize(n_places + 1, -1);
-                   const std::vector<int> &unknowns = stars[s].unknowns;
-                   const std::size_t n = unknowns.size();
-                   for (std::size_t i = 0; i < n; ++i)
-                     in_star[unknowns[i]] = int(i);
-                   Doubles block(n * n);
-                   for (std::size_t i = 0; i < n; ++i)
-                   {
-                     const bool is_borrowed = unknowns[i] >= n_owned;
-                     for_each_entry(
-                       *matrices[is_borrowed], unknowns[i] - (is_borrowed ? n_owned : 0),
-                       [&](const int column, const double value)
-                       {
-                         if (const int j = in_star[column_places[is_borrowed][column]]; j >= 0)
-                           block[i * n + j] = value;
-                       });
-                   }
-                   for (const int unknown : unknowns)
-                     in_star[unknown] = -1;
-                   stars[s].inverse = invert(std::move(block), n);
-                 });
+    system.communicator.for_each(
+      stars.size(),
+      [&](const std::size_t s)
+      {
+        static thread_local std::vector<int> in_star;
+        in_star.resize(n_places + 1, -1);
+        const std::vector<int> &unknowns = stars[s].unknowns;
+        const std::size_t n = unknowns.size();
+        for (std::size_t i = 0; i < n; ++i)
+          in_star[unknowns[i]] = int(i);
+        Doubles block(n * n);
+        for (std::size_t i = 0; i < n; ++i)
+        {
+          const bool is_borrowed = unknowns[i] >= n_owned;
+          for_each_entry(*matrices[is_borrowed], unknowns[i] - (is_borrowed ? n_owned : 0),
+                         [&](const int column, const double value)
+                         {
+                           if (const int j = in_star[column_places[is_borrowed][column]]; j >= 0)
+                             block[i * n + j] = value;
+                         });
+        }
+        for (const int unknown : unknowns)
+          in_star[unknown] = -1;
+        stars[s].inverse = invert(std::move(block), n);
+      });
   }
 
   void TwoLevelPreconditioner::build_coarse_level(const DistributedSystem &system,

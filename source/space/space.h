@@ -62,7 +62,7 @@ namespace hpmin::internal
     void update_ghosts();
 
     const unsigned n_components;
-    const Communicator communicator;
+    Communicator communicator;
     LocalMesh mesh;
 
   protected:

@@ -49,6 +49,7 @@ namespace hpmin::internal
     require(settings.theta > 0 && settings.theta < 1, "theta must lie between 0 and 1. Try 1/3.");
     require(settings.tolerance >= 0,
             "the tolerance must not be negative. Use 0 to run to a limit.");
+    require(settings.max_seconds.value_or(1) > 0, "the limit on the seconds must be positive.");
     require(highest >= 1 && highest <= max_cell_degree,
             concat("the maximal degree must lie between 1 and ", max_cell_degree, '.'));
     require(settings.initial_degree >= 1 && settings.initial_degree <= highest,
@@ -93,9 +94,11 @@ namespace hpmin::internal
                      { return mesh.cells[a].degree() > mesh.cells[b].degree(); });
     const Judge judge =
       rules.settings.strategy == Strategy::paper ? judge_as_in_paper : judge_efficiently;
+    std::atomic<std::size_t> n_begun{0};
     communicator.for_each(order.size(),
                           [&](const std::size_t i)
                           {
+                            communicator.report("contest of cell", ++n_begun, order.size());
                             Verdict &verdict = mesh.cells[order[i]].verdict;
                             verdict = judge(context, rules, mesh, order[i], cycle);
                             verdict.age = 0;

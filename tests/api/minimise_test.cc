@@ -57,6 +57,18 @@ namespace hpmin::internal
               1e-6);
   }
 
+  TEST(Minimise, EndsWithTheCycleInWhichItsTimeIsUp)
+  {
+    dealii::Triangulation<2> square;
+    dealii::GridGenerator::subdivided_hyper_cube(square, 2);
+    Settings settings;
+    settings.max_seconds = 1e-9;
+    const Solution<2> solution = minimise(square, torsion(), settings);
+    EXPECT_EQ(solution.stop_reason(), StopReason::max_seconds);
+    EXPECT_EQ(solution.cycle().number, 0U);
+    EXPECT_NEAR(solution.vector().linfty_norm(), 3. / 32, 1e-15);
+  }
+
   TEST(Minimise, GivesAUsableSolutionOnTriangles)
   {
     dealii::Triangulation<2> square;

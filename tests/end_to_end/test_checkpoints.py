@@ -1,4 +1,4 @@
-"""Being stopped, and going on."""
+"""Going on from a checkpoint."""
 
 import random
 import shutil
@@ -7,7 +7,7 @@ import subprocess
 import time
 import unittest
 
-from harness import ANISOTROPIC, PAPER, ROOT, TRIANGLES, Result, TestCase, cycles
+from harness import ANISOTROPIC, PAPER, ROOT, TRIANGLES, TestCase, cycles
 
 RESUME = {"options": ["--resume"]}
 
@@ -48,17 +48,6 @@ class Checkpoints(TestCase):
             n_kills += process.returncode == -signal.SIGKILL
         self.assertGreater(n_kills, 0)
         self.assertSameTable(self.hpmin("example-2"), self.hpmin("example-2", output=output, **RESUME))
-
-    def test_a_signal_stops_it_with_its_results_written(self):
-        for number in (signal.SIGINT, signal.SIGTERM):
-            output = self.folder / number.name
-            with self.start("fichera", [], output) as process:
-                process.send_signal(number)
-                self.assertIn("stopped by a signal", process.communicate()[1])
-            result = Result(subprocess.CompletedProcess([], process.returncode), output)
-            self.assertEqual((result.status, result.summary["stop_reason"]), (3, "signal"))
-            self.assertEqual(len(result.cells), result.last["cells"])
-            self.assertTrue((output / "solution.vtu").exists())
 
     def test_a_damaged_or_foreign_checkpoint_is_refused_and_nothing_is_lost(self):
         first = self.hpmin("lshape", *cycles(5))

@@ -44,7 +44,8 @@ class Docs(TestCase):
             (self.folder / name).symlink_to(ROOT / name)
         (self.folder / "build").symlink_to(BUILD)
         self.write("bin/sbatch", '#!/bin/sh\nexec sh "$@"\n').chmod(0o755)
-        self.write("bin/srun", f'#!/bin/sh\nexec {MPIEXEC} -n 2 "$@"\n').chmod(0o755)
+        self.write("bin/srun", f'#!/bin/sh\n[ "$1" = --cpus-per-task=1 ] && shift && exec {MPIEXEC} -n 2 "$@"\n'
+                   ).chmod(0o755)
         environment = {**os.environ, "PATH": f"{self.folder}/bin:{BUILD}/bin:{os.environ['PATH']}"}
         for page, text in samples("sh"):
             for line in text.replace("\\\n", "").splitlines():

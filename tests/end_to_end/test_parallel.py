@@ -1,8 +1,11 @@
 """The number of ranks and threads changes nothing but the time."""
 
+import json
+import os
+import subprocess
 import unittest
 
-from harness import ANISOTROPIC, PAPER, TRIANGLES, TestCase, cycles, tolerance
+from harness import ANISOTROPIC, BUILD, MPIEXEC, PAPER, PROBLEMS, TRIANGLES, TestCase, cycles, tolerance
 
 
 class Parallel(TestCase):
@@ -24,6 +27,14 @@ class Parallel(TestCase):
             with self.subTest(settings=settings):
                 settings += ["Energy/Density=grad2", "Energy/Source=exp(x)", "Boundary/Dirichlet=0", *cycles(4)]
                 self.assertSameRun(self.hpmin(None, *settings), self.hpmin(None, *settings, ranks=3))
+
+    def test_threads_are_counted_from_the_cores_that_a_rank_is_bound_to(self):
+        cores = sorted(os.sched_getaffinity(0))[:2]
+        for launcher, allowed, expected in [([], cores, len(cores)), ([], cores[:1], 1),
+                                            ([MPIEXEC, "-n", "2"], cores, 1)]:
+            subprocess.run([*launcher, "taskset", "-c", ",".join(map(str, allowed)), BUILD / "bin" / "hpmin",
+                            PROBLEMS / "sine.prm", "--quiet", "--output", self.folder], check=True)
+            self.assertEqual(json.loads((self.folder / "summary.json").read_text())["threads"], expected)
 
     def test_another_seed_gives_another_run(self):
         runs = [self.hpmin("example-2", PAPER, "Adaptivity/Samples=2", f"Adaptivity/Seed={seed}", *cycles(8))

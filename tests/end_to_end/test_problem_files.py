@@ -51,6 +51,23 @@ class ProblemFiles(TestCase):
             with self.subTest(name):
                 self.assertEqual(self.run_file(content).column("energy"), clean.column("energy"))
 
+    def test_includes_and_continued_lines_are_read_as_by_parameter_handler(self):
+        clean = self.run_file(CLEAN)
+        self.write("case/parts/energy.inc", "set Density = grad2 / 2 + u^2\ninclude source.inc")
+        self.write("case/parts/source.inc", "set Source = a * x - 0.5")
+        for old, new in [("set Density = grad2 / 2 + u^2\n  set Source  = a * x - 0.5", "include parts/energy.inc"),
+                         ("0.5", "0.\\\n     5"), ("Density", "Den\\\n\tsity"), ("my meshes", "my \\\n    meshes")]:
+            with self.subTest(new):
+                self.assertEqual(self.run_file(CLEAN.replace(old, new)).column("energy"), clean.column("energy"))
+        for text, message in [("end", "bad.inc:1:1: 'end' stands alone"), ("include bad.inc", "includes itself"),
+                              ("subsection Mesh", "bad.inc:1:1: the section Energy is still open")]:
+            self.write("case/bad.inc", text)
+            self.assertIn(message, self.run_file("subsection Energy\ninclude bad.inc\nend", status=2).err)
+
+    def test_words_that_only_indentation_separates_still_open_as_in_version_0_1(self):
+        text = CLEAN.replace("my meshes", "my\\\n meshes").replace("set Density", "set\\\n    Density")
+        self.assertEqual(self.run_file(text).column("energy"), self.run_file(CLEAN).column("energy"))
+
     def test_the_printed_parameters_are_a_problem_file(self):
         text = subprocess.check_output([BUILD / "bin" / "hpmin", "--print-parameters"])
         result = self.run_file(text, "Energy/Density=u^2/2 + grad2", "Energy/Source=1", "Adaptivity/Tolerance=1e-6")
@@ -103,6 +120,11 @@ class ProblemFiles(TestCase):
                 ("sine", ["Boundary/Flux=left: 1"], {}, "has no effect"),
                 ("fichera", ["Adaptivity/Anisotropic=true"], {}, "is for quadrilaterals"),
                 ("sine", [], {"options": ["--frobnicate"]}, "unrecognised option '--frobnicate'"),
+                ("sine", [], {"options": ["--res"]}, "unrecognised option '--res'"),
+                ("sine", [], {"options": ["--threads=2"]}, "'--threads' is given twice"),
+                ("sine", [], {"options": ["--set"]}, "'--set' needs a value"),
+                ("sine", [], {"options": ["other.prm"]}, "'other.prm' would be a second problem file"),
+                ("sine", [], {"threads": "two"}, "--threads needs a number"),
                 ("sine", [], {"output": self.write("file", "") / "out"}, "cannot make the output folder")]:
             for ranks in (1, 2):
                 with self.subTest(message, ranks=ranks):

@@ -2,12 +2,16 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import unittest
 from pathlib import Path
 
 from harness import BUILD, ROOT, TestCase
+
+DEAL_II = Path(re.search(r"^deal.II_DIR:\w+=(.*)", (BUILD / "CMakeCache.txt").read_text(), re.M)[1])
+DEAL_II_FLAGS = re.search(r'DEAL_II_CXX_FLAGS "(.*)"', (DEAL_II / "deal.IIConfig.cmake").read_text())[1].split()
 
 
 class Package(TestCase):
@@ -19,13 +23,15 @@ class Package(TestCase):
     def consume(self, *options):
         shutil.copytree(Path(__file__).parent / "consumer", self.folder / "app")
         shutil.copy(ROOT / "applications" / "tutorials" / "own_energy.cc", self.folder / "app")
-        self.call("cmake", "-S", "app", "-B", "build", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", *options)
+        self.call("cmake", "-S", "app", "-B", "build", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON",
+                  f"-Ddeal.II_DIR={DEAL_II}", *options)
         self.call("cmake", "--build", "build", "--parallel", str(os.cpu_count()))
         self.assertIn("The energy is off by", self.call("build/own_energy"))
 
         commands = json.loads((self.folder / "build" / "compile_commands.json").read_text())
         own, = (entry["command"] for entry in commands if entry["file"].endswith("own_energy.cc"))
-        self.assertNotRegex(own, r" -W| -O| -march| -f")
+        flags = [flag for flag in own.split() if not (flag.startswith(("-m", "-fopenmp")) and flag in DEAL_II_FLAGS)]
+        self.assertEqual([flag for flag in flags if flag.startswith(("-W", "-O", "-m", "-f"))], [])
         return [entry["file"] for entry in commands]
 
     def test_the_installed_package_after_a_move(self):
@@ -50,12 +56,19 @@ class Package(TestCase):
         self.assertEqual([name for name in compiled if "/tests/" in name or "/applications/" in name], [])
 
     def test_the_debian_package(self):
-        self.call("cpack", "--config", BUILD / "CPackConfig.cmake")
+        self.call("cmake", "-S", ROOT, "-B", "portable", "-DHPMIN_NATIVE=OFF", "-DHPMIN_TESTS=OFF",
+                  f"-Ddeal.II_DIR={DEAL_II}")
+        self.call("cmake", "--build", "portable", "--parallel", str(os.cpu_count()))
+        self.call("cpack", "--config", "portable/CPackConfig.cmake")
         package, = self.folder.glob("hpmin_*.deb")
         self.assertIn("libdeal.ii-dev", self.call("dpkg-deb", "--field", package, "Depends"))
+        self.assertRegex(self.call("dpkg-deb", "--field", package, "Recommends"), "^libopenblas0-pthread(?!.*serial)")
         self.call("dpkg-deb", "--extract", package, "root")
         self.assertTrue(list((self.folder / "root").rglob("hpminConfig.cmake")))
-        self.assertRegex(self.call("root/usr/bin/hpmin", "--version"), r"hpmin \d+\.\d+\.\d+")
+        self.assertIn("Met the tolerance", self.call("root/usr/bin/hpmin", "root/usr/share/hpmin/problems/lshape.prm"))
+        if not any(flag.startswith("-m") for flag in DEAL_II_FLAGS):  # else it is as portable as deal.II
+            for binary in (self.folder / "root/usr/bin/hpmin", *(self.folder / "root").rglob("libhpmin.a")):
+                self.assertIsNone(re.search(r"%[yz]mm|\tvfmadd", self.call("objdump", "--disassemble", binary)))
 
 
 if __name__ == "__main__":

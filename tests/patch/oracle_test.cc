@@ -143,7 +143,8 @@ namespace hpmin::internal
       const auto [shape, anisotropic] = GetParam();
       auto space = random_space(scrambled_box(shape, 3, 0.2, random), {2, 3, anisotropic}, seed);
       functional.emplace(problem.model, space->mesh, Communicator());
-      solve_globally(space->mesh, *functional, LinearSolver::direct, std::nullopt, {});
+      SolverChoice solver;
+      solve_globally(space->mesh, *functional, solver, std::nullopt, {});
       return space;
     }
 
@@ -206,8 +207,8 @@ namespace hpmin::internal
       n_points.push_back(cell.degree() + 2);
     }
     Functional whole(problem.model, space->mesh, {});
-    const SolveReport fast =
-      solve_globally(space->mesh, whole, LinearSolver::direct, std::nullopt, {});
+    SolverChoice solver;
+    const SolveReport fast = solve_globally(space->mesh, whole, solver, std::nullopt, {});
 
     PlainProblem plain(space->mesh.cells, degrees, n_points, problem.model);
     plain.solve([](unsigned, const Position &x) { return x[0] - x[1] / 2; });

@@ -110,7 +110,10 @@ namespace hpmin::internal
         cell.solution.set_degree(cell.degree() + 2);
       space->commit_degrees();
       Functional functional(problem.model, space->mesh, all);
-      solve_globally(space->mesh, functional, solver, std::nullopt, all);
+      Settings settings;
+      settings.linear_solver = solver;
+      SolverChoice choice(settings);
+      solve_globally(space->mesh, functional, choice, std::nullopt, all);
       EXPECT_LT(ErrorMeter(problem.exact, space->mesh, all).measure(space->mesh).relative, 1e-11);
     }
   }

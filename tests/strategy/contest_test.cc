@@ -13,7 +13,8 @@ namespace hpmin::internal
     const auto space = make_space(problem.mesh, 1, false, {});
     space->start(2);
     Functional functional(problem.model, space->mesh, {});
-    solve_globally(space->mesh, functional, LinearSolver::direct, std::nullopt, {});
+    SolverChoice solver;
+    solve_globally(space->mesh, functional, solver, std::nullopt, {});
 
     const PatchContext context{functional, true};
     const ReferenceSolution reference(context, space->mesh, 0);
@@ -43,7 +44,8 @@ namespace hpmin::internal
       wishes[1] = {7, {2, 2, 2, 2, 2, 2, 2, 2}};
       space->refine(wishes, Smoothing::none);
       Functional functional(problem.model, space->mesh, {});
-      solve_globally(space->mesh, functional, LinearSolver::direct, std::nullopt, {});
+      SolverChoice solver;
+      solve_globally(space->mesh, functional, solver, std::nullopt, {});
       MeshContest(functional, {}, {}).run(space->mesh, 0, true);
       for (const Cell &cell : space->mesh.cells)
         errors[turned][centre(cell.geometry)] = cell.verdict.error;

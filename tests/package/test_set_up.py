@@ -1,0 +1,89 @@
+"""What ./bootstrap and CMake do on other machines, which mocks stand in for."""
+
+import json
+import os
+import subprocess
+import unittest
+
+from harness import ROOT, TestCase
+
+HEADERS = ["Sacado_Fad_SFad.hpp", "Epetra_FECrsMatrix.h", "Amesos.h", "ml_MultiLevelPreconditioner.h"]
+
+
+class Bootstrap(TestCase):
+    def bootstrap(self, command, blas, threaded_is_installed=False, **variables):
+        """Returns the calls of apt-get and cmake, and the warnings. No real one is made."""
+        log = self.write("log", "")
+        for name, body in {
+                "apt-get": f'echo apt-get "$@" >>{log}', "cmake": f'echo cmake "$@" >>{log}', "sudo": 'exec "$@"',
+                "update-alternatives": f"echo libblas.so.3-x86_64-linux-gnu auto /usr/lib/{blas}/libblas.so.3",
+                "dpkg-query": "echo install ok installed" if threaded_is_installed else "exit 1"}.items():
+            self.write(f"bin/{name}", f"#!/bin/sh\n{body}\n").chmod(0o755)
+        environment = {**os.environ, "PATH": f"{self.folder}/bin:{os.environ['PATH']}", "DEAL_II_DIR": "",
+                       "HPMIN_BUILD_DIR": str(self.folder / "build"), **variables}
+        result = subprocess.run([ROOT / "bootstrap", command], env=environment, capture_output=True, text=True,
+                                check=True)
+        return log.read_text(), result.stderr
+
+    def test_it_replaces_a_slow_or_unsafe_blas_and_no_other(self):
+        for blas, variables, installs in [
+                ("blas", {}, True), ("openblas-serial", {}, True), ("openblas-serial", {"DEAL_II_DIR": "/own"}, True),
+                ("blas", {"DEAL_II_DIR": "/own"}, False), ("openblas-openmp", {}, False), ("blis-pthread", {}, False)]:
+            with self.subTest(blas=blas, **variables):
+                calls = self.bootstrap("build", blas, **variables)[0]
+                self.assertEqual("libopenblas0-pthread" in calls, installs)
+                self.assertNotIn("serial", calls)
+
+    def test_it_warns_if_the_unsafe_blas_was_chosen_by_hand(self):
+        calls, warnings = self.bootstrap("build", "openblas-serial", True)
+        self.assertNotIn("openblas", calls)
+        self.assertIn("not thread-safe", warnings)
+
+    def test_it_builds_the_package_as_the_package_test_does(self):
+        self.assertIn("-DHPMIN_NATIVE=OFF -DHPMIN_TESTS=OFF", self.bootstrap("package", "openblas-pthread")[0])
+
+
+class CMake(TestCase):
+    def configure(self, flags="", features=("MPI", "P4EST", "TRILINOS"), headers=HEADERS, options=()):
+        """With a deal.II that consists of its CMake package and empty headers."""
+        prefix = self.folder / f"deal.II-{len(list(self.folder.iterdir()))}"
+        for header in [*headers, "deal.II"]:
+            self.write(prefix / "include" / header, "")
+        self.write(prefix / "deal.IIConfigVersion.cmake",
+                   "set(PACKAGE_VERSION 9.7.0)\nset(PACKAGE_VERSION_COMPATIBLE ON)")
+        self.write(prefix / "deal.IIConfig.cmake", "\n".join([
+            *(f"set(DEAL_II_WITH_{feature} ON)" for feature in features), f'set(DEAL_II_CXX_FLAGS "{flags}")',
+            f"set(DEAL_II_PATH {prefix})", f"set(DEAL_II_INCLUDE_DIRS {prefix}/include)",
+            "set(DEAL_II_VERSION_SUBMINOR 0)", "set(DEAL_II_TARGET_RELEASE mock)",
+            "add_library(mock INTERFACE IMPORTED)"]))
+        result = subprocess.run(["cmake", "-S", ROOT, "-B", prefix / "build", f"-Ddeal.II_DIR={prefix}",
+                                 "-DHPMIN_TESTS=OFF", "-DHPMIN_NATIVE=OFF", *options], capture_output=True, text=True)
+        database = prefix / "build" / "compile_commands.json"
+        commands = [entry["command"] for entry in json.loads(database.read_text())] if result.returncode == 0 else []
+        return commands, " ".join(result.stderr.split())
+
+    def test_the_vector_flags_of_deal_ii_reach_every_file_and_its_others_none(self):
+        commands, _ = self.configure("-pedantic -march=native -funroll-loops -DITS_OWN")
+        self.assertGreater(len(commands), 50)
+        for command in commands:
+            self.assertIn("-march=native", command)
+            self.assertIn("-DITS_OWN", command)
+            self.assertNotIn("-funroll-loops", command)
+
+    def test_what_is_missing_is_named_with_its_cure(self):
+        for how, message in [({"features": ("MPI", "TRILINOS")}, "lacks P4EST. Build it with -DDEAL_II_WITH_P4EST=ON"),
+                             ({"headers": HEADERS[1:]}, "Sacado_Fad_SFad.hpp.*-DTrilinos_ENABLE_Sacado=ON"),
+                             ({"headers": HEADERS[:1]}, "Epetra_FECrsMatrix.h.*Trilinos up to version 16"),
+                             ({"flags": "-mno-such-flag"}, "does not take the flags")]:
+            commands, errors = self.configure(**how)
+            self.assertEqual(commands, [])
+            self.assertRegex(errors, message)
+
+    def test_it_does_without_cholmod(self):
+        commands, warnings = self.configure(options=["-DCHOLMOD_LIBRARY="])
+        self.assertIn("CHOLMOD was not found", warnings)
+        self.assertTrue(commands and not any("HPMIN_WITH_CHOLMOD" in command for command in commands))
+
+
+if __name__ == "__main__":
+    unittest.main()
