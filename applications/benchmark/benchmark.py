@@ -42,7 +42,7 @@ PARTS: dict[str, Callable[[Path, int], None]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("programs", type=Path, help="the folder with hpmin and stock_hp")
+    parser.add_argument("programs", type=Path, help="the folder with hpmin and the baselines")
     parser.add_argument("parts", nargs="*", default="baseline", choices=PARTS, metavar="PART",
                         help=f"{', '.join(PARTS)}; default: baseline")
     parser.add_argument("--repeats", type=int, default=5, help="runs for each median")

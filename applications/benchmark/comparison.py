@@ -52,6 +52,7 @@ class Result:
     """Repeated runs, each of which ends at the first cycle below the case's error."""
 
     runs: list[Run]
+    fewest_dofs: int = 0  # of any strategy, if that is not the one of these runs
 
     @property
     def seconds(self) -> float:
@@ -60,18 +61,18 @@ class Result:
     @property
     def figures(self) -> tuple[int, float, float]:
         """DoFs, seconds and megabytes."""
-        return self.runs[0].steps[-1].dofs, self.seconds, median(run.megabytes for run in self.runs)
+        return (self.fewest_dofs or self.runs[0].steps[-1].dofs, self.seconds,
+                median(run.megabytes for run in self.runs))
 
 
-def fastest_strategy(programs: Path, case: Case) -> list[str]:
-    best: list[str] = []
-    seconds = 30.0
+def best_strategies(programs: Path, case: Case) -> tuple[list[str], int]:
+    """The arguments of the baseline's fastest strategy, and the fewest DoFs of any."""
+    reached = []
     for strategy in strategies(case.opponent):
         arguments = [case.opponent, *strategy.split(), f"tol={case.error}"]
-        step = run_baseline(programs, [*arguments, f"cap={seconds}"]).first_below(case.error)
-        if step and step.seconds < seconds:
-            best, seconds = arguments, step.seconds
-    return best
+        if step := run_baseline(programs, [*arguments, "cap=30"]).first_below(case.error):
+            reached.append((step.seconds, step.dofs, arguments))
+    return min(reached)[2], min(dofs for _, dofs, _ in reached)
 
 
 def measure(programs: Path, case: Case, repeats: int) -> tuple[Result, Result]:
@@ -80,9 +81,9 @@ def measure(programs: Path, case: Case, repeats: int) -> tuple[Result, Result]:
     if not reached:
         raise RuntimeError(f"hpmin did not reach {case.error} on {case.title}")
     settings = [*case.settings, "Adaptivity/Tolerance=0", f"Adaptivity/Max cycles={reached.cycle}"]
-    opponent = fastest_strategy(programs, case) if case.opponent else []
+    opponent, fewest_dofs = best_strategies(programs, case) if case.opponent else ([], 0)
 
-    ours, theirs = Result([]), Result([])
+    ours, theirs = Result([]), Result([], fewest_dofs)
     for _ in range(repeats):
         ours.runs.append(run_hpmin(programs, case.problem, settings))
         if opponent:

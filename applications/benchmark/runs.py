@@ -1,4 +1,4 @@
-"""Runs hpmin and the baseline, and returns what they report."""
+"""Runs hpmin and the baselines, and returns what they report."""
 
 import csv
 import json
@@ -47,6 +47,14 @@ def run_hpmin(programs: Path, problem: str, settings: Sequence[str], ranks: int 
     steps = [Step(int(row["cycle"]), int(row["dofs"]), float(row["relative_error"]),
                   float(row["seconds"]), int(row["linear_iterations"])) for row in rows]
     return Run(steps, summary["peak_megabytes"], summary["seconds_by_phase"])
+
+
+def run_stock_h(programs: Path, degree: int, error: float) -> Step:
+    """The first cycle below an error on the Fichera domain. 0.35 is its fastest marking share."""
+    out = subprocess.check_output([programs / "stock_h", "vertex", str(degree), str(error), "0.35"],
+                                  env=ENVIRONMENT, text=True)
+    row = list(csv.DictReader(out.splitlines()))[-1]
+    return Step(int(row["cycle"]), int(row["dofs"]), float(row["relative_error"]), float(row["cpu"]))
 
 
 def run_baseline(programs: Path, arguments: Sequence[str]) -> Run:

@@ -4,7 +4,7 @@ import itertools
 from pathlib import Path
 from statistics import median
 
-from runs import Run, run_hpmin
+from runs import Run, run_hpmin, run_stock_h
 
 ITERATIVE = "Solver/Linear solver=iterative"
 
@@ -53,12 +53,19 @@ def iterations(programs: Path, _repeats: int) -> None:
         print(f"| {problem} | {most[0]} | {most[1]} |", flush=True)
 
 
-def fichera(programs: Path, _repeats: int) -> None:
-    run = run_hpmin(programs, "fichera", ["Adaptivity/Tolerance=8e-5"])
-    print("| Error | DoFs | Seconds |\n|---|---|---|")
-    for error in (1e-1, 1e-2, 1e-3, 1e-4):
-        if step := run.first_below(error):
-            print(f"| {step.error:.1e} | {step.dofs:,} | {step.seconds:.1f} |")
+def fichera(programs: Path, repeats: int) -> None:
+    fastest_degrees = {1e-2: 3, 1e-3: 3, 1e-4: 4}
+    rounds = [(run_hpmin(programs, "fichera", ["Adaptivity/Tolerance=8e-5"]),
+               {error: run_stock_h(programs, degree, error) for error, degree in fastest_degrees.items()})
+              for _ in range(repeats)]
+    print("| Error | DoFs | Baseline | Seconds | Baseline | Ratio |\n" + "|---" * 6 + "|")
+    for error in fastest_degrees:
+        ours = [step for run, _ in rounds if (step := run.first_below(error))]
+        theirs = [steps[error] for _, steps in rounds]
+        seconds = [median(step.seconds for step in steps) for steps in (ours, theirs)]
+        print(f"| {error:.0e} | {ours[0].dofs:,} | {theirs[0].dofs:,} | {seconds[0]:.1f} | "
+              f"{seconds[1]:.2f} | {seconds[0] / seconds[1]:.1f} |")
+    run = rounds[0][0]
     print(f"\nThe run took {run.megabytes:.0f} MB, and its contests "
           f"{run.phases['contest'] / run.phases['solve']:.1f} times as long as its solves.")
 
