@@ -5,13 +5,14 @@ import os
 import pty
 import signal
 import subprocess
+import time
 import unittest
 from pathlib import Path
 
 from harness import Result, TestCase, cycles, tolerance
 
-# Every cycle of these takes a second or more, and each takes longer than the one before.
-SLOW = ["Adaptivity/Initial degree=6"]
+# The second cycle of the first takes seconds, and the first cycle of the second minutes.
+SLOW = ["Adaptivity/Initial degree=6", "Energy/Density=(3 + x * y) * grad2"]
 ENDLESS = ["Adaptivity/Initial degree=20", "Adaptivity/Max degree=20", "Mesh/Shape=box", "Dimension=2",
            "Mesh/Subdivisions=100", "Exact solution/Value=", "Boundary/Dirichlet=0", "Energy/Source=1",
            "Energy/Density=(1 + x * y) * grad2"]
@@ -53,7 +54,7 @@ class Stopping(TestCase):
             output = self.folder / number.name
             with self.subTest(number.name), self.running(SLOW, output, "cycle", ranks=ranks) as process:
                 while not (output / "checkpoint.bin").exists() and process.poll() is None:
-                    pass
+                    time.sleep(0.01)
                 os.kill(ranks_of(process, ranks)[-1], number)
                 result = self.finish(process, output)
                 self.assertEqual((result.status, result.summary["stop_reason"]), (3, "signal"))
