@@ -1,5 +1,7 @@
 #include "base/watch.h"
 
+#include <malloc.h>
+
 #include <future>
 #include <thread>
 
@@ -37,6 +39,9 @@ namespace hpmin::internal
   {
     if (!current_watch)
       return work();
+#ifdef __GLIBC__
+    malloc_trim(0); // a new thread has a heap of its own, and cannot use what is free in ours
+#endif
     std::packaged_task<void()> task(std::move(work));
     std::future<void> result = task.get_future();
     ++n_unclaimed;

@@ -12,6 +12,20 @@ namespace hpmin::internal
 {
   namespace
   {
+    cholmod_sparse view_of(SparseMatrix &matrix)
+    {
+      cholmod_sparse view{};
+      view.nrow = view.ncol = matrix.n_rows();
+      view.nzmax = matrix.values.size();
+      view.p = matrix.starts.data();
+      view.i = matrix.columns.data();
+      view.x = matrix.values.data();
+      view.stype = -1; // our rows are its columns
+      view.xtype = CHOLMOD_REAL;
+      view.packed = 1;
+      return view;
+    }
+
     /// CHOLMOD's objects, and their upkeep.
     class Factorisation
     {
@@ -32,27 +46,24 @@ namespace hpmin::internal
         cholmod_finish(&common);
       }
 
-      /// Later matrices must have the pattern of the first.
+      /// Orders the unknowns, once. Later matrices must have the pattern of the first.
+      void analyse(SparseMatrix &matrix)
+      {
+        if (cholesky)
+          return;
+        cholmod_sparse view = view_of(matrix);
+        cholesky = cholmod_analyze(&view, &common);
+        check(cholesky);
+        if (const auto lack = lack_of_memory(bytes_needed(matrix)))
+          throw SolverFailure("CHOLMOD " + *lack);
+      }
+
+      double n_operations() const { return common.fl; }
+
       void factor(SparseMatrix &matrix)
       {
         const SerialLibraries serial;
-        cholmod_sparse view{};
-        view.nrow = view.ncol = matrix.n_rows();
-        view.nzmax = matrix.values.size();
-        view.p = matrix.starts.data();
-        view.i = matrix.columns.data();
-        view.x = matrix.values.data();
-        view.stype = -1; // our rows are its columns
-        view.xtype = CHOLMOD_REAL;
-        view.packed = 1;
-
-        if (!cholesky)
-        {
-          cholesky = cholmod_analyze(&view, &common);
-          check(cholesky);
-          if (const auto lack = lack_of_memory(bytes_needed(matrix)))
-            throw SolverFailure("CHOLMOD " + *lack);
-        }
+        cholmod_sparse view = view_of(matrix);
         check(cholmod_factorize(&view, cholesky, &common));
       }
 
@@ -111,11 +122,14 @@ namespace hpmin::internal
           [&]
           {
             const auto matrix = std::make_shared<SparseMatrix>(skeleton, cells, shift, true);
-            constexpr std::size_t quick = 500000; // entries that take well under a second
-            if (matrix->values.size() < quick)
-              factorisation->factor(*matrix);
-            else
-              run_abandonably([matrix, shared = factorisation] { shared->factor(*matrix); });
+            const auto run = [&](const auto step, const bool may_take_seconds)
+            {
+              const auto work = [step, matrix, shared = factorisation]
+              { (*shared.*step)(*matrix); };
+              may_take_seconds ? run_abandonably(work) : work();
+            };
+            run(&Factorisation::analyse, matrix->n_rows() > 100000);
+            run(&Factorisation::factor, factorisation->n_operations() > 4e10);
           });
         return factorisation->is_definite();
       }
