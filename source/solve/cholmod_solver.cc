@@ -128,7 +128,7 @@ namespace hpmin::internal
               { (*shared.*step)(*matrix); };
               may_take_seconds ? run_abandonably(work) : work();
             };
-            run(&Factorisation::analyse, matrix->n_rows() > 100000);
+            run(&Factorisation::analyse, matrix->values.size() > 2000000);
             run(&Factorisation::factor, factorisation->n_operations() > 4e10);
           });
         return factorisation->is_definite();
