@@ -90,6 +90,7 @@ namespace
 } // namespace
 
 int main(int argc, char **argv)
+try
 {
   if (argc < 4)
     return std::puts("usage: stock_h vertex|edges DEGREE ERROR [FRACTION]"), 2;
@@ -171,4 +172,9 @@ int main(int argc, char **argv)
     u.reinit(dofs.n_dofs());
     hpmin::internal::finish_transfer(transfer, old, u);
   }
+}
+catch (const std::exception &error)
+{
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
 }

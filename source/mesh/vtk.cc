@@ -220,9 +220,9 @@ namespace hpmin::internal
         std::istringstream header{folded(ahead.line().substr(0, 1000))};
         std::string name, type;
         std::size_t given = 0;
-        if (!(header >> name >> type)) // the keyword was a name, or is that of an array of a FIELD
+        if (!(header >> name >> type))
           return;
-        if (to_number(name))
+        if (to_number(name)) // the keyword was the name of an array of a FIELD
           return read_field_array("");
         header >> given;
         if (folded(ahead.peek_word().substr(0, 100)) == "lookup_table")
