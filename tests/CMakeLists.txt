@@ -56,6 +56,9 @@ foreach(script ${scripts})
   hpmin_test(${label}.${CMAKE_MATCH_2} ${label} ${Python3_EXECUTABLE} ${script})
 endforeach()
 
+# It compiles on all cores, beside which the ranks of other tests would mostly wait for each other.
+set_tests_properties(package.package PROPERTIES RUN_SERIAL ON)
+
 set_tests_properties(paper.example_1 paper.example_2 paper.example_3 PROPERTIES FIXTURES_SETUP runs)
 hpmin_test(paper.figures paper ${PROJECT_SOURCE_DIR}/applications/plot/python
   ${PROJECT_SOURCE_DIR}/applications/paper/draw_figures.py ${PROJECT_BINARY_DIR}/paper)
