@@ -1,5 +1,6 @@
 # A folder depends only on those before it. doc/development.md says what each is for.
-set(folders base element energy mesh space solve patch strategy driver io api)
+set(folders base element energy mesh mesh_files space refinement dealii integrals linear solve
+  patch strategy driver input output run api)
 
 list(TRANSFORM folders APPEND /*.cc OUTPUT_VARIABLE patterns)
 file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS ${patterns})
@@ -18,7 +19,7 @@ target_link_libraries(hpmin PUBLIC hpmin::dealii PRIVATE ${CMAKE_DL_LIBS} -pthre
 if(HPMIN_CHOLMOD)
   target_link_libraries(hpmin PRIVATE ${CHOLMOD_LIBRARY})
   target_include_directories(hpmin SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
-  set_source_files_properties(solve/cholmod_solver.cc PROPERTIES
+  set_source_files_properties(linear/cholmod_solver.cc PROPERTIES
     COMPILE_DEFINITIONS HPMIN_WITH_CHOLMOD)
 endif()
 target_compile_options(hpmin PRIVATE -fopenmp-simd -fno-math-errno -fno-semantic-interposition)
@@ -27,7 +28,7 @@ target_compile_options(hpmin PRIVATE -fopenmp-simd -fno-math-errno -fno-semantic
 # compiled as its library was, and they are useless without optimisation.
 set(kernels ${sources})
 list(FILTER kernels INCLUDE REGEX
-  "^(base/dense|element/|energy/(operations|program)|solve/(cell_energy|hessian|skeleton_solver|newton|functional)|patch/)")
+  "^(base/dense|element/|energy/(operations|program)|integrals/(cell_energy|hessian|functional)|linear/skeleton_solver|solve/newton|patch/)")
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
   "-O3;-ffp-contract=fast;-fno-trapping-math;$<$<BOOL:${HPMIN_NATIVE}>:-march=native>")
 

@@ -2,8 +2,8 @@
 // dgemm. Only the operations of matrix products are counted, against the time of the whole contest.
 
 #include "base/stopwatch.h"
-#include "io/problem_file.h"
-#include "space/make_space.h"
+#include "dealii/make_space.h"
+#include "input/problem_file.h"
 #include "strategy/contest.h"
 
 #include <deal.II/base/multithread_info.h>

@@ -11,7 +11,7 @@
 // One CSV row is printed for each cycle. "dofs" leaves out the hanging ones.
 // "cpu" runs to the end of that cycle's solve, without measuring the error.
 
-#include "base/dealii_versions.h"
+#include "dealii/versions.h"
 
 #include <deal.II/base/function.h>
 #include <deal.II/base/multithread_info.h>

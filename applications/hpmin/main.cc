@@ -4,8 +4,8 @@
 #include "process.h"
 
 #include "base/machine.h"
-#include "io/parameters.h"
-#include "io/run.h"
+#include "input/parameters.h"
+#include "run/run.h"
 
 #include <hpmin/version.h>
 

@@ -1,9 +1,9 @@
 #include <hpmin/contest.h>
 
 #include "api/access.h"
-#include "api/vectors.h"
-#include "base/dealii_versions.h"
 #include "base/text.h"
+#include "dealii/vectors.h"
+#include "dealii/versions.h"
 #include "driver/adaptive_loop.h"
 #include "space/nodal_constraints.h"
 

@@ -1,11 +1,11 @@
 #include <hpmin/minimise.h>
 
 #include "api/access.h"
-#include "api/vectors.h"
 #include "base/stopwatch.h"
+#include "dealii/triangle_space.h"
+#include "dealii/triangulation.h"
+#include "dealii/vectors.h"
 #include "driver/adaptive_loop.h"
-#include "mesh/triangulation.h"
-#include "space/triangle_space.h"
 
 namespace hpmin
 {

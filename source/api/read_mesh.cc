@@ -1,11 +1,11 @@
 #include <hpmin/read_mesh.h>
 
 #include "api/access.h"
-#include "base/dealii_versions.h"
 #include "base/text.h"
-#include "mesh/mesh_file.h"
-#include "mesh/orientation.h"
-#include "mesh/triangulation.h"
+#include "dealii/orientation.h"
+#include "dealii/triangulation.h"
+#include "dealii/versions.h"
+#include "mesh_files/mesh_file.h"
 
 #include <deal.II/distributed/tria_base.h>
 

@@ -30,7 +30,7 @@ namespace hpmin::internal
       std::max(dim == 3 ? 10 : max_cell_degree, settings.initial_degree));
   }
 
-  AdaptiveLoop::AdaptiveLoop(Space &space, const Model &model, const Settings &settings)
+  AdaptiveLoop::AdaptiveLoop(AdaptiveSpace &space, const Model &model, const Settings &settings)
     : solver_choice(settings), space(space), settings(settings)
   {
     const Stopwatch stopwatch(seconds.setup);

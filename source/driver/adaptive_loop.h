@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/stopwatch.h"
-#include "space/space.h"
+#include "refinement/adaptive_space.h"
 #include "strategy/contest.h"
 
 namespace hpmin::internal
@@ -22,7 +22,7 @@ namespace hpmin::internal
     using Observer = std::function<bool(const Cycle &)>;
 
     /// The space must have been started. Its solution becomes the model's initial guess.
-    AdaptiveLoop(Space &space, const Model &model, const Settings &settings);
+    AdaptiveLoop(AdaptiveSpace &space, const Model &model, const Settings &settings);
 
     /// Goes on after a cycle whose mesh and states the space now holds.
     void resume_after(const Cycle &last);
@@ -41,7 +41,7 @@ namespace hpmin::internal
     bool meets_tolerance() const;
     std::optional<StopReason> reason_to_stop() const;
 
-    Space &space;
+    AdaptiveSpace &space;
     Settings settings;
     Clock::time_point start = Clock::now();
     std::optional<Functional> functional;

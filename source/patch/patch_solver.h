@@ -1,7 +1,7 @@
 #pragma once
 
+#include "linear/skeleton_solver.h"
 #include "patch/patch.h"
-#include "solve/skeleton_solver.h"
 
 namespace hpmin::internal
 {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "solve/functional.h"
-#include "solve/solver_choice.h"
+#include "integrals/functional.h"
+#include "linear/solver_choice.h"
 
 namespace hpmin::internal
 {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "solve/cell_energy.h"
-#include "solve/skeleton_solver.h"
+#include "integrals/cell_energy.h"
+#include "linear/skeleton_solver.h"
 
 namespace hpmin::internal
 {

@@ -88,7 +88,7 @@ namespace hpmin::internal
     std::array<int, 6> boundary{interior, interior, interior, interior, interior, interior};
     std::vector<HangingVertex> hanging;
 
-    std::string address;  ///< see mesh/address.h
+    std::string address;  ///< see refinement/address.h
     Cut allowed_cuts = 0; ///< the directions in which the cell is not yet as fine as it can be
   };
 

@@ -1,11 +1,11 @@
 // Those named Parallel run on 1, 2 and 3 ranks.
 
 #include "../applications/tutorials/laplace_solver.h"
-#include "api/vectors.h"
-#include "base/dealii_versions.h"
-#include "mesh/orientation.h"
-#include "mesh/triangulation.h"
-#include "solve/errors.h"
+#include "dealii/orientation.h"
+#include "dealii/triangulation.h"
+#include "dealii/vectors.h"
+#include "dealii/versions.h"
+#include "integrals/errors.h"
 #include "space/skeleton.h"
 #include "support/fixtures.h"
 

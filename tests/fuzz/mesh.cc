@@ -1,6 +1,6 @@
 // The Gmsh, UCD and VTK readers: the first bytes choose among them.
 
-#include "mesh/mesh_file.h"
+#include "mesh_files/mesh_file.h"
 
 #include <cstdint>
 

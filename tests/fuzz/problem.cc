@@ -1,6 +1,6 @@
 // Problem files in both syntaxes, with their lists of constants, parts and components.
 
-#include "io/model_input.h"
+#include "input/model_input.h"
 #include "mesh/shapes.h"
 
 #include <cstdint>

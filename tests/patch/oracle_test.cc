@@ -137,7 +137,7 @@ namespace hpmin::internal
   class Oracle : public testing::TestWithParam<std::tuple<Shape, bool>>
   {
   protected:
-    std::shared_ptr<Space> solved_space(const ProblemFile &problem, const unsigned seed)
+    std::shared_ptr<AdaptiveSpace> solved_space(const ProblemFile &problem, const unsigned seed)
     {
       Random random(seed);
       const auto [shape, anisotropic] = GetParam();

@@ -1,10 +1,10 @@
 // These run on 1, 2 and 3 ranks.
 
-#include "mesh/orientation.h"
-#include "solve/errors.h"
+#include "dealii/make_space.h"
+#include "dealii/orientation.h"
+#include "integrals/errors.h"
+#include "refinement/restore.h"
 #include "solve/global_solve.h"
-#include "space/make_space.h"
-#include "space/restore.h"
 #include "space/skeleton.h"
 #include "support/fixtures.h"
 

@@ -1,5 +1,5 @@
+#include "dealii/make_space.h"
 #include "mesh/shapes.h"
-#include "space/make_space.h"
 #include "strategy/contest.h"
 #include "support/fixtures.h"
 

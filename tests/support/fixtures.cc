@@ -1,8 +1,8 @@
 #include "support/fixtures.h"
 
-#include "mesh/orientation.h"
+#include "dealii/make_space.h"
+#include "dealii/orientation.h"
 #include "mesh/shapes.h"
-#include "space/make_space.h"
 
 #include <algorithm>
 
@@ -62,8 +62,8 @@ namespace hpmin::internal
     return mesh;
   }
 
-  std::shared_ptr<Space> random_space(const CoarseMesh &coarse, const RandomMesh &kind,
-                                      const unsigned seed, const Communicator &communicator)
+  std::shared_ptr<AdaptiveSpace> random_space(const CoarseMesh &coarse, const RandomMesh &kind,
+                                              const unsigned seed, const Communicator &communicator)
   {
     auto space = make_space(coarse, kind.n_components, kind.anisotropic, communicator);
     space->start(1);

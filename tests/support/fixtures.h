@@ -1,7 +1,7 @@
 #pragma once
 
-#include "io/problem_file.h"
-#include "space/space.h"
+#include "input/problem_file.h"
+#include "refinement/adaptive_space.h"
 
 #include <gtest/gtest.h>
 
@@ -38,8 +38,8 @@ namespace hpmin::internal
   };
 
   /// Random splits and degrees, which are the same on any number of ranks.
-  std::shared_ptr<Space> random_space(const CoarseMesh &coarse, const RandomMesh &kind,
-                                      unsigned seed, const Communicator &communicator = {});
+  std::shared_ptr<AdaptiveSpace> random_space(const CoarseMesh &coarse, const RandomMesh &kind,
+                                              unsigned seed, const Communicator &communicator = {});
 
   /// The reference coordinates of a point, if it lies in the closure of a cell.
   std::optional<Position> find_in_cell(const Polynomial &geometry, const Position &x);

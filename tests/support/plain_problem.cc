@@ -1,8 +1,8 @@
 #include "support/plain_problem.h"
 
-#include "base/dealii_versions.h"
-#include "mesh/triangulation.h"
-#include "space/elements.h"
+#include "dealii/elements.h"
+#include "dealii/triangulation.h"
+#include "dealii/versions.h"
 #include "support/fixtures.h"
 
 #include <deal.II/base/quadrature_lib.h>

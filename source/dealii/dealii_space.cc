@@ -1,0 +1,297 @@
+#include "dealii/dealii_space.h"
+
+#include "dealii/triangulation.h"
+#include "dealii/versions.h"
+#include "refinement/address.h"
+
+#include <deal.II/distributed/shared_tria.h>
+#include <deal.II/distributed/tria.h>
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/fe/mapping_q.h>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    template <int dim>
+    using Distributed = dealii::parallel::DistributedTriangulationBase<dim>;
+
+    template <int dim>
+    bool is_p4est(const dealii::Triangulation<dim> &triangulation)
+    {
+      return dynamic_cast<const dealii::parallel::distributed::Triangulation<dim> *>(
+        &triangulation);
+    }
+
+  } // namespace
+
+  template <int dim>
+  void check_triangulation(const dealii::Triangulation<dim> &triangulation)
+  {
+    if (triangulation.n_levels() == 0)
+      throw InputError("the triangulation is empty. Create a mesh first.");
+    if (dynamic_cast<const Distributed<dim> *>(&triangulation) && !is_p4est(triangulation))
+      throw InputError(
+        "a fully distributed triangulation cannot be refined. Use a serial, a shared "
+        "or a parallel::distributed one.");
+    if (!triangulation.get_periodic_face_map().empty())
+      throw InputError("periodic boundaries are not supported. Use Dirichlet or natural ones.");
+  }
+
+  template <int dim>
+  DealiiSpace<dim>::DealiiSpace(Triangulation &triangulation, Elements<dim> elements,
+                                std::shared_ptr<const dealii::Mapping<dim>> mapping,
+                                const unsigned mapping_degree)
+    : AdaptiveSpace(elements.n_components, Communicator(communicator_of(triangulation))),
+      triangulation(&triangulation), element_table(std::move(elements)),
+      used_mapping(std::move(mapping)), reader(*used_mapping, mapping_degree)
+  {
+    check_triangulation(triangulation);
+  }
+
+  template <int dim>
+  DealiiSpace<dim>::DealiiSpace(Triangulation &triangulation, const unsigned n_components)
+    : DealiiSpace(triangulation, {Shape(dim), n_components},
+                  std::make_shared<dealii::MappingQ<dim>>(mapping_degree(triangulation)),
+                  mapping_degree(triangulation))
+  {
+  }
+
+  template <int dim>
+  DealiiSpace<dim>::DealiiSpace(Triangulation &triangulation, dealii::DoFHandler<dim> &dof_handler,
+                                const dealii::Mapping<dim> &mapping, const unsigned n_components)
+    : DealiiSpace(triangulation, {dof_handler.get_fe_collection(), n_components}, mapping.clone(),
+                  sampling_degree(mapping))
+  {
+    dofs = &dof_handler;
+    has_users_dofs = true;
+  }
+
+  template <int dim>
+  void DealiiSpace<dim>::check_anisotropy() const
+  {
+    if (is_p4est(*triangulation))
+      throw InputError("p4est cannot hold anisotropic refinements. Use a serial triangulation or a "
+                       "parallel::shared::Triangulation.");
+    if (dim == 2 &&
+        triangulation->get_mesh_smoothing() != Triangulation::allow_anisotropic_smoothing)
+      throw InputError("anisotropic refinement needs a triangulation whose only smoothing flag is "
+                       "allow_anisotropic_smoothing. Pass that to its constructor.");
+  }
+
+  template <int dim>
+  std::string DealiiSpace<dim>::root_address(const Iterator &coarse_cell) const
+  {
+    return coarse_address(coarse_cell->index());
+  }
+
+  template <int dim>
+  std::vector<unsigned> DealiiSpace<dim>::read_cells()
+  {
+    // Depth first, so that the order of the cells does not depend on the history of the mesh.
+    std::vector<std::pair<Iterator, std::string>> pending, active;
+    for (const auto &root : triangulation->cell_iterators_on_level(0))
+      for (pending.emplace_back(root, root_address(root)); !pending.empty();)
+      {
+        const auto [cell, address] = std::move(pending.back());
+        pending.pop_back();
+        if (dim == 3 && cell->has_children() && cell->n_children() != 8)
+          throw InputError("hexahedra that were refined anisotropically are not supported. Refine "
+                           "them in all directions.");
+        if (cell->is_active() && !cell->is_artificial())
+          active.emplace_back(cell, address);
+        for (unsigned child = cell->n_children(); child-- > 0;)
+          pending.emplace_back(cell->child(child),
+                               address + path_step(cell->refinement_case(), child));
+      }
+    mesh.n_owned =
+      std::stable_partition(active.begin(), active.end(),
+                            [](const auto &entry) { return entry.first->is_locally_owned(); }) -
+      active.begin();
+    mesh.n_vertices = triangulation->n_vertices();
+
+    const unsigned max_depth = !is_p4est(*triangulation) ? 100 : dim == 2 ? 29 : 18;
+    std::vector<unsigned> owners;
+    reader.start_new_mesh();
+    sources.clear();
+    mesh.cells.reserve(active.size());
+    for (auto &[cell, address] : active)
+    {
+      sources.push_back(cell);
+      mesh.cells.push_back(reader.read(cell, address.size() - coarse_address_length, max_depth));
+      mesh.cells.back().address = std::move(address);
+      if (!cell->is_locally_owned())
+        owners.push_back(cell->subdomain_id());
+    }
+    return owners;
+  }
+
+  template <int dim>
+  void DealiiSpace<dim>::split(const std::vector<Refinement> &wishes, Parcels &parcels)
+  {
+    release_dofs();
+    for (const auto &cell : triangulation->active_cell_iterators())
+    {
+      cell->clear_refine_flag();
+      cell->clear_coarsen_flag();
+    }
+
+    if (!is_p4est(*triangulation))
+    {
+      Bytes flags;
+      for (unsigned c = 0; c < mesh.n_owned; ++c)
+        if (wishes[c].cut != 0)
+          put(flags, sources[c]->level(), sources[c]->index(), std::uint8_t(wishes[c].cut));
+      flags = communicator.all_gather(flags);
+      for (ByteReader flag(flags); !flag.at_end();)
+      {
+        const int level = flag.get<int>(), index = flag.get<int>();
+        Iterator(triangulation, level, index)
+          ->set_refine_flag(dealii::RefinementCase<dim>(flag.get<std::uint8_t>()));
+      }
+      replicate(parcels, communicator);
+      if (!flags.empty())
+        triangulation->execute_coarsening_and_refinement();
+      return;
+    }
+
+    std::vector<unsigned> ours(triangulation->n_active_cells());
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+    {
+      ours[active_cell_index(c)] = c;
+      if (wishes[c].cut != 0)
+        sources[c]->set_refine_flag();
+    }
+    const auto address = [&](const Iterator &cell) -> const std::string &
+    { return mesh.cells[ours[cell->active_cell_index()]].address; };
+
+    const boost::signals2::scoped_connection weights = triangulation->signals.weight.connect(
+      [&](const Iterator &cell, const auto status)
+      {
+        const auto &[state, wish] = parcels.at(address(cell));
+        return cell_weight(Shape(dim), wish.degrees[0],
+                           will_be_refined(status) || wish.degrees[0] != state.solution.degree);
+      });
+    auto &forest = dynamic_cast<Distributed<dim> &>(*triangulation);
+    const unsigned handle = forest.register_data_attach(
+      [&](const Iterator &cell, auto /*status*/)
+      {
+        Bytes bytes;
+        put_parcel(bytes, address(cell), parcels.at(address(cell)));
+        return std::vector<char>(bytes.begin(), bytes.end());
+      },
+      true);
+    triangulation->execute_coarsening_and_refinement();
+    parcels.clear();
+    forest.notify_ready_to_unpack(handle,
+                                  [&](const Iterator &, auto /*status*/, const auto &bytes) {
+                                    read_parcels({&*bytes.begin(), bytes.size()}, parcels);
+                                  });
+  }
+
+  template <int dim>
+  typename dealii::DoFHandler<dim>::cell_iterator
+  DealiiSpace<dim>::dof_cell(const unsigned cell) const
+  {
+    return {triangulation, sources[cell]->level(), sources[cell]->index(), dofs};
+  }
+
+  template <int dim>
+  void DealiiSpace<dim>::distribute_dofs()
+  {
+    if (!has_users_dofs)
+    {
+      // deal.II takes a collection of one element for a DoFHandler without hp-capabilities.
+      unsigned highest = 2;
+      for (unsigned c = 0; c < mesh.n_owned; ++c)
+        highest = std::max(highest, mesh.cells[c].degree());
+      element_table.provide(unsigned(communicator.max(highest)));
+      own_dofs = std::make_unique<dealii::DoFHandler<dim>>(*triangulation);
+      dofs = own_dofs.get();
+    }
+    for (unsigned c = 0; c < mesh.n_owned && element_table.collection().size() > 1; ++c)
+      dof_cell(c)->set_active_fe_index(element_table.index(mesh.cells[c]));
+    dofs->distribute_dofs(element_table.collection());
+    number_vertices();
+  }
+
+  template <int dim>
+  void DealiiSpace<dim>::number_vertices()
+  {
+    mesh.global_vertices.assign(mesh.n_vertices, -1);
+    for (unsigned c = 0; c < mesh.cells.size(); ++c)
+    {
+      const auto cell = dof_cell(c);
+      for (const unsigned v : cell->vertex_indices())
+        mesh.global_vertices[cell->vertex_index(v)] =
+          cell->vertex_dof_index(v, 0, cell->active_fe_index());
+    }
+
+    Bytes ends;
+    const std::uint64_t n_owned = dofs->n_locally_owned_dofs();
+    put(ends, communicator.sum_before(n_owned) + n_owned);
+    ends = communicator.all_gather(ends);
+    mesh.global_vertex_ends.clear();
+    for (ByteReader end(ends); !end.at_end();)
+      mesh.global_vertex_ends.push_back(end.get<std::uint64_t>());
+  }
+
+  template <int dim>
+  std::vector<typename DealiiSpace<dim>::DofIndex>
+  DealiiSpace<dim>::dof_indices(const unsigned c) const
+  {
+    const auto cell = dof_cell(c);
+    std::vector<DofIndex> indices(cell->get_fe().n_dofs_per_cell());
+    cell->get_dof_indices(indices);
+    return indices;
+  }
+
+  template <int dim>
+  void DealiiSpace<dim>::read_solution(const std::function<double(DofIndex)> &value)
+  {
+    read_mesh();
+    communicator.together(
+      [&]
+      {
+        for (unsigned c = 0; c < mesh.n_owned; ++c)
+        {
+          Doubles values;
+          for (const DofIndex i : dof_indices(c))
+            values.push_back(value(i));
+          mesh.cells[c].solution = element_table.from_dofs(values, dof_cell(c)->active_fe_index());
+        }
+      });
+    update_ghosts();
+    number_vertices();
+  }
+
+  template <int dim>
+  void DealiiSpace<dim>::write_solution(const std::function<void(DofIndex, double)> &set) const
+  {
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+    {
+      const Doubles values =
+        element_table.to_dofs(mesh.cells[c].solution, dof_cell(c)->active_fe_index());
+      const std::vector<DofIndex> indices = dof_indices(c);
+      for (unsigned i = 0; i < indices.size(); ++i)
+        set(indices[i], values[i]);
+    }
+  }
+
+  template <int dim>
+  std::vector<std::uint64_t> DealiiSpace<dim>::dofs_at_nodes(const unsigned cell) const
+  {
+    const std::vector<DofIndex> indices = dof_indices(cell);
+    std::vector<std::uint64_t> result(indices.size());
+    for (unsigned i = 0; i < indices.size(); ++i)
+      result[element_table.node_places(dof_cell(cell)->active_fe_index())[i]] = indices[i];
+    return result;
+  }
+
+  template void check_triangulation(const dealii::Triangulation<1> &);
+  template void check_triangulation(const dealii::Triangulation<2> &);
+  template void check_triangulation(const dealii::Triangulation<3> &);
+  template class DealiiSpace<1>;
+  template class DealiiSpace<2>;
+  template class DealiiSpace<3>;
+} // namespace hpmin::internal

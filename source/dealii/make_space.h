@@ -1,0 +1,16 @@
+#pragma once
+
+#include "mesh/coarse_mesh.h"
+#include "refinement/adaptive_space.h"
+
+#include <memory>
+
+namespace hpmin::internal
+{
+  /**
+   * Collective. A space with its own triangulation: a serial one on one rank, p4est on several,
+   * and a shared one for the meshes that p4est cannot hold. Call AdaptiveSpace::start() next.
+   */
+  std::shared_ptr<AdaptiveSpace> make_space(const CoarseMesh &coarse, unsigned n_components,
+                                            bool anisotropic, const Communicator &communicator);
+} // namespace hpmin::internal

@@ -1,0 +1,123 @@
+#include "dealii/triangulation.h"
+
+#include "dealii/versions.h"
+
+#include <deal.II/grid/manifold_lib.h>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// A second-order cell of a mesh file. Its descendants are exactly parts of it.
+    template <int dim>
+    class QuadraticCell final : public dealii::ChartManifold<dim>
+    {
+    public:
+      explicit QuadraticCell(Polynomial geometry) : geometry(std::move(geometry)) {}
+
+      std::unique_ptr<dealii::Manifold<dim>> clone() const override
+      {
+        return std::make_unique<QuadraticCell>(geometry);
+      }
+
+      dealii::Point<dim> push_forward(const dealii::Point<dim> &unit) const override
+      {
+        return to_point<dim>(geometry.at(to_position(unit)));
+      }
+
+      dealii::DerivativeForm<1, dim, dim>
+      push_forward_gradient(const dealii::Point<dim> &unit) const override
+      {
+        const Doubles modes = evaluate_modes(geometry.shape, geometry.degree, to_position(unit));
+        const std::size_t n = modes.size() / (1 + dim);
+        dealii::DerivativeForm<1, dim, dim> jacobian;
+        for (unsigned d = 0; d < dim; ++d)
+          for (unsigned k = 0; k < dim; ++k)
+            for (std::size_t m = 0; m < n; ++m)
+              jacobian[d][k] += geometry(m, d) * modes[(1 + k) * n + m];
+        return jacobian;
+      }
+
+      dealii::Point<dim> pull_back(const dealii::Point<dim> &x) const override
+      {
+        const double middle = geometry.shape == Shape::triangle ? 1. / 3 : 0.5;
+        dealii::Point<dim> unit = to_point<dim>({middle, middle, middle});
+        for (unsigned n_steps = 0; n_steps < 50; ++n_steps)
+        {
+          const dealii::Point<dim> step =
+            to_point<dim>(newton_step(geometry, to_position(unit), to_position(x)));
+          unit += step / std::max(1., 2 * step.norm());
+          if (step.norm() < 1e-10)
+            break;
+        }
+        return unit;
+      }
+
+    private:
+      Polynomial geometry;
+    };
+
+    template <int dim>
+    void label_boundary(const CoarseMesh &mesh, dealii::Triangulation<dim> &triangulation)
+    {
+      for (const auto &cell : triangulation.cell_iterators_on_level(0))
+        for (const unsigned f : cell->face_indices())
+          if (cell->at_boundary(f))
+          {
+            std::vector<unsigned> corners;
+            for (const unsigned v : reference_cell(mesh.shape).face(f).vertices)
+              corners.push_back(cell->vertex_index(v));
+            cell->face(f)->set_boundary_id(mesh.boundary_ids.at(vertex_set(corners)));
+            if (mesh.round)
+              cell->face(f)->set_all_manifold_ids(0);
+          }
+    }
+  } // namespace
+
+  template <int dim>
+  void create_triangulation(const CoarseMesh &mesh, dealii::Triangulation<dim> &triangulation)
+  {
+    std::vector<dealii::Point<dim>> vertices;
+    vertices.reserve(mesh.vertices.size());
+    for (const Position &x : mesh.vertices)
+      vertices.push_back(to_point<dim>(x));
+    std::vector<dealii::CellData<dim>> cells(mesh.cells.size());
+    for (unsigned c = 0; c < cells.size(); ++c)
+    {
+      cells[c] = cell_data<dim>(mesh.cells[c].vertices);
+      cells[c].material_id = mesh.cells[c].material;
+    }
+    triangulation.create_triangulation(vertices, cells, {});
+
+    label_boundary(mesh, triangulation);
+    if (mesh.round)
+      triangulation.set_manifold(0, dealii::SphericalManifold<dim>());
+    for (const auto &cell : triangulation.cell_iterators_on_level(0))
+      if (const Polynomial &curved = mesh.cells[cell->index()].curved; curved.n_components > 0)
+      {
+        cell->set_all_manifold_ids(cell->index());
+        triangulation.set_manifold(cell->index(), QuadraticCell<dim>(curved));
+      }
+  }
+
+  template <int dim>
+  unsigned mapping_degree(const dealii::Triangulation<dim> &triangulation)
+  {
+    // On a quarter of a circle, degree 10 is off by 1e-12 of the radius, and degree 8 by 1e-9.
+    unsigned degree = 1;
+    for (const auto id : triangulation.get_manifold_ids())
+      if (const auto *const manifold = &triangulation.get_manifold(id);
+          dynamic_cast<const QuadraticCell<dim> *>(manifold))
+        degree = std::max(degree, 2U);
+      else if (!dynamic_cast<const dealii::FlatManifold<dim> *>(manifold))
+        degree = dim == 3 ? 8 : 10;
+    return degree;
+  }
+
+  template void create_triangulation(const CoarseMesh &, dealii::Triangulation<1> &);
+  template void create_triangulation(const CoarseMesh &, dealii::Triangulation<2> &);
+  template void create_triangulation(const CoarseMesh &, dealii::Triangulation<3> &);
+  template unsigned mapping_degree(const dealii::Triangulation<1> &);
+  template unsigned mapping_degree(const dealii::Triangulation<2> &);
+  template unsigned mapping_degree(const dealii::Triangulation<3> &);
+} // namespace hpmin::internal

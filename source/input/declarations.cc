@@ -1,0 +1,162 @@
+// The keys themselves, and the documents that are generated from them.
+
+#include "input/parameters.h"
+
+#include <boost/algorithm/string/replace.hpp>
+
+#include <utility>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    std::string full_description(const Declaration &declaration)
+    {
+      return declaration.description +
+             (declaration.choices.empty() ? "" : " One of: " + join(declaration.choices) + ".");
+    }
+
+    std::string as_comment(const std::string &text, const std::string &indent)
+    {
+      std::istringstream words(text);
+      std::string result, line = indent + "#";
+      for (std::string word; words >> word; line += " " + word)
+        if (line.size() + word.size() >= 100)
+          result += std::exchange(line, indent + "#") + "\n";
+      return result + line + "\n";
+    }
+  } // namespace
+
+  std::string Declaration::path() const
+  {
+    return concat(section, *section ? "/" : "", name);
+  }
+
+  const std::vector<Declaration> &declarations()
+  {
+    static const std::vector<Declaration> all = {
+      {"",
+       "Dimension",
+       "auto",
+       "With auto it is that of the mesh file, 3 for fichera, and otherwise 2.",
+       {"auto", "1", "2", "3"}},
+      {"", "Components", "1", "The number of components of u, at most 6."},
+      {"", "Constants", "", "Names for numbers, as in `a = 2, b = sqrt(a)`."},
+      {"Mesh", "File", "",
+       "A Gmsh, UCD or legacy VTK file, relative to the problem file. It overrides Shape."},
+      {"Mesh",
+       "Shape",
+       "box",
+       "The l-shape is (-1,1)^2 without [0,1)x(-1,0], fichera is (-1,1)^3 without [0,1)^3, and the "
+       "ball has radius 1.",
+       {"box", "l-shape", "fichera", "ball"}},
+      {"Mesh", "Lower corner", "0",
+       "Of the box: one number, or one for each direction. The sides are left, right, bottom, top, "
+       "back and front, with the numbers 0 to 5."},
+      {"Mesh", "Upper corner", "1", "Of the box: one number, or one for each direction."},
+      {"Mesh", "Subdivisions", "1", "Of the box: one number, or one for each direction."},
+      {"Mesh", "Refinements", "0", "Uniform refinements before the first cycle."},
+      {"Mesh",
+       "Cells",
+       "auto",
+       "In two dimensions. With auto a file keeps its cells, and a shape gets quadrilaterals.",
+       {"auto", "quadrilaterals", "triangles"}},
+      {"Energy", "Density", "",
+       "A formula in position, u and its gradient, convex in the last two. It may be given by "
+       "material."},
+      {"Energy", "Source", "0",
+       "A formula in position, or `manufactured` to derive it from the exact solution. It may be "
+       "given by material."},
+      {"Boundary", "Dirichlet", "",
+       "A formula in position, or `exact`. It may be given by part. Parts that are not listed, and "
+       "components given as `free`, are natural."},
+      {"Boundary", "Flux", "",
+       "A formula in position, for the natural boundary. It may be given by part."},
+      {"Exact solution", "Value", "",
+       "A formula in position. It measures errors and never steers the refinement."},
+      {"Exact solution", "Energy", "", "The least energy, if it is known."},
+      {"Exact solution", "Norm", "grad2",
+       "The error is the integral of this formula in u - u_hp, to the power 1 / Norm exponent."},
+      {"Exact solution", "Norm exponent", "2",
+       "Also the exponent of the Lebesgue norm in lp_error."},
+      {"Adaptivity",
+       "Strategy",
+       "efficient",
+       "How the refinements of a cell compete.",
+       {"efficient", "paper"}},
+      {"Adaptivity",
+       "Safeguards",
+       "true",
+       "With false, the strategy paper follows the paper to the letter.",
+       {"false", "true"}},
+      {"Adaptivity", "Theta", "1/3",
+       "A cell is refined if it promises more than this share of what the best cell promises."},
+      {"Adaptivity", "Samples", "0",
+       "The number of splits that the strategy paper draws on each cell. With 0 it tries all, or "
+       "16 "
+       "on a hexahedron."},
+      {"Adaptivity", "Seed", "0", "Of those draws. It gives the same run on any number of ranks."},
+      {"Adaptivity",
+       "Anisotropic",
+       "false",
+       "Lets quadrilaterals be halved in one direction.",
+       {"false", "true"}},
+      {"Adaptivity", "Tolerance", "1e-6",
+       "On the estimated relative error. With 0 the run goes on to a limit."},
+      {"Adaptivity", "Initial degree", "1", "Of all cells in the first cycle."},
+      {"Adaptivity", "Max degree", "auto",
+       "At most 20. With auto it is 20, and 10 in three dimensions."},
+      {"Adaptivity", "Max cycles", "auto",
+       "The number of refinements: 9 gives the rows 0 to 9. With auto it is 500."},
+      {"Adaptivity", "Max DoFs", "auto",
+       "The run stops at the first cycle with this many. With auto it is 2,000,000 for each rank."},
+      {"Adaptivity", "Max seconds", "none",
+       "Wall time from the start of the program, counted anew by --resume. The cycle under way is "
+       "then given up, and the one before it is the result."},
+      {"Solver", "Initial guess", "0",
+       "A formula in position, from which Newton's method first starts."},
+      {"Solver",
+       "Linear solver",
+       "auto",
+       "With auto it is the faster of the two, and the other if that one fails.",
+       {"auto", "direct", "iterative"}}};
+    return all;
+  }
+
+  std::string Parameters::to_prm(const bool described) const
+  {
+    std::string text, section;
+    for (unsigned k = 0; k < values.size(); ++k)
+    {
+      const Declaration &declaration = declarations()[k];
+      if (declaration.section != section)
+        text += concat(section.empty() ? "" : "end\n", "\nsubsection ", declaration.section, '\n');
+      section = declaration.section;
+      const std::string indent = section.empty() ? "" : "  ";
+      if (described)
+        text += as_comment(full_description(declaration), indent);
+      std::string value = boost::replace_all_copy(values[k].text, "#", "\\#");
+      boost::replace_all(value, "\n", " ");
+      text += concat(indent, "set ", declaration.name, value.empty() ? " =" : " = ", value, '\n');
+    }
+    return text + "end\n";
+  }
+
+  std::string parameter_reference()
+  {
+    std::string text = "# Parameters\n\nThis page is the output of `hpmin --print-reference`. "
+                       "[The problem file](problem-file.md) explains the syntax.\n";
+    const char *section = nullptr;
+    for (const Declaration &declaration : declarations())
+    {
+      if (!section || std::string_view(section) != declaration.section)
+        text += concat("\n## ", *declaration.section ? declaration.section : "Top level",
+                       "\n\n| Key | Default | Meaning |\n|---|---|---|\n");
+      section = declaration.section;
+      const char *const quote = *declaration.default_value ? "`" : "";
+      text += concat("| ", declaration.name, " | ", quote, declaration.default_value, quote, " | ",
+                     full_description(declaration), " |\n");
+    }
+    return text;
+  }
+} // namespace hpmin::internal

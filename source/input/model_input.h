@@ -1,0 +1,12 @@
+#pragma once
+
+#include "energy/formulas.h"
+#include "input/parameters.h"
+#include "mesh/coarse_mesh.h"
+
+namespace hpmin::internal
+{
+  /// Compiles the formulas of a problem file into a model, whose sizes must be set.
+  void read_model(const Parameters &parameters, const CoarseMesh &mesh, Model &model,
+                  ExactSolution &exact);
+} // namespace hpmin::internal

@@ -1,0 +1,263 @@
+#include "input/problem_file.h"
+
+#include "dealii/orientation.h"
+#include "input/model_input.h"
+#include "mesh/shapes.h"
+#include "mesh_files/mesh_file.h"
+#include "strategy/contest.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// Reads values that are constant formulas.
+    class Numbers
+    {
+    public:
+      explicit Numbers(const Parameters &parameters) : parameters(parameters), formulas(1, 1)
+      {
+        formulas.define_constants(parameters[Key::constants]);
+      }
+
+      double real(const Located &value) { return formulas.number(value); }
+
+      std::uint64_t whole(const Located &value, const double lowest, const double highest)
+      {
+        const double number = real(value);
+        if (number != std::round(number) || number < lowest || number > highest)
+          value.fail(concat("this must be a whole number from ", std::uint64_t(lowest), " to ",
+                            std::uint64_t(highest), '.'));
+        return std::uint64_t(number);
+      }
+
+      std::optional<std::uint64_t> limit(const Key key, const double lowest, const double highest)
+      {
+        if (const std::string word = folded(parameters[key].text); word == "auto" || word.empty())
+          return std::nullopt;
+        return whole(parameters[key], lowest, highest);
+      }
+
+      /// One value for each direction.
+      std::vector<Located> list(const Key key, const unsigned dim) const
+      {
+        std::vector<Located> items = parameters[key].split(',');
+        if (items.size() != 1 && items.size() != dim)
+          parameters[key].fail(concat("this list has ", items.size(),
+                                      " numbers. Give one, or one for "
+                                      "each of the ",
+                                      dim,
+                                      " directions, and write a decimal point "
+                                      "rather than a decimal comma."));
+        items.resize(dim, items[0]);
+        return items;
+      }
+
+    private:
+      const Parameters &parameters;
+      Formulas formulas;
+    };
+
+    CoarseMesh read_box(const Parameters &parameters, Numbers &numbers, const unsigned dim,
+                        const CellChoice cells)
+    {
+      Box box{};
+      std::array<unsigned, 3> n = {1, 1, 1};
+      for (unsigned d = 0; d < dim; ++d)
+      {
+        const Located upper = numbers.list(Key::upper_corner, dim)[d];
+        box.lower[d] = numbers.real(numbers.list(Key::lower_corner, dim)[d]);
+        box.upper[d] = numbers.real(upper);
+        if (const double side = box.upper[d] - box.lower[d]; !(side >= 1e-30 && side <= 1e30))
+          upper.fail(
+            "the upper corner must lie above the lower one in every direction, by 1e-30 to "
+            "1e30.");
+        n[d] = numbers.whole(numbers.list(Key::subdivisions, dim)[d], 1, max_coarse_cells);
+      }
+      if (1. * n[0] * n[1] * n[2] > max_coarse_cells)
+        parameters[Key::subdivisions].fail(
+          concat("this is more than the limit of ", max_coarse_cells, " cells. Subdivide less."));
+      return make_box(dim, box, n, cells);
+    }
+
+    CoarseMesh read_shape(const Parameters &parameters, Numbers &numbers, const CellChoice cells)
+    {
+      const std::string shape =
+        declarations()[unsigned(Key::shape)].choices[parameters.choice(Key::shape)];
+      const unsigned natural = shape == "fichera" ? 3 : 2,
+                     chosen = parameters.choice(Key::dimension);
+      const unsigned dim = chosen > 0 ? chosen : natural;
+      if (cells != CellChoice::automatic && dim != 2)
+        parameters[Key::cells].fail(
+          "cells can be chosen in two dimensions only. Set Cells to auto.");
+      if (shape == "box")
+        return read_box(parameters, numbers, dim, cells);
+      if (shape == "ball")
+        return make_ball(dim, cells);
+      if (dim != natural)
+        parameters[Key::shape].fail(concat("this shape needs Dimension = ", natural, '.'));
+      return dim == 3 ? make_fichera() : make_l_shape(cells);
+    }
+
+    std::filesystem::path find_mesh_file(const Located &value,
+                                         const std::filesystem::path &directory)
+    {
+      std::string name = value.text;
+      if (name.size() > 2 && name.front() == '"' && name.back() == '"')
+        name = name.substr(1, name.size() - 2);
+      std::string with_slashes = name;
+      std::replace(with_slashes.begin(), with_slashes.end(), '\\', '/');
+      std::vector<std::filesystem::path> candidates = {directory / name, directory / with_slashes};
+      if (value.origin == "--set")
+        candidates.emplace_back(name);
+      for (const std::filesystem::path &path : candidates)
+        if (std::error_code error; std::filesystem::exists(path, error))
+          return path;
+      value.fail(concat("cannot find the mesh file ", printable(candidates[0].string(), 400),
+                        ". Give its path relative to the problem file."));
+    }
+
+    void read_mesh(ProblemFile &problem, Numbers &numbers, const std::filesystem::path &directory)
+    {
+      Parameters &parameters = problem.parameters;
+      const auto cells = CellChoice(parameters.choice(Key::cells));
+      if (parameters[Key::file].text.empty())
+        problem.mesh = read_shape(parameters, numbers, cells);
+      else
+      {
+        const std::filesystem::path path = find_mesh_file(parameters[Key::file], directory);
+        const std::string bytes = read_file(path, "mesh file", max_mesh_file_size);
+        problem.mesh = make_coarse_mesh(parse_mesh(bytes, printable(path.string(), 400)), cells);
+        problem.identity["the mesh file's checksum"] = concat(stable_hash(bytes));
+        parameters.replace(Key::file, std::filesystem::absolute(path));
+      }
+
+      if (!orient_edges(problem.mesh))
+        problem.mesh.notices.emplace_back(
+          "the cells form a twisted ring, which p4est cannot hold, so "
+          "every rank stores the whole mesh");
+
+      const unsigned dim = dimension(problem.mesh.shape),
+                     chosen = parameters.choice(Key::dimension);
+      if (chosen > 0 && chosen != dim)
+        parameters[Key::dimension].fail(concat("the mesh file's cells have dimension ", dim,
+                                               ". Remove this setting, or name another file."));
+      problem.refinements = numbers.whole(parameters[Key::refinements], 0, 1000000);
+      if (double(problem.mesh.cells.size()) * std::pow(2., dim * problem.refinements) >
+          max_coarse_cells)
+        parameters[Key::refinements].fail(
+          concat("the first mesh would have more than the limit of ", max_coarse_cells,
+                 " cells. Refine less."));
+    }
+
+    Settings read_settings(const Parameters &parameters, Numbers &numbers, const Shape shape)
+    {
+      // Each setting is checked as it comes in, so that a complaint can point at it.
+      Settings settings;
+      const auto read = [&](const Key key, auto &setting, const auto &value)
+      {
+        setting = value;
+        try
+        {
+          check_settings(settings, shape);
+        }
+        catch (const InputError &error)
+        {
+          parameters[key].fail(error.what());
+        }
+      };
+      settings.strategy = Strategy(parameters.choice(Key::strategy));
+      settings.safeguards = parameters.choice(Key::safeguards) == 1;
+      settings.linear_solver = LinearSolver(parameters.choice(Key::linear_solver));
+      settings.samples = numbers.whole(parameters[Key::samples], 0, 1e9);
+      settings.seed = numbers.whole(parameters[Key::seed], 0, 4294967295.);
+      settings.max_cycles = numbers.limit(Key::max_cycles, 0, 1e9);
+      settings.max_dofs = numbers.limit(Key::max_dofs, 1, 1e15);
+      settings.max_degree = numbers.limit(Key::max_degree, 1, max_cell_degree);
+      if (const std::string word = folded(parameters[Key::max_seconds].text);
+          word != "none" && word != "auto" && !word.empty())
+        read(Key::max_seconds, settings.max_seconds, numbers.real(parameters[Key::max_seconds]));
+      read(Key::theta, settings.theta, numbers.real(parameters[Key::theta]));
+      read(Key::tolerance, settings.tolerance, numbers.real(parameters[Key::tolerance]));
+      read(Key::anisotropic, settings.anisotropic, parameters.choice(Key::anisotropic) == 1);
+      read(Key::initial_degree, settings.initial_degree,
+           numbers.whole(parameters[Key::initial_degree], 1, max_cell_degree));
+      return settings;
+    }
+
+    void record_identity(ProblemFile &problem)
+    {
+      for (unsigned k = 0; k < declarations().size(); ++k)
+      {
+        constexpr std::array changeable = {Key::file,         Key::tolerance, Key::max_degree,
+                                           Key::max_cycles,   Key::max_dofs,  Key::max_seconds,
+                                           Key::linear_solver};
+        if (std::count(changeable.begin(), changeable.end(), Key(k)) > 0)
+          continue;
+        const Declaration &declaration = declarations()[k];
+        std::string text = declaration.choices.empty()
+                             ? problem.parameters[Key(k)].text
+                             : declaration.choices[problem.parameters.choice(Key(k))];
+        text.erase(std::remove_if(text.begin(), text.end(),
+                                  [](const char c) { return c == ' ' || c == '\t'; }),
+                   text.end());
+        problem.identity[declaration.path()] = text;
+      }
+    }
+  } // namespace
+
+  ProblemFile interpret(const Parameters &parameters, const std::filesystem::path &directory)
+  {
+    ProblemFile problem;
+    problem.parameters = parameters;
+    problem.identity["the mesh file's checksum"] = "none";
+    Numbers numbers(parameters);
+    read_mesh(problem, numbers, directory);
+    problem.settings = read_settings(parameters, numbers, problem.mesh.shape);
+    problem.model = {dimension(problem.mesh.shape),
+                     unsigned(numbers.whole(parameters[Key::components], 1, max_components))};
+    read_model(parameters, problem.mesh, problem.model, problem.exact);
+    record_identity(problem);
+    return problem;
+  }
+
+  ProblemFile read_problem_file(const std::filesystem::path &path,
+                                const std::vector<std::string> &overrides)
+  {
+    const std::string origin = printable(path.string(), 400);
+    const std::string bytes = read_file(path, "problem file", max_problem_file_size);
+    const auto read = [&](Parameters &parameters)
+    {
+      parameters.parse(bytes, origin, path.parent_path());
+      for (const std::string &assignment : overrides)
+        parameters.set(assignment);
+      return interpret(parameters, path.parent_path());
+    };
+
+    Parameters parameters(origin);
+    try
+    {
+      return read(parameters);
+    }
+    catch (const InputError &error)
+    {
+      if (!parameters.has_joined_words)
+        throw;
+
+      // hpmin 0.1 let the indentation of a continued line separate two words. Such files stay
+      // valid.
+      Parameters as_before(origin);
+      as_before.keeps_indentation = true;
+      try
+      {
+        return read(as_before);
+      }
+      catch (const InputError &)
+      {
+        throw error;
+      }
+    }
+  }
+} // namespace hpmin::internal

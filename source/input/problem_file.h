@@ -1,0 +1,31 @@
+#pragma once
+
+#include "energy/model.h"
+#include "input/parameters.h"
+#include "mesh/coarse_mesh.h"
+
+#include <hpmin/settings.h>
+
+namespace hpmin::internal
+{
+  /// All that a problem file says, checked and translated.
+  struct ProblemFile
+  {
+    Parameters parameters;
+    CoarseMesh mesh;
+    unsigned refinements = 0;
+    Model model{1, 1};
+    ExactSolution exact;
+    Settings settings;
+
+    /// The settings that make it this problem, unlike its limits and tolerance.
+    std::map<std::string, std::string> identity;
+  };
+
+  /// Paths are relative to `directory`. Throws an InputError that points at the first mistake.
+  ProblemFile interpret(const Parameters &parameters, const std::filesystem::path &directory);
+
+  /// `overrides` have the form "Section/Key=value".
+  ProblemFile read_problem_file(const std::filesystem::path &path,
+                                const std::vector<std::string> &overrides = {});
+} // namespace hpmin::internal

@@ -1,0 +1,290 @@
+#include "integrals/cell_energy.h"
+
+#include "base/text.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// The first of n points at which a field is not finite, or n.
+    std::size_t first_not_finite(const Doubles &fields, const std::size_t n)
+    {
+      if (std::isfinite(sum(fields)))
+        return n;
+      const auto bad = std::find_if_not(fields.begin(), fields.end(),
+                                        [](const double value) { return std::isfinite(value); });
+      return bad == fields.end() ? n : (bad - fields.begin()) % n;
+    }
+
+    /// The first of n points whose matrix has a negative eigenvalue beyond round-off, or n. The
+    /// matrices are eliminated side by side.
+    std::size_t first_indefinite(Doubles upper, const std::size_t n, const std::size_t size,
+                                 const std::size_t n_fields)
+    {
+      const auto entry = [&](const std::size_t i, const std::size_t j)
+      { return &upper[(i * size - i * (i + 1) / 2 + j) * n]; };
+
+      // Values and gradients have different units, so each kind gets its own margin.
+      Doubles margins(2 * n, 1e-290), inverse(n);
+      for (std::size_t i = 0; i < size; ++i)
+        for (std::size_t q = 0; q < n; ++q)
+          margins[(i % n_fields > 0) * n + q] += 1e-8 * std::abs(entry(i, i)[q]);
+
+      for (std::size_t k = 0; k < size; ++k)
+      {
+        for (std::size_t q = 0; q < n; ++q)
+          inverse[q] = 1 / (entry(k, k)[q] + margins[(k % n_fields > 0) * n + q]);
+        for (std::size_t q = 0; q < n; ++q)
+          if (!(inverse[q] > 0))
+            return q;
+        for (std::size_t i = k + 1; i < size; ++i)
+          for (std::size_t j = i; j < size; ++j)
+            for (std::size_t q = 0; q < n; ++q)
+              entry(i, j)[q] -= entry(k, i)[q] * inverse[q] * entry(k, j)[q];
+      }
+      return n;
+    }
+
+    /// Exact for a constant Hessian on a parallelogram, with room for densities that vary and for
+    /// curved cells.
+    Rule rule_for(const Polynomial &geometry, const unsigned degree)
+    {
+      return {geometry.shape, degree + 2 + std::min(geometry.degree / 2, 3U)};
+    }
+  } // namespace
+
+  Doubles state_at(const MappedPoints &points, const Polynomial &u)
+  {
+    Doubles state = u.at(points.rule, true);
+    for (unsigned c = 0; c < u.n_components; ++c)
+      transform_gradient(points, false, &state[(c * (1 + points.space_dim) + 1) * points.size],
+                         points.size, points.size);
+    return state;
+  }
+
+  CellEnergy::CellEnergy(const Functional &functional, const Cell &cell, Polynomial load)
+    : functional(&functional), density(&functional.model.density(cell.material)),
+      geometry(cell.geometry), load(std::move(load)), points(geometry, rule_for(geometry, degree()))
+  {
+    if (!*density)
+      throw InputError(concat("material ", cell.material, ", found at ",
+                              describe(centre(geometry), points.space_dim),
+                              ", has no density. Give one for every material."));
+    if (points.folded)
+      throw InputError(concat("the cell at ", describe(centre(geometry), points.space_dim),
+                              " is inverted or flat. Repair the mesh there, or refine it where the "
+                              "boundary is strongly curved."));
+  }
+
+  CellEnergy::Values CellEnergy::density_at(const MappedPoints &where, const Doubles &state,
+                                            const unsigned order) const
+  {
+    const std::size_t n = where.size, n_variables = functional->model.n_variables();
+    Values values{Doubles(n), Doubles(order > 0 ? n * n_variables : 0),
+                  Doubles(order > 1 ? n * n_variables * (n_variables + 1) / 2 : 0)};
+    (*density)({n, where.x.data(), state.data(), values.value.data(),
+                order > 0 ? values.first.data() : nullptr,
+                order > 1 ? values.second.data() : nullptr});
+    return values;
+  }
+
+  // The chain rule gives 0 * infinity for a power of a length at zero, though the limit exists.
+  void CellEnergy::mend_first_derivatives(const MappedPoints &where, Doubles state,
+                                          Values &values) const
+  {
+    if (first_not_finite(values.first, where.size) == where.size)
+      return;
+    std::replace(state.begin(), state.end(), 0., 1e-140);
+    const Doubles nearby = density_at(where, state, 1).first;
+    for (std::size_t i = 0; i < nearby.size(); ++i)
+      if (!std::isfinite(values.first[i]))
+        values.first[i] = std::abs(nearby[i]) < 1e-25 ? 0 : nearby[i];
+  }
+
+  // A power of the gradient has a zero or infinite Hessian where the gradient vanishes. There we
+  // take the mean over tiny gradients along each axis. This changes Newton's steps, not their
+  // limit.
+  void CellEnergy::mend_second_derivatives(const Doubles &state, Values &values) const
+  {
+    const std::size_t n = points.size, n_fields = 1 + points.space_dim;
+    const double tiny_value = functional->tiny_value(), tiny_gradient = functional->tiny_gradient();
+    Doubles sizes(2 * n); // of the values, then of the gradients
+    for (std::size_t v = 0; v < state.size() / n; ++v)
+      for (std::size_t q = 0, kind = (v % n_fields > 0) * n; q < n; ++q)
+        sizes[kind + q] += state[v * n + q] * state[v * n + q];
+    const auto no_value = [&](const std::size_t q) { return sizes[q] < tiny_value * tiny_value; };
+    const auto no_gradient = [&](const std::size_t q)
+    { return sizes[n + q] < tiny_gradient * tiny_gradient; };
+
+    bool needed = first_not_finite(values.second, n) < n;
+    for (std::size_t q = 0; q < n; ++q)
+      needed |= no_value(q) || no_gradient(q);
+    for (std::size_t axis = 1; needed && axis < n_fields; ++axis)
+    {
+      Doubles moved = state;
+      for (std::size_t v = 0; v < state.size() / n; ++v)
+        for (std::size_t q = 0, k = v % n_fields; q < n; ++q)
+          if (double &entry = moved[v * n + q]; k == 0)
+            entry = no_value(q) || entry == 0 ? tiny_value : entry;
+          else if (no_gradient(q) || entry == 0)
+            entry = tiny_gradient * (k == axis ? 1 : k > axis ? 1e-3 : -1e-3);
+
+      const Doubles second = density_at(points, moved, 2).second;
+      for (std::size_t i = 0; i < second.size(); ++i)
+        values.second[i] =
+          axis == 1 ? second[i] : values.second[i] + (second[i] - values.second[i]) / double(axis);
+    }
+  }
+
+  CellEnergy::Evaluation CellEnergy::integrate(const Polynomial &u, Values &values) const
+  {
+    const std::size_t n = points.size;
+    Evaluation result{dot(values.value, points.weights),
+                      weighted_size(points.weights, values.value.data()), load};
+    const double work = dot(u.coefficients, load.coefficients);
+    result.energy -= work;
+    result.magnitude += std::abs(work);
+    if (!std::isfinite(result.energy) || first_not_finite(values.first, n) < n)
+      result.energy = HUGE_VAL;
+
+    for (std::size_t first = 0; first < values.first.size(); first += n)
+      for (std::size_t q = 0; q < n; ++q)
+        values.first[first + q] *= points.weights[q];
+    for (unsigned c = 0; c < u.n_components; ++c)
+      transform_gradient(points, true, &values.first[(c * (1 + points.space_dim) + 1) * n], n, n);
+    for (double &moment : result.residual.coefficients)
+      moment = -moment;
+    result.residual.add_integrals(points.rule, true, values.first);
+    return result;
+  }
+
+  CellEnergy::Evaluation CellEnergy::evaluate(const Polynomial &u) const
+  {
+    Doubles state = state_at(points, u);
+    Values values = density_at(points, state, 1);
+    mend_first_derivatives(points, std::move(state), values);
+    return integrate(u, values);
+  }
+
+  void CellEnergy::fail(const std::string &problem, const Doubles &state, const std::size_t q,
+                        const std::string &cure) const
+  {
+    const std::size_t n = points.size, dim = points.space_dim;
+    std::vector<std::string> components;
+    for (std::size_t first = q; first < state.size(); first += (1 + dim) * n)
+    {
+      Position gradient{};
+      for (std::size_t d = 0; d < dim; ++d)
+        gradient[d] = state[first + (1 + d) * n];
+      components.push_back(concat(state[first], " with gradient ", describe(gradient, dim)));
+    }
+    throw SolveError(concat("the density is ", problem, " at ", describe(points.position(q), dim),
+                            ", where u = ", join(components, "; "), ". ", cure));
+  }
+
+  Hessian CellEnergy::linearise(const Polynomial &u, Evaluation &evaluation,
+                                const bool check_convexity) const
+  {
+    const std::size_t n = points.size;
+    const Doubles state = state_at(points, u);
+    Values values = density_at(points, state, 2);
+    if (first_not_finite(values.first, n) < n)
+      mend_first_derivatives(points, state, values);
+    mend_second_derivatives(state, values);
+
+    for (const Doubles *const fields : {&values.value, &values.first, &values.second})
+      if (const std::size_t q = first_not_finite(*fields, n); q < n)
+        fail(fields == &values.value ? "not finite" : "without finite derivatives", state, q,
+             "Correct the density, or give an initial guess at which it is finite.");
+    if (check_convexity)
+      if (const std::size_t q = first_indefinite(values.second, n, functional->model.n_variables(),
+                                                 1 + points.space_dim);
+          q < n)
+        fail("not convex", state, q,
+             "It must be convex in u and its gradient together. Check its signs.");
+
+    evaluation = integrate(u, values);
+    return {points, u.n_components, values.second, functional->factors};
+  }
+
+  double CellEnergy::excess(const Polynomial &v, const Polynomial &u) const
+  {
+    Polynomial difference = v;
+    difference.add(-1, u);
+    const std::size_t n = points.size, n_variables = functional->model.n_variables();
+    const Doubles step = state_at(points, difference), base = state_at(points, u);
+    const auto state_along = [&](const double t)
+    {
+      Doubles state = base;
+      add_scaled(state.data(), t, step.data(), step.size());
+      return state;
+    };
+
+    Values tangent = density_at(points, base, 1);
+    mend_first_derivatives(points, base, tangent);
+    Doubles above = density_at(points, state_along(1), 0).value;
+    double magnitude = 0;
+    for (std::size_t q = 0; q < n; ++q)
+    {
+      magnitude += points.weights[q] * (std::abs(above[q]) + std::abs(tangent.value[q]));
+      above[q] -= tangent.value[q];
+      for (std::size_t i = q; i < step.size(); i += n)
+        above[q] -= tangent.first[i] * step[i];
+    }
+    if (const double direct = dot(above, points.weights); !(direct <= 1e-6 * magnitude))
+      return direct;
+
+    // Taylor's remainder by the one-point Gauss rule for its weight 1 - t.
+    const Doubles third = state_along(1. / 3);
+    Values curvature = density_at(points, third, 2);
+    mend_second_derivatives(third, curvature);
+    const double *field = curvature.second.data();
+    double remainder = 0;
+    for (std::size_t i = 0; i < n_variables; ++i)
+      for (std::size_t j = i; j < n_variables; ++j, field += n)
+        for (std::size_t q = 0; q < n; ++q)
+          remainder +=
+            (i == j ? 0.5 : 1) * points.weights[q] * field[q] * step[i * n + q] * step[j * n + q];
+    return remainder;
+  }
+
+  Doubles CellEnergy::normal_flux(const Polynomial &u, const unsigned face, const unsigned n) const
+  {
+    const MappedPoints where(geometry, {geometry.shape, n, Rule::face + face});
+    const Doubles state = state_at(where, u);
+    Values values = density_at(where, state, 1);
+    mend_first_derivatives(where, state, values);
+
+    const Position &normal = reference_cell(geometry.shape).normals[face];
+    Doubles flux(u.n_components * where.size);
+    for (unsigned c = 0; c < u.n_components; ++c)
+    {
+      double *const gradient = &values.first[(c * (1 + where.space_dim) + 1) * where.size];
+      transform_gradient(where, true, gradient, where.size, where.size);
+      for (unsigned d = 0; d < where.space_dim; ++d)
+        for (std::size_t q = 0; q < where.size; ++q)
+          flux[c * where.size + q] += where.weights[q] * normal[d] * gradient[d * where.size + q];
+    }
+    return flux;
+  }
+
+  double CellEnergy::accurate_energy(const Polynomial &u, const Evaluation &evaluation,
+                                     const double tolerance) const
+  {
+    const auto integrand = [&](const Region &region)
+    {
+      const MappedPoints finer(region.geometry, {geometry.shape, n_points() + 2});
+      return sum_fields(finer, density_at(finer, state_at(finer, region.function), 0).value);
+    };
+    const double work = dot(u.coefficients, load.coefficients);
+    const double finer = integrand({geometry, u}).values(0, 0) - work;
+    if (std::abs(finer - evaluation.energy) <= tolerance + 1e-13 * evaluation.magnitude)
+      return finer;
+    return functional->integrator.integrate({geometry, u}, integrand, 1e-13, tolerance)
+             .values(0, 0) -
+           work;
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,173 @@
+#include "integrals/functional.h"
+
+#include "space/data.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// One component of the data on a cell or on one of its faces.
+    struct Datum
+    {
+      enum Kind
+      {
+        source,
+        flux,
+        dirichlet
+      } kind;
+      unsigned entity;
+      unsigned component;
+      const Field &field;
+    };
+
+    std::vector<Datum> data_on(const Cell &cell, const Model &model)
+    {
+      const ReferenceCell &reference = reference_cell(cell.shape());
+      std::vector<Datum> data;
+      for (unsigned c = 0; c < model.n_components; ++c)
+      {
+        if (const Field &source = model.source[c](cell.material))
+          data.push_back({Datum::source, reference.interior(), c, source});
+        for (unsigned f = 0; f < reference.faces.size(); ++f)
+          if (cell.boundary[f] < 0)
+            continue;
+          else if (const Field &value = model.dirichlet[c](cell.boundary[f]))
+            data.push_back({Datum::dirichlet, reference.faces[f], c, value});
+          else if (const Field &flux = model.flux[c](cell.boundary[f]))
+            data.push_back({Datum::flux, reference.faces[f], c, flux});
+      }
+      return data;
+    }
+
+    Sample sample_moments(const Datum &datum, const Polynomial &geometry, const unsigned degree,
+                          const unsigned n_points)
+    {
+      const MappedPoints points(geometry, {geometry.shape, n_points});
+      Doubles values(points.size);
+      evaluate_data(datum.field, std::array{"source", "flux", "Dirichlet value"}[datum.kind],
+                    points.space_dim, points.size, points.x.data(), values.data());
+      Sample sample{
+        {geometry.shape, degree, 1}, weighted_size(points.weights, values.data()), points.measure};
+      for (std::size_t q = 0; q < points.size; ++q)
+        values[q] *= points.weights[q];
+      sample.values.add_integrals(points.rule, false, values);
+      return sample;
+    }
+
+    /// What n points a direction miss on a region of thickness h has a wavelength of about h / n.
+    void add_oscillation(const Datum::Kind kind, const Integral &integral, const double n,
+                         Oscillation &oscillation)
+    {
+      constexpr double inverse_mode_size_squared = 16;
+      const auto norm = [&](const int s)
+      { return inverse_mode_size_squared * integral.unresolved[1 + s] * std::pow(n, -s); };
+      if (kind == Datum::dirichlet)
+        oscillation.boundary += norm(-1);
+      else
+      {
+        oscillation.dual += norm(kind == Datum::source ? 2 : 1);
+        oscillation.lebesgue += norm(kind == Datum::source ? 0 : -1);
+      }
+    }
+  } // namespace
+
+  double domain_diameter(const LocalMesh &mesh, const Communicator &communicator)
+  {
+    Box box{{HUGE_VAL, HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}};
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+    {
+      const Box cell = bounding_box(mesh.cells[c].geometry);
+      box.extend(cell.lower);
+      box.extend(cell.upper);
+    }
+    for (unsigned d = 0; d < 3; ++d)
+    {
+      box.lower[d] = communicator.min(box.lower[d]);
+      box.upper[d] = communicator.max(box.upper[d]);
+    }
+    return box.diameter();
+  }
+
+  Functional::Functional(const Model &model, const LocalMesh &mesh,
+                         const Communicator &communicator)
+    : model(model), diameter(domain_diameter(mesh, communicator)), integrator(diameter),
+      factors(std::size_t(model.dim == 3 ? 512 : 32) << 20)
+  {
+    std::vector<std::vector<Box>> found(mesh.n_owned);
+    communicator.for_each(mesh.n_owned,
+                          [&](const std::size_t c)
+                          {
+                            for (const Datum &datum : data_on(mesh.cells[c], model))
+                              for (const Box &box : integrator.find_features(
+                                     datum.field, mesh.cells[c].geometry.trace(datum.entity)))
+                                found[c].push_back(box);
+                          });
+    integrator.add_features(found, communicator);
+
+    Doubles magnitudes(mesh.n_owned);
+    communicator.for_each(mesh.n_owned,
+                          [&](const std::size_t c)
+                          {
+                            for (const Datum &datum : data_on(mesh.cells[c], model))
+                              if (datum.kind == Datum::source)
+                                magnitudes[c] +=
+                                  sample_moments(datum, mesh.cells[c].geometry, 1, 4).magnitude;
+                          });
+    source_size = communicator.sum(sum(magnitudes));
+  }
+
+  Load Functional::integrate_load(const Cell &cell, const unsigned degree,
+                                  const std::optional<double> tolerance) const
+  {
+    Load load{{cell.shape(), degree, model.n_components}, {}};
+    const unsigned n_points =
+      std::max(degree + 2, (degree + model.dim * cell.geometry.degree + 1) / 2);
+    for (const Datum &datum : data_on(cell, model))
+    {
+      const bool adaptive = tolerance && !datum.field.constant;
+      if (datum.kind == Datum::dirichlet && !adaptive)
+        continue;
+      const Region region{cell.geometry.trace(datum.entity)};
+      const auto integrand = [&](const Region &part)
+      { return sample_moments(datum, part.geometry, degree, n_points + (adaptive ? 2 : 0)); };
+      const double negligible = datum.kind == Datum::source ? 1e-16 * source_size : 0;
+      const Integral integral = adaptive
+                                  ? integrator.integrate(region, integrand, *tolerance, negligible)
+                                  : Integral{integrand(region).values};
+
+      add_oscillation(datum.kind, integral, n_points, load.oscillation);
+      if (datum.kind == Datum::dirichlet)
+        continue;
+      load.rough |= integral.plain_error > 1e-4 * integral.magnitude + 1e4 * negligible;
+      const std::vector<unsigned> &modes = basis(cell.shape()).trace_modes[datum.entity];
+      for (unsigned m = 0; m < integral.values.coefficients.size(); ++m)
+        load.moments(modes[m], datum.component) += integral.values(m, 0);
+    }
+    return load;
+  }
+
+  Load Functional::accurate_load(const Cell &cell) const
+  {
+    return integrate_load(cell, cell.degree(), 1e-13);
+  }
+
+  Polynomial Functional::piece_load(const Cell &piece, const unsigned degree) const
+  {
+    return integrate_load(piece, degree, piece.load.rough ? std::optional(1e-5) : std::nullopt)
+      .moments;
+  }
+
+  void Functional::observe(const std::vector<Polynomial> &solution,
+                           const Communicator &communicator)
+  {
+    double largest = 0;
+    for (const Polynomial &local : solution)
+      for (const double coefficient : local.coefficients)
+        largest = std::max(largest, std::abs(coefficient));
+    largest = communicator.max(largest);
+    solution_size = largest > 0 ? largest : 1;
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "base/memo.h"
+#include "integrals/integration.h"
+#include "space/cell.h"
+
+namespace hpmin::internal
+{
+  /// The diameter of the box around all cells of all ranks. Collective.
+  double domain_diameter(const LocalMesh &mesh, const Communicator &communicator);
+
+  /// The energy of a model on a domain: what all cells and patches of a run have in common.
+  class Functional
+  {
+  public:
+    /// Collective. Scans the data for narrow features, see Integrator::find_features().
+    Functional(const Model &model, const LocalMesh &mesh, const Communicator &communicator);
+
+    /// A cell's load, accurate to eight digits or more, for the modes up to its degree.
+    Load accurate_load(const Cell &cell) const;
+
+    /// The load of a piece of a patch. It takes one Gauss rule unless piece.load.rough is set.
+    Polynomial piece_load(const Cell &piece, unsigned degree) const;
+
+    /// Collective. Tells the size of the current solution.
+    void observe(const std::vector<Polynomial> &solution, const Communicator &communicator);
+
+    /// Values and gradients below these count as zero. A degenerate density is linearised there.
+    double tiny_value() const { return 1e-9 * solution_size; }
+    double tiny_gradient() const { return tiny_value() / diameter; }
+
+    const Model &model;
+    const double diameter;
+    Integrator integrator;
+
+    /// Congruent cells under a constant Hessian share their factorisations.
+    Memo<Cholesky> factors;
+
+  private:
+    Load integrate_load(const Cell &cell, unsigned degree, std::optional<double> tolerance) const;
+
+    double source_size = 0; ///< roughly the integral of its absolute value
+    double solution_size = 1;
+  };
+} // namespace hpmin::internal

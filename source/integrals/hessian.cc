@@ -1,0 +1,233 @@
+#include "integrals/hessian.h"
+
+#include "energy/model.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    bool all_equal(const double *values, const std::size_t n, const double value)
+    {
+      if (values[n - 1] != value)
+        return false;
+      double deviation = 0;
+#pragma omp simd reduction(+ : deviation)
+      for (std::size_t i = 0; i < n; ++i)
+        deviation += std::abs(values[i] - value);
+      return deviation == 0;
+    }
+
+    template <std::size_t dim, bool affine>
+    void transform(const double *__restrict inverse, const std::size_t row_stride,
+                   const std::size_t column_stride, double *fields, const std::size_t stride,
+                   const std::size_t n)
+    {
+#pragma omp simd
+      for (std::size_t q = 0; q < n; ++q)
+      {
+        const std::size_t point = affine ? 0 : q;
+        const double a = fields[q], b = dim > 1 ? fields[stride + q] : 0,
+                     c = dim > 2 ? fields[2 * stride + q] : 0;
+        for (std::size_t i = 0; i < dim; ++i)
+        {
+          const double *const row = inverse + i * row_stride + point;
+          fields[i * stride + q] = row[0] * a + (dim > 1 ? row[column_stride] * b : 0) +
+                                   (dim > 2 ? row[2 * column_stride] * c : 0);
+        }
+      }
+    }
+  } // namespace
+
+  void transform_gradient(const MappedPoints &points, const bool transposed, double *fields,
+                          const std::size_t stride, const std::size_t n)
+  {
+    constexpr std::array variants = {transform<1, false>, transform<1, true>,  transform<2, false>,
+                                     transform<2, true>,  transform<3, false>, transform<3, true>};
+    const std::size_t near = points.affine ? 1 : points.size, far = near * points.space_dim;
+    variants[2 * (points.space_dim - 1) + points.affine](
+      points.inverse.data(), transposed ? far : near, transposed ? near : far, fields, stride, n);
+  }
+
+  const std::vector<unsigned> &condensed_order(const Shape shape, const unsigned degree,
+                                               const unsigned n_components)
+  {
+    using ByComponents = std::array<Lazy<std::vector<unsigned>>, max_components + 1>;
+    static const std::array<std::array<ByComponents, max_basis_degree + 1>, n_shapes> orders;
+    return orders[unsigned(shape)][degree][n_components].get(
+      [&]
+      {
+        std::vector<unsigned> order;
+        for (const bool interior : {true, false})
+          for (unsigned i = 0; i < n_modes(shape, degree) * n_components; ++i)
+            if ((basis(shape).modes[i / n_components].entity == reference_cell(shape).interior()) ==
+                interior)
+              order.push_back(i);
+        return order;
+      });
+  }
+
+  Hessian::Hessian(const MappedPoints &points, const unsigned n_components, const Doubles &second,
+                   const Memo<Cholesky> &shared_factors)
+    : rule(points.rule), n_components(n_components), n_fields(1 + points.space_dim),
+      n_variables(n_fields * n_components), n_points(points.size), uniform(points.affine),
+      is_zero(n_variables * n_variables), shared_factors(&shared_factors)
+  {
+    for (std::size_t first = 0; uniform && first < second.size(); first += n_points)
+      uniform = all_equal(&second[first], n_points, second[first]);
+
+    const std::size_t n = uniform ? 1 : n_points;
+    const double ratio = points.weights[0] / quadrature(rule).weights[0];
+    const double *const weights = uniform ? &ratio : points.weights.data();
+    const double measure = uniform ? ratio : points.measure;
+
+    entries.resize(n_variables * n_variables * n);
+    const double *field = second.data();
+    for (std::size_t i = 0; i < n_variables; ++i)
+      for (std::size_t j = i; j < n_variables; ++j, field += n_points)
+      {
+        double *const upper = &entries[(i * n_variables + j) * n];
+        for (std::size_t q = 0; q < n; ++q)
+          upper[q] = field[q] * weights[q];
+        if (i != j)
+          std::copy_n(upper, n, &entries[(j * n_variables + i) * n]);
+        else if (i % n_fields == 0)
+          reaction += dot(field, weights, n) / (measure * n_components);
+        else
+          diffusion += dot(field, weights, n) / (measure * n_components * points.space_dim);
+      }
+
+    for (const auto &[along, across] : {std::pair(n, n_variables * n), {n_variables * n, n}})
+      for (std::size_t i = 0; i < n_variables; ++i)
+        for (std::size_t c = 0; c < n_components; ++c)
+          transform_gradient(points, true, &entries[i * across + (c * n_fields + 1) * along], along,
+                             n);
+    for (std::size_t k = 0; k < is_zero.size(); ++k)
+      is_zero[k] = all_equal(&entries[k * n], n, 0);
+  }
+
+  Doubles Hessian::multiply_pointwise(const Doubles &fields) const
+  {
+    const Doubles &weights = quadrature(rule).weights;
+    Doubles result(fields.size());
+    for (std::size_t i = 0; i < n_variables; ++i)
+      for (std::size_t j = 0; j < n_variables; ++j)
+        if (!is_zero[i * n_variables + j])
+        {
+          const double *const factors = uniform ? weights.data() : entry(i, j);
+          const double scale = uniform ? *entry(i, j) : 1;
+          double *__restrict const out = &result[i * n_points];
+          for (std::size_t q = 0; q < n_points; ++q)
+            out[q] += scale * factors[q] * fields[j * n_points + q];
+        }
+    return result;
+  }
+
+  Polynomial Hessian::apply(const Polynomial &v, const unsigned degree) const
+  {
+    Polynomial result(rule.shape, degree, n_components);
+    result.add_integrals(rule, true, multiply_pointwise(v.at(rule, true)));
+    return result;
+  }
+
+  double Hessian::energy(const Polynomial &v) const
+  {
+    const Doubles fields = v.at(rule, true);
+    return std::max(0., dot(fields, multiply_pointwise(fields)) / 2);
+  }
+
+  double Hessian::noise(const Polynomial &u, const Polynomial &forces) const
+  {
+    double trace = 0, size = 0;
+    for (std::size_t i = 0; i < n_variables; ++i)
+      for (std::size_t q = 0; q < (uniform ? 1 : n_points); ++q)
+        trace += std::abs(entry(i, i)[q]);
+    for (const double coefficient : u.coefficients)
+      size = std::max(size, std::abs(coefficient));
+    for (const double force : forces.coefficients)
+      size = std::max(size, trace > 0 ? std::abs(force) / trace : 0);
+    const double round_off = 4 * (u.degree + 1) * std::numeric_limits<double>::epsilon() * size;
+    return trace * round_off * round_off;
+  }
+
+  void Hessian::assemble(const unsigned degree) const
+  {
+    const std::size_t size = std::size_t(n_modes(rule.shape, degree)) * n_components;
+    if (size <= matrix_size)
+      return;
+    matrix_size = size;
+    matrix.resize(size * size);
+
+    Doubles weighted(uniform ? n_fields * n_fields * n_points : 0);
+    for (std::size_t a = 0; a < n_components; ++a)
+      for (std::size_t b = 0; b < n_components; ++b)
+      {
+        Kernel::Weights weights{};
+        std::fill(weighted.begin(), weighted.end(), 0.);
+        for (std::size_t k = 0; k < n_fields; ++k)
+          for (std::size_t l = 0; l < n_fields; ++l)
+          {
+            const std::size_t i = a * n_fields + k, j = b * n_fields + l;
+            if (is_zero[i * n_variables + j])
+              continue;
+            weights[k][l] = entry(i, j);
+            if (uniform)
+            {
+              double *const field = &weighted[(k * n_fields + l) * n_points];
+              add_scaled(field, *entry(i, j), quadrature(rule).weights.data(), n_points);
+              weights[k][l] = field;
+            }
+          }
+        kernel(rule, degree)
+          .assemble(weights, a == b, &matrix[a * size + b], size * n_components, n_components);
+      }
+  }
+
+  std::shared_ptr<const Cholesky> Hessian::factor(const unsigned degree, const bool condense) const
+  {
+    const auto make = [&]
+    {
+      // A shared factorisation must not depend on what was assembled before, not even by round-off.
+      if (uniform)
+        matrix_size = 0;
+      assemble(degree);
+      const std::vector<unsigned> &order = condensed_order(rule.shape, degree, n_components);
+      const std::size_t n = order.size();
+      Doubles block(n * n);
+      for (std::size_t i = 0; i < n; ++i)
+        if (!condense)
+          std::copy_n(&matrix[i * matrix_size + i], n - i, &block[i * n + i]);
+        else
+          for (std::size_t j = i; j < n; ++j)
+            block[i * n + j] =
+              matrix[std::min(order[i], order[j]) * matrix_size + std::max(order[i], order[j])];
+      return std::make_shared<const Cholesky>(
+        std::move(block), n, condense ? n_interior_modes(rule.shape, degree) * n_components : n);
+    };
+    if (!uniform)
+      return make();
+
+    Bytes key;
+    put(key, rule.index(), degree, condense);
+    for (const double value : entries)
+      put(key, value + 0.); // without the sign of a zero
+    return shared_factors->get(key, make);
+  }
+
+  std::shared_ptr<const Cholesky> Hessian::condensed(const unsigned degree) const
+  {
+    if (condensed_by_degree.size() <= degree)
+      condensed_by_degree.resize(degree + 1);
+    if (!condensed_by_degree[degree])
+      condensed_by_degree[degree] = factor(degree, true);
+    return condensed_by_degree[degree];
+  }
+
+  std::shared_ptr<const Cholesky> Hessian::nested(const unsigned degree) const
+  {
+    return factor(degree, false);
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,47 @@
+#pragma once
+
+// Integration that subdivides a cell where the integrand is singular or varies quickly.
+
+#include "base/communicator.h"
+#include "energy/model.h"
+#include "integrals/subdivision.h"
+
+namespace hpmin::internal
+{
+  struct Integral
+  {
+    Polynomial values;
+
+    double magnitude = 0;
+    double plain_error = 0; ///< that of one Gauss rule on the whole region
+
+    /// Entry 1 + s sums, over the regions below the children of the whole, the squared L^2 norm
+    /// of what the rule missed, times the region's thickness to the power s.
+    std::array<double, 4> unresolved{};
+  };
+
+  class Integrator
+  {
+  public:
+    explicit Integrator(const double domain_diameter) : domain_diameter(domain_diameter) {}
+
+    /// Subdivides until each region's error is below absolute + relative * the whole's magnitude.
+    Integral integrate(const Region &whole, const Integrand &integrand, double relative,
+                       double absolute = 0) const;
+
+    /**
+     * Samples a field on a grid much finer than a first mesh, and returns the places where it
+     * hides something from a coarser one. Comparing a rule with its subdivision cannot find a
+     * narrow peak that both miss, so integrate() always descends to the features given to
+     * add_features().
+     */
+    std::vector<Box> find_features(const Field &field, const Polynomial &geometry) const;
+
+    /// Collective. Takes the features that each rank has found.
+    void add_features(const std::vector<std::vector<Box>> &found, const Communicator &communicator);
+
+  private:
+    double domain_diameter;
+    std::vector<Box> features;
+  };
+} // namespace hpmin::internal

@@ -1,0 +1,111 @@
+#include "base/text.h"
+#include "linear/linear_solvers.h"
+#include "linear/two_level_preconditioner.h"
+
+#include <cmath>
+#include <iomanip>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    class IterativeSolver final : public SkeletonSolver
+    {
+    public:
+      IterativeSolver(const Skeleton &skeleton, const unsigned n_components,
+                      const Communicator &communicator)
+        : system(skeleton, n_components, communicator), n_components(n_components),
+          communicator(communicator)
+      {
+      }
+
+      bool factor(const CellFactors &cells, const double shift) override
+      {
+        preconditioner.reset();
+        if (system.owned.NumGlobalElements() == 0)
+          return true;
+        if (system.assemble(cells, shift))
+        {
+          communicator.report("building the preconditioner");
+          preconditioner.emplace(system, n_components);
+        }
+        return preconditioner.has_value();
+      }
+
+      std::optional<unsigned> solve(Doubles &vector, const double negligible) override
+      {
+        if (!preconditioner)
+          return 0;
+        Doubles solution;
+        const auto n_steps = conjugate_gradients(system.to_owned(vector), solution, negligible);
+        system.to_local(solution, vector);
+        return n_steps;
+      }
+
+    private:
+      static constexpr double reduction = 1e-10;
+      static constexpr unsigned max_steps = 3000;
+
+      /// The residual is measured in the preconditioner's norm. Its square approximates twice the
+      /// energy that is still to be gained.
+      std::optional<unsigned> conjugate_gradients(Doubles residual, Doubles &x,
+                                                  const double negligible) const
+      {
+        const std::size_t n = residual.size();
+        x.assign(n, 0);
+        Doubles preconditioned(n), product(n), diagonal(n);
+        Epetra_Vector product_view = view(system.owned, product),
+                      diagonal_view = view(system.owned, diagonal);
+        system.matrix->ExtractDiagonalCopy(diagonal_view);
+        preconditioner->apply(residual, preconditioned);
+        Doubles direction = preconditioned;
+
+        const double first_square = communicator.sum(dot(residual, preconditioned));
+        if (std::abs(first_square) <= negligible)
+          return 0;
+        double square = first_square;
+        for (unsigned step = 1; step <= max_steps; ++step)
+        {
+          communicator.report("conjugate gradients, step", step);
+          communicator.poll();
+          system.matrix->Multiply(false, view(system.owned, direction), product_view);
+          const double curvature = communicator.sum(dot(direction, product));
+
+          // A direction in which the curvature is only the round-off of the diagonal's is flat.
+          double size = 0;
+          for (std::size_t i = 0; i < n; ++i)
+            size += direction[i] * diagonal[i] * direction[i];
+          if (curvature <= flat_curvature * communicator.sum(size))
+            return std::nullopt;
+          if (!(square > 0 && std::isfinite(curvature)))
+            throw SolverFailure("the preconditioner of conjugate gradients broke down");
+
+          add_scaled(x.data(), square / curvature, direction.data(), n);
+          add_scaled(residual.data(), -square / curvature, product.data(), n);
+          preconditioner->apply(residual, preconditioned);
+          const double previous = square;
+          square = communicator.sum(dot(residual, preconditioned));
+          if (std::abs(square) <= reduction * reduction * first_square)
+            return step;
+          for (std::size_t i = 0; i < n; ++i)
+            direction[i] = preconditioned[i] + square / previous * direction[i];
+        }
+        throw SolverFailure(concat("conjugate gradients did not converge in ", max_steps,
+                                   " steps, which left ", std::setprecision(1),
+                                   std::sqrt(square / first_square), " of the residual"));
+      }
+
+      DistributedSystem system;
+      unsigned n_components;
+      Communicator communicator;
+      std::optional<TwoLevelPreconditioner> preconditioner;
+    };
+  } // namespace
+
+  std::unique_ptr<SkeletonSolver> make_iterative_solver(const Skeleton &skeleton,
+                                                        const unsigned n_components,
+                                                        const Communicator &communicator)
+  {
+    return std::make_unique<IterativeSolver>(skeleton, n_components, communicator);
+  }
+} // namespace hpmin::internal

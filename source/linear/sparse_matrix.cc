@@ -1,0 +1,64 @@
+#include "linear/sparse_matrix.h"
+
+#include <numeric>
+
+namespace hpmin::internal
+{
+  SparseMatrix::SparseMatrix(const Skeleton &skeleton, const CellFactors &cells, const double shift,
+                             const bool upper)
+    : starts{0}
+  {
+    // For each unknown, the cells that depend on it and its place among their unknowns.
+    const unsigned n = skeleton.n_unknowns();
+    std::vector<std::size_t> first_use(n + 1);
+    for (unsigned c = 0; c < cells.size(); ++c)
+      for (const unsigned unknown : skeleton.coupling(c).unknowns)
+        ++first_use[unknown];
+    std::partial_sum(first_use.begin(), first_use.end(), first_use.begin());
+    std::vector<std::pair<unsigned, unsigned>> uses(first_use.back());
+    std::vector<unsigned> rows_left(cells.size());
+    std::size_t n_entries = 0;
+    for (unsigned c = 0; c < cells.size(); ++c)
+    {
+      for (const unsigned unknown : skeleton.coupling(c).unknowns)
+        uses[--first_use[unknown]] = {c, rows_left[c]++};
+      n_entries += std::size_t(rows_left[c]) * (upper ? rows_left[c] / 2 + 1 : rows_left[c]);
+    }
+    columns.reserve(n_entries);
+    values.reserve(n_entries);
+
+    // Unknowns are numbered as the cells meet them, so few cell matrices are needed at a time.
+    std::vector<Doubles> matrices(cells.size());
+    std::vector<int> place(n, -1);
+    for (unsigned row = 0; row < n; ++row)
+    {
+      poll();
+      const int start = place[row] = starts.back();
+      columns.push_back(int(row));
+      values.push_back(0);
+      for (std::size_t use = first_use[row]; use < first_use[row + 1]; ++use)
+      {
+        const auto [c, i] = uses[use];
+        const std::vector<unsigned> &unknowns = skeleton.coupling(c).unknowns;
+        if (matrices[c].empty())
+          coupled_matrix(*cells[c], skeleton.coupling(c), matrices[c]);
+        const double *entry = &matrices[c][i * unknowns.size()];
+        for (const unsigned column : unknowns)
+          if (const double value = *entry++; upper && column < row)
+            continue;
+          else if (place[column] >= start)
+            values[place[column]] += value;
+          else
+          {
+            place[column] = int(columns.size());
+            columns.push_back(int(column));
+            values.push_back(value);
+          }
+        if (--rows_left[c] == 0)
+          matrices[c] = Doubles();
+      }
+      values[start] *= 1 + shift;
+      starts.push_back(to_int(columns.size(), "matrix entries on one rank"));
+    }
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,224 @@
+#include "linear/two_level_preconditioner.h"
+
+#include <ml_MultiLevelPreconditioner.h>
+
+#include <unordered_map>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// Calls visit(column, value) for a row's entries. Columns are those of the column map.
+    template <typename Visit>
+    void for_each_entry(const Epetra_CrsMatrix &matrix, const int row, const Visit &visit)
+    {
+      int n = 0, *columns = nullptr;
+      double *values = nullptr;
+      matrix.ExtractMyRowView(row, n, values, columns);
+      for (int k = 0; k < n; ++k)
+        visit(columns[k], values[k]);
+    }
+
+    Doubles invert(Doubles matrix, const std::size_t n)
+    {
+      const Cholesky factor(std::move(matrix), n, n);
+      Doubles inverse(n * n);
+      for (std::size_t i = 0; i < n; ++i)
+      {
+        inverse[i * n + i] = 1;
+        factor.solve(&inverse[i * n]);
+      }
+      return inverse;
+    }
+  } // namespace
+
+  TwoLevelPreconditioner::TwoLevelPreconditioner(const DistributedSystem &system,
+                                                 const unsigned n_components)
+  {
+    std::vector<int> components;
+    unsigned first = 0;
+    for (const SharedEntity &entity : system.skeleton.owned_entities())
+    {
+      for (unsigned c = 0, i = first; c < n_components && entity.shape == Shape::point; ++c)
+        if (entity.fixed_by[c] == SharedEntity::free)
+        {
+          vertex_unknowns.push_back(int(i++));
+          components.push_back(int(c));
+        }
+      first += entity.n_unknowns(n_components);
+    }
+    find_stars(system);
+    invert_stars(system);
+    build_coarse_level(system, components, n_components);
+  }
+
+  TwoLevelPreconditioner::~TwoLevelPreconditioner() = default;
+
+  void TwoLevelPreconditioner::find_stars(const DistributedSystem &system)
+  {
+    std::unordered_map<int, int> places;
+    std::vector<int> foreign;
+    for (const std::vector<std::uint64_t> &unknowns : system.skeleton.stars())
+    {
+      Star &star = stars.emplace_back();
+      for (const std::uint64_t unknown : unknowns)
+        if (const int own = system.owned.LID(int(unknown)); own >= 0)
+          star.unknowns.push_back(own);
+        else
+        {
+          const auto [entry, is_new] =
+            places.try_emplace(unknown, system.owned.NumMyElements() + foreign.size());
+          if (is_new)
+            foreign.push_back(int(unknown));
+          star.unknowns.push_back(entry->second);
+        }
+    }
+    borrowed = std::make_unique<Epetra_Import>(
+      Epetra_Map(-1, int(foreign.size()), foreign.data(), 0, *system.epetra_communicator),
+      system.owned);
+  }
+
+  void TwoLevelPreconditioner::invert_stars(const DistributedSystem &system)
+  {
+    const Epetra_BlockMap &foreign = borrowed->TargetMap();
+    Epetra_CrsMatrix foreign_rows(
+      Copy, Epetra_Map(-1, foreign.NumMyElements(), foreign.MyGlobalElements(), 0, foreign.Comm()),
+      0);
+    foreign_rows.Import(*system.matrix, *borrowed, Insert);
+    foreign_rows.FillComplete(system.owned, system.owned);
+
+    // For both matrices, the place of each column among the owned and borrowed unknowns. Those of
+    // the other columns come after them.
+    const int n_owned = system.owned.NumMyElements(), n_places = n_owned + foreign.NumMyElements();
+    const std::array<const Epetra_CrsMatrix *, 2> matrices = {system.matrix.get(), &foreign_rows};
+    std::array<std::vector<int>, 2> column_places;
+    for (const unsigned m : {0, 1})
+      for (int column = 0; column < matrices[m]->NumMyCols(); ++column)
+      {
+        const int global = matrices[m]->GCID(column);
+        column_places[m].push_back(system.owned.MyGID(global) ? system.owned.LID(global)
+                                   : foreign.MyGID(global)    ? n_owned + foreign.LID(global)
+                                                              : n_places);
+      }
+
+    system.communicator.for_each(
+      stars.size(),
+      [&](const std::size_t s)
+      {
+        static thread_local std::vector<int> in_star;
+        in_star.resize(n_places + 1, -1);
+        const std::vector<int> &unknowns = stars[s].unknowns;
+        const std::size_t n = unknowns.size();
+        for (std::size_t i = 0; i < n; ++i)
+          in_star[unknowns[i]] = int(i);
+        Doubles block(n * n);
+        for (std::size_t i = 0; i < n; ++i)
+        {
+          const bool is_borrowed = unknowns[i] >= n_owned;
+          for_each_entry(*matrices[is_borrowed], unknowns[i] - (is_borrowed ? n_owned : 0),
+                         [&](const int column, const double value)
+                         {
+                           if (const int j = in_star[column_places[is_borrowed][column]]; j >= 0)
+                             block[i * n + j] = value;
+                         });
+        }
+        for (const int unknown : unknowns)
+          in_star[unknown] = -1;
+        stars[s].inverse = invert(std::move(block), n);
+      });
+  }
+
+  void TwoLevelPreconditioner::build_coarse_level(const DistributedSystem &system,
+                                                  const std::vector<int> &components,
+                                                  const unsigned n_components)
+  {
+    const Epetra_CrsMatrix &matrix = *system.matrix;
+    const int n = int(vertex_unknowns.size());
+    const Epetra_Map map(-1, n, 0, *system.epetra_communicator);
+    if (map.NumGlobalElements() == 0)
+      return;
+
+    // The coarse number of each column, or -1.
+    Doubles numbers(system.owned.NumMyElements(), -1.);
+    for (int i = 0; i < n; ++i)
+      numbers[vertex_unknowns[i]] = map.GID(i);
+    Epetra_Vector column_numbers(matrix.ColMap());
+    column_numbers.Import(view(system.owned, numbers), Epetra_Import(matrix.ColMap(), system.owned),
+                          Insert);
+
+    coarse_matrix = std::make_unique<Epetra_CrsMatrix>(Copy, map, 0);
+    null_space.resize(std::size_t(n) * n_components + 1);
+    for (int i = 0; i < n; ++i)
+    {
+      std::vector<int> columns;
+      Doubles values;
+      for_each_entry(matrix, vertex_unknowns[i],
+                     [&](const int column, const double value)
+                     {
+                       if (column_numbers[column] >= 0)
+                       {
+                         columns.push_back(int(column_numbers[column]));
+                         values.push_back(value);
+                       }
+                     });
+      coarse_matrix->InsertGlobalValues(map.GID(i), int(columns.size()), values.data(),
+                                        columns.data());
+      null_space[std::size_t(components[i]) * n + i] = 1;
+    }
+    coarse_matrix->FillComplete();
+
+    Teuchos::ParameterList settings;
+    ML_Epetra::SetDefaults("SA", settings);
+    settings.set("ML output", 0);
+    settings.set("aggregation: type", "Uncoupled");
+    settings.set("smoother: type", "symmetric Gauss-Seidel");
+    settings.set("smoother: sweeps", 2);
+    settings.set("coarse: type", "Amesos-KLU");
+    settings.set("coarse: max size", 2000);
+    settings.set("eigen-analysis: type", "Anorm"); // the others start from a random vector
+    settings.set("null space: type", "pre-computed");
+    settings.set("null space: dimension", int(n_components));
+    settings.set("null space: vectors", null_space.data());
+    multigrid = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*coarse_matrix, settings);
+  }
+
+  void TwoLevelPreconditioner::apply(const Doubles &in, Doubles &out) const
+  {
+    std::fill(out.begin(), out.end(), 0.);
+    Doubles local, result, foreign_in(borrowed->TargetMap().NumMyElements()),
+      foreign_out(foreign_in.size());
+    view(borrowed->TargetMap(), foreign_in)
+      .Import(view(borrowed->SourceMap(), in), *borrowed, Insert);
+    const int n_owned = int(in.size());
+    const auto pick = [&](const std::vector<int> &unknowns)
+    {
+      local.resize(unknowns.size());
+      result.resize(unknowns.size());
+      for (std::size_t i = 0; i < unknowns.size(); ++i)
+        local[i] = unknowns[i] < n_owned ? in[unknowns[i]] : foreign_in[unknowns[i] - n_owned];
+    };
+    const auto add_result = [&](const std::vector<int> &unknowns)
+    {
+      for (std::size_t i = 0; i < unknowns.size(); ++i)
+        (unknowns[i] < n_owned ? out[unknowns[i]] : foreign_out[unknowns[i] - n_owned]) +=
+          result[i];
+    };
+
+    for (const auto &[unknowns, inverse] : stars)
+    {
+      const std::size_t n = unknowns.size();
+      pick(unknowns);
+      multiply(1, n, n, {local.data(), 0}, inverse.data(), n, result.data(), 0);
+      add_result(unknowns);
+    }
+    view(borrowed->SourceMap(), out)
+      .Export(view(borrowed->TargetMap(), foreign_out), *borrowed, Add);
+    if (multigrid)
+    {
+      pick(vertex_unknowns);
+      Epetra_Vector correction = view(coarse_matrix->RowMap(), result);
+      multigrid->ApplyInverse(view(coarse_matrix->RowMap(), local), correction);
+      add_result(vertex_unknowns);
+    }
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,230 @@
+#include "base/text.h"
+#include "mesh_files/mesh_file.h"
+#include "mesh_files/scanner.h"
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    constexpr std::string_view hexahedron_middles =
+      "01 03 04 12 15 23 26 37 45 47 56 67 0123 0145 0347 1256 2367 4567";
+
+    const std::map<std::int64_t, ElementType> element_types = {
+      {15, {0, 1, "0", ""}},
+      {1, {1, 2, "01", ""}},
+      {8, {1, 3, "01", "01"}},
+      {2, {2, 3, "012", ""}},
+      {9, {2, 6, "012", "01 12 20"}},
+      {3, {2, 4, "0132", ""}},
+      {16, {2, 8, "0132", "01 12 23 30"}},
+      {10, {2, 9, "0132", "01 12 23 30"}},
+      {4, {3, 4, "0123", ""}},
+      {11, {3, 10, "0123", "01 12 20 30 32 31"}},
+      {5, {3, 8, "01324576", ""}},
+      {17, {3, 20, "01324576", hexahedron_middles}},
+      {12, {3, 27, "01324576", hexahedron_middles}}};
+
+    const std::vector<OtherCells> other_cells = {
+      {"prisms", {{6, 6}, {13, 13}, {18, 18}, {90, 91}, {106, 117}}},
+      {"pyramids", {{7, 7}, {14, 14}, {19, 19}, {118, 131}}},
+      {"lines of order 3 or more", {{26, 28}, {62, 66}}},
+      {"triangles of order 3 or more", {{20, 25}, {42, 46}, {52, 56}}},
+      {"quadrilaterals of order 3 or more", {{36, 41}, {47, 51}, {57, 61}}},
+      {"tetrahedra of order 3 or more", {{29, 33}, {71, 75}, {79, 83}, {137, 137}}},
+      {"hexahedra of order 3 or more", {{92, 105}}},
+      {"polygons", {{34, 34}}},
+      {"polyhedra", {{35, 35}}}};
+
+    class GmshReader : public RawMeshReader
+    {
+    public:
+      using RawMeshReader::RawMeshReader;
+
+      void read()
+      {
+        while (!in.at_end())
+        {
+          const std::string section(in.word().substr(0, 100));
+          if (section[0] != '$')
+            continue; // Gmsh too ignores what stands between sections
+          if (section == "$MeshFormat")
+            read_format();
+          else if (section == "$PhysicalNames")
+            read_names();
+          else if (section == "$Entities" || section == "$Nodes" || section == "$Elements" ||
+                   (section == "$ParametricNodes" && version != 4))
+            read_data(section);
+          else if (section == "$PartitionedEntities" || section == "$NOD")
+            in.fail("partitioned meshes and version 1 are not supported. Save one whole mesh with "
+                    "gmsh -format msh41.");
+          in.skip_past("$End" + section.substr(1));
+        }
+      }
+
+    private:
+      void read_format()
+      {
+        const double number = in.real();
+        if (number != 4.1 && (number < 2 || number > 2.2))
+          in.fail(concat("version ", number,
+                         " of the Gmsh format is not supported. Save the mesh "
+                         "with gmsh -format msh41."));
+        version = unsigned(number);
+        binary = in.integer() != 0;
+        const std::int64_t data_size = in.integer();
+        size_type = version == 4 && data_size == 8 ? 8 : 4;
+        if (!binary)
+          return;
+        in.line();
+        in.binary = true;
+        in.swap_bytes = false;
+        in.swap_bytes = in.integer() != 1;
+        in.binary = false;
+      }
+
+      void read_names()
+      {
+        for (std::size_t n = in.count("names"); n > 0; --n)
+        {
+          const unsigned dim = in.tag(), tag = in.tag();
+          std::string_view name = in.line();
+          if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
+            name = name.substr(1, name.size() - 2);
+          mesh.names[{dim, tag}] = name;
+        }
+      }
+
+      void read_data(const std::string &section)
+      {
+        if (version == 0)
+          in.fail("the section $MeshFormat must come first. Export the file again.");
+        const std::size_t n =
+          version == 2 ? in.count(section == "$Elements" ? "elements" : "nodes") : 0;
+        in.line();
+        in.binary = binary;
+        if (section == "$Entities")
+          read_entities();
+        else if (version == 4)
+          read_blocks(section == "$Nodes");
+        else if (section == "$Elements")
+          read_listed_elements(n);
+        else
+          for (std::size_t i = 0; i < n; ++i)
+            read_listed_node(section == "$ParametricNodes");
+        in.binary = false;
+        if (in.peek_word() != "$End" + section.substr(1))
+          in.fail(concat("the section ", section,
+                         " has more entries than it declares, or no end. "
+                         "Export the file again."));
+      }
+
+      const ElementType &read_type()
+      {
+        const std::int64_t code = in.integer();
+        const auto type = element_types.find(code);
+        if (type == element_types.end())
+          refuse_cells(name_cells(other_cells, "Gmsh", code));
+        return type->second;
+      }
+
+      void read_listed_node(const bool is_parametric)
+      {
+        read_node(in.integer());
+        if (!is_parametric)
+          return;
+        const std::int64_t dim = in.integer(); // of the entity that it lies on
+        in.integer();
+        for (std::int64_t k = 0; k < dim && dim < 3; ++k)
+          in.real();
+      }
+
+      void read_listed_elements(std::size_t n)
+      {
+        while (n > 0)
+        {
+          std::int64_t label = binary ? 0 : in.integer();
+          const ElementType &type = read_type();
+          std::size_t n_alike = binary ? in.count("elements") : 1;
+          const std::size_t n_tags = in.count("tags");
+          for (; n_alike > 0 && n > 0; --n_alike, --n)
+          {
+            label = binary ? in.integer() : label;
+            std::vector<unsigned> tags;
+            for (std::size_t i = 0; i < n_tags; ++i)
+              if (const unsigned tag = in.tag(); i == 0 && tag > 0)
+                tags.push_back(tag);
+            read_element(type, label, tags);
+          }
+        }
+      }
+
+      void read_entities()
+      {
+        std::array<std::size_t, 4> counts{};
+        for (std::size_t &n : counts)
+          n = in.count("entities", size_type);
+        for (unsigned dim = 0; dim < 4; ++dim)
+          for (std::size_t i = 0; i < counts[dim]; ++i)
+          {
+            std::vector<unsigned> &tags = groups[{dim, in.integer()}];
+            for (unsigned k = 0; k < (dim == 0 ? 3 : 6); ++k) // the bounding box, perhaps infinite
+              binary ? void(in.integer(8)) : void(in.word());
+            for (std::size_t n = in.count("tags", size_type); n > 0; --n)
+              tags.push_back(in.tag());
+            if (tags.size() > 64)
+              in.fail("an entity may be in at most 64 physical groups. Remove some.");
+            for (std::size_t n = dim > 0 ? in.count("entities", size_type) : 0; n > 0; --n)
+              in.integer();
+          }
+      }
+
+      void read_blocks(const bool of_nodes)
+      {
+        const char *const items = of_nodes ? "nodes" : "elements";
+        std::size_t n_blocks = in.count("blocks", size_type);
+        in.count(items, size_type);
+        in.integer(size_type); // the range of the labels
+        in.integer(size_type);
+        for (; n_blocks > 0; --n_blocks)
+        {
+          const unsigned dim = in.tag();
+          const std::int64_t entity = in.integer();
+          if (of_nodes)
+            read_node_block(dim);
+          else
+          {
+            const ElementType &type = read_type();
+            for (std::size_t n = in.count(items, size_type); n > 0; --n)
+              read_element(type, in.integer(size_type), groups[{dim, entity}], size_type);
+          }
+        }
+      }
+
+      void read_node_block(const unsigned dim)
+      {
+        const unsigned n_parameters = in.integer() != 0 ? dim : 0;
+        std::vector<std::int64_t> labels;
+        for (std::size_t n = in.count("nodes", size_type); n > 0; --n)
+          labels.push_back(in.integer(size_type));
+        for (const std::int64_t label : labels)
+        {
+          read_node(label);
+          for (unsigned k = 0; k < n_parameters; ++k)
+            in.real();
+        }
+      }
+
+      unsigned version = 0;
+      unsigned size_type = 4; ///< the bytes of a count or a label
+      bool binary = false;
+      std::map<std::pair<unsigned, std::int64_t>, std::vector<unsigned>> groups; ///< by entity
+    };
+  } // namespace
+
+  RawMesh parse_gmsh(const std::string_view bytes, const std::string &origin)
+  {
+    GmshReader reader(bytes, origin);
+    reader.read();
+    return std::move(reader.mesh);
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,180 @@
+#include "output/checkpoint.h"
+
+#include "base/files.h"
+#include "base/text.h"
+#include "refinement/restore.h"
+
+#include <boost/crc.hpp>
+
+#include <fstream>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    constexpr std::string_view magic = "hpmin checkpoint";
+    constexpr std::uint32_t format_version = 1;
+
+    /// Readers share out whole blocks, so these are kept small.
+    constexpr std::size_t block_size = 1 << 20;
+
+    std::uint32_t checksum(const std::string_view bytes)
+    {
+      boost::crc_32_type crc;
+      crc.process_bytes(bytes.data(), bytes.size());
+      return crc.checksum();
+    }
+
+    void put_block(Bytes &file, const Bytes &content)
+    {
+      put(file, std::uint64_t(content.size()), checksum(content));
+      file += content;
+    }
+
+    Bytes header_of(const Checkpoint &checkpoint)
+    {
+      const Cycle &c = checkpoint.cycle;
+      const Phases &s = checkpoint.seconds;
+      Bytes bytes;
+      put(bytes, c.number, c.n_cells, c.n_dofs, c.max_degree, c.energy, c.estimate, c.newton_steps,
+          c.linear_iterations, c.seconds, s.setup, s.solve, s.contest, s.refine);
+      put_sequence(bytes, checkpoint.table);
+      for (const auto &[name, value] : checkpoint.identity)
+      {
+        put_sequence(bytes, name);
+        put_sequence(bytes, value);
+      }
+      return bytes;
+    }
+
+    Checkpoint parse_header(const Bytes &bytes)
+    {
+      Checkpoint checkpoint;
+      Cycle &c = checkpoint.cycle;
+      Phases &s = checkpoint.seconds;
+      ByteReader reader(bytes);
+      reader.read(c.number, c.n_cells, c.n_dofs, c.max_degree, c.energy, c.estimate, c.newton_steps,
+                  c.linear_iterations, c.seconds, s.setup, s.solve, s.contest, s.refine);
+      checkpoint.table = reader.get_sequence<std::string>();
+      while (!reader.at_end())
+      {
+        const auto name = reader.get_sequence<std::string>();
+        checkpoint.identity[name] = reader.get_sequence<std::string>();
+      }
+      return checkpoint;
+    }
+
+    class BlockReader
+    {
+    public:
+      explicit BlockReader(const std::filesystem::path &path) : file(path, std::ios::binary)
+      {
+        std::error_code error;
+        n_left = std::filesystem::file_size(path, error);
+        if (!file || error)
+          throw InputError("it cannot be opened");
+        if (take(magic.size()) != magic)
+          throw InputError("it is damaged, or no checkpoint of hpmin");
+        if (const auto version = ByteReader(take(4)).get<std::uint32_t>();
+            version != format_version)
+          throw InputError(concat("it has format ", version, " and this hpmin knows format ",
+                                  format_version, ", so it is damaged or needs a newer hpmin"));
+      }
+
+      bool at_end() const { return n_left == 0; }
+
+      /// The next block, or if it is not wanted, nothing.
+      Bytes next(const bool wanted = true)
+      {
+        const Bytes head = take(12);
+        ByteReader reader(head);
+        const auto size = reader.get<std::uint64_t>();
+        Bytes content = take(size, wanted);
+        if (wanted && checksum(content) != reader.get<std::uint32_t>())
+          throw InputError("it is damaged: a checksum is wrong");
+        return content;
+      }
+
+    private:
+      Bytes take(const std::uint64_t n, const bool wanted = true)
+      {
+        if (n > n_left)
+          throw InputError("it is damaged: it ends too early");
+        n_left -= n;
+        Bytes bytes(wanted ? n : 0, '\0');
+        if (wanted)
+          file.read(bytes.data(), std::streamsize(n));
+        else
+          file.seekg(std::streamoff(n), std::ios::cur);
+        return bytes;
+      }
+
+      std::ifstream file;
+      std::uint64_t n_left;
+    };
+
+    /// Settings that a later release adds are not in the checkpoint, and so are not compared.
+    void check_identity(const Checkpoint &checkpoint, const std::map<std::string, std::string> &now)
+    {
+      for (const auto &[name, stored] : checkpoint.identity)
+        if (const auto entry = now.find(name); entry != now.end() && entry->second != stored)
+          throw InputError(concat("it belongs to another problem: ", name, " was '",
+                                  printable(stored), "' and is now '", printable(entry->second),
+                                  '\''));
+    }
+  } // namespace
+
+  void write_checkpoint(const std::filesystem::path &path, const Checkpoint &checkpoint,
+                        const AdaptiveSpace &space)
+  {
+    Bytes part, block;
+    if (space.communicator.is_root())
+    {
+      part = magic;
+      put(part, format_version);
+      put_block(part, header_of(checkpoint));
+    }
+    for (unsigned c = 0; c < space.mesh.n_owned; ++c)
+    {
+      put_sequence(block, space.mesh.cells[c].address);
+      put_state(block, space.mesh.cells[c]);
+      if (block.size() > block_size || c + 1 == space.mesh.n_owned)
+        put_block(part, std::exchange(block, {}));
+    }
+    write_file(path, part, space.communicator, true);
+  }
+
+  Checkpoint read_checkpoint(const std::filesystem::path &path,
+                             const std::map<std::string, std::string> &identity,
+                             AdaptiveSpace &space)
+  try
+  {
+    const Communicator &all = space.communicator;
+    Checkpoint checkpoint;
+    std::vector<StoredCell> cells;
+    all.together(
+      [&]
+      {
+        BlockReader blocks(path);
+        checkpoint = parse_header(blocks.next());
+        check_identity(checkpoint, identity);
+        for (std::size_t i = 0; !blocks.at_end(); ++i)
+        {
+          const Bytes block = blocks.next(i % all.size() == all.rank());
+          for (ByteReader reader(block); !reader.at_end();)
+            cells.push_back({reader.get_sequence<std::string>(), get_state(reader)});
+        }
+      });
+    if (all.sum(double(cells.size())) != double(checkpoint.cycle.n_cells))
+      throw InputError("it is damaged: cells are missing");
+    restore(std::move(cells), space);
+    return checkpoint;
+  }
+  catch (const InputError &error)
+  {
+    throw InputError(concat(printable(path.string(), 400),
+                            ": cannot resume from this checkpoint, as ", error.what(),
+                            ". Run without --resume to start afresh, or choose "
+                            "another output folder."));
+  }
+} // namespace hpmin::internal

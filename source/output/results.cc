@@ -1,0 +1,99 @@
+#include "output/results.h"
+
+#include "base/files.h"
+#include "base/text.h"
+
+#include <hpmin/version.h>
+
+namespace hpmin::internal
+{
+  Row make_row(const Cycle &cycle, const std::optional<double> exact_energy,
+               const std::optional<Errors> &errors)
+  {
+    Row row = {{"cycle", concat(cycle.number)},
+               {"cells", concat(cycle.n_cells)},
+               {"dofs", concat(cycle.n_dofs)},
+               {"max_degree", concat(cycle.max_degree)},
+               {"energy", to_text(cycle.energy)},
+               {"estimate", to_text(cycle.estimate)},
+               {"newton_steps", concat(cycle.newton_steps)},
+               {"linear_iterations", concat(cycle.linear_iterations)},
+               {"seconds", to_text(cycle.seconds)}};
+    if (exact_energy)
+      row.emplace_back("energy_error", to_text(std::abs(*exact_energy - cycle.energy)));
+    if (errors)
+      row.insert(row.end(), {{"error", to_text(errors->error)},
+                             {"relative_error", to_text(errors->relative)},
+                             {"lp_error", to_text(errors->lebesgue)}});
+    return row;
+  }
+
+  void append_row(std::string &table, const Row &row)
+  {
+    std::vector<std::string> names, values;
+    for (const auto &[name, value] : row)
+    {
+      names.push_back(name);
+      values.push_back(value);
+    }
+    table += (table.empty() ? join(names, ",") + "\n" : "") + join(values, ",") + "\n";
+  }
+
+  std::vector<Cycle> read_history(const std::string &table)
+  {
+    std::vector<Cycle> history;
+    std::istringstream lines(table.substr(table.find('\n') + 1));
+    for (std::string line; std::getline(lines, line);)
+    {
+      const std::vector<Located> values = Located{line}.split(',');
+      const auto column = [&](const unsigned i)
+      { return to_number(values.at(i).text).value_or(0); };
+      Cycle &cycle = history.emplace_back();
+      cycle.n_dofs = std::uint64_t(column(2));
+      cycle.estimate = column(5);
+      cycle.seconds = column(8);
+    }
+    return history;
+  }
+
+  void write_cells(const std::filesystem::path &path, const std::vector<Cell> &cells,
+                   const Communicator &communicator)
+  {
+    std::string text = communicator.is_root() ? "x,y,z,measure,degree\n" : "";
+    for (const Cell &cell : cells)
+    {
+      const MappedPoints points(cell.geometry, {cell.shape(), 2 * cell.geometry.degree});
+      for (const double x : centre(cell.geometry))
+        text += to_text(x) + ",";
+      text += to_text(points.measure) + "," + std::to_string(cell.degree()) + "\n";
+    }
+    write_file(path, text, communicator);
+  }
+
+  const char *name_of(const StopReason reason)
+  {
+    return std::array{"tolerance", "max_cycles", "max_dofs",   "round_off",
+                      "depth",     "signal",     "max_seconds"}[unsigned(reason)];
+  }
+
+  std::string summary(const std::string &stop_reason, const std::string &table,
+                      const Phases &seconds, const unsigned n_ranks, const unsigned n_threads,
+                      const double peak_megabytes)
+  {
+    std::string text = "{\n  \"stop_reason\": \"" + stop_reason + "\",\n";
+    const std::string_view lines = trim(table);
+    const std::vector<Located> names = Located{table.substr(0, table.find('\n'))}.split(','),
+                               values =
+                                 Located{std::string(lines.substr(lines.rfind('\n') + 1))}.split(
+                                   ',');
+    for (unsigned i = 0; i < names.size() && !table.empty(); ++i)
+      text += concat("  \"", names[i].text,
+                     "\": ", to_number(values[i].text) ? values[i].text : "null", ",\n");
+    return text + concat("  \"seconds_by_phase\": {\"setup\": ", seconds.setup,
+                         ", \"solve\": ", seconds.solve, ", \"contest\": ", seconds.contest,
+                         ", \"refine\": ", seconds.refine,
+                         "},\n  \"peak_megabytes\": ", peak_megabytes, ",\n  \"ranks\": ", n_ranks,
+                         ",\n  \"threads\": ", n_threads, ",\n  \"version\": \"", HPMIN_VERSION,
+                         "\"\n}\n");
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,179 @@
+#include "output/vtu.h"
+
+#include "base/files.h"
+#include "base/text.h"
+#include "integrals/cell_energy.h"
+
+#include <boost/archive/iterators/base64_from_binary.hpp>
+#include <boost/archive/iterators/transform_width.hpp>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    std::string to_base64(Bytes bytes)
+    {
+      using namespace boost::archive::iterators;
+      using Digits = base64_from_binary<transform_width<const char *, 6, 8>>;
+      const std::size_t n_padding = (3 - bytes.size() % 3) % 3;
+      bytes.append(n_padding, '\0');
+      std::string text(bytes.size() / 3 * 4, '=');
+      std::copy_n(Digits(bytes.data()), text.size() - n_padding, text.begin());
+      return text;
+    }
+
+    struct Array
+    {
+      const char *name;
+      const char *type;
+      unsigned n_components = 1;
+      Bytes data = {};
+
+      std::string attributes() const
+      {
+        return concat(" type=\"", type, "\" Name=\"", name, "\" NumberOfComponents=\"",
+                      n_components, '"');
+      }
+
+      std::string element() const
+      {
+        Bytes block;
+        put_sequence(block, data);
+        return "<DataArray" + attributes() + " format=\"binary\">" + to_base64(std::move(block)) +
+               "</DataArray>\n";
+      }
+    };
+
+    /// The small cells of a lattice with n points a direction, as indices of its points.
+    std::vector<std::vector<unsigned>> lattice_cells(const Shape shape, const unsigned n)
+    {
+      std::vector<std::vector<unsigned>> cells;
+      if (shape == Shape::triangle)
+      {
+        for (unsigned j = 0, p = 0; j + 1 < n; ++j, ++p)
+          for (unsigned i = 0; i + j + 1 < n; ++i, ++p)
+          {
+            cells.push_back({p, p + 1, p + n - j});
+            if (i + j + 2 < n)
+              cells.push_back({p + 1, p + 1 + n - j, p + n - j});
+          }
+        return cells;
+      }
+      for (unsigned p = 0; p < power(n, dimension(shape)); ++p)
+        if (p % n + 1 < n && p / n % n + 1 < n && p / (n * n) + 1 < n)
+        {
+          const unsigned q = p + n * n;
+          cells.push_back({p, p + 1, p + n + 1, p + n, q, q + 1, q + n + 1, q + n});
+          cells.back().resize(n_modes(shape, 1));
+        }
+      return cells;
+    }
+
+    class Piece
+    {
+    public:
+      Piece(const std::vector<Cell> &cells, const unsigned n, const Communicator &communicator)
+      {
+        solution.n_components = n == 2 ? 3 : n; // ParaView's vectors have three
+        gradient.n_components = 3 * n;
+        std::uint64_t number = communicator.sum_before(cells.size());
+        for (const Cell &cell : cells)
+          add(cell, std::int64_t(number++), int(communicator.rank()));
+      }
+
+      std::string file() const
+      {
+        return document("UnstructuredGrid",
+                        concat("<Piece NumberOfPoints=\"", n_points, "\" NumberOfCells=\"",
+                               types.data.size(), "\">\n") +
+                          groups("", &Array::element) + "<Cells>\n" + connectivity.element() +
+                          offsets.element() + types.element() + "</Cells>\n</Piece>\n");
+      }
+
+      std::string index(const unsigned n_ranks) const
+      {
+        std::string body = groups("P", [](const Array &array)
+                                  { return "<PDataArray" + array.attributes() + "/>\n"; });
+        for (unsigned r = 0; r < n_ranks; ++r)
+          body += concat("<Piece Source=\"solution.", r, ".vtu\"/>\n");
+        return document("PUnstructuredGrid", body);
+      }
+
+    private:
+      static std::string document(const std::string &type, const std::string &body)
+      {
+        return "<?xml version=\"1.0\"?>\n<VTKFile type=\"" + type +
+               "\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n<" + type +
+               ">\n" + body + "</" + type + ">\n</VTKFile>\n";
+      }
+
+      std::string groups(const std::string &prefix,
+                         const std::function<std::string(const Array &)> &show) const
+      {
+        const auto group = [&](const char *name, const std::vector<const Array *> &arrays)
+        {
+          std::string text = "<" + prefix + name + ">\n";
+          for (const Array *const array : arrays)
+            text += show(*array);
+          return text + "</" + prefix + name + ">\n";
+        };
+        return group("PointData", {&solution, &gradient}) +
+               group("CellData", {&degree, &reduction, &rank, &cell_number}) +
+               group("Points", {&points});
+      }
+
+      void add(const Cell &cell, const std::int64_t number, const int owner)
+      {
+        const unsigned n = 1 + std::max(cell.degree(), std::min(cell.geometry.degree, 6U));
+        const MappedPoints lattice(cell.geometry, {cell.shape(), n, Rule::lattice});
+        const Doubles state = state_at(lattice, cell.solution);
+        const auto field = [&](const std::size_t c, const std::size_t k, const std::size_t q)
+        {
+          const bool exists = c < cell.solution.n_components && k <= lattice.space_dim;
+          return exists ? state[(c * (1 + lattice.space_dim) + k) * lattice.size + q] : 0.;
+        };
+        for (std::size_t q = 0; q < lattice.size; ++q)
+        {
+          put(points.data, lattice.position(q));
+          for (unsigned c = 0; c < solution.n_components; ++c)
+            put(solution.data, field(c, 0, q));
+          for (unsigned i = 0; i < gradient.n_components; ++i)
+            put(gradient.data, field(i / 3, 1 + i % 3, q));
+        }
+
+        constexpr std::array<std::uint8_t, n_shapes> vtk_types = {1, 3, 9, 12, 5};
+        for (const std::vector<unsigned> &corners : lattice_cells(cell.shape(), n))
+        {
+          for (const unsigned corner : corners)
+            put(connectivity.data, n_points + corner);
+          put(offsets.data, std::int64_t(connectivity.data.size() / 8));
+          put(types.data, vtk_types[unsigned(cell.shape())]);
+          put(degree.data, int(cell.degree()));
+          put(reduction.data, cell.verdict.gain);
+          put(rank.data, owner);
+          put(cell_number.data, number);
+        }
+        n_points += std::int64_t(lattice.size);
+      }
+
+      std::int64_t n_points = 0;
+      Array points{"points", "Float64", 3}, solution{"solution", "Float64"},
+        gradient{"gradient", "Float64"};
+      Array connectivity{"connectivity", "Int64"}, offsets{"offsets", "Int64"},
+        types{"types", "UInt8"};
+      Array degree{"degree", "Int32"}, reduction{"predicted_reduction", "Float64"},
+        rank{"rank", "Int32"}, cell_number{"cell", "Int64"};
+    };
+  } // namespace
+
+  void write_solution(const std::filesystem::path &folder, const std::vector<Cell> &cells,
+                      const unsigned n_components, const Communicator &all)
+  {
+    const Piece piece(cells, n_components, all);
+    if (all.size() == 1)
+      return write_file(folder / "solution.vtu", piece.file());
+    all.together([&]
+                 { write_file(folder / concat("solution.", all.rank(), ".vtu"), piece.file()); });
+    all.on_root([&] { write_file(folder / "solution.pvtu", piece.index(all.size())); });
+  }
+} // namespace hpmin::internal

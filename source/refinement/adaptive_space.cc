@@ -1,0 +1,204 @@
+#include "refinement/adaptive_space.h"
+
+#include "base/threads.h"
+#include "refinement/address.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// The degree of a child of a cell that was split, perhaps not as it wished.
+    unsigned child_degree(const Parcel &parent, const char step)
+    {
+      const Cut cut = cut_of(step), full = reference_cell(parent.state.solution.shape).full_cut();
+      const unsigned child = step % 8;
+      if (parent.wish.cut != 0 && (cut == parent.wish.cut || cut == full))
+        return parent.wish.degrees[cut == full ? child_index(parent.wish.cut, child) : child];
+      const unsigned suggested = cut == full ? parent.state.verdict.degrees_if_forced[child] : 0;
+      return suggested > 0 ? suggested : parent.state.solution.degree;
+    }
+
+    /// The state of the cell at an address, from its own parcel or that of an ancestor.
+    CellState inherit(const std::string &address, Parcels &parcels)
+    {
+      if (const auto own = parcels.find(address); own != parcels.end())
+      {
+        auto &[state, wish] = own->second;
+        if (wish.cut == 0 && wish.degrees[0] != state.solution.degree)
+        {
+          state.solution.set_degree(wish.degrees[0]);
+          state.verdict = {};
+        }
+        ++state.verdict.age;
+        return std::move(state);
+      }
+
+      std::size_t length = address.size() - 1;
+      while (length > coarse_address_length && parcels.count(address.substr(0, length)) == 0)
+        --length;
+      const Parcel &ancestor = parcels.at(address.substr(0, length));
+      CellState state;
+      state.solution = ancestor.state.solution;
+      for (const char step : address.substr(length))
+        state.solution = state.solution.restricted(step_embedding(state.solution.shape, step));
+      state.solution.set_degree(child_degree(ancestor, address[length]));
+      return state;
+    }
+  } // namespace
+
+  void put_parcel(Bytes &bytes, const std::string &address, const Parcel &parcel)
+  {
+    put_sequence(bytes, address);
+    put_state(bytes, parcel.state);
+    put(bytes, parcel.wish);
+  }
+
+  void read_parcels(const std::string_view bytes, Parcels &parcels)
+  {
+    for (ByteReader reader(bytes); !reader.at_end();)
+    {
+      Parcel &parcel = parcels[reader.get_sequence<std::string>()];
+      parcel.state = get_state(reader);
+      reader.read(parcel.wish);
+    }
+  }
+
+  void replicate(Parcels &parcels, const Communicator &communicator)
+  {
+    if (communicator.size() == 1)
+      return;
+    Bytes bytes;
+    for (const auto &[address, parcel] : parcels)
+      put_parcel(bytes, address, parcel);
+    read_parcels(communicator.all_gather(std::move(bytes)), parcels);
+  }
+
+  unsigned cell_weight(const Shape shape, const unsigned degree, const bool changes)
+  {
+    const double n = n_modes(shape, degree);
+    return unsigned((100 + n * std::sqrt(n)) * (changes ? 4 * dimension(shape) : 1) / 20);
+  }
+
+  void AdaptiveSpace::read_mesh()
+  {
+    mesh = {};
+    communicator.together([&] { ghost_owners = read_cells(); });
+    mesh.connect();
+    if (communicator.size() == 1)
+      return;
+
+    std::vector<Bytes> requests(communicator.size());
+    for (unsigned g = 0; g < ghost_owners.size(); ++g)
+      put_sequence(requests[ghost_owners[g]], mesh.cells[mesh.n_owned + g].address);
+    requests = communicator.exchange(std::move(requests));
+    std::unordered_map<std::string_view, unsigned> owned(mesh.n_owned);
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      owned[mesh.cells[c].address] = c;
+    mirrors.assign(communicator.size(), {});
+    for (unsigned r = 0; r < requests.size(); ++r)
+      for (ByteReader reader(requests[r]); !reader.at_end();)
+        mirrors[r].push_back(owned.at(reader.get_sequence<std::string>()));
+  }
+
+  template <typename Put, typename Get>
+  void AdaptiveSpace::exchange(const Put &put_cell, const Get &get_cell)
+  {
+    std::vector<Bytes> messages(communicator.size());
+    for (unsigned r = 0; r < mirrors.size(); ++r)
+      for (const unsigned c : mirrors[r])
+        put_cell(messages[r], mesh.cells[c]);
+    messages = communicator.exchange(std::move(messages));
+    std::vector<ByteReader> readers(messages.begin(), messages.end());
+    for (unsigned g = 0; g < ghost_owners.size(); ++g)
+      get_cell(readers[ghost_owners[g]], mesh.cells[mesh.n_owned + g]);
+  }
+
+  void AdaptiveSpace::update_ghosts()
+  {
+    exchange(
+      [](Bytes &bytes, const Cell &cell)
+      {
+        put_polynomial(bytes, cell.solution);
+        put(bytes, cell.load.rough);
+      },
+      [](ByteReader &reader, Cell &cell)
+      {
+        cell.solution = get_polynomial(reader);
+        reader.read(cell.load.rough);
+      });
+  }
+
+  void AdaptiveSpace::update_ghost_degrees()
+  {
+    exchange([](Bytes &bytes, const Cell &cell) { put(bytes, cell.degree()); },
+             [&](ByteReader &reader, Cell &cell) {
+               cell.solution = {cell.shape(), reader.get<unsigned>(), n_components};
+             });
+  }
+
+  void AdaptiveSpace::smooth_degrees(const Smoothing smoothing)
+  {
+    for (bool raised = true; communicator.any(std::exchange(raised, false));)
+    {
+      update_ghost_degrees();
+      for (unsigned c = 0; c < mesh.n_owned; ++c)
+      {
+        Cell &cell = mesh.cells[c];
+        const ReferenceCell &reference = reference_cell(cell.shape());
+        for (unsigned f = 0; f < reference.faces.size() && reference.dim > 1; ++f)
+          for (const unsigned neighbour : mesh.neighbours(c, f))
+            if (mesh.cells[neighbour].degree() > cell.degree() + 1 &&
+                (smoothing == Smoothing::all_faces || mesh.hangs(c, f)))
+            {
+              cell.solution.set_degree(mesh.cells[neighbour].degree() - 1);
+              cell.verdict = {};
+              raised = true;
+            }
+      }
+    }
+  }
+
+  void AdaptiveSpace::commit_degrees()
+  {
+    update_ghost_degrees();
+    distribute_dofs();
+  }
+
+  void AdaptiveSpace::start(const unsigned degree)
+  {
+    read_mesh();
+    for (Cell &cell : mesh.cells)
+      cell.solution = {cell.shape(), degree, n_components};
+    distribute_dofs();
+  }
+
+  void AdaptiveSpace::refine(const std::vector<Refinement> &wishes, const Smoothing smoothing)
+  {
+    Parcels parcels(mesh.n_owned);
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      parcels[mesh.cells[c].address] = {std::move(static_cast<CellState &>(mesh.cells[c])),
+                                        wishes[c]};
+    split(wishes, parcels);
+    read_mesh();
+    parallel_for(
+      mesh.n_owned, [&](const std::size_t c)
+      { static_cast<CellState &>(mesh.cells[c]) = inherit(mesh.cells[c].address, parcels); });
+    if (smoothing != Smoothing::none)
+      smooth_degrees(smoothing);
+    commit_degrees();
+  }
+
+  void AdaptiveSpace::refine_uniformly()
+  {
+    std::vector<Refinement> wishes(mesh.n_owned);
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+    {
+      wishes[c].cut = reference_cell(mesh.cells[c].shape()).full_cut();
+      wishes[c].degrees.fill(mesh.cells[c].degree());
+    }
+    refine(wishes, Smoothing::none);
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,91 @@
+#pragma once
+
+#include "base/communicator.h"
+#include "space/cell.h"
+
+#include <unordered_map>
+
+namespace hpmin::internal
+{
+  /// What a cell leaves to itself or to its children when the mesh is refined.
+  struct Parcel
+  {
+    CellState state;
+    Refinement wish;
+  };
+
+  /// By address.
+  using Parcels = std::unordered_map<std::string, Parcel>;
+
+  void put_parcel(Bytes &bytes, const std::string &address, const Parcel &parcel);
+  void read_parcels(std::string_view bytes, Parcels &parcels);
+
+  /// Collective. Gives every rank the parcels of all.
+  void replicate(Parcels &parcels, const Communicator &communicator);
+
+  /// The time that a cell takes in a cycle, for partitioning. Its modes count with the power 3/2,
+  /// between the quadrature's 1 and the factorisations' 3. A cell that changes competes again,
+  /// which costs about as much as solving on its patch.
+  unsigned cell_weight(Shape shape, unsigned degree, bool changes);
+
+  /**
+   * An hp mesh with a solution on it, that can be refined. This is the seam between deal.II, which
+   * derived classes use for the mesh and its partition, and everything that works on a LocalMesh.
+   * All functions are collective.
+   */
+  class AdaptiveSpace
+  {
+  public:
+    AdaptiveSpace(const unsigned n_components, const Communicator &communicator)
+      : n_components(n_components), communicator(communicator)
+    {
+    }
+
+    virtual ~AdaptiveSpace() = default;
+
+    /// Reads the mesh, and puts the zero function of a degree on it.
+    void start(unsigned degree);
+
+    /**
+     * Grants each owned cell its wish, splits the cells that the mesh needs split besides, and
+     * carries over the solution. That is continuous again only after Skeleton::conform().
+     */
+    void refine(const std::vector<Refinement> &wishes, Smoothing smoothing);
+
+    /// Splits all cells in all directions.
+    void refine_uniformly();
+
+    /// Call this after changing the degrees of owned cells.
+    void commit_degrees();
+
+    /// Gives the ghost cells their owners' solutions.
+    void update_ghosts();
+
+    const unsigned n_components;
+    Communicator communicator;
+    LocalMesh mesh;
+
+  protected:
+    /// Fills in the cells of `mesh` but not their states, and returns the owner of each ghost.
+    virtual std::vector<unsigned> read_cells() = 0;
+
+    /// Refines, and moves the parcels to the ranks that own their cells' successors.
+    virtual void split(const std::vector<Refinement> &wishes, Parcels &parcels) = 0;
+
+    /// Numbers the degrees of freedom for the degrees in `mesh`, and with them its vertices.
+    virtual void distribute_dofs() = 0;
+
+    /// read_cells(), and all that follows from it.
+    void read_mesh();
+
+  private:
+    template <typename Put, typename Get>
+    void exchange(const Put &put_cell, const Get &get_cell);
+
+    void update_ghost_degrees();
+    void smooth_degrees(Smoothing smoothing);
+
+    std::vector<unsigned> ghost_owners;
+    std::vector<std::vector<unsigned>> mirrors; ///< by rank, the owned cells that it has as ghosts
+  };
+} // namespace hpmin::internal

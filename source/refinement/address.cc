@@ -1,0 +1,29 @@
+#include "refinement/address.h"
+
+namespace hpmin::internal
+{
+  std::string coarse_address(const unsigned number)
+  {
+    return {char(number), char(number >> 8), char(number >> 16), char(number >> 24)};
+  }
+
+  bool is_green(const std::string &address)
+  {
+    return address.size() > coarse_address_length && address.back() >= green_step(0, 0);
+  }
+
+  Embedding step_embedding(const Shape shape, const char step)
+  {
+    const ReferenceCell &reference = reference_cell(shape);
+    if (step < green_step(0, 0))
+      return reference.children[cut_of(step)][step % 8];
+
+    // The new vertex comes last, so that mirror images get mirrored Gauss rules.
+    const unsigned face = (step - green_step(0, 0)) / 2;
+    const Position &a = reference.vertices[face], &b = reference.vertices[(face + 1) % 3],
+                   &apex = reference.vertices[(face + 2) % 3];
+    const Position middle = {(a[0] + b[0]) / 2, (a[1] + b[1]) / 2, 0};
+    const std::array corners = {step % 2 ? b : apex, step % 2 ? apex : a, middle};
+    return Embedding::through(shape, corners.data());
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "refinement/adaptive_space.h"
+
+namespace hpmin::internal
+{
+  /// Replaces the parcels of two green halves by one for their leaf, if that is about to be split.
+  /// `addresses` are those of the refined mesh.
+  void merge_green_halves(Parcels &parcels, const std::vector<std::string> &addresses);
+} // namespace hpmin::internal

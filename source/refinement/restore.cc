@@ -1,0 +1,86 @@
+#include "refinement/restore.h"
+
+#include "base/dictionary.h"
+#include "refinement/address.h"
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// Those of the owned cells, or with `of_leaves` for a green cell that of its leaf.
+    std::vector<std::string> addresses(const LocalMesh &mesh, const bool of_leaves)
+    {
+      std::vector<std::string> result;
+      for (unsigned c = 0; c < mesh.n_owned; ++c)
+        if (result.push_back(mesh.cells[c].address); of_leaves && is_green(result.back()))
+          result.back().pop_back();
+      return result;
+    }
+
+    /// Whether a cut of a quadrilateral halves a face that hangs.
+    bool forces_a_neighbour(const LocalMesh &mesh, const unsigned c, const Cut cut)
+    {
+      for (unsigned f = 0; f < 4 && mesh.cells[c].shape() == Shape::quadrilateral; ++f)
+        if ((cut >> (1 - f / 2) & 1) && mesh.hangs(c, f))
+          return true;
+      return false;
+    }
+
+    /// Makes the next splits, and returns whether there were any. A cell waits for its coarser
+    /// neighbours, which would otherwise be forced into a cut that need not be theirs.
+    bool split_further(const Dictionary &cuts, AdaptiveSpace &space)
+    {
+      const std::vector<Bytes> answers = cuts.find(addresses(space.mesh, true));
+      for (const bool patient : {true, false})
+      {
+        std::vector<Refinement> wishes(answers.size(), {0, {1, 1, 1, 1, 1, 1, 1, 1}});
+        bool any = false;
+        for (unsigned c = 0; c < answers.size(); ++c)
+          if (const Cut cut = answers[c].empty() ? 0 : cut_of(answers[c][0]);
+              cut != 0 && !(patient && forces_a_neighbour(space.mesh, c, cut)))
+          {
+            wishes[c].cut = cut;
+            any = true;
+          }
+        if (space.communicator.any(any))
+        {
+          space.refine(wishes, Smoothing::none);
+          return true;
+        }
+      }
+      return false;
+    }
+  } // namespace
+
+  void restore(std::vector<StoredCell> cells, AdaptiveSpace &space)
+  {
+    Dictionary::Entries steps, states;
+    for (const auto &[address, state] : cells)
+    {
+      put_state(states[address], state);
+      for (std::size_t n = address.size() - is_green(address); n-- > coarse_address_length;)
+        if (!steps.try_emplace(address.substr(0, n), 1, address[n]).second)
+          break;
+    }
+    cells = {};
+
+    const Dictionary cuts(steps, space.communicator);
+    while (split_further(cuts, space))
+      ;
+
+    const std::vector<Bytes> found =
+      Dictionary(states, space.communicator).find(addresses(space.mesh, false));
+    space.communicator.together(
+      [&]
+      {
+        for (unsigned c = 0; c < found.size(); ++c)
+        {
+          if (found[c].empty())
+            throw InputError("its cells do not fit the mesh");
+          ByteReader reader(found[c]);
+          static_cast<CellState &>(space.mesh.cells[c]) = get_state(reader);
+        }
+      });
+    space.commit_degrees();
+  }
+} // namespace hpmin::internal

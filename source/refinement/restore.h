@@ -1,0 +1,16 @@
+#pragma once
+
+#include "refinement/adaptive_space.h"
+
+namespace hpmin::internal
+{
+  struct StoredCell
+  {
+    std::string address;
+    CellState state;
+  };
+
+  /// Collective. Refines a space until it consists of the given cells, which may be spread over the
+  /// ranks in any way. Throws an InputError if they are not a refinement of its mesh.
+  void restore(std::vector<StoredCell> cells, AdaptiveSpace &space);
+} // namespace hpmin::internal

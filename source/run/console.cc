@@ -1,0 +1,51 @@
+#include "run/console.h"
+
+#include "base/text.h"
+#include "run/forecast.h"
+
+#include <boost/format.hpp>
+
+namespace hpmin::internal
+{
+  void Console::print(const std::string &line) const
+  {
+    const auto lock = supervisor.clear_terminal();
+    out << line << std::endl;
+  }
+
+  void Console::describe_mesh(const CoarseMesh &mesh) const
+  {
+    const std::array names = {"", "intervals", "quadrilaterals", "hexahedra", "triangles"};
+    print(concat("Mesh: ", mesh.cells.size(), ' ', names[unsigned(mesh.shape)]));
+    for (const auto &[title, parts] :
+         {std::pair("Materials", &mesh.materials),
+          {"Boundary parts", &mesh.boundaries},
+          {"Groups of points or inner faces, not used", &mesh.inner_parts}})
+      if (!parts->empty())
+        print(concat(title, ": ", labels(*parts)));
+    for (const std::string &notice : mesh.notices)
+      say("Notice: " + notice);
+  }
+
+  void Console::describe_cycle(const Cycle &cycle, const std::optional<Errors> &errors) const
+  {
+    using boost::format;
+    print(concat(format("cycle %3u %8u cells %9u dofs  degree %2u  energy %+.12e  estimate %.2e") %
+                   cycle.number % cycle.n_cells % cycle.n_dofs % cycle.max_degree % cycle.energy %
+                   cycle.estimate,
+                 errors ? str(format("  error %.2e") % errors->relative) : "",
+                 format("  %.2f s") % cycle.seconds));
+  }
+
+  void Console::look_ahead(const std::vector<Cycle> &history, const unsigned dim,
+                           const double tolerance)
+  {
+    if (history.back().seconds < next_forecast)
+      return;
+    if (const auto rest = forecast(history, dim, tolerance); rest && rest->seconds_left > 10)
+    {
+      say("At this rate the tolerance needs " + rest->text());
+      next_forecast = 2 * history.back().seconds;
+    }
+  }
+} // namespace hpmin::internal

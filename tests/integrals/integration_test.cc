@@ -1,0 +1,55 @@
+#include "dealii/make_space.h"
+#include "integrals/errors.h"
+#include "solve/global_solve.h"
+#include "support/fixtures.h"
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// The integral of a source over the unit box: the vertex modes add up to 1.
+    double integral_of(const std::string &source, const std::string &setting = "Dimension=2")
+    {
+      const ProblemFile problem =
+        make_problem({setting, "Energy/Density=grad2", "Energy/Source=" + source});
+      const auto space = make_space(problem.mesh, 1, false, {});
+      space->start(1);
+      const Functional functional(problem.model, space->mesh, {});
+      double total = 0;
+      for (const Cell &cell : space->mesh.cells)
+        total += sum(functional.accurate_load(cell).moments.coefficients);
+      return total;
+    }
+  } // namespace
+
+  TEST(Integration, CopesWithASingularVertex)
+  {
+    EXPECT_NEAR(integral_of("1 / r"), 2 * std::asinh(1.), 1e-10);
+    EXPECT_NEAR(integral_of("1 / r", "Mesh/Cells=triangles"), 2 * std::asinh(1.), 1e-10);
+    EXPECT_NEAR(integral_of("x^(-1/2)", "Dimension=1"), 2, 1e-10);
+  }
+
+  TEST(Integration, CopesWithAThinLayer)
+  {
+    EXPECT_NEAR(integral_of("1 + 1e5 * exp(-1e5 * y)"), 2, 1e-10);
+  }
+
+  TEST(Integration, FindsANarrowPeak)
+  {
+    for (const std::string width : {"3e-2", "1e-2", "5e-3", "2e-3", "1e-3", "5e-4"})
+      EXPECT_NEAR(integral_of(concat("1 + exp(-((x - 0.313)^2 + (y - 0.729)^2) / ", width, "^2) / ",
+                                     width, "^2")),
+                  1 + M_PI, 1e-8);
+  }
+
+  TEST(Integration, ErrorsAreRightOnACellWithASingularVertex)
+  {
+    const ProblemFile problem =
+      make_problem({"Energy/Density=grad2", "Exact solution/Value=sqrt(r)"});
+    const auto space = make_space(problem.mesh, 1, false, {});
+    space->start(1);
+    const Errors errors = ErrorMeter(problem.exact, space->mesh, {}).measure(space->mesh);
+    EXPECT_NEAR(errors.error, std::sqrt(std::asinh(1.) / 2), 1e-7);
+    EXPECT_NEAR(errors.lebesgue, std::sqrt((std::sqrt(2.) + std::asinh(1.)) / 3), 1e-7);
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,134 @@
+#include "integrals/cell_energy.h"
+#include "linear/linear_solvers.h"
+#include "linear/solver_choice.h"
+#include "support/fixtures.h"
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// It adds its factor to the vector, and then fails if it was told to.
+    class Stub final : public SkeletonSolver
+    {
+    public:
+      Stub(const bool fails_early, const bool fails_late)
+        : fails_early(fails_early), fails_late(fails_late)
+      {
+      }
+
+      bool factor(const CellFactors & /*cells*/, const double shift) override
+      {
+        if (fails_early)
+          throw SolverFailure("it ran out of memory");
+        factored = shift;
+        return true;
+      }
+
+      std::optional<unsigned> solve(Doubles &vector, double /*negligible*/) override
+      {
+        vector[0] += factored;
+        if (fails_late)
+          throw SolverFailure("it ran out of steps");
+        return 0;
+      }
+
+    private:
+      bool fails_early, fails_late;
+      double factored = 0;
+    };
+
+    /// The direct solver may fail to factor, and the iterative one to solve. `broken` names those
+    /// that do.
+    double solve_with(SolverChoice &choice, const LinearSolver first,
+                      const std::vector<LinearSolver> &broken)
+    {
+      const auto solver =
+        choice.make(first,
+                    [&](const LinearSolver kind)
+                    {
+                      const bool fails = std::count(broken.begin(), broken.end(), kind) > 0;
+                      return std::make_unique<Stub>(fails && kind == LinearSolver::direct, fails);
+                    });
+      const CellFactors cells;
+      Doubles vector = {1};
+      solver->factor(cells, 10);
+      solver->solve(vector, 0);
+      return vector[0];
+    }
+
+    constexpr LinearSolver direct = LinearSolver::direct, iterative = LinearSolver::iterative;
+  } // namespace
+
+  TEST(SolverChoice, TurnsToTheOtherSolverAndStaysWithIt)
+  {
+    for (const LinearSolver first : {direct, iterative})
+    {
+      SolverChoice choice;
+      for (unsigned cycle = 0; cycle < 2; ++cycle)
+        EXPECT_EQ(solve_with(choice, first, {first}), 11);
+      EXPECT_EQ(choice.notices.size(), 1U);
+    }
+  }
+
+  TEST(SolverChoice, NamesTheCausesIfItCannotGoOn)
+  {
+    SolverChoice free;
+    EXPECT_CONTAINS(message_of<SolveError>(
+                      [&] {
+                        solve_with(free, iterative, {direct, iterative});
+                      }),
+                    "both linear solvers failed: it ran out of steps, and it ran out of memory.");
+    Settings settings;
+    settings.linear_solver = direct;
+    SolverChoice fixed(settings);
+    EXPECT_EQ(message_of<SolveError>([&] { solve_with(fixed, iterative, {direct}); }),
+              "the direct solver failed: it ran out of memory. Set Linear solver to auto or "
+              "iterative.");
+  }
+
+  // On one rank of several too, as a user's communicator need not be MPI_COMM_WORLD.
+  TEST(ParallelSolvers, AgreeOnARandomSystem)
+  {
+    for (const MPI_Comm ranks : {MPI_COMM_WORLD, MPI_COMM_SELF})
+    {
+      const Communicator all(ranks);
+      Random random(3);
+      const ProblemFile problem = make_problem({"Energy/Density=grad2 + (1 + x) * u^2"});
+      const auto space =
+        random_space(scrambled_box(Shape::quadrilateral, 4, 0.1, random), {}, 3, all);
+      const Functional functional(problem.model, space->mesh, all);
+      const Skeleton skeleton(space->mesh, problem.model, all);
+      CellFactors cells;
+      for (unsigned c = 0; c < space->mesh.n_owned; ++c)
+      {
+        const Cell &cell = space->mesh.cells[c];
+        CellEnergy::Evaluation unused;
+        cells.push_back(CellEnergy(functional, cell, cell.solution)
+                          .linearise(cell.solution, unused, false)
+                          .condensed(cell.degree()));
+      }
+      Doubles load(skeleton.n_unknowns());
+      std::generate(load.begin(), load.end(), [&] { return uniform(random); });
+
+      const auto solve = [&](SkeletonSolver &solver)
+      {
+        Doubles x;
+        for (unsigned repeat = 0; repeat < 2; ++repeat) // as Newton's method does
+        {
+          EXPECT_TRUE(solver.factor(cells, 0));
+          EXPECT_TRUE(solver.solve(x = load, 0));
+        }
+        return x;
+      };
+      const Doubles expected = solve(*make_iterative_solver(skeleton, 1, all));
+      for (const auto &solver : {make_amesos_solver(skeleton, 1, all),
+                                 all.size() == 1 ? make_cholmod_solver(skeleton, all) : nullptr})
+        if (solver)
+        {
+          Doubles difference = solve(*solver);
+          add_scaled(difference.data(), -1, expected.data(), expected.size());
+          EXPECT_LE(dot(difference, difference), 1e-15 * dot(expected, expected));
+        }
+    }
+  }
+} // namespace hpmin::internal
