@@ -59,7 +59,7 @@ namespace
 
     const PatchContext context{functional, true};
     const auto contest = [&]
-    { judge_efficiently(context, {}, space->mesh, space->mesh.n_owned / 2, 0); };
+    { efficient_indicator(context, {}, space->mesh, space->mesh.n_owned / 2, 0); };
     const double seconds = seconds_of(contest);
     operation_count() = 0;
     contest();

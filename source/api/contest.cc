@@ -50,13 +50,13 @@ namespace hpmin
                            contest->estimate(mesh, size)};
       for (unsigned c = 0; c < mesh.n_owned; ++c)
       {
-        const Verdict &verdict = mesh.cells[c].verdict;
-        const auto &degrees = verdict.winner.degrees;
+        const Indicator &indicator = mesh.cells[c].indicator;
+        const auto &degrees = indicator.winner.degrees;
         outcome.cells[space->active_cell_index(c)] = {
-          dealii::RefinementCase<dim>(verdict.winner.cut),
+          dealii::RefinementCase<dim>(indicator.winner.cut),
           {degrees.begin(), std::find(degrees.begin(), degrees.end(), 0)},
-          verdict.gain,
-          std::sqrt(2 * verdict.error)};
+          indicator.gain,
+          std::sqrt(2 * indicator.error)};
       }
       return outcome;
     }
@@ -120,9 +120,9 @@ namespace hpmin
     if (!state->contest)
       throw InputError("Contest::refine() needs a run() on the present mesh. Call that first.");
     DealiiSpace<dim> &space = *state->space;
-    const std::vector<Refinement> wishes = state->contest->mark(space.mesh);
+    const std::vector<Refinement> refinements = state->contest->mark(space.mesh);
     state->contest.reset();
-    space.refine(wishes, smoothing(state->settings));
+    space.refine(refinements, smoothing(state->settings));
     ++state->n_refinements;
     assign(solution, solution_vector(space), space.communicator);
   }

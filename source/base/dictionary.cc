@@ -8,8 +8,8 @@ namespace hpmin::internal
     std::vector<Bytes> messages(communicator.size());
     for (const auto &[key, value] : mine)
     {
-      put_sequence(messages[keeper(key)], key);
-      put_sequence(messages[keeper(key)], value);
+      put_sequence(messages[owner(key)], key);
+      put_sequence(messages[owner(key)], value);
     }
     for (const Bytes &message : communicator.exchange(std::move(messages)))
       for (ByteReader reader(message); !reader.at_end();)
@@ -23,7 +23,7 @@ namespace hpmin::internal
   {
     std::vector<Bytes> questions(communicator.size()), answers(communicator.size());
     for (const std::string &key : keys)
-      put_sequence(questions[keeper(key)], key);
+      put_sequence(questions[owner(key)], key);
     questions = communicator.exchange(std::move(questions));
     for (unsigned r = 0; r < questions.size(); ++r)
       for (ByteReader reader(questions[r]); !reader.at_end();)
@@ -37,7 +37,7 @@ namespace hpmin::internal
     std::vector<Bytes> values;
     values.reserve(keys.size());
     for (const std::string &key : keys)
-      values.push_back(readers[keeper(key)].get_sequence<Bytes>());
+      values.push_back(readers[owner(key)].get_sequence<Bytes>());
     return values;
   }
 } // namespace hpmin::internal

@@ -19,7 +19,7 @@ namespace hpmin::internal
     std::vector<Bytes> find(const std::vector<std::string> &keys) const;
 
   private:
-    std::size_t keeper(const std::string &key) const
+    std::size_t owner(const std::string &key) const
     {
       return stable_hash(key) % communicator.size();
     }

@@ -127,7 +127,7 @@ namespace hpmin::internal
   }
 
   template <int dim>
-  void DealiiSpace<dim>::split(const std::vector<Refinement> &wishes, Parcels &parcels)
+  void DealiiSpace<dim>::split(const std::vector<Refinement> &refinements, TransferRecords &records)
   {
     release_dofs();
     for (const auto &cell : triangulation->active_cell_iterators())
@@ -140,8 +140,8 @@ namespace hpmin::internal
     {
       Bytes flags;
       for (unsigned c = 0; c < mesh.n_owned; ++c)
-        if (wishes[c].cut != 0)
-          put(flags, sources[c]->level(), sources[c]->index(), std::uint8_t(wishes[c].cut));
+        if (refinements[c].cut != 0)
+          put(flags, sources[c]->level(), sources[c]->index(), std::uint8_t(refinements[c].cut));
       flags = communicator.all_gather(flags);
       for (ByteReader flag(flags); !flag.at_end();)
       {
@@ -149,7 +149,7 @@ namespace hpmin::internal
         Iterator(triangulation, level, index)
           ->set_refine_flag(dealii::RefinementCase<dim>(flag.get<std::uint8_t>()));
       }
-      replicate(parcels, communicator);
+      replicate(records, communicator);
       if (!flags.empty())
         triangulation->execute_coarsening_and_refinement();
       return;
@@ -159,7 +159,7 @@ namespace hpmin::internal
     for (unsigned c = 0; c < mesh.n_owned; ++c)
     {
       ours[active_cell_index(c)] = c;
-      if (wishes[c].cut != 0)
+      if (refinements[c].cut != 0)
         sources[c]->set_refine_flag();
     }
     const auto address = [&](const Iterator &cell) -> const std::string &
@@ -168,24 +168,25 @@ namespace hpmin::internal
     const boost::signals2::scoped_connection weights = triangulation->signals.weight.connect(
       [&](const Iterator &cell, const auto status)
       {
-        const auto &[state, wish] = parcels.at(address(cell));
-        return cell_weight(Shape(dim), wish.degrees[0],
-                           will_be_refined(status) || wish.degrees[0] != state.solution.degree);
+        const auto &[state, refinement] = records.at(address(cell));
+        return cell_weight(Shape(dim), refinement.degrees[0],
+                           will_be_refined(status) ||
+                             refinement.degrees[0] != state.solution.degree);
       });
     auto &forest = dynamic_cast<Distributed<dim> &>(*triangulation);
     const unsigned handle = forest.register_data_attach(
       [&](const Iterator &cell, auto /*status*/)
       {
         Bytes bytes;
-        put_parcel(bytes, address(cell), parcels.at(address(cell)));
+        put_record(bytes, address(cell), records.at(address(cell)));
         return std::vector<char>(bytes.begin(), bytes.end());
       },
       true);
     triangulation->execute_coarsening_and_refinement();
-    parcels.clear();
+    records.clear();
     forest.notify_ready_to_unpack(handle,
                                   [&](const Iterator &, auto /*status*/, const auto &bytes) {
-                                    read_parcels({&*bytes.begin(), bytes.size()}, parcels);
+                                    read_records({&*bytes.begin(), bytes.size()}, records);
                                   });
   }
 

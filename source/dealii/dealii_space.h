@@ -55,7 +55,7 @@ namespace hpmin::internal
                 std::shared_ptr<const dealii::Mapping<dim>> mapping, unsigned mapping_degree);
 
     std::vector<unsigned> read_cells() override;
-    void split(const std::vector<Refinement> &wishes, Parcels &parcels) override;
+    void split(const std::vector<Refinement> &refinements, TransferRecords &records) override;
     void distribute_dofs() override;
 
     virtual std::string root_address(const Iterator &coarse_cell) const;

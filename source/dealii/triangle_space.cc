@@ -39,14 +39,14 @@ namespace hpmin::internal
 
     /// Consecutive runs of triangles of about equal work.
     std::vector<unsigned> partition(const std::vector<std::string> &addresses,
-                                    const Parcels &parcels, const unsigned n_ranks)
+                                    const TransferRecords &records, const unsigned n_ranks)
     {
       Doubles before = {0};
       for (const std::string &address : addresses)
       {
-        const auto parcel = parcels.find(address);
-        const unsigned degree = parcel == parcels.end() ? 0 : parcel->second.wish.degrees[0];
-        const bool changes = degree == 0 || degree != parcel->second.state.solution.degree;
+        const auto record = records.find(address);
+        const unsigned degree = record == records.end() ? 0 : record->second.refinement.degrees[0];
+        const bool changes = degree == 0 || degree != record->second.state.solution.degree;
         before.push_back(before.back() +
                          cell_weight(Shape::triangle, std::max(degree, 3U), changes));
       }
@@ -74,7 +74,7 @@ namespace hpmin::internal
     for (const unsigned id : coarse.get_manifold_ids())
       if (id != dealii::numbers::flat_manifold_id)
         manifolds[id] = coarse.get_manifold(id).clone();
-    Parcels none;
+    TransferRecords none;
     rebuild(none);
   }
 
@@ -83,7 +83,7 @@ namespace hpmin::internal
     release_dofs();
   }
 
-  void TriangleSpace::rebuild(Parcels &parcels)
+  void TriangleSpace::rebuild(TransferRecords &records)
   {
     const RedGreenForest::Mesh triangles = forest.mesh();
     std::vector<dealii::Point<2>> vertices;
@@ -99,7 +99,7 @@ namespace hpmin::internal
       cells.back().manifold_id = triangle.labels.manifold;
       addresses.push_back(triangle.address);
     }
-    merge_green_halves(parcels, addresses);
+    merge_green_halves(records, addresses);
 
     using Shared = dealii::parallel::shared::Triangulation<2>;
     release_dofs();
@@ -111,7 +111,7 @@ namespace hpmin::internal
     const boost::signals2::scoped_connection partitioner = current->signals.create.connect(
       [&]
       {
-        const std::vector<unsigned> owners = partition(addresses, parcels, communicator.size());
+        const std::vector<unsigned> owners = partition(addresses, records, communicator.size());
         for (const auto &cell : current->active_cell_iterators())
           cell->set_subdomain_id(owners[cell->index()]);
       });
@@ -130,14 +130,15 @@ namespace hpmin::internal
       current->set_manifold(id, *manifold);
   }
 
-  void TriangleSpace::split(const std::vector<Refinement> & /*wishes*/, Parcels &parcels)
+  void TriangleSpace::split(const std::vector<Refinement> & /*refinements*/,
+                            TransferRecords &records)
   {
-    replicate(parcels, communicator);
+    replicate(records, communicator);
     std::vector<std::string> wanted;
-    for (const auto &[address, parcel] : parcels)
-      if (parcel.wish.cut != 0)
+    for (const auto &[address, record] : records)
+      if (record.refinement.cut != 0)
         wanted.push_back(address);
     forest.refine(wanted);
-    rebuild(parcels);
+    rebuild(records);
   }
 } // namespace hpmin::internal

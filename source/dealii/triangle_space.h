@@ -17,13 +17,13 @@ namespace hpmin::internal
     ~TriangleSpace() override;
 
   private:
-    void split(const std::vector<Refinement> &wishes, Parcels &parcels) override;
+    void split(const std::vector<Refinement> &refinements, TransferRecords &records) override;
     std::string root_address(const Iterator &cell) const override
     {
       return addresses[cell->index()];
     }
 
-    void rebuild(Parcels &parcels);
+    void rebuild(TransferRecords &records);
 
     std::map<unsigned, std::unique_ptr<dealii::Manifold<2, 2>>> manifolds;
     RedGreenForest forest;

@@ -91,7 +91,7 @@ namespace hpmin::internal
       contest->run(space.mesh, cycle.number, thorough);
       cycle.estimate = contest->estimate(space.mesh, size);
 
-      // Old verdicts are good enough to go on, but not to stop.
+      // Old indicators are good enough to go on, but not to stop.
       if (!meets_tolerance() && !contest->dead_end(space.mesh))
         break;
     }
@@ -135,8 +135,8 @@ namespace hpmin::internal
 
     // The limit on the degree may have been lowered.
     for (Cell &cell : space.mesh.cells)
-      if (cell.verdict.winner.degrees[0] > max_degree(settings, dimension(cell.shape())))
-        cell.verdict = {};
+      if (cell.indicator.winner.degrees[0] > max_degree(settings, dimension(cell.shape())))
+        cell.indicator = {};
     compete();
   }
 } // namespace hpmin::internal

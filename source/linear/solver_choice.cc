@@ -68,7 +68,7 @@ namespace hpmin::internal
   private:
     void replace_solver(const std::string &cause)
     {
-      if (choice.wish != LinearSolver::automatic)
+      if (choice.requested != LinearSolver::automatic)
         throw SolveError(concat("the ", name(kind), " solver failed: ", cause,
                                 ". Set Linear solver to auto or ", name(other(kind)), '.'));
       if (!first_cause.empty())
@@ -95,7 +95,8 @@ namespace hpmin::internal
   std::unique_ptr<SkeletonSolver> SolverChoice::make(const LinearSolver first, Factory factory)
   {
     return std::make_unique<GuardedSolver>(
-      *this, wish == LinearSolver::automatic ? survivor.value_or(first) : wish, std::move(factory));
+      *this, requested == LinearSolver::automatic ? survivor.value_or(first) : requested,
+      std::move(factory));
   }
 
   std::unique_ptr<SkeletonSolver> SolverChoice::make(const Skeleton &skeleton, const Model &model,

@@ -16,7 +16,7 @@ namespace hpmin::internal
   {
   public:
     explicit SolverChoice(const Settings &settings = {})
-      : wish(settings.linear_solver), has_stretched_cells(settings.anisotropic)
+      : requested(settings.linear_solver), has_stretched_cells(settings.anisotropic)
     {
     }
 
@@ -34,7 +34,7 @@ namespace hpmin::internal
   private:
     class GuardedSolver;
 
-    LinearSolver wish;
+    LinearSolver requested;
     bool has_stretched_cells;
     std::optional<LinearSolver> survivor;
   };

@@ -149,7 +149,7 @@ namespace hpmin::internal
           put(offsets.data, std::int64_t(connectivity.data.size() / 8));
           put(types.data, vtk_types[unsigned(cell.shape())]);
           put(degree.data, int(cell.degree()));
-          put(reduction.data, cell.verdict.gain);
+          put(reduction.data, cell.indicator.gain);
           put(rank.data, owner);
           put(cell_number.data, number);
         }

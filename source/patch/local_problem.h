@@ -17,7 +17,7 @@ namespace hpmin::internal
     Memo<Skeleton> skeletons{std::size_t(functional.model.dim == 3 ? 256 : 16) << 20};
   };
 
-  /// The minimisation problems on one patch, with the current solution's values on the rim.
+  /// The minimisation problems on one patch, with the current solution's values on its boundary.
   class LocalProblem
   {
   public:

@@ -24,7 +24,8 @@ namespace hpmin::internal
           Cell &piece = add_piece(centre, child);
           for (unsigned v = 0; v < reference.vertices.size(); ++v)
             piece.vertices[v] = number(child(reference.vertices[v]));
-          std::replace(piece.boundary.begin(), piece.boundary.end(), Cell::rim, Cell::interior);
+          std::replace(piece.boundary.begin(), piece.boundary.end(), Cell::patch_boundary,
+                       Cell::interior);
         }
 
         Patch patch{{}, unsigned(children.size()), {}};
@@ -55,7 +56,7 @@ namespace hpmin::internal
         return result;
       }
 
-      /// Adds a part of a cell. Its faces are on the rim, unless they are on the domain's boundary.
+      /// Adds a part of a cell. Its faces are on the patch's boundary, or on the domain's.
       Cell &add_piece(const Cell &source, const Embedding &part)
       {
         Cell &piece = pieces.emplace_back();
@@ -67,7 +68,7 @@ namespace hpmin::internal
           *std::max_element(source.boundary.begin(), source.boundary.end()) >= 0;
         for (unsigned f = 0; f < reference.faces.size(); ++f)
         {
-          piece.boundary[f] = Cell::rim;
+          piece.boundary[f] = Cell::patch_boundary;
           if (!at_boundary)
             continue;
           const std::vector<unsigned> &vertices = reference.face(f).vertices;
@@ -75,7 +76,7 @@ namespace hpmin::internal
           for (unsigned v = 0; v < vertices.size(); ++v)
             corners[v] = part(reference.vertices[vertices[v]]);
           if (const auto face = reference.common_face(corners.data(), vertices.size()))
-            piece.boundary[f] = std::max(source.boundary[*face], Cell::rim);
+            piece.boundary[f] = std::max(source.boundary[*face], Cell::patch_boundary);
         }
         return piece;
       }

@@ -27,10 +27,11 @@ namespace hpmin::internal
     }
   } // namespace
 
-  Assessment assess(const LocalProblem &problem, const LocalProblem::Solution &reference,
-                    const Oscillation &oscillation)
+  LocalEstimate estimate_locally(const LocalProblem &problem,
+                                 const LocalProblem::Solution &reference,
+                                 const Oscillation &oscillation)
   {
-    Assessment result;
+    LocalEstimate result;
     double diffusion = 0, reaction = 0;
     for (unsigned child = 0; child < problem.n_children(); ++child)
     {
@@ -52,7 +53,7 @@ namespace hpmin::internal
       problem(context, extract_patch(mesh, cell, reference_cell(centre.shape()).full_cut()),
               centre.degree() + 1),
       solution(problem.solve_linearised()),
-      summary(assess(problem, solution, centre.load.oscillation))
+      summary(estimate_locally(problem, solution, centre.load.oscillation))
   {
     for (unsigned child = 0; child < problem.n_children(); ++child)
     {

@@ -5,7 +5,7 @@
 namespace hpmin::internal
 {
   /// What a reference solution says about the current one, on the centre of its patch.
-  struct Assessment
+  struct LocalEstimate
   {
     double error = 0;      ///< the excess energy of the current solution
     double unresolved = 0; ///< that of data which the reference solution cannot see either
@@ -13,8 +13,9 @@ namespace hpmin::internal
   };
 
   /// Fills in all but the error, from the Hessians on the centre's children.
-  Assessment assess(const LocalProblem &problem, const LocalProblem::Solution &reference,
-                    const Oscillation &oscillation);
+  LocalEstimate estimate_locally(const LocalProblem &problem,
+                                 const LocalProblem::Solution &reference,
+                                 const Oscillation &oscillation);
 
   /**
    * The linearised reference solution of a cell, and the least excess energy over it that each
@@ -26,7 +27,7 @@ namespace hpmin::internal
   public:
     ReferenceSolution(const PatchContext &context, const LocalMesh &mesh, unsigned cell);
 
-    const Assessment &assessment() const { return summary; }
+    const LocalEstimate &estimate() const { return summary; }
 
     /// The least excess energies [child][degree], for degrees up to `highest`. That is at most one
     /// above the cell's degree for the full cut, and two above for the others.
@@ -41,6 +42,6 @@ namespace hpmin::internal
     LocalProblem problem;
     LocalProblem::Solution solution;
     Function corrections; ///< on the children, from the current solution to the reference
-    Assessment summary;
+    LocalEstimate summary;
   };
 } // namespace hpmin::internal

@@ -10,36 +10,37 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// The degree of a child of a cell that was split, perhaps not as it wished.
-    unsigned child_degree(const Parcel &parent, const char step)
+    /// The degree of a child of a cell that was split, perhaps not as it asked.
+    unsigned child_degree(const TransferRecord &parent, const char step)
     {
       const Cut cut = cut_of(step), full = reference_cell(parent.state.solution.shape).full_cut();
       const unsigned child = step % 8;
-      if (parent.wish.cut != 0 && (cut == parent.wish.cut || cut == full))
-        return parent.wish.degrees[cut == full ? child_index(parent.wish.cut, child) : child];
-      const unsigned suggested = cut == full ? parent.state.verdict.degrees_if_forced[child] : 0;
+      if (parent.refinement.cut != 0 && (cut == parent.refinement.cut || cut == full))
+        return parent.refinement
+          .degrees[cut == full ? child_index(parent.refinement.cut, child) : child];
+      const unsigned suggested = cut == full ? parent.state.indicator.degrees_if_forced[child] : 0;
       return suggested > 0 ? suggested : parent.state.solution.degree;
     }
 
-    /// The state of the cell at an address, from its own parcel or that of an ancestor.
-    CellState inherit(const std::string &address, Parcels &parcels)
+    /// The state of the cell at an address, from its own record or that of an ancestor.
+    CellState inherit(const std::string &address, TransferRecords &records)
     {
-      if (const auto own = parcels.find(address); own != parcels.end())
+      if (const auto own = records.find(address); own != records.end())
       {
-        auto &[state, wish] = own->second;
-        if (wish.cut == 0 && wish.degrees[0] != state.solution.degree)
+        auto &[state, refinement] = own->second;
+        if (refinement.cut == 0 && refinement.degrees[0] != state.solution.degree)
         {
-          state.solution.set_degree(wish.degrees[0]);
-          state.verdict = {};
+          state.solution.set_degree(refinement.degrees[0]);
+          state.indicator = {};
         }
-        ++state.verdict.age;
+        ++state.indicator.age;
         return std::move(state);
       }
 
       std::size_t length = address.size() - 1;
-      while (length > coarse_address_length && parcels.count(address.substr(0, length)) == 0)
+      while (length > coarse_address_length && records.count(address.substr(0, length)) == 0)
         --length;
-      const Parcel &ancestor = parcels.at(address.substr(0, length));
+      const TransferRecord &ancestor = records.at(address.substr(0, length));
       CellState state;
       state.solution = ancestor.state.solution;
       for (const char step : address.substr(length))
@@ -49,31 +50,31 @@ namespace hpmin::internal
     }
   } // namespace
 
-  void put_parcel(Bytes &bytes, const std::string &address, const Parcel &parcel)
+  void put_record(Bytes &bytes, const std::string &address, const TransferRecord &record)
   {
     put_sequence(bytes, address);
-    put_state(bytes, parcel.state);
-    put(bytes, parcel.wish);
+    put_state(bytes, record.state);
+    put(bytes, record.refinement);
   }
 
-  void read_parcels(const std::string_view bytes, Parcels &parcels)
+  void read_records(const std::string_view bytes, TransferRecords &records)
   {
     for (ByteReader reader(bytes); !reader.at_end();)
     {
-      Parcel &parcel = parcels[reader.get_sequence<std::string>()];
-      parcel.state = get_state(reader);
-      reader.read(parcel.wish);
+      TransferRecord &record = records[reader.get_sequence<std::string>()];
+      record.state = get_state(reader);
+      reader.read(record.refinement);
     }
   }
 
-  void replicate(Parcels &parcels, const Communicator &communicator)
+  void replicate(TransferRecords &records, const Communicator &communicator)
   {
     if (communicator.size() == 1)
       return;
     Bytes bytes;
-    for (const auto &[address, parcel] : parcels)
-      put_parcel(bytes, address, parcel);
-    read_parcels(communicator.all_gather(std::move(bytes)), parcels);
+    for (const auto &[address, record] : records)
+      put_record(bytes, address, record);
+    read_records(communicator.all_gather(std::move(bytes)), records);
   }
 
   unsigned cell_weight(const Shape shape, const unsigned degree, const bool changes)
@@ -154,7 +155,7 @@ namespace hpmin::internal
                 (smoothing == Smoothing::all_faces || mesh.hangs(c, f)))
             {
               cell.solution.set_degree(mesh.cells[neighbour].degree() - 1);
-              cell.verdict = {};
+              cell.indicator = {};
               raised = true;
             }
       }
@@ -175,17 +176,17 @@ namespace hpmin::internal
     distribute_dofs();
   }
 
-  void AdaptiveSpace::refine(const std::vector<Refinement> &wishes, const Smoothing smoothing)
+  void AdaptiveSpace::refine(const std::vector<Refinement> &refinements, const Smoothing smoothing)
   {
-    Parcels parcels(mesh.n_owned);
+    TransferRecords records(mesh.n_owned);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-      parcels[mesh.cells[c].address] = {std::move(static_cast<CellState &>(mesh.cells[c])),
-                                        wishes[c]};
-    split(wishes, parcels);
+      records[mesh.cells[c].address] = {std::move(static_cast<CellState &>(mesh.cells[c])),
+                                        refinements[c]};
+    split(refinements, records);
     read_mesh();
     parallel_for(
       mesh.n_owned, [&](const std::size_t c)
-      { static_cast<CellState &>(mesh.cells[c]) = inherit(mesh.cells[c].address, parcels); });
+      { static_cast<CellState &>(mesh.cells[c]) = inherit(mesh.cells[c].address, records); });
     if (smoothing != Smoothing::none)
       smooth_degrees(smoothing);
     commit_degrees();
@@ -193,12 +194,12 @@ namespace hpmin::internal
 
   void AdaptiveSpace::refine_uniformly()
   {
-    std::vector<Refinement> wishes(mesh.n_owned);
+    std::vector<Refinement> refinements(mesh.n_owned);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
     {
-      wishes[c].cut = reference_cell(mesh.cells[c].shape()).full_cut();
-      wishes[c].degrees.fill(mesh.cells[c].degree());
+      refinements[c].cut = reference_cell(mesh.cells[c].shape()).full_cut();
+      refinements[c].degrees.fill(mesh.cells[c].degree());
     }
-    refine(wishes, Smoothing::none);
+    refine(refinements, Smoothing::none);
   }
 } // namespace hpmin::internal

@@ -8,20 +8,20 @@
 namespace hpmin::internal
 {
   /// What a cell leaves to itself or to its children when the mesh is refined.
-  struct Parcel
+  struct TransferRecord
   {
     CellState state;
-    Refinement wish;
+    Refinement refinement;
   };
 
   /// By address.
-  using Parcels = std::unordered_map<std::string, Parcel>;
+  using TransferRecords = std::unordered_map<std::string, TransferRecord>;
 
-  void put_parcel(Bytes &bytes, const std::string &address, const Parcel &parcel);
-  void read_parcels(std::string_view bytes, Parcels &parcels);
+  void put_record(Bytes &bytes, const std::string &address, const TransferRecord &record);
+  void read_records(std::string_view bytes, TransferRecords &records);
 
-  /// Collective. Gives every rank the parcels of all.
-  void replicate(Parcels &parcels, const Communicator &communicator);
+  /// Collective. Gives every rank the records of all.
+  void replicate(TransferRecords &records, const Communicator &communicator);
 
   /// The time that a cell takes in a cycle, for partitioning. Its modes count with the power 3/2,
   /// between the quadrature's 1 and the factorisations' 3. A cell that changes competes again,
@@ -47,10 +47,10 @@ namespace hpmin::internal
     void start(unsigned degree);
 
     /**
-     * Grants each owned cell its wish, splits the cells that the mesh needs split besides, and
+     * Gives each owned cell its refinement, splits the cells that the mesh needs split besides, and
      * carries over the solution. That is continuous again only after Skeleton::conform().
      */
-    void refine(const std::vector<Refinement> &wishes, Smoothing smoothing);
+    void refine(const std::vector<Refinement> &refinements, Smoothing smoothing);
 
     /// Splits all cells in all directions.
     void refine_uniformly();
@@ -69,8 +69,8 @@ namespace hpmin::internal
     /// Fills in the cells of `mesh` but not their states, and returns the owner of each ghost.
     virtual std::vector<unsigned> read_cells() = 0;
 
-    /// Refines, and moves the parcels to the ranks that own their cells' successors.
-    virtual void split(const std::vector<Refinement> &wishes, Parcels &parcels) = 0;
+    /// Refines, and moves the records to the ranks that own their cells' successors.
+    virtual void split(const std::vector<Refinement> &refinements, TransferRecords &records) = 0;
 
     /// Numbers the degrees of freedom for the degrees in `mesh`, and with them its vertices.
     virtual void distribute_dofs() = 0;

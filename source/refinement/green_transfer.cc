@@ -49,19 +49,19 @@ namespace hpmin::internal
     }
 
     /// The degree that a green half asks of the red children that take its place.
-    unsigned wanted_degree(const Parcel &half)
+    unsigned wanted_degree(const TransferRecord &half)
     {
-      return half.wish.cut == 0
+      return half.refinement.cut == 0
                ? half.state.solution.degree
-               : *std::max_element(half.wish.degrees.begin(), half.wish.degrees.end());
+               : *std::max_element(half.refinement.degrees.begin(), half.refinement.degrees.end());
     }
   } // namespace
 
-  void merge_green_halves(Parcels &parcels, const std::vector<std::string> &addresses)
+  void merge_green_halves(TransferRecords &records, const std::vector<std::string> &addresses)
   {
     const std::unordered_set<std::string> surviving(addresses.begin(), addresses.end());
     std::vector<std::string> first_halves;
-    for (const auto &entry : parcels)
+    for (const auto &entry : records)
       if (is_green(entry.first) && entry.first.back() % 2 == 0 && surviving.count(entry.first) == 0)
         first_halves.push_back(entry.first);
 
@@ -69,14 +69,15 @@ namespace hpmin::internal
     {
       const std::string leaf = address.substr(0, address.size() - 1);
       const unsigned face = (address.back() - green_step(0, 0)) / 2;
-      const Parcel &first = parcels.at(address), &second = parcels.at(leaf + green_step(face, 1));
+      const TransferRecord &first = records.at(address),
+                           &second = records.at(leaf + green_step(face, 1));
 
-      Parcel merged{{}, {3}};
+      TransferRecord merged{{}, {3}};
       merged.state.solution = join(face, first.state.solution, second.state.solution);
-      merged.wish.degrees.fill(std::max(wanted_degree(first), wanted_degree(second)));
-      merged.wish.degrees[face] = wanted_degree(first);
-      merged.wish.degrees[(face + 1) % 3] = wanted_degree(second);
-      parcels[leaf] = std::move(merged);
+      merged.refinement.degrees.fill(std::max(wanted_degree(first), wanted_degree(second)));
+      merged.refinement.degrees[face] = wanted_degree(first);
+      merged.refinement.degrees[(face + 1) % 3] = wanted_degree(second);
+      records[leaf] = std::move(merged);
     }
   }
 } // namespace hpmin::internal

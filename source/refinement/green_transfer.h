@@ -4,7 +4,7 @@
 
 namespace hpmin::internal
 {
-  /// Replaces the parcels of two green halves by one for their leaf, if that is about to be split.
+  /// Replaces the records of two green halves by one for their leaf, if that is about to be split.
   /// `addresses` are those of the refined mesh.
-  void merge_green_halves(Parcels &parcels, const std::vector<std::string> &addresses);
+  void merge_green_halves(TransferRecords &records, const std::vector<std::string> &addresses);
 } // namespace hpmin::internal

@@ -33,18 +33,18 @@ namespace hpmin::internal
       const std::vector<Bytes> answers = cuts.find(addresses(space.mesh, true));
       for (const bool patient : {true, false})
       {
-        std::vector<Refinement> wishes(answers.size(), {0, {1, 1, 1, 1, 1, 1, 1, 1}});
+        std::vector<Refinement> refinements(answers.size(), {0, {1, 1, 1, 1, 1, 1, 1, 1}});
         bool any = false;
         for (unsigned c = 0; c < answers.size(); ++c)
           if (const Cut cut = answers[c].empty() ? 0 : cut_of(answers[c][0]);
               cut != 0 && !(patient && forces_a_neighbour(space.mesh, c, cut)))
           {
-            wishes[c].cut = cut;
+            refinements[c].cut = cut;
             any = true;
           }
         if (space.communicator.any(any))
         {
-          space.refine(wishes, Smoothing::none);
+          space.refine(refinements, Smoothing::none);
           return true;
         }
       }

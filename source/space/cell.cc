@@ -93,7 +93,7 @@ namespace hpmin::internal
   // Checkpoints hold these records, so a change here needs a new checkpoint format.
   void put_state(Bytes &bytes, const CellState &state)
   {
-    const Verdict &v = state.verdict;
+    const Indicator &v = state.indicator;
     put_polynomial(bytes, state.solution);
     put_polynomial(bytes, state.load.moments);
     put(bytes, state.load.oscillation, std::uint8_t(state.load.rough), v.winner.cut,
@@ -103,7 +103,7 @@ namespace hpmin::internal
   CellState get_state(ByteReader &reader)
   {
     CellState state;
-    Verdict &v = state.verdict;
+    Indicator &v = state.indicator;
     state.solution = get_polynomial(reader);
     state.load.moments = get_polynomial(reader);
     reader.read(state.load.oscillation);

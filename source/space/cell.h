@@ -23,8 +23,9 @@ namespace hpmin::internal
     all_faces
   };
 
-  /// The outcome of a cell's contest. Energies are in the units of the problem's energy.
-  struct Verdict
+  /// A cell's refinement indicator: the outcome of its contest. Energies are in the units of the
+  /// problem's energy.
+  struct Indicator
   {
     Refinement winner; ///< its degrees are 0 if the cell cannot be refined
 
@@ -61,7 +62,7 @@ namespace hpmin::internal
   {
     Polynomial solution; ///< its degree is the cell's
     Load load;
-    Verdict verdict;
+    Indicator indicator;
   };
 
   /// A vertex of finer cells on an edge or a face of a coarser one.
@@ -73,8 +74,8 @@ namespace hpmin::internal
 
   struct Cell : CellState
   {
-    /// Values of `boundary` that are no boundary id. On the rim of a patch, values are kept.
-    static constexpr int interior = -2, rim = -1;
+    /// Values of `boundary` that are no boundary id. On the boundary of a patch, u is fixed.
+    static constexpr int interior = -2, patch_boundary = -1;
 
     Shape shape() const { return geometry.shape; }
     unsigned degree() const { return solution.degree; }

@@ -33,27 +33,27 @@ namespace hpmin::internal
     std::vector<Bytes> requests(communicator.size());
     for (const SharedEntity &entity : entities)
     {
-      keepers.push_back(owner(entity.key[0]));
-      put(requests[keepers.back()], entity);
+      owners.push_back(owner(entity.key[0]));
+      put(requests[owners.back()], entity);
     }
     receive(communicator.exchange(std::move(requests)));
 
     std::uint64_t n_unknowns = 0;
-    for (SharedEntity &entity : kept_entities)
+    for (SharedEntity &entity : owned_entities)
       entity.first_unknown =
         std::exchange(n_unknowns, n_unknowns + entity.n_unknowns(n_components));
     const std::uint64_t offset = communicator.sum_before(n_unknowns);
-    for (SharedEntity &entity : kept_entities)
+    for (SharedEntity &entity : owned_entities)
       entity.first_unknown += offset;
 
     std::vector<Bytes> replies(communicator.size());
     for (unsigned r = 0; r < replies.size(); ++r)
       for (const unsigned e : asked_for[r])
-        put(replies[r], kept_entities[e]);
+        put(replies[r], owned_entities[e]);
     replies = communicator.exchange(std::move(replies));
     std::vector<ByteReader> readers = readers_of(replies);
     for (unsigned e = 0; e < entities.size(); ++e)
-      readers[keepers[e]].read(entities[e]);
+      readers[owners[e]].read(entities[e]);
   }
 
   unsigned EntityDirectory::owner(const std::uint64_t vertex) const
@@ -64,7 +64,7 @@ namespace hpmin::internal
   std::vector<std::vector<std::uint64_t>> EntityDirectory::stars(const unsigned n_components) const
   {
     std::vector<Bytes> messages(communicator.size());
-    for (const SharedEntity &entity : kept_entities)
+    for (const SharedEntity &entity : owned_entities)
       for (unsigned v = 0, n = entity.n_unknowns(n_components);
            n > 0 && v < n_modes(entity.shape, 1); ++v)
         put(messages[owner(entity.key[v])], entity.key[v], entity.first_unknown, n);
@@ -87,16 +87,16 @@ namespace hpmin::internal
   void EntityDirectory::receive(const std::vector<Bytes> &requests)
   {
     std::unordered_map<SharedEntity::Key, unsigned, SharedEntity::KeyHash> index;
-    index.reserve(keepers.size());
-    kept_entities.reserve(keepers.size());
+    index.reserve(owners.size());
+    owned_entities.reserve(owners.size());
     for (unsigned r = 0; r < requests.size(); ++r)
       for (ByteReader reader(requests[r]); !reader.at_end();)
       {
         const auto entity = reader.get<SharedEntity>();
-        const auto [entry, is_new] = index.try_emplace(entity.key, kept_entities.size());
+        const auto [entry, is_new] = index.try_emplace(entity.key, owned_entities.size());
         if (is_new)
-          kept_entities.push_back(entity);
-        kept_entities[entry->second].merge(entity);
+          owned_entities.push_back(entity);
+        owned_entities[entry->second].merge(entity);
         asked_for[r].push_back(entry->second);
       }
   }
@@ -110,11 +110,11 @@ namespace hpmin::internal
     auto value = values.begin();
     for (unsigned e = 0; e < entities.size(); ++e)
       for (unsigned i = entities[e].n_modes() * width; i > 0; --i)
-        put(messages[keepers[e]], *value++);
+        put(messages[owners[e]], *value++);
     messages = communicator.exchange(std::move(messages));
 
     std::vector<std::size_t> starts = {0};
-    for (const SharedEntity &entity : kept_entities)
+    for (const SharedEntity &entity : owned_entities)
       starts.push_back(starts.back() + std::size_t(entity.n_modes()) * width);
     Doubles sums(starts.back());
     std::vector<ByteReader> readers = readers_of(messages);
@@ -133,6 +133,6 @@ namespace hpmin::internal
     value = values.begin();
     for (unsigned e = 0; e < entities.size(); ++e)
       for (unsigned i = entities[e].n_modes() * width; i > 0; --i)
-        readers[keepers[e]].read(*value++);
+        readers[owners[e]].read(*value++);
   }
 } // namespace hpmin::internal

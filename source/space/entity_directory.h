@@ -39,14 +39,15 @@ namespace hpmin::internal
     Shape shape = Shape::point;
     unsigned degree = max_basis_degree; ///< the lowest of the cells that touch it
 
-    /// By component: the lowest id of the Dirichlet parts that it lies on, Cell::rim, or `free`.
+    /// By component: the lowest id of the Dirichlet parts that it lies on, Cell::patch_boundary, or
+    /// `free`.
     std::array<int, max_components> fixed_by;
 
     std::uint64_t first_unknown = 0; ///< in the numbering over all ranks
   };
 
   /**
-   * Lets the ranks agree on the entities. Each is kept by the rank that owns its lowest vertex,
+   * Lets the ranks agree on the entities. Each is owned by the rank that owns its lowest vertex,
    * which hears from all that use it. A ghost layer would not do: in 3D the degree of an edge can
    * depend on cells that a user of that edge does not see.
    */
@@ -61,7 +62,7 @@ namespace hpmin::internal
     void sum(const std::vector<SharedEntity> &entities, Doubles &values, unsigned width) const;
 
     /// The entities whose unknowns this rank owns, in the order of these.
-    const std::vector<SharedEntity> &kept() const { return kept_entities; }
+    const std::vector<SharedEntity> &owned() const { return owned_entities; }
 
     /// For each vertex that this rank owns, the unknowns of all entities that have it.
     std::vector<std::vector<std::uint64_t>> stars(unsigned n_components) const;
@@ -72,8 +73,8 @@ namespace hpmin::internal
 
     Communicator communicator;
     std::vector<std::uint64_t> vertex_ends; ///< see LocalMesh
-    std::vector<unsigned> keepers;          ///< by entity
-    std::vector<SharedEntity> kept_entities;
-    std::vector<std::vector<unsigned>> asked_for; ///< by rank, indices of kept entities
+    std::vector<unsigned> owners;           ///< by entity
+    std::vector<SharedEntity> owned_entities;
+    std::vector<std::vector<unsigned>> asked_for; ///< by rank, indices of owned entities
   };
 } // namespace hpmin::internal

@@ -45,7 +45,7 @@ namespace hpmin::internal
     /// The number of unknowns that this rank's cells depend on.
     unsigned n_unknowns() const { return global_unknowns.size(); }
     const std::vector<std::uint64_t> &global_numbers() const { return global_unknowns; }
-    const std::vector<SharedEntity> &owned_entities() const { return directory->kept(); }
+    const std::vector<SharedEntity> &owned_entities() const { return directory->owned(); }
 
     /// Collective. See EntityDirectory::stars().
     std::vector<std::vector<std::uint64_t>> stars() const { return directory->stars(n_components); }

@@ -116,7 +116,7 @@ namespace hpmin::internal
         if (const int part = cell.boundary[f];
             part != Cell::interior && reference.face(f).contains(entity))
           for (unsigned c = 0; c < model.n_components; ++c)
-            if (part == Cell::rim || model.dirichlet[c](part))
+            if (part == Cell::patch_boundary || model.dirichlet[c](part))
               result.fixed_by[c] = std::min(result.fixed_by[c], part);
       return result;
     }

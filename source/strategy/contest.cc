@@ -9,22 +9,22 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// A verdict is renewed after this many cycles, however little it promises.
-    constexpr unsigned oldest_verdict = 8;
+    /// An indicator is renewed after this many cycles, however little it promises.
+    constexpr unsigned oldest_indicator = 8;
 
-    bool can_refine(const Verdict &verdict)
+    bool can_refine(const Indicator &indicator)
     {
-      return verdict.winner.degrees[0] > 0;
+      return indicator.winner.degrees[0] > 0;
     }
 
-    double priority(const Verdict &verdict)
+    double priority(const Indicator &indicator)
     {
-      return verdict.priority;
+      return indicator.priority;
     }
 
-    double reducible_error(const Verdict &verdict)
+    double reducible_error(const Indicator &indicator)
     {
-      return can_refine(verdict) && verdict.error > verdict.noise ? verdict.error : 0;
+      return can_refine(indicator) && indicator.error > indicator.noise ? indicator.error : 0;
     }
   } // namespace
 
@@ -72,7 +72,7 @@ namespace hpmin::internal
   {
     double result = 0;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-      result = std::max(result, value(mesh.cells[c].verdict));
+      result = std::max(result, value(mesh.cells[c].indicator));
     return communicator.max(result);
   }
 
@@ -81,7 +81,7 @@ namespace hpmin::internal
   {
     double result = 0;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-      result += value(mesh.cells[c].verdict);
+      result += value(mesh.cells[c].indicator);
     return communicator.sum(result);
   }
 
@@ -92,16 +92,16 @@ namespace hpmin::internal
     std::stable_sort(order.begin(), order.end(),
                      [&](const unsigned a, const unsigned b)
                      { return mesh.cells[a].degree() > mesh.cells[b].degree(); });
-    const Judge judge =
-      rules.settings.strategy == Strategy::paper ? judge_as_in_paper : judge_efficiently;
+    const ComputeIndicator compute =
+      rules.settings.strategy == Strategy::paper ? paper_indicator : efficient_indicator;
     std::atomic<std::size_t> n_begun{0};
     communicator.for_each(order.size(),
                           [&](const std::size_t i)
                           {
                             communicator.report("contest of cell", ++n_begun, order.size());
-                            Verdict &verdict = mesh.cells[order[i]].verdict;
-                            verdict = judge(context, rules, mesh, order[i], cycle);
-                            verdict.age = 0;
+                            Indicator &indicator = mesh.cells[order[i]].indicator;
+                            indicator = compute(context, rules, mesh, order[i], cycle);
+                            indicator.age = 0;
                           });
     return communicator.any(!order.empty());
   }
@@ -112,20 +112,21 @@ namespace hpmin::internal
     {
       std::vector<unsigned> cells;
       for (unsigned c = 0; c < mesh.n_owned; ++c)
-        if (const Verdict &verdict = mesh.cells[c].verdict; verdict.age > 0 && is_due(verdict))
+        if (const Indicator &indicator = mesh.cells[c].indicator;
+            indicator.age > 0 && is_due(indicator))
           cells.push_back(c);
       return compete(mesh, std::move(cells), cycle);
     };
 
     const bool all = thorough || rules.settings.strategy == Strategy::paper;
-    renew([&](const Verdict &verdict) { return all || verdict.age >= oldest_verdict; });
+    renew([&](const Indicator &indicator) { return all || indicator.age >= oldest_indicator; });
 
-    // Refining elsewhere mostly takes error away from a cell. So an old verdict is worth renewing
+    // Refining elsewhere mostly takes error away from a cell. So an old indicator is worth renewing
     // only when it would get its cell marked.
     for (bool renewed = !all; renewed;)
     {
       const double least = threshold(largest(mesh, priority));
-      renewed = renew([&](const Verdict &verdict) { return verdict.priority > least; });
+      renewed = renew([&](const Indicator &indicator) { return indicator.priority > least; });
     }
   }
 
@@ -137,7 +138,7 @@ namespace hpmin::internal
 
   double MeshContest::error(const LocalMesh &mesh) const
   {
-    return total(mesh, [](const Verdict &verdict) { return verdict.error; });
+    return total(mesh, [](const Indicator &indicator) { return indicator.error; });
   }
 
   double MeshContest::estimate(const LocalMesh &mesh, const SolutionSize &size) const
@@ -150,9 +151,9 @@ namespace hpmin::internal
 
   std::optional<StopReason> MeshContest::dead_end(const LocalMesh &mesh) const
   {
-    const double stuck =
-      total(mesh, [](const Verdict &verdict) { return can_refine(verdict) ? 0 : verdict.error; });
-    const double noise = total(mesh, [](const Verdict &verdict) { return verdict.noise; });
+    const double stuck = total(mesh, [](const Indicator &indicator)
+                               { return can_refine(indicator) ? 0 : indicator.error; });
+    const double noise = total(mesh, [](const Indicator &indicator) { return indicator.noise; });
     const double reducible = total(mesh, reducible_error);
     if (reducible > std::max(noise, 0.1 * stuck) &&
         (context.safeguards || largest(mesh, priority) > 0))
@@ -164,15 +165,15 @@ namespace hpmin::internal
   {
     const auto value = largest(mesh, priority) > 0 ? priority : reducible_error;
     const double least = threshold(largest(mesh, value));
-    std::vector<Refinement> wishes;
-    wishes.reserve(mesh.n_owned);
+    std::vector<Refinement> refinements;
+    refinements.reserve(mesh.n_owned);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
     {
       const Cell &cell = mesh.cells[c];
-      wishes.push_back(value(cell.verdict) > least
-                         ? cell.verdict.winner
-                         : uniform_refinement(cell.shape(), 0, cell.degree()));
+      refinements.push_back(value(cell.indicator) > least
+                              ? cell.indicator.winner
+                              : uniform_refinement(cell.shape(), 0, cell.degree()));
     }
-    return wishes;
+    return refinements;
   }
 } // namespace hpmin::internal

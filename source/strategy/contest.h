@@ -1,7 +1,7 @@
 #pragma once
 
 #include "solve/global_solve.h"
-#include "strategy/judge.h"
+#include "strategy/strategy.h"
 
 namespace hpmin::internal
 {
@@ -21,7 +21,7 @@ namespace hpmin::internal
   public:
     MeshContest(const Functional &functional, const Rules &rules, const Communicator &communicator);
 
-    /// Brings up to date the verdicts that could matter for the next marking, or with `thorough`
+    /// Brings up to date the indicators that could matter for the next marking, or with `thorough`
     /// all. The mesh's ghost cells must have their solution.
     void run(LocalMesh &mesh, unsigned cycle, bool thorough) const;
 

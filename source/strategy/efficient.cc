@@ -1,7 +1,7 @@
 // The default contest. doc/method.md gives the reasons for its rules.
 
 #include "strategy/candidates.h"
-#include "strategy/judge.h"
+#include "strategy/strategy.h"
 
 #include <algorithm>
 
@@ -9,7 +9,7 @@ namespace hpmin::internal
 {
   namespace
   {
-    struct Offer
+    struct Candidate
     {
       Refinement refinement;
       double error; ///< the excess energy that is left
@@ -24,21 +24,21 @@ namespace hpmin::internal
 
     /// The splits on the way from the lowest degrees to the highest, where each step raises the
     /// children that gain the most for their cost. This takes the place of an enumeration.
-    std::vector<Offer> best_splits(const Shape shape, const Cut cut,
-                                   const std::vector<Doubles> &errors, const unsigned lowest,
-                                   const unsigned highest, const double margin)
+    std::vector<Candidate> best_splits(const Shape shape, const Cut cut,
+                                       const std::vector<Doubles> &errors, const unsigned lowest,
+                                       const unsigned highest, const double margin)
     {
-      std::vector<Offer> offers;
+      std::vector<Candidate> candidates;
       for (Refinement split = uniform_refinement(shape, cut, lowest);;)
       {
-        Offer &offer = offers.emplace_back(Offer{split, 0, 0});
+        Candidate &candidate = candidates.emplace_back(Candidate{split, 0, 0});
         std::array<double, 8> rates{};
         rates.fill(-HUGE_VAL);
         for (unsigned child = 0; child < errors.size(); ++child)
         {
           const unsigned q = split.degrees[child];
-          offer.error += errors[child][q];
-          offer.cost += cost_of(shape, q);
+          candidate.error += errors[child][q];
+          candidate.cost += cost_of(shape, q);
           for (unsigned next = q + 1; next <= highest; ++next)
             rates[child] = std::max(rates[child], (errors[child][q] - errors[child][next]) /
                                                     (cost_of(shape, next) - cost_of(shape, q)));
@@ -46,7 +46,7 @@ namespace hpmin::internal
 
         const double best = *std::max_element(rates.begin(), rates.end());
         if (best == -HUGE_VAL)
-          return offers;
+          return candidates;
         for (unsigned child = 0; child < errors.size(); ++child)
           split.degrees[child] +=
             !(rates[child] < best * (1 - 1e-6) - margin) && split.degrees[child] < highest;
@@ -68,28 +68,28 @@ namespace hpmin::internal
       CellContest(const PatchContext &context, const Rules &rules, const LocalMesh &mesh,
                   const unsigned cell)
         : rules(rules), shape(mesh.cells[cell].shape()), p(mesh.cells[cell].degree()),
-          reference(context, mesh, cell), assessment(reference.assessment()),
-          margin(tie_margin(assessment)), unsplit(reference.least_errors(0, p + 2)[0])
+          reference(context, mesh, cell), estimate(reference.estimate()),
+          margin(tie_margin(estimate)), unsplit(reference.least_errors(0, p + 2)[0])
       {
-        verdict.error = assessment.error + assessment.unresolved;
-        verdict.noise = assessment.noise;
+        indicator.error = estimate.error + estimate.unresolved;
+        indicator.noise = estimate.noise;
 
         // On a cell about whose centre the solution is even or odd, only every other degree gains.
         // So the degree is judged two steps ahead, though it rises by one.
         const std::vector<Cut> cuts = rules.cuts(mesh.cells[cell]);
-        if (cuts.empty() || !is_blind(assessment))
+        if (cuts.empty() || !oscillation_dominates(estimate))
           for (unsigned q = p + 1; q <= std::min(p + 2, rules.max_degree); ++q)
             consider({uniform_refinement(shape, 0, p + 1), unsplit[q], cost_of(shape, q)});
         for (const Cut cut : cuts)
           consider_splits(cut, cut == cuts.back());
       }
 
-      Verdict verdict;
+      Indicator indicator;
 
     private:
       void consider_splits(const Cut cut, const bool is_last)
       {
-        const std::vector<Offer> splits =
+        const std::vector<Candidate> splits =
           best_splits(shape, cut, reference.least_errors(cut, p + 1), rules.min_degree,
                       std::min(p, rules.max_degree), margin / cost_of(shape, p + 1));
 
@@ -98,14 +98,14 @@ namespace hpmin::internal
           return;
 
         // A split too is judged at the cost of two steps in degree, or as near to that as it gets.
-        for (const Offer &split : splits)
+        for (const Candidate &split : splits)
         {
           if (split.cost >= 2 * cost_of(shape, p + 1) - cost_of(shape, p) ||
               &split == &splits.back())
             consider(split);
-          if (cut == reference_cell(shape).full_cut() && verdict.degrees_if_forced[0] == 0 &&
+          if (cut == reference_cell(shape).full_cut() && indicator.degrees_if_forced[0] == 0 &&
               split.error <= unsplit[p] + margin)
-            verdict.degrees_if_forced = split.refinement.degrees;
+            indicator.degrees_if_forced = split.refinement.degrees;
         }
       }
 
@@ -121,43 +121,44 @@ namespace hpmin::internal
       }
 
       /// The winner is the steepest way down in a plot of log(error) against the DoFs.
-      void consider(const Offer &offer)
+      void consider(const Candidate &candidate)
       {
-        const double added = std::max(offer.cost - cost_of(shape, p), cost_of(shape, 1));
-        const double slope = std::log((unsplit[p] + margin) / (offer.error + margin)) / added;
+        const double added = std::max(candidate.cost - cost_of(shape, p), cost_of(shape, 1));
+        const double slope = std::log((unsplit[p] + margin) / (candidate.error + margin)) / added;
         const double tie = 1e-5 * std::abs(slope);
-        if (verdict.winner.degrees[0] > 0 && !(slope > best_slope + tie))
+        if (indicator.winner.degrees[0] > 0 && !(slope > best_slope + tie))
         {
-          if (slope >= best_slope - tie && verdict.winner.cut == 1 && offer.refinement.cut == 2)
-            verdict.winner = combine(verdict.winner, offer.refinement);
+          if (slope >= best_slope - tie && indicator.winner.cut == 1 &&
+              candidate.refinement.cut == 2)
+            indicator.winner = combine(indicator.winner, candidate.refinement);
           return;
         }
 
         // Where the error is far above the least that the cell's own degree allows, the rest comes
         // from its neighbours, and refining it would not help.
-        const double own_error = std::min(assessment.error, 2 * unsplit[p]);
+        const double own_error = std::min(estimate.error, 2 * unsplit[p]);
         best_slope = slope;
-        verdict.winner = offer.refinement;
-        verdict.gain = std::max(0., own_error - offer.error) + assessment.unresolved;
-        verdict.priority = verdict.error > verdict.noise
-                             ? verdict.gain / std::max(added, price(offer.refinement))
-                             : 0;
+        indicator.winner = candidate.refinement;
+        indicator.gain = std::max(0., own_error - candidate.error) + estimate.unresolved;
+        indicator.priority = indicator.error > indicator.noise
+                               ? indicator.gain / std::max(added, price(candidate.refinement))
+                               : 0;
       }
 
       const Rules &rules;
       const Shape shape;
       const unsigned p;
       const ReferenceSolution reference;
-      const Assessment &assessment;
+      const LocalEstimate &estimate;
       const double margin;
       const Doubles unsplit; ///< the least errors on the whole cell, by degree
       double best_slope = 0;
     };
   } // namespace
 
-  Verdict judge_efficiently(const PatchContext &context, const Rules &rules, const LocalMesh &mesh,
-                            const unsigned cell, unsigned /*cycle*/)
+  Indicator efficient_indicator(const PatchContext &context, const Rules &rules,
+                                const LocalMesh &mesh, const unsigned cell, unsigned /*cycle*/)
   {
-    return CellContest(context, rules, mesh, cell).verdict;
+    return CellContest(context, rules, mesh, cell).indicator;
   }
 } // namespace hpmin::internal

@@ -2,7 +2,7 @@
 
 #include "patch/corrected_energy.h"
 #include "strategy/candidates.h"
-#include "strategy/judge.h"
+#include "strategy/strategy.h"
 
 #include <algorithm>
 #include <map>
@@ -63,7 +63,7 @@ namespace hpmin::internal
   std::vector<double> predicted_reductions(const PatchContext &context, const LocalMesh &mesh,
                                            const unsigned cell,
                                            const std::vector<Refinement> &candidates,
-                                           Assessment &assessment)
+                                           LocalEstimate &estimate)
   {
     const Cell &centre = mesh.cells[cell];
     const unsigned p = centre.degree();
@@ -79,8 +79,8 @@ namespace hpmin::internal
 
     const LocalProblem::Solution reference = problem(full).solve(problem(full).highest());
     const CorrectedEnergy energy(problem(full), reference.u, context.functional.model);
-    assessment = assess(problem(full), reference, centre.load.oscillation);
-    assessment.error = energy.excess(problem(full).current());
+    estimate = estimate_locally(problem(full), reference, centre.load.oscillation);
+    estimate.error = energy.excess(problem(full).current());
 
     const double current = energy(problem(full).current());
     std::vector<double> reductions;
@@ -93,42 +93,42 @@ namespace hpmin::internal
     return reductions;
   }
 
-  Verdict judge_as_in_paper(const PatchContext &context, const Rules &rules, const LocalMesh &mesh,
+  Indicator paper_indicator(const PatchContext &context, const Rules &rules, const LocalMesh &mesh,
                             const unsigned cell, const unsigned cycle)
   {
     const std::vector<Refinement> candidates = candidates_of(rules, mesh.cells[cell], cycle);
-    Assessment assessment;
+    LocalEstimate estimate;
     const std::vector<double> gains =
-      predicted_reductions(context, mesh, cell, candidates, assessment);
+      predicted_reductions(context, mesh, cell, candidates, estimate);
 
-    Verdict verdict;
-    verdict.error = assessment.error + assessment.unresolved;
-    verdict.noise = assessment.noise;
+    Indicator indicator;
+    indicator.error = estimate.error + estimate.unresolved;
+    indicator.noise = estimate.noise;
     if (candidates.empty())
-      return verdict;
+      return indicator;
 
     // Of tied candidates the first one's cut wins, and each child gets its highest degree in them.
-    verdict.gain = *std::max_element(gains.begin(), gains.end());
-    const double margin = context.safeguards ? tie_margin(assessment) : 0;
+    indicator.gain = *std::max_element(gains.begin(), gains.end());
+    const double margin = context.safeguards ? tie_margin(estimate) : 0;
     for (unsigned i = 0; i < candidates.size(); ++i)
-      if (gains[i] >= verdict.gain - margin)
+      if (gains[i] >= indicator.gain - margin)
       {
-        if (verdict.winner.degrees[0] == 0)
-          verdict.winner = candidates[i];
-        else if (context.safeguards && candidates[i].cut == verdict.winner.cut)
+        if (indicator.winner.degrees[0] == 0)
+          indicator.winner = candidates[i];
+        else if (context.safeguards && candidates[i].cut == indicator.winner.cut)
           for (unsigned child = 0; child < 8; ++child)
-            verdict.winner.degrees[child] =
-              std::max(verdict.winner.degrees[child], candidates[i].degrees[child]);
+            indicator.winner.degrees[child] =
+              std::max(indicator.winner.degrees[child], candidates[i].degrees[child]);
       }
-    if (verdict.gain > margin && verdict.error > verdict.noise)
-      verdict.priority = verdict.gain;
+    if (indicator.gain > margin && indicator.error > indicator.noise)
+      indicator.priority = indicator.gain;
 
-    if (context.safeguards && is_blind(assessment) && candidates.back().cut != 0)
+    if (context.safeguards && oscillation_dominates(estimate) && candidates.back().cut != 0)
     {
       const Cell &centre = mesh.cells[cell];
-      verdict.winner = uniform_refinement(centre.shape(), candidates.back().cut, centre.degree());
-      verdict.priority = verdict.gain = assessment.unresolved;
+      indicator.winner = uniform_refinement(centre.shape(), candidates.back().cut, centre.degree());
+      indicator.priority = indicator.gain = estimate.unresolved;
     }
-    return verdict;
+    return indicator;
   }
 } // namespace hpmin::internal

@@ -1,6 +1,6 @@
 #include "solve/global_solve.h"
 #include "strategy/candidates.h"
-#include "strategy/judge.h"
+#include "strategy/strategy.h"
 #include "support/fixtures.h"
 #include "support/plain_problem.h"
 
@@ -171,13 +171,13 @@ namespace hpmin::internal
       if (shape == Shape::quadrilateral)
         candidates.push_back(affordable_halvings(1 + cell % 2, p).front());
 
-      Assessment assessment;
-      const Doubles fast = predicted_reductions(context, mesh, cell, candidates, assessment);
+      LocalEstimate estimate;
+      const Doubles fast = predicted_reductions(context, mesh, cell, candidates, estimate);
       const PlainContest plain(mesh, cell, problem.model);
-      EXPECT_NEAR(assessment.error / plain.excess(), 1, 1e-5) << cell;
+      EXPECT_NEAR(estimate.error / plain.excess(), 1, 1e-5) << cell;
       for (unsigned i = 0; i < candidates.size(); ++i)
         EXPECT_NEAR(fast[i], plain.reduction(candidates[i]),
-                    1e-5 * (assessment.error + std::abs(fast[i])))
+                    1e-5 * (estimate.error + std::abs(fast[i])))
           << "cell " << cell << ", cut " << candidates[i].cut;
     }
   }
@@ -188,7 +188,7 @@ namespace hpmin::internal
     const auto space = solved_space(problem, 12);
     const PatchContext context{*functional, true};
     for (unsigned cell = 0; cell < space->mesh.n_owned; cell += 5)
-      EXPECT_NEAR(ReferenceSolution(context, space->mesh, cell).assessment().error /
+      EXPECT_NEAR(ReferenceSolution(context, space->mesh, cell).estimate().error /
                     PlainContest(space->mesh, cell, problem.model).excess(),
                   1, 1e-6);
   }

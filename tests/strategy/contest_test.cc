@@ -19,7 +19,7 @@ namespace hpmin::internal
     const PatchContext context{functional, true};
     const ReferenceSolution reference(context, space->mesh, 0);
     const Doubles whole = reference.least_errors(0, 4)[0];
-    EXPECT_NEAR(reference.assessment().error, 1. / 40, 1e-14);
+    EXPECT_NEAR(reference.estimate().error, 1. / 40, 1e-14);
     EXPECT_NEAR(whole[1], 2. / 5, 1e-14);
     EXPECT_NEAR(whole[2], 1. / 40, 1e-14);
     EXPECT_NEAR(whole[3], 0, 1e-14);
@@ -40,15 +40,15 @@ namespace hpmin::internal
                           : make_box(3, {{}, {1, 1, 1}}, {2, 2, 2}, CellChoice::automatic),
                    1, false, {});
       space->start(2);
-      std::vector<Refinement> wishes(8, {0, {3}});
-      wishes[1] = {7, {2, 2, 2, 2, 2, 2, 2, 2}};
-      space->refine(wishes, Smoothing::none);
+      std::vector<Refinement> refinements(8, {0, {3}});
+      refinements[1] = {7, {2, 2, 2, 2, 2, 2, 2, 2}};
+      space->refine(refinements, Smoothing::none);
       Functional functional(problem.model, space->mesh, {});
       SolverChoice solver;
       solve_globally(space->mesh, functional, solver, std::nullopt, {});
       MeshContest(functional, {}, {}).run(space->mesh, 0, true);
       for (const Cell &cell : space->mesh.cells)
-        errors[turned][centre(cell.geometry)] = cell.verdict.error;
+        errors[turned][centre(cell.geometry)] = cell.indicator.error;
     }
     ASSERT_EQ(errors[0].size(), 15);
     for (const auto &[place, error] : errors[0])

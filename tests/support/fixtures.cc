@@ -69,17 +69,17 @@ namespace hpmin::internal
     space->start(1);
     for (unsigned round = 0; round < kind.n_rounds; ++round)
     {
-      std::vector<Refinement> wishes(space->mesh.n_owned);
-      for (unsigned c = 0; c < wishes.size(); ++c)
+      std::vector<Refinement> refinements(space->mesh.n_owned);
+      for (unsigned c = 0; c < refinements.size(); ++c)
       {
         Random random(stable_hash(concat(seed, round, space->mesh.cells[c].address)));
         if (random() % (kind.anisotropic ? 2 : 5) == 0)
-          wishes[c].cut =
+          refinements[c].cut =
             kind.anisotropic ? 1 + random() % 3 : reference_cell(coarse.shape).full_cut();
-        for (std::uint8_t &degree : wishes[c].degrees)
+        for (std::uint8_t &degree : refinements[c].degrees)
           degree = 1 + random() % kind.max_degree;
       }
-      space->refine(wishes, Smoothing::none);
+      space->refine(refinements, Smoothing::none);
     }
     return space;
   }

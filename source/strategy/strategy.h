@@ -21,29 +21,30 @@ namespace hpmin::internal
 
   /// Energies that differ by less than this are equal. Otherwise round-off would choose between
   /// mirror images, and differently on different numbers of ranks.
-  inline double tie_margin(const Assessment &assessment)
+  inline double tie_margin(const LocalEstimate &estimate)
   {
-    return 1e-7 * assessment.error + 0.1 * std::sqrt(assessment.error * assessment.noise);
+    return 1e-7 * estimate.error + 0.1 * std::sqrt(estimate.error * estimate.noise);
   }
 
-  /// Whether the error is mostly in data that no candidate can see. Splitting brings it into view.
-  inline bool is_blind(const Assessment &assessment)
+  /// Whether the error is mostly data oscillation, which no candidate can see. Splitting resolves
+  /// it.
+  inline bool oscillation_dominates(const LocalEstimate &estimate)
   {
-    return assessment.unresolved > 4 * assessment.error + assessment.noise;
+    return estimate.unresolved > 4 * estimate.error + estimate.noise;
   }
 
   /// A strategy: it lets the refinements of one owned cell compete. Threads call it at once.
-  using Judge = Verdict (*)(const PatchContext &context, const Rules &rules, const LocalMesh &mesh,
+  using ComputeIndicator = Indicator (*)(const PatchContext &context, const Rules &rules,
+                                         const LocalMesh &mesh, unsigned cell, unsigned cycle);
+
+  Indicator paper_indicator(const PatchContext &context, const Rules &rules, const LocalMesh &mesh,
                             unsigned cell, unsigned cycle);
 
-  Verdict judge_as_in_paper(const PatchContext &context, const Rules &rules, const LocalMesh &mesh,
-                            unsigned cell, unsigned cycle);
-
-  Verdict judge_efficiently(const PatchContext &context, const Rules &rules, const LocalMesh &mesh,
-                            unsigned cell, unsigned cycle);
+  Indicator efficient_indicator(const PatchContext &context, const Rules &rules,
+                                const LocalMesh &mesh, unsigned cell, unsigned cycle);
 
   /// The paper's predicted reductions of the corrected energy, one for each candidate.
   std::vector<double> predicted_reductions(const PatchContext &context, const LocalMesh &mesh,
                                            unsigned cell, const std::vector<Refinement> &candidates,
-                                           Assessment &assessment);
+                                           LocalEstimate &estimate);
 } // namespace hpmin::internal
