@@ -17,7 +17,7 @@ if(NOT HPMIN_TESTS)
   return()
 endif()
 
-foreach(tutorial own_energy existing_program elasticity)
+foreach(tutorial own_energy existing_program own_constraint elasticity)
   add_executable(${tutorial} EXCLUDE_FROM_ALL tutorials/${tutorial}.cc)
   target_link_libraries(${tutorial} PRIVATE hpmin::hpmin)
 endforeach()

@@ -17,7 +17,8 @@ function(hpmin_test name label)
 endfunction()
 
 # The test programs take longer to compile than the library, so a plain build leaves them to ctest.
-add_custom_target(test_programs DEPENDS hpmin_program own_energy existing_program elasticity)
+add_custom_target(test_programs DEPENDS
+  hpmin_program own_energy existing_program own_constraint elasticity)
 hpmin_test(build_test_programs quick
   ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target test_programs)
 set_tests_properties(build_test_programs PROPERTIES FIXTURES_SETUP programs RUN_SERIAL ON)
@@ -28,6 +29,7 @@ function(hpmin_compiled_test name)
 endfunction()
 
 hpmin_compiled_test(tutorial.own_energy own_energy)
+hpmin_compiled_test(tutorial.own_constraint own_constraint)
 hpmin_compiled_test(tutorial.existing_program ${HPMIN_MPIEXEC} -n 2 $<TARGET_FILE:existing_program>)
 hpmin_compiled_test(tutorial.elasticity ${HPMIN_MPIEXEC} -n 2 $<TARGET_FILE:elasticity>
   ${PROJECT_SOURCE_DIR}/applications/tutorials/plate.msh)

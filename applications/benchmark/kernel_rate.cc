@@ -55,7 +55,7 @@ namespace
     space->start(degree);
     Functional functional(problem.model, space->mesh, {});
     SolverChoice solver;
-    solve_globally(space->mesh, functional, solver, std::nullopt, {});
+    GlobalSolve(space->mesh, functional, solver, std::nullopt, {}).condensed();
 
     const PatchContext context{functional, true};
     const auto contest = [&]

@@ -1,7 +1,7 @@
 #pragma once
 
 /** @file
- * The contest alone, for a program that has its own DoFHandler and solver.
+ * The contest alone, for a program that has its own DoFHandler, and its own solver or solve().
  *
  * It takes the place of an error estimator, a smoothness test, marking and solution transfer:
  * @snippet existing_program.cc loop
@@ -14,10 +14,10 @@
 #include <hpmin/exceptions.h>
 #include <hpmin/problem.h>
 #include <hpmin/settings.h>
+#include <hpmin/solve.h>
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/mapping.h>
-#include <deal.II/lac/affine_constraints.h>
 
 namespace hpmin
 {
@@ -56,7 +56,8 @@ namespace hpmin
   public:
     /**
      * The triangulation and the DoFHandler on it must outlive this object. Of the settings, the
-     * tolerance, the initial degree, the solver and the limits on cycles and DoFs are not used.
+     * tolerance, the initial degree, the solver, the assembly and the limits on cycles, DoFs and
+     * time are not used.
      */
     Contest(dealii::Triangulation<dim> &triangulation, dealii::DoFHandler<dim> &dof_handler,
             const dealii::Mapping<dim> &mapping, const Problem<dim> &problem,
@@ -83,15 +84,4 @@ namespace hpmin
     struct State;
     std::unique_ptr<State> state;
   };
-
-  /**
-   * Adds the constraints that make an hp space of FE_Q continuous, on the locally owned cells.
-   *
-   * Use it instead of DoFTools::make_hanging_node_constraints() in three dimensions. There that
-   * function of deal.II 9.4 leaves jumps across edges, and a function with jumps has no energy.
-   * Collective. The constraints are not closed.
-   */
-  template <int dim>
-  void make_continuity_constraints(const dealii::DoFHandler<dim> &dof_handler,
-                                   dealii::AffineConstraints<double> &constraints);
 } // namespace hpmin

@@ -24,6 +24,14 @@ namespace hpmin
     iterative  ///< Preconditioned conjugate gradients.
   };
 
+  /** The unknowns of the linear systems. Both kinds give the same solution. */
+  enum class Assembly
+  {
+    automatic, ///< Nodal for Strategy::paper, and otherwise condensed.
+    nodal,     ///< The DoFs of the DoFHandler, with AffineConstraints and deal.II's matrices.
+    condensed  ///< Only those of vertices, edges and faces, in a hierarchical basis. It is faster.
+  };
+
   /** Set the members by name: later versions may add some. */
   struct Settings
   {
@@ -65,6 +73,9 @@ namespace hpmin
 
     /** The loop ends with the cycle in which this much wall time has passed. */
     std::optional<double> max_seconds = std::nullopt;
+
+    /** The unknowns of the linear systems. */
+    Assembly assembly = Assembly::automatic;
   };
 
   /** The figures of one cycle. They are the same on all ranks. */

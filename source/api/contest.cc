@@ -1,13 +1,9 @@
 #include <hpmin/contest.h>
 
 #include "api/access.h"
-#include "base/text.h"
 #include "dealii/vectors.h"
 #include "dealii/versions.h"
-#include "driver/adaptive_loop.h"
-#include "space/nodal_constraints.h"
-
-#include <deal.II/fe/mapping_q.h>
+#include "strategy/contest.h"
 
 namespace hpmin
 {
@@ -22,6 +18,8 @@ namespace hpmin
       contest.reset();
       space = std::make_unique<DealiiSpace<dim>>(triangulation, dof_handler, *mapping,
                                                  model->n_components);
+      check_not_periodic(triangulation);
+      space->elements().check_consecutive();
       if (settings.anisotropic)
         space->check_anisotropy();
       space->read_solution(value);
@@ -96,20 +94,9 @@ namespace hpmin
     if (!dofs.has_active_dofs() || &dofs.get_triangulation() != &state->triangulation)
       throw InputError("the DoFHandler has no DoFs on the contest's triangulation. Call "
                        "distribute_dofs() first.");
-    const Communicator all(communicator_of(state->triangulation));
-    if (all.any(solution.size() != dofs.n_dofs() || !dofs.locally_owned_dofs().is_contiguous() ||
-                (dofs.locally_owned_dofs() & solution.locally_owned_elements()) !=
-                  dofs.locally_owned_dofs()))
-      throw InputError(
-        concat("the vector, of size ", solution.size(), ", does not hold the ", dofs.n_dofs(),
-               " DoFs of the DoFHandler in one contiguous range for each rank. Give it "
-               "the DoFHandler's layout, and do not renumber across ranks."));
-
-    DistributedVector ghosted = ghosted_vector(dofs, all);
-    for (const auto i : dofs.locally_owned_dofs())
-      ghosted[i] = solution[i];
-    ghosted.update_ghost_values();
-    state->read([&](const auto i) { return std::as_const(ghosted)[i]; });
+    const DistributedVector ghosted =
+      ghosted_copy(solution, dofs, Communicator(communicator_of(state->triangulation)));
+    state->read([&](const auto i) { return ghosted[i]; });
     return state->compete();
   }
 
@@ -124,31 +111,7 @@ namespace hpmin
     state->contest.reset();
     space.refine(refinements, smoothing(state->settings));
     ++state->n_refinements;
-    assign(solution, solution_vector(space), space.communicator);
-  }
-
-  template <int dim>
-  void make_continuity_constraints(const dealii::DoFHandler<dim> &dof_handler,
-                                   dealii::AffineConstraints<double> &constraints)
-  {
-    if (!dof_handler.has_active_dofs())
-      throw InputError("the DoFHandler has no DoFs. Call distribute_dofs() first.");
-
-    // The space only reads them.
-    DealiiSpace<dim> space(
-      const_cast<dealii::Triangulation<dim> &>(dof_handler.get_triangulation()),
-      const_cast<dealii::DoFHandler<dim> &>(dof_handler), dealii::MappingQ<dim>(1),
-      dof_handler.get_fe_collection().n_components());
-    space.read_solution([](auto) { return 0.; });
-    const auto dofs_at_nodes = [&](const unsigned cell) { return space.dofs_at_nodes(cell); };
-    for (const auto &[dof, terms] :
-         nodal_constraints(space.mesh, space.n_components, dofs_at_nodes, space.communicator))
-      if (!constraints.is_constrained(dof))
-      {
-        constraints.add_line(dof);
-        for (const auto &[master, weight] : terms)
-          constraints.add_entry(dof, master, weight);
-      }
+    assign(solution, solution_vector(space), Ghosts::take, space.communicator);
   }
 
 #define HPMIN_INSTANTIATE_FOR(dim, Vector)                                                         \
@@ -158,9 +121,7 @@ namespace hpmin
   template class Contest<dim>;                                                                     \
   HPMIN_INSTANTIATE_FOR(dim, dealii::Vector<double>);                                              \
   HPMIN_INSTANTIATE_FOR(dim, DistributedVector);                                                   \
-  HPMIN_INSTANTIATE_FOR(dim, dealii::TrilinosWrappers::MPI::Vector);                               \
-  template void make_continuity_constraints(const dealii::DoFHandler<dim> &,                       \
-                                            dealii::AffineConstraints<double> &)
+  HPMIN_INSTANTIATE_FOR(dim, dealii::TrilinosWrappers::MPI::Vector)
   HPMIN_INSTANTIATE(1);
   HPMIN_INSTANTIATE(2);
   HPMIN_INSTANTIATE(3);

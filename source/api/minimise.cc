@@ -79,6 +79,7 @@ namespace hpmin
                                                const unsigned n_components)
     {
       check_triangulation(triangulation);
+      check_not_periodic(triangulation);
       if (triangulation.all_reference_cells_are_hyper_cube())
         return std::make_unique<DealiiSpace<dim>>(triangulation, n_components);
       if constexpr (dim == 2)

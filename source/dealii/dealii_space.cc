@@ -31,9 +31,13 @@ namespace hpmin::internal
     if (triangulation.n_levels() == 0)
       throw InputError("the triangulation is empty. Create a mesh first.");
     if (dynamic_cast<const Distributed<dim> *>(&triangulation) && !is_p4est(triangulation))
-      throw InputError(
-        "a fully distributed triangulation cannot be refined. Use a serial, a shared "
-        "or a parallel::distributed one.");
+      throw InputError("a fully distributed triangulation is not supported. Use a serial, a shared "
+                       "or a parallel::distributed one.");
+  }
+
+  template <int dim>
+  void check_not_periodic(const dealii::Triangulation<dim> &triangulation)
+  {
     if (!triangulation.get_periodic_face_map().empty())
       throw InputError("periodic boundaries are not supported. Use Dirichlet or natural ones.");
   }
@@ -238,13 +242,12 @@ namespace hpmin::internal
   }
 
   template <int dim>
-  std::vector<typename DealiiSpace<dim>::DofIndex>
-  DealiiSpace<dim>::dof_indices(const unsigned c) const
+  CellDofs DealiiSpace<dim>::cell_dofs(const unsigned c) const
   {
     const auto cell = dof_cell(c);
     std::vector<DofIndex> indices(cell->get_fe().n_dofs_per_cell());
     cell->get_dof_indices(indices);
-    return indices;
+    return element_table.cell_dofs(cell->active_fe_index(), indices);
   }
 
   template <int dim>
@@ -256,10 +259,11 @@ namespace hpmin::internal
       {
         for (unsigned c = 0; c < mesh.n_owned; ++c)
         {
+          const CellDofs cell = cell_dofs(c);
           Doubles values;
-          for (const DofIndex i : dof_indices(c))
+          for (const DofIndex i : cell.indices)
             values.push_back(value(i));
-          mesh.cells[c].solution = element_table.from_dofs(values, dof_cell(c)->active_fe_index());
+          mesh.cells[c].solution = cell.function(values);
         }
       });
     update_ghosts();
@@ -271,24 +275,27 @@ namespace hpmin::internal
   {
     for (unsigned c = 0; c < mesh.n_owned; ++c)
     {
-      const Doubles values =
-        element_table.to_dofs(mesh.cells[c].solution, dof_cell(c)->active_fe_index());
-      const std::vector<DofIndex> indices = dof_indices(c);
-      for (unsigned i = 0; i < indices.size(); ++i)
-        set(indices[i], values[i]);
+      const CellDofs cell = cell_dofs(c);
+      const Doubles values = cell.values(mesh.cells[c].solution);
+      for (unsigned i = 0; i < values.size(); ++i)
+        set(cell.indices[i], values[i]);
     }
   }
 
   template <int dim>
-  std::vector<std::uint64_t> DealiiSpace<dim>::dofs_at_nodes(const unsigned cell) const
+  DofMap DealiiSpace<dim>::dof_map() const
   {
-    const std::vector<DofIndex> indices = dof_indices(cell);
-    std::vector<std::uint64_t> result(indices.size());
-    for (unsigned i = 0; i < indices.size(); ++i)
-      result[element_table.node_places(dof_cell(cell)->active_fe_index())[i]] = indices[i];
-    return result;
+    const dealii::IndexSet &owned = dofs->locally_owned_dofs();
+    DofMap map{dofs->n_dofs(), owned.is_empty() ? 0 : *owned.begin(), owned.n_elements(), {}};
+    map.cells.reserve(mesh.n_owned);
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      map.cells.push_back(cell_dofs(c));
+    return map;
   }
 
+  template void check_not_periodic(const dealii::Triangulation<1> &);
+  template void check_not_periodic(const dealii::Triangulation<2> &);
+  template void check_not_periodic(const dealii::Triangulation<3> &);
   template void check_triangulation(const dealii::Triangulation<1> &);
   template void check_triangulation(const dealii::Triangulation<2> &);
   template void check_triangulation(const dealii::Triangulation<3> &);

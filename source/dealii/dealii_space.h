@@ -8,6 +8,11 @@
 
 namespace hpmin::internal
 {
+  /// Throws an InputError if the triangulation has periodic faces, which refinement would not
+  /// match.
+  template <int dim>
+  void check_not_periodic(const dealii::Triangulation<dim> &triangulation);
+
   /// Throws an InputError if the triangulation is of a kind that cannot be handled.
   template <int dim>
   void check_triangulation(const dealii::Triangulation<dim> &triangulation);
@@ -37,8 +42,7 @@ namespace hpmin::internal
     /// Calls set(index, value) for the DoFs of the owned cells.
     void write_solution(const std::function<void(DofIndex, double)> &set) const;
 
-    /// See DofsAtNodes.
-    std::vector<std::uint64_t> dofs_at_nodes(unsigned cell) const;
+    DofMap dof_map() const override;
 
     unsigned active_cell_index(const unsigned cell) const
     {
@@ -67,7 +71,7 @@ namespace hpmin::internal
 
   private:
     typename dealii::DoFHandler<dim>::cell_iterator dof_cell(unsigned cell) const;
-    std::vector<DofIndex> dof_indices(unsigned cell) const;
+    CellDofs cell_dofs(unsigned cell) const;
     void number_vertices();
 
     Elements<dim> element_table;

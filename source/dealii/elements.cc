@@ -62,7 +62,12 @@ namespace hpmin::internal
                       " components, and the density has ", n_components, '.'));
       add(element, 0);
     }
-    if (max_degree() - min_degree() + 1 != collection.size())
+  }
+
+  template <int dim>
+  void Elements<dim>::check_consecutive() const
+  {
+    if (max_degree() - min_degree() + 1 != elements.size())
       refuse("the collection skips or repeats a degree.");
   }
 
@@ -115,23 +120,18 @@ namespace hpmin::internal
   }
 
   template <int dim>
-  Doubles Elements<dim>::to_dofs(const Polynomial &u, const unsigned index) const
+  CellDofs
+  Elements<dim>::cell_dofs(const unsigned index,
+                           const std::vector<dealii::types::global_dof_index> &indices) const
   {
-    const Doubles ours =
-      shape == Shape::triangle ? u.coefficients : u.at(nodes(shape, u.degree), false);
-    Doubles values(ours.size());
-    for (unsigned i = 0; i < values.size(); ++i)
-      values[i] = signs[index][i] * ours[places[index][i]];
-    return values;
-  }
-
-  template <int dim>
-  Polynomial Elements<dim>::from_dofs(const Doubles &values, const unsigned index) const
-  {
-    Polynomial u(shape, elements[index].degree, n_components);
-    for (unsigned i = 0; i < values.size(); ++i)
-      u.coefficients[places[index][i]] = signs[index][i] * values[i];
-    return shape == Shape::triangle ? u : interpolate(shape, u.degree, u.coefficients);
+    CellDofs cell{shape, elements[index].degree, n_components,
+                  std::vector<std::uint64_t>(indices.size()),
+                  Doubles(shape == Shape::triangle ? indices.size() : 0)};
+    for (unsigned i = 0; i < indices.size(); ++i)
+      cell.indices[places[index][i]] = indices[i];
+    for (unsigned i = 0; i < cell.signs.size(); ++i)
+      cell.signs[places[index][i]] = signs[index][i];
+    return cell;
   }
 
   template class Elements<1>;

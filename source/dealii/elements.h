@@ -1,6 +1,7 @@
 #pragma once
 
 #include "space/cell.h"
+#include "space/dof_map.h"
 
 #include <deal.II/hp/fe_collection.h>
 
@@ -14,8 +15,11 @@ namespace hpmin::internal
     /// Our own: FE_Q or TriangleElement from degree 1 on. The collection grows as needed.
     Elements(Shape shape, unsigned n_components);
 
-    /// A user's. Throws an InputError unless it holds FE_Q elements of consecutive degrees.
+    /// A user's. Throws an InputError unless it holds FE_Q elements.
     Elements(const dealii::hp::FECollection<dim> &collection, unsigned n_components);
+
+    /// Throws an InputError unless the degrees are consecutive, as refinement needs them.
+    void check_consecutive() const;
 
     /// Makes sure that there are elements up to a degree.
     void provide(unsigned degree);
@@ -27,12 +31,9 @@ namespace hpmin::internal
     /// The active FE index of a cell.
     unsigned index(const Cell &cell) const;
 
-    /// The values of the DoFs of an element.
-    Doubles to_dofs(const Polynomial &u, unsigned index) const;
-    Polynomial from_dofs(const Doubles &values, unsigned index) const;
-
-    /// For each DoF of an FE_Q element, its place in the result of Polynomial::at(nodes(...)).
-    const std::vector<unsigned> &node_places(const unsigned index) const { return places[index]; }
+    /// The DoFs of a cell with that FE index, from their indices in deal.II's order.
+    CellDofs cell_dofs(unsigned index,
+                       const std::vector<dealii::types::global_dof_index> &indices) const;
 
     const Shape shape;
     const unsigned n_components;
@@ -43,7 +44,7 @@ namespace hpmin::internal
     dealii::hp::FECollection<dim> elements;
     std::map<unsigned, unsigned> index_of_degree;
 
-    /// By element and DoF. On triangles they are places among the coefficients, with signs.
+    /// By element and DoF: its place in a CellDofs, and its sign there.
     std::vector<std::vector<unsigned>> places;
     std::vector<Doubles> signs;
   };

@@ -10,8 +10,11 @@ namespace hpmin::internal
   {
     if (communicator.size() == 1)
       return DistributedVector(dofs.n_dofs());
-    return {dofs.locally_owned_dofs(), dealii::DoFTools::extract_locally_relevant_dofs(dofs),
-            communicator.get()};
+    const dealii::IndexSet &owned = dofs.locally_owned_dofs();
+    if (communicator.any(!owned.is_contiguous()))
+      throw InputError(
+        "the DoFs of a rank must be one contiguous range. Do not renumber them across ranks.");
+    return {owned, dealii::DoFTools::extract_locally_relevant_dofs(dofs), communicator.get()};
   }
 
   template <int dim>
@@ -28,7 +31,7 @@ namespace hpmin::internal
     return vector;
   }
 
-  void assign(dealii::Vector<double> &to, const DistributedVector &from,
+  void assign(dealii::Vector<double> &to, const DistributedVector &from, Ghosts /*ghosts*/,
               const Communicator &communicator)
   {
     to.reinit(from.size());
@@ -39,25 +42,26 @@ namespace hpmin::internal
                     MPI_DOUBLE, MPI_SUM, communicator.get());
   }
 
-  void assign(DistributedVector &to, const DistributedVector &from,
+  void assign(DistributedVector &to, const DistributedVector &from, const Ghosts ghosts,
               const Communicator & /*communicator*/)
   {
     const bool had_ghost_values = to.has_ghost_elements();
-    to.reinit(from);
+    if (ghosts == Ghosts::take)
+      to.reinit(from);
     to.copy_locally_owned_data_from(from);
     if (had_ghost_values)
       to.update_ghost_values();
   }
 
   void assign(dealii::TrilinosWrappers::MPI::Vector &to, const DistributedVector &from,
-              const Communicator &communicator)
+              const Ghosts ghosts, const Communicator &communicator)
   {
     const dealii::IndexSet owned = from.locally_owned_elements();
     dealii::TrilinosWrappers::MPI::Vector values(owned, communicator.get());
     std::copy(from.begin(), from.end(), values.begin());
-    if (to.has_ghost_elements())
+    if (ghosts == Ghosts::take && to.has_ghost_elements())
       to.reinit(owned, from.get_partitioner()->ghost_indices(), communicator.get());
-    else
+    else if (ghosts == Ghosts::take)
       to.reinit(owned, communicator.get());
     to = values;
   }

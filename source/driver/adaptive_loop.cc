@@ -1,7 +1,5 @@
 #include "driver/adaptive_loop.h"
 
-#include "space/data.h"
-
 #include <algorithm>
 
 namespace hpmin::internal
@@ -11,16 +9,11 @@ namespace hpmin::internal
     constexpr unsigned default_max_cycles = 500;
     constexpr std::uint64_t default_max_dofs_per_rank = 2000000;
 
-    void interpolate_guess(const Model &model, Cell &cell)
+    /// The paper's loop runs on deal.II's structures, and the efficient one on the faster.
+    bool is_nodal(const Settings &settings)
     {
-      for (unsigned c = 0; c < model.n_components; ++c)
-        if (model.initial_guess[c])
-        {
-          const Polynomial guess =
-            interpolate_data(model.initial_guess[c], "initial guess", cell.geometry, cell.degree());
-          for (unsigned m = 0; m < guess.coefficients.size(); ++m)
-            cell.solution(m, c) = guess(m, 0);
-        }
+      return settings.assembly == Assembly::automatic ? settings.strategy == Strategy::paper
+                                                      : settings.assembly == Assembly::nodal;
     }
   } // namespace
 
@@ -37,8 +30,7 @@ namespace hpmin::internal
     functional.emplace(model, space.mesh, space.communicator);
     contest.emplace(*functional, Rules{settings, 1, max_degree(settings, model.dim)},
                     space.communicator);
-    space.communicator.for_each(space.mesh.n_owned, [&](const std::size_t c)
-                                { interpolate_guess(model, space.mesh.cells[c]); });
+    interpolate_guess(space.mesh, model, space.communicator);
   }
 
   StopReason AdaptiveLoop::run(const Observer &observer)
@@ -65,8 +57,9 @@ namespace hpmin::internal
     const Communicator &all = space.communicator;
     {
       const Stopwatch stopwatch(seconds.solve);
+      GlobalSolve global(space.mesh, *functional, solver_choice, last_error, all);
       const SolveReport report =
-        solve_globally(space.mesh, *functional, solver_choice, last_error, all);
+        is_nodal(settings) ? global.nodal(space.dof_map()) : global.condensed();
       size = report.size;
       cycle.n_dofs = report.n_dofs;
       cycle.newton_steps = report.newton_steps;

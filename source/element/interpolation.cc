@@ -1,4 +1,4 @@
-// interpolate(), declared in polynomial.h.
+// interpolate() and its transpose, declared in polynomial.h.
 
 #include "base/memo.h"
 #include "element/polynomial.h"
@@ -38,12 +38,16 @@ namespace hpmin::internal
       return matrix;
     }
 
+    const LineMatrix &line_interpolation(const unsigned degree)
+    {
+      static const std::array<Lazy<LineMatrix>, max_basis_degree + 1> matrices;
+      return matrices[degree].get([&] { return make_line_interpolation(degree); });
+    }
+
     void interpolate_on_hypercube(const double *values, const unsigned component,
                                   Polynomial &result)
     {
-      static const std::array<Lazy<LineMatrix>, max_basis_degree + 1> matrices;
-      const LineMatrix &line =
-        matrices[result.degree].get([&] { return make_line_interpolation(result.degree); });
+      const LineMatrix &line = line_interpolation(result.degree);
       const unsigned dim = dimension(result.shape);
       const std::size_t m = result.degree + 1, n = power(m, dim);
       const std::vector<Mode> &modes = basis(result.shape).modes;
@@ -114,6 +118,25 @@ namespace hpmin::internal
         interpolate_on_triangle(&values[c * n_nodes], c, result);
       else
         interpolate_on_hypercube(&values[c * n_nodes], c, result);
+    return result;
+  }
+
+  Doubles nodal_moments(const Polynomial &moments)
+  {
+    const LineMatrix &line = line_interpolation(moments.degree);
+    const unsigned dim = dimension(moments.shape);
+    const std::size_t m = moments.degree + 1, n = power(m, dim);
+    const std::vector<Mode> &modes = basis(moments.shape).modes;
+    Doubles result;
+    for (unsigned c = 0; c < moments.n_components; ++c)
+    {
+      double *in = scratch(2 * n), *out = in + n;
+      for (std::size_t i = 0; i < n; ++i)
+        in[tensor_index(modes[i], m)] = moments(i, c);
+      for (unsigned d = 0; d < dim; ++d, std::swap(in, out))
+        line.apply_transposed(m, m, power(m, d), power(m, dim - 1 - d), in, out);
+      result.insert(result.end(), in, in + n);
+    }
     return result;
   }
 } // namespace hpmin::internal

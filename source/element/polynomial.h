@@ -66,6 +66,9 @@ namespace hpmin::internal
     Doubles coefficients; ///< [mode][component]
   };
 
+  /// A function on a mesh or a patch, cell by cell.
+  using Function = std::vector<Polynomial>;
+
   /// The points at which interpolate() needs values.
   inline Rule nodes(const Shape shape, const unsigned degree)
   {
@@ -75,6 +78,10 @@ namespace hpmin::internal
   /// Reproduces polynomials of the degree. The result on an entity depends only on the values on
   /// it. `values` holds one field for each component.
   Polynomial interpolate(Shape shape, unsigned degree, const Doubles &values);
+
+  /// The transpose of interpolate() on a hypercube. It turns moments against the modes into moments
+  /// against the Lagrange polynomials of the nodes.
+  Doubles nodal_moments(const Polynomial &moments);
 
   /// The restrictions to the segment from `from` to `to` of the interval's modes, one a column.
   /// Both ends are multiples of 1/4, and they may coincide.

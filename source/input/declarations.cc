@@ -119,7 +119,14 @@ namespace hpmin::internal
        "Linear solver",
        "auto",
        "With auto it is the faster of the two, and the other if that one fails.",
-       {"auto", "direct", "iterative"}}};
+       {"auto", "direct", "iterative"}},
+      {"Solver",
+       "Assembly",
+       "auto",
+       "With nodal the unknowns are the DoFs of deal.II's DoFHandler. With condensed they are only "
+       "those of vertices, edges and faces, which is faster. With auto it is nodal for the "
+       "strategy paper.",
+       {"auto", "nodal", "condensed"}}};
     return all;
   }
 

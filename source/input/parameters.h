@@ -57,7 +57,8 @@ namespace hpmin::internal
     max_dofs,
     max_seconds,
     initial_guess,
-    linear_solver
+    linear_solver,
+    assembly
   };
 
   const std::vector<Declaration> &declarations();

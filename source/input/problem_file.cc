@@ -171,6 +171,7 @@ namespace hpmin::internal
       settings.strategy = Strategy(parameters.choice(Key::strategy));
       settings.safeguards = parameters.choice(Key::safeguards) == 1;
       settings.linear_solver = LinearSolver(parameters.choice(Key::linear_solver));
+      settings.assembly = Assembly(parameters.choice(Key::assembly));
       settings.samples = numbers.whole(parameters[Key::samples], 0, 1e9);
       settings.seed = numbers.whole(parameters[Key::seed], 0, 4294967295.);
       settings.max_cycles = numbers.limit(Key::max_cycles, 0, 1e9);
@@ -191,9 +192,9 @@ namespace hpmin::internal
     {
       for (unsigned k = 0; k < declarations().size(); ++k)
       {
-        constexpr std::array changeable = {Key::file,         Key::tolerance, Key::max_degree,
-                                           Key::max_cycles,   Key::max_dofs,  Key::max_seconds,
-                                           Key::linear_solver};
+        constexpr std::array changeable = {Key::file,          Key::tolerance, Key::max_degree,
+                                           Key::max_cycles,    Key::max_dofs,  Key::max_seconds,
+                                           Key::linear_solver, Key::assembly};
         if (std::count(changeable.begin(), changeable.end(), Key(k)) > 0)
           continue;
         const Declaration &declaration = declarations()[k];

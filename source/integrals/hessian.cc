@@ -186,6 +186,17 @@ namespace hpmin::internal
       }
   }
 
+  Doubles Hessian::full_matrix(const unsigned degree) const
+  {
+    assemble(degree);
+    const std::size_t n = std::size_t(n_modes(rule.shape, degree)) * n_components;
+    Doubles full(n * n);
+    for (std::size_t i = 0; i < n; ++i)
+      for (std::size_t j = i; j < n; ++j)
+        full[i * n + j] = full[j * n + i] = matrix[i * matrix_size + j];
+    return full;
+  }
+
   std::shared_ptr<const Cholesky> Hessian::factor(const unsigned degree, const bool condense) const
   {
     const auto make = [&]

@@ -23,6 +23,9 @@ namespace hpmin::internal
     /// The energy of a change of u, or of the forces on the cell, by a few units of round-off.
     double noise(const Polynomial &u, const Polynomial &forces = {}) const;
 
+    /// The matrix of the modes up to a degree, row by row, in the order of their coefficients.
+    Doubles full_matrix(unsigned degree) const;
+
     /// The matrix of the modes up to a degree, with the interior ones first and eliminated. Its
     /// Schur complement is that of the skeleton modes. Components are interleaved.
     std::shared_ptr<const Cholesky> condensed(unsigned degree) const;

@@ -1,7 +1,7 @@
 #include "base/machine.h"
 #include "base/text.h"
-#include "linear/distributed_system.h"
-#include "linear/linear_solvers.h"
+#include "linear/epetra.h"
+#include "linear/sparse_solver.h"
 
 #include <Amesos.h>
 #include <Amesos_ConfigDefs.h>
@@ -17,23 +17,19 @@ namespace hpmin::internal
   namespace
   {
     /// What the two solvers share. Amesos returns 0 for success.
-    class AmesosSolver : public SkeletonSolver
+    class AmesosSolver : public SparseSolver
     {
     public:
-      AmesosSolver(const Skeleton &skeleton, const unsigned n_components,
-                   const Communicator &communicator)
-        : communicator(communicator), system(skeleton, n_components, communicator)
-      {
-      }
+      explicit AmesosSolver(const Communicator &communicator) : communicator(communicator) {}
 
-      bool factor(const CellFactors &cells, const double shift) final
+      bool factor(const LinearSystem &system) final
       {
         solver.reset();
-        if (system.owned.NumGlobalElements() == 0)
-          return true;
-        if (!system.assemble(cells, shift))
+        matrix.reset();
+        matrix = system.distributed_matrix();
+        if (!has_positive_diagonal(*matrix, communicator))
           return false;
-        problem.SetOperator(system.matrix.get());
+        problem.SetOperator(const_cast<Epetra_CrsMatrix *>(matrix.get())); // it is only read
         problem.SetRHS(nullptr); // the vectors of the last solve are gone
         problem.SetLHS(nullptr);
         communicator.report("factorising");
@@ -42,15 +38,12 @@ namespace hpmin::internal
 
       std::optional<unsigned> solve(Doubles &vector, double /*negligible*/) final
       {
-        if (!solver)
-          return 0;
-        const Doubles right = system.to_owned(vector), solution(right.size());
-        Epetra_Vector b = view(system.owned, right), x = view(system.owned, solution);
+        const Doubles right = vector;
+        Epetra_Vector b = view(matrix->RowMap(), right), x = view(matrix->RowMap(), vector);
         problem.SetRHS(&b);
         problem.SetLHS(&x);
         if (const int error = call(&Amesos_BaseSolver::Solve); error != 0)
           fail(error);
-        system.to_local(solution, vector);
         return 0;
       }
 
@@ -72,7 +65,7 @@ namespace hpmin::internal
       }
 
       Communicator communicator;
-      DistributedSystem system;
+      std::shared_ptr<const Epetra_CrsMatrix> matrix;
       Epetra_LinearProblem problem;
       std::unique_ptr<Amesos_BaseSolver> solver;
     };
@@ -152,14 +145,12 @@ namespace hpmin::internal
 #endif
   } // namespace
 
-  std::unique_ptr<SkeletonSolver> make_amesos_solver(const Skeleton &skeleton,
-                                                     const unsigned n_components,
-                                                     const Communicator &communicator)
+  std::unique_ptr<SparseSolver> make_amesos_solver(const Communicator &communicator)
   {
 #ifdef HAVE_AMESOS_MUMPS
     if (is_mpi_running())
-      return std::make_unique<MumpsSolver>(skeleton, n_components, communicator);
+      return std::make_unique<MumpsSolver>(communicator);
 #endif
-    return std::make_unique<KluSolver>(skeleton, n_components, communicator);
+    return std::make_unique<KluSolver>(communicator);
   }
 } // namespace hpmin::internal

@@ -1,10 +1,9 @@
-#include "linear/linear_solvers.h"
+#include "linear/sparse_solver.h"
 
 #ifdef HPMIN_WITH_CHOLMOD
 #include "base/machine.h"
 #include "base/serial_libraries.h"
 #include "base/text.h"
-#include "linear/sparse_matrix.h"
 
 #include <cholmod.h>
 
@@ -105,23 +104,18 @@ namespace hpmin::internal
       cholmod_factor *cholesky = nullptr;
     };
 
-    class CholmodSolver final : public SkeletonSolver
+    class CholmodSolver final : public SparseSolver
     {
     public:
-      CholmodSolver(const Skeleton &skeleton, const Communicator &communicator)
-        : skeleton(skeleton), communicator(communicator)
-      {
-      }
+      explicit CholmodSolver(const Communicator &communicator) : communicator(communicator) {}
 
-      bool factor(const CellFactors &cells, const double shift) override
+      bool factor(const LinearSystem &system) override
       {
-        if (skeleton.n_unknowns() == 0)
-          return true;
         communicator.report("factorising");
         communicator.together(
           [&]
           {
-            const auto matrix = std::make_shared<SparseMatrix>(skeleton, cells, shift, true);
+            const auto matrix = std::make_shared<SparseMatrix>(system.upper_triangle());
             const auto run = [&](const auto step, const bool may_take_seconds)
             {
               const auto work = [step, matrix, shared = factorisation]
@@ -136,13 +130,11 @@ namespace hpmin::internal
 
       std::optional<unsigned> solve(Doubles &vector, double /*negligible*/) override
       {
-        if (!vector.empty())
-          factorisation->solve(vector);
+        factorisation->solve(vector);
         return 0;
       }
 
     private:
-      const Skeleton &skeleton;
       Communicator communicator;
       std::shared_ptr<Factorisation> factorisation = std::make_shared<Factorisation>();
     };
@@ -152,12 +144,11 @@ namespace hpmin::internal
 
 namespace hpmin::internal
 {
-  std::unique_ptr<SkeletonSolver>
-  make_cholmod_solver([[maybe_unused]] const Skeleton &skeleton,
-                      [[maybe_unused]] const Communicator &communicator)
+  std::unique_ptr<SparseSolver>
+  make_cholmod_solver([[maybe_unused]] const Communicator &communicator)
   {
 #ifdef HPMIN_WITH_CHOLMOD
-    return std::make_unique<CholmodSolver>(skeleton, communicator);
+    return std::make_unique<CholmodSolver>(communicator);
 #else
     return nullptr;
 #endif

@@ -1,5 +1,5 @@
 #include "base/text.h"
-#include "linear/linear_solvers.h"
+#include "linear/sparse_solver.h"
 #include "linear/two_level_preconditioner.h"
 
 #include <cmath>
@@ -9,37 +9,26 @@ namespace hpmin::internal
 {
   namespace
   {
-    class IterativeSolver final : public SkeletonSolver
+    class IterativeSolver final : public SparseSolver
     {
     public:
-      IterativeSolver(const Skeleton &skeleton, const unsigned n_components,
-                      const Communicator &communicator)
-        : system(skeleton, n_components, communicator), n_components(n_components),
-          communicator(communicator)
-      {
-      }
+      explicit IterativeSolver(const Communicator &communicator) : communicator(communicator) {}
 
-      bool factor(const CellFactors &cells, const double shift) override
+      bool factor(const LinearSystem &system) override
       {
         preconditioner.reset();
-        if (system.owned.NumGlobalElements() == 0)
-          return true;
-        if (system.assemble(cells, shift))
-        {
-          communicator.report("building the preconditioner");
-          preconditioner.emplace(system, n_components);
-        }
-        return preconditioner.has_value();
+        matrix.reset();
+        matrix = system.distributed_matrix();
+        if (!has_positive_diagonal(*matrix, communicator))
+          return false;
+        communicator.report("building the preconditioner");
+        preconditioner.emplace(*matrix, system.subspaces(), communicator);
+        return true;
       }
 
       std::optional<unsigned> solve(Doubles &vector, const double negligible) override
       {
-        if (!preconditioner)
-          return 0;
-        Doubles solution;
-        const auto n_steps = conjugate_gradients(system.to_owned(vector), solution, negligible);
-        system.to_local(solution, vector);
-        return n_steps;
+        return conjugate_gradients(vector, vector, negligible);
       }
 
     private:
@@ -53,10 +42,9 @@ namespace hpmin::internal
       {
         const std::size_t n = residual.size();
         x.assign(n, 0);
-        Doubles preconditioned(n), product(n), diagonal(n);
-        Epetra_Vector product_view = view(system.owned, product),
-                      diagonal_view = view(system.owned, diagonal);
-        system.matrix->ExtractDiagonalCopy(diagonal_view);
+        const Doubles diagonal = diagonal_of(*matrix);
+        Doubles preconditioned(n), product(n);
+        Epetra_Vector product_view = view(matrix->RowMap(), product);
         preconditioner->apply(residual, preconditioned);
         Doubles direction = preconditioned;
 
@@ -68,7 +56,7 @@ namespace hpmin::internal
         {
           communicator.report("conjugate gradients, step", step);
           communicator.poll();
-          system.matrix->Multiply(false, view(system.owned, direction), product_view);
+          matrix->Multiply(false, view(matrix->RowMap(), direction), product_view);
           const double curvature = communicator.sum(dot(direction, product));
 
           // A direction in which the curvature is only the round-off of the diagonal's is flat.
@@ -95,17 +83,14 @@ namespace hpmin::internal
                                    std::sqrt(square / first_square), " of the residual"));
       }
 
-      DistributedSystem system;
-      unsigned n_components;
       Communicator communicator;
+      std::shared_ptr<const Epetra_CrsMatrix> matrix;
       std::optional<TwoLevelPreconditioner> preconditioner;
     };
   } // namespace
 
-  std::unique_ptr<SkeletonSolver> make_iterative_solver(const Skeleton &skeleton,
-                                                        const unsigned n_components,
-                                                        const Communicator &communicator)
+  std::unique_ptr<SparseSolver> make_iterative_solver(const Communicator &communicator)
   {
-    return std::make_unique<IterativeSolver>(skeleton, n_components, communicator);
+    return std::make_unique<IterativeSolver>(communicator);
   }
 } // namespace hpmin::internal

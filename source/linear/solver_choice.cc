@@ -1,7 +1,6 @@
 #include "linear/solver_choice.h"
 
 #include "base/text.h"
-#include "linear/linear_solvers.h"
 
 namespace hpmin::internal
 {
@@ -17,17 +16,18 @@ namespace hpmin::internal
       return kind == LinearSolver::direct ? "direct" : "iterative";
     }
 
-    /// About the number of DoFs from which the iterative solver is the faster.
-    std::uint64_t break_even(const unsigned dim, const bool alone)
+    /// About the number of DoFs from which the iterative solver is the faster. Only that of the
+    /// condensed system needs so few steps that it soon beats MUMPS.
+    std::uint64_t break_even(const Assembly assembly, const unsigned dim, const bool alone)
     {
-      if (dim == 3)
-        return alone ? 150000 : 25000;
-      return alone ? 700000 : 10000;
+      if (alone || assembly == Assembly::nodal)
+        return dim == 3 ? 150000 : 700000;
+      return dim == 3 ? 25000 : 10000;
     }
   } // namespace
 
   /// Catches the failures of a solver, and goes on with the other if it may.
-  class SolverChoice::GuardedSolver final : public SkeletonSolver
+  class SolverChoice::GuardedSolver final : public SparseSolver
   {
   public:
     GuardedSolver(SolverChoice &choice, const LinearSolver kind, Factory factory)
@@ -35,18 +35,17 @@ namespace hpmin::internal
     {
     }
 
-    bool factor(const CellFactors &new_cells, const double new_shift) override
+    bool factor(const LinearSystem &new_system) override
     {
-      cells = &new_cells;
-      shift = new_shift;
+      system = &new_system;
       try
       {
-        return solver->factor(*cells, shift);
+        return solver->factor(*system);
       }
       catch (const SolverFailure &error)
       {
         replace_solver(error.what());
-        return factor(new_cells, new_shift);
+        return factor(*system);
       }
     }
 
@@ -61,7 +60,7 @@ namespace hpmin::internal
       {
         replace_solver(error.what());
         vector = right_hand_side;
-        return factor(*cells, shift) ? solve(vector, negligible) : std::nullopt;
+        return factor(*system) ? solve(vector, negligible) : std::nullopt;
       }
     }
 
@@ -84,35 +83,32 @@ namespace hpmin::internal
     SolverChoice &choice;
     LinearSolver kind;
     Factory factory;
-    std::unique_ptr<SkeletonSolver> solver;
+    std::unique_ptr<SparseSolver> solver;
     std::string first_cause;
-
-    // The arguments of the last factor().
-    const CellFactors *cells = nullptr;
-    double shift = 0;
+    const LinearSystem *system = nullptr; ///< of the last factor()
   };
 
-  std::unique_ptr<SkeletonSolver> SolverChoice::make(const LinearSolver first, Factory factory)
+  std::unique_ptr<SparseSolver> SolverChoice::make(const LinearSolver first, Factory factory)
   {
     return std::make_unique<GuardedSolver>(
       *this, requested == LinearSolver::automatic ? survivor.value_or(first) : requested,
       std::move(factory));
   }
 
-  std::unique_ptr<SkeletonSolver> SolverChoice::make(const Skeleton &skeleton, const Model &model,
-                                                     const Communicator &communicator)
+  std::unique_ptr<SparseSolver> SolverChoice::make(const Assembly assembly, const unsigned dim,
+                                                   const std::uint64_t n_dofs,
+                                                   const Communicator &communicator)
   {
     const bool alone = communicator.size() == 1;
     const bool iterates =
-      model.dim > 1 && !has_stretched_cells && skeleton.dimension() > break_even(model.dim, alone);
+      dim > 1 && !has_stretched_cells && n_dofs > break_even(assembly, dim, alone);
     return make(iterates ? LinearSolver::iterative : LinearSolver::direct,
-                [&skeleton, n = model.n_components, communicator, alone](const LinearSolver kind)
+                [communicator, alone](const LinearSolver kind)
                 {
                   if (kind == LinearSolver::iterative)
-                    return make_iterative_solver(skeleton, n, communicator);
-                  auto cholmod = alone ? make_cholmod_solver(skeleton, communicator) : nullptr;
-                  return cholmod ? std::move(cholmod)
-                                 : make_amesos_solver(skeleton, n, communicator);
+                    return make_iterative_solver(communicator);
+                  auto cholmod = alone ? make_cholmod_solver(communicator) : nullptr;
+                  return cholmod ? std::move(cholmod) : make_amesos_solver(communicator);
                 });
   }
 } // namespace hpmin::internal

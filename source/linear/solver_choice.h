@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linear/skeleton_solver.h"
+#include "linear/sparse_solver.h"
 
 #include <hpmin/settings.h>
 
@@ -20,13 +20,14 @@ namespace hpmin::internal
     {
     }
 
-    /// Collective. This object must outlive the solver, whose errors name their cause and a cure.
-    std::unique_ptr<SkeletonSolver> make(const Skeleton &skeleton, const Model &model,
-                                         const Communicator &communicator);
+    /// For a space with `n_dofs`. This object must outlive the solver, whose errors name their
+    /// cause and a cure.
+    std::unique_ptr<SparseSolver> make(Assembly assembly, unsigned dim, std::uint64_t n_dofs,
+                                       const Communicator &communicator);
 
     /// The same with another source of the direct and the iterative solver.
-    using Factory = std::function<std::unique_ptr<SkeletonSolver>(LinearSolver)>;
-    std::unique_ptr<SkeletonSolver> make(LinearSolver first, Factory factory);
+    using Factory = std::function<std::unique_ptr<SparseSolver>(LinearSolver)>;
+    std::unique_ptr<SparseSolver> make(LinearSolver first, Factory factory);
 
     /// A sentence for each time that one solver took over from the other.
     std::vector<std::string> notices;

@@ -8,17 +8,6 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// Calls visit(column, value) for a row's entries. Columns are those of the column map.
-    template <typename Visit>
-    void for_each_entry(const Epetra_CrsMatrix &matrix, const int row, const Visit &visit)
-    {
-      int n = 0, *columns = nullptr;
-      double *values = nullptr;
-      matrix.ExtractMyRowView(row, n, values, columns);
-      for (int k = 0; k < n; ++k)
-        visit(columns[k], values[k]);
-    }
-
     Doubles invert(Doubles matrix, const std::size_t n)
     {
       const Cholesky factor(std::move(matrix), n, n);
@@ -32,119 +21,109 @@ namespace hpmin::internal
     }
   } // namespace
 
-  TwoLevelPreconditioner::TwoLevelPreconditioner(const DistributedSystem &system,
-                                                 const unsigned n_components)
+  TwoLevelPreconditioner::TwoLevelPreconditioner(const Epetra_CrsMatrix &matrix,
+                                                 const Subspaces &subspaces,
+                                                 const Communicator &communicator)
+    : coarse_unknowns(subspaces.coarse_unknowns)
   {
-    std::vector<int> components;
-    unsigned first = 0;
-    for (const SharedEntity &entity : system.skeleton.owned_entities())
-    {
-      for (unsigned c = 0, i = first; c < n_components && entity.shape == Shape::point; ++c)
-        if (entity.fixed_by[c] == SharedEntity::free)
-        {
-          vertex_unknowns.push_back(int(i++));
-          components.push_back(int(c));
-        }
-      first += entity.n_unknowns(n_components);
-    }
-    find_stars(system);
-    invert_stars(system);
-    build_coarse_level(system, components, n_components);
+    find_blocks(matrix.RowMap(), subspaces);
+    invert_blocks(matrix, communicator);
+    build_coarse_level(matrix, subspaces);
   }
 
   TwoLevelPreconditioner::~TwoLevelPreconditioner() = default;
 
-  void TwoLevelPreconditioner::find_stars(const DistributedSystem &system)
+  void TwoLevelPreconditioner::find_blocks(const Epetra_Map &owned, const Subspaces &subspaces)
   {
     std::unordered_map<int, int> places;
     std::vector<int> foreign;
-    for (const std::vector<std::uint64_t> &unknowns : system.skeleton.stars())
+    for (const std::vector<std::uint64_t> &unknowns : subspaces.blocks)
     {
-      Star &star = stars.emplace_back();
+      Block &block = blocks.emplace_back();
       for (const std::uint64_t unknown : unknowns)
-        if (const int own = system.owned.LID(int(unknown)); own >= 0)
-          star.unknowns.push_back(own);
+        if (const int own = owned.LID(int(unknown)); own >= 0)
+          block.unknowns.push_back(own);
         else
         {
           const auto [entry, is_new] =
-            places.try_emplace(unknown, system.owned.NumMyElements() + foreign.size());
+            places.try_emplace(unknown, owned.NumMyElements() + foreign.size());
           if (is_new)
             foreign.push_back(int(unknown));
-          star.unknowns.push_back(entry->second);
+          block.unknowns.push_back(entry->second);
         }
     }
     borrowed = std::make_unique<Epetra_Import>(
-      Epetra_Map(-1, int(foreign.size()), foreign.data(), 0, *system.epetra_communicator),
-      system.owned);
+      Epetra_Map(-1, int(foreign.size()), foreign.data(), 0, owned.Comm()), owned);
   }
 
-  void TwoLevelPreconditioner::invert_stars(const DistributedSystem &system)
+  void TwoLevelPreconditioner::invert_blocks(const Epetra_CrsMatrix &matrix,
+                                             const Communicator &communicator)
   {
+    const Epetra_Map &owned = matrix.RowMap();
     const Epetra_BlockMap &foreign = borrowed->TargetMap();
     Epetra_CrsMatrix foreign_rows(
       Copy, Epetra_Map(-1, foreign.NumMyElements(), foreign.MyGlobalElements(), 0, foreign.Comm()),
       0);
-    foreign_rows.Import(*system.matrix, *borrowed, Insert);
-    foreign_rows.FillComplete(system.owned, system.owned);
+    foreign_rows.Import(matrix, *borrowed, Insert);
+    foreign_rows.FillComplete(owned, owned);
 
     // For both matrices, the place of each column among the owned and borrowed unknowns. Those of
     // the other columns come after them.
-    const int n_owned = system.owned.NumMyElements(), n_places = n_owned + foreign.NumMyElements();
-    const std::array<const Epetra_CrsMatrix *, 2> matrices = {system.matrix.get(), &foreign_rows};
+    const int n_owned = owned.NumMyElements(), n_places = n_owned + foreign.NumMyElements();
+    const std::array<const Epetra_CrsMatrix *, 2> matrices = {&matrix, &foreign_rows};
     std::array<std::vector<int>, 2> column_places;
     for (const unsigned m : {0, 1})
       for (int column = 0; column < matrices[m]->NumMyCols(); ++column)
       {
         const int global = matrices[m]->GCID(column);
-        column_places[m].push_back(system.owned.MyGID(global) ? system.owned.LID(global)
-                                   : foreign.MyGID(global)    ? n_owned + foreign.LID(global)
-                                                              : n_places);
+        column_places[m].push_back(owned.MyGID(global)     ? owned.LID(global)
+                                   : foreign.MyGID(global) ? n_owned + foreign.LID(global)
+                                                           : n_places);
       }
 
-    system.communicator.for_each(
-      stars.size(),
+    communicator.for_each(
+      blocks.size(),
       [&](const std::size_t s)
       {
-        static thread_local std::vector<int> in_star;
-        in_star.resize(n_places + 1, -1);
-        const std::vector<int> &unknowns = stars[s].unknowns;
+        static thread_local std::vector<int> in_block;
+        in_block.resize(n_places + 1, -1);
+        const std::vector<int> &unknowns = blocks[s].unknowns;
         const std::size_t n = unknowns.size();
         for (std::size_t i = 0; i < n; ++i)
-          in_star[unknowns[i]] = int(i);
-        Doubles block(n * n);
+          in_block[unknowns[i]] = int(i);
+        Doubles entries(n * n);
         for (std::size_t i = 0; i < n; ++i)
         {
           const bool is_borrowed = unknowns[i] >= n_owned;
           for_each_entry(*matrices[is_borrowed], unknowns[i] - (is_borrowed ? n_owned : 0),
                          [&](const int column, const double value)
                          {
-                           if (const int j = in_star[column_places[is_borrowed][column]]; j >= 0)
-                             block[i * n + j] = value;
+                           if (const int j = in_block[column_places[is_borrowed][column]]; j >= 0)
+                             entries[i * n + j] = value;
                          });
         }
         for (const int unknown : unknowns)
-          in_star[unknown] = -1;
-        stars[s].inverse = invert(std::move(block), n);
+          in_block[unknown] = -1;
+        blocks[s].inverse = invert(std::move(entries), n);
       });
   }
 
-  void TwoLevelPreconditioner::build_coarse_level(const DistributedSystem &system,
-                                                  const std::vector<int> &components,
-                                                  const unsigned n_components)
+  void TwoLevelPreconditioner::build_coarse_level(const Epetra_CrsMatrix &matrix,
+                                                  const Subspaces &subspaces)
   {
-    const Epetra_CrsMatrix &matrix = *system.matrix;
-    const int n = int(vertex_unknowns.size());
-    const Epetra_Map map(-1, n, 0, *system.epetra_communicator);
+    const Epetra_Map &owned = matrix.RowMap();
+    const unsigned n_components = subspaces.n_components;
+    const int n = int(coarse_unknowns.size());
+    const Epetra_Map map(-1, n, 0, owned.Comm());
     if (map.NumGlobalElements() == 0)
       return;
 
     // The coarse number of each column, or -1.
-    Doubles numbers(system.owned.NumMyElements(), -1.);
+    Doubles numbers(owned.NumMyElements(), -1.);
     for (int i = 0; i < n; ++i)
-      numbers[vertex_unknowns[i]] = map.GID(i);
+      numbers[coarse_unknowns[i]] = map.GID(i);
     Epetra_Vector column_numbers(matrix.ColMap());
-    column_numbers.Import(view(system.owned, numbers), Epetra_Import(matrix.ColMap(), system.owned),
-                          Insert);
+    column_numbers.Import(view(owned, numbers), Epetra_Import(matrix.ColMap(), owned), Insert);
 
     coarse_matrix = std::make_unique<Epetra_CrsMatrix>(Copy, map, 0);
     null_space.resize(std::size_t(n) * n_components + 1);
@@ -152,7 +131,7 @@ namespace hpmin::internal
     {
       std::vector<int> columns;
       Doubles values;
-      for_each_entry(matrix, vertex_unknowns[i],
+      for_each_entry(matrix, coarse_unknowns[i],
                      [&](const int column, const double value)
                      {
                        if (column_numbers[column] >= 0)
@@ -163,7 +142,7 @@ namespace hpmin::internal
                      });
       coarse_matrix->InsertGlobalValues(map.GID(i), int(columns.size()), values.data(),
                                         columns.data());
-      null_space[std::size_t(components[i]) * n + i] = 1;
+      null_space[std::size_t(subspaces.components[i]) * n + i] = 1;
     }
     coarse_matrix->FillComplete();
 
@@ -204,7 +183,7 @@ namespace hpmin::internal
           result[i];
     };
 
-    for (const auto &[unknowns, inverse] : stars)
+    for (const auto &[unknowns, inverse] : blocks)
     {
       const std::size_t n = unknowns.size();
       pick(unknowns);
@@ -215,10 +194,10 @@ namespace hpmin::internal
       .Export(view(borrowed->TargetMap(), foreign_out), *borrowed, Add);
     if (multigrid)
     {
-      pick(vertex_unknowns);
+      pick(coarse_unknowns);
       Epetra_Vector correction = view(coarse_matrix->RowMap(), result);
       multigrid->ApplyInverse(view(coarse_matrix->RowMap(), local), correction);
-      add_result(vertex_unknowns);
+      add_result(coarse_unknowns);
     }
   }
 } // namespace hpmin::internal

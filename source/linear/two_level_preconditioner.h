@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linear/distributed_system.h"
+#include "linear/epetra.h"
 
 #include <Epetra_Import.h>
 
@@ -12,35 +12,34 @@ namespace ML_Epetra
 namespace hpmin::internal
 {
   /**
-   * An additive Schwarz preconditioner for the skeleton matrix, whose quality does not depend on
-   * the degrees (Pavarino, 1994). It adds exact solves on the edges and faces around each vertex
-   * to one cycle of algebraic multigrid on the vertex modes, which span the linear elements.
+   * An additive Schwarz preconditioner. It adds exact solves on the blocks of some Subspaces to one
+   * cycle of algebraic multigrid on their coarse unknowns.
    */
   class TwoLevelPreconditioner
   {
   public:
     /// Collective.
-    TwoLevelPreconditioner(const DistributedSystem &system, unsigned n_components);
+    TwoLevelPreconditioner(const Epetra_CrsMatrix &matrix, const Subspaces &subspaces,
+                           const Communicator &communicator);
     ~TwoLevelPreconditioner();
 
     /// Collective. Both vectors hold the owned unknowns.
     void apply(const Doubles &in, Doubles &out) const;
 
   private:
-    struct Star
+    struct Block
     {
       std::vector<int> unknowns; ///< places among the owned unknowns, followed by the borrowed ones
       Doubles inverse;
     };
 
-    void find_stars(const DistributedSystem &system);
-    void invert_stars(const DistributedSystem &system);
-    void build_coarse_level(const DistributedSystem &system, const std::vector<int> &components,
-                            unsigned n_components);
+    void find_blocks(const Epetra_Map &owned, const Subspaces &subspaces);
+    void invert_blocks(const Epetra_CrsMatrix &matrix, const Communicator &communicator);
+    void build_coarse_level(const Epetra_CrsMatrix &matrix, const Subspaces &subspaces);
 
-    std::vector<Star> stars;
-    std::unique_ptr<Epetra_Import> borrowed; ///< the unknowns of other ranks in this one's stars
-    std::vector<int> vertex_unknowns;
+    std::vector<Block> blocks;
+    std::unique_ptr<Epetra_Import> borrowed; ///< the unknowns of other ranks in this one's blocks
+    std::vector<int> coarse_unknowns;
     Doubles null_space;
     std::unique_ptr<Epetra_CrsMatrix> coarse_matrix;
     std::unique_ptr<ML_Epetra::MultiLevelPreconditioner> multigrid;

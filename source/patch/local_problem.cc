@@ -1,5 +1,6 @@
 #include "patch/local_problem.h"
 
+#include "assembly/condensed_assembler.h"
 #include "patch/patch_solver.h"
 
 namespace hpmin::internal
@@ -44,7 +45,8 @@ namespace hpmin::internal
 
     skeleton->conform(patch.mesh, start, context.safeguards ? &model : nullptr);
     PatchSolver solver(patch, *skeleton);
-    Newton newton({patch.mesh, *skeleton, energies, solver}, std::move(start));
+    CondensedAssembler assembler(patch.mesh, *skeleton, solver);
+    Newton newton({patch.mesh, energies, assembler}, std::move(start));
     run(newton);
     return {std::move(newton.u), std::move(newton.hessians)};
   }

@@ -2,6 +2,7 @@
 
 #include "patch/patch.h"
 #include "solve/newton.h"
+#include "space/skeleton.h"
 
 namespace hpmin::internal
 {

@@ -1,5 +1,7 @@
 #include "patch/patch_solver.h"
 
+#include "assembly/skeleton_matrix.h"
+
 #include <algorithm>
 
 namespace hpmin::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linear/skeleton_solver.h"
+#include "assembly/skeleton_solver.h"
 #include "patch/patch.h"
 
 namespace hpmin::internal

@@ -2,6 +2,7 @@
 
 #include "base/communicator.h"
 #include "space/cell.h"
+#include "space/dof_map.h"
 
 #include <unordered_map>
 
@@ -60,6 +61,9 @@ namespace hpmin::internal
 
     /// Gives the ghost cells their owners' solutions.
     void update_ghosts();
+
+    /// The DoFs of the owned cells. Not collective.
+    virtual DofMap dof_map() const = 0;
 
     const unsigned n_components;
     Communicator communicator;

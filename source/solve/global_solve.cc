@@ -1,8 +1,14 @@
 #include "solve/global_solve.h"
 
+#include "assembly/condensed_assembler.h"
+#include "assembly/nodal_assembler.h"
+#include "assembly/skeleton_system.h"
 #include "base/serial_libraries.h"
 #include "base/text.h"
 #include "solve/newton.h"
+#include "space/data.h"
+#include "space/nodal_constraints.h"
+#include "space/user_constraints.h"
 
 namespace hpmin::internal
 {
@@ -112,20 +118,78 @@ namespace hpmin::internal
                    tolerance, communicator);
   }
 
-  SolveReport solve_globally(LocalMesh &mesh, Functional &functional, SolverChoice &choice,
-                             const std::optional<double> last_error,
-                             const Communicator &communicator)
+  void interpolate_guess(LocalMesh &mesh, const Model &model, const Communicator &communicator)
   {
-    const SerialLibraries serial;
+    communicator.for_each(mesh.n_owned,
+                          [&](const std::size_t i)
+                          {
+                            Cell &cell = mesh.cells[i];
+                            for (unsigned c = 0; c < model.n_components; ++c)
+                              if (model.initial_guess[c])
+                              {
+                                const Polynomial guess =
+                                  interpolate_data(model.initial_guess[c], "initial guess",
+                                                   cell.geometry, cell.degree());
+                                for (unsigned m = 0; m < guess.coefficients.size(); ++m)
+                                  cell.solution(m, c) = guess(m, 0);
+                              }
+                          });
+  }
+
+  GlobalSolve::GlobalSolve(LocalMesh &mesh, Functional &functional, SolverChoice &choice,
+                           const std::optional<double> last_error, const Communicator &communicator)
+    : mesh(mesh), functional(functional), choice(choice), last_error(last_error),
+      communicator(communicator), skeleton(mesh, functional.model, communicator)
+  {
     communicator.report("integrating the loads");
     update_loads(mesh, functional, communicator);
-    const Skeleton skeleton(mesh, functional.model, communicator);
-    const std::vector<CellEnergy> energies = cell_energies(mesh, functional, communicator);
+  }
+
+  SolveReport GlobalSolve::condensed()
+  {
+    const auto system = make_skeleton_system(skeleton, functional.model.n_components,
+                                             make_solver(Assembly::condensed), communicator);
+    CondensedAssembler assembler(mesh, skeleton, *system);
+    return minimise(assembler, conforming_start());
+  }
+
+  SolveReport GlobalSolve::nodal(const DofMap &dofs)
+  {
+    communicator.report("constraining the DoFs");
+    const auto assembler =
+      make_nodal_assembler(dofs, nodal_constraints(skeleton, dofs, communicator),
+                           make_solver(Assembly::nodal), communicator);
+    return minimise(*assembler, conforming_start());
+  }
+
+  SolveReport GlobalSolve::nodal(const DofMap &dofs, const Constraints &users)
+  {
+    const Constraints constraints =
+      complete_constraints(users, mesh, skeleton, functional.model, dofs, communicator);
+    Function start = owned_solution(mesh);
+    distribute(constraints, dofs, start, communicator);
+    const auto assembler =
+      make_nodal_assembler(dofs, constraints, make_solver(Assembly::nodal), communicator);
+    return minimise(*assembler, std::move(start));
+  }
+
+  Function GlobalSolve::conforming_start() const
+  {
     Function start = owned_solution(mesh);
     skeleton.conform(mesh, start, &functional.model);
+    return start;
+  }
 
-    const auto solver = choice.make(skeleton, functional.model, communicator);
-    Newton newton({mesh, skeleton, energies, *solver, communicator, &functional}, std::move(start));
+  std::unique_ptr<SparseSolver> GlobalSolve::make_solver(const Assembly assembly) const
+  {
+    return choice.make(assembly, functional.model.dim, skeleton.dimension(), communicator);
+  }
+
+  SolveReport GlobalSolve::minimise(Assembler &assembler, Function start)
+  {
+    const SerialLibraries serial;
+    const std::vector<CellEnergy> energies = cell_energies(mesh, functional, communicator);
+    Newton newton({mesh, energies, assembler, communicator, &functional}, std::move(start));
     const Newton::Report report = newton.minimise({1e-6 * last_error.value_or(0), 0, 300});
     explain_failure(newton, report, !last_error,
                     1e-2 * last_error.value_or(0) + 1e-10 * report.size, functional.model.dim);

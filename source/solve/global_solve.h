@@ -1,7 +1,10 @@
 #pragma once
 
+#include "assembly/assembler.h"
 #include "integrals/functional.h"
 #include "linear/solver_choice.h"
+#include "space/constraints.h"
+#include "space/skeleton.h"
 
 namespace hpmin::internal
 {
@@ -29,11 +32,40 @@ namespace hpmin::internal
   SolutionSize measure_solution(const LocalMesh &mesh, Functional &functional, double tolerance,
                                 const Communicator &communicator);
 
+  /// Collective. Makes the model's initial guess the solution of the owned cells, where it has one.
+  void interpolate_guess(LocalMesh &mesh, const Model &model, const Communicator &communicator);
+
   /**
-   * Collective. Minimises the energy, starting from and overwriting the solution of the owned
-   * cells. `last_error` is the excess energy that the cycle before estimated, and says how accurate
-   * the result must be. Without it the result is exact to round-off, and is checked to be unique.
+   * One minimisation on the whole mesh. It starts from and overwrites the solution of the owned
+   * cells. Construct it, and call one of its functions. All are collective.
    */
-  SolveReport solve_globally(LocalMesh &mesh, Functional &functional, SolverChoice &choice,
-                             std::optional<double> last_error, const Communicator &communicator);
+  class GlobalSolve
+  {
+  public:
+    /// `last_error` is the excess energy that the cycle before estimated, and says how accurate the
+    /// result must be. Without it the result is exact to round-off, and is checked to be unique.
+    GlobalSolve(LocalMesh &mesh, Functional &functional, SolverChoice &choice,
+                std::optional<double> last_error, const Communicator &communicator);
+
+    /// With the unknowns of the skeleton.
+    SolveReport condensed();
+
+    /// In the same space, with the DoFs of a DoFHandler as the unknowns.
+    SolveReport nodal(const DofMap &dofs);
+
+    /// Likewise, among the functions that obey a user's constraints. See complete_constraints().
+    SolveReport nodal(const DofMap &dofs, const Constraints &users);
+
+  private:
+    Function conforming_start() const;
+    std::unique_ptr<SparseSolver> make_solver(Assembly assembly) const;
+    SolveReport minimise(Assembler &assembler, Function start);
+
+    LocalMesh &mesh;
+    Functional &functional;
+    SolverChoice &choice;
+    const std::optional<double> last_error;
+    const Communicator communicator;
+    const Skeleton skeleton;
+  };
 } // namespace hpmin::internal

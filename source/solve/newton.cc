@@ -1,5 +1,7 @@
 #include "solve/newton.h"
 
+#include "linear/sparse_solver.h"
+
 #include <algorithm>
 #include <cmath>
 #include <random>
@@ -21,7 +23,7 @@ namespace hpmin::internal
   bool Newton::factor()
   {
     // A slight shift gets past matrices that are singular only at this iterate, or by round-off.
-    has_factors = problem.solver.factor(factors, 0) || problem.solver.factor(factors, 1e-11);
+    has_factors = problem.assembler.factor(factors, 0) || problem.assembler.factor(factors, 1e-11);
     return has_factors;
   }
 
@@ -36,7 +38,7 @@ namespace hpmin::internal
                                   {
                                     Hessian hessian = problem.energies[c].linearise(
                                       u[c], evaluations[c], problem.global);
-                                    factors[c] = hessian.condensed(problem.mesh.cells[c].degree());
+                                    factors[c] = problem.assembler.cell_matrix(c, hessian);
                                     noises[c] = 2 * hessian.noise(u[c], evaluations[c].residual);
                                     if (problem.global)
                                       sizes[c] = 2 * hessian.energy(u[c]);
@@ -53,7 +55,7 @@ namespace hpmin::internal
     for (std::size_t c = 0; c < u.size(); ++c)
     {
       evaluations[c] = problem.energies[c].evaluate(u[c]);
-      factors[c] = nearby[c]->condensed(problem.mesh.cells[c].degree());
+      factors[c] = problem.assembler.cell_matrix(c, *nearby[c]);
       noise += 2 * nearby[c]->noise(u[c], evaluations[c].residual);
     }
     if (std::isfinite(totals().energy))
@@ -62,37 +64,23 @@ namespace hpmin::internal
 
   std::optional<unsigned> Newton::find_direction(const double negligible)
   {
-    const auto order = [&](const std::size_t c) -> const std::vector<unsigned> &
-    { return condensed_order(u[c].shape, problem.mesh.cells[c].degree(), u[c].n_components); };
-
     std::vector<Doubles> local(u.size());
     problem.communicator.for_each(u.size(),
                                   [&](const std::size_t c)
                                   {
-                                    local[c].reserve(factors[c]->size());
-                                    for (const unsigned i : order(c))
-                                      local[c].push_back(-evaluations[c].residual.coefficients[i]);
+                                    local[c] =
+                                      problem.assembler.cell_vector(c, evaluations[c].residual);
+                                    for (double &entry : local[c])
+                                      entry = -entry;
                                     factors[c]->forward(local[c].data());
                                   });
-
-    Doubles unknowns(problem.skeleton.n_unknowns());
-    for (unsigned c = 0; c < u.size(); ++c)
-      scatter(problem.skeleton.coupling(c), &local[c][factors[c]->n_eliminated()], unknowns);
-    const std::optional<unsigned> iterations = problem.solver.solve(unknowns, negligible);
-
-    problem.communicator.for_each(
-      u.size(),
-      [&](const std::size_t c)
-      {
-        const auto skeleton = local[c].begin() + long(factors[c]->n_eliminated());
-        std::fill(skeleton, local[c].end(), 0.);
-        gather(problem.skeleton.coupling(c), unknowns, &*skeleton);
-        factors[c]->backward(local[c].data());
-        std::fill(direction[c].coefficients.begin(), direction[c].coefficients.end(), 0.);
-        const std::vector<unsigned> &places = order(c);
-        for (std::size_t i = 0; i < places.size(); ++i)
-          direction[c].coefficients[places[i]] = local[c][i];
-      });
+    const std::optional<unsigned> iterations = problem.assembler.solve(local, negligible);
+    problem.communicator.for_each(u.size(),
+                                  [&](const std::size_t c)
+                                  {
+                                    factors[c]->backward(local[c].data());
+                                    problem.assembler.assign(c, local[c], direction[c]);
+                                  });
     return iterations;
   }
 
@@ -240,31 +228,29 @@ namespace hpmin::internal
   std::optional<Position> Newton::find_flat_direction()
   {
     const Communicator &all = problem.communicator;
-    Doubles flat(u.size()), unknowns(problem.skeleton.n_unknowns());
+    Doubles flat(u.size());
+    std::vector<Doubles> local(u.size());
     std::minstd_rand random(1 + all.rank());
     for (unsigned c = 0; c < u.size(); ++c)
     {
-      Doubles local;
+      local[c].resize(factors[c]->size());
       for (std::size_t i = factors[c]->n_eliminated(); i < factors[c]->size(); ++i)
-        local.push_back(std::sqrt(std::abs(factors[c]->row(i)[i])) * double(random()) /
-                        std::minstd_rand::max());
-      scatter(problem.skeleton.coupling(c), local.data(), unknowns);
+        local[c][i] =
+          std::sqrt(std::abs(factors[c]->row(i)[i])) * double(random()) / std::minstd_rand::max();
       flat[c] = factors[c]->is_singular();
     }
-    if (all.any(sum(flat) > 0) || !has_factors || !problem.solver.solve(unknowns, 0))
+    if (all.any(sum(flat) > 0) || !has_factors || !problem.assembler.solve(local, 0))
       return place_of_largest(flat);
 
     double energy = 0;
     for (unsigned c = 0; c < u.size(); ++c)
     {
-      const std::size_t offset = factors[c]->n_eliminated();
-      Doubles local(factors[c]->size() - offset);
-      gather(problem.skeleton.coupling(c), unknowns, local.data());
-      for (std::size_t i = 0; i < local.size(); ++i)
+      const std::size_t first = factors[c]->n_eliminated(), n = factors[c]->size();
+      for (std::size_t i = first; i < n; ++i)
       {
-        const double *const row = factors[c]->row(offset + i) + offset;
-        energy += local[i] * dot(row, local.data(), local.size());
-        flat[c] += local[i] * row[i] * local[i];
+        const double *const row = factors[c]->row(i);
+        energy += local[c][i] * dot(row + first, &local[c][first], n - first);
+        flat[c] += local[c][i] * row[i] * local[c][i];
       }
     }
     if (all.sum(energy) < flat_curvature * all.sum(sum(flat)))

@@ -1,16 +1,13 @@
 #pragma once
 
+#include "assembly/assembler.h"
 #include "integrals/cell_energy.h"
-#include "linear/skeleton_solver.h"
 
 namespace hpmin::internal
 {
-  /// A function on a mesh or a patch, cell by cell.
-  using Function = std::vector<Polynomial>;
-
   /**
-   * Newton's method with a line search, on the whole mesh and on patches alike. The cells'
-   * interiors are condensed, and a factorisation is kept for as long as it converges fast.
+   * Newton's method with a line search, on the whole mesh and on patches alike. An
+   * Assembler finds its steps, and a factorisation is kept for as long as it converges fast.
    *
    * Progress is measured by the decrement: the square of a step in the Hessian's norm, which is
    * twice the energy that it promises. All member functions are collective.
@@ -22,9 +19,8 @@ namespace hpmin::internal
     struct Problem
     {
       const LocalMesh &mesh;
-      const Skeleton &skeleton;
       const std::vector<CellEnergy> &energies;
-      SkeletonSolver &solver;
+      Assembler &assembler;
       Communicator communicator = {};
 
       /// Set on the whole mesh: convexity is checked, and the functional observes each iterate.

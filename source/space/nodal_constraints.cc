@@ -1,7 +1,7 @@
 #include "space/nodal_constraints.h"
 
 #include "base/dictionary.h"
-#include "space/skeleton.h"
+#include "element/tensor.h"
 
 #include <deal.II/lac/full_matrix.h>
 
@@ -22,31 +22,29 @@ namespace hpmin::internal
       return std::to_string(unknown);
     }
 
-    void add(Combination &sum, const double factor, const Combination &terms)
-    {
-      for (const auto &[index, weight] : terms)
-        sum[index] += factor * weight;
-    }
-
     class Translator
     {
     public:
-      Translator(const LocalMesh &mesh, const unsigned dim, const unsigned n_components,
-                 const Communicator &communicator)
-        : mesh(mesh), n_components(n_components),
-          skeleton(mesh, Model(dim, n_components), communicator)
+      Translator(const Skeleton &skeleton, const DofMap &dofs)
+        : skeleton(skeleton), cells(dofs.cells)
       {
       }
 
       /// For the unknowns of the owned cells' entities: DoFs, and unknowns of lower dimension.
-      Dictionary::Entries publish(const DofsAtNodes &dofs_at_nodes) const
+      Dictionary::Entries publish() const
       {
         Dictionary::Entries recipes;
         for (const Skeleton::Use &use : skeleton.uses_by_owned_cells())
-          if (const SharedEntity &entity = skeleton.entity(use);
-              entity.n_modes() > 0 && recipes.count(key_of(entity.first_unknown)) == 0)
-            for (unsigned c = 0; c < n_components; ++c)
-              publish(use, c, dofs_at_nodes(use.cell), recipes);
+        {
+          const SharedEntity &entity = skeleton.entity(use);
+          if (entity.n_modes() == 0 || recipes.count(key_of(entity.first_unknown)) > 0)
+            continue;
+          poll();
+          std::uint64_t first_unknown = entity.first_unknown;
+          for (unsigned c = 0; c < cells[use.cell].n_components; ++c)
+            if (entity.fixed_by[c] == SharedEntity::free)
+              publish(use, c, first_unknown++, recipes);
+        }
         return recipes;
       }
 
@@ -64,10 +62,11 @@ namespace hpmin::internal
         }
       }
 
-      void constrain(const unsigned cell, const std::vector<std::uint64_t> &dofs,
-                     std::map<std::uint64_t, Combination> &constraints)
+      void constrain(const unsigned cell, Constraints &constraints)
       {
-        const ReferenceCell &reference = reference_cell(mesh.cells[cell].shape());
+        poll();
+        const std::vector<std::uint64_t> &dofs = cells[cell].indices;
+        const ReferenceCell &reference = reference_cell(cells[cell].shape);
         const std::vector<Position> &points = nodes_of(cell);
         for (std::size_t i = 0; i < dofs.size(); ++i)
           if (const std::size_t node = i % points.size();
@@ -77,7 +76,7 @@ namespace hpmin::internal
             Combination sum;
             for (const auto &[unknown, weight] : value_at(cell, node, i / points.size()))
               add(sum, weight, in_dofs(unknown));
-            Combination &terms = constraints[dofs[i]];
+            Combination &terms = constraints[dofs[i]].terms;
             std::copy_if(sum.begin(), sum.end(), std::inserter(terms, terms.end()),
                          [](const auto &term) { return std::abs(term.second) > 1e-14; });
           }
@@ -86,16 +85,16 @@ namespace hpmin::internal
     private:
       const std::vector<Position> &nodes_of(const unsigned cell) const
       {
-        return quadrature(nodes(mesh.cells[cell].shape(), mesh.cells[cell].degree())).points;
+        return quadrature(nodes(cells[cell].shape, cells[cell].degree)).points;
       }
 
       /// A component at a node on a cell's boundary, by the global unknowns.
       Combination value_at(const unsigned cell, const std::size_t node,
                            const unsigned component) const
       {
-        const Shape shape = mesh.cells[cell].shape();
-        const Doubles modes =
-          evaluate_modes(shape, mesh.cells[cell].degree(), nodes_of(cell)[node]);
+        const Shape shape = cells[cell].shape;
+        const unsigned n_components = cells[cell].n_components;
+        const Doubles modes = evaluate_modes(shape, cells[cell].degree, nodes_of(cell)[node]);
         const Skeleton::Coupling &coupling = skeleton.coupling(cell);
         Combination sum;
         for (const Skeleton::Link &link : coupling.links)
@@ -108,12 +107,12 @@ namespace hpmin::internal
       /// The i-th of a set of the cell's nodes inside an entity that is spread evenly over it.
       std::size_t pick_node(const Skeleton::Use &use, unsigned i) const
       {
-        const Cell &cell = mesh.cells[use.cell];
+        const CellDofs &cell = cells[use.cell];
         const std::vector<unsigned> &vertices =
-          reference_cell(cell.shape()).entities[use.local_entity].vertices;
-        const unsigned m = skeleton.entity(use).degree, p = cell.degree();
+          reference_cell(cell.shape).entities[use.local_entity].vertices;
+        const unsigned m = skeleton.entity(use).degree, p = cell.degree;
         std::size_t node = 0;
-        for (unsigned d = 0; d < dimension(cell.shape()); ++d)
+        for (unsigned d = 0; d < dimension(cell.shape); ++d)
           if ((vertices.front() ^ vertices.back()) >> d & 1)
             node +=
               power(p + 1, d) * (((1 + std::exchange(i, i / (m - 1)) % (m - 1)) * p + m / 2) / m);
@@ -123,11 +122,13 @@ namespace hpmin::internal
       }
 
       void publish(const Skeleton::Use &use, const unsigned component,
-                   const std::vector<std::uint64_t> &dofs, Dictionary::Entries &recipes) const
+                   const std::uint64_t first_unknown, Dictionary::Entries &recipes) const
       {
+        const std::vector<std::uint64_t> &dofs = cells[use.cell].indices;
         const unsigned n = skeleton.entity(use).n_modes();
+        const unsigned stride = skeleton.entity(use).n_unknowns(cells[use.cell].n_components) / n;
         const auto unknown = [&](const std::uint64_t mode)
-        { return skeleton.entity(use).first_unknown + mode * n_components + component; };
+        { return first_unknown + mode * stride; };
 
         dealii::FullMatrix<double> inverse(n, n);
         std::vector<Combination> rests;
@@ -175,26 +176,48 @@ namespace hpmin::internal
         return entry->second;
       }
 
-      const LocalMesh &mesh;
-      const unsigned n_components;
-      const Skeleton skeleton;
+      const Skeleton &skeleton;
+      const std::vector<CellDofs> &cells;
       std::map<std::uint64_t, Bytes> recipe_of;
       std::map<std::uint64_t, Combination> resolved;
       std::set<std::uint64_t> free_dofs;
     };
+
+    /// Triangles do not hang, and their DoFs are modes. So a DoF is either an unknown or zero.
+    void constrain_triangle(const Skeleton::Coupling &coupling, const CellDofs &cell,
+                            Constraints &constraints)
+    {
+      const unsigned n = cell.n_components;
+      std::vector<bool> is_unknown(n_skeleton_modes(cell.shape, cell.degree) * n);
+      for (const Skeleton::Link &link : coupling.links)
+        is_unknown[link.row] = true;
+      for (unsigned row = 0; row < is_unknown.size(); ++row)
+        if (!is_unknown[row])
+          constraints[cell.indices[basis(cell.shape).skeleton_modes[row / n] * n + row % n]] = {};
+    }
   } // namespace
 
-  std::map<std::uint64_t, Combination> nodal_constraints(const LocalMesh &mesh,
-                                                         const unsigned n_components,
-                                                         const DofsAtNodes &dofs_at_nodes,
-                                                         const Communicator &communicator)
+  Constraints nodal_constraints(const Skeleton &skeleton, const DofMap &dofs,
+                                const Communicator &communicator)
   {
-    Translator translator(mesh, mesh.cells.empty() ? 1 : dimension(mesh.cells[0].shape()),
-                          n_components, communicator);
-    translator.fetch(Dictionary(translator.publish(dofs_at_nodes), communicator));
-    std::map<std::uint64_t, Combination> constraints;
-    for (unsigned cell = 0; cell < mesh.n_owned; ++cell)
-      translator.constrain(cell, dofs_at_nodes(cell), constraints);
+    Constraints constraints;
+    if (communicator.any(!dofs.cells.empty() && dofs.cells[0].shape == Shape::triangle))
+    {
+      for (unsigned cell = 0; cell < dofs.cells.size(); ++cell)
+        constrain_triangle(skeleton.coupling(cell), dofs.cells[cell], constraints);
+      return constraints;
+    }
+
+    Translator translator(skeleton, dofs);
+    Dictionary::Entries recipes;
+    communicator.together([&] { recipes = translator.publish(); });
+    translator.fetch(Dictionary(recipes, communicator));
+    communicator.together(
+      [&]
+      {
+        for (unsigned cell = 0; cell < dofs.cells.size(); ++cell)
+          translator.constrain(cell, constraints);
+      });
     return constraints;
   }
 } // namespace hpmin::internal

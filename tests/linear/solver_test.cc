@@ -1,5 +1,5 @@
+#include "assembly/skeleton_system.h"
 #include "integrals/cell_energy.h"
-#include "linear/linear_solvers.h"
 #include "linear/solver_choice.h"
 #include "support/fixtures.h"
 
@@ -7,8 +7,8 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// It adds its factor to the vector, and then fails if it was told to.
-    class Stub final : public SkeletonSolver
+    /// It adds 10 to the vector once it has factored, and then fails if it was told to.
+    class Stub final : public SparseSolver
     {
     public:
       Stub(const bool fails_early, const bool fails_late)
@@ -16,11 +16,11 @@ namespace hpmin::internal
       {
       }
 
-      bool factor(const CellFactors & /*cells*/, const double shift) override
+      bool factor(const LinearSystem & /*system*/) override
       {
         if (fails_early)
           throw SolverFailure("it ran out of memory");
-        factored = shift;
+        factored = 10;
         return true;
       }
 
@@ -37,6 +37,13 @@ namespace hpmin::internal
       double factored = 0;
     };
 
+    class NoSystem final : public LinearSystem
+    {
+      SparseMatrix upper_triangle() const override { return {}; }
+      std::shared_ptr<const Epetra_CrsMatrix> distributed_matrix() const override { return {}; }
+      Subspaces subspaces() const override { return {}; }
+    };
+
     /// The direct solver may fail to factor, and the iterative one to solve. `broken` names those
     /// that do.
     double solve_with(SolverChoice &choice, const LinearSolver first,
@@ -49,9 +56,9 @@ namespace hpmin::internal
                       const bool fails = std::count(broken.begin(), broken.end(), kind) > 0;
                       return std::make_unique<Stub>(fails && kind == LinearSolver::direct, fails);
                     });
-      const CellFactors cells;
+      const NoSystem system;
       Doubles vector = {1};
-      solver->factor(cells, 10);
+      solver->factor(system);
       solver->solve(vector, 0);
       return vector[0];
     }
@@ -110,22 +117,24 @@ namespace hpmin::internal
       Doubles load(skeleton.n_unknowns());
       std::generate(load.begin(), load.end(), [&] { return uniform(random); });
 
-      const auto solve = [&](SkeletonSolver &solver)
+      const auto solve = [&](std::unique_ptr<SparseSolver> solver)
       {
+        const auto system = make_skeleton_system(skeleton, 1, std::move(solver), all);
         Doubles x;
         for (unsigned repeat = 0; repeat < 2; ++repeat) // as Newton's method does
         {
-          EXPECT_TRUE(solver.factor(cells, 0));
-          EXPECT_TRUE(solver.solve(x = load, 0));
+          EXPECT_TRUE(system->factor(cells, 0));
+          EXPECT_TRUE(system->solve(x = load, 0));
         }
         return x;
       };
-      const Doubles expected = solve(*make_iterative_solver(skeleton, 1, all));
-      for (const auto &solver : {make_amesos_solver(skeleton, 1, all),
-                                 all.size() == 1 ? make_cholmod_solver(skeleton, all) : nullptr})
+      const Doubles expected = solve(make_iterative_solver(all));
+      std::array direct_solvers = {make_amesos_solver(all),
+                                   all.size() == 1 ? make_cholmod_solver(all) : nullptr};
+      for (auto &solver : direct_solvers)
         if (solver)
         {
-          Doubles difference = solve(*solver);
+          Doubles difference = solve(std::move(solver));
           add_scaled(difference.data(), -1, expected.data(), expected.size());
           EXPECT_LE(dot(difference, difference), 1e-15 * dot(expected, expected));
         }

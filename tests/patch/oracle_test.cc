@@ -144,7 +144,7 @@ namespace hpmin::internal
       auto space = random_space(scrambled_box(shape, 3, 0.2, random), {2, 3, anisotropic}, seed);
       functional.emplace(problem.model, space->mesh, Communicator());
       SolverChoice solver;
-      solve_globally(space->mesh, *functional, solver, std::nullopt, {});
+      GlobalSolve(space->mesh, *functional, solver, std::nullopt, {}).condensed();
       return space;
     }
 
@@ -208,7 +208,7 @@ namespace hpmin::internal
     }
     Functional whole(problem.model, space->mesh, {});
     SolverChoice solver;
-    const SolveReport fast = solve_globally(space->mesh, whole, solver, std::nullopt, {});
+    const SolveReport fast = GlobalSolve(space->mesh, whole, solver, std::nullopt, {}).condensed();
 
     PlainProblem plain(space->mesh.cells, degrees, n_points, problem.model);
     plain.solve([](unsigned, const Position &x) { return x[0] - x[1] / 2; });

@@ -113,7 +113,7 @@ namespace hpmin::internal
       Settings settings;
       settings.linear_solver = solver;
       SolverChoice choice(settings);
-      solve_globally(space->mesh, functional, choice, std::nullopt, all);
+      GlobalSolve(space->mesh, functional, choice, std::nullopt, all).condensed();
       EXPECT_LT(ErrorMeter(problem.exact, space->mesh, all).measure(space->mesh).relative, 1e-11);
     }
   }

@@ -14,7 +14,7 @@ namespace hpmin::internal
     space->start(2);
     Functional functional(problem.model, space->mesh, {});
     SolverChoice solver;
-    solve_globally(space->mesh, functional, solver, std::nullopt, {});
+    GlobalSolve(space->mesh, functional, solver, std::nullopt, {}).condensed();
 
     const PatchContext context{functional, true};
     const ReferenceSolution reference(context, space->mesh, 0);
@@ -45,7 +45,7 @@ namespace hpmin::internal
       space->refine(refinements, Smoothing::none);
       Functional functional(problem.model, space->mesh, {});
       SolverChoice solver;
-      solve_globally(space->mesh, functional, solver, std::nullopt, {});
+      GlobalSolve(space->mesh, functional, solver, std::nullopt, {}).condensed();
       MeshContest(functional, {}, {}).run(space->mesh, 0, true);
       for (const Cell &cell : space->mesh.cells)
         errors[turned][centre(cell.geometry)] = cell.indicator.error;

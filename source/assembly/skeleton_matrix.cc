@@ -1,13 +1,48 @@
-#include "linear/sparse_matrix.h"
+#include "assembly/skeleton_matrix.h"
+
+#include "element/tensor.h"
 
 #include <numeric>
 
 namespace hpmin::internal
 {
-  SparseMatrix::SparseMatrix(const Skeleton &skeleton, const CellFactors &cells, const double shift,
-                             const bool upper)
-    : starts{0}
+  void coupled_matrix(const Cholesky &cell, const Skeleton::Coupling &coupling, Doubles &matrix)
   {
+    const std::vector<Skeleton::Link> &links = coupling.links;
+    const std::size_t n = coupling.unknowns.size(), offset = cell.n_eliminated();
+    const std::size_t n_skeleton = cell.size() - offset;
+    matrix.resize(n * n);
+
+    if (links.size() == n) // each unknown has one link, in their order
+    {
+      for (std::size_t i = 0; i < n; ++i)
+      {
+        const double *const row = cell.row(offset + links[i].row) + offset;
+        for (std::size_t j = 0; j < n; ++j)
+          matrix[i * n + j] = links[i].weight * links[j].weight * row[links[j].row];
+      }
+      return;
+    }
+
+    double *const half = scratch(2 * n * n_skeleton), *const transposed = half + n * n_skeleton;
+    std::fill_n(half, n * n_skeleton, 0.);
+    for (const Skeleton::Link &link : links)
+      add_scaled(half + link.column * n_skeleton, link.weight, cell.row(offset + link.row) + offset,
+                 n_skeleton);
+    for (std::size_t i = 0; i < n; ++i)
+      for (std::size_t j = 0; j < n_skeleton; ++j)
+        transposed[j * n + i] = half[i * n_skeleton + j];
+    std::fill(matrix.begin(), matrix.end(), 0.);
+    for (const Skeleton::Link &link : links)
+      add_scaled(&matrix[link.column * n], link.weight, transposed + link.row * n, n);
+  }
+
+  SparseMatrix skeleton_matrix(const Skeleton &skeleton, const CellFactors &cells,
+                               const double shift, const bool upper)
+  {
+    SparseMatrix sum;
+    auto &[starts, columns, values] = sum;
+
     // For each unknown, the cells that depend on it and its place among their unknowns.
     const unsigned n = skeleton.n_unknowns();
     std::vector<std::size_t> first_use(n + 1);
@@ -60,5 +95,6 @@ namespace hpmin::internal
       values[start] *= 1 + shift;
       starts.push_back(to_int(columns.size(), "matrix entries on one rank"));
     }
+    return sum;
   }
 } // namespace hpmin::internal

@@ -1,0 +1,115 @@
+#include <hpmin/solve.h>
+
+#include "api/access.h"
+#include "dealii/vectors.h"
+#include "solve/global_solve.h"
+#include "space/nodal_constraints.h"
+
+#include <deal.II/fe/mapping_q.h>
+
+namespace hpmin
+{
+  using namespace internal;
+
+  namespace
+  {
+    /// A space that is not refined only reads the triangulation and the DoFHandler.
+    template <int dim>
+    DealiiSpace<dim> fixed_space(const dealii::DoFHandler<dim> &dof_handler,
+                                 const dealii::Mapping<dim> &mapping,
+                                 const std::optional<unsigned> n_components = {})
+    {
+      if (!dof_handler.has_active_dofs())
+        throw InputError("the DoFHandler has no DoFs. Call distribute_dofs() first.");
+      return {const_cast<dealii::Triangulation<dim> &>(dof_handler.get_triangulation()),
+              const_cast<dealii::DoFHandler<dim> &>(dof_handler), mapping,
+              n_components.value_or(dof_handler.get_fe_collection().n_components())};
+    }
+
+    Constraints read_constraints(const dealii::AffineConstraints<double> &constraints,
+                                 const DofMap &dofs)
+    {
+      Constraints lines;
+      for (const CellDofs &cell : dofs.cells)
+        for (const std::uint64_t dof : cell.indices)
+        {
+          if (!constraints.can_store_line(dof))
+            throw InputError(
+              concat("the constraints have no room for DoF ", dof,
+                     " of a locally owned cell. Give them the locally relevant DoFs."));
+          const auto *const terms = constraints.get_constraint_entries(dof);
+          if (!terms)
+            continue;
+          Constraint &line =
+            lines[dof] = {{terms->begin(), terms->end()}, constraints.get_inhomogeneity(dof)};
+          double size = std::abs(line.offset);
+          for (const auto &term : line.terms)
+            size += term.first < dofs.n_dofs ? std::abs(term.second) : HUGE_VAL;
+          if (!std::isfinite(size))
+            throw InputError(concat("the constraint of DoF ", dof,
+                                    " is not finite, or names a DoF that does not exist. "
+                                    "Make the constraints anew after each distribute_dofs()."));
+        }
+      return lines;
+    }
+  } // namespace
+
+  template <int dim, typename Vector>
+  double solve(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping,
+               const Problem<dim> &problem, const dealii::AffineConstraints<double> &constraints,
+               Vector &solution, const Settings &settings)
+  {
+    const Model &model = *Access::model(problem);
+    DealiiSpace<dim> space = fixed_space(dof_handler, mapping, model.n_components);
+    const Communicator &all = space.communicator;
+    const bool is_empty = !all.any(solution.size() > 0);
+    const DistributedVector start =
+      is_empty ? ghosted_vector(dof_handler, all) : ghosted_copy(solution, dof_handler, all);
+    space.read_solution([&](const auto i) { return start[i]; });
+    check_parts(model, space.mesh, all);
+    if (is_empty)
+      interpolate_guess(space.mesh, model, all);
+
+    const DofMap dofs = space.dof_map();
+    Constraints lines;
+    all.together([&] { lines = read_constraints(constraints, dofs); });
+    Functional functional(model, space.mesh, all);
+    SolverChoice choice(settings);
+    const SolveReport report =
+      GlobalSolve(space.mesh, functional, choice, {}, all).nodal(dofs, lines);
+    assign(solution, solution_vector(space), is_empty ? Ghosts::take : Ghosts::keep, all);
+    return report.size.energy;
+  }
+
+  template <int dim>
+  void make_continuity_constraints(const dealii::DoFHandler<dim> &dof_handler,
+                                   dealii::AffineConstraints<double> &constraints)
+  {
+    DealiiSpace<dim> space = fixed_space(dof_handler, dealii::MappingQ<dim>(1));
+    space.read_solution([](auto) { return 0.; });
+    const Skeleton skeleton(space.mesh, Model(dim, space.n_components), space.communicator);
+    for (const auto &[dof, line] : nodal_constraints(skeleton, space.dof_map(), space.communicator))
+      if (!constraints.is_constrained(dof))
+      {
+        constraints.add_line(dof);
+        for (const auto &[master, weight] : line.terms)
+          constraints.add_entry(dof, master, weight);
+      }
+  }
+
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define HPMIN_INSTANTIATE_FOR(dim, Vector)                                                         \
+  template double solve(const dealii::DoFHandler<dim> &, const dealii::Mapping<dim> &,             \
+                        const Problem<dim> &, const dealii::AffineConstraints<double> &, Vector &, \
+                        const Settings &)
+// NOLINTEND(bugprone-macro-parentheses)
+#define HPMIN_INSTANTIATE(dim)                                                                     \
+  HPMIN_INSTANTIATE_FOR(dim, dealii::Vector<double>);                                              \
+  HPMIN_INSTANTIATE_FOR(dim, DistributedVector);                                                   \
+  HPMIN_INSTANTIATE_FOR(dim, dealii::TrilinosWrappers::MPI::Vector);                               \
+  template void make_continuity_constraints(const dealii::DoFHandler<dim> &,                       \
+                                            dealii::AffineConstraints<double> &)
+  HPMIN_INSTANTIATE(1);
+  HPMIN_INSTANTIATE(2);
+  HPMIN_INSTANTIATE(3);
+} // namespace hpmin

@@ -1,0 +1,18 @@
+#pragma once
+
+// From the cells' Schur complements to matrices on the unknowns of a Skeleton.
+
+#include "assembly/assembler.h"
+#include "linear/linear_system.h"
+#include "space/skeleton.h"
+
+namespace hpmin::internal
+{
+  /// A cell's Schur complement on the unknowns of its coupling, row by row.
+  void coupled_matrix(const Cholesky &cell, const Skeleton::Coupling &coupling, Doubles &matrix);
+
+  /// Their sum over this rank's cells, on its local unknowns, with the diagonal times 1 + shift.
+  /// With `upper`, a row has only the columns from its diagonal on.
+  SparseMatrix skeleton_matrix(const Skeleton &skeleton, const CellFactors &cells, double shift,
+                               bool upper);
+} // namespace hpmin::internal

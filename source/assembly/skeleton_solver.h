@@ -1,0 +1,21 @@
+#pragma once
+
+#include "assembly/assembler.h"
+#include "space/skeleton.h"
+
+namespace hpmin::internal
+{
+  /// Solves for the unknowns of a Skeleton, with the sum of the cells' Schur complements.
+  class SkeletonSolver
+  {
+  public:
+    virtual ~SkeletonSolver() = default;
+
+    /// See Assembler::factor().
+    virtual bool factor(const CellFactors &cells, double shift) = 0;
+
+    /// Takes this rank's share of the right-hand side, and gives the solution at the same unknowns.
+    /// See SparseSolver::solve() for the rest.
+    virtual std::optional<unsigned> solve(Doubles &vector, double negligible) = 0;
+  };
+} // namespace hpmin::internal

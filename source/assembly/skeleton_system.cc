@@ -1,0 +1,147 @@
+#include "assembly/skeleton_system.h"
+
+#include "assembly/skeleton_matrix.h"
+#include "linear/epetra.h"
+
+#include <Epetra_Export.h>
+#include <Epetra_FECrsMatrix.h>
+
+#include <algorithm>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    std::uint64_t count_owned(const Skeleton &skeleton, const unsigned n_components)
+    {
+      std::uint64_t n = 0;
+      for (const SharedEntity &entity : skeleton.owned_entities())
+        n += entity.n_unknowns(n_components);
+      return n;
+    }
+
+    Epetra_Map used_map(const Skeleton &skeleton, const Epetra_Comm &communicator)
+    {
+      const std::vector<int> numbers(skeleton.global_numbers().begin(),
+                                     skeleton.global_numbers().end());
+      return {-1, int(numbers.size()), numbers.data(), 0, communicator};
+    }
+
+    class SkeletonSystem final : public SkeletonSolver, LinearSystem
+    {
+    public:
+      SkeletonSystem(const Skeleton &skeleton, const unsigned n_components,
+                     std::unique_ptr<SparseSolver> solver, const Communicator &communicator)
+        : skeleton(skeleton), n_components(n_components), solver(std::move(solver)),
+          communicator(communicator),
+          owned(consecutive_map(count_owned(skeleton, n_components), communicator)),
+          used(used_map(skeleton, owned.Comm())), exporter(used, owned)
+      {
+      }
+
+      bool factor(const CellFactors &new_cells, const double new_shift) override
+      {
+        cells = &new_cells;
+        shift = new_shift;
+        return owned.NumGlobalElements() == 0 || solver->factor(*this);
+      }
+
+      std::optional<unsigned> solve(Doubles &vector, const double negligible) override
+      {
+        if (owned.NumGlobalElements() == 0)
+          return 0;
+        Doubles at_owners(owned.NumMyElements());
+        view(owned, at_owners).Export(view(used, vector), exporter, Add);
+        const std::optional<unsigned> iterations = solver->solve(at_owners, negligible);
+        view(used, vector).Import(view(owned, at_owners), exporter, Insert);
+        return iterations;
+      }
+
+    private:
+      // On one rank the local numbers of the unknowns are the global ones.
+      SparseMatrix upper_triangle() const override
+      {
+        return skeleton_matrix(skeleton, *cells, shift, true);
+      }
+
+      std::shared_ptr<const Epetra_CrsMatrix> distributed_matrix() const override
+      {
+        std::unique_ptr<Epetra_FECrsMatrix> sum;
+        communicator.together([&] { sum = local_matrix(); });
+        sum->GlobalAssemble(false);
+        std::uint64_t n_entries = 0;
+        for (int row = 0; row < owned.NumMyElements(); ++row)
+          n_entries += sum->NumMyEntries(row);
+        to_int(std::uint64_t(communicator.max(double(n_entries))), "matrix entries on one rank");
+        sum->FillComplete();
+        return sum;
+      }
+
+      /// The matrix of this rank's cells, not yet sent to the owners of its rows.
+      std::unique_ptr<Epetra_FECrsMatrix> local_matrix() const
+      {
+        SparseMatrix share = skeleton_matrix(skeleton, *cells, shift, false);
+        const std::vector<std::uint64_t> &numbers = skeleton.global_numbers();
+        std::vector<int> lengths(owned.NumMyElements() + 1);
+        for (std::size_t row = 0; row < share.n_rows(); ++row)
+          if (const int local = owned.LID(int(numbers[row])); local >= 0)
+            lengths[local] = share.starts[row + 1] - share.starts[row];
+
+        // Trilinos sorts each row by a method that is slow unless the row is sorted already.
+        auto sum = std::make_unique<Epetra_FECrsMatrix>(Copy, owned, lengths.data());
+        std::vector<std::pair<int, double>> entries;
+        for (std::size_t row = 0; row < share.n_rows(); ++row)
+        {
+          poll();
+          const int start = share.starts[row], n = share.starts[row + 1] - start;
+          entries.clear();
+          for (int k = start; k < start + n; ++k)
+            entries.emplace_back(int(numbers[share.columns[k]]), share.values[k]);
+          std::sort(entries.begin(), entries.end());
+          for (int k = 0; k < n; ++k)
+            std::tie(share.columns[start + k], share.values[start + k]) = entries[k];
+          sum->InsertGlobalValues(int(numbers[row]), n, &share.values[start],
+                                  &share.columns[start]);
+        }
+        return sum;
+      }
+
+      Subspaces subspaces() const override
+      {
+        Subspaces result{skeleton.stars(), {}, {}, n_components};
+        unsigned first = 0;
+        for (const SharedEntity &entity : skeleton.owned_entities())
+        {
+          for (unsigned c = 0, i = first; c < n_components && entity.shape == Shape::point; ++c)
+            if (entity.fixed_by[c] == SharedEntity::free)
+            {
+              result.coarse_unknowns.push_back(int(i++));
+              result.components.push_back(int(c));
+            }
+          first += entity.n_unknowns(n_components);
+        }
+        return result;
+      }
+
+      const Skeleton &skeleton;
+      const unsigned n_components;
+      const std::unique_ptr<SparseSolver> solver;
+      const Communicator communicator;
+      const Epetra_Map owned, used; ///< the unknowns that this rank owns, and those of its cells
+      const Epetra_Export exporter;
+
+      // The arguments of the last factor().
+      const CellFactors *cells = nullptr;
+      double shift = 0;
+    };
+  } // namespace
+
+  std::unique_ptr<SkeletonSolver> make_skeleton_system(const Skeleton &skeleton,
+                                                       const unsigned n_components,
+                                                       std::unique_ptr<SparseSolver> solver,
+                                                       const Communicator &communicator)
+  {
+    return std::make_unique<SkeletonSystem>(skeleton, n_components, std::move(solver),
+                                            communicator);
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "assembly/skeleton_solver.h"
+#include "linear/sparse_solver.h"
+
+namespace hpmin::internal
+{
+  /**
+   * Collective. Hands the skeleton of the whole mesh to a sparse solver.
+   *
+   * Its Subspaces are the edges and faces around each vertex, and the vertex modes, which span the
+   * linear elements. With these the number of iterations does not depend on the degrees (Pavarino,
+   * 1994).
+   */
+  std::unique_ptr<SkeletonSolver> make_skeleton_system(const Skeleton &skeleton,
+                                                       unsigned n_components,
+                                                       std::unique_ptr<SparseSolver> solver,
+                                                       const Communicator &communicator);
+} // namespace hpmin::internal

@@ -1,0 +1,54 @@
+#include "linear/epetra.h"
+
+#include <Epetra_MpiComm.h>
+#include <Epetra_SerialComm.h>
+
+#include <algorithm>
+
+namespace hpmin::internal
+{
+  Epetra_Map consecutive_map(const std::uint64_t n_owned, const Communicator &communicator)
+  {
+    const int n =
+      to_int(std::uint64_t(communicator.sum(double(n_owned))), "unknowns in the linear system");
+    if (is_mpi_running())
+      return {n, int(n_owned), 0, Epetra_MpiComm(communicator.get())};
+    return {n, int(n_owned), 0, Epetra_SerialComm()};
+  }
+
+  Doubles diagonal_of(const Epetra_CrsMatrix &matrix)
+  {
+    Doubles diagonal(matrix.NumMyRows());
+    Epetra_Vector entries = view(matrix.RowMap(), diagonal);
+    matrix.ExtractDiagonalCopy(entries);
+    return diagonal;
+  }
+
+  bool has_positive_diagonal(const Epetra_CrsMatrix &matrix, const Communicator &communicator)
+  {
+    const Doubles diagonal = diagonal_of(matrix);
+    return !communicator.any(
+      !std::all_of(diagonal.begin(), diagonal.end(), [](const double entry) { return entry > 0; }));
+  }
+
+  SparseMatrix upper_triangle_of(const Epetra_CrsMatrix &matrix)
+  {
+    SparseMatrix upper;
+    upper.columns.reserve(matrix.NumMyNonzeros() / 2 + matrix.NumMyRows());
+    upper.values.reserve(upper.columns.capacity());
+    for (int row = 0; row < matrix.NumMyRows(); ++row)
+    {
+      for_each_entry(matrix, row,
+                     [&](const int column, const double value)
+                     {
+                       if (const int global = matrix.GCID(column); global >= row)
+                       {
+                         upper.columns.push_back(global);
+                         upper.values.push_back(value);
+                       }
+                     });
+      upper.starts.push_back(int(upper.columns.size()));
+    }
+    return upper;
+  }
+} // namespace hpmin::internal

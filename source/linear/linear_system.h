@@ -1,0 +1,48 @@
+#pragma once
+
+#include "base/dense.h"
+
+#include <cstdint>
+#include <memory>
+
+class Epetra_CrsMatrix;
+
+namespace hpmin::internal
+{
+  /// A matrix in compressed rows.
+  struct SparseMatrix
+  {
+    std::size_t n_rows() const { return starts.size() - 1; }
+
+    std::vector<int> starts = {0}, columns;
+    Doubles values;
+  };
+
+  /// The subspaces on which a Schwarz preconditioner solves. Together they span the whole space.
+  struct Subspaces
+  {
+    /// This rank's small ones, each by the global numbers of its unknowns.
+    std::vector<std::vector<std::uint64_t>> blocks;
+
+    /// The large one, which holds the constants: places among the owned unknowns, and the
+    /// component of u that each belongs to.
+    std::vector<int> coarse_unknowns, components;
+    unsigned n_components = 1;
+  };
+
+  /// A symmetric matrix whose rows are spread over the ranks. It is assembled in the form that a
+  /// solver asks for. All functions are collective.
+  class LinearSystem
+  {
+  public:
+    virtual ~LinearSystem() = default;
+
+    /// For one rank only. Each row has its columns from the diagonal on, in any order.
+    virtual SparseMatrix upper_triangle() const = 0;
+
+    /// With each row on the rank that owns its unknown, and with 32-bit numbers.
+    virtual std::shared_ptr<const Epetra_CrsMatrix> distributed_matrix() const = 0;
+
+    virtual Subspaces subspaces() const = 0;
+  };
+} // namespace hpmin::internal
