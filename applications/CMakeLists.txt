@@ -1,6 +1,7 @@
-add_executable(hpmin_program hpmin/main.cc hpmin/command_line.cc hpmin/process.cc)
+add_executable(hpmin_program hpmin/main.cc hpmin/command_line.cc hpmin/cores.cc
+  hpmin/process.cc)
 set_target_properties(hpmin_program PROPERTIES OUTPUT_NAME hpmin INSTALL_RPATH_USE_LINK_PATH ON)
-target_link_libraries(hpmin_program PRIVATE hpmin_internal)
+target_link_libraries(hpmin_program PRIVATE hpmin::hpmin)
 
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/plot/hpmin-plot ${PROJECT_BINARY_DIR}/bin/hpmin-plot
@@ -17,7 +18,7 @@ if(NOT HPMIN_TESTS)
   return()
 endif()
 
-foreach(tutorial own_energy existing_program own_constraint elasticity)
+foreach(tutorial own_energy existing_program own_constraint elasticity from_file)
   add_executable(${tutorial} EXCLUDE_FROM_ALL tutorials/${tutorial}.cc)
   target_link_libraries(${tutorial} PRIVATE hpmin::hpmin)
 endforeach()

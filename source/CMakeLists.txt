@@ -34,7 +34,7 @@ list(FILTER kernels INCLUDE REGEX "^(${kernel_names})")
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
   "-O3;-ffp-contract=fast;-fno-trapping-math;$<$<BOOL:${HPMIN_NATIVE}>:-march=native>")
 
-# For the program and the tests, which see the internal headers too.
+# For the tests and the benchmark, which see the internal headers too.
 add_library(hpmin_internal INTERFACE)
 target_include_directories(hpmin_internal INTERFACE .)
 target_link_libraries(hpmin_internal INTERFACE hpmin)

@@ -18,7 +18,7 @@ endfunction()
 
 # The test programs take longer to compile than the library, so a plain build leaves them to ctest.
 add_custom_target(test_programs DEPENDS
-  hpmin_program own_energy existing_program own_constraint elasticity)
+  hpmin_program own_energy existing_program own_constraint elasticity from_file)
 hpmin_test(build_test_programs quick
   ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target test_programs)
 set_tests_properties(build_test_programs PROPERTIES FIXTURES_SETUP programs RUN_SERIAL ON)
@@ -33,9 +33,11 @@ hpmin_compiled_test(tutorial.own_constraint own_constraint)
 hpmin_compiled_test(tutorial.existing_program ${HPMIN_MPIEXEC} -n 2 $<TARGET_FILE:existing_program>)
 hpmin_compiled_test(tutorial.elasticity ${HPMIN_MPIEXEC} -n 2 $<TARGET_FILE:elasticity>
   ${PROJECT_SOURCE_DIR}/applications/tutorials/plate.msh)
+hpmin_compiled_test(tutorial.from_file sh -c "rm -rf from-file && $0 -n 2 $1 $2 from-file && $1 $2 from-file"
+  ${HPMIN_MPIEXEC} $<TARGET_FILE:from_file> ${PROJECT_SOURCE_DIR}/applications/problems/torsion.prm)
 
 if(GTest_FOUND)
-  file(GLOB sources CONFIGURE_DEPENDS */*_test.cc support/*.cc)
+  file(GLOB sources CONFIGURE_DEPENDS */*_test.cc support/*.cc ../applications/hpmin/cores.cc)
   add_executable(unit_tests EXCLUDE_FROM_ALL ${sources})
   target_include_directories(unit_tests PRIVATE .)
   target_link_libraries(unit_tests PRIVATE hpmin_internal GTest::gtest)

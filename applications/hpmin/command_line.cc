@@ -1,12 +1,14 @@
 #include "command_line.h"
 
-#include "base/text.h"
+#include <hpmin/exceptions.h>
 
 #include <getopt.h>
 
+#include <algorithm>
 #include <iomanip>
+#include <sstream>
 
-namespace hpmin::internal
+namespace hpmin::program
 {
   namespace
   {
@@ -29,9 +31,13 @@ namespace hpmin::internal
       {"help", "", "print this text, as does -h"},
       {"problem", "PROBLEM.prm", "the same as naming the file alone"}};
 
-    [[noreturn]] void refuse(const std::string &mistake)
+    /// The mistake quotes the user's words, which must neither steer nor flood the terminal.
+    [[noreturn]] void refuse(std::string mistake)
     {
-      throw InputError(printable(mistake, 400) + ". See hpmin --help.");
+      std::replace_if(
+        mistake.begin(), mistake.end(), [](const unsigned char c) { return c < ' ' || c > '~'; },
+        '?');
+      throw InputError(mistake.substr(0, 400) + ". See hpmin --help.");
     }
   } // namespace
 
@@ -54,7 +60,7 @@ namespace hpmin::internal
         add(code == 1 ? "problem" : "help", word);
       else if (code == ':')
         refuse("the option '" + typed + "' needs a value");
-      else if (code != 0 || typed != concat("--", options[index].name))
+      else if (code != 0 || typed != std::string("--") + options[index].name)
         refuse("unrecognised option '" + word + "'"); // a later option could share an abbreviation
       else
         add(options[index].name, optarg ? optarg : "");
@@ -81,11 +87,13 @@ namespace hpmin::internal
 
   std::string CommandLine::help()
   {
-    std::string text = "Usage: [mpirun -n N] hpmin PROBLEM.prm [options]\n\n"
-                       "Minimises a convex energy with hp-adaptive finite elements.\n\nOptions:\n";
+    std::ostringstream text;
+    text << "Usage: [mpirun -n N] hpmin PROBLEM.prm [options]\n\n"
+            "Minimises a convex energy with hp-adaptive finite elements.\n\nOptions:\n";
     for (const Option &option : options)
-      text += concat("  --", std::left, std::setw(25), concat(option.name, ' ', option.value),
-                     option.meaning, '\n');
-    return text + "\nExit status: 0 done, 1 the solve failed, 2 wrong input, 3 stopped early.\n";
+      text << "  --" << std::left << std::setw(25) << std::string(option.name) + ' ' + option.value
+           << option.meaning << '\n';
+    text << "\nExit status: 0 done, 1 the solve failed, 2 wrong input, 3 stopped early.\n";
+    return text.str();
   }
-} // namespace hpmin::internal
+} // namespace hpmin::program

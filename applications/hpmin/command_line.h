@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-namespace hpmin::internal
+namespace hpmin::program
 {
   class CommandLine
   {
@@ -26,4 +26,4 @@ namespace hpmin::internal
 
     std::map<std::string, std::vector<std::string>> given;
   };
-} // namespace hpmin::internal
+} // namespace hpmin::program

@@ -1,12 +1,10 @@
-// The program hpmin: from the command line to the exit status.
+// The program hpmin: from the command line to the exit status. It uses the public API alone.
 
 #include "command_line.h"
+#include "cores.h"
 #include "process.h"
 
-#include "base/machine.h"
-#include "input/parameters.h"
-#include "run/run.h"
-
+#include <hpmin/problem_file.h>
 #include <hpmin/version.h>
 
 #include <deal.II/base/mpi.h>
@@ -14,10 +12,12 @@
 
 #include <cmath>
 #include <iostream>
+#include <sstream>
 
 namespace
 {
-  using namespace hpmin::internal;
+  using namespace hpmin::program;
+  using Clock = std::chrono::steady_clock;
 
   enum ExitStatus
   {
@@ -27,70 +27,67 @@ namespace
     stopped_early
   };
 
-  unsigned choose_threads(const CommandLine &given, const Communicator &all)
+  void set_threads(const CommandLine &given)
   {
-    const unsigned share = share_of_cores(all);
-    const double n =
-      given.has("threads") ? to_number(given.values("threads")[0]).value_or(0) : share;
-    if (n < 1 || n > 1024 || n != std::floor(n))
-      throw hpmin::InputError("--threads needs a number from 1 to 1024.");
+    double n = share_of_cores(MPI_COMM_WORLD);
+    for (const std::string &text : given.values("threads"))
+      if (std::istringstream number(text);
+          !(number >> n) || !number.eof() || n < 1 || n > 1024 || n != std::floor(n))
+        throw hpmin::InputError("--threads needs a number from 1 to 1024.");
     dealii::MultithreadInfo::set_thread_limit(unsigned(n));
-    return dealii::MultithreadInfo::n_threads();
   }
 
-  RunOptions run_options(const CommandLine &given, const Communicator &all)
+  hpmin::RunOutcome run(const CommandLine &given, const Clock::time_point start)
   {
     if (!given.has("problem"))
       throw hpmin::InputError(
         "no problem file is named. Run hpmin PROBLEM.prm, or see hpmin --help.");
-    RunOptions options;
-    options.problem = given.values("problem")[0];
-    options.output = "output" / options.problem.stem();
+    set_threads(given);
+    hpmin::RunOptions options;
     if (given.has("output"))
-      options.output = given.values("output")[0];
-    options.overrides = given.values("set");
-    options.resume = given.has("resume");
-    options.n_threads = choose_threads(given, all);
-    options.is_on_terminal = writes_to_terminal();
+      options.output.folder = given.values("output")[0];
+    options.output.resume = given.has("resume");
+    options.log = given.has("quiet") ? nullptr : &std::cout;
+    options.log_is_terminal = writes_to_terminal();
     options.is_interrupted = has_stop_signal;
-    return options;
+    options.start = start;
+    return hpmin::ProblemFile(given.values("problem")[0], given.values("set")).run(options);
   }
 
-  ExitStatus execute(const CommandLine &given, const Clock::time_point start,
-                     const Communicator &all, std::ostream &out, std::ostream &errors)
+  /// For what all ranks know.
+  ExitStatus tell(std::ostream &stream, const std::string &text, const ExitStatus status = success)
   {
-    if (given.has("help"))
-      out << CommandLine::help();
-    else if (given.has("version"))
-      out << "hpmin " << HPMIN_VERSION << '\n';
-    else if (given.has("print-parameters"))
-      out << Parameters().to_prm(true);
-    else if (given.has("print-reference"))
-      out << parameter_reference();
-    else
-    {
-      std::ostream progress(given.has("quiet") ? nullptr : out.rdbuf());
-      RunOptions options = run_options(given, all);
-      options.start = start;
-      const RunOutcome outcome = run_problem(options, progress, all);
-      if (outcome.is_complete)
-        progress << outcome.explanation << '\n';
-      else
-        errors << "hpmin: " + outcome.explanation + '\n';
-      if (outcome.has_results)
-        progress << "The results are in " << printable(options.output.string(), 400) << ".\n";
-      return outcome.is_complete ? success : stopped_early;
-    }
-    return success;
+    if (dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0)
+      stream << text << std::flush;
+    return status;
+  }
+
+  ExitStatus complain(const std::string &message, const ExitStatus status)
+  {
+    return tell(std::cerr, "hpmin: " + message + '\n', status);
   }
 
   /// For a failure of which the other ranks know nothing.
-  ExitStatus abort_all(const std::string &message, const Communicator &all)
+  ExitStatus abort_all(const std::string &message)
   {
     std::cerr << "hpmin: " + message + '\n' << std::flush;
-    if (all.size() > 1)
-      MPI_Abort(all.get(), solve_failed);
+    if (dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD) > 1)
+      MPI_Abort(MPI_COMM_WORLD, solve_failed);
     return solve_failed;
+  }
+
+  ExitStatus execute(const CommandLine &given, const Clock::time_point start)
+  {
+    if (given.has("help"))
+      return tell(std::cout, CommandLine::help());
+    if (given.has("version"))
+      return tell(std::cout, "hpmin " HPMIN_VERSION "\n");
+    if (given.has("print-parameters"))
+      return tell(std::cout, hpmin::ProblemFile::defaults());
+    if (given.has("print-reference"))
+      return tell(std::cout, hpmin::ProblemFile::reference());
+    const hpmin::RunOutcome outcome = run(given, start);
+    return outcome.is_complete ? success : complain(outcome.explanation, stopped_early);
   }
 
   ExitStatus run_under_mpi(const int argc, char **argv)
@@ -103,33 +100,25 @@ namespace
     char **same_arguments = argv;
     const dealii::Utilities::MPI::MPI_InitFinalize mpi(without_options, same_arguments, 1);
 
-    const Communicator all(MPI_COMM_WORLD);
-    std::ostream out(all.is_root() ? std::cout.rdbuf() : nullptr);
-    std::ostream errors(all.is_root() ? std::cerr.rdbuf() : nullptr);
-    const auto report = [&](const std::exception &error, const ExitStatus status)
-    {
-      errors << concat("hpmin: ", error.what(), '\n') << std::flush;
-      return status;
-    };
     try
     {
-      return execute(CommandLine(argc, argv), start, all, out, errors);
+      return execute(CommandLine(argc, argv), start);
     }
     catch (const hpmin::InputError &error)
     {
-      return report(error, wrong_input);
+      return complain(error.what(), wrong_input);
     }
     catch (const hpmin::SolveError &error)
     {
-      return report(error, solve_failed);
+      return complain(error.what(), solve_failed);
     }
     catch (const std::bad_alloc &)
     {
-      return abort_all(out_of_memory, all);
+      return abort_all("the memory ran out. Use more memory or more nodes, or ask for fewer DoFs.");
     }
     catch (const std::exception &error)
     {
-      return abort_all(concat("the run failed: ", error.what()), all);
+      return abort_all(std::string("the run failed: ") + error.what());
     }
   }
 } // namespace
@@ -138,7 +127,5 @@ int main(int argc, char **argv)
 {
   const ExitStatus status = run_under_mpi(argc, argv);
   std::cout.flush();
-  if (has_abandoned_work()) // the BLAS would free the memory that this work is using
-    std::_Exit(status);
-  return status;
+  std::_Exit(status); // exit() would wait for a factorisation that was given up
 }

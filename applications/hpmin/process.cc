@@ -8,7 +8,7 @@
 #include <cstdlib>
 #include <filesystem>
 
-namespace hpmin::internal
+namespace hpmin::program
 {
   namespace
   {
@@ -52,4 +52,4 @@ namespace hpmin::internal
       std::filesystem::read_symlink("/proc/" + std::to_string(getppid()) + "/fd/1", error);
     return target.rfind("/dev/pts/", 0) == 0 || target.rfind("/dev/tty", 0) == 0;
   }
-} // namespace hpmin::internal
+} // namespace hpmin::program

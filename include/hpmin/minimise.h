@@ -12,6 +12,7 @@
  */
 
 #include <hpmin/exceptions.h>
+#include <hpmin/output.h>
 #include <hpmin/problem.h>
 #include <hpmin/settings.h>
 
@@ -71,11 +72,14 @@ namespace hpmin
    * @param problem The energy and the boundary conditions.
    * @param settings The tolerance and the limits.
    * @param callback Called on all ranks in each cycle.
-   * @throws InputError if the settings, the mesh and the problem do not fit together.
+   * @param output With a folder, the result files and a checkpoint are written there. To resume,
+   *   pass the same first mesh and problem. The tolerance, the limits and the solver may change.
+   * @throws InputError if the settings, mesh, problem and checkpoint do not fit together.
    * @throws SolveError if the energy has no unique minimiser, or is not convex or not finite.
    */
   template <int dim>
   Solution<dim> minimise(dealii::Triangulation<dim> &triangulation, const Problem<dim> &problem,
                          const Settings &settings = {},
-                         const typename CallbackOf<dim>::type &callback = {});
+                         const typename CallbackOf<dim>::type &callback = {},
+                         const Output &output = {});
 } // namespace hpmin

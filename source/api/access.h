@@ -17,6 +17,10 @@ namespace hpmin::internal
       return problem.model;
     }
 
+    /// A problem whose parts are all presets, see ByPart.
+    template <int dim>
+    static Problem<dim> problem(Model model);
+
     /// The ids, or for "all others" one empty entry.
     static std::vector<std::optional<unsigned>> slots(const Parts &parts);
 

@@ -6,6 +6,7 @@
 #include "dealii/triangulation.h"
 #include "dealii/vectors.h"
 #include "driver/adaptive_loop.h"
+#include "output/output_folder.h"
 
 namespace hpmin
 {
@@ -87,12 +88,48 @@ namespace hpmin
       throw InputError("in three dimensions all cells must be hexahedra. Split the others, as "
                        "hpmin::read_mesh() does.");
     }
+
+    /// Runs the loop, from the folder's checkpoint if it resumes, and keeps its files there.
+    StopReason run_in(OutputFolder folder, AdaptiveLoop &loop, AdaptiveSpace &space,
+                      const AdaptiveLoop::Observer &observer)
+    {
+      if (folder.resumes())
+      {
+        folder.restore(space);
+        if (!loop.reproduces(folder.last().cycle))
+          refuse_checkpoint(
+            folder.checkpoint_path(),
+            "it belongs to another problem: this one has another energy on its mesh");
+        loop.seconds = folder.last().seconds;
+        loop.resume_after(folder.last().cycle);
+      }
+      folder.claim();
+      try
+      {
+        const StopReason reason = loop.run(
+          [&](const Cycle &cycle)
+          {
+            folder.record(cycle, make_row(cycle, {}, {}), loop.seconds, space);
+            return observer(cycle);
+          });
+        folder.finish(name_of(reason), loop.seconds);
+        return reason;
+      }
+      catch (const SolveError &)
+      {
+        folder.finish("failure", loop.seconds);
+        throw;
+      }
+    }
   } // namespace
 
   template <int dim>
   Solution<dim> minimise(dealii::Triangulation<dim> &triangulation, const Problem<dim> &problem,
-                         const Settings &settings, const typename CallbackOf<dim>::type &callback)
+                         const Settings &settings, const typename CallbackOf<dim>::type &callback,
+                         const Output &output)
   {
+    if (output.resume && output.folder.empty())
+      throw InputError("there is no folder to resume from. Set Output::folder.");
     const std::shared_ptr<const Model> model = Access::model(problem);
     auto solution = Access::make<Solution<dim>>();
     auto &holder = Access::state(solution);
@@ -112,21 +149,27 @@ namespace hpmin
 
     AdaptiveLoop loop(*state.space, *model, settings);
     loop.seconds.setup += seconds;
-    state.stop_reason = loop.run(
-      [&](const Cycle &cycle)
-      {
-        state.cycle = cycle;
-        if (callback)
-          callback(solution);
-        return !state.asked_to_stop;
-      });
+    const auto observer = [&](const Cycle &cycle)
+    {
+      state.cycle = cycle;
+      if (callback)
+        callback(solution);
+      return !state.asked_to_stop;
+    };
+    const Identity identity =
+      identity_of(settings, state.space->elements().shape, model->n_components);
+    state.stop_reason =
+      output.folder.empty()
+        ? loop.run(observer)
+        : run_in({output, identity, state.space->communicator}, loop, *state.space, observer);
+    state.cycle = loop.last_cycle();
     return solution;
   }
 
 #define HPMIN_INSTANTIATE(dim)                                                                     \
   template class Solution<dim>;                                                                    \
   template Solution<dim> minimise(dealii::Triangulation<dim> &, const Problem<dim> &,              \
-                                  const Settings &, const CallbackOf<dim>::type &)
+                                  const Settings &, const CallbackOf<dim>::type &, const Output &)
   HPMIN_INSTANTIATE(1);
   HPMIN_INSTANTIATE(2);
   HPMIN_INSTANTIATE(3);

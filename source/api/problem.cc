@@ -1,6 +1,7 @@
 #include "api/access.h"
 #include "base/text.h"
 
+#include <algorithm>
 #include <set>
 
 namespace hpmin::internal
@@ -49,6 +50,26 @@ namespace hpmin::internal
       return {std::nullopt};
     return {parts.ids.begin(), parts.ids.end()};
   }
+
+  template <int dim>
+  Problem<dim> Access::problem(Model model)
+  {
+    const auto make_presets = [](auto &data)
+    {
+      for (const auto &part : data.parts)
+        data.presets.insert(part.first);
+    };
+    make_presets(model.density);
+    for (auto *const data : {&model.source, &model.dirichlet, &model.flux})
+      std::for_each(data->begin(), data->end(), make_presets);
+    Problem<dim> problem(Density<dim>(model.n_components, {}));
+    problem.change() = std::move(model);
+    return problem;
+  }
+
+  template Problem<1> Access::problem(Model);
+  template Problem<2> Access::problem(Model);
+  template Problem<3> Access::problem(Model);
 
   template <int dim>
   Model Access::first_model(const Density<dim> &density)

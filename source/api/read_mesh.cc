@@ -1,6 +1,7 @@
 #include <hpmin/read_mesh.h>
 
 #include "api/access.h"
+#include "api/meshes.h"
 #include "base/text.h"
 #include "dealii/orientation.h"
 #include "dealii/triangulation.h"
@@ -37,31 +38,31 @@ namespace hpmin
     return state->find(state->boundaries, name, "boundary part");
   }
 
-  template <int dim>
-  PartNames read_mesh(const std::string &path, dealii::Triangulation<dim> &triangulation)
+  namespace
   {
-    const std::string origin = printable(path, 400);
+    template <int dim>
+    bool is_distributed(const dealii::Triangulation<dim> &triangulation)
+    {
+      return dynamic_cast<const dealii::parallel::DistributedTriangulationBase<dim> *>(
+        &triangulation);
+    }
+  } // namespace
+
+  template <int dim>
+  PartNames internal::fill_triangulation(const CoarseMesh &mesh, const std::string &origin,
+                                         dealii::Triangulation<dim> &triangulation)
+  {
     if (triangulation.n_levels() > 0)
       throw InputError(origin + ": the triangulation to read into is not empty. Clear it first.");
-
-    CoarseMesh mesh;
-    Communicator(communicator_of(triangulation))
-      .together(
-        [&]
-        {
-          const RawMesh raw = parse_mesh(read_file(path, "mesh file", max_mesh_file_size), origin);
-          const bool is_p4est =
-            dynamic_cast<dealii::parallel::DistributedTriangulationBase<dim> *>(&triangulation);
-          mesh = make_coarse_mesh(raw, is_p4est && dim == 2 ? CellChoice::quadrilaterals
-                                                            : CellChoice::automatic);
-          if (!orient_edges(mesh) && is_p4est)
-            throw InputError(origin +
-                             ": the cells form a twisted ring, which p4est cannot hold. Read "
-                             "them into a serial or a shared triangulation.");
-        });
     if (dimension(mesh.shape) != dim)
       throw InputError(concat(origin, ": the cells have dimension ", dimension(mesh.shape),
                               ". Read them into a triangulation of that dimension."));
+    if (is_distributed(triangulation) &&
+        (mesh.shape == Shape::triangle || !has_consistent_edges(mesh)))
+      throw InputError(
+        concat(origin, ": the cells ",
+               mesh.shape == Shape::triangle ? "are triangles" : "form a twisted ring",
+               ", which p4est cannot hold. Read them into a serial or a shared triangulation."));
     create_triangulation(mesh, triangulation);
 
     auto names = Access::make<PartNames>();
@@ -71,7 +72,29 @@ namespace hpmin
     return names;
   }
 
-  template PartNames read_mesh(const std::string &, dealii::Triangulation<1> &);
-  template PartNames read_mesh(const std::string &, dealii::Triangulation<2> &);
-  template PartNames read_mesh(const std::string &, dealii::Triangulation<3> &);
+  template <int dim>
+  PartNames read_mesh(const std::string &path, dealii::Triangulation<dim> &triangulation)
+  {
+    const std::string origin = printable(path, 400);
+    CoarseMesh mesh;
+    Communicator(communicator_of(triangulation))
+      .together(
+        [&]
+        {
+          const RawMesh raw = parse_mesh(read_file(path, "mesh file", max_mesh_file_size), origin);
+          mesh = make_coarse_mesh(raw, is_distributed(triangulation) && dim == 2
+                                         ? CellChoice::quadrilaterals
+                                         : CellChoice::automatic);
+          orient_edges(mesh);
+        });
+    return fill_triangulation(mesh, origin, triangulation);
+  }
+
+#define HPMIN_INSTANTIATE(dim)                                                                     \
+  template PartNames internal::fill_triangulation(const CoarseMesh &, const std::string &,         \
+                                                  dealii::Triangulation<dim> &);                   \
+  template PartNames read_mesh(const std::string &, dealii::Triangulation<dim> &)
+  HPMIN_INSTANTIATE(1);
+  HPMIN_INSTANTIATE(2);
+  HPMIN_INSTANTIATE(3);
 } // namespace hpmin

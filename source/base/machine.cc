@@ -2,31 +2,17 @@
 
 #include "base/text.h"
 
-#include <sched.h>
 #include <sys/resource.h>
 
 #include <algorithm>
 #include <cmath>
 #include <fstream>
 #include <iomanip>
-#include <map>
-#include <thread>
 
 namespace hpmin::internal
 {
   namespace
   {
-    std::vector<unsigned> bound_cores()
-    {
-      cpu_set_t set;
-      const bool is_known = sched_getaffinity(0, sizeof set, &set) == 0;
-      std::vector<unsigned> cores;
-      for (unsigned i = 0; i < (is_known ? CPU_SETSIZE : std::thread::hardware_concurrency()); ++i)
-        if (!is_known || CPU_ISSET(i, &set))
-          cores.push_back(i);
-      return cores;
-    }
-
     /// The number after a key in one of the kernel's files, or without a key its first word.
     std::optional<double> read_number(const std::filesystem::path &path,
                                       const std::string &key = "")
@@ -69,37 +55,6 @@ namespace hpmin::internal
              1024 * read_number("/proc/self/status", "VmSize:").value_or(0);
     }
   } // namespace
-
-  unsigned share_of_cores(const std::vector<std::vector<unsigned>> &bindings, const unsigned rank)
-  {
-    std::map<unsigned, unsigned> n_users;
-    for (const std::vector<unsigned> &cores : bindings)
-      for (const unsigned core : cores)
-        ++n_users[core];
-    double share = 1e-6; // against the round-off in a sum of thirds
-    for (const unsigned core : bindings[rank])
-      share += 1. / n_users[core];
-    return std::max(1U, unsigned(share));
-  }
-
-  unsigned share_of_cores(const Communicator &communicator)
-  {
-    if (communicator.size() == 1)
-      return share_of_cores({bound_cores()}, 0);
-
-    MPI_Comm same_node = MPI_COMM_NULL;
-    MPI_Comm_split_type(communicator.get(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &same_node);
-    const Communicator node(same_node);
-    Bytes bytes;
-    put_sequence(bytes, bound_cores());
-    bytes = node.all_gather(bytes);
-    MPI_Comm_free(&same_node);
-
-    std::vector<std::vector<unsigned>> bindings;
-    for (ByteReader reader(bytes); !reader.at_end();)
-      bindings.push_back(reader.get_sequence<std::vector<unsigned>>());
-    return share_of_cores(bindings, node.rank());
-  }
 
   double peak_megabytes()
   {

@@ -1,6 +1,6 @@
 #pragma once
 
-// The cores and the memory that this process may use.
+// The memory that this process may use.
 
 #include "base/communicator.h"
 
@@ -9,13 +9,6 @@
 
 namespace hpmin::internal
 {
-  /// How many threads a rank should run, given the cores that each rank of its node is bound to.
-  /// A core counts for as much as it is this rank's alone.
-  unsigned share_of_cores(const std::vector<std::vector<unsigned>> &bindings, unsigned rank);
-
-  /// Collective. The same for this process.
-  unsigned share_of_cores(const Communicator &communicator);
-
   double peak_megabytes();
 
   /// An upper bound on the bytes that this process can still get, from the free memory and swap,

@@ -13,11 +13,15 @@
 
 namespace hpmin::internal
 {
+  unsigned thread_limit()
+  {
+    return dealii::MultithreadInfo::n_threads();
+  }
+
   void parallel_for(const std::size_t n, const std::function<void(std::size_t)> &work)
   {
     static thread_local bool nested = false;
-    const std::size_t n_threads =
-      nested ? 1 : std::min<std::size_t>(n, dealii::MultithreadInfo::n_threads());
+    const std::size_t n_threads = nested ? 1 : std::min<std::size_t>(n, thread_limit());
 
     // Cells differ in cost by orders of magnitude, so each thread takes the next few when it is
     // idle.

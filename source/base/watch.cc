@@ -3,14 +3,24 @@
 #include <malloc.h>
 
 #include <future>
-#include <thread>
+#include <mutex>
+#include <utility>
+#include <vector>
 
 namespace hpmin::internal
 {
   namespace
   {
     thread_local const Watch *current_watch = nullptr;
-    std::atomic<unsigned> n_unclaimed{0};
+
+    /// The future of std::async() waits for its thread when it is destroyed.
+    void keep_until_exit(std::future<void> result)
+    {
+      static std::mutex mutex;
+      static std::vector<std::future<void>> abandoned;
+      const std::lock_guard<std::mutex> lock(mutex);
+      abandoned.push_back(std::move(result));
+    }
   } // namespace
 
   WatchScope::WatchScope(const Watch *const watch) : outer(current_watch)
@@ -42,18 +52,14 @@ namespace hpmin::internal
 #ifdef __GLIBC__
     malloc_trim(0); // a new thread has a heap of its own, and cannot use what is free in ours
 #endif
-    std::packaged_task<void()> task(std::move(work));
-    std::future<void> result = task.get_future();
-    ++n_unclaimed;
-    std::thread(std::move(task)).detach();
+    std::future<void> result = std::async(std::launch::async, [work = std::move(work)]() mutable
+                                          { std::exchange(work, {})(); });
     while (result.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready)
-      poll();
-    --n_unclaimed;
+      if (current_watch->must_give_up)
+      {
+        keep_until_exit(std::move(result));
+        throw GivenUp();
+      }
     result.get();
-  }
-
-  bool has_abandoned_work()
-  {
-    return n_unclaimed > 0;
   }
 } // namespace hpmin::internal

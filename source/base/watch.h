@@ -51,11 +51,8 @@ namespace hpmin::internal
 
   /**
    * Runs another library's work, which cannot poll, on a thread of its own while this one polls.
-   * After GivenUp that thread runs on. So `work` must own all that it touches, and the process
-   * must not run its exit handlers. Without a watch this is a plain call.
+   * After GivenUp that thread runs on, so `work` must own all that it touches. exit() waits for it,
+   * as the BLAS would free the memory that it is using. Without a watch this is a plain call.
    */
   void run_abandonably(std::function<void()> work);
-
-  /// Whether such a thread has been left behind.
-  bool has_abandoned_work();
 } // namespace hpmin::internal

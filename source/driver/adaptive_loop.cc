@@ -120,6 +120,19 @@ namespace hpmin::internal
     return contest->dead_end(space.mesh);
   }
 
+  bool AdaptiveLoop::reproduces(const Cycle &last)
+  {
+    for (Cell &cell : space.mesh.cells)
+      cell.load = {};
+    update_loads(space.mesh, *functional, space.communicator);
+    LocalMesh copy = space.mesh;
+    const double error = contest->error(space.mesh);
+    const SolutionSize found =
+      GlobalSolve(copy, *functional, solver_choice, error, space.communicator).condensed().size;
+    return std::abs(found.energy - last.energy) <=
+           0.1 * error + 1e-11 * (std::abs(found.energy) + found.square);
+  }
+
   void AdaptiveLoop::resume_after(const Cycle &last)
   {
     cycle = last;

@@ -27,6 +27,10 @@ namespace hpmin::internal
     /// Goes on after a cycle whose mesh and states the space now holds.
     void resume_after(const Cycle &last);
 
+    /// Whether the model, solved on the mesh of such a cycle, has the energy of that cycle. The
+    /// cells' loads are integrated anew, and their solutions stay.
+    bool reproduces(const Cycle &last);
+
     StopReason run(const Observer &observer);
 
     const Cycle &last_cycle() const { return cycle; }

@@ -93,4 +93,12 @@ namespace hpmin::internal
   };
 
   const ReferenceCell &reference_cell(Shape shape);
+
+  /// For messages, such as "triangles".
+  inline const char *plural_name(const Shape shape)
+  {
+    constexpr std::array names = {"points", "intervals", "quadrilaterals", "hexahedra",
+                                  "triangles"};
+    return names[unsigned(shape)];
+  }
 } // namespace hpmin::internal

@@ -6,6 +6,8 @@
 
 #include <map>
 #include <optional>
+#include <set>
+#include <utility>
 #include <vector>
 
 namespace hpmin::internal
@@ -38,7 +40,22 @@ namespace hpmin::internal
       return part == parts.end() ? elsewhere : part->second;
     }
 
-    T &slot(const std::optional<unsigned> id) { return id ? parts[*id] : elsewhere; }
+    /// Parts that hold only until something is set for them or for all others, as those of a
+    /// problem file do for a C++ program.
+    std::set<unsigned> presets;
+
+    /// The place to set for one part, or for all others.
+    T &slot(const std::optional<unsigned> id)
+    {
+      if (id)
+      {
+        presets.erase(*id);
+        return parts[*id];
+      }
+      for (const unsigned preset : std::exchange(presets, {}))
+        parts.erase(preset);
+      return elsewhere;
+    }
   };
 
   /// Minimise the integral of density - source * u, less that of flux * u over the natural

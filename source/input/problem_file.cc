@@ -1,5 +1,6 @@
 #include "input/problem_file.h"
 
+#include "base/stopwatch.h"
 #include "dealii/orientation.h"
 #include "input/model_input.h"
 #include "mesh/shapes.h"
@@ -119,7 +120,7 @@ namespace hpmin::internal
                         ". Give its path relative to the problem file."));
     }
 
-    void read_mesh(ProblemFile &problem, Numbers &numbers, const std::filesystem::path &directory)
+    void read_mesh(ProblemInput &problem, Numbers &numbers, const std::filesystem::path &directory)
     {
       Parameters &parameters = problem.parameters;
       const auto cells = CellChoice(parameters.choice(Key::cells));
@@ -188,7 +189,7 @@ namespace hpmin::internal
       return settings;
     }
 
-    void record_identity(ProblemFile &problem)
+    void record_identity(ProblemInput &problem)
     {
       for (unsigned k = 0; k < declarations().size(); ++k)
       {
@@ -209,9 +210,9 @@ namespace hpmin::internal
     }
   } // namespace
 
-  ProblemFile interpret(const Parameters &parameters, const std::filesystem::path &directory)
+  ProblemInput interpret(const Parameters &parameters, const std::filesystem::path &directory)
   {
-    ProblemFile problem;
+    ProblemInput problem;
     problem.parameters = parameters;
     problem.identity["the mesh file's checksum"] = "none";
     Numbers numbers(parameters);
@@ -224,9 +225,10 @@ namespace hpmin::internal
     return problem;
   }
 
-  ProblemFile read_problem_file(const std::filesystem::path &path,
-                                const std::vector<std::string> &overrides)
+  ProblemInput read_problem_file(const std::filesystem::path &path,
+                                 const std::vector<std::string> &overrides)
   {
+    const Clock::time_point start = Clock::now();
     const std::string origin = printable(path.string(), 400);
     const std::string bytes = read_file(path, "problem file", max_problem_file_size);
     const auto read = [&](Parameters &parameters)
@@ -234,7 +236,10 @@ namespace hpmin::internal
       parameters.parse(bytes, origin, path.parent_path());
       for (const std::string &assignment : overrides)
         parameters.set(assignment);
-      return interpret(parameters, path.parent_path());
+      ProblemInput problem = interpret(parameters, path.parent_path());
+      problem.path = path;
+      problem.seconds = seconds_since(start);
+      return problem;
     };
 
     Parameters parameters(origin);

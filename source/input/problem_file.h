@@ -9,8 +9,13 @@
 namespace hpmin::internal
 {
   /// All that a problem file says, checked and translated.
-  struct ProblemFile
+  struct ProblemInput
   {
+    /// The file's name in messages.
+    std::string origin() const { return printable(path.string(), 400); }
+
+    std::filesystem::path path;
+    double seconds = 0; ///< that reading it took
     Parameters parameters;
     CoarseMesh mesh;
     unsigned refinements = 0;
@@ -23,9 +28,9 @@ namespace hpmin::internal
   };
 
   /// Paths are relative to `directory`. Throws an InputError that points at the first mistake.
-  ProblemFile interpret(const Parameters &parameters, const std::filesystem::path &directory);
+  ProblemInput interpret(const Parameters &parameters, const std::filesystem::path &directory);
 
   /// `overrides` have the form "Section/Key=value".
-  ProblemFile read_problem_file(const std::filesystem::path &path,
-                                const std::vector<std::string> &overrides = {});
+  ProblemInput read_problem_file(const std::filesystem::path &path,
+                                 const std::vector<std::string> &overrides = {});
 } // namespace hpmin::internal

@@ -15,6 +15,8 @@ namespace hpmin::internal
     constexpr std::string_view magic = "hpmin checkpoint";
     constexpr std::uint32_t format_version = 1;
 
+    constexpr const char *source_key = "the source of the problem";
+
     /// Readers share out whole blocks, so these are kept small.
     constexpr std::size_t block_size = 1 << 20;
 
@@ -114,15 +116,32 @@ namespace hpmin::internal
     };
 
     /// Settings that a later release adds are not in the checkpoint, and so are not compared.
-    void check_identity(const Checkpoint &checkpoint, const std::map<std::string, std::string> &now)
+    void check_identity(Identity before, Identity now)
     {
-      for (const auto &[name, stored] : checkpoint.identity)
+      for (Identity *const identity : {&before, &now})
+        identity->try_emplace(source_key, "a problem file");
+      for (const auto &[name, stored] : before)
         if (const auto entry = now.find(name); entry != now.end() && entry->second != stored)
           throw InputError(concat("it belongs to another problem: ", name, " was '",
                                   printable(stored), "' and is now '", printable(entry->second),
                                   '\''));
     }
   } // namespace
+
+  Identity identity_of(const Settings &settings, const Shape shape, const unsigned n_components)
+  {
+    const auto truth = [](const bool value) { return value ? "true" : "false"; };
+    return {{source_key, "a C++ program"},
+            {"the kind of cells", plural_name(shape)},
+            {"the number of components", concat(n_components)},
+            {"Settings::strategy", settings.strategy == Strategy::paper ? "paper" : "efficient"},
+            {"Settings::safeguards", truth(settings.safeguards)},
+            {"Settings::theta", to_text(settings.theta)},
+            {"Settings::samples", concat(settings.samples)},
+            {"Settings::seed", concat(settings.seed)},
+            {"Settings::anisotropic", truth(settings.anisotropic)},
+            {"Settings::initial_degree", concat(settings.initial_degree)}};
+  }
 
   void write_checkpoint(const std::filesystem::path &path, const Checkpoint &checkpoint,
                         const AdaptiveSpace &space)
@@ -144,8 +163,7 @@ namespace hpmin::internal
     write_file(path, part, space.communicator, true);
   }
 
-  Checkpoint read_checkpoint(const std::filesystem::path &path,
-                             const std::map<std::string, std::string> &identity,
+  Checkpoint read_checkpoint(const std::filesystem::path &path, const Identity &identity,
                              AdaptiveSpace &space)
   try
   {
@@ -157,7 +175,7 @@ namespace hpmin::internal
       {
         BlockReader blocks(path);
         checkpoint = parse_header(blocks.next());
-        check_identity(checkpoint, identity);
+        check_identity(checkpoint.identity, identity);
         for (std::size_t i = 0; !blocks.at_end(); ++i)
         {
           const Bytes block = blocks.next(i % all.size() == all.rank());
@@ -172,9 +190,13 @@ namespace hpmin::internal
   }
   catch (const InputError &error)
   {
+    refuse_checkpoint(path, error.what());
+  }
+
+  void refuse_checkpoint(const std::filesystem::path &path, const std::string &cause)
+  {
     throw InputError(concat(printable(path.string(), 400),
-                            ": cannot resume from this checkpoint, as ", error.what(),
-                            ". Run without --resume to start afresh, or choose "
-                            "another output folder."));
+                            ": cannot resume from this checkpoint, as ", cause,
+                            ". Start afresh without resuming, or choose another output folder."));
   }
 } // namespace hpmin::internal

@@ -9,12 +9,17 @@
 
 namespace hpmin::internal
 {
+  /// The settings that a resumed run must share with the first, by name.
+  using Identity = std::map<std::string, std::string>;
+
+  /// That of a run whose problem is given in C++. Its functions cannot be compared, so the caller
+  /// must ask AdaptiveLoop::reproduces() as well.
+  Identity identity_of(const Settings &settings, Shape shape, unsigned n_components);
+
   /// What a checkpoint holds besides the cells.
   struct Checkpoint
   {
-    /// The settings that a resumed run must share with the first, by name.
-    std::map<std::string, std::string> identity;
-
+    Identity identity;
     Cycle cycle;
     Phases seconds;
     std::string table; ///< the convergence table so far
@@ -29,7 +34,9 @@ namespace hpmin::internal
    * the stored one, and gives its cells their states. Throws an InputError that names the file if
    * it is damaged, or if its identity differs.
    */
-  Checkpoint read_checkpoint(const std::filesystem::path &path,
-                             const std::map<std::string, std::string> &identity,
+  Checkpoint read_checkpoint(const std::filesystem::path &path, const Identity &identity,
                              AdaptiveSpace &space);
+
+  /// Throws the InputError for a checkpoint that cannot be used. `cause` is a clause.
+  [[noreturn]] void refuse_checkpoint(const std::filesystem::path &path, const std::string &cause);
 } // namespace hpmin::internal

@@ -1,15 +1,17 @@
 #include "output/output_folder.h"
 
 #include "base/files.h"
+#include "base/machine.h"
 #include "base/text.h"
-#include "output/results.h"
+#include "base/threads.h"
 #include "output/vtu.h"
 
 namespace hpmin::internal
 {
-  OutputFolder::OutputFolder(std::filesystem::path folder, const Communicator &all)
-    : path(std::move(folder)), all(all)
+  OutputFolder::OutputFolder(const Output &output, Identity identity, const Communicator &all)
+    : path(output.folder), all(all)
   {
+    checkpoint.identity = std::move(identity);
     all.on_root(
       [&]
       {
@@ -18,7 +20,7 @@ namespace hpmin::internal
         if (error)
           throw InputError(concat(printable(path.string(), 400),
                                   ": cannot make the output folder (", error.message(),
-                                  "). Choose another with --output."));
+                                  "). Choose another one."));
       });
 
     // Each rank will write its piece of the solution, and should not learn at the end that it
@@ -30,16 +32,18 @@ namespace hpmin::internal
         write_file(probe, "");
         std::filesystem::remove(probe);
       });
-  }
 
-  bool OutputFolder::has_checkpoint() const
-  {
     std::error_code error;
-    return all.any(std::filesystem::exists(checkpoint_path(), error));
+    has_checkpoint = output.resume && all.any(std::filesystem::exists(checkpoint_path(), error));
   }
 
-  void OutputFolder::claim(const std::filesystem::path &problem_file, const std::string &parameters,
-                           const std::string &table)
+  void OutputFolder::restore(AdaptiveSpace &space)
+  {
+    checkpoint = read_checkpoint(checkpoint_path(), checkpoint.identity, space);
+    keep_result(space);
+  }
+
+  void OutputFolder::claim()
   {
     all.on_root(
       [&]
@@ -49,12 +53,21 @@ namespace hpmin::internal
           std::filesystem::remove(path / name);
         for (unsigned r = 0; std::filesystem::remove(path / concat("solution.", r, ".vtu"));)
           ++r;
+      });
+    write_table();
+    claimed = true;
+  }
+
+  void OutputFolder::write_parameters(const std::filesystem::path &problem_file,
+                                      const std::string &text) const
+  {
+    all.on_root(
+      [&]
+      {
         if (std::error_code error;
             !std::filesystem::equivalent(problem_file, path / "parameters.prm", error))
-          write_file(path / "parameters.prm", parameters);
+          write_file(path / "parameters.prm", text);
       });
-    write_table(table);
-    claimed = true;
   }
 
   void OutputFolder::keep_result(const AdaptiveSpace &space)
@@ -63,9 +76,14 @@ namespace hpmin::internal
     result = Result{{first, first + space.mesh.n_owned}, space.n_components};
   }
 
-  void OutputFolder::record(const Checkpoint &checkpoint, const AdaptiveSpace &space)
+  void OutputFolder::record(const Cycle &cycle, const Row &row, const Phases &seconds,
+                            const AdaptiveSpace &space)
   {
-    write_table(checkpoint.table);
+    keep_result(space);
+    checkpoint.cycle = cycle;
+    checkpoint.seconds = seconds;
+    append_row(checkpoint.table, row);
+    write_table();
     write_checkpoint(checkpoint_path(), checkpoint, space);
 
     // A long run leaves a recent solution even if it is killed, for a twentieth of its time.
@@ -73,14 +91,17 @@ namespace hpmin::internal
       write_result();
   }
 
-  void OutputFolder::write_summary(const std::string &text) const
+  void OutputFolder::finish(const std::string &stop_reason, const Phases &seconds)
   {
+    write_result();
+    const std::string text = summary(stop_reason, checkpoint.table, seconds, all.size(),
+                                     thread_limit(), all.max(peak_megabytes()));
     all.on_root([&] { write_file(path / "summary.json", text); });
   }
 
-  void OutputFolder::write_table(const std::string &table) const
+  void OutputFolder::write_table() const
   {
-    all.on_root([&] { write_file(path / "convergence.csv", table); });
+    all.on_root([&] { write_file(path / "convergence.csv", checkpoint.table); });
   }
 
   void OutputFolder::write_result()

@@ -1,6 +1,9 @@
 #pragma once
 
 #include "output/checkpoint.h"
+#include "output/results.h"
+
+#include <hpmin/output.h>
 
 namespace hpmin::internal
 {
@@ -9,28 +12,31 @@ namespace hpmin::internal
   {
   public:
     /// Makes the folder, and leaves the files in it as they are.
-    OutputFolder(std::filesystem::path folder, const Communicator &all);
+    OutputFolder(const Output &output, Identity identity, const Communicator &all);
 
+    /// Whether the run is to go on from a checkpoint, and there is one.
+    bool resumes() const { return has_checkpoint; }
     std::filesystem::path checkpoint_path() const { return path / "checkpoint.bin"; }
-    bool has_checkpoint() const;
 
-    /// Replaces the files of an earlier run, but for its checkpoint. `parameters` is the text of
-    /// parameters.prm, which stays as it is if it is the problem file itself.
-    void claim(const std::filesystem::path &problem_file, const std::string &parameters,
-               const std::string &table);
+    /// Reads the checkpoint into a space that holds the run's first mesh.
+    void restore(AdaptiveSpace &space);
+
+    /// The last finished cycle, with the table up to it. That is empty if there is none.
+    const Checkpoint &last() const { return checkpoint; }
+
+    /// Replaces the files of an earlier run, but for its checkpoint.
+    void claim();
     bool is_claimed() const { return claimed; }
 
-    /// Makes the space's solution the run's result. It is copied, as the next cycle changes the
-    /// space in place and may be given up half way.
-    void keep_result(const AdaptiveSpace &space);
+    /// Writes parameters.prm, unless that is the problem file itself.
+    void write_parameters(const std::filesystem::path &problem_file, const std::string &text) const;
 
-    /// Writes what is due after a cycle.
-    void record(const Checkpoint &checkpoint, const AdaptiveSpace &space);
+    /// Makes a cycle the run's result, and writes what is due after it.
+    void record(const Cycle &cycle, const Row &row, const Phases &seconds,
+                const AdaptiveSpace &space);
 
-    /// Writes cells.csv and the solution, unless there is no result or they are up to date.
-    void write_result();
-
-    void write_summary(const std::string &text) const;
+    /// Writes the result, if there is one, and then the summary.
+    void finish(const std::string &stop_reason, const Phases &seconds);
 
   private:
     struct Result
@@ -40,11 +46,18 @@ namespace hpmin::internal
       bool is_written = false;
     };
 
-    void write_table(const std::string &table) const;
+    /// The solution is copied, as the next cycle changes the space in place and may be given up.
+    void keep_result(const AdaptiveSpace &space);
+
+    void write_table() const;
+
+    /// Writes cells.csv and the solution, unless there is no result or they are up to date.
+    void write_result();
 
     const std::filesystem::path path;
     const Communicator all;
-    bool claimed = false;
+    bool has_checkpoint = false, claimed = false;
+    Checkpoint checkpoint;
     std::optional<Result> result;
     Clock::time_point last_writing = Clock::now();
     double seconds_of_writing = 0;

@@ -42,16 +42,21 @@ namespace hpmin::internal
   std::vector<Cycle> read_history(const std::string &table)
   {
     std::vector<Cycle> history;
-    std::istringstream lines(table.substr(table.find('\n') + 1));
-    for (std::string line; std::getline(lines, line);)
+    std::istringstream lines(table);
+    std::string line;
+    std::getline(lines, line);
+    std::map<std::string, std::size_t> places;
+    for (const Located &name : Located{line}.split(','))
+      places.insert({name.text, places.size()});
+    while (std::getline(lines, line))
     {
       const std::vector<Located> values = Located{line}.split(',');
-      const auto column = [&](const unsigned i)
-      { return to_number(values.at(i).text).value_or(0); };
+      const auto column = [&](const char *name)
+      { return to_number(values.at(places.at(name)).text).value_or(0); };
       Cycle &cycle = history.emplace_back();
-      cycle.n_dofs = std::uint64_t(column(2));
-      cycle.estimate = column(5);
-      cycle.seconds = column(8);
+      cycle.n_dofs = std::uint64_t(column("dofs"));
+      cycle.estimate = column("estimate");
+      cycle.seconds = column("seconds");
     }
     return history;
   }

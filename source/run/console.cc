@@ -15,8 +15,7 @@ namespace hpmin::internal
 
   void Console::describe_mesh(const CoarseMesh &mesh) const
   {
-    const std::array names = {"", "intervals", "quadrilaterals", "hexahedra", "triangles"};
-    print(concat("Mesh: ", mesh.cells.size(), ' ', names[unsigned(mesh.shape)]));
+    print(concat("Mesh: ", mesh.cells.size(), ' ', plural_name(mesh.shape)));
     for (const auto &[title, parts] :
          {std::pair("Materials", &mesh.materials),
           {"Boundary parts", &mesh.boundaries},

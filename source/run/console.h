@@ -14,6 +14,8 @@ namespace hpmin::internal
   public:
     Console(std::ostream &out, Supervisor &supervisor) : out(out), supervisor(supervisor) {}
 
+    void print(const std::string &line) const;
+
     /// Adds the full stop.
     void say(const std::string &sentence) const { print(sentence + '.'); }
 
@@ -24,8 +26,6 @@ namespace hpmin::internal
     void look_ahead(const std::vector<Cycle> &history, unsigned dim, double tolerance);
 
   private:
-    void print(const std::string &line) const;
-
     std::ostream &out;
     Supervisor &supervisor;
     double next_forecast = 5; ///< in the run's seconds

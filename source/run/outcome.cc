@@ -15,8 +15,7 @@ namespace hpmin::internal
               concat(reason == StopReason::max_seconds ? "stopped at the limit Max seconds"
                                                        : "stopped by a signal",
                      " before it had finished a cycle, so there are no new results. Give it more "
-                     "time, or start from fewer cells or a lower degree."),
-              false};
+                     "time, or start from fewer cells or a lower degree.")};
 
     const std::string state =
       concat("the estimated error is ", std::scientific, std::setprecision(2),

@@ -46,8 +46,8 @@ namespace hpmin::internal
 
   TEST(ParallelContest, LeadsAPlainSolverToTheLShapesTarget)
   {
-    const ProblemFile exact = make_problem({"Mesh/Shape=l-shape", "Energy/Density=grad2",
-                                            "Exact solution/Value=r^(2/3) * sin(2*phi/3)"});
+    const ProblemInput exact = make_problem({"Mesh/Shape=l-shape", "Energy/Density=grad2",
+                                             "Exact solution/Value=r^(2/3) * sin(2*phi/3)"});
     LaplaceSolver solver(MPI_COMM_WORLD);
     Contest<2> contest(solver.triangulation, solver.dof_handler, solver.mapping, laplace());
     for (unsigned cycle = 0; cycle < 50; ++cycle)

@@ -79,12 +79,10 @@ namespace hpmin::internal
     Watch watch;
     const WatchScope scope(&watch);
     EXPECT_THROW(run_abandonably([] { throw SolveError("its own"); }), SolveError);
-    EXPECT_FALSE(has_abandoned_work());
 
     std::promise<void> release;
     watch.must_give_up = true;
     EXPECT_THROW(run_abandonably([end = release.get_future().share()] { end.wait(); }), GivenUp);
-    EXPECT_TRUE(has_abandoned_work());
     release.set_value();
   }
 } // namespace hpmin::internal

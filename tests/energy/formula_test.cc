@@ -126,7 +126,7 @@ namespace hpmin::internal
 
   TEST(Formula, TheManufacturedSourceOfExample3IsThePapers)
   {
-    const ProblemFile problem =
+    const ProblemInput problem =
       make_problem({"Energy/Density=grad2^(3/2) / 3", "Energy/Source=manufactured",
                     "Exact solution/Value=r^(3/4)"});
     const std::array x = {0.3, 0.4};

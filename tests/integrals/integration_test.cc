@@ -10,7 +10,7 @@ namespace hpmin::internal
     /// The integral of a source over the unit box: the vertex modes add up to 1.
     double integral_of(const std::string &source, const std::string &setting = "Dimension=2")
     {
-      const ProblemFile problem =
+      const ProblemInput problem =
         make_problem({setting, "Energy/Density=grad2", "Energy/Source=" + source});
       const auto space = make_space(problem.mesh, 1, false, {});
       space->start(1);
@@ -44,7 +44,7 @@ namespace hpmin::internal
 
   TEST(Integration, ErrorsAreRightOnACellWithASingularVertex)
   {
-    const ProblemFile problem =
+    const ProblemInput problem =
       make_problem({"Energy/Density=grad2", "Exact solution/Value=sqrt(r)"});
     const auto space = make_space(problem.mesh, 1, false, {});
     space->start(1);

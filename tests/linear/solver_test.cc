@@ -100,7 +100,7 @@ namespace hpmin::internal
     {
       const Communicator all(ranks);
       Random random(3);
-      const ProblemFile problem = make_problem({"Energy/Density=grad2 + (1 + x) * u^2"});
+      const ProblemInput problem = make_problem({"Energy/Density=grad2 + (1 + x) * u^2"});
       const auto space =
         random_space(scrambled_box(Shape::quadrilateral, 4, 0.1, random), {}, 3, all);
       const Functional functional(problem.model, space->mesh, all);

@@ -125,7 +125,7 @@ namespace hpmin::internal
     };
 
     /// The boundary values are linear, so that every space takes them exactly.
-    ProblemFile problem_with(const std::string &density)
+    ProblemInput problem_with(const std::string &density)
     {
       return make_problem(
         {"Energy/Density=" + density, "Energy/Source=4 + 3*x - 5*y", "Boundary/Dirichlet=x - y/2"});
@@ -137,7 +137,7 @@ namespace hpmin::internal
   class Oracle : public testing::TestWithParam<std::tuple<Shape, bool>>
   {
   protected:
-    std::shared_ptr<AdaptiveSpace> solved_space(const ProblemFile &problem, const unsigned seed)
+    std::shared_ptr<AdaptiveSpace> solved_space(const ProblemInput &problem, const unsigned seed)
     {
       Random random(seed);
       const auto [shape, anisotropic] = GetParam();
@@ -158,7 +158,7 @@ namespace hpmin::internal
 
   TEST_P(Oracle, TheFastKernelAndThePlainRouteGiveTheSameReductions)
   {
-    const ProblemFile problem = problem_with(nonlinear);
+    const ProblemInput problem = problem_with(nonlinear);
     const auto space = solved_space(problem, 11);
     const LocalMesh &mesh = space->mesh;
     const PatchContext context{*functional, true};
@@ -184,7 +184,7 @@ namespace hpmin::internal
 
   TEST_P(Oracle, SoDoesTheLinearisedReferenceOfAQuadraticEnergy)
   {
-    const ProblemFile problem = problem_with("grad2/2 + ux*uy/2 + u^2");
+    const ProblemInput problem = problem_with("grad2/2 + ux*uy/2 + u^2");
     const auto space = solved_space(problem, 12);
     const PatchContext context{*functional, true};
     for (unsigned cell = 0; cell < space->mesh.n_owned; cell += 5)
@@ -196,7 +196,7 @@ namespace hpmin::internal
   // deal.II's own elements and constraints span the same space as the skeleton.
   TEST_P(Oracle, TheGlobalSolveEqualsThePlainOne)
   {
-    const ProblemFile problem = problem_with(nonlinear);
+    const ProblemInput problem = problem_with(nonlinear);
     Random random(13);
     const auto space =
       random_space(scrambled_box(std::get<0>(GetParam()), 3, 0.2, random), {0}, 13);

@@ -97,7 +97,7 @@ namespace hpmin::internal
   {
     const std::string u =
       std::array{"x^3 - x", "x^3 - 2*x*y^2 + y", "x^3 - x*y*z + y*z^2"}[dim - 1];
-    const ProblemFile problem = make_problem(
+    const ProblemInput problem = make_problem(
       {concat("Dimension=", dim), "Energy/Density=grad2/2 + u^2/2", "Energy/Source=manufactured",
        "Boundary/Dirichlet=exact", "Exact solution/Value=" + u});
     for (const LinearSolver solver : {LinearSolver::direct, LinearSolver::iterative})

@@ -8,7 +8,7 @@ namespace hpmin::internal
   // In one dimension the error of -u'' = f is that of the best fit of u' by Legendre polynomials.
   TEST(Contest, LeastErrorsMatchTheLegendreSeries)
   {
-    const ProblemFile problem = make_problem(
+    const ProblemInput problem = make_problem(
       {"Dimension=1", "Energy/Density=ux^2 / 2", "Energy/Source=-6*x", "Boundary/Dirichlet=x^3"});
     const auto space = make_space(problem.mesh, 1, false, {});
     space->start(2);
@@ -28,7 +28,7 @@ namespace hpmin::internal
 
   TEST(Contest, TurningTheCellsOfAMeshChangesNoVerdict)
   {
-    const ProblemFile problem =
+    const ProblemInput problem =
       make_problem({"Dimension=3", "Energy/Density=grad2/2 + u^4", "Energy/Source=x*exp(y - z)",
                     "Boundary/Dirichlet=left: y*z"});
     Random random(9);

@@ -4,6 +4,8 @@
 #include "dealii/orientation.h"
 #include "mesh/shapes.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 
 namespace hpmin::internal
@@ -27,7 +29,7 @@ namespace hpmin::internal
     return x;
   }
 
-  ProblemFile make_problem(const std::vector<std::string> &settings)
+  ProblemInput make_problem(const std::vector<std::string> &settings)
   {
     Parameters parameters;
     for (const std::string &setting : settings)
@@ -93,22 +95,8 @@ namespace hpmin::internal
         return std::nullopt;
 
     Position unit = {0.3, 0.3, 0.3};
-    for (unsigned step = 0; step < 12; ++step) // Gauss-Newton
-    {
-      const Doubles modes = evaluate_modes(geometry.shape, geometry.degree, unit);
-      Doubles fields(std::size_t(1 + dim) * dim), normal(std::size_t(dim) * dim), change(dim);
-      multiply(1 + dim, dim, modes.size() / (1 + dim), {modes.data(), modes.size() / (1 + dim)},
-               geometry.coefficients.data(), dim, fields.data(), dim);
-      for (std::size_t i = 0; i < dim; ++i)
-        for (std::size_t d = 0; d < dim; ++d)
-        {
-          change[i] += fields[(1 + i) * dim + d] * (x[d] - fields[d]);
-          for (std::size_t j = 0; j < dim; ++j)
-            normal[i * dim + j] += fields[(1 + i) * dim + d] * fields[(1 + j) * dim + d];
-        }
-      Cholesky(normal, dim, dim).solve(change.data());
-      add_scaled(unit.data(), 1, change.data(), dim);
-    }
+    for (unsigned step = 0; step < 12; ++step)
+      add_scaled(unit.data(), 1, newton_step(geometry, unit, x).data(), dim);
 
     const bool inside =
       std::all_of(unit.begin(), unit.end(),
@@ -116,5 +104,19 @@ namespace hpmin::internal
       (geometry.shape != Shape::triangle || unit[0] + unit[1] < 1 + 1e-10) &&
       Box{geometry.at(unit), x}.diameter() < 1e-12;
     return inside ? std::optional(unit) : std::nullopt;
+  }
+
+  TemporaryFolder::TemporaryFolder()
+    : path(all.broadcast(concat(testing::TempDir(), "hpmin-test-", getpid())))
+  {
+    all.on_root([&] { std::filesystem::create_directory(path); });
+  }
+
+  TemporaryFolder::~TemporaryFolder()
+  {
+    std::error_code error;
+    MPI_Barrier(all.get());
+    if (all.is_root())
+      std::filesystem::remove_all(path, error);
   }
 } // namespace hpmin::internal

@@ -23,7 +23,7 @@ namespace hpmin::internal
   Position random_point(Shape shape, Random &random);
 
   /// A problem from settings of the form "Section/Key=value".
-  ProblemFile make_problem(const std::vector<std::string> &settings);
+  ProblemInput make_problem(const std::vector<std::string> &settings);
 
   /// The unit box with n cells a direction. The inner vertices are moved by up to `distortion`
   /// times a cell's width, and each cell is turned at random.
@@ -43,6 +43,18 @@ namespace hpmin::internal
 
   /// The reference coordinates of a point, if it lies in the closure of a cell.
   std::optional<Position> find_in_cell(const Polynomial &geometry, const Position &x);
+
+  /// A folder for the ranks of MPI_COMM_WORLD, which is removed with this object. Collective.
+  struct TemporaryFolder
+  {
+    TemporaryFolder();
+    TemporaryFolder(const TemporaryFolder &) = delete;
+    TemporaryFolder &operator=(const TemporaryFolder &) = delete;
+    ~TemporaryFolder();
+
+    const Communicator all{MPI_COMM_WORLD};
+    std::filesystem::path path;
+  };
 
   /// The message of the exception that some work throws.
   template <typename Exception = InputError, typename Work>

@@ -1,0 +1,96 @@
+#pragma once
+
+/** @file
+ * Problem files, from C++.
+ *
+ * ProblemFile::run() is all that the program hpmin does. To change the problem first, or to work
+ * with the solution, take the file's parts and pass them to minimise(), solve() or Contest:
+ * @snippet from_file.cc load
+ */
+
+#include <hpmin/exceptions.h>
+#include <hpmin/output.h>
+#include <hpmin/problem.h>
+#include <hpmin/read_mesh.h>
+#include <hpmin/settings.h>
+
+#include <mpi.h>
+
+#include <chrono>
+#include <iosfwd>
+
+namespace hpmin
+{
+  /** How ProblemFile::run() runs. Set the members by name: later versions may add some. */
+  struct RunOptions
+  {
+    /** Without a folder, the files go to output/NAME for the problem file NAME.prm. */
+    Output output = {};
+
+    /** Rank 0 writes a line there for each cycle. */
+    std::ostream *log = nullptr;
+
+    /** Lets a long cycle show its progress in the log, in a line that it keeps rewriting. */
+    bool log_is_terminal = false;
+
+    /** Once this says yes, the cycle under way is given up. Any thread of any rank may ask. */
+    std::function<bool()> is_interrupted = [] { return false; };
+
+    /** The time from which `Max seconds` counts. */
+    std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+  };
+
+  /** How ProblemFile::run() ended. */
+  struct RunOutcome
+  {
+    /** The tolerance was met, or without one, a limit that the file sets. */
+    bool is_complete = false;
+
+    /** For the user: how far the run came, and if it is not complete, what to do. */
+    std::string explanation;
+  };
+
+  /** A .prm or .json file, with its mesh read and its formulas compiled. */
+  class ProblemFile
+  {
+  public:
+    /**
+     * Collective. Each override has the form "Section/Key=value". MPI need not be running.
+     * @throws InputError that names the file, the place and the cure.
+     */
+    explicit ProblemFile(const std::filesystem::path &path,
+                         const std::vector<std::string> &overrides = {},
+                         MPI_Comm communicator = MPI_COMM_WORLD);
+
+    /** That of the mesh. Another one as `dim` below is an InputError. */
+    unsigned int dimension() const;
+
+    /** The sections Adaptivity and Solver, but for the initial guess. */
+    Settings settings() const;
+
+    /** The energy, the boundary conditions and the initial guess. Its setters override them. */
+    template <int dim>
+    Problem<dim> problem() const;
+
+    /** Fills an empty triangulation, and makes the file's `Refinements`. Collective. */
+    template <int dim>
+    PartNames create_mesh(dealii::Triangulation<dim> &triangulation) const;
+
+    /**
+     * Solves the problem on a triangulation of its own, and writes the results. Collective.
+     * @throws InputError if the folder cannot be written, or its checkpoint does not fit.
+     * @throws SolveError as minimise() does, after writing the results of the last finished cycle.
+     */
+    RunOutcome run(const RunOptions &options = {}) const;
+
+    /** The text of a problem file with all keys, their defaults and their meanings. */
+    static std::string defaults();
+
+    /** The same as a reference in Markdown. */
+    static std::string reference();
+
+  private:
+    struct State;
+    std::shared_ptr<const State> state;
+  };
+} // namespace hpmin
