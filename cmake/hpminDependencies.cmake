@@ -3,6 +3,7 @@
 # deal.II's own deal_ii_setup_target() rejects RelWithDebInfo and keyword linking, and adds its
 # warning and optimisation flags. This target carries only what its headers and library need.
 
+cmake_policy(SET CMP0057 NEW) # IN_LIST, also in projects that ask for an old CMake
 if(TARGET hpmin::dealii)
   return()
 endif()
@@ -30,6 +31,7 @@ if(NOT DEFINED HPMIN_DEAL_II_BUILD)
     set(HPMIN_DEAL_II_BUILD RELEASE)
   endif()
 endif()
+include("${CMAKE_CURRENT_LIST_DIR}/hpminLinkCheck.cmake")
 
 add_library(hpmin::dealii INTERFACE IMPORTED GLOBAL)
 target_include_directories(hpmin::dealii INTERFACE ${DEAL_II_INCLUDE_DIRS})

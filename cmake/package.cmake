@@ -14,6 +14,7 @@ configure_package_config_file(cmake/hpminConfig.cmake.in hpminConfig.cmake
 write_basic_package_version_file(hpminConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES
   cmake/hpminDependencies.cmake
+  cmake/hpminLinkCheck.cmake
   ${PROJECT_BINARY_DIR}/hpminConfig.cmake
   ${PROJECT_BINARY_DIR}/hpminConfigVersion.cmake
   DESTINATION ${package_dir})

@@ -27,7 +27,7 @@ class Docs(TestCase):
 
     def test_code_is_quoted_from_files_that_tests_compile(self):
         for language, pattern in (("cpp", "applications/tutorials/*.cc"),
-                                  ("cmake", "tests/package/consumer/CMakeLists.txt")):
+                                  ("cmake", "tests/package/*/CMakeLists.txt")):
             compiled = squeezed("".join(path.read_text() for path in ROOT.glob(pattern)))
             for page, text in samples(language):
                 for paragraph in text.split("\n\n"):

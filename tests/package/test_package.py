@@ -10,8 +10,10 @@ from pathlib import Path
 
 from harness import BUILD, ROOT, TestCase
 
-DEAL_II = Path(re.search(r"^deal.II_DIR:\w+=(.*)", (BUILD / "CMakeCache.txt").read_text(), re.M)[1])
-DEAL_II_FLAGS = re.search(r'DEAL_II_CXX_FLAGS "(.*)"', (DEAL_II / "deal.IIConfig.cmake").read_text())[1].split()
+CACHE = (BUILD / "CMakeCache.txt").read_text()
+DEAL_II = Path(re.search(r"^deal.II_DIR:\w+=(.*)", CACHE, re.M)[1])
+DEAL_II_CONFIG = (DEAL_II / "deal.IIConfig.cmake").read_text()
+DEAL_II_FLAGS = re.search(r'DEAL_II_CXX_FLAGS "(.*)"', DEAL_II_CONFIG)[1].split()
 
 
 class Package(TestCase):
@@ -44,6 +46,22 @@ class Package(TestCase):
         self.call(prefix / "bin" / "hpmin", prefix / "share" / "hpmin" / "problems" / "torsion.prm")
         self.call(prefix / "bin" / "hpmin-plot", "output/torsion")
         self.assertTrue((self.folder / "output" / "torsion" / "mesh.png").exists())
+
+    def test_a_dealii_project_in_the_other_mode_is_told_what_to_do(self):
+        self.call("cmake", "--install", BUILD, "--prefix", "prefix")
+        shutil.copytree(Path(__file__).parent / "dealii_project", self.folder / "app")
+        shutil.copy(ROOT / "applications" / "tutorials" / "own_energy.cc", self.folder / "app")
+        configure = ["cmake", "-S", "app", "-B", "build", f"-Ddeal.II_DIR={DEAL_II}",
+                     f"-DCMAKE_PREFIX_PATH={self.folder / 'prefix'}"]
+        has_both = re.search(r'DEAL_II_BUILD_TYPE "DebugRelease"', DEAL_II_CONFIG)
+        if has_both and "CMAKE_BUILD_TYPE:STRING=Debug" not in CACHE:
+            refusal = subprocess.run(configure, cwd=self.folder, capture_output=True, text=True)
+            self.assertNotEqual(refusal.returncode, 0)
+            self.assertIn("deal_ii_setup_target(own_energy RELEASE)", refusal.stderr)
+            configure.append(re.search(r"Run CMake again with (\S+)", refusal.stderr)[1])
+        self.call(*configure)
+        self.call("cmake", "--build", "build")
+        self.assertIn("The energy is off by", self.call("build/own_energy"))
 
     def test_fetch_content_from_a_git_url(self):
         for part in ("cmake", "include", "source", "applications", "tests"):
