@@ -37,7 +37,8 @@ def kernel(programs: Path, _repeats: int) -> None:
 
 PARTS: dict[str, Callable[[Path, int], None]] = {
     "baseline": baseline, "kernel": kernel, "threads": scaling.threads, "starts": scaling.starts,
-    "large": scaling.large, "iterations": scaling.iterations, "fichera": scaling.fichera}
+    "large": scaling.large, "iterations": scaling.iterations, "assemblies": scaling.assemblies,
+    "fichera": scaling.fichera}
 
 
 def main() -> None:

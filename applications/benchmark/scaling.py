@@ -53,6 +53,20 @@ def iterations(programs: Path, _repeats: int) -> None:
         print(f"| {problem} | {most[0]} | {most[1]} |", flush=True)
 
 
+def assemblies(programs: Path, repeats: int) -> None:
+    print("| Problem | Direct solves, condensed, s | Nodal, s | Most CG steps, condensed | Nodal |\n"
+          + "|---" * 5 + "|")
+    for problem in ("lshape", "example-2", "wave", "fichera"):
+        variants = [[f"Solver/Assembly={assembly}"] + ["Adaptivity/Tolerance=1e-2"] * (problem == "fichera")
+                    for assembly in ("condensed", "nodal")]
+        pairs = [[run_hpmin(programs, problem, settings).phases["solve"] for settings in variants]
+                 for _ in range(repeats)]
+        seconds = [median(pair[i] for pair in pairs) for i in (0, 1)]
+        most = [max(step.linear_iterations for step in run_hpmin(programs, problem, [*settings, ITERATIVE]).steps)
+                for settings in variants]
+        print(f"| {problem} | {seconds[0]:.2f} | {seconds[1]:.2f} | {most[0]} | {most[1]} |", flush=True)
+
+
 def fichera(programs: Path, repeats: int) -> None:
     fastest_degrees = {1e-2: 3, 1e-3: 3, 1e-4: 4}
     rounds = [(run_hpmin(programs, "fichera", ["Adaptivity/Tolerance=8e-5"]),
