@@ -28,7 +28,7 @@ namespace hpmin::internal
   {
     find_blocks(matrix.RowMap(), subspaces);
     invert_blocks(matrix, communicator);
-    build_coarse_level(matrix, subspaces);
+    build_coarse_level(matrix, subspaces, communicator);
   }
 
   TwoLevelPreconditioner::~TwoLevelPreconditioner() = default;
@@ -109,7 +109,8 @@ namespace hpmin::internal
   }
 
   void TwoLevelPreconditioner::build_coarse_level(const Epetra_CrsMatrix &matrix,
-                                                  const Subspaces &subspaces)
+                                                  const Subspaces &subspaces,
+                                                  const Communicator &communicator)
   {
     const Epetra_Map &owned = matrix.RowMap();
     const unsigned n_components = subspaces.n_components;
@@ -126,8 +127,7 @@ namespace hpmin::internal
     column_numbers.Import(view(owned, numbers), Epetra_Import(matrix.ColMap(), owned), Insert);
 
     coarse_matrix = std::make_unique<Epetra_CrsMatrix>(Copy, map, 0);
-    null_space.resize(std::size_t(n) * n_components + 1);
-    for (int i = 0; i < n; ++i)
+    const auto copy_row = [&](const int i)
     {
       std::vector<int> columns;
       Doubles values;
@@ -142,9 +142,22 @@ namespace hpmin::internal
                      });
       coarse_matrix->InsertGlobalValues(map.GID(i), int(columns.size()), values.data(),
                                         columns.data());
-      null_space[std::size_t(subspaces.components[i]) * n + i] = 1;
-    }
+    };
+    communicator.together(
+      [&]
+      {
+        for (int i = 0; i < n; ++i)
+        {
+          poll();
+          copy_row(i);
+        }
+      });
     coarse_matrix->FillComplete();
+    communicator.poll();
+
+    null_space.resize(std::size_t(n) * n_components + 1);
+    for (int i = 0; i < n; ++i)
+      null_space[std::size_t(subspaces.components[i]) * n + i] = 1;
 
     Teuchos::ParameterList settings;
     ML_Epetra::SetDefaults("SA", settings);
@@ -159,6 +172,7 @@ namespace hpmin::internal
     settings.set("null space: dimension", int(n_components));
     settings.set("null space: vectors", null_space.data());
     multigrid = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*coarse_matrix, settings);
+    communicator.poll();
   }
 
   void TwoLevelPreconditioner::apply(const Doubles &in, Doubles &out) const

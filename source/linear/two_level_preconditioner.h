@@ -35,7 +35,8 @@ namespace hpmin::internal
 
     void find_blocks(const Epetra_Map &owned, const Subspaces &subspaces);
     void invert_blocks(const Epetra_CrsMatrix &matrix, const Communicator &communicator);
-    void build_coarse_level(const Epetra_CrsMatrix &matrix, const Subspaces &subspaces);
+    void build_coarse_level(const Epetra_CrsMatrix &matrix, const Subspaces &subspaces,
+                            const Communicator &communicator);
 
     std::vector<Block> blocks;
     std::unique_ptr<Epetra_Import> borrowed; ///< the unknowns of other ranks in this one's blocks
