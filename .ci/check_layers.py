@@ -12,7 +12,8 @@ SEAM = ("dealii", "api")
 
 
 def folders_in_order() -> list[str]:
-    return re.findall(r"set\(folders ([^)]*)\)", (ROOT / "source" / "CMakeLists.txt").read_text())[0].split()
+    names: str = re.findall(r"set\(folders ([^)]*)\)", (ROOT / "source" / "CMakeLists.txt").read_text())[0]
+    return names.split()
 
 
 def wrong_includes(path: Path, earlier: list[str]) -> Iterator[str]:
