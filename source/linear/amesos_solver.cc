@@ -38,8 +38,7 @@ namespace hpmin::internal
 
       std::optional<unsigned> solve(Doubles &vector, double /*negligible*/) final
       {
-        const Doubles right = vector;
-        Epetra_Vector b = view(matrix->RowMap(), right), x = view(matrix->RowMap(), vector);
+        Epetra_Vector b(Copy, matrix->RowMap(), vector.data()), x = view(matrix->RowMap(), vector);
         problem.SetRHS(&b);
         problem.SetLHS(&x);
         if (const int error = call(&Amesos_BaseSolver::Solve); error != 0)
