@@ -85,8 +85,16 @@ namespace hpmin::internal
         }
         constraints.close();
 
-        for_each_cell([&](unsigned, const Indices &indices)
-                      { constraints.add_entries_local_to_global(indices, pattern, false); });
+        // In deal.II 9.4, add_entries_local_to_global() overruns if no DoF of the cell is free.
+        for_each_cell(
+          [&](const unsigned c, const Indices &indices)
+          {
+            const Indices block = free_dofs(dofs.cells[c]);
+            for (const auto row : block)
+              pattern.add_entries(row, block.begin(), block.end(), true);
+            for (const auto dof : indices)
+              pattern.add(dof, dof);
+          });
         if (communicator.size() > 1)
           dealii::SparsityTools::distribute_sparsity_pattern(pattern, layout.owned,
                                                              communicator.get(), layout.relevant);
@@ -210,10 +218,10 @@ namespace hpmin::internal
         return upper_triangle_of(*distributed_matrix());
       }
 
-      /// The free DoFs on which a cell depends.
-      std::vector<std::uint64_t> free_dofs(const CellDofs &cell) const
+      /// The free DoFs on which a cell depends, in ascending order.
+      Indices free_dofs(const CellDofs &cell) const
       {
-        std::set<std::uint64_t> found;
+        std::set<Indices::value_type> found;
         for (const std::uint64_t dof : cell.indices)
           if (const auto *const terms = constraints.get_constraint_entries(dof))
             for (const auto &term : *terms)
@@ -230,8 +238,8 @@ namespace hpmin::internal
         std::map<int, int> components;
         for (const CellDofs &cell : dofs.cells)
         {
-          if (std::vector<std::uint64_t> block = free_dofs(cell); !block.empty())
-            result.blocks.push_back(std::move(block));
+          if (const Indices block = free_dofs(cell); !block.empty())
+            result.blocks.emplace_back(block.begin(), block.end());
 
           Polynomial labels(cell.shape, cell.degree, cell.n_components); // component c is c + 1
           for (unsigned i = 0; i < n_modes(cell.shape, 1) * cell.n_components; ++i)
