@@ -65,7 +65,6 @@ namespace hpmin
     const bool is_empty = !all.any(solution.size() > 0);
     const DistributedVector start =
       is_empty ? ghosted_vector(dof_handler, all) : ghosted_copy(solution, dof_handler, all);
-    start.update_ghost_values();
     space.read_solution([&](const auto i) { return start[i]; });
     check_parts(model, space.mesh, all);
     if (is_empty)

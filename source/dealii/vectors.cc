@@ -14,7 +14,10 @@ namespace hpmin::internal
     if (communicator.any(!owned.is_contiguous()))
       throw InputError(
         "the DoFs of a rank must be one contiguous range. Do not renumber them across ranks.");
-    return {owned, dealii::DoFTools::extract_locally_relevant_dofs(dofs), communicator.get()};
+    DistributedVector vector(owned, dealii::DoFTools::extract_locally_relevant_dofs(dofs),
+                             communicator.get());
+    vector.set_ghost_state(true); // zeros need no exchange to be read
+    return vector;
   }
 
   template <int dim>
