@@ -35,10 +35,7 @@ namespace hpmin::internal
     {
       auto space = std::make_unique<DealiiSpace<dim>>(triangulation, dofs, dealii::MappingQ<dim>(1),
                                                       dofs.get_fe_collection().n_components());
-      DistributedVector ghosted = ghosted_vector(dofs, space->communicator);
-      for (const auto i : dofs.locally_owned_dofs())
-        ghosted[i] = vector[i];
-      ghosted.update_ghost_values();
+      const DistributedVector ghosted = ghosted_copy(vector, dofs, space->communicator);
       space->read_solution([&](const auto i) { return ghosted[i]; });
       return space;
     }
