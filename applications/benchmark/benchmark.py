@@ -1,13 +1,15 @@
-"""Measures hpmin, and prints the tables of doc/performance.md and doc/scaling.md."""
+"""Measures hpmin, and prints the tables of doc/accuracy.md, performance.md and scaling.md."""
 
 import argparse
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import accuracy
 import comparison
 import scaling
 from runs import ENVIRONMENT
+from suite import SUITE
 
 
 def baseline(programs: Path, repeats: int) -> None:
@@ -39,18 +41,26 @@ PARTS: dict[str, Callable[[Path, int], None]] = {
     "baseline": baseline, "kernel": kernel, "threads": scaling.threads, "starts": scaling.starts,
     "large": scaling.large, "iterations": scaling.iterations, "assemblies": scaling.assemblies,
     "fichera": scaling.fichera}
+WIDE_PARTS: dict[str, Callable[[Path, Sequence[str]], None]] = {
+    "wide": accuracy.wide, "claims": accuracy.claims}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("programs", type=Path, help="the folder with hpmin and the baselines")
-    parser.add_argument("parts", nargs="*", default="baseline", choices=PARTS, metavar="PART",
-                        help=f"{', '.join(PARTS)}; default: baseline")
+    names = [*PARTS, *WIDE_PARTS]
+    parser.add_argument("parts", nargs="*", default="baseline", choices=names, metavar="PART",
+                        help=f"{', '.join(names)}; default: baseline")
+    parser.add_argument("--only", nargs="+", default=[], choices=[problem.name for problem in SUITE],
+                        metavar="PROBLEM", help="the problems for wide and claims; default: all")
     parser.add_argument("--repeats", type=int, default=5, help="runs for each median")
     arguments = parser.parse_args()
     for part in [arguments.parts] if isinstance(arguments.parts, str) else arguments.parts:
         print(flush=True)
-        PARTS[part](arguments.programs.resolve(), arguments.repeats)
+        if part in WIDE_PARTS:
+            WIDE_PARTS[part](arguments.programs.resolve(), arguments.only)
+        else:
+            PARTS[part](arguments.programs.resolve(), arguments.repeats)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 PROBLEMS = Path(__file__).resolve().parents[1] / "problems"
 ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1",
@@ -33,20 +34,35 @@ class Run:
         return next((step for step in self.steps if step.error <= error), None)
 
 
-def run_hpmin(programs: Path, problem: str, settings: Sequence[str], ranks: int = 1,
-              threads: int = 1) -> Run:
+@dataclass
+class Results:
+    """What a run of hpmin wrote."""
+
+    summary: dict[str, Any]
+    rows: list[dict[str, float]]
+
+
+def launch(programs: Path, problem: Path, settings: Sequence[str], ranks: int = 1, threads: int = 1,
+           may_fail: bool = False) -> Results:
     with tempfile.TemporaryDirectory() as folder:
         command = [*(["mpirun", "-n", str(ranks)] if ranks > 1 else []), str(programs / "hpmin"),
-                   str(PROBLEMS / f"{problem}.prm"), "--quiet", "--threads", str(threads),
+                   str(problem), "--quiet", "--threads", str(threads),
                    "--output", folder, *(word for item in settings for word in ("--set", item))]
         result = subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True)
-        if result.returncode not in (0, 3):
+        if result.returncode not in ((0, 1, 3) if may_fail else (0, 3)):
             raise RuntimeError(result.stderr)
-        summary = json.loads(Path(folder, "summary.json").read_text())
-        rows = csv.DictReader(Path(folder, "convergence.csv").read_text().splitlines())
-    steps = [Step(int(row["cycle"]), int(row["dofs"]), float(row["relative_error"]),
-                  float(row["seconds"]), int(row["linear_iterations"])) for row in rows]
-    return Run(steps, summary["peak_megabytes"], summary["seconds_by_phase"])
+        table = Path(folder, "convergence.csv")
+        rows = csv.DictReader(table.read_text().splitlines() if table.exists() else [])
+        return Results(json.loads(Path(folder, "summary.json").read_text()),
+                       [{name: float(value) for name, value in row.items()} for row in rows])
+
+
+def run_hpmin(programs: Path, problem: str, settings: Sequence[str], ranks: int = 1,
+              threads: int = 1) -> Run:
+    results = launch(programs, PROBLEMS / f"{problem}.prm", settings, ranks, threads)
+    steps = [Step(int(row["cycle"]), int(row["dofs"]), row["relative_error"], row["seconds"],
+                  int(row["linear_iterations"])) for row in results.rows]
+    return Run(steps, results.summary["peak_megabytes"], results.summary["seconds_by_phase"])
 
 
 def run_stock_h(programs: Path, degree: int, error: float) -> Step:

@@ -1,0 +1,88 @@
+"""The problems of the wide benchmark, and how to tell their true error.
+
+That is the error which the tolerance bounds: see doc/accuracy.md."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from runs import PROBLEMS
+
+OWN_PROBLEMS = Path(__file__).resolve().parent / "problems"
+
+
+@dataclass(frozen=True)
+class Problem:
+    name: str
+    held_out: bool = False  # no rule or constant was chosen by looking at it
+    anisotropic: bool = True  # its cells can be halved
+    norm: str = ""  # the Hessian at the exact solution, if the file has another norm
+    size_norm: str = ""  # the part of that which measures the solution, if not all
+    size: float = 0  # of the solution, where only its energy is known
+    uncertainty: float = 0  # of that energy
+
+    @property
+    def path(self) -> Path:
+        own = OWN_PROBLEMS / f"{self.name}.prm"
+        return own if own.exists() else PROBLEMS / f"{self.name}.prm"
+
+
+def by_energy(name: str, square: float, uncertainty: float, anisotropic: bool = True) -> Problem:
+    return Problem(name, anisotropic=anisotropic, size=math.sqrt(square), uncertainty=uncertainty)
+
+
+EXAMPLE_2_SLOPE = "4/9 * r^(-2/3)"  # the square of the exact gradient
+SUITE = [
+    Problem("example-1", anisotropic=False, size_norm="eps * ux^2"),
+    Problem("example-2", norm=f"grad2 + exp(-{EXAMPLE_2_SLOPE}) * (grad2 - 2 * {EXAMPLE_2_SLOPE}"
+                              " * (cos(phi/3) * uy - sin(phi/3) * ux)^2)"),
+    Problem("example-3", norm="3/4 * r^(-1/4) * (grad2 + ((x*ux + y*uy) / r)^2)"),
+    Problem("lshape"),
+    Problem("wave"),
+    Problem("layer", size_norm="s^2 * grad2"),
+    Problem("sine"),
+    Problem("scherk", norm="(grad2 + (tan(y) * ux + tan(x) * uy)^2) / (1 + tan(x)^2 + tan(y)^2)^1.5"),
+    by_energy("torsion", 2 * 0.0175721268693942, 2e-16),
+    Problem("fichera", anisotropic=False),
+
+    # The squares of the sizes of battery and double-layer are twice the derivative of the least
+    # energy by a factor on the gradient's terms.
+    by_energy("battery", 135.04**2, 1e-8),
+    Problem("bingham"),
+    Problem("corner"),
+    Problem("crack"),
+    by_energy("double-layer", 140.36**2, 1e-10),
+    by_energy("incompressible", 2 * 1.01081403989, 1e-11, anisotropic=False),
+    Problem("kellogg"),
+    Problem("offset-estimate", anisotropic=False, norm="grad2 + m^2 * u^2", size_norm="grad2"),
+    by_energy("offset-roundoff", 2 * 0.0175721268693942e-8, 2e-17),
+    Problem("penalty-obstacle"),
+    Problem("singular-line"),
+    Problem("singular-side"),
+    Problem("steep-wave"),
+    Problem("well"),
+
+    Problem("multiple"),
+    Problem("spike"),
+    Problem("log-side"),
+    Problem("heater"),
+    Problem("tracking", size_norm="grad2"),
+    Problem("beam", anisotropic=False),
+
+    Problem("analytic", held_out=True),
+    Problem("peak", held_out=True),
+    Problem("slit", held_out=True),
+    Problem("off-centre-wave", held_out=True),
+    Problem("oscillation", held_out=True),
+    Problem("root", held_out=True, anisotropic=False),
+    Problem("far-line", held_out=True),
+    Problem("wire", held_out=True),
+    Problem("thinning", held_out=True),
+    Problem("thickening", held_out=True, anisotropic=False),
+    Problem("cubic-front", held_out=True, size_norm="grad2"),
+    Problem("elastic-corner", held_out=True, anisotropic=False),
+    Problem("elastic-disc", held_out=True),
+    Problem("fibres", held_out=True),
+    Problem("graded", held_out=True, anisotropic=False),
+    Problem("ball", held_out=True, anisotropic=False),
+]
