@@ -131,9 +131,8 @@ namespace hpmin::internal
   {
     // Derivatives are taken after a shift, which keeps their digits on tiny cells.
     Polynomial shifted = geometry;
-    for (unsigned v = 0; v < n_modes(geometry.shape, 1); ++v)
-      for (unsigned d = 0; d < space_dim; ++d)
-        shifted(v, d) -= geometry(0, d);
+    for (unsigned d = 0; d < space_dim; ++d)
+      shifted.add_constant(d, -geometry(0, d));
     affine = is_affine(shifted);
 
     const unsigned dim = dimension(geometry.shape);

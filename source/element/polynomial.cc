@@ -1,5 +1,7 @@
 #include "element/polynomial.h"
 
+#include <cmath>
+
 namespace hpmin::internal
 {
   void Polynomial::add(const double factor, const Polynomial &other)
@@ -7,6 +9,22 @@ namespace hpmin::internal
     if (other.degree > degree)
       set_degree(other.degree);
     add_scaled(coefficients.data(), factor, other.coefficients.data(), other.coefficients.size());
+  }
+
+  void Polynomial::add_constant(const unsigned component, const double value)
+  {
+    for (unsigned v = 0; v < n_modes(shape, 1); ++v)
+      (*this)(v, component) += value;
+  }
+
+  double Polynomial::variation() const
+  {
+    double largest = 0;
+    const std::size_t n_values = std::size_t(n_modes(shape, 1)) * n_components;
+    for (std::size_t i = 0; i < coefficients.size(); ++i)
+      largest = std::max(
+        largest, std::abs(coefficients[i] - (i < n_values ? coefficients[i % n_components] : 0)));
+    return largest;
   }
 
   Position Polynomial::at_vertex(const unsigned vertex) const
@@ -32,8 +50,24 @@ namespace hpmin::internal
       quadrature(rule).points.size() * (derivatives ? 1 + dimension(shape) : 1);
     const Kernel &modes = kernel(rule, degree);
     Doubles fields(size * n_components);
+    if (!derivatives)
+    {
+      for (unsigned c = 0; c < n_components; ++c)
+        modes.evaluate(&coefficients[c], n_components, false, &fields[c * size]);
+      return fields;
+    }
+
+    // Taking the first value out keeps the digits of a small slope on a large offset.
+    thread_local Polynomial shifted;
+    shifted = *this;
     for (unsigned c = 0; c < n_components; ++c)
-      modes.evaluate(&coefficients[c], n_components, derivatives, &fields[c * size]);
+    {
+      const double offset = coefficients[c];
+      shifted.add_constant(c, -offset);
+      modes.evaluate(&shifted.coefficients[c], n_components, true, &fields[c * size]);
+      for (std::size_t q = 0, n = size / (1 + dimension(shape)); q < n; ++q)
+        fields[c * size + q] += offset;
+    }
     return fields;
   }
 

@@ -39,6 +39,11 @@ namespace hpmin::internal
     /// Adds a multiple of another polynomial, and takes its degree if that is higher.
     void add(double factor, const Polynomial &other);
 
+    void add_constant(unsigned component, double value);
+
+    /// The largest coefficient, after the value at the first vertex is taken out.
+    double variation() const;
+
     /// The value at a vertex, for at most three components.
     Position at_vertex(unsigned vertex) const;
 

@@ -17,71 +17,88 @@ namespace hpmin::internal
       found.size(), [&](const std::size_t i)
       { found[i] = integrator.find_features(exact.values[i % n], mesh.cells[i / n].geometry); });
     integrator.add_features(found, communicator);
-    solution_integral = integrate(mesh, Quantity::solution, 0);
-    lebesgue_solution_integral = integrate(mesh, Quantity::lebesgue_solution, 0);
+    solution = integrate(mesh, true);
   }
 
-  Sample ErrorMeter::sample(const Region &region, const Quantity quantity) const
+  std::array<Sample, 2> ErrorMeter::sample(const Region &region, const unsigned more_points) const
   {
     const Polynomial &u = region.function;
-    const MappedPoints points(region.geometry, {u.shape, std::max(u.degree + 3, 6U)});
+    const MappedPoints points(region.geometry, {u.shape, std::max(u.degree + 3, 6U) + more_points});
     const std::size_t n = points.size, n_fields = 1 + points.space_dim;
-    Doubles state(u.n_components * n_fields * n), values(n);
+    Doubles state(u.n_components * n_fields * n), norm(n), lebesgue(n);
     exact.state(n, points.x.data(), state.data());
-    if (quantity == Quantity::error || quantity == Quantity::lebesgue_error)
-      add_scaled(state.data(), -1, state_at(points, u).data(), state.size());
+    add_scaled(state.data(), -1, state_at(points, u).data(), state.size());
 
-    if (quantity == Quantity::error || quantity == Quantity::solution)
-      exact.norm({n, points.x.data(), state.data(), values.data(), nullptr, nullptr});
-    else
-      for (std::size_t q = 0; q < n; ++q)
-      {
-        for (std::size_t i = q; i < state.size(); i += n_fields * n)
-          values[q] += state[i] * state[i];
-        if (exact.exponent != 2)
-          values[q] = std::pow(values[q], exact.exponent / 2);
-      }
+    exact.norm({n, points.x.data(), state.data(), norm.data(), nullptr, nullptr});
+    for (std::size_t q = 0; q < n; ++q)
+    {
+      for (std::size_t i = q; i < state.size(); i += n_fields * n)
+        lebesgue[q] += state[i] * state[i];
+      if (exact.exponent != 2)
+        lebesgue[q] = std::pow(lebesgue[q], exact.exponent / 2);
+    }
 
-    Sample result = sum_fields(points, values);
-    if (!std::isfinite(result.magnitude))
+    std::array result = {sum_fields(points, norm), sum_fields(points, lebesgue)};
+    if (!std::isfinite(result[0].magnitude + result[1].magnitude))
       throw InputError(concat("the exact solution, its gradient or its norm is not finite near ",
                               describe(centre(region.geometry), points.space_dim),
                               ". Correct Value or Norm in the section Exact solution."));
     return result;
   }
 
-  double ErrorMeter::integrate(const LocalMesh &mesh, const Quantity quantity,
-                               const double solution_integral) const
+  ErrorMeter::Norms ErrorMeter::integrate(const LocalMesh &mesh, const bool of_solution) const
   {
-    const auto integrand = [&](const Region &region) { return sample(region, quantity); };
-    const auto sum_over_cells = [&](const auto &on_region)
+    const auto region = [&](const std::size_t c) -> Region
     {
-      Doubles parts(mesh.n_owned);
-      communicator.for_each(
-        mesh.n_owned,
-        [&](const std::size_t c) {
-          parts[c] = on_region({mesh.cells[c].geometry, mesh.cells[c].solution});
-        });
-      return communicator.sum(sum(parts));
+      const Cell &cell = mesh.cells[c];
+      return {cell.geometry, of_solution
+                               ? Polynomial(cell.shape(), 1, cell.solution.n_components)
+                               : cell.solution};
     };
 
-    // Round-off in the solution limits the digits that a small error has.
-    const double rough =
-      sum_over_cells([&](const Region &cell) { return integrand(cell).magnitude; });
-    const double noise = 1e-14 * std::pow(solution_integral / rough, 1 / exact.exponent);
-    const double tolerance =
-      rough > 0 ? (1e-8 + noise) * rough / communicator.sum(mesh.n_owned) : 0;
-    return sum_over_cells(
-      [&](const Region &cell)
-      { return integrator.integrate(cell, integrand, 1e-8, tolerance).values(0, 0); });
+    // Two rules on the whole cell are much cheaper than subdividing it, and mostly agree.
+    const Doubles zeros(mesh.n_owned);
+    std::array<Doubles, 2> parts = {zeros, zeros}, gaps = parts;
+    communicator.for_each(mesh.n_owned,
+                          [&](const std::size_t c)
+                          {
+                            const Region cell = region(c);
+                            const auto coarse = sample(cell), fine = sample(cell, 3);
+                            const bool is_blind = integrator.hides_a_feature(cell.geometry);
+                            for (unsigned k = 0; k < 2; ++k)
+                            {
+                              parts[k][c] = fine[k].values(0, 0);
+                              gaps[k][c] =
+                                is_blind ? HUGE_VAL : distance(coarse[k].values, fine[k].values);
+                            }
+                          });
+
+    Norms norms{};
+    for (unsigned k = 0; k < 2; ++k)
+    {
+      // Round-off in the solution limits the digits that a small error has.
+      const double rough = communicator.sum(sum(parts[k])), relative = of_solution ? 1e-8 : 1e-5;
+      const double noise = 1e-14 * std::pow(solution[k] / rough, 1 / exact.exponent);
+      const double tolerance =
+        rough > 0 ? (relative + noise) * rough / communicator.sum(mesh.n_owned) : 0;
+      const auto integrand = [&](const Region &part) { return sample(part)[k]; };
+      communicator.for_each(
+        mesh.n_owned,
+        [&](const std::size_t c)
+        {
+          if (gaps[k][c] > tolerance + relative * parts[k][c])
+            parts[k][c] = integrator.integrate(region(c), integrand, relative, tolerance).values(0, 0);
+        });
+      norms[k] = std::max(0., communicator.sum(sum(parts[k])));
+    }
+    return norms;
   }
 
   Errors ErrorMeter::measure(const LocalMesh &mesh) const
   {
     communicator.report("measuring the error");
     const auto root = [&](const double integral) { return std::pow(integral, 1 / exact.exponent); };
-    const double error = root(integrate(mesh, Quantity::error, solution_integral));
-    return {error, error == 0 ? 0 : error / root(solution_integral),
-            root(integrate(mesh, Quantity::lebesgue_error, lebesgue_solution_integral))};
+    const auto [error, lebesgue] = integrate(mesh, false);
+    return {root(error), error == 0 ? 0 : root(error / solution[0]), root(lebesgue)};
   }
 } // namespace hpmin::internal

@@ -12,7 +12,7 @@ namespace hpmin::internal
     double lebesgue;
   };
 
-  /// Measures solutions against an exact one, by adaptive integration.
+  /// Measures solutions against an exact one, by adaptive integration, to about five digits.
   class ErrorMeter
   {
   public:
@@ -23,20 +23,18 @@ namespace hpmin::internal
     Errors measure(const LocalMesh &mesh) const;
 
   private:
-    enum class Quantity
-    {
-      error,
-      lebesgue_error,
-      solution,
-      lebesgue_solution
-    };
+    /// The integrals of the exact solution's norm, and of the Lebesgue norm.
+    using Norms = std::array<double, 2>;
 
-    Sample sample(const Region &region, Quantity quantity) const;
-    double integrate(const LocalMesh &mesh, Quantity quantity, double solution_integral) const;
+    /// Of the exact solution less the region's function, with some points more than a plain rule.
+    std::array<Sample, 2> sample(const Region &region, unsigned more_points = 0) const;
+
+    /// Of the error, or with `of_solution` of the exact solution.
+    Norms integrate(const LocalMesh &mesh, bool of_solution) const;
 
     const ExactSolution &exact;
     Communicator communicator;
     Integrator integrator;
-    double solution_integral, lebesgue_solution_integral;
+    Norms solution{};
   };
 } // namespace hpmin::internal

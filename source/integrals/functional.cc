@@ -163,11 +163,24 @@ namespace hpmin::internal
   void Functional::observe(const std::vector<Polynomial> &solution,
                            const Communicator &communicator)
   {
-    double largest = 0;
+    double largest = 0, range = 0;
+    for (unsigned c = 0; c < model.n_components; ++c)
+    {
+      double lowest = HUGE_VAL, highest = -HUGE_VAL;
+      for (const Polynomial &local : solution)
+      {
+        lowest = std::min(lowest, local(0, c));
+        highest = std::max(highest, local(0, c));
+      }
+      lowest = communicator.min(lowest);
+      highest = communicator.max(highest);
+      largest = std::max({largest, -lowest, highest});
+      range = std::max(range, highest - lowest);
+    }
     for (const Polynomial &local : solution)
-      for (const double coefficient : local.coefficients)
-        largest = std::max(largest, std::abs(coefficient));
-    largest = communicator.max(largest);
-    solution_size = largest > 0 ? largest : 1;
+      range = std::max(range, local.variation());
+    range = communicator.max(range);
+    solution_size = largest + range > 0 ? std::max(largest, range) : 1;
+    solution_range = range > 1e-14 * largest ? range : solution_size;
   }
 } // namespace hpmin::internal

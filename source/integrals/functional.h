@@ -27,7 +27,7 @@ namespace hpmin::internal
 
     /// Values and gradients below these count as zero. A degenerate density is linearised there.
     double tiny_value() const { return 1e-9 * solution_size; }
-    double tiny_gradient() const { return tiny_value() / diameter; }
+    double tiny_gradient() const { return 1e-9 * solution_range / diameter; }
 
     const Model &model;
     const double diameter;
@@ -40,6 +40,6 @@ namespace hpmin::internal
     Load integrate_load(const Cell &cell, unsigned degree, std::optional<double> tolerance) const;
 
     double source_size = 0; ///< roughly the integral of its absolute value
-    double solution_size = 1;
+    double solution_size = 1, solution_range = 1;
   };
 } // namespace hpmin::internal

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace hpmin::internal
 {
@@ -139,17 +140,43 @@ namespace hpmin::internal
     return std::max(0., dot(fields, multiply_pointwise(fields)) / 2);
   }
 
+  Hessian::Parts Hessian::parts(const Polynomial &v) const
+  {
+    Parts result{0, 0, Doubles(n_components), Doubles(std::size_t(n_components) * n_components)};
+    Doubles fields = v.at(rule, true);
+    const Doubles forces = multiply_pointwise(fields);
+    result.whole = dot(fields, forces);
+    for (std::size_t a = 0; a < n_components; ++a)
+    {
+      const double *const force = &forces[a * n_fields * n_points];
+      result.mixed[a] = std::accumulate(force, force + n_points, 0.);
+      std::fill_n(&fields[a * n_fields * n_points], n_points, 0.);
+      for (std::size_t b = 0; b < n_components; ++b)
+      {
+        const double *const weights = entry(a * n_fields, b * n_fields);
+        result.constants[a * n_components + b] =
+          uniform ? *weights * sum(quadrature(rule).weights)
+                  : std::accumulate(weights, weights + n_points, 0.);
+      }
+    }
+    result.gradient = reaction == 0 ? result.whole : dot(fields, multiply_pointwise(fields));
+    return result;
+  }
+
   double Hessian::noise(const Polynomial &u, const Polynomial &forces) const
   {
-    double trace = 0, size = 0;
+    double trace = 0, offset = 0, size = u.variation();
     for (std::size_t i = 0; i < n_variables; ++i)
       for (std::size_t q = 0; q < (uniform ? 1 : n_points); ++q)
         trace += std::abs(entry(i, i)[q]);
-    for (const double coefficient : u.coefficients)
-      size = std::max(size, std::abs(coefficient));
+    for (unsigned c = 0; c < n_components; ++c)
+      offset = std::max(offset, std::abs(u(0, c)));
     for (const double force : forces.coefficients)
       size = std::max(size, trace > 0 ? std::abs(force) / trace : 0);
-    const double round_off = 4 * (u.degree + 1) * std::numeric_limits<double>::epsilon() * size;
+
+    // An offset is rounded in the values at the vertices, but takes no part in any sum over modes.
+    const double round_off =
+      std::numeric_limits<double>::epsilon() * (2 * offset + 4 * (u.degree + 1) * size);
     return trace * round_off * round_off;
   }
 

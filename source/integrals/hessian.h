@@ -20,6 +20,17 @@ namespace hpmin::internal
     /// Half of the form at (v, v).
     double energy(const Polynomial &v) const;
 
+    /// Values of the form, from which that at v plus any constant follows.
+    struct Parts
+    {
+      double whole;      ///< at (v, v)
+      double gradient;   ///< the same, with only the terms between gradients
+      Doubles mixed;     ///< at v and the constant 1 of each component
+      Doubles constants; ///< at each pair of these constants
+    };
+
+    Parts parts(const Polynomial &v) const;
+
     /// The energy of a change of u, or of the forces on the cell, by a few units of round-off.
     double noise(const Polynomial &u, const Polynomial &forces = {}) const;
 

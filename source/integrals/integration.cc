@@ -2,15 +2,53 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace hpmin::internal
 {
   namespace
   {
-    /// Whether the points of a box's grandchildren are still distinct in double precision.
-    bool can_subdivide(const Box &box)
+    /// The round-off in the points of a region, relative to its width in the direction where that
+    /// is worst.
+    double round_off(const Polynomial &geometry)
     {
-      return box.diameter() > 1e-12 * Box{{}, box.upper}.diameter();
+      double worst = 1;
+      for (unsigned axis = 0; axis < dimension(geometry.shape); ++axis)
+      {
+        double length_squared = 0, offset_times_length = 0;
+        for (unsigned d = 0; d < geometry.n_components; ++d)
+        {
+          const double step = geometry(1U << axis, d) - geometry(0, d);
+          length_squared += step * step;
+          offset_times_length += std::abs(step * geometry(0, d));
+        }
+        worst = std::max(worst, offset_times_length / length_squared);
+      }
+      return worst * std::numeric_limits<double>::epsilon();
+    }
+
+    /// Whether the errors of the rule below a region are a geometric series, to within a tolerance.
+    /// Near a singularity that is slightly rounded they look like one, but less so at each level.
+    bool repeats(const Subdivision &tree, const std::size_t node, const double tolerance)
+    {
+      const auto &[ratio, mismatch, improves] = tree.likeness(node);
+      return mismatch <= 300 * round_off(tree.geometry(node)) * tree.sample(node).magnitude ||
+             (improves && mismatch <= tolerance * std::pow(std::max(1 - ratio, 0.03), 2));
+    }
+
+    /// Counts what the rule missed on a region, and on the copies of it that follow at a ratio.
+    void add_unresolved(const Subdivision &tree, const std::size_t node, const double difference,
+                        const double ratio, Integral &integral)
+    {
+      const double measure = tree.sample(node).measure;
+      for (unsigned s = 0; s < 4; ++s)
+      {
+        const double next = ratio * ratio * tree.sample(tree.parent(node)).measure / measure *
+                            std::exp2(1. - s);
+        integral.unresolved[s] += difference * difference / measure *
+                                  std::pow(thickness(tree.geometry(node)), s - 1.) /
+                                  std::max(1 - next, 0.01);
+      }
     }
 
     /// The directions in which a region is wider than a feature that it overlaps.
@@ -140,18 +178,21 @@ namespace hpmin::internal
       std::vector<std::size_t> inaccurate;
       for (std::size_t i = 0; i < level.size(); ++i)
       {
-        const Box box = bounding_box(tree.geometry(level[i]));
-        const Sample &sample = tree.sample(level[i]);
-        for (unsigned s = 0; s < 4 && depth > 0; ++s)
-          result.unresolved[s] += differences[i] * differences[i] / sample.measure *
-                                  std::pow(thickness(tree.geometry(level[i])), s - 1.);
+        const std::size_t node = level[i];
+        double ratio = 0;
 
         // Where the rule is already good, the children's sum is better by about as much again.
-        const double error = differences[i] * std::min(1., 1e3 * differences[i] / sample.magnitude);
-        if (const Cut cut = directions_hiding(nearby, tree.geometry(level[i])))
-          tree.descend(level[i], cut, next);
-        else if (error > absolute + relative * tree.magnitude() && can_subdivide(box))
-          inaccurate.push_back(level[i]);
+        const double error =
+          differences[i] * std::min(1., 1e3 * differences[i] / tree.sample(node).magnitude);
+        const double tolerance = absolute + relative * tree.magnitude();
+        if (const Cut cut = directions_hiding(nearby, tree.geometry(node)))
+          tree.descend(node, cut, next);
+        else if (error > tolerance && repeats(tree, node, tolerance) && tree.extrapolate(node))
+          ratio = tree.likeness(node).ratio;
+        else if (error > tolerance && round_off(tree.geometry(node)) < 2e-4)
+          inaccurate.push_back(node);
+        if (depth > 0)
+          add_unresolved(tree, node, differences[i], ratio, result);
       }
       if (double(inaccurate.size()) <= max_regions)
         for (const std::size_t node : inaccurate)
@@ -162,6 +203,11 @@ namespace hpmin::internal
     result.magnitude = tree.magnitude();
     result.plain_error = distance(tree.sample(0).values, result.values);
     return result;
+  }
+
+  bool Integrator::hides_a_feature(const Polynomial &geometry) const
+  {
+    return directions_hiding(features, geometry) != 0;
   }
 
   std::vector<Box> Integrator::find_features(const Field &field, const Polynomial &geometry) const

@@ -37,6 +37,9 @@ namespace hpmin::internal
      */
     std::vector<Box> find_features(const Field &field, const Polynomial &geometry) const;
 
+    /// Whether a region is so wide that one rule on it could miss such a feature.
+    bool hides_a_feature(const Polynomial &geometry) const;
+
     /// Collective. Takes the features that each rank has found.
     void add_features(const std::vector<std::vector<Box>> &found, const Communicator &communicator);
 

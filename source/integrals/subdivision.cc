@@ -19,6 +19,31 @@ namespace hpmin::internal
     {
       return {p.shape, p.degree, p.n_components};
     }
+
+    double largest(const Polynomial &p)
+    {
+      return distance(p, zero_like(p));
+    }
+
+    /// The sum of a term and of all that follow, each of which is the last one lifted from a child
+    /// and multiplied by a ratio below 2.
+    Polynomial sum_series(Polynomial term, const Embedding &child, const double ratio)
+    {
+      // Lifting halves all of a term but the part that is a point mass or a layer on the boundary.
+      Polynomial total = zero_like(term);
+      for (double rest = 1; rest > 1e-15 && term.shape != Shape::point; rest *= ratio / 2)
+      {
+        total.add(1, term);
+        term = term.lifted(child);
+        for (double &entry : term.coefficients)
+          entry *= ratio;
+      }
+
+      // At a ratio of 1 there is no finite part. A Dirichlet value must then hold that boundary.
+      if (std::abs(1 - ratio) > 1e-4)
+        total.add(1 / (1 - ratio), term);
+      return total;
+    }
   } // namespace
 
   double distance(const Polynomial &a, const Polynomial &b)
@@ -62,7 +87,7 @@ namespace hpmin::internal
                     function.n_components > 0 ? function.restricted(child) : Polynomial()};
       Sample sampled = integrand(region);
       add_child(sum, sampled.values, child);
-      list.push_back({std::move(region), std::move(sampled), cut != reference.full_cut()});
+      list.push_back({std::move(region), std::move(sampled), cut != reference.full_cut(), node});
     }
     return {std::move(list), std::move(sum)};
   }
@@ -84,7 +109,39 @@ namespace hpmin::internal
   double Subdivision::split(const std::size_t node)
   {
     attach(node, reference.full_cut());
-    return distance(sample(node).values, nodes[node].children_sum);
+    Node &split = nodes[node];
+    split.error = split.children_sum;
+    split.error.add(-1, split.sample.values);
+    if (node > 0)
+      split.likeness = compare_with_parent(split);
+    return largest(split.error);
+  }
+
+  Subdivision::Likeness Subdivision::compare_with_parent(const Node &node) const
+  {
+    const Node &parent = nodes[node.parent];
+    const Doubles &before = parent.error.coefficients;
+    const double ratio = dot(node.error.coefficients, before) / dot(before, before);
+
+    // The errors at a jump fall like the measure, and repeat by chance.
+    if (!(ratio > 0.01 && ratio < 1.9 &&
+          std::abs(ratio * parent.sample.measure / node.sample.measure - 1) > 0.01))
+      return {};
+    Polynomial rest = node.error;
+    rest.add(-ratio, parent.error);
+    const double mismatch =
+      largest(rest) + std::abs(ratio - parent.likeness.ratio) * largest(parent.error);
+    return {ratio, mismatch, mismatch < ratio * parent.likeness.mismatch};
+  }
+
+  bool Subdivision::extrapolate(const std::size_t node)
+  {
+    std::size_t &copy = nodes[nodes[node].parent].copy;
+    if (copy != 0)
+      return false;
+    copy = node;
+    nodes[node].cut = 0;
+    return true;
   }
 
   Cut Subdivision::rough_directions(const std::size_t node, const bool multiply) const
@@ -121,6 +178,14 @@ namespace hpmin::internal
           const Node &child = nodes[node.first_child + c];
           add_child(node.children_sum, child.cut != 0 ? child.children_sum : child.sample.values,
                     reference.children[node.cut][c]);
+        }
+        if (node.copy != 0)
+        {
+          node.children_sum.add(-1, node.sample.values);
+          node.children_sum = sum_series(std::move(node.children_sum),
+                                         reference.children[node.cut][node.copy - node.first_child],
+                                         nodes[node.copy].likeness.ratio);
+          node.children_sum.add(1, node.sample.values);
         }
       }
     return nodes[0].children_sum;

@@ -2,6 +2,7 @@
 
 #include "element/geometry.h"
 
+#include <cmath>
 #include <functional>
 
 namespace hpmin::internal
@@ -35,6 +36,8 @@ namespace hpmin::internal
     const Polynomial &geometry(const std::size_t node) const { return nodes[node].region.geometry; }
     const Sample &sample(const std::size_t node) const { return nodes[node].sample; }
 
+    std::size_t parent(const std::size_t node) const { return nodes[node].parent; }
+
     /// The best value so far of the whole's magnitude.
     double magnitude() const { return total_magnitude; }
 
@@ -49,6 +52,25 @@ namespace hpmin::internal
     /// Appends the children of a split node to a list, after splitting it anew if `cut` is partial.
     void descend(std::size_t node, Cut cut, std::vector<std::size_t> &list);
 
+    /// How the error of the rule on a split node compares with that on its parent.
+    struct Likeness
+    {
+      double ratio = 0;           ///< between the two errors
+      double mismatch = HUGE_VAL; ///< of their shapes, and of this ratio and the parent's own
+      bool improves = false;      ///< the mismatch is a smaller part of the error than the parent's
+    };
+
+    const Likeness &likeness(const std::size_t node) const { return nodes[node].likeness; }
+
+    /**
+     * Towards a power of the distance from a vertex, an edge or a face, each region is a scaled copy
+     * of its parent, and so is the error of the rule. This takes a split node for such a copy, so
+     * that total() sums the geometric series of all further levels. A series that diverges gives
+     * Hadamard's finite part. Returns false if a sibling is such a copy already.
+     */
+    bool extrapolate(std::size_t node);
+
+    /// Call it once.
     Polynomial total();
 
   private:
@@ -57,14 +79,19 @@ namespace hpmin::internal
       Region region;
       Sample sample;
       bool from_partial_cut = false;
+      std::size_t parent = 0;
       Cut cut = 0;
       std::size_t first_child = 0;
       Polynomial children_sum = {};
+      Polynomial error = {}; ///< the sum over the children of the full cut, less the sample
+      Likeness likeness = {};
+      std::size_t copy = 0; ///< the child that was extrapolated, if any
     };
 
     /// The children of a node, and their sum.
     std::pair<std::vector<Node>, Polynomial> children(std::size_t node, Cut cut) const;
     void attach(std::size_t node, Cut cut);
+    Likeness compare_with_parent(const Node &node) const;
 
     const ReferenceCell &reference;
     const Integrand &integrand;

@@ -13,7 +13,6 @@ namespace hpmin::internal
   namespace
   {
     constexpr std::string_view magic = "hpmin checkpoint";
-    constexpr std::uint32_t format_version = 1;
 
     constexpr const char *source_key = "the source of the problem";
 
@@ -77,10 +76,10 @@ namespace hpmin::internal
           throw InputError("it cannot be opened");
         if (take(magic.size()) != magic)
           throw InputError("it is damaged, or no checkpoint of hpmin");
-        if (const auto version = ByteReader(take(4)).get<std::uint32_t>();
-            version != format_version)
-          throw InputError(concat("it has format ", version, " and this hpmin knows format ",
-                                  format_version, ", so it is damaged or needs a newer hpmin"));
+        format = ByteReader(take(4)).get<std::uint32_t>();
+        if (format == 0 || format > state_format)
+          throw InputError(concat("it has format ", format, " and this hpmin knows formats 1 to ",
+                                  state_format, ", so it is damaged or needs a newer hpmin"));
       }
 
       bool at_end() const { return n_left == 0; }
@@ -96,6 +95,8 @@ namespace hpmin::internal
           throw InputError("it is damaged: a checksum is wrong");
         return content;
       }
+
+      std::uint32_t format;
 
     private:
       Bytes take(const std::uint64_t n, const bool wanted = true)
@@ -150,7 +151,7 @@ namespace hpmin::internal
     if (space.communicator.is_root())
     {
       part = magic;
-      put(part, format_version);
+      put(part, state_format);
       put_block(part, header_of(checkpoint));
     }
     for (unsigned c = 0; c < space.mesh.n_owned; ++c)
@@ -180,7 +181,7 @@ namespace hpmin::internal
         {
           const Bytes block = blocks.next(i % all.size() == all.rank());
           for (ByteReader reader(block); !reader.at_end();)
-            cells.push_back({reader.get_sequence<std::string>(), get_state(reader)});
+            cells.push_back({reader.get_sequence<std::string>(), get_state(reader, blocks.format)});
         }
       });
     if (all.sum(double(cells.size())) != double(checkpoint.cycle.n_cells))

@@ -139,6 +139,19 @@ namespace hpmin::internal
         }
         const Position &outward =
           reference.normals[*reference.common_face(corners.data(), near.size())];
+
+        // Two finer neighbours must be equally deep, to share the whole edge between them.
+        for (unsigned k = 0; k < near.size(); ++k)
+          if (const Position x = box(reference.vertices[near[k]]);
+              std::count(x.begin(), x.end(), 0.5) > 0)
+          {
+            Position halfway = corners[k];
+            add_scaled(halfway.data(), -0.5, outward.data(), reference.dim);
+            for (const HangingVertex &hanging : neighbour.hanging)
+              if (hanging.position == halfway)
+                depth = 0.5;
+          }
+
         for (const unsigned v : near)
           for (unsigned d = 0; d < reference.dim; ++d)
             images[v ^ (1U << f / 2)][d] = images[v][d] - depth * outward[d];

@@ -33,13 +33,20 @@ namespace hpmin::internal
   {
     LocalEstimate result;
     double diffusion = 0, reaction = 0;
+    Doubles tops;
     for (unsigned child = 0; child < problem.n_children(); ++child)
     {
       const Hessian &hessian = *reference.hessians[child];
       result.noise += hessian.noise(reference.u[child]);
+      Polynomial top = reference.u[child];
+      std::fill_n(top.coefficients.begin(), n_modes(top.shape, top.degree - 1) * top.n_components, 0.);
+      tops.push_back(hessian.energy(top) + 1e-300);
       diffusion += hessian.diffusion / problem.n_children();
       reaction += hessian.reaction / problem.n_children();
     }
+    for (unsigned child = 0; child < problem.n_children(); ++child)
+      result.shares[child] = float(tops[child] / sum(tops));
+
     double response = diffusion > 0 ? oscillation.dual / diffusion : 0;
     if (reaction > 0)
       response = std::min(response, oscillation.lebesgue / reaction);

@@ -10,6 +10,7 @@ namespace hpmin::internal
     double error = 0;      ///< the excess energy of the current solution
     double unresolved = 0; ///< that of data which the reference solution cannot see either
     double noise = 0;      ///< that of round-off
+    std::array<float, 8> shares{}; ///< see Indicator
   };
 
   /// Fills in all but the error, from the Hessians on the centre's children.

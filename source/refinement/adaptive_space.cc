@@ -22,6 +22,28 @@ namespace hpmin::internal
       return suggested > 0 ? suggested : parent.state.solution.degree;
     }
 
+    /// Gives a cell another degree, after which it must compete again.
+    void change_degree(CellState &state, const unsigned degree)
+    {
+      state.trend = state.trend.after(state.indicator.error, {state.solution.degree, degree});
+      state.solution.set_degree(degree);
+      state.indicator = {};
+    }
+
+    /// The trend of a child of some degree.
+    Trend child_trend(const TransferRecord &parent, const Cut cut, const unsigned degree)
+    {
+      const CellState &state = parent.state;
+      const Cut full = reference_cell(state.solution.shape).full_cut();
+      std::array<double, 8> shares{};
+      for (unsigned child = 0; child <= full; ++child)
+        shares[child_index(cut, child)] += state.indicator.shares[child];
+      const bool is_halved = cut == full || cut == state.indicator.winner.cut;
+      return state.trend.after(state.indicator.error,
+                               {state.solution.degree, degree, is_halved,
+                                *std::max_element(shares.begin(), shares.end())});
+    }
+
     /// The state of the cell at an address, from its own record or that of an ancestor.
     CellState inherit(const std::string &address, TransferRecords &records)
     {
@@ -29,10 +51,7 @@ namespace hpmin::internal
       {
         auto &[state, refinement] = own->second;
         if (refinement.cut == 0 && refinement.degrees[0] != state.solution.degree)
-        {
-          state.solution.set_degree(refinement.degrees[0]);
-          state.indicator = {};
-        }
+          change_degree(state, refinement.degrees[0]);
         ++state.indicator.age;
         return std::move(state);
       }
@@ -46,6 +65,7 @@ namespace hpmin::internal
       for (const char step : address.substr(length))
         state.solution = state.solution.restricted(step_embedding(state.solution.shape, step));
       state.solution.set_degree(child_degree(ancestor, address[length]));
+      state.trend = child_trend(ancestor, cut_of(address[length]), state.solution.degree);
       return state;
     }
   } // namespace
@@ -154,8 +174,7 @@ namespace hpmin::internal
             if (mesh.cells[neighbour].degree() > cell.degree() + 1 &&
                 (smoothing == Smoothing::all_faces || mesh.hangs(c, f)))
             {
-              cell.solution.set_degree(mesh.cells[neighbour].degree() - 1);
-              cell.indicator = {};
+              change_degree(cell, mesh.cells[neighbour].degree() - 1);
               raised = true;
             }
       }

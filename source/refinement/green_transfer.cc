@@ -72,7 +72,9 @@ namespace hpmin::internal
       const TransferRecord &first = records.at(address),
                            &second = records.at(leaf + green_step(face, 1));
 
-      TransferRecord merged{{}, {3}};
+      // The leaf's trend goes on from the half that has the larger error.
+      const bool is_first = !(first.state.indicator.error * 1.001 < second.state.indicator.error);
+      TransferRecord merged{(is_first ? first : second).state, {3}};
       merged.state.solution = join(face, first.state.solution, second.state.solution);
       merged.refinement.degrees.fill(std::max(wanted_degree(first), wanted_degree(second)));
       merged.refinement.degrees[face] = wanted_degree(first);

@@ -40,35 +40,6 @@ namespace hpmin::internal
       return u;
     }
 
-    SolutionSize measure(const Function &u, const std::vector<CellEnergy> &energies,
-                         Functional &functional, const double tolerance,
-                         const Communicator &communicator)
-    {
-      functional.observe(u, communicator);
-      const double cell_tolerance = tolerance / communicator.sum(double(u.size()));
-      std::vector<SolutionSize> sizes(u.size());
-      communicator.for_each(u.size(),
-                            [&](const std::size_t c)
-                            {
-                              CellEnergy::Evaluation evaluation;
-                              const Hessian hessian = energies[c].linearise(u[c], evaluation, true);
-                              sizes[c] = {
-                                energies[c].accurate_energy(u[c], evaluation, cell_tolerance),
-                                2 * hessian.energy(u[c]), 2 * hessian.noise(u[c])};
-                            });
-
-      long double energy = 0;
-      SolutionSize total;
-      for (const SolutionSize &size : sizes)
-      {
-        energy += size.energy;
-        total.square += size.square;
-        total.noise += size.noise;
-      }
-      return {communicator.sum(double(energy)), communicator.sum(total.square),
-              communicator.sum(total.noise)};
-    }
-
     void explain_failure(Newton &newton, const Newton::Report &report, const bool is_first,
                          const double acceptable, const unsigned dim)
     {
@@ -114,7 +85,7 @@ namespace hpmin::internal
   SolutionSize measure_solution(const LocalMesh &mesh, Functional &functional,
                                 const double tolerance, const Communicator &communicator)
   {
-    return measure(owned_solution(mesh), cell_energies(mesh, functional, communicator), functional,
+    return measure_size(owned_solution(mesh), cell_energies(mesh, functional, communicator), functional,
                    tolerance, communicator);
   }
 
@@ -196,7 +167,7 @@ namespace hpmin::internal
 
     communicator.report("measuring the energy");
     const SolutionSize size =
-      measure(newton.u, energies, functional, 1e-4 * last_error.value_or(0), communicator);
+      measure_size(newton.u, energies, functional, 1e-4 * last_error.value_or(0), communicator);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
       mesh.cells[c].solution = std::move(newton.u[c]);
     return {skeleton.dimension(), report.n_steps, report.linear_iterations, size};

@@ -3,19 +3,12 @@
 #include "assembly/assembler.h"
 #include "integrals/functional.h"
 #include "linear/solver_choice.h"
+#include "solve/solution_size.h"
 #include "space/constraints.h"
 #include "space/skeleton.h"
 
 namespace hpmin::internal
 {
-  /// Sums over all cells of all ranks.
-  struct SolutionSize
-  {
-    double energy = 0;
-    double square = 0; ///< of the solution, in the norm of the Hessian at it
-    double noise = 0;  ///< the same of its round-off
-  };
-
   struct SolveReport
   {
     std::uint64_t n_dofs = 0;

@@ -98,9 +98,10 @@ namespace hpmin::internal
     put_polynomial(bytes, state.load.moments);
     put(bytes, state.load.oscillation, std::uint8_t(state.load.rough), v.winner.cut,
         v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error, v.noise, v.age);
+    put(bytes, v.shares, state.trend, state.load.doubt);
   }
 
-  CellState get_state(ByteReader &reader)
+  CellState get_state(ByteReader &reader, const std::uint32_t format)
   {
     CellState state;
     Indicator &v = state.indicator;
@@ -110,6 +111,8 @@ namespace hpmin::internal
     state.load.rough = reader.get<std::uint8_t>() != 0;
     reader.read(v.winner.cut, v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error,
                 v.noise, v.age);
+    if (format >= 2)
+      reader.read(v.shares, state.trend, state.load.doubt);
     return state;
   }
 } // namespace hpmin::internal

@@ -3,6 +3,7 @@
 // The hp mesh as the solver and the contest see it: plain data, free of deal.II.
 
 #include "element/geometry.h"
+#include "space/trend.h"
 
 #include <optional>
 
@@ -37,6 +38,9 @@ namespace hpmin::internal
     double error = 0;    ///< the excess energy of the solution on this cell
     double noise = 0;    ///< the error that round-off alone would cause
 
+    /// The shares of the children of a full split in the error that they would leave.
+    std::array<float, 8> shares{};
+
     /// The cycles since the contest. A cell that has not competed yet counts as very old.
     std::uint32_t age = 1U << 30;
   };
@@ -54,6 +58,7 @@ namespace hpmin::internal
   {
     Polynomial moments;
     Oscillation oscillation;
+    double doubt = 0;   ///< by how much the integrals may be off, where integration had to give up
     bool rough = false; ///< a Gauss rule is not enough on this cell
   };
 
@@ -63,6 +68,7 @@ namespace hpmin::internal
     Polynomial solution; ///< its degree is the cell's
     Load load;
     Indicator indicator;
+    Trend trend;
   };
 
   /// A vertex of finer cells on an edge or a face of a coarser one.
@@ -126,6 +132,9 @@ namespace hpmin::internal
     std::vector<std::vector<unsigned>> across;
   };
 
+  /// The layout of a cell's state, which is also the format of a checkpoint.
+  constexpr std::uint32_t state_format = 2;
+
   void put_state(Bytes &bytes, const CellState &state);
-  CellState get_state(ByteReader &reader);
+  CellState get_state(ByteReader &reader, std::uint32_t format = state_format);
 } // namespace hpmin::internal

@@ -143,7 +143,11 @@ namespace hpmin::internal
 
   double MeshContest::estimate(const LocalMesh &mesh, const SolutionSize &size) const
   {
-    const double square = 2 * error(mesh);
+    double unseen = 0;
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      if (const Cell &cell = mesh.cells[c]; cell.indicator.error > cell.indicator.noise)
+        unseen += cell.trend.unseen(cell.indicator.error, cell.degree());
+    const double square = 2 * (error(mesh) + communicator.sum(unseen));
     if (square + size.square <= 100 * size.noise) // the solution is a constant
       return 0;
     return std::sqrt(square / (square + size.square));

@@ -71,8 +71,7 @@ namespace hpmin::internal
           reference(context, mesh, cell), estimate(reference.estimate()),
           margin(tie_margin(estimate)), unsplit(reference.least_errors(0, p + 2)[0])
       {
-        indicator.error = estimate.error + estimate.unresolved;
-        indicator.noise = estimate.noise;
+        indicator = indicator_from(estimate);
 
         // On a cell about whose centre the solution is even or odd, only every other degree gains.
         // So the degree is judged two steps ahead, though it rises by one.

@@ -101,9 +101,7 @@ namespace hpmin::internal
     const std::vector<double> gains =
       predicted_reductions(context, mesh, cell, candidates, estimate);
 
-    Indicator indicator;
-    indicator.error = estimate.error + estimate.unresolved;
-    indicator.noise = estimate.noise;
+    Indicator indicator = indicator_from(estimate);
     if (candidates.empty())
       return indicator;
 

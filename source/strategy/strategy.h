@@ -33,6 +33,16 @@ namespace hpmin::internal
     return estimate.unresolved > 4 * estimate.error + estimate.noise;
   }
 
+  /// An indicator without a winner yet.
+  inline Indicator indicator_from(const LocalEstimate &estimate)
+  {
+    Indicator indicator;
+    indicator.error = estimate.error + estimate.unresolved;
+    indicator.noise = estimate.noise;
+    indicator.shares = estimate.shares;
+    return indicator;
+  }
+
   /// A strategy: it lets the refinements of one owned cell compete. Threads call it at once.
   using ComputeIndicator = Indicator (*)(const PatchContext &context, const Rules &rules,
                                          const LocalMesh &mesh, unsigned cell, unsigned cycle);

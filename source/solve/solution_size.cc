@@ -1,0 +1,82 @@
+#include "solve/solution_size.h"
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// The parts are those of the cell's function less its values at the first vertex. With the
+    /// offset in them, it would swamp all else.
+    struct CellSize
+    {
+      double energy = 0, noise = 0;
+      Hessian::Parts parts;
+    };
+
+    /// The least square in the Hessian's norm of u less a constant.
+    double square_about_constant(const Function &u, const std::vector<CellSize> &cells,
+                                 const std::size_t n, const Communicator &communicator)
+    {
+      Doubles best(n), matrix(n * n), pull(n);
+      for (std::size_t c = 0; c < cells.size(); ++c)
+      {
+        const Hessian::Parts &parts = cells[c].parts;
+        add_scaled(matrix.data(), 1, parts.constants.data(), n * n);
+        for (std::size_t a = 0; a < n; ++a)
+          best[a] += parts.mixed[a] + dot(&parts.constants[a * n], u[c].coefficients.data(), n);
+      }
+      for (Doubles *const sums : {&best, &matrix})
+        for (double &entry : *sums)
+          entry = communicator.sum(entry);
+      Cholesky(std::move(matrix), n, n).solve(best.data());
+
+      double square = 0;
+      for (std::size_t c = 0; c < cells.size(); ++c)
+      {
+        const Hessian::Parts &parts = cells[c].parts;
+        for (std::size_t a = 0; a < n; ++a)
+          pull[a] = u[c].coefficients[a] - best[a];
+        square += parts.whole + 2 * dot(parts.mixed, pull);
+        for (std::size_t a = 0; a < n; ++a)
+          square += pull[a] * dot(&parts.constants[a * n], pull.data(), n);
+      }
+      return std::max(0., communicator.sum(square));
+    }
+  } // namespace
+
+  SolutionSize measure_size(const Function &u, const std::vector<CellEnergy> &energies,
+                            Functional &functional, const double tolerance,
+                            const Communicator &communicator)
+  {
+    functional.observe(u, communicator);
+    const unsigned n_components = functional.model.n_components;
+    const double cell_tolerance = tolerance / communicator.sum(double(u.size()));
+    std::vector<CellSize> cells(u.size());
+    communicator.for_each(u.size(),
+                          [&](const std::size_t c)
+                          {
+                            CellEnergy::Evaluation evaluation;
+                            const Hessian hessian = energies[c].linearise(u[c], evaluation, true);
+                            Polynomial shifted = u[c];
+                            for (unsigned a = 0; a < n_components; ++a)
+                              shifted.add_constant(a, -u[c](0, a));
+                            cells[c] = {
+                              energies[c].accurate_energy(u[c], evaluation, cell_tolerance),
+                              2 * hessian.noise(u[c]), hessian.parts(shifted)};
+                          });
+
+    long double energy = 0;
+    double gradient = 0, noise = 0;
+    for (const CellSize &cell : cells)
+    {
+      energy += cell.energy;
+      gradient += cell.parts.gradient;
+      noise += cell.noise;
+    }
+    gradient = communicator.sum(gradient);
+    const double whole = square_about_constant(u, cells, n_components, communicator);
+
+    // A density without gradients leaves only the whole.
+    return {communicator.sum(double(energy)), gradient > 0 ? std::min(gradient, whole) : whole,
+            communicator.sum(noise)};
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "integrals/cell_energy.h"
+
+namespace hpmin::internal
+{
+  /// Sums over all cells of all ranks.
+  struct SolutionSize
+  {
+    double energy = 0;
+
+    /// What errors are relative to: the square of the solution in the norm of the Hessian at it,
+    /// with only the terms between gradients, or less the best constant if that gives less. So
+    /// neither an offset counts, nor a stiff term that holds the solution in place.
+    double square = 0;
+
+    double noise = 0; ///< the square of its round-off
+  };
+
+  /// Collective. Measures a function on the owned cells, its energy to within `tolerance`.
+  SolutionSize measure_size(const Function &u, const std::vector<CellEnergy> &energies,
+                            Functional &functional, double tolerance,
+                            const Communicator &communicator);
+} // namespace hpmin::internal
