@@ -10,7 +10,7 @@ from pathlib import Path
 from runs import launch
 from suite import SUITE, Problem
 
-SECONDS = 30  # for each run
+SECONDS = 10  # for each run
 ERRORS = (1e-2, 1e-4, 1e-6)
 TOLERANCES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 

@@ -45,7 +45,7 @@ namespace hpmin
     /** By active_cell_index(). Only the entries of the locally owned cells are filled in. */
     std::vector<CellOutcome<dim>> cells;
 
-    /** The relative error of the whole solution, in the norm of the energy's Hessian. */
+    /** The error of the whole solution in that norm, relative to the solution's gradient. */
     double estimate = 0;
   };
 

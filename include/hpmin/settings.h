@@ -81,13 +81,13 @@ namespace hpmin
   /** The figures of one cycle. They are the same on all ranks. */
   struct Cycle
   {
-    unsigned int number = 0;            ///< The number of refinements so far.
-    std::uint64_t n_cells = 0;          ///< The number of active cells.
-    std::uint64_t n_dofs = 0;           ///< The dimension of the space, Dirichlet values included.
-    unsigned int max_degree = 0;        ///< The highest degree of a cell.
-    double energy = 0;                  ///< The energy of the discrete minimiser.
-    double estimate = 0;                ///< The relative error in the norm of the energy's Hessian.
-    unsigned int newton_steps = 0;      ///< One for a quadratic energy.
+    unsigned int number = 0;       ///< The number of refinements so far.
+    std::uint64_t n_cells = 0;     ///< The number of active cells.
+    std::uint64_t n_dofs = 0;      ///< The dimension of the space, Dirichlet values included.
+    unsigned int max_degree = 0;   ///< The highest degree of a cell.
+    double energy = 0;             ///< The energy of the discrete minimiser.
+    double estimate = 0;           ///< The error in the energy's norm, relative to the gradient.
+    unsigned int newton_steps = 0; ///< One for a quadratic energy.
     unsigned int linear_iterations = 0; ///< The most that a step took; 0 for a direct solver.
     double seconds = 0; ///< Up to the end of this solve, without the callback's time.
   };
@@ -95,12 +95,13 @@ namespace hpmin
   /** Why the loop ended. */
   enum class StopReason
   {
-    tolerance,   ///< The estimate met the tolerance.
-    max_cycles,  ///< Settings::max_cycles was reached.
-    max_dofs,    ///< Settings::max_dofs was reached.
-    round_off,   ///< What is left of the error is round-off.
-    depth,       ///< The error lies in cells that can neither be split nor raise their degree.
-    interrupted, ///< The callback asked for it.
-    max_seconds  ///< Settings::max_seconds was reached.
+    tolerance,    ///< The estimate met the tolerance.
+    max_cycles,   ///< Settings::max_cycles was reached.
+    max_dofs,     ///< Settings::max_dofs was reached.
+    round_off,    ///< What is left of the error is round-off.
+    depth,        ///< The error lies in cells that can neither be split nor raise their degree.
+    interrupted,  ///< The callback asked for it.
+    max_seconds,  ///< Settings::max_seconds was reached.
+    singular_data ///< The source or the flux is too singular to integrate.
   };
 } // namespace hpmin

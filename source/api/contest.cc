@@ -45,7 +45,7 @@ namespace hpmin
       contest->run(mesh, n_refinements, true);
 
       Outcome<dim> outcome{std::vector<CellOutcome<dim>>(triangulation.n_active_cells()),
-                           contest->estimate(mesh, size)};
+                           size.relative(contest->whole_error(mesh) + size.doubt)};
       for (unsigned c = 0; c < mesh.n_owned; ++c)
       {
         const Indicator &indicator = mesh.cells[c].indicator;

@@ -101,7 +101,7 @@ namespace hpmin
             folder.checkpoint_path(),
             "it belongs to another problem: this one has another energy on its mesh");
         loop.seconds = folder.last().seconds;
-        loop.resume_after(folder.last().cycle);
+        loop.resume_after(folder.last().cycle, folder.last().had_to_rise);
       }
       folder.claim();
       try
@@ -109,7 +109,7 @@ namespace hpmin
         const StopReason reason = loop.run(
           [&](const Cycle &cycle)
           {
-            folder.record(cycle, make_row(cycle, {}, {}), loop.seconds, space);
+            folder.record(cycle, make_row(cycle, {}, {}), loop, space);
             return observer(cycle);
           });
         folder.finish(name_of(reason), loop.seconds);

@@ -22,13 +22,13 @@ namespace hpmin::internal
     /// Everything but the state and the address. `depth` counts the splits that led to the cell.
     Cell read(const Iterator &cell, unsigned depth, unsigned max_depth);
 
+    Polynomial geometry(const Iterator &cell, Shape shape);
+
     /// Forgets the curved cells that were not read since the last call.
     void start_new_mesh();
 
   private:
     class Sampler;
-
-    Polynomial geometry(const Iterator &cell, Shape shape);
 
     unsigned degree;
     bool follows_manifolds; ///< the mapping is multilinear wherever the manifolds are flat

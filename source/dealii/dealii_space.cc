@@ -1,5 +1,6 @@
 #include "dealii/dealii_space.h"
 
+#include "dealii/curved_layers.h"
 #include "dealii/triangulation.h"
 #include "dealii/versions.h"
 #include "refinement/address.h"
@@ -154,9 +155,12 @@ namespace hpmin::internal
           ->set_refine_flag(dealii::RefinementCase<dim>(flag.get<std::uint8_t>()));
       }
       replicate(records, communicator);
-      if (!flags.empty())
-        triangulation->execute_coarsening_and_refinement();
-      return;
+      if (flags.empty())
+        return;
+      if constexpr (dim == 2)
+        if (!has_users_dofs) // whose mapping may be too plain to follow thin cells
+          return refine_in_curved_layers(*triangulation, reader);
+      return triangulation->execute_coarsening_and_refinement();
     }
 
     std::vector<unsigned> ours(triangulation->n_active_cells());

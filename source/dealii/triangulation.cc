@@ -8,16 +8,16 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// A second-order cell of a mesh file. Its descendants are exactly parts of it.
+    /// The map of a cell as a manifold.
     template <int dim>
-    class QuadraticCell final : public dealii::ChartManifold<dim>
+    class PolynomialCell final : public dealii::ChartManifold<dim>
     {
     public:
-      explicit QuadraticCell(Polynomial geometry) : geometry(std::move(geometry)) {}
+      explicit PolynomialCell(Polynomial geometry) : geometry(std::move(geometry)) {}
 
       std::unique_ptr<dealii::Manifold<dim>> clone() const override
       {
-        return std::make_unique<QuadraticCell>(geometry);
+        return std::make_unique<PolynomialCell>(geometry);
       }
 
       dealii::Point<dim> push_forward(const dealii::Point<dim> &unit) const override
@@ -53,8 +53,7 @@ namespace hpmin::internal
         return unit;
       }
 
-    private:
-      Polynomial geometry;
+      const Polynomial geometry;
     };
 
     template <int dim>
@@ -73,6 +72,12 @@ namespace hpmin::internal
           }
     }
   } // namespace
+
+  template <int dim>
+  std::unique_ptr<dealii::Manifold<dim, dim>> cell_manifold(const Polynomial &geometry)
+  {
+    return std::make_unique<PolynomialCell<dim>>(geometry);
+  }
 
   template <int dim>
   void create_triangulation(const CoarseMesh &mesh, dealii::Triangulation<dim> &triangulation)
@@ -96,7 +101,7 @@ namespace hpmin::internal
       if (const Polynomial &curved = mesh.cells[cell->index()].curved; curved.n_components > 0)
       {
         cell->set_all_manifold_ids(cell->index());
-        triangulation.set_manifold(cell->index(), QuadraticCell<dim>(curved));
+        triangulation.set_manifold(cell->index(), *cell_manifold<dim>(curved));
       }
   }
 
@@ -106,14 +111,17 @@ namespace hpmin::internal
     // On a quarter of a circle, degree 10 is off by 1e-12 of the radius, and degree 8 by 1e-9.
     unsigned degree = 1;
     for (const auto id : triangulation.get_manifold_ids())
-      if (const auto *const manifold = &triangulation.get_manifold(id);
-          dynamic_cast<const QuadraticCell<dim> *>(manifold))
-        degree = std::max(degree, 2U);
+    {
+      const auto *const manifold = &triangulation.get_manifold(id);
+      if (const auto *const cell = dynamic_cast<const PolynomialCell<dim> *>(manifold))
+        degree = std::max({degree, cell->geometry.degree, 2U});
       else if (!dynamic_cast<const dealii::FlatManifold<dim> *>(manifold))
         degree = dim == 3 ? 8 : 10;
+    }
     return degree;
   }
 
+  template std::unique_ptr<dealii::Manifold<2, 2>> cell_manifold(const Polynomial &);
   template void create_triangulation(const CoarseMesh &, dealii::Triangulation<1> &);
   template void create_triangulation(const CoarseMesh &, dealii::Triangulation<2> &);
   template void create_triangulation(const CoarseMesh &, dealii::Triangulation<3> &);

@@ -25,6 +25,10 @@ namespace hpmin::internal
     return x;
   }
 
+  /// The manifold on which the descendants of a cell are exactly parts of it.
+  template <int dim>
+  std::unique_ptr<dealii::Manifold<dim, dim>> cell_manifold(const Polynomial &geometry);
+
   /// Fills an empty triangulation, with boundary ids, and with manifolds where it is curved.
   template <int dim>
   void create_triangulation(const CoarseMesh &mesh, dealii::Triangulation<dim> &triangulation);

@@ -1,5 +1,8 @@
 #include "driver/adaptive_loop.h"
 
+#include "solve/review.h"
+#include "strategy/candidates.h"
+
 #include <algorithm>
 
 namespace hpmin::internal
@@ -8,6 +11,12 @@ namespace hpmin::internal
   {
     constexpr unsigned default_max_cycles = 500;
     constexpr std::uint64_t default_max_dofs_per_rank = 2000000;
+
+    /// Up to cells that are four times as long as wide, patches see what a review would.
+    constexpr double harmless_skew = 16.5;
+
+    /// A review costs about as much as a cycle.
+    constexpr unsigned cycles_between_reviews = 4;
 
     /// The paper's loop runs on deal.II's structures, and the efficient one on the faster.
     bool is_nodal(const Settings &settings)
@@ -27,10 +36,10 @@ namespace hpmin::internal
     : solver_choice(settings), space(space), settings(settings)
   {
     const Stopwatch stopwatch(seconds.setup);
+    interpolate_guess(space.mesh, model, space.communicator);
     functional.emplace(model, space.mesh, space.communicator);
     contest.emplace(*functional, Rules{settings, 1, max_degree(settings, model.dim)},
                     space.communicator);
-    interpolate_guess(space.mesh, model, space.communicator);
   }
 
   StopReason AdaptiveLoop::run(const Observer &observer)
@@ -82,27 +91,58 @@ namespace hpmin::internal
     for (const bool thorough : {false, true})
     {
       contest->run(space.mesh, cycle.number, thorough);
-      cycle.estimate = contest->estimate(space.mesh, size);
+      cycle.estimate = size.relative(contest->whole_error(space.mesh) + size.doubt);
+      worst_estimate = size.relative(contest->worst_error(space.mesh) + size.doubt);
 
       // Old indicators are good enough to go on, but not to stop.
       if (!meets_tolerance() && !contest->dead_end(space.mesh))
         break;
     }
     last_error = contest->error(space.mesh);
+
+    must_rise.assign(space.mesh.n_owned, false);
+    const bool is_due = settings.strategy == Strategy::efficient &&
+                        (had_to_rise || (cycle.number + 1) % cycles_between_reviews == 0);
+    if (size.skew > harmless_skew && cycle.estimate > 0 && (is_due || meets_tolerance()))
+      review();
+  }
+
+  void AdaptiveLoop::review()
+  {
+    const Review found =
+      review_solution(space.mesh, *functional, solver_choice, *last_error, space.communicator);
+    if (found.gain <= *last_error + size.noise)
+      return;
+    cycle.estimate = std::max(cycle.estimate, size.relative(found.gain));
+    if (settings.strategy == Strategy::efficient && found.gain > 2 * *last_error)
+      for (unsigned c = 0; c < space.mesh.n_owned; ++c)
+        must_rise[c] = found.needs[c] &&
+                       space.mesh.cells[c].degree() < max_degree(settings, functional->model.dim);
   }
 
   void AdaptiveLoop::refine()
   {
     const Stopwatch stopwatch(seconds.refine);
     space.communicator.report("refining");
-    space.refine(contest->mark(space.mesh), smoothing(settings));
+    std::vector<Refinement> refinements = contest->mark(space.mesh);
+    for (unsigned c = 0; c < space.mesh.n_owned; ++c)
+      if (const Cell &cell = space.mesh.cells[c]; must_rise[c])
+        refinements[c] = uniform_refinement(cell.shape(), refinements[c].cut, cell.degree() + 1);
+    had_to_rise = has_to_rise();
+    space.refine(refinements, smoothing(settings));
     ++cycle.number;
     is_solved = false;
   }
 
+  bool AdaptiveLoop::has_to_rise() const
+  {
+    return space.communicator.any(std::count(must_rise.begin(), must_rise.end(), true) > 0);
+  }
+
   bool AdaptiveLoop::meets_tolerance() const
   {
-    return settings.tolerance > 0 && cycle.estimate <= settings.tolerance;
+    return settings.tolerance > 0 && cycle.estimate <= settings.tolerance &&
+           worst_estimate <= 2 * settings.tolerance;
   }
 
   std::optional<StopReason> AdaptiveLoop::reason_to_stop() const
@@ -117,6 +157,11 @@ namespace hpmin::internal
     if (settings.max_seconds &&
         space.communicator.any(seconds_since(start) >= *settings.max_seconds))
       return StopReason::max_seconds;
+    if (!size.doubt_may_pass && size.doubt > 10 * *last_error && settings.tolerance > 0 &&
+        size.relative(size.doubt) > 2 * settings.tolerance)
+      return StopReason::singular_data;
+    if (has_to_rise())
+      return std::nullopt;
     return contest->dead_end(space.mesh);
   }
 
@@ -133,8 +178,9 @@ namespace hpmin::internal
            0.1 * error + 1e-11 * (std::abs(found.energy) + found.square);
   }
 
-  void AdaptiveLoop::resume_after(const Cycle &last)
+  void AdaptiveLoop::resume_after(const Cycle &last, const bool it_had_to_rise)
   {
+    had_to_rise = it_had_to_rise;
     cycle = last;
     size = measure_solution(space.mesh, *functional, HUGE_VAL, space.communicator);
     is_solved = true;

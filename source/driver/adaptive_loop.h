@@ -25,7 +25,7 @@ namespace hpmin::internal
     AdaptiveLoop(AdaptiveSpace &space, const Model &model, const Settings &settings);
 
     /// Goes on after a cycle whose mesh and states the space now holds.
-    void resume_after(const Cycle &last);
+    void resume_after(const Cycle &last, bool it_had_to_rise);
 
     /// Whether the model, solved on the mesh of such a cycle, has the energy of that cycle. The
     /// cells' loads are integrated anew, and their solutions stay.
@@ -36,12 +36,15 @@ namespace hpmin::internal
     const Cycle &last_cycle() const { return cycle; }
 
     Phases seconds;
+    bool had_to_rise = false; ///< the review of the cycle before asked for higher degrees
     SolverChoice solver_choice;
 
   private:
     void solve();
     void compete();
+    void review();
     void refine();
+    bool has_to_rise() const;
     bool meets_tolerance() const;
     std::optional<StopReason> reason_to_stop() const;
 
@@ -55,6 +58,8 @@ namespace hpmin::internal
     bool is_solved = false;
     SolutionSize size;
     std::optional<double> last_error;
+    double worst_estimate = 0;   ///< see MeshContest::worst_error()
+    std::vector<bool> must_rise; ///< by owned cell: this cycle's review asks for a higher degree
   };
 
   unsigned max_degree(const Settings &settings, unsigned dim);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace hpmin::internal
 {
@@ -95,6 +96,23 @@ namespace hpmin::internal
       shortest =
         std::min(shortest, Box{geometry.at_vertex(0), geometry.at_vertex(1U << axis)}.diameter());
     return shortest;
+  }
+
+  double round_off(const Polynomial &geometry)
+  {
+    double worst = 1;
+    for (unsigned axis = 0; axis < dimension(geometry.shape); ++axis)
+    {
+      double length_squared = 0, offset_times_length = 0;
+      for (unsigned d = 0; d < geometry.n_components; ++d)
+      {
+        const double step = geometry(1U << axis, d) - geometry(0, d);
+        length_squared += step * step;
+        offset_times_length += std::abs(step * geometry(0, d));
+      }
+      worst = std::max(worst, offset_times_length / length_squared);
+    }
+    return worst * std::numeric_limits<double>::epsilon();
   }
 
   Position centre(const Polynomial &geometry)

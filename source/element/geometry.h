@@ -23,6 +23,9 @@ namespace hpmin::internal
   /// The length of the shortest edge at vertex 0.
   double thickness(const Polynomial &geometry);
 
+  /// The round-off in a cell's points, relative to its width in the direction where that is worst.
+  double round_off(const Polynomial &geometry);
+
   /// The image of the reference cell's centroid.
   Position centre(const Polynomial &geometry);
 

@@ -65,7 +65,6 @@ namespace hpmin::internal
       HPMIN_CASE(sign, a[i] < 0 ? -1 : 1); // with 1 at 0, abs(u)^2 keeps its second derivative
       HPMIN_CASE(abs, std::abs(a[i]));
       HPMIN_CASE(sqrt, std::sqrt(a[i]));
-      HPMIN_CASE(exp, std::exp(a[i]));
       HPMIN_CASE(log, std::log(a[i]));
       HPMIN_CASE(sin, std::sin(a[i]));
       HPMIN_CASE(cos, std::cos(a[i]));
@@ -95,6 +94,10 @@ namespace hpmin::internal
         fill(result, n, [=](std::size_t i) { return std::atan2(a[i] + 0., b[i] + 0.); });
         return fill(result, n,
                     [=](std::size_t i) { return result[i] + (a[i] < 0 ? 2 * M_PI : 0); });
+      case Operation::exp: // the vector version is ten times slower where it underflows
+        fill(result, n, [=](std::size_t i) { return a[i] < -700 ? 0 : a[i]; });
+        fill(result, n, [=](std::size_t i) { return std::exp(result[i]); });
+        return fill(result, n, [=](std::size_t i) { return a[i] < -700 ? 0 : result[i]; });
       case Operation::fixed_power:
         return fixed_power(number, n, a, result);
       case Operation::constant:

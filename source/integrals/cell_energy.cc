@@ -67,7 +67,8 @@ namespace hpmin::internal
 
   CellEnergy::CellEnergy(const Functional &functional, const Cell &cell, Polynomial load)
     : functional(&functional), density(&functional.model.density(cell.material)),
-      geometry(cell.geometry), load(std::move(load)), points(geometry, rule_for(geometry, degree()))
+      geometry(cell.geometry), load(std::move(load)), doubt(cell.load.doubt),
+      points(geometry, rule_for(geometry, degree()))
   {
     if (!*density)
       throw InputError(concat("material ", cell.material, ", found at ",
@@ -85,9 +86,16 @@ namespace hpmin::internal
     const std::size_t n = where.size, n_variables = functional->model.n_variables();
     Values values{Doubles(n), Doubles(order > 0 ? n * n_variables : 0),
                   Doubles(order > 1 ? n * n_variables * (n_variables + 1) / 2 : 0)};
-    (*density)({n, where.x.data(), state.data(), values.value.data(),
-                order > 0 ? values.first.data() : nullptr,
-                order > 1 ? values.second.data() : nullptr});
+    const DensityBatch batch{n,
+                             where.x.data(),
+                             state.data(),
+                             values.value.data(),
+                             order > 0 ? values.first.data() : nullptr,
+                             order > 1 ? values.second.data() : nullptr};
+    if (has_kink())
+      evaluate_rounded(*density, functional->model, functional->kink, batch);
+    else
+      (*density)(batch);
     return values;
   }
 
@@ -120,7 +128,7 @@ namespace hpmin::internal
     { return sizes[n + q] < tiny_gradient * tiny_gradient; };
 
     bool needed = first_not_finite(values.second, n) < n;
-    for (std::size_t q = 0; q < n; ++q)
+    for (std::size_t q = 0; q < n && !has_kink(); ++q)
       needed |= no_value(q) || no_gradient(q);
     for (std::size_t axis = 1; needed && axis < n_fields; ++axis)
     {
@@ -185,16 +193,40 @@ namespace hpmin::internal
                             ", where u = ", join(components, "; "), ". ", cure));
   }
 
+  CellEnergy::Values CellEnergy::model_at(const Doubles &state, const Doubles *expected_flux) const
+  {
+    Values values = density_at(points, state, 2);
+    if (first_not_finite(values.first, points.size) < points.size)
+      mend_first_derivatives(points, state, values);
+    mend_second_derivatives(state, values);
+    if (expected_flux)
+      stiffen_towards_kink(functional->model, functional->kink, state, *expected_flux, values);
+    return values;
+  }
+
+  Doubles CellEnergy::flux_after(const Polynomial &u, const Polynomial &step,
+                                 const Doubles &expected_flux) const
+  {
+    const std::size_t n = points.size, n_variables = functional->model.n_variables();
+    Values values = model_at(state_at(points, u), &expected_flux);
+    const Doubles change = state_at(points, step);
+    const double *field = values.second.data();
+    for (std::size_t i = 0; i < n_variables; ++i)
+      for (std::size_t j = i; j < n_variables; ++j, field += n)
+        for (std::size_t q = 0; q < n; ++q)
+        {
+          values.first[i * n + q] += field[q] * change[j * n + q];
+          values.first[j * n + q] += i < j ? field[q] * change[i * n + q] : 0;
+        }
+    return std::move(values.first);
+  }
+
   Hessian CellEnergy::linearise(const Polynomial &u, Evaluation &evaluation,
-                                const bool check_convexity) const
+                                const bool check_convexity, const Doubles *expected_flux) const
   {
     const std::size_t n = points.size;
     const Doubles state = state_at(points, u);
-    Values values = density_at(points, state, 2);
-    if (first_not_finite(values.first, n) < n)
-      mend_first_derivatives(points, state, values);
-    mend_second_derivatives(state, values);
-
+    Values values = model_at(state, expected_flux);
     for (const Doubles *const fields : {&values.value, &values.first, &values.second})
       if (const std::size_t q = first_not_finite(*fields, n); q < n)
         fail(fields == &values.value ? "not finite" : "without finite derivatives", state, q,

@@ -2,6 +2,7 @@
 
 #include "integrals/functional.h"
 #include "integrals/hessian.h"
+#include "integrals/kink.h"
 
 namespace hpmin::internal
 {
@@ -25,8 +26,16 @@ namespace hpmin::internal
     /// The energy is infinite if the density or its derivative is not finite somewhere.
     Evaluation evaluate(const Polynomial &u) const;
 
-    /// Throws a SolveError if the density is not finite at u, or if asked, not convex.
-    Hessian linearise(const Polynomial &u, Evaluation &evaluation, bool check_convexity) const;
+    /// Throws a SolveError if the density is not finite at u, or if asked, not convex. With an
+    /// expected flux, the Hessian is that of stiffen_towards_kink().
+    Hessian linearise(const Polynomial &u, Evaluation &evaluation, bool check_convexity,
+                      const Doubles *expected_flux = nullptr) const;
+
+    /// The flux at the points that this Hessian predicts after a step.
+    Doubles flux_after(const Polynomial &u, const Polynomial &step,
+                       const Doubles &expected_flux) const;
+
+    bool has_kink() const { return functional->kink > 0; }
 
     /// The energy of v above the tangent at u, free of cancellation when they are close.
     double excess(const Polynomial &v, const Polynomial &u) const;
@@ -40,15 +49,14 @@ namespace hpmin::internal
                            double tolerance) const;
 
     unsigned degree() const { return load.degree; }
+    double load_doubt() const { return doubt; } ///< see Load
+    double diameter() const { return bounding_box(geometry).diameter(); }
     unsigned n_points() const { return points.rule.n; }
 
   private:
-    /// The density and its derivatives at the points of a rule.
-    struct Values
-    {
-      Doubles value, first, second;
-    };
+    using Values = DensityValues;
 
+    Values model_at(const Doubles &state, const Doubles *expected_flux) const;
     Values density_at(const MappedPoints &where, const Doubles &state, unsigned order) const;
     void mend_first_derivatives(const MappedPoints &where, Doubles state, Values &values) const;
     void mend_second_derivatives(const Doubles &state, Values &values) const;
@@ -60,6 +68,7 @@ namespace hpmin::internal
     const DensityFunction *density;
     Polynomial geometry;
     Polynomial load;
+    double doubt;
     MappedPoints points;
   };
 } // namespace hpmin::internal

@@ -12,7 +12,7 @@ namespace hpmin::internal
     : exact(exact), communicator(communicator), integrator(domain_diameter(mesh, communicator))
   {
     const std::size_t n = exact.values.size();
-    std::vector<std::vector<Box>> found(mesh.n_owned * n);
+    std::vector<std::vector<Feature>> found(mesh.n_owned * n);
     communicator.for_each(
       found.size(), [&](const std::size_t i)
       { found[i] = integrator.find_features(exact.values[i % n], mesh.cells[i / n].geometry); });
@@ -23,7 +23,10 @@ namespace hpmin::internal
   std::array<Sample, 2> ErrorMeter::sample(const Region &region, const unsigned more_points) const
   {
     const Polynomial &u = region.function;
-    const MappedPoints points(region.geometry, {u.shape, std::max(u.degree + 3, 6U) + more_points});
+
+    // An even number of points keeps off a singularity at the centre.
+    const MappedPoints points(region.geometry,
+                              {u.shape, std::max(u.degree + 4, 6U) / 2 * 2 + more_points});
     const std::size_t n = points.size, n_fields = 1 + points.space_dim;
     Doubles state(u.n_components * n_fields * n), norm(n), lebesgue(n);
     exact.state(n, points.x.data(), state.data());
@@ -51,9 +54,8 @@ namespace hpmin::internal
     const auto region = [&](const std::size_t c) -> Region
     {
       const Cell &cell = mesh.cells[c];
-      return {cell.geometry, of_solution
-                               ? Polynomial(cell.shape(), 1, cell.solution.n_components)
-                               : cell.solution};
+      return {cell.geometry, of_solution ? Polynomial(cell.shape(), 1, cell.solution.n_components)
+                                         : cell.solution};
     };
 
     // Two rules on the whole cell are much cheaper than subdividing it, and mostly agree.
@@ -63,7 +65,7 @@ namespace hpmin::internal
                           [&](const std::size_t c)
                           {
                             const Region cell = region(c);
-                            const auto coarse = sample(cell), fine = sample(cell, 3);
+                            const auto coarse = sample(cell), fine = sample(cell, 2);
                             const bool is_blind = integrator.hides_a_feature(cell.geometry);
                             for (unsigned k = 0; k < 2; ++k)
                             {
@@ -86,8 +88,9 @@ namespace hpmin::internal
         mesh.n_owned,
         [&](const std::size_t c)
         {
-          if (gaps[k][c] > tolerance + relative * parts[k][c])
-            parts[k][c] = integrator.integrate(region(c), integrand, relative, tolerance).values(0, 0);
+          if (10 * gaps[k][c] > tolerance + relative * parts[k][c])
+            parts[k][c] =
+              integrator.integrate(region(c), integrand, relative / 10, tolerance).values(0, 0);
         });
       norms[k] = std::max(0., communicator.sum(sum(parts[k])));
     }

@@ -1,5 +1,6 @@
 #include "integrals/functional.h"
 
+#include "integrals/kink.h"
 #include "space/data.h"
 
 #include <algorithm>
@@ -96,16 +97,25 @@ namespace hpmin::internal
     : model(model), diameter(domain_diameter(mesh, communicator)), integrator(diameter),
       factors(std::size_t(model.dim == 3 ? 512 : 32) << 20)
   {
-    std::vector<std::vector<Box>> found(mesh.n_owned);
+    std::vector<std::vector<Feature>> found(mesh.n_owned);
     communicator.for_each(mesh.n_owned,
                           [&](const std::size_t c)
                           {
                             for (const Datum &datum : data_on(mesh.cells[c], model))
-                              for (const Box &box : integrator.find_features(
+                              for (const Feature &feature : integrator.find_features(
                                      datum.field, mesh.cells[c].geometry.trace(datum.entity)))
-                                found[c].push_back(box);
+                                found[c].push_back(feature);
                           });
     integrator.add_features(found, communicator);
+
+    Doubles widths(mesh.n_owned);
+    communicator.for_each(mesh.n_owned, [&](const std::size_t c)
+                          { widths[c] = kink_width(model, mesh.cells[c]); });
+    double least = HUGE_VAL;
+    for (const double width : widths)
+      least = width > 0 ? std::min(least, width) : least;
+    least = communicator.min(least);
+    kink = std::isfinite(least) ? least : 0;
 
     Doubles magnitudes(mesh.n_owned);
     communicator.for_each(mesh.n_owned,
@@ -125,7 +135,8 @@ namespace hpmin::internal
     Load load{{cell.shape(), degree, model.n_components}, {}};
     const unsigned n_points =
       std::max(degree + 2, (degree + model.dim * cell.geometry.degree + 1) / 2);
-    for (const Datum &datum : data_on(cell, model))
+    const std::vector<Datum> data = data_on(cell, model);
+    for (const Datum &datum : data)
     {
       const bool adaptive = tolerance && !datum.field.constant;
       if (datum.kind == Datum::dirichlet && !adaptive)
@@ -141,6 +152,14 @@ namespace hpmin::internal
       add_oscillation(datum.kind, integral, n_points, load.oscillation);
       if (datum.kind == Datum::dirichlet)
         continue;
+
+      // At a held boundary, what a series gets wrong goes to the modes that are held.
+      const bool is_held =
+        std::any_of(data.begin(), data.end(),
+                    [&](const Datum &other) {
+                      return other.kind == Datum::dirichlet && other.component == datum.component;
+                    });
+      load.doubt += integral.doubt + (is_held ? 0 : integral.uncertainty);
       load.rough |= integral.plain_error > 1e-4 * integral.magnitude + 1e4 * negligible;
       const std::vector<unsigned> &modes = basis(cell.shape()).trace_modes[datum.entity];
       for (unsigned m = 0; m < integral.values.coefficients.size(); ++m)

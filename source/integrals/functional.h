@@ -32,6 +32,7 @@ namespace hpmin::internal
     const Model &model;
     const double diameter;
     Integrator integrator;
+    double kink = 0; ///< the least kink_width() of the cells that have one
 
     /// Congruent cells under a constant Hessian share their factorisations.
     Memo<Cholesky> factors;

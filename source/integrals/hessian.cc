@@ -101,6 +101,13 @@ namespace hpmin::internal
           diffusion += dot(field, weights, n) / (measure * n_components * points.space_dim);
       }
 
+    for (std::size_t q = 0; q < n && !lacks_reaction; ++q)
+    {
+      lacks_reaction = true;
+      for (std::size_t i = 0; i < n_variables; i += n_fields)
+        lacks_reaction &= entry(i, i)[q] == 0;
+    }
+
     for (const auto &[along, across] : {std::pair(n, n_variables * n), {n_variables * n, n}})
       for (std::size_t i = 0; i < n_variables; ++i)
         for (std::size_t c = 0; c < n_components; ++c)
@@ -161,6 +168,29 @@ namespace hpmin::internal
     }
     result.gradient = reaction == 0 ? result.whole : dot(fields, multiply_pointwise(fields));
     return result;
+  }
+
+  double Hessian::skew() const
+  {
+    const std::size_t dim = n_fields - 1;
+    double largest = 1;
+    for (std::size_t first = 1; first < n_variables; first += n_fields)
+    {
+      Doubles block;
+      double stiffest = 0;
+      for (std::size_t i = first; i < first + dim; ++i)
+        for (std::size_t j = first; j < first + dim; ++j)
+        {
+          block.push_back(std::accumulate(entry(i, j), entry(i, j) + (uniform ? 1 : n_points), 0.));
+          stiffest = std::max(stiffest, block.back());
+        }
+      const Cholesky factor(std::move(block), dim, dim);
+      for (std::size_t d = 0; d < dim && stiffest > 0; ++d)
+        largest = std::max(largest, factor.is_singular()
+                                      ? HUGE_VAL
+                                      : stiffest / (factor.row(d)[d] * factor.row(d)[d]));
+    }
+    return largest;
   }
 
   double Hessian::noise(const Polynomial &u, const Polynomial &forces) const

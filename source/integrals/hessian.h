@@ -31,6 +31,10 @@ namespace hpmin::internal
 
     Parts parts(const Polynomial &v) const;
 
+    /// How much stiffer the cell is in its stiffest direction than in its softest, roughly. For
+    /// the Laplacian that is the square of its aspect ratio.
+    double skew() const;
+
     /// The energy of a change of u, or of the forces on the cell, by a few units of round-off.
     double noise(const Polynomial &u, const Polynomial &forces = {}) const;
 
@@ -47,6 +51,7 @@ namespace hpmin::internal
 
     /// The means of the density's second derivatives by a gradient's entry and by a value.
     double diffusion = 0, reaction = 0;
+    bool lacks_reaction = false; ///< at some point, the second derivatives by all values are zero
 
   private:
     const double *entry(const std::size_t i, const std::size_t j) const

@@ -3,7 +3,7 @@
 // Integration that subdivides a cell where the integrand is singular or varies quickly.
 
 #include "base/communicator.h"
-#include "energy/model.h"
+#include "integrals/features.h"
 #include "integrals/subdivision.h"
 
 namespace hpmin::internal
@@ -14,6 +14,8 @@ namespace hpmin::internal
 
     double magnitude = 0;
     double plain_error = 0; ///< that of one Gauss rule on the whole region
+    double doubt = 0;       ///< what may be missing, where a singularity could not be followed
+    double uncertainty = 0; ///< of the series that were summed where it could
 
     /// Entry 1 + s sums, over the regions below the children of the whole, the squared L^2 norm
     /// of what the rule missed, times the region's thickness to the power s.
@@ -29,22 +31,17 @@ namespace hpmin::internal
     Integral integrate(const Region &whole, const Integrand &integrand, double relative,
                        double absolute = 0) const;
 
-    /**
-     * Samples a field on a grid much finer than a first mesh, and returns the places where it
-     * hides something from a coarser one. Comparing a rule with its subdivision cannot find a
-     * narrow peak that both miss, so integrate() always descends to the features given to
-     * add_features().
-     */
-    std::vector<Box> find_features(const Field &field, const Polynomial &geometry) const;
+    std::vector<Feature> find_features(const Field &field, const Polynomial &geometry) const;
 
-    /// Whether a region is so wide that one rule on it could miss such a feature.
+    /// Whether a region is so wide that one rule on it could miss a feature.
     bool hides_a_feature(const Polynomial &geometry) const;
 
-    /// Collective. Takes the features that each rank has found.
-    void add_features(const std::vector<std::vector<Box>> &found, const Communicator &communicator);
+    /// Collective. Takes the features that each rank has found. integrate() descends to them.
+    void add_features(const std::vector<std::vector<Feature>> &found,
+                      const Communicator &communicator);
 
   private:
     double domain_diameter;
-    std::vector<Box> features;
+    std::vector<Feature> features;
   };
 } // namespace hpmin::internal

@@ -22,26 +22,37 @@ namespace hpmin::internal
 
     double largest(const Polynomial &p)
     {
-      return distance(p, zero_like(p));
+      double result = 0;
+      for (const double coefficient : p.coefficients)
+        result = std::max(result, std::abs(coefficient));
+      return result;
     }
 
     /// The sum of a term and of all that follow, each of which is the last one lifted from a child
     /// and multiplied by a ratio below 2.
     Polynomial sum_series(Polynomial term, const Embedding &child, const double ratio)
     {
-      // Lifting halves all of a term but the part that is a point mass or a layer on the boundary.
+      // Lifting halves all of a term but its lasting part, a point mass or a layer on the boundary.
+      // At a ratio of 1 that has no finite part. A Dirichlet value must then hold that boundary.
+      const double factor_of_lasting = std::abs(1 - ratio) > 1e-4 ? 1 / (1 - ratio) : 0;
       Polynomial total = zero_like(term);
-      for (double rest = 1; rest > 1e-15 && term.shape != Shape::point; rest *= ratio / 2)
+      for (unsigned n = 0; term.shape != Shape::point && std::pow(ratio / 2, n) > 1e-15; ++n)
       {
+        // A lasting part that grows is taken out again and again, before it swamps the rest.
+        if (ratio > 1 && n % 16 == 0)
+        {
+          Polynomial lasting = term;
+          for (unsigned k = 0; k < 50; ++k)
+            lasting = lasting.lifted(child);
+          total.add(factor_of_lasting, lasting);
+          term.add(-1, lasting);
+        }
         total.add(1, term);
         term = term.lifted(child);
         for (double &entry : term.coefficients)
           entry *= ratio;
       }
-
-      // At a ratio of 1 there is no finite part. A Dirichlet value must then hold that boundary.
-      if (std::abs(1 - ratio) > 1e-4)
-        total.add(1 / (1 - ratio), term);
+      total.add(factor_of_lasting, term);
       return total;
     }
   } // namespace
@@ -114,7 +125,12 @@ namespace hpmin::internal
     split.error.add(-1, split.sample.values);
     if (node > 0)
       split.likeness = compare_with_parent(split);
-    return largest(split.error);
+    return error(node);
+  }
+
+  double Subdivision::error(const std::size_t node) const
+  {
+    return largest(nodes[node].error);
   }
 
   Subdivision::Likeness Subdivision::compare_with_parent(const Node &node) const
@@ -131,16 +147,30 @@ namespace hpmin::internal
     rest.add(-ratio, parent.error);
     const double mismatch =
       largest(rest) + std::abs(ratio - parent.likeness.ratio) * largest(parent.error);
-    return {ratio, mismatch, mismatch < ratio * parent.likeness.mismatch};
+    return {ratio, mismatch};
   }
 
-  bool Subdivision::extrapolate(const std::size_t node)
+  bool Subdivision::extrapolate(const std::size_t node, const double tolerance)
   {
+    const auto [ratio, mismatch] = nodes[node].likeness;
+    const double amplification = std::pow(std::max(std::abs(1 - ratio), 0.03), -2),
+                 before = ratio * nodes[nodes[node].parent].likeness.mismatch;
+
+    // A singularity that is slightly rounded off looks like a power, but less so at each level. And
+    // one small mismatch can be chance.
+    const double noise =
+      std::min(300 * round_off(geometry(node)) * sample(node).magnitude, 0.1 * error(node));
+    const bool repeats =
+      mismatch <= noise || (mismatch < before && amplification * std::max(mismatch, before / 4) <=
+                                                   std::min(tolerance, error(node)));
     std::size_t &copy = nodes[nodes[node].parent].copy;
-    if (copy != 0)
+    if (!repeats || copy != 0)
       return false;
     copy = node;
+    series_uncertainty += amplification * mismatch;
     nodes[node].cut = 0;
+    for (std::size_t above = node; !nodes[above].leads_to_copy; above = nodes[above].parent)
+      nodes[above].leads_to_copy = true;
     return true;
   }
 
@@ -149,14 +179,23 @@ namespace hpmin::internal
     if (reference.dim == 1 || geometry(node).shape == Shape::triangle ||
         !(multiply || nodes[node].from_partial_cut))
       return reference.full_cut();
+    std::array<Polynomial, 8> sums;
     std::array<double, 3> errors{};
     for (unsigned d = 0; d < reference.dim; ++d)
-      errors[d] = distance(sample(node).values, children(node, 1U << d).second);
+      errors[d] = distance(sample(node).values, sums[1U << d] = children(node, 1U << d).second);
     Cut cut = 0;
     for (unsigned d = 0; d < reference.dim; ++d)
       if (!(errors[d] < 0.01 * *std::max_element(errors.begin(), errors.end())))
         cut |= 1U << d;
-    return cut;
+    if (cut == reference.full_cut())
+      return cut;
+
+    // Halving in one direction can hit a narrow peak by chance. The full cut then finds otherwise.
+    if (sums[cut].n_components == 0)
+      sums[cut] = children(node, cut).second;
+    return distance(sums[cut], nodes[node].children_sum) < 0.02 * error(node)
+             ? cut
+             : reference.full_cut();
   }
 
   void Subdivision::descend(const std::size_t node, const Cut cut, std::vector<std::size_t> &list)

@@ -37,6 +37,10 @@ namespace hpmin::internal
     const Sample &sample(const std::size_t node) const { return nodes[node].sample; }
 
     std::size_t parent(const std::size_t node) const { return nodes[node].parent; }
+    std::size_t size() const { return nodes.size(); }
+
+    /// What split() returned for a node, or 0.
+    double error(std::size_t node) const;
 
     /// The best value so far of the whole's magnitude.
     double magnitude() const { return total_magnitude; }
@@ -46,34 +50,37 @@ namespace hpmin::internal
 
     /// The directions in which a node's rule is inaccurate. Along a layer it is not, and splitting
     /// there would double the regions at each level. The test costs as much as split(), so it is
-    /// made only where they `multiply` or the parent was split in part.
+    /// made only where they may `multiply` or the parent was split in part.
     Cut rough_directions(std::size_t node, bool multiply) const;
 
     /// Appends the children of a split node to a list, after splitting it anew if `cut` is partial.
     void descend(std::size_t node, Cut cut, std::vector<std::size_t> &list);
 
-    /// How the error of the rule on a split node compares with that on its parent.
-    struct Likeness
-    {
-      double ratio = 0;           ///< between the two errors
-      double mismatch = HUGE_VAL; ///< of their shapes, and of this ratio and the parent's own
-      bool improves = false;      ///< the mismatch is a smaller part of the error than the parent's
-    };
-
-    const Likeness &likeness(const std::size_t node) const { return nodes[node].likeness; }
-
     /**
-     * Towards a power of the distance from a vertex, an edge or a face, each region is a scaled copy
-     * of its parent, and so is the error of the rule. This takes a split node for such a copy, so
-     * that total() sums the geometric series of all further levels. A series that diverges gives
-     * Hadamard's finite part. Returns false if a sibling is such a copy already.
+     * Towards a power of the distance from a vertex, an edge or a face, each region is a scaled
+     * copy of its parent, and so is the error of the rule. If a split node is such a copy to within
+     * a tolerance, and no sibling was taken for one, this returns true, and total() sums the
+     * geometric series of all further levels. A series that diverges gives Hadamard's finite part.
      */
-    bool extrapolate(std::size_t node);
+    bool extrapolate(std::size_t node, double tolerance);
+
+    /// Whether a node was extrapolated, or one below it.
+    bool leads_to_copy(const std::size_t node) const { return nodes[node].leads_to_copy; }
+
+    /// That of the sums of all these series.
+    double uncertainty() const { return series_uncertainty; }
 
     /// Call it once.
     Polynomial total();
 
   private:
+    /// How the error of the rule on a split node compares with that on its parent.
+    struct Likeness
+    {
+      double ratio = 0;           ///< between the two errors
+      double mismatch = HUGE_VAL; ///< of their shapes, and of this ratio and the parent's own
+    };
+
     struct Node
     {
       Region region;
@@ -86,6 +93,7 @@ namespace hpmin::internal
       Polynomial error = {}; ///< the sum over the children of the full cut, less the sample
       Likeness likeness = {};
       std::size_t copy = 0; ///< the child that was extrapolated, if any
+      bool leads_to_copy = false;
     };
 
     /// The children of a node, and their sum.
@@ -96,7 +104,7 @@ namespace hpmin::internal
     const ReferenceCell &reference;
     const Integrand &integrand;
     std::vector<Node> nodes;
-    double total_magnitude = 0;
+    double total_magnitude = 0, series_uncertainty = 0;
     bool is_deep = false; ///< the whole has grandchildren
   };
 

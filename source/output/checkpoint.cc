@@ -39,6 +39,7 @@ namespace hpmin::internal
       Bytes bytes;
       put(bytes, c.number, c.n_cells, c.n_dofs, c.max_degree, c.energy, c.estimate, c.newton_steps,
           c.linear_iterations, c.seconds, s.setup, s.solve, s.contest, s.refine);
+      put(bytes, std::uint8_t(checkpoint.had_to_rise));
       put_sequence(bytes, checkpoint.table);
       for (const auto &[name, value] : checkpoint.identity)
       {
@@ -48,7 +49,7 @@ namespace hpmin::internal
       return bytes;
     }
 
-    Checkpoint parse_header(const Bytes &bytes)
+    Checkpoint parse_header(const Bytes &bytes, const std::uint32_t format)
     {
       Checkpoint checkpoint;
       Cycle &c = checkpoint.cycle;
@@ -56,6 +57,7 @@ namespace hpmin::internal
       ByteReader reader(bytes);
       reader.read(c.number, c.n_cells, c.n_dofs, c.max_degree, c.energy, c.estimate, c.newton_steps,
                   c.linear_iterations, c.seconds, s.setup, s.solve, s.contest, s.refine);
+      checkpoint.had_to_rise = format >= 2 && reader.get<std::uint8_t>() != 0;
       checkpoint.table = reader.get_sequence<std::string>();
       while (!reader.at_end())
       {
@@ -175,7 +177,7 @@ namespace hpmin::internal
       [&]
       {
         BlockReader blocks(path);
-        checkpoint = parse_header(blocks.next());
+        checkpoint = parse_header(blocks.next(), blocks.format);
         check_identity(checkpoint.identity, identity);
         for (std::size_t i = 0; !blocks.at_end(); ++i)
         {

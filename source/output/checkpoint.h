@@ -22,7 +22,8 @@ namespace hpmin::internal
     Identity identity;
     Cycle cycle;
     Phases seconds;
-    std::string table; ///< the convergence table so far
+    bool had_to_rise = false; ///< see AdaptiveLoop
+    std::string table;        ///< the convergence table so far
   };
 
   /// Collective. The file is replaced atomically.

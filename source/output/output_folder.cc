@@ -76,12 +76,13 @@ namespace hpmin::internal
     result = Result{{first, first + space.mesh.n_owned}, space.n_components};
   }
 
-  void OutputFolder::record(const Cycle &cycle, const Row &row, const Phases &seconds,
+  void OutputFolder::record(const Cycle &cycle, const Row &row, const AdaptiveLoop &loop,
                             const AdaptiveSpace &space)
   {
     keep_result(space);
     checkpoint.cycle = cycle;
-    checkpoint.seconds = seconds;
+    checkpoint.seconds = loop.seconds;
+    checkpoint.had_to_rise = loop.had_to_rise;
     append_row(checkpoint.table, row);
     write_table();
     write_checkpoint(checkpoint_path(), checkpoint, space);

@@ -32,7 +32,7 @@ namespace hpmin::internal
     void write_parameters(const std::filesystem::path &problem_file, const std::string &text) const;
 
     /// Makes a cycle the run's result, and writes what is due after it.
-    void record(const Cycle &cycle, const Row &row, const Phases &seconds,
+    void record(const Cycle &cycle, const Row &row, const AdaptiveLoop &loop,
                 const AdaptiveSpace &space);
 
     /// Writes the result, if there is one, and then the summary.

@@ -77,8 +77,8 @@ namespace hpmin::internal
 
   const char *name_of(const StopReason reason)
   {
-    return std::array{"tolerance", "max_cycles", "max_dofs",   "round_off",
-                      "depth",     "signal",     "max_seconds"}[unsigned(reason)];
+    return std::array{"tolerance", "max_cycles", "max_dofs",    "round_off",
+                      "depth",     "signal",     "max_seconds", "singular_data"}[unsigned(reason)];
   }
 
   std::string summary(const std::string &stop_reason, const std::string &table,

@@ -5,6 +5,21 @@
 
 namespace hpmin::internal
 {
+  namespace
+  {
+    /// Whether a stiff term on the values acts at some points and not at others, as a penalty does.
+    bool switches_on(const std::vector<std::optional<Hessian>> &hessians, const double length)
+    {
+      bool is_off = false, is_stiff = false;
+      for (const std::optional<Hessian> &hessian : hessians)
+      {
+        is_off |= hessian->lacks_reaction;
+        is_stiff |= hessian->reaction * length * length > hessian->diffusion;
+      }
+      return is_off && is_stiff;
+    }
+  } // namespace
+
   LocalProblem::LocalProblem(const PatchContext &context, Patch extracted, const unsigned degree)
     : context(context), patch(std::move(extracted)), largest_space{{}, degree}
   {
@@ -53,7 +68,38 @@ namespace hpmin::internal
 
   LocalProblem::Solution LocalProblem::solve_linearised()
   {
-    return run_newton(highest(), current(), [](Newton &newton) { newton.step(); });
+    const auto iterate = [&](const Function &start)
+    {
+      Solution result = run_newton(highest(), start,
+                                   [](Newton &newton) {
+                                     newton.minimise({0, 1e-2, 30});
+                                   });
+      result.is_iterated = true;
+      return result;
+    };
+    if (energies[0].has_kink())
+      return iterate(current());
+
+    Solution stepped = run_newton(highest(), current(), [](Newton &newton) { newton.step(); });
+    if (switches_on(stepped.hessians, energies[0].diameter()))
+      return iterate(current());
+
+    // Where the gradient vanishes, the Hessian of a power of it is far too stiff or too soft.
+    for (unsigned child = 0; child < n_children(); ++child)
+    {
+      Polynomial step = stepped.u[child];
+      step.add(-1, current()[child]);
+      if (step.variation() <= current()[child].variation())
+        continue;
+      const Hessian &hessian = *stepped.hessians[child];
+      const double promised = hessian.energy(step), noise = 100 * hessian.noise(stepped.u[child]),
+                   found = energies[child].excess(stepped.u[child], current()[child]);
+      if (promised > 4 * found + noise)
+        return iterate(stepped.u);
+      if (found > 4 * promised + noise)
+        return iterate(current());
+    }
+    return stepped;
   }
 
   LocalProblem::Solution LocalProblem::solve(const Degrees &degrees, const Solution *larger)

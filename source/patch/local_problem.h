@@ -32,6 +32,7 @@ namespace hpmin::internal
     {
       Function u;
       std::vector<std::optional<Hessian>> hessians; ///< of its last linearisation
+      bool is_iterated = false;                     ///< see solve_linearised()
     };
 
     /// The largest space has `degree` on all pieces, or a neighbour's own if that is higher.
@@ -39,7 +40,8 @@ namespace hpmin::internal
 
     const Degrees &highest() const { return largest_space; }
 
-    /// One step of Newton's method in the largest space, from the current solution.
+    /// One step of Newton's method in the largest space, from the current solution. Where that says
+    /// little, as at a kink or the edge of a penalty, as many steps as find most of the gain.
     Solution solve_linearised();
 
     /// The minimiser. A solution in a larger space saves all assembly: it is the start, and this

@@ -33,19 +33,18 @@ namespace hpmin::internal
   {
     LocalEstimate result;
     double diffusion = 0, reaction = 0;
-    Doubles tops;
     for (unsigned child = 0; child < problem.n_children(); ++child)
     {
       const Hessian &hessian = *reference.hessians[child];
       result.noise += hessian.noise(reference.u[child]);
-      Polynomial top = reference.u[child];
-      std::fill_n(top.coefficients.begin(), n_modes(top.shape, top.degree - 1) * top.n_components, 0.);
-      tops.push_back(hessian.energy(top) + 1e-300);
+      const unsigned degree = reference.u[child].degree;
+      result.by_degree.push_back(tails(*hessian.nested(degree), reference.u[child], 0));
+      result.detail += result.by_degree[child][degree - 1];
       diffusion += hessian.diffusion / problem.n_children();
       reaction += hessian.reaction / problem.n_children();
     }
-    for (unsigned child = 0; child < problem.n_children(); ++child)
-      result.shares[child] = float(tops[child] / sum(tops));
+    for (unsigned child = 0; child < problem.n_children() && result.detail > 0; ++child)
+      result.shares[child] = float(result.by_degree[child].end()[-2] / result.detail);
 
     double response = diffusion > 0 ? oscillation.dual / diffusion : 0;
     if (reaction > 0)
@@ -67,18 +66,27 @@ namespace hpmin::internal
       corrections.emplace_back(solution.u[child]).add(-1, problem.current()[child]);
       summary.error += solution.hessians[child]->energy(corrections[child]);
     }
+    if (!solution.is_iterated)
+      return;
+
+    // The Hessian then holds only very near the reference solution. The energy itself gives the
+    // error, and the Hessian only ranks the candidates.
+    double excess = 0;
+    for (unsigned child = 0; child < problem.n_children(); ++child)
+      excess += problem.energy(child).excess(problem.current()[child], solution.u[child]);
+    summary.error = std::max(excess, 0.);
+    const double least = least_errors(0, centre.degree())[0].back();
+    scale = least > summary.error ? summary.error / least : 1;
+    summary.detail *= scale;
   }
 
   std::vector<Doubles> ReferenceSolution::least_errors(const Cut cut, const unsigned highest) const
   {
     const ReferenceCell &reference = reference_cell(centre.shape());
     const Cut rest = reference.full_cut() & ~cut;
-    std::vector<Doubles> errors;
-    for (unsigned corner = 0; corner < problem.n_children(); ++corner)
-      if (rest == 0)
-        errors.push_back(
-          tails(*solution.hessians[corner]->nested(centre.degree() + 1), solution.u[corner], 0));
-      else if ((corner & rest) == 0)
+    std::vector<Doubles> errors = rest == 0 ? summary.by_degree : std::vector<Doubles>();
+    for (unsigned corner = 0; corner < problem.n_children() && rest != 0; ++corner)
+      if ((corner & rest) == 0)
       {
         std::vector<unsigned> children;
         for (unsigned child = 0; child < problem.n_children(); ++child)
@@ -87,6 +95,9 @@ namespace hpmin::internal
         errors.push_back(least_errors_on(reference.children[cut][errors.size()], children,
                                          reference.children[rest], highest));
       }
+    for (Doubles &by_degree : errors)
+      for (double &error : by_degree)
+        error *= scale;
     return errors;
   }
 

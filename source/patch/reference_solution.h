@@ -10,7 +10,11 @@ namespace hpmin::internal
     double error = 0;      ///< the excess energy of the current solution
     double unresolved = 0; ///< that of data which the reference solution cannot see either
     double noise = 0;      ///< that of round-off
-    std::array<float, 8> shares{}; ///< see Indicator
+    double detail = 0;     ///< see Indicator
+    std::array<float, 8> shares{};
+
+    /// By child and by degree, the least excess energy over the reference solution.
+    std::vector<Doubles> by_degree;
   };
 
   /// Fills in all but the error, from the Hessians on the centre's children.
@@ -44,5 +48,6 @@ namespace hpmin::internal
     LocalProblem::Solution solution;
     Function corrections; ///< on the children, from the current solution to the reference
     LocalEstimate summary;
+    double scale = 1; ///< from the Hessian's energies to the true ones
   };
 } // namespace hpmin::internal

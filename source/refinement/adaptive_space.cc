@@ -25,7 +25,7 @@ namespace hpmin::internal
     /// Gives a cell another degree, after which it must compete again.
     void change_degree(CellState &state, const unsigned degree)
     {
-      state.trend = state.trend.after(state.indicator.error, {state.solution.degree, degree});
+      state.trend = state.trend.after(state.indicator.detail, {state.solution.degree, degree});
       state.solution.set_degree(degree);
       state.indicator = {};
     }
@@ -39,7 +39,7 @@ namespace hpmin::internal
       for (unsigned child = 0; child <= full; ++child)
         shares[child_index(cut, child)] += state.indicator.shares[child];
       const bool is_halved = cut == full || cut == state.indicator.winner.cut;
-      return state.trend.after(state.indicator.error,
+      return state.trend.after(state.indicator.detail,
                                {state.solution.degree, degree, is_halved,
                                 *std::max_element(shares.begin(), shares.end())});
     }

@@ -72,8 +72,8 @@ namespace hpmin::internal
       const TransferRecord &first = records.at(address),
                            &second = records.at(leaf + green_step(face, 1));
 
-      // The leaf's trend goes on from the half that has the larger error.
-      const bool is_first = !(first.state.indicator.error * 1.001 < second.state.indicator.error);
+      // The leaf's trend goes on from the half that has the more detail.
+      const bool is_first = !(first.state.indicator.detail * 1.001 < second.state.indicator.detail);
       TransferRecord merged{(is_first ? first : second).state, {3}};
       merged.state.solution = join(face, first.state.solution, second.state.solution);
       merged.refinement.degrees.fill(std::max(wanted_degree(first), wanted_degree(second)));

@@ -102,7 +102,7 @@ namespace hpmin::internal
         supervisor.begin_cycle(last.cycle.number + 1);
         claim_folder(); // only now, as a checkpoint that is refused must leave it as it was
         console.say(concat("Resuming after cycle ", last.cycle.number));
-        loop->resume_after(last.cycle);
+        loop->resume_after(last.cycle, last.had_to_rise);
       }
 
       void claim_folder()
@@ -115,7 +115,7 @@ namespace hpmin::internal
       bool record(const Cycle &cycle)
       {
         const auto errors = meter ? std::optional(meter->measure(space->mesh)) : std::nullopt;
-        folder.record(cycle, make_row(cycle, problem.exact.energy, errors), loop->seconds, *space);
+        folder.record(cycle, make_row(cycle, problem.exact.energy, errors), *loop, *space);
         history.push_back(cycle);
         supervisor.begin_cycle(cycle.number + 1);
 

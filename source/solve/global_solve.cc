@@ -85,8 +85,8 @@ namespace hpmin::internal
   SolutionSize measure_solution(const LocalMesh &mesh, Functional &functional,
                                 const double tolerance, const Communicator &communicator)
   {
-    return measure_size(owned_solution(mesh), cell_energies(mesh, functional, communicator), functional,
-                   tolerance, communicator);
+    return measure_size(owned_solution(mesh), cell_energies(mesh, functional, communicator),
+                        functional, tolerance, communicator);
   }
 
   void interpolate_guess(LocalMesh &mesh, const Model &model, const Communicator &communicator)

@@ -16,7 +16,9 @@ namespace hpmin::internal
 
   Newton::Newton(const Problem &problem, Function start)
     : u(std::move(start)), hessians(problem.global ? 0 : u.size()), problem(problem),
-      evaluations(u.size()), factors(u.size()), direction(u)
+      evaluations(u.size()), factors(u.size()), direction(u),
+      has_kink(problem.global ? problem.global->kink > 0 : problem.energies[0].has_kink()),
+      expected_fluxes(has_kink ? u.size() : 0)
   {
   }
 
@@ -37,7 +39,8 @@ namespace hpmin::internal
                                   [&](const std::size_t c)
                                   {
                                     Hessian hessian = problem.energies[c].linearise(
-                                      u[c], evaluations[c], problem.global);
+                                      u[c], evaluations[c], problem.global,
+                                      has_kink ? &expected_fluxes[c] : nullptr);
                                     factors[c] = problem.assembler.cell_matrix(c, hessian);
                                     noises[c] = 2 * hessian.noise(u[c], evaluations[c].residual);
                                     if (problem.global)
@@ -80,6 +83,9 @@ namespace hpmin::internal
                                   {
                                     factors[c]->backward(local[c].data());
                                     problem.assembler.assign(c, local[c], direction[c]);
+                                    if (has_kink)
+                                      expected_fluxes[c] = problem.energies[c].flux_after(
+                                        u[c], direction[c], expected_fluxes[c]);
                                   });
     return iterations;
   }
@@ -161,7 +167,7 @@ namespace hpmin::internal
   {
     Report report;
     double previous = HUGE_VAL; // the decrement of the last step
-    for (bool fresh = !has_factors; report.n_steps < goal.max_steps;)
+    for (bool fresh = !has_factors || has_kink; report.n_steps < goal.max_steps;)
     {
       if (fresh && !linearise())
         return {Outcome::singular, report.n_steps};
@@ -175,6 +181,16 @@ namespace hpmin::internal
       report.decrement = -start.slope;
       report.size = size;
       const bool contracts = report.decrement < 0.02 * previous;
+
+      // The step that frees a point from a kink is tiny, and only the next one shows what it gains.
+      const bool is_settled = !has_kink || previous <= enough;
+      if (report.decrement <= enough && (fresh || contracts) && !is_settled)
+      {
+        advance(1);
+        ++report.n_steps;
+        previous = report.decrement;
+        continue;
+      }
       if (report.decrement <= enough && (fresh || contracts))
       {
         advance(report.decrement > 0 ? 1 : 0);
@@ -197,7 +213,7 @@ namespace hpmin::internal
       if (report.n_steps++ == 0)
         goal.decrement =
           std::max(goal.decrement, goal.reduction * length.value_or(0) * report.decrement);
-      fresh = length != 1.;
+      fresh = length != 1. || has_kink;
       size += report.decrement;
       previous = report.decrement;
     }

@@ -93,6 +93,8 @@ namespace hpmin::internal
     std::vector<CellEnergy::Evaluation> evaluations;
     CellFactors factors;
     Function direction;
+    const bool has_kink;
+    std::vector<Doubles> expected_fluxes; ///< see stiffen_towards_kink()
     bool has_factors = false;
     double size = 0;  ///< the square of u in the Hessian's norm
     double noise = 0; ///< the decrement of round-off

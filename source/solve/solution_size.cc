@@ -1,5 +1,8 @@
 #include "solve/solution_size.h"
 
+#include <algorithm>
+#include <cmath>
+
 namespace hpmin::internal
 {
   namespace
@@ -8,7 +11,7 @@ namespace hpmin::internal
     /// offset in them, it would swamp all else.
     struct CellSize
     {
-      double energy = 0, noise = 0;
+      double energy = 0, noise = 0, skew = 1, diffusion = 0;
       Hessian::Parts parts;
     };
 
@@ -43,6 +46,13 @@ namespace hpmin::internal
     }
   } // namespace
 
+  double SolutionSize::relative(const double excess) const
+  {
+    if (2 * excess + square <= 100 * noise) // the solution is a constant
+      return 0;
+    return std::sqrt(2 * excess / (2 * excess + square));
+  }
+
   SolutionSize measure_size(const Function &u, const std::vector<CellEnergy> &energies,
                             Functional &functional, const double tolerance,
                             const Communicator &communicator)
@@ -61,22 +71,43 @@ namespace hpmin::internal
                               shifted.add_constant(a, -u[c](0, a));
                             cells[c] = {
                               energies[c].accurate_energy(u[c], evaluation, cell_tolerance),
-                              2 * hessian.noise(u[c]), hessian.parts(shifted)};
+                              2 * hessian.noise(u[c]), hessian.skew(), hessian.diffusion,
+                              hessian.parts(shifted)};
                           });
 
     long double energy = 0;
-    double gradient = 0, noise = 0;
+    double gradient = 0, noise = 0, skew = 1;
     for (const CellSize &cell : cells)
     {
       energy += cell.energy;
       gradient += cell.parts.gradient;
       noise += cell.noise;
+      skew = std::max(skew, cell.skew);
     }
     gradient = communicator.sum(gradient);
     const double whole = square_about_constant(u, cells, n_components, communicator);
 
+    // A load that is missing along a curve acts on the whole domain, so such doubts add up before
+    // they are squared. A load m across a unit square that is held at its sides has the energy m^2
+    // / 8.
+    double doubt = 0, lasting_doubt = 0;
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      if (cells[c].diffusion > 0)
+      {
+        const double term =
+          energies[c].load_doubt() /
+          std::sqrt(cells[c].diffusion * std::pow(functional.diameter, functional.model.dim - 2.));
+        doubt += term;
+        lasting_doubt += energies[c].diameter() < functional.diameter / 200 ? term : 0;
+      }
+    const double all_doubt = communicator.sum(doubt);
+
     // A density without gradients leaves only the whole.
-    return {communicator.sum(double(energy)), gradient > 0 ? std::min(gradient, whole) : whole,
-            communicator.sum(noise)};
+    return {communicator.sum(double(energy)),
+            gradient > 0 ? std::min(gradient, whole) : whole,
+            communicator.sum(noise),
+            all_doubt * all_doubt / 8,
+            2 * communicator.sum(lasting_doubt) <= all_doubt,
+            communicator.max(skew)};
   }
 } // namespace hpmin::internal

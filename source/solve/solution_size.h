@@ -7,6 +7,9 @@ namespace hpmin::internal
   /// Sums over all cells of all ranks.
   struct SolutionSize
   {
+    /// The relative error that goes with an excess energy. It is below 1.
+    double relative(double excess) const;
+
     double energy = 0;
 
     /// What errors are relative to: the square of the solution in the norm of the Hessian at it,
@@ -15,6 +18,13 @@ namespace hpmin::internal
     double square = 0;
 
     double noise = 0; ///< the square of its round-off
+
+    /// The excess energy that the loads' doubts may cause, and whether smaller cells could still
+    /// take most of that away.
+    double doubt = 0;
+    bool doubt_may_pass = true;
+
+    double skew = 1; ///< the largest of any cell, see Hessian::skew()
   };
 
   /// Collective. Measures a function on the owned cells, its energy to within `tolerance`.

@@ -98,7 +98,7 @@ namespace hpmin::internal
     put_polynomial(bytes, state.load.moments);
     put(bytes, state.load.oscillation, std::uint8_t(state.load.rough), v.winner.cut,
         v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error, v.noise, v.age);
-    put(bytes, v.shares, state.trend, state.load.doubt);
+    put(bytes, v.detail, v.shares, state.trend, state.load.doubt);
   }
 
   CellState get_state(ByteReader &reader, const std::uint32_t format)
@@ -112,7 +112,7 @@ namespace hpmin::internal
     reader.read(v.winner.cut, v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error,
                 v.noise, v.age);
     if (format >= 2)
-      reader.read(v.shares, state.trend, state.load.doubt);
+      reader.read(v.detail, v.shares, state.trend, state.load.doubt);
     return state;
   }
 } // namespace hpmin::internal

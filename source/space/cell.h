@@ -38,8 +38,9 @@ namespace hpmin::internal
     double error = 0;    ///< the excess energy of the solution on this cell
     double noise = 0;    ///< the error that round-off alone would cause
 
-    /// The shares of the children of a full split in the error that they would leave.
-    std::array<float, 8> shares{};
+    /// The detail: the energy in the reference solution's highest degree. See Trend.
+    double detail = 0;
+    std::array<float, 8> shares{}; ///< of the children of a full split in it
 
     /// The cycles since the contest. A cell that has not competed yet counts as very old.
     std::uint32_t age = 1U << 30;

@@ -122,11 +122,13 @@ namespace hpmin::internal
     renew([&](const Indicator &indicator) { return all || indicator.age >= oldest_indicator; });
 
     // Refining elsewhere mostly takes error away from a cell. So an old indicator is worth renewing
-    // only when it would get its cell marked.
+    // only when it would get its cell marked, or is among the largest terms of the estimate.
     for (bool renewed = !all; renewed;)
     {
       const double least = threshold(largest(mesh, priority));
-      renewed = renew([&](const Indicator &indicator) { return indicator.priority > least; });
+      const double large = threshold(largest(mesh, reducible_error));
+      renewed = renew([&](const Indicator &indicator)
+                      { return indicator.priority > least || reducible_error(indicator) > large; });
     }
   }
 
@@ -141,16 +143,23 @@ namespace hpmin::internal
     return total(mesh, [](const Indicator &indicator) { return indicator.error; });
   }
 
-  double MeshContest::estimate(const LocalMesh &mesh, const SolutionSize &size) const
+  double MeshContest::error_with(const LocalMesh &mesh, const Rest rest) const
   {
     double unseen = 0;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-      if (const Cell &cell = mesh.cells[c]; cell.indicator.error > cell.indicator.noise)
-        unseen += cell.trend.unseen(cell.indicator.error, cell.degree());
-    const double square = 2 * (error(mesh) + communicator.sum(unseen));
-    if (square + size.square <= 100 * size.noise) // the solution is a constant
-      return 0;
-    return std::sqrt(square / (square + size.square));
+      if (const Cell &cell = mesh.cells[c]; cell.indicator.detail > cell.indicator.noise)
+        unseen += (cell.trend.*rest)(cell.indicator.detail, cell.degree());
+    return error(mesh) + communicator.sum(unseen);
+  }
+
+  double MeshContest::whole_error(const LocalMesh &mesh) const
+  {
+    return error_with(mesh, &Trend::unseen);
+  }
+
+  double MeshContest::worst_error(const LocalMesh &mesh) const
+  {
+    return error_with(mesh, &Trend::most_unseen);
   }
 
   std::optional<StopReason> MeshContest::dead_end(const LocalMesh &mesh) const

@@ -28,8 +28,11 @@ namespace hpmin::internal
     /// The sum of the cells' excess energies.
     double error(const LocalMesh &mesh) const;
 
-    /// The relative error in the norm of the Hessian.
-    double estimate(const LocalMesh &mesh, const SolutionSize &size) const;
+    /// The same, with what the reference solutions miss. See Trend.
+    double whole_error(const LocalMesh &mesh) const;
+
+    /// The same, if the cells that were never refined hide the strongest singularity.
+    double worst_error(const LocalMesh &mesh) const;
 
     /// For each owned cell, its winner if it is marked, and otherwise itself.
     std::vector<Refinement> mark(const LocalMesh &mesh) const;
@@ -41,6 +44,9 @@ namespace hpmin::internal
     bool compete(LocalMesh &mesh, std::vector<unsigned> order, unsigned cycle) const;
 
     double threshold(double largest_value) const;
+
+    using Rest = double (Trend::*)(double detail, unsigned degree) const;
+    double error_with(const LocalMesh &mesh, Rest rest) const;
 
     template <typename Value>
     double largest(const LocalMesh &mesh, const Value &value) const;

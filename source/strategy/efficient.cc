@@ -76,24 +76,38 @@ namespace hpmin::internal
         // On a cell about whose centre the solution is even or odd, only every other degree gains.
         // So the degree is judged two steps ahead, though it rises by one.
         const std::vector<Cut> cuts = rules.cuts(mesh.cells[cell]);
-        if (cuts.empty() || !oscillation_dominates(estimate))
+        if (cuts.empty() || degree_pays())
           for (unsigned q = p + 1; q <= std::min(p + 2, rules.max_degree); ++q)
             consider({uniform_refinement(shape, 0, p + 1), unsplit[q], cost_of(shape, q)});
-        for (const Cut cut : cuts)
-          consider_splits(cut, cut == cuts.back());
+        if (cuts.empty())
+          return;
+
+        consider_splits(cuts.back(), HUGE_VAL);
+
+        // At a low degree a halving costs so little that it would beat the degree with any gain.
+        const double most = indicator.winner.cut == 0 ? 1.5 * unsplit[p + 1] + margin : HUGE_VAL;
+        for (std::size_t i = 0; i + 1 < cuts.size(); ++i)
+          consider_splits(cuts[i], most);
       }
 
       Indicator indicator;
 
     private:
-      void consider_splits(const Cut cut, const bool is_last)
+      /// Not if the error is beyond what any degree here sees. Nor if it falls so slowly that the
+      /// degrees will run out: the split that must follow then costs the more, the later it comes.
+      bool degree_pays() const
+      {
+        const bool crawls = 4 * unsplit[p + 2] > unsplit[p] + margin;
+        return !oscillation_dominates(estimate) && !(crawls && 2 * p >= rules.max_degree);
+      }
+
+      /// The splits of one cut compete, if the best of them leaves at most an error.
+      void consider_splits(const Cut cut, const double most)
       {
         const std::vector<Candidate> splits =
           best_splits(shape, cut, reference.least_errors(cut, p + 1), rules.min_degree,
                       std::min(p, rules.max_degree), margin / cost_of(shape, p + 1));
-
-        // At a low degree a halving costs so little that it would win with any gain at all.
-        if (!is_last && p < rules.max_degree && splits.back().error > 1.5 * unsplit[p + 1] + margin)
+        if (splits.back().error > most)
           return;
 
         // A split too is judged at the cost of two steps in degree, or as near to that as it gets.

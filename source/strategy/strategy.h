@@ -39,6 +39,7 @@ namespace hpmin::internal
     Indicator indicator;
     indicator.error = estimate.error + estimate.unresolved;
     indicator.noise = estimate.noise;
+    indicator.detail = estimate.detail;
     indicator.shares = estimate.shares;
     return indicator;
   }

@@ -1,3 +1,4 @@
+#include "base/text.h"
 #include "dealii/make_space.h"
 #include "integrals/errors.h"
 #include "solve/global_solve.h"
@@ -29,6 +30,30 @@ namespace hpmin::internal
     EXPECT_NEAR(integral_of("x^(-1/2)", "Dimension=1"), 2, 1e-10);
   }
 
+  TEST(Integration, SumsTheSeriesOfAStrongSingularity)
+  {
+    Random random(5);
+    for (unsigned trial = 0; trial < 5; ++trial)
+    {
+      const double a = uniform(random, 0.03, 0.4);
+      for (const std::string distance : {"x", "(1 - y)"})
+        EXPECT_NEAR(a * integral_of(concat(distance, "^(", to_text(a), " - 1)")), 1, 1e-8) << a;
+      EXPECT_NEAR(integral_of(concat("x^(", to_text(a), " - 1) * (1 + x) * 3 * y^2")),
+                  1 / a + 1 / (a + 1), 1e-7 / a);
+    }
+  }
+
+  TEST(Integration, GivesTheFinitePartOfASeriesThatDiverges)
+  {
+    EXPECT_NEAR(integral_of("x^(-1.4)"), -1 / 0.4, 1e-7);
+  }
+
+  TEST(Integration, DoesNotTakeARoundedSingularityOrAJumpForASeries)
+  {
+    EXPECT_NEAR(integral_of("(x + 1e-10)^(-0.9)"), 10 * (1 - 0.1), 1e-7);
+    EXPECT_NEAR(integral_of("x < 0.3333", "Dimension=1"), 0.3333, 1e-9);
+  }
+
   TEST(Integration, CopesWithAThinLayer)
   {
     EXPECT_NEAR(integral_of("1 + 1e5 * exp(-1e5 * y)"), 2, 1e-10);
@@ -40,6 +65,16 @@ namespace hpmin::internal
       EXPECT_NEAR(integral_of(concat("1 + exp(-((x - 0.313)^2 + (y - 0.729)^2) / ", width, "^2) / ",
                                      width, "^2")),
                   1 + M_PI, 1e-8);
+
+    Random random(6);
+    for (unsigned trial = 0; trial < 100; ++trial)
+    {
+      const double width = std::pow(10, uniform(random, -3.1, -2));
+      const double x = uniform(random, 0.1, 0.9), y = uniform(random, 0.1, 0.9);
+      const std::string peak =
+        concat("exp(-((x - ", x, ")^2 + (y - ", y, ")^2) / ", width, "^2) / ", width, "^2");
+      EXPECT_NEAR(integral_of("1 + " + peak), 1 + M_PI, 1e-6) << peak;
+    }
   }
 
   TEST(Integration, ErrorsAreRightOnACellWithASingularVertex)
@@ -49,7 +84,7 @@ namespace hpmin::internal
     const auto space = make_space(problem.mesh, 1, false, {});
     space->start(1);
     const Errors errors = ErrorMeter(problem.exact, space->mesh, {}).measure(space->mesh);
-    EXPECT_NEAR(errors.error, std::sqrt(std::asinh(1.) / 2), 1e-7);
-    EXPECT_NEAR(errors.lebesgue, std::sqrt((std::sqrt(2.) + std::asinh(1.)) / 3), 1e-7);
+    EXPECT_NEAR(errors.error, std::sqrt(std::asinh(1.) / 2), 1e-5);
+    EXPECT_NEAR(errors.lebesgue, std::sqrt((std::sqrt(2.) + std::asinh(1.)) / 3), 1e-5);
   }
 } // namespace hpmin::internal

@@ -7,7 +7,7 @@ import subprocess
 import time
 import unittest
 
-from harness import ANISOTROPIC, PAPER, ROOT, TRIANGLES, TestCase, cycles
+from harness import ANISOTROPIC, HARD, PAPER, ROOT, TRIANGLES, TestCase, cycles
 
 RESUME = {"options": ["--resume"]}
 
@@ -31,6 +31,7 @@ class Checkpoints(TestCase):
         for problem, settings, n in [
                 ("example-1", [], 12), ("example-2", [], 12), ("lshape", [TRIANGLES], 12),
                 ("wave", [ANISOTROPIC], 15), ("fichera", [], 6),
+                (HARD / "incompressible.prm", [], 9), (HARD / "double-layer.prm", [ANISOTROPIC], 12),
                 ("example-3", [PAPER, "Adaptivity/Samples=3"], 9)]:
             with self.subTest(problem=problem):
                 part = self.hpmin(problem, *settings, *cycles(n // 3), ranks=2)
@@ -65,10 +66,10 @@ class Checkpoints(TestCase):
                 self.assertIn(message, result.err)
                 self.assertEqual((result.rows, path.read_bytes()), (rows, data))
 
-    def test_the_checkpoints_of_format_1_still_open(self):
-        for fixture in sorted((ROOT / "tests" / "fixtures" / "format-1").iterdir()):
-            with self.subTest(fixture.name):
-                output = shutil.copytree(fixture, self.folder / fixture.name)
+    def test_the_checkpoints_of_all_formats_still_open(self):
+        for fixture in sorted((ROOT / "tests" / "fixtures").glob("format-*/*")):
+            with self.subTest(format=fixture.parent.name, mesh=fixture.name):
+                output = shutil.copytree(fixture, self.folder / fixture.parent.name / fixture.name)
                 result = self.hpmin(fixture / "parameters.prm", *cycles(8), output=output, **RESUME)
                 self.assertIn("Resuming after cycle 4", result.out)
                 self.assertLess(result.rows[5]["relative_error"], 1.2 * result.rows[4]["relative_error"])

@@ -137,11 +137,13 @@ namespace hpmin::internal
   class Oracle : public testing::TestWithParam<std::tuple<Shape, bool>>
   {
   protected:
-    std::shared_ptr<AdaptiveSpace> solved_space(const ProblemInput &problem, const unsigned seed)
+    std::shared_ptr<AdaptiveSpace> solved_space(const ProblemInput &problem, const unsigned seed,
+                                                const unsigned n_rounds = 2)
     {
       Random random(seed);
       const auto [shape, anisotropic] = GetParam();
-      auto space = random_space(scrambled_box(shape, 3, 0.2, random), {2, 3, anisotropic}, seed);
+      auto space =
+        random_space(scrambled_box(shape, 3, 0.2, random), {n_rounds, 3, anisotropic}, seed);
       functional.emplace(problem.model, space->mesh, Communicator());
       SolverChoice solver;
       GlobalSolve(space->mesh, *functional, solver, std::nullopt, {}).condensed();
@@ -191,6 +193,36 @@ namespace hpmin::internal
       EXPECT_NEAR(ReferenceSolution(context, space->mesh, cell).estimate().error /
                     PlainContest(space->mesh, cell, problem.model).excess(),
                   1, 1e-6);
+  }
+
+  // The plain route takes the patch as given, so its pieces must be seen to fit together.
+  TEST_P(Oracle, OnDeepRandomMeshesPatchesFitTogetherAndAgree)
+  {
+    const ProblemInput problem = problem_with("grad2/2 + ux*uy/2 + u^2");
+    for (unsigned seed = 20; seed < 23; ++seed)
+    {
+      const auto space = solved_space(problem, seed, 4);
+      const LocalMesh &mesh = space->mesh;
+      const PatchContext context{*functional, true};
+      for (unsigned cell = 0; cell < mesh.n_owned; ++cell)
+      {
+        std::map<unsigned, Position> places;
+        for (const Cell &piece : extract_patch(mesh, cell, 3).mesh.cells)
+          for (unsigned v = 0; v < n_modes(piece.shape(), 1); ++v)
+          {
+            const Position x = piece.geometry.at_vertex(v);
+            ASSERT_LT((Box{places.try_emplace(piece.vertices[v], x).first->second, x}.diameter()),
+                      1e-12)
+              << "seed " << seed << ", cell " << cell;
+          }
+        if (cell % (1 + mesh.n_owned / 6) == 0)
+        {
+          EXPECT_NEAR(ReferenceSolution(context, mesh, cell).estimate().error /
+                        PlainContest(mesh, cell, problem.model).excess(),
+                      1, 1e-6);
+        }
+      }
+    }
   }
 
   // deal.II's own elements and constraints span the same space as the skeleton.

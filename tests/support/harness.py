@@ -13,6 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("HPMIN_BUILD", ROOT / "build"))
 PROBLEMS = ROOT / "applications" / "problems"
+HARD = ROOT / "applications" / "benchmark" / "problems"
 MPIEXEC = os.environ.get("HPMIN_MPIEXEC", "mpirun")
 
 LAPLACE = ["Energy/Density=grad2 / 2"]

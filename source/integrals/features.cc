@@ -1,0 +1,154 @@
+#include "integrals/features.h"
+
+#include "integrals/subdivision.h"
+
+#include <algorithm>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// The coordinates along which a field varies, if it does so in the directions of a cut.
+    unsigned axes_of(const Polynomial &geometry, const Cut cut)
+    {
+      unsigned axes = 7;
+      for (unsigned axis = 0; axis < dimension(geometry.shape); ++axis)
+      {
+        std::vector<unsigned> moving;
+        for (unsigned d = 0; d < geometry.n_components; ++d)
+          if (geometry(1U << axis, d) != geometry(0, d))
+            moving.push_back(d);
+        if (!(cut >> axis & 1) && moving.size() == 1)
+          axes &= ~(1U << moving[0]);
+      }
+      return axes;
+    }
+
+    /// Looks for the places at which a rule and its subdivision agree, and are both wrong.
+    class Scan
+    {
+    public:
+      /// Regions are divided until they are smaller than `resolution`.
+      Scan(const Field &field, const double resolution) : field(field), resolution(resolution) {}
+
+      /// Returns the integral over a region.
+      Sample visit(const Polynomial &geometry)
+      {
+        if (bounding_box(geometry).diameter() < resolution)
+          return inspect(geometry);
+
+        const ReferenceCell &reference = reference_cell(geometry.shape);
+        Sample total{{Shape::point, 1, 1}, 0, 0};
+        double children_sum = 0, children_magnitude = 0;
+        std::vector<Feature> misjudged;
+        for (const Embedding &child : reference.children[reference.full_cut()])
+        {
+          const Polynomial part = geometry.restricted(child);
+          const std::size_t n_before = found.size();
+          const Sample accurate = visit(part);
+          const Sample weak = sample(part, weak_rule);
+          const double plain = weak.values(0, 0);
+          children_magnitude += weak.magnitude;
+          if (std::abs(plain - accurate.values(0, 0)) > 1e-7 * accurate.magnitude)
+            misjudged.push_back({bounding_box(part), axes_since(n_before)});
+          children_sum += plain;
+          total.values.add(1, accurate.values);
+          total.magnitude += accurate.magnitude;
+        }
+        if (std::abs(sample(geometry, weak_rule).values(0, 0) - children_sum) <
+            std::min(0.1 * std::abs(total.values(0, 0) - children_sum), 0.01 * children_magnitude))
+          found.insert(found.end(), misjudged.begin(), misjudged.end());
+        return total;
+      }
+
+      std::vector<Feature> found;
+
+    private:
+      /// Points a direction: fewer than any load takes, and as many as the finest regions get.
+      static constexpr unsigned weak_rule = 4, strong_rule = 8;
+
+      /// The axes of the latest features, or all if there are none.
+      unsigned axes_since(const std::size_t first) const
+      {
+        unsigned axes = first < found.size() ? 0 : 7;
+        for (std::size_t i = first; i < found.size(); ++i)
+          axes |= found[i].axes;
+        return axes;
+      }
+
+      Sample sample(const Polynomial &geometry, const unsigned n) const
+      {
+        const MappedPoints points(geometry, {geometry.shape, n});
+        Doubles values(points.size);
+        field.evaluate(points.size, points.x.data(), values.data());
+        return sum_fields(points, values);
+      }
+
+      /// Below the resolution, only errors that grow on closer inspection are followed.
+      Sample inspect(const Polynomial &geometry)
+      {
+        const Integrand integrand = [&](const Region &region)
+        { return sample(region.geometry, strong_rule); };
+        Subdivision tree({geometry}, integrand);
+        std::vector<std::size_t> pending = {0};
+        std::vector<std::pair<std::size_t, Cut>> suspects;
+        Doubles parent_errors = {0};
+        for (std::size_t i = 0; i < std::min<std::size_t>(pending.size(), 200); ++i)
+        {
+          const std::size_t node = pending[i];
+          const double error = tree.split(node), magnitude = tree.sample(node).magnitude;
+          if (!(error > 1e-11 * magnitude && error > parent_errors[i]))
+            continue;
+          if (tree.extrapolate(node, 0.1 * error))
+            continue;
+          const Cut cut = tree.rough_directions(node, true);
+          if (error > 1e-5 * magnitude)
+            suspects.emplace_back(node, cut);
+          tree.descend(node, cut, pending);
+          parent_errors.resize(pending.size(), 0.6 * error);
+        }
+
+        // A singularity that repeats to scale hides from no rule.
+        for (const auto &[node, cut] : suspects)
+          if (!tree.leads_to_copy(node))
+            found.push_back({bounding_box(tree.geometry(node)), axes_of(tree.geometry(node), cut)});
+        return {tree.total(), tree.magnitude(), 0};
+      }
+
+      const Field &field;
+      const double resolution;
+    };
+  } // namespace
+
+  std::vector<Feature> find_features(const Field &field, const Polynomial &geometry,
+                                     const double domain_diameter)
+  {
+    if (!field || field.constant || geometry.shape == Shape::point)
+      return {};
+    const double regions_across = std::array{0., 2048., 32., 8.}[dimension(geometry.shape)];
+    Scan scan(field, 1.3 * domain_diameter / regions_across);
+    scan.visit(geometry);
+    return scan.found;
+  }
+
+  Cut directions_hiding(const std::vector<Feature> &features, const Polynomial &geometry)
+  {
+    const Box box = bounding_box(geometry);
+    const ReferenceCell &reference = reference_cell(geometry.shape);
+    Cut cut = 0;
+    for (const auto &[feature, axes] : features)
+      for (unsigned axis = 0; axis < reference.dim && feature.overlaps(box); ++axis)
+      {
+        double length_squared = 0, width_times_length = 0;
+        for (unsigned d = 0; d < geometry.n_components; ++d)
+        {
+          const double step = axes >> d & 1 ? geometry(1U << axis, d) - geometry(0, d) : 0;
+          length_squared += step * step;
+          width_times_length += std::abs(step) * (feature.upper[d] - feature.lower[d]);
+        }
+        if (length_squared > 1.3 * width_times_length && width_times_length > 0)
+          cut |= 1U << axis;
+      }
+    return cut != 0 && geometry.shape == Shape::triangle ? reference.full_cut() : cut;
+  }
+} // namespace hpmin::internal

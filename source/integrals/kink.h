@@ -1,0 +1,34 @@
+#pragma once
+
+// Densities like |grad u|, whose flux jumps where the gradient is zero, as a yield stress makes it.
+// The minimiser then has regions in which the gradient is exactly zero, and has no Hessian there.
+
+#include "energy/model.h"
+#include "space/cell.h"
+
+namespace hpmin::internal
+{
+  /// The density and its derivatives at some points. See DensityBatch for the layout.
+  struct DensityValues
+  {
+    Doubles value, first, second;
+  };
+
+  /// The gradient below which the kink of a cell's density is rounded off, or 0 if it has none.
+  /// That is so small a part of the gradient which doubles the flux that no tolerance notices.
+  double kink_width(const Model &model, const Cell &cell);
+
+  /// Evaluates a density that follows a parabola along each ray where the gradient is below
+  /// `width`.
+  void evaluate_rounded(const DensityFunction &density, const Model &model, double width,
+                        const DensityBatch &batch);
+
+  /**
+   * Along the gradient a kink adds no curvature, so Newton's step runs through it. This adds the
+   * stiffness with which the flux would fall to the `expected` one just as the gradient reaches
+   * zero. It vanishes as the two fluxes meet. So this is a primal-dual Newton method. If nothing is
+   * expected yet, a flux of zero is.
+   */
+  void stiffen_towards_kink(const Model &model, double width, const Doubles &state,
+                            const Doubles &expected, DensityValues &values);
+} // namespace hpmin::internal
