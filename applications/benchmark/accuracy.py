@@ -54,7 +54,7 @@ class Variant:
         return results.summary["stop_reason"], [self.judge(row, size) for row in results.rows]
 
     def judge(self, row: dict[str, float], size: float) -> Cycle:
-        if "error" in row:
+        if not self.problem.uncertainty:
             error, floor = row["error"] / size if size else row["relative_error"], 1e-12
         else:
             error, floor = (math.sqrt(2 * excess) / size

@@ -18,7 +18,7 @@ class Problem:
     anisotropic: bool = True  # its cells can be halved
     norm: str = ""  # the Hessian at the exact solution, if the file has another norm
     size_norm: str = ""  # the part of that which measures the solution, if not all
-    size: float = 0  # of the solution, where only its energy is known
+    size: float = 0  # of the solution, where the error is told from the energy
     uncertainty: float = 0  # of that energy
 
     @property
@@ -48,7 +48,7 @@ SUITE = [
     # The squares of the sizes of battery and double-layer are twice the derivative of the least
     # energy by a factor on the gradient's terms.
     by_energy("battery", 135.04**2, 1e-8),
-    Problem("bingham"),
+    by_energy("bingham", math.pi / 2 * (0.6**4 / 4 + 0.4 * 0.6**3 / 3), 1e-10),
     Problem("corner"),
     Problem("crack"),
     by_energy("double-layer", 140.36**2, 1e-10),
@@ -56,7 +56,7 @@ SUITE = [
     Problem("kellogg"),
     Problem("offset-estimate", anisotropic=False, norm="grad2 + m^2 * u^2", size_norm="grad2"),
     by_energy("offset-roundoff", 2 * 0.0175721268693942e-8, 2e-17),
-    Problem("penalty-obstacle"),
+    by_energy("penalty-obstacle", 0.21972, 1e-12),
     Problem("singular-line"),
     Problem("singular-side"),
     Problem("steep-wave"),

@@ -28,13 +28,18 @@ namespace hpmin::internal
       return result;
     }
 
+    /// A series of equal terms has none. A Dirichlet value must then hold that boundary.
+    bool has_finite_part(const double ratio)
+    {
+      return std::abs(1 - ratio) > 1e-4;
+    }
+
     /// The sum of a term and of all that follow, each of which is the last one lifted from a child
     /// and multiplied by a ratio below 2.
     Polynomial sum_series(Polynomial term, const Embedding &child, const double ratio)
     {
       // Lifting halves all of a term but its lasting part, a point mass or a layer on the boundary.
-      // At a ratio of 1 that has no finite part. A Dirichlet value must then hold that boundary.
-      const double factor_of_lasting = std::abs(1 - ratio) > 1e-4 ? 1 / (1 - ratio) : 0;
+      const double factor_of_lasting = has_finite_part(ratio) ? 1 / (1 - ratio) : 0;
       Polynomial total = zero_like(term);
       for (unsigned n = 0; term.shape != Shape::point && std::pow(ratio / 2, n) > 1e-15; ++n)
       {
@@ -167,7 +172,7 @@ namespace hpmin::internal
     if (!repeats || copy != 0)
       return false;
     copy = node;
-    series_uncertainty += amplification * mismatch;
+    series_uncertainty += amplification * (has_finite_part(ratio) ? mismatch : error(node));
     nodes[node].cut = 0;
     for (std::size_t above = node; !nodes[above].leads_to_copy; above = nodes[above].parent)
       nodes[above].leads_to_copy = true;

@@ -72,7 +72,7 @@ namespace hpmin::internal
     {
       Solution result = run_newton(highest(), start,
                                    [](Newton &newton) {
-                                     newton.minimise({0, 1e-2, 30});
+                                     newton.minimise({0, 1e-2, 30, true});
                                    });
       result.is_iterated = true;
       return result;

@@ -166,8 +166,9 @@ namespace hpmin::internal
   Newton::Report Newton::minimise(Goal goal)
   {
     Report report;
+    const bool is_rough = has_kink || goal.is_rough;
     double previous = HUGE_VAL; // the decrement of the last step
-    for (bool fresh = !has_factors || has_kink; report.n_steps < goal.max_steps;)
+    for (bool fresh = !has_factors || is_rough; report.n_steps < goal.max_steps;)
     {
       if (fresh && !linearise())
         return {Outcome::singular, report.n_steps};
@@ -182,8 +183,9 @@ namespace hpmin::internal
       report.size = size;
       const bool contracts = report.decrement < 0.02 * previous;
 
-      // The step that frees a point from a kink is tiny, and only the next one shows what it gains.
-      const bool is_settled = !has_kink || previous <= enough;
+      // The step that frees a point from a kink or a penalty is tiny, and only the next one shows
+      // what it gains.
+      const bool is_settled = !is_rough || previous <= enough;
       if (report.decrement <= enough && (fresh || contracts) && !is_settled)
       {
         advance(1);
@@ -213,7 +215,7 @@ namespace hpmin::internal
       if (report.n_steps++ == 0)
         goal.decrement =
           std::max(goal.decrement, goal.reduction * length.value_or(0) * report.decrement);
-      fresh = length != 1. || has_kink;
+      fresh = length != 1. || is_rough;
       size += report.decrement;
       previous = report.decrement;
     }

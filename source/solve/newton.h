@@ -32,6 +32,7 @@ namespace hpmin::internal
       double decrement;
       double reduction; ///< this share of the first step's saving is enough too
       unsigned max_steps;
+      bool is_rough = false; ///< the Hessian can jump, so one small step proves nothing
     };
 
     enum class Outcome
