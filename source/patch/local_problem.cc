@@ -5,21 +5,6 @@
 
 namespace hpmin::internal
 {
-  namespace
-  {
-    /// Whether a stiff term on the values acts at some points and not at others, as a penalty does.
-    bool switches_on(const std::vector<std::optional<Hessian>> &hessians, const double length)
-    {
-      bool is_off = false, is_stiff = false;
-      for (const std::optional<Hessian> &hessian : hessians)
-      {
-        is_off |= hessian->lacks_reaction;
-        is_stiff |= hessian->reaction * length * length > hessian->diffusion;
-      }
-      return is_off && is_stiff;
-    }
-  } // namespace
-
   LocalProblem::LocalProblem(const PatchContext &context, Patch extracted, const unsigned degree)
     : context(context), patch(std::move(extracted)), largest_space{{}, degree}
   {
@@ -80,8 +65,14 @@ namespace hpmin::internal
     if (energies[0].has_kink())
       return iterate(current());
 
-    Solution stepped = run_newton(highest(), current(), [](Newton &newton) { newton.step(); });
-    if (switches_on(stepped.hessians, energies[0].diameter()))
+    bool switches_on = false;
+    Solution stepped = run_newton(highest(), current(),
+                                  [&](Newton &newton)
+                                  {
+                                    newton.step();
+                                    switches_on = newton.switches_on;
+                                  });
+    if (switches_on)
       return iterate(current());
 
     // Where the gradient vanishes, the Hessian of a power of it is far too stiff or too soft.

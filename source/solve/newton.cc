@@ -34,22 +34,27 @@ namespace hpmin::internal
     problem.communicator.report("assembling");
     if (problem.global)
       problem.global->observe(u, problem.communicator);
-    Doubles sizes(u.size()), noises(u.size());
-    problem.communicator.for_each(u.size(),
-                                  [&](const std::size_t c)
-                                  {
-                                    Hessian hessian = problem.energies[c].linearise(
-                                      u[c], evaluations[c], problem.global,
-                                      has_kink ? &expected_fluxes[c] : nullptr);
-                                    factors[c] = problem.assembler.cell_matrix(c, hessian);
-                                    noises[c] = 2 * hessian.noise(u[c], evaluations[c].residual);
-                                    if (problem.global)
-                                      sizes[c] = 2 * hessian.energy(u[c]);
-                                    else
-                                      hessians[c] = std::move(hessian);
-                                  });
+    Doubles sizes(u.size()), noises(u.size()), is_off(u.size()), is_stiff(u.size());
+    problem.communicator.for_each(
+      u.size(),
+      [&](const std::size_t c)
+      {
+        Hessian hessian = problem.energies[c].linearise(u[c], evaluations[c], problem.global,
+                                                        has_kink ? &expected_fluxes[c] : nullptr);
+        factors[c] = problem.assembler.cell_matrix(c, hessian);
+        noises[c] = 2 * hessian.noise(u[c], evaluations[c].residual);
+        is_off[c] = hessian.lacks_reaction;
+        is_stiff[c] =
+          hessian.reaction * std::pow(problem.energies[c].diameter(), 2) > hessian.diffusion;
+        if (problem.global)
+          sizes[c] = 2 * hessian.energy(u[c]);
+        else
+          hessians[c] = std::move(hessian);
+      });
     size = problem.communicator.sum(sum(sizes));
     noise = problem.communicator.sum(sum(noises));
+    switches_on =
+      problem.communicator.any(sum(is_off) > 0) && problem.communicator.any(sum(is_stiff) > 0);
     return factor();
   }
 
@@ -185,12 +190,15 @@ namespace hpmin::internal
 
       // The step that frees a point from a kink or a penalty is tiny, and only the next one shows
       // what it gains.
-      const bool is_settled = !is_rough || previous <= enough;
+      const bool is_settled =
+        switches_on ? report.decrement <= 1e-26 * size + noise || (fresh && previous <= enough)
+                    : !is_rough || previous <= enough;
       if (report.decrement <= enough && (fresh || contracts) && !is_settled)
       {
         advance(1);
         ++report.n_steps;
         previous = report.decrement;
+        fresh = true;
         continue;
       }
       if (report.decrement <= enough && (fresh || contracts))
