@@ -94,8 +94,8 @@ namespace hpmin::internal
           continue;
         else if (round_off(tree.geometry(node)) < 2e-4)
           inaccurate.push_back(node);
-        else // the points are no longer distinct, and a series would be up to so many terms more
-          result.uncertainty += 15 * differences[i];
+        else if (differences[i] > 0.06 * tree.sample(node).magnitude)
+          result.uncertainty += 15 * differences[i]; // singular, where points are hardly distinct
       }
 
       // A jump is given up sooner, once what is left is small beside what the cell cannot resolve.
