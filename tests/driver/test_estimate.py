@@ -103,7 +103,7 @@ class Claims(TestCase):
         self.assertLess(self.hpmin(hard("penalty-obstacle"), tolerance(1e-2)).last["relative_error"], 1e-2)
 
     def test_a_source_that_cannot_be_integrated_ends_in_status_3(self):
-        for name, settings in (("root", []), ("singular-line", ["Constants=a = 1.1, b = 0.6", tolerance(0.3)])):
+        for name, settings in (("root", []), ("singular-line", ["Constants=a = 1.1, b = 0.6", tolerance(1e-2)])):
             result = self.hpmin(hard(name), *settings, status=3)
             self.assertIn("too singular to integrate", result.err)
             self.assertEqual(result.summary["stop_reason"], "singular_data")
