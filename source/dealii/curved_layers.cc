@@ -48,6 +48,8 @@ namespace hpmin::internal
       for (const unsigned f : cell->face_indices())
         if (cell->at_boundary(f) && cell->face(f)->manifold_id() != flat)
           rims.push_back({cell, f, cell->face(f)->manifold_id()});
+    if (rims.empty())
+      return triangulation.execute_coarsening_and_refinement();
 
     // deal.II does not object to faces that look flat.
     for (const Rim &rim : rims)

@@ -114,7 +114,7 @@ namespace hpmin::internal
     if (found.gain <= *last_error + size.noise)
       return;
     cycle.estimate = std::max(cycle.estimate, size.relative(found.gain));
-    if (settings.strategy == Strategy::efficient && found.gain > 2 * *last_error)
+    if (settings.strategy == Strategy::efficient)
       for (unsigned c = 0; c < space.mesh.n_owned; ++c)
         must_rise[c] = found.needs[c] &&
                        space.mesh.cells[c].degree() < max_degree(settings, functional->model.dim);

@@ -35,8 +35,10 @@ namespace hpmin::internal
 
     const Cycle &last_cycle() const { return cycle; }
 
+    /// Whether the review of the cycle before the last asked for higher degrees.
+    bool follows_a_rise() const { return had_to_rise; }
+
     Phases seconds;
-    bool had_to_rise = false; ///< the review of the cycle before asked for higher degrees
     SolverChoice solver_choice;
 
   private:
@@ -55,7 +57,7 @@ namespace hpmin::internal
     std::optional<MeshContest> contest;
 
     Cycle cycle;
-    bool is_solved = false;
+    bool is_solved = false, had_to_rise = false;
     SolutionSize size;
     std::optional<double> last_error;
     double worst_estimate = 0;   ///< see MeshContest::worst_error()

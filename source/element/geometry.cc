@@ -147,15 +147,12 @@ namespace hpmin::internal
     : rule(rule), space_dim(geometry.n_components), size(quadrature(rule).points.size()),
       x(geometry.at(rule, false)), weights(quadrature(rule).weights)
   {
-    // Derivatives are taken after a shift, which keeps their digits on tiny cells.
-    Polynomial shifted = geometry;
-    for (unsigned d = 0; d < space_dim; ++d)
-      shifted.add_constant(d, -geometry(0, d));
+    const Polynomial shifted = geometry.without_offset();
     affine = is_affine(shifted);
 
     const unsigned dim = dimension(geometry.shape);
     const std::size_t n = affine ? 1 : size;
-    const Doubles fields = affine ? Doubles() : shifted.at(rule, true);
+    const Doubles fields = affine ? Doubles() : geometry.at(rule, true);
     inverse.resize(dim == space_dim ? n * dim * dim : 0);
     double smallest = HUGE_VAL, largest = -HUGE_VAL;
     for (std::size_t q = 0; q < n; ++q)

@@ -17,6 +17,14 @@ namespace hpmin::internal
       (*this)(v, component) += value;
   }
 
+  Polynomial Polynomial::without_offset() const
+  {
+    Polynomial result = *this;
+    for (unsigned c = 0; c < n_components; ++c)
+      result.add_constant(c, -coefficients[c]);
+    return result;
+  }
+
   double Polynomial::variation() const
   {
     double largest = 0;
@@ -57,16 +65,12 @@ namespace hpmin::internal
       return fields;
     }
 
-    // Taking the first value out keeps the digits of a small slope on a large offset.
-    thread_local Polynomial shifted;
-    shifted = *this;
+    const Polynomial shifted = without_offset();
     for (unsigned c = 0; c < n_components; ++c)
     {
-      const double offset = coefficients[c];
-      shifted.add_constant(c, -offset);
       modes.evaluate(&shifted.coefficients[c], n_components, true, &fields[c * size]);
       for (std::size_t q = 0, n = size / (1 + dimension(shape)); q < n; ++q)
-        fields[c * size + q] += offset;
+        fields[c * size + q] += coefficients[c];
     }
     return fields;
   }

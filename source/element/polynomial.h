@@ -41,6 +41,9 @@ namespace hpmin::internal
 
     void add_constant(unsigned component, double value);
 
+    /// The function less its value at the first vertex. That keeps the digits of a small slope.
+    Polynomial without_offset() const;
+
     /// The largest coefficient, after the value at the first vertex is taken out.
     double variation() const;
 

@@ -13,9 +13,13 @@ namespace hpmin::internal
   {
     const std::size_t n = exact.values.size();
     std::vector<std::vector<Feature>> found(mesh.n_owned * n);
-    communicator.for_each(
-      found.size(), [&](const std::size_t i)
-      { found[i] = integrator.find_features(exact.values[i % n], mesh.cells[i / n].geometry); });
+    communicator.for_each(found.size(),
+                          [&](const std::size_t i)
+                          {
+                            found[i] =
+                              find_features(exact.values[i % n], mesh.cells[i / n].geometry,
+                                            integrator.domain_diameter);
+                          });
     integrator.add_features(found, communicator);
     solution = integrate(mesh, true);
   }

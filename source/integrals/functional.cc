@@ -98,14 +98,15 @@ namespace hpmin::internal
       factors(std::size_t(model.dim == 3 ? 512 : 32) << 20)
   {
     std::vector<std::vector<Feature>> found(mesh.n_owned);
-    communicator.for_each(mesh.n_owned,
-                          [&](const std::size_t c)
-                          {
-                            for (const Datum &datum : data_on(mesh.cells[c], model))
-                              for (const Feature &feature : integrator.find_features(
-                                     datum.field, mesh.cells[c].geometry.trace(datum.entity)))
-                                found[c].push_back(feature);
-                          });
+    communicator.for_each(
+      mesh.n_owned,
+      [&](const std::size_t c)
+      {
+        for (const Datum &datum : data_on(mesh.cells[c], model))
+          for (const Feature &feature :
+               find_features(datum.field, mesh.cells[c].geometry.trace(datum.entity), diameter))
+            found[c].push_back(feature);
+      });
     integrator.add_features(found, communicator);
 
     Doubles widths(mesh.n_owned);

@@ -13,7 +13,7 @@ namespace hpmin::internal
   class Functional
   {
   public:
-    /// Collective. Scans the data for narrow features, see Integrator::find_features().
+    /// Collective. Scans the data for narrow features, see find_features().
     Functional(const Model &model, const LocalMesh &mesh, const Communicator &communicator);
 
     /// A cell's load, accurate to eight digits or more, for the modes up to its degree.

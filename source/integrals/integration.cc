@@ -126,12 +126,6 @@ namespace hpmin::internal
     return directions_hiding(features, geometry) != 0;
   }
 
-  std::vector<Feature> Integrator::find_features(const Field &field,
-                                                 const Polynomial &geometry) const
-  {
-    return internal::find_features(field, geometry, domain_diameter);
-  }
-
   void Integrator::add_features(const std::vector<std::vector<Feature>> &found,
                                 const Communicator &communicator)
   {

@@ -31,8 +31,6 @@ namespace hpmin::internal
     Integral integrate(const Region &whole, const Integrand &integrand, double relative,
                        double absolute = 0) const;
 
-    std::vector<Feature> find_features(const Field &field, const Polynomial &geometry) const;
-
     /// Whether a region is so wide that one rule on it could miss a feature.
     bool hides_a_feature(const Polynomial &geometry) const;
 
@@ -40,8 +38,9 @@ namespace hpmin::internal
     void add_features(const std::vector<std::vector<Feature>> &found,
                       const Communicator &communicator);
 
+    const double domain_diameter;
+
   private:
-    double domain_diameter;
     std::vector<Feature> features;
   };
 } // namespace hpmin::internal

@@ -64,10 +64,9 @@ namespace hpmin::internal
 
   double distance(const Polynomial &a, const Polynomial &b)
   {
-    double largest = 0;
-    for (std::size_t i = 0; i < a.coefficients.size(); ++i)
-      largest = std::max(largest, std::abs(a.coefficients[i] - b.coefficients[i]));
-    return largest;
+    Polynomial difference = a;
+    difference.add(-1, b);
+    return largest(difference);
   }
 
   Sample sum_fields(const MappedPoints &points, const Doubles &values)

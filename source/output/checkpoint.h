@@ -22,7 +22,7 @@ namespace hpmin::internal
     Identity identity;
     Cycle cycle;
     Phases seconds;
-    bool had_to_rise = false; ///< see AdaptiveLoop
+    bool had_to_rise = false; ///< see AdaptiveLoop::follows_a_rise()
     std::string table;        ///< the convergence table so far
   };
 

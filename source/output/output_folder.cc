@@ -82,7 +82,7 @@ namespace hpmin::internal
     keep_result(space);
     checkpoint.cycle = cycle;
     checkpoint.seconds = loop.seconds;
-    checkpoint.had_to_rise = loop.had_to_rise;
+    checkpoint.had_to_rise = loop.follows_a_rise();
     append_row(checkpoint.table, row);
     write_table();
     write_checkpoint(checkpoint_path(), checkpoint, space);

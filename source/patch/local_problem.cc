@@ -57,7 +57,7 @@ namespace hpmin::internal
     {
       Solution result = run_newton(highest(), start,
                                    [](Newton &newton) {
-                                     newton.minimise({0, 1e-2, 30, true});
+                                     newton.minimise({0, 1e-2, 30});
                                    });
       result.is_iterated = true;
       return result;

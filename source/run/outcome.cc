@@ -51,7 +51,7 @@ namespace hpmin::internal
                        "singular to integrate: " +
                          state +
                          ". Put the singularity on faces of quadrilaterals or hexahedra, and at "
-                         "the origin. See doc/limits.md."};
+                         "the origin. See doc/accuracy.md."};
       default:
         return {false, "stopped by a signal: " + state + "." + outlook + " Go on with --resume."};
     }

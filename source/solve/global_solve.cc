@@ -14,23 +14,6 @@ namespace hpmin::internal
 {
   namespace
   {
-    std::vector<CellEnergy> cell_energies(const LocalMesh &mesh, const Functional &functional,
-                                          const Communicator &communicator)
-    {
-      std::vector<CellEnergy> energies;
-      energies.reserve(mesh.n_owned);
-      communicator.together(
-        [&]
-        {
-          for (unsigned c = 0; c < mesh.n_owned; ++c)
-          {
-            poll();
-            energies.emplace_back(functional, mesh.cells[c], mesh.cells[c].load.moments);
-          }
-        });
-      return energies;
-    }
-
     Function owned_solution(const LocalMesh &mesh)
     {
       Function u;
@@ -69,6 +52,23 @@ namespace hpmin::internal
                                 "bounded below, or give a better initial guess."));
     }
   } // namespace
+
+  std::vector<CellEnergy> cell_energies(const LocalMesh &mesh, const Functional &functional,
+                                        const Communicator &communicator)
+  {
+    std::vector<CellEnergy> energies;
+    energies.reserve(mesh.n_owned);
+    communicator.together(
+      [&]
+      {
+        for (unsigned c = 0; c < mesh.n_owned; ++c)
+        {
+          poll();
+          energies.emplace_back(functional, mesh.cells[c], mesh.cells[c].load.moments);
+        }
+      });
+    return energies;
+  }
 
   void update_loads(LocalMesh &mesh, const Functional &functional, const Communicator &communicator)
   {

@@ -21,6 +21,10 @@ namespace hpmin::internal
   void update_loads(LocalMesh &mesh, const Functional &functional,
                     const Communicator &communicator);
 
+  /// Collective. Those of the owned cells, which must have their loads.
+  std::vector<CellEnergy> cell_energies(const LocalMesh &mesh, const Functional &functional,
+                                        const Communicator &communicator);
+
   /// Collective. Measures the solution of the owned cells, the energy to within `tolerance`.
   SolutionSize measure_solution(const LocalMesh &mesh, Functional &functional, double tolerance,
                                 const Communicator &communicator);

@@ -171,13 +171,12 @@ namespace hpmin::internal
   Newton::Report Newton::minimise(Goal goal)
   {
     Report report;
-    const bool is_rough = has_kink || goal.is_rough;
     double previous = HUGE_VAL; // the decrement of the last step
-    for (bool fresh = !has_factors || is_rough; report.n_steps < goal.max_steps;)
+    for (bool fresh = !has_factors || is_rough(); report.n_steps < goal.max_steps;)
     {
       if (fresh && !linearise())
         return {Outcome::singular, report.n_steps};
-      const double enough = std::max(goal.decrement, 1e-26 * size + noise);
+      const double least = 1e-26 * size + noise, enough = std::max(goal.decrement, least);
       const std::optional<unsigned> iterations = find_direction(1e-3 * enough);
       if (!iterations)
         return {Outcome::singular, report.n_steps};
@@ -187,25 +186,21 @@ namespace hpmin::internal
       report.decrement = -start.slope;
       report.size = size;
       const bool contracts = report.decrement < 0.02 * previous;
-
-      // The step that frees a point from a kink or a penalty is tiny, and only the next one shows
-      // what it gains.
-      const bool is_settled =
-        switches_on ? report.decrement <= 1e-26 * size + noise || (fresh && previous <= enough)
-                    : !is_rough || previous <= enough;
-      if (report.decrement <= enough && (fresh || contracts) && !is_settled)
+      if (report.decrement <= enough && (fresh || contracts))
       {
-        advance(1);
+        advance(report.decrement > 0 ? 1 : 0);
+
+        // The step that frees a point from a kink or a penalty is tiny, and only the next one shows
+        // what it gains.
+        if (!is_rough() || previous <= enough || report.decrement <= least)
+        {
+          report.outcome = Outcome::converged;
+          return report;
+        }
         ++report.n_steps;
         previous = report.decrement;
         fresh = true;
         continue;
-      }
-      if (report.decrement <= enough && (fresh || contracts))
-      {
-        advance(report.decrement > 0 ? 1 : 0);
-        report.outcome = Outcome::converged;
-        return report;
       }
       if (!fresh && !contracts)
       {
@@ -223,7 +218,7 @@ namespace hpmin::internal
       if (report.n_steps++ == 0)
         goal.decrement =
           std::max(goal.decrement, goal.reduction * length.value_or(0) * report.decrement);
-      fresh = length != 1. || is_rough;
+      fresh = length != 1. || is_rough();
       size += report.decrement;
       previous = report.decrement;
     }

@@ -32,7 +32,6 @@ namespace hpmin::internal
       double decrement;
       double reduction; ///< this share of the first step's saving is enough too
       unsigned max_steps;
-      bool is_rough = false; ///< the Hessian can jump, so one small step proves nothing
     };
 
     enum class Outcome
@@ -84,6 +83,9 @@ namespace hpmin::internal
     {
       double energy = 0, magnitude = 0, slope = 0;
     };
+
+    /// Whether the Hessian can jump, so that it must be renewed, and one small step proves nothing.
+    bool is_rough() const { return has_kink || switches_on; }
 
     bool linearise();
     bool factor();

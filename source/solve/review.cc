@@ -9,16 +9,16 @@ namespace hpmin::internal
   {
     /// The energy that the highest modes on a cell's boundary have in a cell as thick as it is
     /// long. A thin cell holds little energy itself, but limits the modes that pass through it.
-    double weight_of_new_modes(const Cell &cell, const Hessian &hessian)
+    double weight_of_new_modes(const Polynomial &u, const CellEnergy &energy)
     {
-      const Polynomial &u = cell.solution;
       double square = 0;
       for (unsigned m = n_modes(u.shape, u.degree - 1); m < n_modes(u.shape, u.degree); ++m)
         if (basis(u.shape).modes[m].entity != reference_cell(u.shape).interior())
           for (unsigned c = 0; c < u.n_components; ++c)
             square += u(m, c) * u(m, c);
-      return square / u.degree * hessian.diffusion *
-             std::pow(bounding_box(cell.geometry).diameter(), dimension(u.shape) - 2.);
+      CellEnergy::Evaluation unused;
+      return square / u.degree * energy.linearise(u, unused, false).diffusion *
+             std::pow(energy.diameter(), dimension(u.shape) - 2.);
     }
   } // namespace
 
@@ -30,23 +30,23 @@ namespace hpmin::internal
       cell.solution.set_degree(cell.degree() + 1);
     GlobalSolve(richer, functional, choice, error, communicator).condensed();
 
+    const std::vector<CellEnergy> energies = cell_energies(richer, functional, communicator);
     Doubles gains(mesh.n_owned), weights(mesh.n_owned);
-    communicator.for_each(mesh.n_owned,
-                          [&](const std::size_t c)
-                          {
-                            const Cell &cell = richer.cells[c];
-                            const CellEnergy energy(functional, cell, cell.load.moments);
-                            gains[c] = energy.excess(mesh.cells[c].solution, cell.solution);
-                            CellEnergy::Evaluation unused;
-                            weights[c] = weight_of_new_modes(
-                              cell, energy.linearise(cell.solution, unused, false));
-                          });
+    communicator.for_each(
+      mesh.n_owned, [&](const std::size_t c)
+      { gains[c] = energies[c].excess(mesh.cells[c].solution, richer.cells[c].solution); });
+    Review review{communicator.sum(sum(gains)), std::vector<bool>(mesh.n_owned)};
+    if (review.gain <= 2 * error)
+      return review;
 
-    Review review{communicator.sum(sum(gains)), {}};
+    communicator.for_each(mesh.n_owned,
+                          [&](const std::size_t c) {
+                            weights[c] = weight_of_new_modes(richer.cells[c].solution, energies[c]);
+                          });
     const double largest =
       communicator.max(weights.empty() ? 0 : *std::max_element(weights.begin(), weights.end()));
-    for (const double weight : weights)
-      review.needs.push_back(weight > 0.0999 * largest);
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      review.needs[c] = weights[c] > 0.0999 * largest;
     return review;
   }
 } // namespace hpmin::internal

@@ -13,8 +13,10 @@ namespace hpmin::internal
    */
   struct Review
   {
-    double gain = 0;         ///< the excess energy over that solution, a lower bound of the error
-    std::vector<bool> needs; ///< by owned cell: the gain needs its higher degree
+    double gain = 0; ///< the excess energy over that solution, a lower bound of the error
+
+    /// By owned cell: the gain is over twice what the contests found, and needs its higher degree.
+    std::vector<bool> needs;
   };
 
   /// Collective. `error` is the excess energy that the contests have found.

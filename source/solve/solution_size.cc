@@ -44,6 +44,28 @@ namespace hpmin::internal
       }
       return std::max(0., communicator.sum(square));
     }
+
+    /// See SolutionSize::doubt. A load that is missing along a curve acts on the whole domain, so
+    /// the cells' doubts add up before they are squared.
+    std::pair<double, bool> weigh_doubts(const std::vector<CellEnergy> &energies,
+                                         const std::vector<CellSize> &cells,
+                                         const Functional &functional,
+                                         const Communicator &communicator)
+    {
+      const double extent = std::pow(functional.diameter, functional.model.dim - 2.);
+      double doubt = 0, lasting = 0;
+      for (std::size_t c = 0; c < cells.size(); ++c)
+        if (cells[c].diffusion > 0)
+        {
+          const double term = energies[c].load_doubt() / std::sqrt(cells[c].diffusion * extent);
+          doubt += term;
+          lasting += energies[c].diameter() < functional.diameter / 200 ? term : 0;
+        }
+      doubt = communicator.sum(doubt);
+
+      // A load m across a unit square that is held at its sides has the energy m * m / 8.
+      return {doubt * doubt / 8, 2 * communicator.sum(lasting) <= doubt};
+    }
   } // namespace
 
   double SolutionSize::relative(const double excess) const
@@ -66,13 +88,10 @@ namespace hpmin::internal
                           {
                             CellEnergy::Evaluation evaluation;
                             const Hessian hessian = energies[c].linearise(u[c], evaluation, true);
-                            Polynomial shifted = u[c];
-                            for (unsigned a = 0; a < n_components; ++a)
-                              shifted.add_constant(a, -u[c](0, a));
                             cells[c] = {
                               energies[c].accurate_energy(u[c], evaluation, cell_tolerance),
                               2 * hessian.noise(u[c]), hessian.skew(), hessian.diffusion,
-                              hessian.parts(shifted)};
+                              hessian.parts(u[c].without_offset())};
                           });
 
     long double energy = 0;
@@ -87,27 +106,14 @@ namespace hpmin::internal
     gradient = communicator.sum(gradient);
     const double whole = square_about_constant(u, cells, n_components, communicator);
 
-    // A load that is missing along a curve acts on the whole domain, so such doubts add up before
-    // they are squared. A load m across a unit square that is held at its sides has the energy m^2
-    // / 8.
-    double doubt = 0, lasting_doubt = 0;
-    for (std::size_t c = 0; c < cells.size(); ++c)
-      if (cells[c].diffusion > 0)
-      {
-        const double term =
-          energies[c].load_doubt() /
-          std::sqrt(cells[c].diffusion * std::pow(functional.diameter, functional.model.dim - 2.));
-        doubt += term;
-        lasting_doubt += energies[c].diameter() < functional.diameter / 200 ? term : 0;
-      }
-    const double all_doubt = communicator.sum(doubt);
+    const auto [doubt, may_pass] = weigh_doubts(energies, cells, functional, communicator);
 
     // A density without gradients leaves only the whole.
     return {communicator.sum(double(energy)),
             gradient > 0 ? std::min(gradient, whole) : whole,
             communicator.sum(noise),
-            all_doubt * all_doubt / 8,
-            2 * communicator.sum(lasting_doubt) <= all_doubt,
+            doubt,
+            may_pass,
             communicator.max(skew)};
   }
 } // namespace hpmin::internal
