@@ -57,8 +57,8 @@ def assemblies(programs: Path, repeats: int) -> None:
     print("| Problem | Direct solves, condensed, s | Nodal, s | Most CG steps, condensed | Nodal |\n"
           + "|---" * 5 + "|")
     for problem in ("lshape", "example-2", "wave", "fichera"):
-        variants = [[f"Solver/Assembly={assembly}"] + ["Adaptivity/Tolerance=1e-2"] * (problem == "fichera")
-                    for assembly in ("condensed", "nodal")]
+        common = ["Adaptivity/Space=tensor"] + ["Adaptivity/Tolerance=1e-2"] * (problem == "fichera")
+        variants = [[f"Solver/Assembly={assembly}", *common] for assembly in ("condensed", "nodal")]
         pairs = [[run_hpmin(programs, problem, settings).phases["solve"] for settings in variants]
                  for _ in range(repeats)]
         seconds = [median(pair[i] for pair in pairs) for i in (0, 1)]

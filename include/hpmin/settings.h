@@ -24,12 +24,21 @@ namespace hpmin
     iterative  ///< Preconditioned conjugate gradients.
   };
 
-  /** The unknowns of the linear systems. Both kinds give the same solution. */
+  /** The unknowns of the linear systems. In the same Space, both give the same solution. */
   enum class Assembly
   {
     automatic, ///< Nodal for Strategy::paper, and otherwise condensed.
     nodal,     ///< The DoFs of the DoFHandler, with AffineConstraints and deal.II's matrices.
     condensed  ///< Only those of vertices, edges and faces, in a hierarchical basis. It is faster.
+  };
+
+  /** The polynomials of a degree on a quadrilateral or a hexahedron. */
+  enum class Space
+  {
+    automatic, ///< Lean where that is possible. A resumed run keeps a tensor space.
+    tensor,    ///< All of FE_Q.
+    lean ///< Without the products of high degrees. Only in minimise(), with the default strategy
+         ///< and assembly.
   };
 
   /** Set the members by name: later versions may add some. */
@@ -76,6 +85,9 @@ namespace hpmin
 
     /** The unknowns of the linear systems. */
     Assembly assembly = Assembly::automatic;
+
+    /** The polynomials on each cell. The lean space lies in FE_Q, and needs fewer DoFs. */
+    Space space = Space::automatic;
   };
 
   /** The figures of one cycle. They are the same on all ranks. */

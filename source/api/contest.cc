@@ -80,6 +80,9 @@ namespace hpmin
         new State{triangulation, dof_handler, mapping.clone(), Access::model(problem), settings})
   {
     check_settings(settings, Shape(dim));
+    if (settings.space == Space::lean)
+      throw InputError("a Contest works in the tensor space of its DoFHandler. Leave "
+                       "Settings::space as it is, or call minimise().");
     state->watch = triangulation.signals.any_change.connect([this] { state->contest.reset(); });
   }
 

@@ -6,14 +6,13 @@ namespace hpmin::internal
 {
   const std::vector<unsigned> &CondensedAssembler::order(const unsigned cell) const
   {
-    const Polynomial &u = mesh.cells[cell].solution;
-    return condensed_order(u.shape, u.degree, u.n_components);
+    return mesh.modes_of(cell).order(mesh.cells[cell].solution.n_components, true);
   }
 
   std::shared_ptr<const Cholesky> CondensedAssembler::cell_matrix(const unsigned cell,
                                                                   const Hessian &hessian) const
   {
-    return hessian.condensed(mesh.cells[cell].degree());
+    return hessian.condensed(mesh.modes_of(cell));
   }
 
   Doubles CondensedAssembler::cell_vector(const unsigned cell, const Polynomial &moments) const

@@ -24,6 +24,14 @@ namespace hpmin::internal
       return settings.assembly == Assembly::automatic ? settings.strategy == Strategy::paper
                                                       : settings.assembly == Assembly::nodal;
     }
+
+    /// The first cycle's space is the full one of its degree, and all later ones keep those modes.
+    ModeFamily family_for(const Settings &settings)
+    {
+      const bool is_lean = settings.space != Space::tensor &&
+                           settings.strategy == Strategy::efficient && !is_nodal(settings);
+      return is_lean ? ModeFamily{settings.initial_degree} : ModeFamily{};
+    }
   } // namespace
 
   unsigned max_degree(const Settings &settings, const unsigned dim)
@@ -66,6 +74,7 @@ namespace hpmin::internal
     const Communicator &all = space.communicator;
     {
       const Stopwatch stopwatch(seconds.solve);
+      space.mesh.family = family_for(settings);
       GlobalSolve global(space.mesh, *functional, solver_choice, last_error, all);
       const SolveReport report =
         is_nodal(settings) ? global.nodal(space.dof_map()) : global.condensed();
@@ -101,10 +110,17 @@ namespace hpmin::internal
     last_error = contest->error(space.mesh);
 
     must_rise.assign(space.mesh.n_owned, false);
-    const bool is_due = settings.strategy == Strategy::efficient &&
-                        (had_to_rise || (cycle.number + 1) % cycles_between_reviews == 0);
-    if (size.skew > harmless_skew && cycle.estimate > 0 && (is_due || meets_tolerance()))
+    const bool is_due =
+      may_raise() && (had_to_rise || (cycle.number + 1) % cycles_between_reviews == 0);
+    if ((size.skew > harmless_skew || size.has_penalty) && cycle.estimate > 0 &&
+        (is_due || meets_tolerance()))
       review();
+  }
+
+  // A polynomial of high degree passes a penalty's bound between the points at which it is held.
+  bool AdaptiveLoop::may_raise() const
+  {
+    return settings.strategy == Strategy::efficient && !size.has_penalty;
   }
 
   void AdaptiveLoop::review()
@@ -114,7 +130,7 @@ namespace hpmin::internal
     if (found.gain <= *last_error + size.noise)
       return;
     cycle.estimate = std::max(cycle.estimate, size.relative(found.gain));
-    if (settings.strategy == Strategy::efficient)
+    if (may_raise())
       for (unsigned c = 0; c < space.mesh.n_owned; ++c)
         must_rise[c] = found.needs[c] &&
                        space.mesh.cells[c].degree() < max_degree(settings, functional->model.dim);
@@ -182,6 +198,8 @@ namespace hpmin::internal
   {
     had_to_rise = it_had_to_rise;
     cycle = last;
+    if (settings.space == Space::automatic && space.mesh.family.is_tensor())
+      settings.space = Space::tensor;
     size = measure_solution(space.mesh, *functional, HUGE_VAL, space.communicator);
     is_solved = true;
 

@@ -46,6 +46,7 @@ namespace hpmin::internal
     void compete();
     void review();
     void refine();
+    bool may_raise() const;
     bool has_to_rise() const;
     bool meets_tolerance() const;
     std::optional<StopReason> reason_to_stop() const;

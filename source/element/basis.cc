@@ -96,7 +96,6 @@ namespace hpmin::internal
         for (unsigned e = 0; e < cell.entities.size(); ++e)
           if (cell.entities[e].contains(cell.entities[entity]))
             result.trace_modes[e].push_back(i);
-        result.skeleton_place.push_back(result.skeleton_modes.size());
         if (entity != cell.interior())
           result.skeleton_modes.push_back(i);
       }

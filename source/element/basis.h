@@ -18,6 +18,9 @@ namespace hpmin::internal
   /// Local problems look a few degrees beyond their cell's.
   constexpr unsigned max_basis_degree = max_cell_degree + 4;
 
+  /// Of a solution.
+  constexpr unsigned max_components = 6;
+
   struct Mode
   {
     std::uint8_t entity;
@@ -35,8 +38,8 @@ namespace hpmin::internal
     /// By entity, the modes that do not vanish on it, in the order of the basis of its shape.
     std::vector<std::vector<unsigned>> trace_modes;
 
-    /// The modes of all entities but the interior, and the place of each mode in that list.
-    std::vector<unsigned> skeleton_modes, skeleton_place;
+    /// The modes of all entities but the interior.
+    std::vector<unsigned> skeleton_modes;
   };
 
   const Basis &basis(Shape shape);

@@ -15,8 +15,6 @@ namespace hpmin::internal
   using detail::DensityBatch;
   using detail::DensityFunction;
 
-  constexpr unsigned max_components = 6;
-
   /// A scalar function of position. An empty one stands for "none".
   struct Field
   {

@@ -101,6 +101,14 @@ namespace hpmin::internal
        "false",
        "Lets quadrilaterals be halved in one direction.",
        {"false", "true"}},
+      {"Adaptivity",
+       "Space",
+       "auto",
+       "With tensor a quadrilateral or hexahedron has all products of polynomials up to its "
+       "degree. "
+       "With lean it drops those that gain least. With auto it is lean, unless the strategy is "
+       "paper or the assembly nodal.",
+       {"auto", "tensor", "lean"}},
       {"Adaptivity", "Tolerance", "1e-6",
        "On the estimated relative error. With 0 the run goes on to a limit."},
       {"Adaptivity", "Initial degree", "1", "Of all cells in the first cycle."},

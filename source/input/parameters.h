@@ -50,6 +50,7 @@ namespace hpmin::internal
     samples,
     seed,
     anisotropic,
+    space,
     tolerance,
     initial_degree,
     max_degree,

@@ -184,6 +184,7 @@ namespace hpmin::internal
       read(Key::theta, settings.theta, numbers.real(parameters[Key::theta]));
       read(Key::tolerance, settings.tolerance, numbers.real(parameters[Key::tolerance]));
       read(Key::anisotropic, settings.anisotropic, parameters.choice(Key::anisotropic) == 1);
+      read(Key::space, settings.space, Space(parameters.choice(Key::space)));
       read(Key::initial_degree, settings.initial_degree,
            numbers.whole(parameters[Key::initial_degree], 1, max_cell_degree));
       return settings;
@@ -195,7 +196,7 @@ namespace hpmin::internal
       {
         constexpr std::array changeable = {Key::file,          Key::tolerance, Key::max_degree,
                                            Key::max_cycles,    Key::max_dofs,  Key::max_seconds,
-                                           Key::linear_solver, Key::assembly};
+                                           Key::linear_solver, Key::assembly,  Key::space};
         if (std::count(changeable.begin(), changeable.end(), Key(k)) > 0)
           continue;
         const Declaration &declaration = declarations()[k];

@@ -35,6 +35,12 @@ namespace hpmin::internal
     Doubles flux_after(const Polynomial &u, const Polynomial &step,
                        const Doubles &expected_flux) const;
 
+    /// Whether the terms on the values are stiffer than those on the gradient, at this cell's size.
+    bool is_pinned(const Hessian &hessian) const
+    {
+      return hessian.reaction * diameter() * diameter() > hessian.diffusion;
+    }
+
     bool has_kink() const { return functional->kink > 0; }
 
     /// The energy of v above the tangent at u, free of cancellation when they are close.

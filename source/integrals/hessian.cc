@@ -1,7 +1,5 @@
 #include "integrals/hessian.h"
 
-#include "energy/model.h"
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -51,24 +49,6 @@ namespace hpmin::internal
     const std::size_t near = points.affine ? 1 : points.size, far = near * points.space_dim;
     variants[2 * (points.space_dim - 1) + points.affine](
       points.inverse.data(), transposed ? far : near, transposed ? near : far, fields, stride, n);
-  }
-
-  const std::vector<unsigned> &condensed_order(const Shape shape, const unsigned degree,
-                                               const unsigned n_components)
-  {
-    using ByComponents = std::array<Lazy<std::vector<unsigned>>, max_components + 1>;
-    static const std::array<std::array<ByComponents, max_basis_degree + 1>, n_shapes> orders;
-    return orders[unsigned(shape)][degree][n_components].get(
-      [&]
-      {
-        std::vector<unsigned> order;
-        for (const bool interior : {true, false})
-          for (unsigned i = 0; i < n_modes(shape, degree) * n_components; ++i)
-            if ((basis(shape).modes[i / n_components].entity == reference_cell(shape).interior()) ==
-                interior)
-              order.push_back(i);
-        return order;
-      });
   }
 
   Hessian::Hessian(const MappedPoints &points, const unsigned n_components, const Doubles &second,
@@ -254,48 +234,45 @@ namespace hpmin::internal
     return full;
   }
 
-  std::shared_ptr<const Cholesky> Hessian::factor(const unsigned degree, const bool condense) const
+  std::shared_ptr<const Cholesky> Hessian::factor(const ModeSet &set, const bool condense) const
   {
     const auto make = [&]
     {
       // A shared factorisation must not depend on what was assembled before, not even by round-off.
       if (uniform)
         matrix_size = 0;
-      assemble(degree);
-      const std::vector<unsigned> &order = condensed_order(rule.shape, degree, n_components);
+      assemble(set.degree);
+      const std::vector<unsigned> &order = set.order(n_components, condense);
       const std::size_t n = order.size();
       Doubles block(n * n);
       for (std::size_t i = 0; i < n; ++i)
-        if (!condense)
-          std::copy_n(&matrix[i * matrix_size + i], n - i, &block[i * n + i]);
-        else
-          for (std::size_t j = i; j < n; ++j)
-            block[i * n + j] =
-              matrix[std::min(order[i], order[j]) * matrix_size + std::max(order[i], order[j])];
-      return std::make_shared<const Cholesky>(
-        std::move(block), n, condense ? n_interior_modes(rule.shape, degree) * n_components : n);
+        for (std::size_t j = i; j < n; ++j)
+          block[i * n + j] =
+            matrix[std::min(order[i], order[j]) * matrix_size + std::max(order[i], order[j])];
+      return std::make_shared<const Cholesky>(std::move(block), n,
+                                              condense ? set.interior.size() * n_components : n);
     };
     if (!uniform)
       return make();
 
     Bytes key;
-    put(key, rule.index(), degree, condense);
+    put(key, rule.index(), &set, condense);
     for (const double value : entries)
       put(key, value + 0.); // without the sign of a zero
     return shared_factors->get(key, make);
   }
 
-  std::shared_ptr<const Cholesky> Hessian::condensed(const unsigned degree) const
+  std::shared_ptr<const Cholesky> Hessian::condensed(const ModeSet &set) const
   {
-    if (condensed_by_degree.size() <= degree)
-      condensed_by_degree.resize(degree + 1);
-    if (!condensed_by_degree[degree])
-      condensed_by_degree[degree] = factor(degree, true);
-    return condensed_by_degree[degree];
+    if (condensed_by_degree.size() <= set.degree)
+      condensed_by_degree.resize(set.degree + 1);
+    if (!condensed_by_degree[set.degree])
+      condensed_by_degree[set.degree] = factor(set, true);
+    return condensed_by_degree[set.degree];
   }
 
-  std::shared_ptr<const Cholesky> Hessian::nested(const unsigned degree) const
+  std::shared_ptr<const Cholesky> Hessian::nested(const ModeSet &set) const
   {
-    return factor(degree, false);
+    return factor(set, false);
   }
 } // namespace hpmin::internal

@@ -2,6 +2,7 @@
 
 #include "base/memo.h"
 #include "element/geometry.h"
+#include "element/mode_set.h"
 
 namespace hpmin::internal
 {
@@ -41,13 +42,13 @@ namespace hpmin::internal
     /// The matrix of the modes up to a degree, row by row, in the order of their coefficients.
     Doubles full_matrix(unsigned degree) const;
 
-    /// The matrix of the modes up to a degree, with the interior ones first and eliminated. Its
+    /// The matrix of a set of modes, with the interior ones first and eliminated. Its
     /// Schur complement is that of the skeleton modes. Components are interleaved.
-    std::shared_ptr<const Cholesky> condensed(unsigned degree) const;
+    std::shared_ptr<const Cholesky> condensed(const ModeSet &set) const;
 
-    /// The whole factorisation in the order of the modes. Its leading blocks are the
+    /// The whole factorisation in the order of the set's modes. Its leading blocks are the
     /// factorisations for the lower degrees.
-    std::shared_ptr<const Cholesky> nested(unsigned degree) const;
+    std::shared_ptr<const Cholesky> nested(const ModeSet &set) const;
 
     /// The means of the density's second derivatives by a gradient's entry and by a value.
     double diffusion = 0, reaction = 0;
@@ -61,7 +62,7 @@ namespace hpmin::internal
 
     Doubles multiply_pointwise(const Doubles &fields) const;
     void assemble(unsigned degree) const;
-    std::shared_ptr<const Cholesky> factor(unsigned degree, bool condense) const;
+    std::shared_ptr<const Cholesky> factor(const ModeSet &set, bool condense) const;
 
     Rule rule;
     unsigned n_components;
@@ -75,14 +76,11 @@ namespace hpmin::internal
     const Memo<Cholesky> *shared_factors;
     mutable Doubles matrix; ///< the upper triangle, for the highest degree asked for so far
     mutable std::size_t matrix_size = 0;
-    mutable std::vector<std::shared_ptr<const Cholesky>> condensed_by_degree;
+    mutable std::vector<std::shared_ptr<const Cholesky>> condensed_by_degree; ///< of one family
   };
 
   /// Turns a gradient's reference derivatives into physical ones, or with `transposed` turns
   /// physical fluxes into reference ones. Its fields of n numbers start `stride` apart.
   void transform_gradient(const MappedPoints &points, bool transposed, double *fields,
                           std::size_t stride, std::size_t n);
-
-  /// The places of a cell's coefficients in the order of Hessian::condensed().
-  const std::vector<unsigned> &condensed_order(Shape shape, unsigned degree, unsigned n_components);
 } // namespace hpmin::internal

@@ -32,14 +32,14 @@ namespace hpmin::internal
       file += content;
     }
 
-    Bytes header_of(const Checkpoint &checkpoint)
+    Bytes header_of(const Checkpoint &checkpoint, const ModeFamily &family)
     {
       const Cycle &c = checkpoint.cycle;
       const Phases &s = checkpoint.seconds;
       Bytes bytes;
       put(bytes, c.number, c.n_cells, c.n_dofs, c.max_degree, c.energy, c.estimate, c.newton_steps,
           c.linear_iterations, c.seconds, s.setup, s.solve, s.contest, s.refine);
-      put(bytes, std::uint8_t(checkpoint.had_to_rise));
+      put(bytes, std::uint8_t(checkpoint.had_to_rise), std::uint8_t(family.full_degree));
       put_sequence(bytes, checkpoint.table);
       for (const auto &[name, value] : checkpoint.identity)
       {
@@ -49,7 +49,7 @@ namespace hpmin::internal
       return bytes;
     }
 
-    Checkpoint parse_header(const Bytes &bytes, const std::uint32_t format)
+    Checkpoint parse_header(const Bytes &bytes, const std::uint32_t format, ModeFamily &family)
     {
       Checkpoint checkpoint;
       Cycle &c = checkpoint.cycle;
@@ -58,6 +58,7 @@ namespace hpmin::internal
       reader.read(c.number, c.n_cells, c.n_dofs, c.max_degree, c.energy, c.estimate, c.newton_steps,
                   c.linear_iterations, c.seconds, s.setup, s.solve, s.contest, s.refine);
       checkpoint.had_to_rise = format >= 2 && reader.get<std::uint8_t>() != 0;
+      family = format >= 3 ? ModeFamily{reader.get<std::uint8_t>()} : ModeFamily{};
       checkpoint.table = reader.get_sequence<std::string>();
       while (!reader.at_end())
       {
@@ -154,7 +155,7 @@ namespace hpmin::internal
     {
       part = magic;
       put(part, state_format);
-      put_block(part, header_of(checkpoint));
+      put_block(part, header_of(checkpoint, space.mesh.family));
     }
     for (unsigned c = 0; c < space.mesh.n_owned; ++c)
     {
@@ -177,7 +178,7 @@ namespace hpmin::internal
       [&]
       {
         BlockReader blocks(path);
-        checkpoint = parse_header(blocks.next(), blocks.format);
+        checkpoint = parse_header(blocks.next(), blocks.format, space.mesh.family);
         check_identity(checkpoint.identity, identity);
         for (std::size_t i = 0; !blocks.at_end(); ++i)
         {

@@ -53,11 +53,11 @@ namespace hpmin::internal
 
   LocalProblem::Solution LocalProblem::solve_linearised()
   {
-    const auto iterate = [&](const Function &start)
+    const auto iterate = [&](const Function &start, const double reduction = 1e-2)
     {
       Solution result = run_newton(highest(), start,
-                                   [](Newton &newton) {
-                                     newton.minimise({0, 1e-2, 30});
+                                   [&](Newton &newton) {
+                                     newton.minimise({0, reduction, 30});
                                    });
       result.is_iterated = true;
       return result;
@@ -72,8 +72,10 @@ namespace hpmin::internal
                                     newton.step();
                                     switches_on = newton.switches_on;
                                   });
+
+    // The finer points find the solution past a penalty's bound, so the first step saves a lot.
     if (switches_on)
-      return iterate(current());
+      return iterate(current(), 1e-6);
 
     // Where the gradient vanishes, the Hessian of a power of it is far too stiff or too soft.
     for (unsigned child = 0; child < n_children(); ++child)

@@ -50,6 +50,7 @@ namespace hpmin::internal
 
     unsigned n_children() const { return patch.n_children; }
     const Cell &piece(const unsigned i) const { return patch.mesh.cells[i]; }
+    const ModeFamily &family() const { return patch.mesh.family; }
     unsigned n_pieces() const { return patch.mesh.cells.size(); }
     const CellEnergy &energy(const unsigned i) const { return energies[i]; }
 

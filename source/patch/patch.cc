@@ -39,6 +39,7 @@ namespace hpmin::internal
             patch.sides.resize(pieces.size() - children.size(), f);
           }
 
+        patch.mesh.family = mesh.family;
         patch.mesh.n_owned = pieces.size();
         patch.mesh.n_vertices = power(7, reference.dim);
         patch.mesh.cells = std::move(pieces);

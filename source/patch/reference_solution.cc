@@ -6,20 +6,44 @@ namespace hpmin::internal
 {
   namespace
   {
+    /// The coefficients of a set's modes, in its order.
+    Doubles gather(const ModeSet &set, const Polynomial &u)
+    {
+      Doubles coefficients;
+      coefficients.reserve(set.modes.size() * u.n_components);
+      for (const unsigned place : set.order(u.n_components, false))
+        coefficients.push_back(u.coefficients[place]);
+      return coefficients;
+    }
+
+    /// The function in a set's span that has the same moments against it in the Hessian's product.
+    Polynomial project(const Cholesky &nested, const ModeSet &set, const Polynomial &moments)
+    {
+      Doubles coefficients = gather(set, moments);
+      nested.solve(coefficients.data());
+      Polynomial result(moments.shape, moments.degree, moments.n_components);
+      const std::vector<unsigned> &places = set.order(moments.n_components, false);
+      for (std::size_t i = 0; i < places.size(); ++i)
+        result.coefficients[places[i]] = coefficients[i];
+      return result;
+    }
+
     /// By degree, the energy of u less its best approximation. With A = U^T U in the order of the
     /// modes, that is half the sum of the squares of Uu beyond the degree.
-    Doubles tails(const Cholesky &nested, const Polynomial &u, const double rest)
+    Doubles tails(const Cholesky &nested, const ModeSet &set, const Polynomial &u,
+                  const double rest)
     {
-      Doubles errors(u.degree + 1, rest);
+      const Doubles coefficients = gather(set, u);
+      Doubles errors(set.degree + 1, rest);
       const std::size_t n = nested.size();
       std::size_t i = n;
-      for (unsigned degree = u.degree; degree-- > 1;)
+      for (unsigned degree = set.degree; degree-- > 1;)
       {
         errors[degree] = errors[degree + 1];
-        while (i > std::size_t(n_modes(u.shape, degree)) * u.n_components)
+        while (i > std::size_t(set.sizes[degree]) * u.n_components)
         {
           --i;
-          const double entry = dot(nested.row(i) + i, &u.coefficients[i], n - i);
+          const double entry = dot(nested.row(i) + i, &coefficients[i], n - i);
           errors[degree] += entry * entry / 2;
         }
       }
@@ -37,9 +61,9 @@ namespace hpmin::internal
     {
       const Hessian &hessian = *reference.hessians[child];
       result.noise += hessian.noise(reference.u[child]);
-      const unsigned degree = reference.u[child].degree;
-      result.by_degree.push_back(tails(*hessian.nested(degree), reference.u[child], 0));
-      result.detail += result.by_degree[child][degree - 1];
+      const ModeSet &set = problem.family()(reference.u[child].shape, reference.u[child].degree);
+      result.by_degree.push_back(tails(*hessian.nested(set), set, reference.u[child], 0));
+      result.detail += result.by_degree[child][set.degree - 1];
       diffusion += hessian.diffusion / problem.n_children();
       reaction += hessian.reaction / problem.n_children();
     }
@@ -114,14 +138,15 @@ namespace hpmin::internal
 
     // Project the correction, rather than the solution, to keep its digits.
     Polynomial projection(u.shape, highest, u.n_components);
+    const ModeSet &set = problem.family()(u.shape, highest);
     CellEnergy::Evaluation unused;
     const auto nested =
-      CellEnergy(functional, piece, projection).linearise(u, unused, false).nested(highest);
+      CellEnergy(functional, piece, projection).linearise(u, unused, false).nested(set);
     for (unsigned k = 0; k < children.size(); ++k)
       projection.add(
         1,
         solution.hessians[children[k]]->apply(corrections[children[k]], highest).lifted(places[k]));
-    nested->solve(projection.coefficients.data());
+    projection = project(*nested, set, projection);
 
     double rest = 0;
     for (unsigned k = 0; k < children.size(); ++k)
@@ -131,6 +156,6 @@ namespace hpmin::internal
       rest += solution.hessians[children[k]]->energy(difference);
     }
     u.add(1, projection);
-    return tails(*nested, u, rest);
+    return tails(*nested, set, u, rest);
   }
 } // namespace hpmin::internal

@@ -22,36 +22,43 @@ namespace hpmin::internal
       return suggested > 0 ? suggested : parent.state.solution.degree;
     }
 
-    /// Gives a cell another degree, after which it must compete again.
-    void change_degree(CellState &state, const unsigned degree)
+    /// The step from a cell's degree to another.
+    Trend::Step step_to(const unsigned degree, const CellState &state, const ModeFamily &family)
     {
-      state.trend = state.trend.after(state.indicator.detail, {state.solution.degree, degree});
+      const Polynomial &u = state.solution;
+      return {{u.degree, u.shape, family}, {degree, u.shape, family}};
+    }
+
+    /// Gives a cell another degree, after which it must compete again.
+    void change_degree(CellState &state, const unsigned degree, const ModeFamily &family)
+    {
+      state.trend = state.trend.after(state.indicator.detail, step_to(degree, state, family));
       state.solution.set_degree(degree);
       state.indicator = {};
     }
 
-    /// The trend of a child of some degree.
-    Trend child_trend(const TransferRecord &parent, const Cut cut, const unsigned degree)
+    /// The trend of a child. The step has its degree.
+    Trend child_trend(const TransferRecord &parent, const Cut cut, Trend::Step step)
     {
       const CellState &state = parent.state;
       const Cut full = reference_cell(state.solution.shape).full_cut();
       std::array<double, 8> shares{};
       for (unsigned child = 0; child <= full; ++child)
         shares[child_index(cut, child)] += state.indicator.shares[child];
-      const bool is_halved = cut == full || cut == state.indicator.winner.cut;
-      return state.trend.after(state.indicator.detail,
-                               {state.solution.degree, degree, is_halved,
-                                *std::max_element(shares.begin(), shares.end())});
+      step.is_halved = cut == full || cut == state.indicator.winner.cut;
+      step.share = *std::max_element(shares.begin(), shares.end());
+      return state.trend.after(state.indicator.detail, step);
     }
 
     /// The state of the cell at an address, from its own record or that of an ancestor.
-    CellState inherit(const std::string &address, TransferRecords &records)
+    CellState inherit(const std::string &address, TransferRecords &records,
+                      const ModeFamily &family)
     {
       if (const auto own = records.find(address); own != records.end())
       {
         auto &[state, refinement] = own->second;
         if (refinement.cut == 0 && refinement.degrees[0] != state.solution.degree)
-          change_degree(state, refinement.degrees[0]);
+          change_degree(state, refinement.degrees[0], family);
         ++state.indicator.age;
         return std::move(state);
       }
@@ -65,7 +72,8 @@ namespace hpmin::internal
       for (const char step : address.substr(length))
         state.solution = state.solution.restricted(step_embedding(state.solution.shape, step));
       state.solution.set_degree(child_degree(ancestor, address[length]));
-      state.trend = child_trend(ancestor, cut_of(address[length]), state.solution.degree);
+      state.trend = child_trend(ancestor, cut_of(address[length]),
+                                step_to(state.solution.degree, ancestor.state, family));
       return state;
     }
   } // namespace
@@ -105,7 +113,7 @@ namespace hpmin::internal
 
   void AdaptiveSpace::read_mesh()
   {
-    mesh = {};
+    mesh.family = std::exchange(mesh, {}).family;
     communicator.together([&] { ghost_owners = read_cells(); });
     mesh.connect();
     if (communicator.size() == 1)
@@ -174,7 +182,7 @@ namespace hpmin::internal
             if (mesh.cells[neighbour].degree() > cell.degree() + 1 &&
                 (smoothing == Smoothing::all_faces || mesh.hangs(c, f)))
             {
-              change_degree(cell, mesh.cells[neighbour].degree() - 1);
+              change_degree(cell, mesh.cells[neighbour].degree() - 1, mesh.family);
               raised = true;
             }
       }
@@ -203,9 +211,12 @@ namespace hpmin::internal
                                         refinements[c]};
     split(refinements, records);
     read_mesh();
-    parallel_for(
-      mesh.n_owned, [&](const std::size_t c)
-      { static_cast<CellState &>(mesh.cells[c]) = inherit(mesh.cells[c].address, records); });
+    parallel_for(mesh.n_owned,
+                 [&](const std::size_t c)
+                 {
+                   static_cast<CellState &>(mesh.cells[c]) =
+                     inherit(mesh.cells[c].address, records, mesh.family);
+                 });
     if (smoothing != Smoothing::none)
       smooth_degrees(smoothing);
     commit_degrees();

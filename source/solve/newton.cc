@@ -35,22 +35,21 @@ namespace hpmin::internal
     if (problem.global)
       problem.global->observe(u, problem.communicator);
     Doubles sizes(u.size()), noises(u.size()), is_off(u.size()), is_stiff(u.size());
-    problem.communicator.for_each(
-      u.size(),
-      [&](const std::size_t c)
-      {
-        Hessian hessian = problem.energies[c].linearise(u[c], evaluations[c], problem.global,
-                                                        has_kink ? &expected_fluxes[c] : nullptr);
-        factors[c] = problem.assembler.cell_matrix(c, hessian);
-        noises[c] = 2 * hessian.noise(u[c], evaluations[c].residual);
-        is_off[c] = hessian.lacks_reaction;
-        is_stiff[c] =
-          hessian.reaction * std::pow(problem.energies[c].diameter(), 2) > hessian.diffusion;
-        if (problem.global)
-          sizes[c] = 2 * hessian.energy(u[c]);
-        else
-          hessians[c] = std::move(hessian);
-      });
+    problem.communicator.for_each(u.size(),
+                                  [&](const std::size_t c)
+                                  {
+                                    Hessian hessian = problem.energies[c].linearise(
+                                      u[c], evaluations[c], problem.global,
+                                      has_kink ? &expected_fluxes[c] : nullptr);
+                                    factors[c] = problem.assembler.cell_matrix(c, hessian);
+                                    noises[c] = 2 * hessian.noise(u[c], evaluations[c].residual);
+                                    is_off[c] = hessian.lacks_reaction;
+                                    is_stiff[c] = problem.energies[c].is_pinned(hessian);
+                                    if (problem.global)
+                                      sizes[c] = 2 * hessian.energy(u[c]);
+                                    else
+                                      hessians[c] = std::move(hessian);
+                                  });
     size = problem.communicator.sum(sum(sizes));
     noise = problem.communicator.sum(sum(noises));
     switches_on =

@@ -9,7 +9,8 @@ namespace hpmin::internal
    *
    * Where a cell is much stiffer in one direction than in another, a patch hardly moves while its
    * boundary is held. So a stack of thin cells, a fibrous material or a nearly incompressible one
-   * can have an error that no patch sees. A solve on the whole mesh does.
+   * can have an error that no patch sees. So can a cell that a penalty pins down, if it would come
+   * free at a vertex. A solve on the whole mesh sees these.
    */
   struct Review
   {

@@ -13,6 +13,7 @@ namespace hpmin::internal
     {
       double energy = 0, noise = 0, skew = 1, diffusion = 0;
       Hessian::Parts parts;
+      bool is_off = false, is_pinned = false;
     };
 
     /// The least square in the Hessian's norm of u less a constant.
@@ -90,18 +91,25 @@ namespace hpmin::internal
                             const Hessian hessian = energies[c].linearise(u[c], evaluation, true);
                             cells[c] = {
                               energies[c].accurate_energy(u[c], evaluation, cell_tolerance),
-                              2 * hessian.noise(u[c]), hessian.skew(), hessian.diffusion,
-                              hessian.parts(u[c].without_offset())};
+                              2 * hessian.noise(u[c]),
+                              hessian.skew(),
+                              hessian.diffusion,
+                              hessian.parts(u[c].without_offset()),
+                              hessian.lacks_reaction,
+                              energies[c].is_pinned(hessian)};
                           });
 
     long double energy = 0;
     double gradient = 0, noise = 0, skew = 1;
+    bool is_off = false, is_pinned = false;
     for (const CellSize &cell : cells)
     {
       energy += cell.energy;
       gradient += cell.parts.gradient;
       noise += cell.noise;
       skew = std::max(skew, cell.skew);
+      is_off |= cell.is_off;
+      is_pinned |= cell.is_pinned;
     }
     gradient = communicator.sum(gradient);
     const double whole = square_about_constant(u, cells, n_components, communicator);
@@ -114,6 +122,7 @@ namespace hpmin::internal
             communicator.sum(noise),
             doubt,
             may_pass,
-            communicator.max(skew)};
+            communicator.max(skew),
+            communicator.any(is_off) && communicator.any(is_pinned)};
   }
 } // namespace hpmin::internal

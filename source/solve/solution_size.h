@@ -24,7 +24,8 @@ namespace hpmin::internal
     double doubt = 0;
     bool doubt_may_pass = true;
 
-    double skew = 1; ///< the largest of any cell, see Hessian::skew()
+    double skew = 1;          ///< the largest of any cell, see Hessian::skew()
+    bool has_penalty = false; ///< see Newton::switches_on
   };
 
   /// Collective. Measures a function on the owned cells, its energy to within `tolerance`.

@@ -3,6 +3,7 @@
 // The hp mesh as the solver and the contest see it: plain data, free of deal.II.
 
 #include "element/geometry.h"
+#include "element/mode_set.h"
 #include "space/trend.h"
 
 #include <optional>
@@ -115,6 +116,11 @@ namespace hpmin::internal
     /// Whether the neighbour across a face of an owned cell is coarser.
     bool hangs(unsigned cell, unsigned face) const;
 
+    const ModeSet &modes_of(const unsigned cell) const
+    {
+      return family(cells[cell].shape(), cells[cell].degree());
+    }
+
     /// The same on all ranks.
     std::uint64_t global_vertex(const unsigned vertex) const
     {
@@ -122,6 +128,7 @@ namespace hpmin::internal
     }
 
     std::vector<Cell> cells;
+    ModeFamily family; ///< the tensor space or a lean one
     unsigned n_owned = 0;
     unsigned n_vertices = 0; ///< above all vertex numbers of the cells
 
@@ -134,7 +141,7 @@ namespace hpmin::internal
   };
 
   /// The layout of a cell's state, which is also the format of a checkpoint.
-  constexpr std::uint32_t state_format = 2;
+  constexpr std::uint32_t state_format = 3;
 
   void put_state(Bytes &bytes, const CellState &state);
   CellState get_state(ByteReader &reader, std::uint32_t format = state_format);

@@ -30,13 +30,15 @@ namespace hpmin::internal
     /// Takes in what another cell or rank asks of this entity.
     void merge(const SharedEntity &other);
 
-    unsigned n_modes() const { return n_interior_modes(shape, degree); }
+    const ModeSet &modes() const { return family(shape, degree); }
+    unsigned n_modes() const { return modes().interior.size(); }
 
     /// The number of modes times the number of components that are not fixed.
     unsigned n_unknowns(unsigned n_components) const;
 
     Key key{};
     Shape shape = Shape::point;
+    ModeFamily family;
     unsigned degree = max_basis_degree; ///< the lowest of the cells that touch it
 
     /// By component: the lowest id of the Dirichlet parts that it lies on, Cell::patch_boundary, or

@@ -15,7 +15,7 @@ namespace hpmin::internal
         const Polynomial values = interpolate_data(data.dirichlet[c](part), "Dirichlet value",
                                                    cell.geometry.trace(use.local_entity),
                                                    std::min(entity.degree + 3, max_basis_degree));
-        for (unsigned m = 0; m < entity.n_modes(); ++m)
+        for (const unsigned m : entity.modes().interior)
           function(basis(cell.shape()).own_modes[use.local_entity][m], c) =
             values(basis(entity.shape).own_modes.back()[m], 0);
       }
@@ -52,6 +52,9 @@ namespace hpmin::internal
       const unsigned interior = reference_cell(local.shape).interior();
       for (unsigned m = 0, n = n_modes(local.shape, local.degree); m < n; ++m)
         if (modes[m].entity != interior || modes[m].degree > mesh.cells[cell].degree())
+          std::fill_n(&local(m, 0), n_components, 0.);
+      for (const unsigned m : mesh.modes_of(cell).unused)
+        if (m < n_modes(local.shape, local.degree))
           std::fill_n(&local(m, 0), n_components, 0.);
       for (const Link &link : links[cell])
       {

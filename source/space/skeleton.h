@@ -91,17 +91,14 @@ namespace hpmin::internal
     const SharedEntity &entity = entities[use.entity];
     const std::vector<unsigned> &cell_modes = basis(cell_shape).own_modes[use.local_entity];
     const Basis &own = basis(entity.shape);
-    for (unsigned m = 0; m < entity.n_modes(); ++m)
+    const ModeSet &set = entity.modes();
+    for (unsigned m = 0; m < set.interior.size(); ++m)
     {
-      const Mode &mode = own.modes[own.own_modes.back()[m]];
-      const unsigned i = mode.index[0], j = mode.index[1], k = mode.degree;
+      const Mode &mode = own.modes[own.own_modes.back()[set.interior[m]]];
+      const unsigned i = mode.index[0], j = mode.index[1];
       const bool odd = (((use.orientation & 1) * i + (use.orientation >> 1 & 1) * j) & 1) != 0;
-
-      // Among a face's modes of degree k, (k, j) comes k - 2 places before (j, k).
-      const unsigned shared = use.orientation < 4 || i == j ? m
-                              : i == k                      ? m + (k - 2)
-                                                            : m - (k - 2);
-      visit(cell_modes[m], first_mode[use.entity] + shared, odd ? -1. : 1.);
+      visit(cell_modes[set.interior[m]],
+            first_mode[use.entity] + (use.orientation < 4 ? m : set.mirrored[m]), odd ? -1. : 1.);
     }
   }
 } // namespace hpmin::internal

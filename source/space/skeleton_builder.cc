@@ -75,7 +75,7 @@ namespace hpmin::internal
         auto &[unknowns, links] = skeleton.couplings[cell];
         links.reserve(skeleton.links[cell].size() * n_components);
         unknowns.reserve(links.capacity());
-        const std::vector<unsigned> &places = basis(mesh.cells[cell].shape()).skeleton_place;
+        const std::vector<unsigned> &places = mesh.modes_of(cell).skeleton_place;
         for (const Link &link : skeleton.links[cell])
           for (unsigned c = 0; c < n_components; ++c)
             if (const unsigned unknown = unknown_of[link.column * n_components + c];
@@ -198,6 +198,7 @@ namespace hpmin::internal
         SharedEntity &added = skeleton.entities.emplace_back();
         added.key = key;
         added.shape = entity.shape;
+        added.family = mesh.family;
       }
       skeleton.entities[entry->second].merge(demand);
       return {c, e, entry->second, orientation};
@@ -274,7 +275,7 @@ namespace hpmin::internal
     for (const SharedEntity &entity : owned_entities())
       n_modes += entity.n_modes();
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-      n_modes += n_interior_modes(mesh.cells[c].shape(), mesh.cells[c].degree());
+      n_modes += double(mesh.modes_of(c).interior.size());
     n_dofs = std::uint64_t(communicator.sum(n_modes)) * n_components;
   }
 } // namespace hpmin::internal

@@ -14,44 +14,67 @@ namespace hpmin::internal
     /// it finds about half the energy.
     constexpr double held_vertex = 2;
 
-    double doublings_between(const unsigned degree, const unsigned other)
+    /// From this power on a solution counts as smooth. It is that of r^2.
+    constexpr double smooth_rate = 4;
+
+    double doublings_between(const double degree, const double other)
     {
       return 2 * std::log2((other + 0.5) / (degree + 0.5));
     }
 
     /// The detail is what this many doublings bring.
-    double width(const unsigned degree)
+    double width(const Trend::Degree &degree)
     {
-      return doublings_between(degree, degree + 1);
+      return doublings_between(degree.own, degree.reference);
     }
 
     /// The power of the resolution with which the detail has fallen in the last step, or 0.
-    double rate(const Trend &trend, const double detail, const unsigned degree)
+    double rate(const Trend &trend, const double detail, const Trend::Degree &degree)
     {
       if (!(trend.doublings > 0 && detail > 0))
         return trend.earlier_rate;
-      return std::max(std::log2(trend.earlier * width(degree) / detail) / trend.doublings,
-                      slowest_rate);
+      return std::log2(trend.earlier * width(degree) / detail) / trend.doublings;
     }
 
-    double rest_of_series(const double detail, const unsigned degree, const double rate)
+    /// The power to be expected from here on, given that of the last step.
+    double next_rate(const Trend &trend, const double now)
+    {
+      const double before = trend.earlier_rate;
+      if (before == 0)
+        return now;
+
+      // One more degree is a short step, and at a singularity their rates swing about the true one.
+      if (now >= before || (before < smooth_rate && trend.doublings < 1))
+        return (now + before) / 2;
+
+      // A singularity is coming out from under a smooth solution, so the rate will fall again.
+      return now > 0 ? now * now / before : now;
+    }
+
+    double rest_of_series(const double detail, const Trend::Degree &degree, const double rate)
     {
       return held_vertex * detail / (std::exp2(std::max(rate, slowest_rate) * width(degree)) - 1);
     }
   } // namespace
 
-  double Trend::unseen(const double detail, const unsigned degree) const
+  Trend::Degree::Degree(const unsigned degree, const Shape shape, const ModeFamily &family)
   {
-    // A rate that falls tells of a singularity that is coming out from under a smooth solution, so
-    // it is taken to fall again.
-    const double now = rate(*this, detail, degree);
-    return now == 0 ? 0 : rest_of_series(detail, degree, now * now / std::max(now, earlier_rate));
+    const auto equivalent = [&](const unsigned p)
+    { return std::pow(family.cost(shape, p) / family.cost(shape, 1), 1. / dimension(shape)); };
+    own = equivalent(degree);
+    reference = equivalent(degree + 1);
   }
 
-  double Trend::most_unseen(const double detail, const unsigned degree) const
+  double Trend::unseen(const double detail, const Degree &degree) const
   {
-    return rate(*this, detail, degree) > 0 ? unseen(detail, degree)
-                                           : rest_of_series(detail, degree, slowest_rate);
+    const double now = rate(*this, detail, degree);
+    return now == 0 ? 0 : rest_of_series(detail, degree, next_rate(*this, now));
+  }
+
+  double Trend::most_unseen(const double detail, const Degree &degree) const
+  {
+    return rate(*this, detail, degree) != 0 ? unseen(detail, degree)
+                                            : rest_of_series(detail, degree, slowest_rate);
   }
 
   Trend Trend::after(const double detail, const Step &step) const
@@ -60,10 +83,10 @@ namespace hpmin::internal
     if (detail > 0)
       next = {detail / width(step.old_degree), 0, rate(*this, detail, step.old_degree)};
     next.earlier *= step.share;
-    next.doublings += step.is_halved + doublings_between(step.old_degree, step.new_degree);
+    next.doublings += step.is_halved + doublings_between(step.old_degree.own, step.new_degree.own);
 
     // A child that can do with a lower degree is smooth, and its detail follows no power.
-    if (step.new_degree < step.old_degree || next.earlier == 0)
+    if (step.new_degree.own < step.old_degree.own || next.earlier == 0)
       return {0, 0, next.earlier_rate};
     return next;
   }

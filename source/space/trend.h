@@ -1,5 +1,7 @@
 #pragma once
 
+#include "element/mode_set.h"
+
 namespace hpmin::internal
 {
   /**
@@ -15,16 +17,25 @@ namespace hpmin::internal
    */
   struct Trend
   {
+    /// A cell's degree and that of its reference solution. Lean sets grow in uneven steps, so they
+    /// count as the tensor degrees that cost as much.
+    struct Degree
+    {
+      Degree(unsigned degree, Shape shape = Shape::interval, const ModeFamily &family = {});
+
+      double own, reference;
+    };
+
     /// The energy that the reference solution misses on a cell. It is 0 before any refinement.
-    double unseen(double detail, unsigned degree) const;
+    double unseen(double detail, const Degree &degree) const;
 
     /// The same, but before any refinement that of the strongest singularity.
-    double most_unseen(double detail, unsigned degree) const;
+    double most_unseen(double detail, const Degree &degree) const;
 
     /// A refinement, as one of the cells that come from it knows it.
     struct Step
     {
-      unsigned old_degree, new_degree;
+      Degree old_degree, new_degree;
       bool is_halved = false; ///< in the directions in which its error lay
       double share = 1;       ///< of the detail, in the child that has the most
     };

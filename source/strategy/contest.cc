@@ -54,6 +54,10 @@ namespace hpmin::internal
             concat("the maximal degree must lie between 1 and ", max_cell_degree, '.'));
     require(settings.initial_degree >= 1 && settings.initial_degree <= highest,
             concat("the initial degree must lie between 1 and the maximal degree, ", highest, '.'));
+    require(settings.space != Space::lean || settings.strategy == Strategy::efficient,
+            "the strategy paper needs the tensor space. Choose that, or the strategy efficient.");
+    require(settings.space != Space::lean || settings.assembly != Assembly::nodal,
+            "the nodal assembly needs the tensor space. Choose that, or the condensed assembly.");
     require(!settings.anisotropic || shape == Shape::quadrilateral || shape == Shape::interval,
             concat("anisotropic refinement is for quadrilaterals, and this mesh has ",
                    shape == Shape::triangle ? "triangles" : "hexahedra", ". Switch it off."));
@@ -148,7 +152,8 @@ namespace hpmin::internal
     double unseen = 0;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
       if (const Cell &cell = mesh.cells[c]; cell.indicator.detail > cell.indicator.noise)
-        unseen += (cell.trend.*rest)(cell.indicator.detail, cell.degree());
+        unseen +=
+          (cell.trend.*rest)(cell.indicator.detail, {cell.degree(), cell.shape(), mesh.family});
     return error(mesh) + communicator.sum(unseen);
   }
 

@@ -45,7 +45,7 @@ namespace hpmin::internal
 
     double threshold(double largest_value) const;
 
-    using Rest = double (Trend::*)(double detail, unsigned degree) const;
+    using Rest = double (Trend::*)(double detail, const Trend::Degree &degree) const;
     double error_with(const LocalMesh &mesh, Rest rest) const;
 
     template <typename Value>

@@ -16,15 +16,9 @@ namespace hpmin::internal
       double cost;  ///< in degrees of freedom
     };
 
-    /// What a cell of a degree adds to a large mesh, in which it shares its faces.
-    double cost_of(const Shape shape, const unsigned degree)
-    {
-      return double(power(degree, dimension(shape))) / (shape == Shape::triangle ? 2 : 1);
-    }
-
     /// The splits on the way from the lowest degrees to the highest, where each step raises the
     /// children that gain the most for their cost. This takes the place of an enumeration.
-    std::vector<Candidate> best_splits(const Shape shape, const Cut cut,
+    std::vector<Candidate> best_splits(const ModeFamily &family, const Shape shape, const Cut cut,
                                        const std::vector<Doubles> &errors, const unsigned lowest,
                                        const unsigned highest, const double margin)
     {
@@ -38,10 +32,11 @@ namespace hpmin::internal
         {
           const unsigned q = split.degrees[child];
           candidate.error += errors[child][q];
-          candidate.cost += cost_of(shape, q);
+          candidate.cost += family.cost(shape, q);
           for (unsigned next = q + 1; next <= highest; ++next)
-            rates[child] = std::max(rates[child], (errors[child][q] - errors[child][next]) /
-                                                    (cost_of(shape, next) - cost_of(shape, q)));
+            rates[child] =
+              std::max(rates[child], (errors[child][q] - errors[child][next]) /
+                                       (family.cost(shape, next) - family.cost(shape, q)));
         }
 
         const double best = *std::max_element(rates.begin(), rates.end());
@@ -67,9 +62,10 @@ namespace hpmin::internal
     public:
       CellContest(const PatchContext &context, const Rules &rules, const LocalMesh &mesh,
                   const unsigned cell)
-        : rules(rules), shape(mesh.cells[cell].shape()), p(mesh.cells[cell].degree()),
-          reference(context, mesh, cell), estimate(reference.estimate()),
-          margin(tie_margin(estimate)), unsplit(reference.least_errors(0, p + 2)[0])
+        : rules(rules), family(mesh.family), shape(mesh.cells[cell].shape()),
+          p(mesh.cells[cell].degree()), reference(context, mesh, cell),
+          estimate(reference.estimate()), margin(tie_margin(estimate)),
+          unsplit(reference.least_errors(0, p + 2)[0])
       {
         indicator = indicator_from(estimate);
 
@@ -78,7 +74,7 @@ namespace hpmin::internal
         const std::vector<Cut> cuts = rules.cuts(mesh.cells[cell]);
         if (cuts.empty() || degree_pays())
           for (unsigned q = p + 1; q <= std::min(p + 2, rules.max_degree); ++q)
-            consider({uniform_refinement(shape, 0, p + 1), unsplit[q], cost_of(shape, q)});
+            consider({uniform_refinement(shape, 0, p + 1), unsplit[q], family.cost(shape, q)});
         if (cuts.empty())
           return;
 
@@ -105,15 +101,15 @@ namespace hpmin::internal
       void consider_splits(const Cut cut, const double most)
       {
         const std::vector<Candidate> splits =
-          best_splits(shape, cut, reference.least_errors(cut, p + 1), rules.min_degree,
-                      std::min(p, rules.max_degree), margin / cost_of(shape, p + 1));
+          best_splits(family, shape, cut, reference.least_errors(cut, p + 1), rules.min_degree,
+                      std::min(p, rules.max_degree), margin / family.cost(shape, p + 1));
         if (splits.back().error > most)
           return;
 
         // A split too is judged at the cost of two steps in degree, or as near to that as it gets.
         for (const Candidate &split : splits)
         {
-          if (split.cost >= 2 * cost_of(shape, p + 1) - cost_of(shape, p) ||
+          if (split.cost >= 2 * family.cost(shape, p + 1) - family.cost(shape, p) ||
               &split == &splits.back())
             consider(split);
           if (cut == reference_cell(shape).full_cut() && indicator.degrees_if_forced[0] == 0 &&
@@ -122,21 +118,11 @@ namespace hpmin::internal
         }
       }
 
-      /// The DoFs that marking charges. The children of a split soon catch up with the highest of
-      /// them, so without this a singular vertex would be split too often.
-      double price(const Refinement &refinement) const
-      {
-        const unsigned highest =
-          *std::max_element(refinement.degrees.begin(), refinement.degrees.end());
-        return double(reference_cell(shape).children[refinement.cut].size()) *
-                 cost_of(shape, highest) -
-               cost_of(shape, p);
-      }
-
       /// The winner is the steepest way down in a plot of log(error) against the DoFs.
       void consider(const Candidate &candidate)
       {
-        const double added = std::max(candidate.cost - cost_of(shape, p), cost_of(shape, 1));
+        const double added =
+          std::max(candidate.cost - family.cost(shape, p), family.cost(shape, 1));
         const double slope = std::log((unsplit[p] + margin) / (candidate.error + margin)) / added;
         const double tie = 1e-5 * std::abs(slope);
         if (indicator.winner.degrees[0] > 0 && !(slope > best_slope + tie))
@@ -147,18 +133,14 @@ namespace hpmin::internal
           return;
         }
 
-        // Where the error is far above the least that the cell's own degree allows, the rest comes
-        // from its neighbours, and refining it would not help.
-        const double own_error = std::min(estimate.error, 2 * unsplit[p]);
         best_slope = slope;
         indicator.winner = candidate.refinement;
-        indicator.gain = std::max(0., own_error - candidate.error) + estimate.unresolved;
-        indicator.priority = indicator.error > indicator.noise
-                               ? indicator.gain / std::max(added, price(candidate.refinement))
-                               : 0;
+        indicator.gain = std::max(0., estimate.error - candidate.error) + estimate.unresolved;
+        indicator.priority = indicator.error > indicator.noise ? indicator.gain / added : 0;
       }
 
       const Rules &rules;
+      const ModeFamily family;
       const Shape shape;
       const unsigned p;
       const ReferenceSolution reference;

@@ -112,7 +112,7 @@ namespace hpmin::internal
         CellEnergy::Evaluation unused;
         cells.push_back(CellEnergy(functional, cell, cell.solution)
                           .linearise(cell.solution, unused, false)
-                          .condensed(cell.degree()));
+                          .condensed(space->mesh.modes_of(c)));
       }
       Doubles load(skeleton.n_unknowns());
       std::generate(load.begin(), load.end(), [&] { return uniform(random); });

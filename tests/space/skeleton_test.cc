@@ -16,6 +16,7 @@ namespace hpmin::internal
     Shape shape;
     RandomMesh refinement;
     bool for_p4est = false; ///< otherwise turned hexahedra get a shared triangulation
+    ModeFamily family = {};
   };
 
   class RandomMeshes : public testing::TestWithParam<MeshKind>
@@ -31,6 +32,14 @@ namespace hpmin::internal
       return mesh;
     }
 
+    std::shared_ptr<AdaptiveSpace> make(const CoarseMesh &mesh, const RandomMesh &how,
+                                        const unsigned seed, const Communicator &ranks) const
+    {
+      auto space = random_space(mesh, how, seed, ranks);
+      space->mesh.family = GetParam().family;
+      return space;
+    }
+
     const Shape shape = GetParam().shape;
     const unsigned dim = dimension(shape);
     const RandomMesh kind = GetParam().refinement;
@@ -44,14 +53,19 @@ namespace hpmin::internal
                     MeshKind{"anisotropic", Shape::quadrilateral, {4, 6, true}},
                     MeshKind{"triangles", Shape::triangle, {3, 12}},
                     MeshKind{"turned_hexahedra", Shape::hexahedron, {2, 5}},
-                    MeshKind{"hexahedra_in_p4est", Shape::hexahedron, {2, 5}, true}),
+                    MeshKind{"hexahedra_in_p4est", Shape::hexahedron, {2, 5}, true},
+                    MeshKind{
+                      "lean_quadrilaterals", Shape::quadrilateral, {3, 9, false, 2}, false, {1}},
+                    MeshKind{"lean_anisotropic", Shape::quadrilateral, {4, 8, true}, false, {3}},
+                    MeshKind{"lean_turned_hexahedra", Shape::hexahedron, {2, 7}, false, {1}},
+                    MeshKind{"lean_hexahedra_in_p4est", Shape::hexahedron, {2, 6}, true, {2}}),
     [](const auto &info) { return info.param.name; });
 
   TEST_P(RandomMeshes, RandomFunctionsInTheSpaceAreContinuous)
   {
     for (unsigned seed = 0; seed < 4; ++seed)
     {
-      const auto space = random_space(coarse(seed, 0.15), kind, seed, all);
+      const auto space = make(coarse(seed, 0.15), kind, seed, all);
       LocalMesh &mesh = space->mesh;
       Random random(seed + 10 * all.rank());
       std::vector<Polynomial> function;
@@ -89,8 +103,8 @@ namespace hpmin::internal
   TEST_P(RandomMeshes, TheSpaceDoesNotDependOnThePartition)
   {
     const Model model(dim, kind.n_components);
-    EXPECT_EQ(Skeleton(random_space(coarse(5, 0), kind, 5, all)->mesh, model, all).dimension(),
-              Skeleton(random_space(coarse(5, 0), kind, 5)->mesh, model).dimension());
+    EXPECT_EQ(Skeleton(make(coarse(5, 0), kind, 5, all)->mesh, model, all).dimension(),
+              Skeleton(make(coarse(5, 0), kind, 5, {})->mesh, model).dimension());
   }
 
   TEST_P(RandomMeshes, PolynomialsAreReproduced)
@@ -103,9 +117,9 @@ namespace hpmin::internal
     for (const LinearSolver solver : {LinearSolver::direct, LinearSolver::iterative})
     {
       const unsigned seed = 6 + unsigned(solver);
-      const auto space = random_space(
-        coarse(seed, shape == Shape::hexahedron ? 0 : 0.15),
-        {kind.n_rounds, std::max(kind.max_degree - 2, 3U), kind.anisotropic}, seed, all);
+      const auto space =
+        make(coarse(seed, shape == Shape::hexahedron || !GetParam().family.is_tensor() ? 0 : 0.15),
+             {kind.n_rounds, std::max(kind.max_degree - 2, 3U), kind.anisotropic}, seed, all);
       for (Cell &cell : space->mesh.cells)
         cell.solution.set_degree(cell.degree() + 2);
       space->commit_degrees();

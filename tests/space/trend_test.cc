@@ -39,6 +39,22 @@ namespace hpmin::internal
     }
   }
 
+  TEST(Trend, IsNotMisledByDegreesThatGainInTurn)
+  {
+    Trend trend;
+    const auto uneven = [](const unsigned degree)
+    { return detail(0.3, 0, degree) * (degree % 2 ? 0.6 : 0.4); };
+    for (unsigned degree = 3; degree < 12; ++degree)
+    {
+      if (degree > 4)
+      {
+        EXPECT_NEAR(trend.unseen(uneven(degree), degree) / error(0.3, 1, degree + 1), 1.1, 0.5)
+          << degree;
+      }
+      trend = trend.after(uneven(degree), {degree, degree + 1});
+    }
+  }
+
   TEST(Trend, AddsLittleWhereTheDetailFallsFast)
   {
     EXPECT_LT(Trend().after(1, {4, 5}).unseen(1e-2, 5), 0.1 * 1e-2);

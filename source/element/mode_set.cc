@@ -1,0 +1,106 @@
+#include "element/mode_set.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// The lowest degree whose lean set has a hypercube's mode: the Euclidean norm of its factors'
+    /// degrees, in which the linear ones do not count.
+    unsigned lean_degree(const Mode &mode)
+    {
+      unsigned square = 0, degree = mode.degree;
+      for (const unsigned factor : mode.index)
+        square += factor > 1 ? factor * factor : 0;
+      while (degree * degree < square)
+        ++degree;
+      return degree;
+    }
+  } // namespace
+
+  ModeSet::ModeSet(const Shape shape, const unsigned degree, const std::vector<unsigned> &degrees)
+    : shape(shape), degree(degree), sizes(degree + 1), skeleton_place(degrees.size())
+  {
+    for (unsigned m = 0; m < degrees.size(); ++m)
+      (degrees[m] <= degree ? modes : unused).push_back(m);
+    std::stable_sort(modes.begin(), modes.end(),
+                     [&](const unsigned a, const unsigned b) { return degrees[a] < degrees[b]; });
+
+    const Basis &all = basis(shape);
+    const std::vector<unsigned> &inner = all.own_modes.back();
+    unsigned n_skeleton = 0;
+    for (const unsigned m : modes)
+    {
+      ++sizes[degrees[m]];
+      if (all.modes[m].entity != reference_cell(shape).interior())
+        skeleton_place[m] = n_skeleton++;
+      else
+        interior.push_back(std::lower_bound(inner.begin(), inner.end(), m) - inner.begin());
+    }
+    std::partial_sum(sizes.begin(), sizes.end(), sizes.begin());
+
+    const auto factors = [&](const unsigned place) { return all.modes[inner[place]].index; };
+    for (unsigned i = 0; i < interior.size() && shape == Shape::quadrilateral; ++i)
+    {
+      auto swapped = factors(interior[i]);
+      std::swap(swapped[0], swapped[1]);
+      mirrored.push_back(std::find_if(interior.begin(), interior.end(),
+                                      [&](const unsigned place)
+                                      { return factors(place) == swapped; }) -
+                         interior.begin());
+    }
+  }
+
+  const std::vector<unsigned> &ModeSet::order(const unsigned n_components,
+                                              const bool condensed) const
+  {
+    return orders.at(n_components)[condensed].get(
+      [&]
+      {
+        std::vector<unsigned> sorted = modes, places;
+        if (condensed)
+          std::stable_partition(
+            sorted.begin(), sorted.end(),
+            [&](const unsigned m)
+            { return basis(shape).modes[m].entity == reference_cell(shape).interior(); });
+        for (const unsigned m : sorted)
+          for (unsigned c = 0; c < n_components; ++c)
+            places.push_back(m * n_components + c);
+        return places;
+      });
+  }
+
+  const ModeSet &ModeFamily::operator()(const Shape shape, const unsigned degree) const
+  {
+    using ByDegree = std::array<Lazy<ModeSet>, max_basis_degree + 1>;
+    static const std::array<std::array<ByDegree, max_basis_degree + 1>, n_shapes> sets;
+    const unsigned whole = shape == Shape::triangle ? degree : std::min(full_degree, degree);
+    return sets[unsigned(shape)][whole][degree].get(
+      [&]
+      {
+        std::vector<unsigned> degrees;
+        for (unsigned m = 0; m < n_modes(shape, degree); ++m)
+        {
+          const Mode &mode = basis(shape).modes[m];
+          degrees.push_back(mode.degree <= whole ? mode.degree : lean_degree(mode));
+        }
+        return ModeSet(shape, degree, degrees);
+      });
+  }
+
+  double ModeFamily::cost(const Shape shape, const unsigned degree) const
+  {
+    if (shape == Shape::triangle)
+      return degree * degree / 2.;
+
+    // A cell has one vertex to itself, and an edge or a face in each direction.
+    constexpr std::array<std::array<unsigned, 4>, 4> own_entities = {
+      {{1}, {1, 1}, {1, 2, 1}, {1, 3, 3, 1}}};
+    double n = 0;
+    for (unsigned d = 0; d <= dimension(shape); ++d)
+      n += double(own_entities[dimension(shape)][d] * (*this)(Shape(d), degree).interior.size());
+    return n;
+  }
+} // namespace hpmin::internal
