@@ -89,12 +89,11 @@ namespace hpmin::internal
       Indicator indicator;
 
     private:
-      /// Not if the error is beyond what any degree here sees. Nor if it falls so slowly that the
-      /// degrees will run out: the split that must follow then costs the more, the later it comes.
+      /// Not if the error is beyond what any degree here sees. Nor if it falls so slowly that a
+      /// split must follow, which costs the more, the later it comes.
       bool degree_pays() const
       {
-        const bool crawls = 4 * unsplit[p + 2] > unsplit[p] + margin;
-        return !oscillation_dominates(estimate) && !(crawls && 2 * p >= rules.max_degree);
+        return !oscillation_dominates(estimate) && unsplit[p + 2] <= 0.4 * unsplit[p] + margin;
       }
 
       /// The splits of one cut compete, if the best of them leaves at most an error.

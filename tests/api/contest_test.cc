@@ -183,6 +183,9 @@ namespace hpmin::internal
     Settings anisotropic;
     anisotropic.anisotropic = true;
     EXPECT_CONTAINS(message(Collection(linear, quadratic), anisotropic), "p4est cannot hold");
+    Settings lean;
+    lean.space = Space::lean;
+    EXPECT_CONTAINS(message(Collection(linear, quadratic), lean), "tensor space");
     Contest<2> contest(solver.triangulation, solver.dof_handler, solver.mapping, laplace());
     EXPECT_CONTAINS(message_of([&] { contest.run(dealii::Vector<double>(3)); }), "of size 3");
   }

@@ -1,8 +1,8 @@
-"""The nodal and the condensed assembly take the same steps."""
+"""The nodal and the condensed assembly take the same steps in the tensor space."""
 
 import unittest
 
-from harness import ANISOTROPIC, PAPER, TORSION, TRIANGLES, TestCase, cycles
+from harness import ANISOTROPIC, PAPER, TENSOR, TORSION, TRIANGLES, TestCase, cycles
 
 NODAL, CONDENSED = "Solver/Assembly=nodal", "Solver/Assembly=condensed"
 ITERATIVE = "Solver/Linear solver=iterative"
@@ -16,7 +16,7 @@ SHAPES = [(["Dimension=1"], 12), ([TRIANGLES], 12), ([], 12), ([ANISOTROPIC], 12
 
 class Assemblies(TestCase):
     def assertAgree(self, problem, *settings):
-        condensed = self.hpmin(problem, *settings, CONDENSED)
+        condensed = self.hpmin(problem, *settings, CONDENSED, TENSOR)
         for ranks in (1, 2):
             self.assertSameRun(condensed, self.hpmin(problem, *settings, NODAL, ranks=ranks))
 
@@ -36,7 +36,7 @@ class Assemblies(TestCase):
         """It skips a last step that is far below the error, so the energies agree less closely."""
         for shape, n in SHAPES:
             with self.subTest(shape=shape):
-                direct = self.hpmin(None, *SYSTEM, *shape, *cycles(n // 2))
+                direct = self.hpmin(None, *SYSTEM, *shape, *cycles(n // 2), TENSOR)
                 iterative = self.hpmin(None, *SYSTEM, *shape, *cycles(n // 2), NODAL, ITERATIVE, ranks=2)
                 self.assertEqual(direct.column("dofs"), iterative.column("dofs"))
                 self.assertAlmostEqual(direct.last["energy"], iterative.last["energy"], places=7)

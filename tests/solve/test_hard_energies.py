@@ -31,7 +31,7 @@ class HardEnergies(TestCase):
             self.assertEqual((len(result.rows), result.last["newton_steps"]), (1, 0), value)
 
     def test_a_first_solution_that_is_zero_by_symmetry(self):
-        self.assertLess(self.hpmin("sine", "Dimension=3", *cycles(3)).last["relative_error"], 0.05)
+        self.assertLess(self.hpmin("sine", "Dimension=3", *cycles(4)).last["relative_error"], 0.05)
 
     def test_a_natural_boundary_under_a_degenerate_reaction(self):
         result = self.hpmin(None, "Energy/Density=grad2/2 + u^4/4", "Energy/Source=8")

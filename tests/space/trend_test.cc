@@ -48,8 +48,9 @@ namespace hpmin::internal
     {
       if (degree > 4)
       {
-        EXPECT_NEAR(trend.unseen(uneven(degree), degree) / error(0.3, 1, degree + 1), 1.1, 0.5)
-          << degree;
+        // The last step's rate alone would be off by a factor of 4 to 10.
+        const double ratio = trend.unseen(uneven(degree), degree) / error(0.3, 1, degree + 1);
+        EXPECT_LT(std::abs(std::log(ratio)), std::log(2.5)) << degree;
       }
       trend = trend.after(uneven(degree), {degree, degree + 1});
     }

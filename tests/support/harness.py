@@ -19,7 +19,7 @@ MPIEXEC = os.environ.get("HPMIN_MPIEXEC", "mpirun")
 LAPLACE = ["Energy/Density=grad2 / 2"]
 TORSION = [*LAPLACE, "Energy/Source=1", "Boundary/Dirichlet=0"]
 PAPER, TRIANGLES = "Adaptivity/Strategy=paper", "Mesh/Cells=triangles"
-ANISOTROPIC = "Adaptivity/Anisotropic=true"
+ANISOTROPIC, TENSOR = "Adaptivity/Anisotropic=true", "Adaptivity/Space=tensor"
 
 
 def tolerance(value):
