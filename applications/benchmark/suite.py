@@ -71,6 +71,7 @@ SUITE = [
     Problem("root", anisotropic=False),
     Problem("thinning"),
     Problem("beam", anisotropic=False),
+    Problem("fibres"),
 
     Problem("analytic", held_out=True),
     Problem("peak", held_out=True),
@@ -83,7 +84,7 @@ SUITE = [
     Problem("cubic-front", held_out=True, size_norm="grad2"),
     Problem("elastic-corner", held_out=True, anisotropic=False),
     Problem("elastic-disc", held_out=True),
-    Problem("fibres", held_out=True),
+    Problem("rings", held_out=True),
     Problem("graded", held_out=True, anisotropic=False),
     Problem("slender", held_out=True),
     Problem("radiation", held_out=True, anisotropic=False, size_norm="grad2"),

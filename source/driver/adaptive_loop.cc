@@ -12,9 +12,6 @@ namespace hpmin::internal
     constexpr unsigned default_max_cycles = 500;
     constexpr std::uint64_t default_max_dofs_per_rank = 2000000;
 
-    /// Up to cells that are four times as long as wide, patches see what a review would.
-    constexpr double harmless_skew = 16.5;
-
     /// A review costs about as much as a cycle.
     constexpr unsigned cycles_between_reviews = 4;
 

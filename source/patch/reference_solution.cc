@@ -64,6 +64,7 @@ namespace hpmin::internal
       const ModeSet &set = problem.family()(reference.u[child].shape, reference.u[child].degree);
       result.by_degree.push_back(tails(*hessian.nested(set), set, reference.u[child], 0));
       result.detail += result.by_degree[child][set.degree - 1];
+      result.is_skewed |= hessian.skew() > harmless_skew;
       diffusion += hessian.diffusion / problem.n_children();
       reaction += hessian.reaction / problem.n_children();
     }

@@ -4,6 +4,9 @@
 
 namespace hpmin::internal
 {
+  /// Up to cells that are four times as long as wide, patches see what a review would.
+  constexpr double harmless_skew = 16.5;
+
   /// What a reference solution says about the current one, on the centre of its patch.
   struct LocalEstimate
   {
@@ -12,6 +15,7 @@ namespace hpmin::internal
     double noise = 0;      ///< that of round-off
     double detail = 0;     ///< see Indicator
     std::array<float, 8> shares{};
+    bool is_skewed = false; ///< so much that the patch cannot tell what a higher degree gains
 
     /// By child and by degree, the least excess energy over the reference solution.
     std::vector<Doubles> by_degree;

@@ -93,7 +93,8 @@ namespace hpmin::internal
       /// split must follow, which costs the more, the later it comes.
       bool degree_pays() const
       {
-        return !oscillation_dominates(estimate) && unsplit[p + 2] <= 0.4 * unsplit[p] + margin;
+        const bool crawls = unsplit[p + 2] > 0.4 * unsplit[p] + margin && !estimate.is_skewed;
+        return !oscillation_dominates(estimate) && !crawls;
       }
 
       /// The splits of one cut compete, if the best of them leaves at most an error.
