@@ -256,7 +256,7 @@ namespace hpmin::internal
       return make();
 
     Bytes key;
-    put(key, rule.index(), &set, condense);
+    put(key, rule.index(), reinterpret_cast<std::uintptr_t>(&set), condense);
     for (const double value : entries)
       put(key, value + 0.); // without the sign of a zero
     return shared_factors->get(key, make);
