@@ -73,6 +73,8 @@ SUITE = [
     Problem("beam", anisotropic=False),
     Problem("fibres"),
     Problem("slender"),
+    Problem("ball", anisotropic=False),
+    Problem("kelvin", anisotropic=False),
 
     Problem("analytic", held_out=True),
     Problem("peak", held_out=True),
@@ -89,7 +91,7 @@ SUITE = [
     Problem("graded", held_out=True, anisotropic=False),
     Problem("radiation", held_out=True, anisotropic=False, size_norm="grad2"),
     Problem("steep-corner", held_out=True),
-    Problem("ball", held_out=True, anisotropic=False),
+    Problem("pellet", held_out=True, anisotropic=False, size_norm="grad2"),
     *(Problem(name, held_out=True, anisotropic=False)
-      for name in ("wedge", "kelvin", "shell", "electrode", "grain")),
+      for name in ("wedge", "pole", "shell", "electrode", "grain")),
 ]

@@ -96,12 +96,12 @@ namespace hpmin
       if (folder.resumes())
       {
         folder.restore(space);
-        if (!loop.reproduces(folder.last().cycle))
+        if (!folder.last().is_reshaped && !loop.reproduces(folder.last().cycle))
           refuse_checkpoint(
             folder.checkpoint_path(),
             "it belongs to another problem: this one has another energy on its mesh");
         loop.seconds = folder.last().seconds;
-        loop.resume_after(folder.last().cycle, folder.last().had_to_rise);
+        resume(loop, folder.last());
       }
       folder.claim();
       try

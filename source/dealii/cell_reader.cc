@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "dealii/triangulation.h"
+#include "refinement/address.h"
 
 #include <deal.II/fe/fe_nothing.h>
 #include <deal.II/fe/fe_values.h>
@@ -28,18 +29,6 @@ namespace hpmin::internal
           found |= cell->face(f)->manifold_id() != flat;
       }
       return found;
-    }
-
-    /// Drops the highest modes while they are round-off, as they soon are on small cells.
-    void trim(Polynomial &geometry)
-    {
-      double size = 0;
-      for (const double coefficient : geometry.coefficients)
-        size = std::max(size, std::abs(coefficient));
-      std::size_t n = geometry.coefficients.size();
-      while (n > 1 && std::abs(geometry.coefficients[n - 1]) < 1e-14 * size)
-        --n;
-      geometry.set_degree(basis(geometry.shape).modes[(n - 1) / geometry.n_components].degree);
     }
 
     template <typename Iterator>
@@ -90,10 +79,11 @@ namespace hpmin::internal
     {
       if (!values)
       {
-        std::vector<dealii::Point<dim>> points;
-        for (const Position &x : quadrature(nodes(Shape(dim), degree)).points)
-          points.push_back(to_point<dim>(x));
-        values.emplace(mapping, nothing, dealii::Quadrature<dim>(points),
+        // A mapping of high degree is quick only on a quadrature that it knows to be a product.
+        std::vector<dealii::Point<1>> points;
+        for (const Position &x : quadrature(nodes(Shape::interval, degree)).points)
+          points.emplace_back(x[0]);
+        values.emplace(mapping, nothing, dealii::Quadrature<dim>(dealii::Quadrature<1>(points)),
                        dealii::update_quadrature_points);
       }
       values->reinit(cell);
@@ -137,8 +127,10 @@ namespace hpmin::internal
   };
 
   template <int dim>
-  CellReader<dim>::CellReader(const dealii::Mapping<dim> &mapping, const unsigned degree)
-    : degree(degree), follows_manifolds(mapping.preserves_vertex_locations()),
+  CellReader<dim>::CellReader(const dealii::Mapping<dim> &mapping, const unsigned degree,
+                              const std::optional<int> root_level)
+    : root_level(root_level), degree(degree),
+      follows_manifolds(mapping.preserves_vertex_locations()),
       sampler(std::make_unique<Sampler>(mapping, degree))
   {
   }
@@ -155,8 +147,35 @@ namespace hpmin::internal
   }
 
   template <int dim>
+  bool CellReader<dim>::is_nested(const Iterator &cell) const
+  {
+    return root_level && cell->level() > *root_level && has_manifold(ancestor(cell, *root_level));
+  }
+
+  template <int dim>
+  typename CellReader<dim>::Iterator CellReader<dim>::ancestor(Iterator cell, const int level)
+  {
+    while (cell->level() > level)
+      cell = cell->parent();
+    return cell;
+  }
+
+  template <int dim>
   Polynomial CellReader<dim>::geometry(const Iterator &cell, const Shape shape)
   {
+    if (is_nested(cell))
+    {
+      const Iterator parent = cell->parent();
+      unsigned child = 0;
+      while (parent->child(child) != cell)
+        ++child;
+      Polynomial part =
+        geometry(parent, shape)
+          .restricted(step_embedding(shape, path_step(parent->refinement_case(), child)));
+      trim(part);
+      return part;
+    }
+
     Polynomial flat(shape, 1, dim);
     for (const unsigned v : cell->vertex_indices())
       for (unsigned d = 0; d < dim; ++d)
@@ -166,6 +185,8 @@ namespace hpmin::internal
 
     Bytes key;
     put_sequence(key, flat.coefficients);
+    if (const auto known = curved.find(key); known != curved.end() && follows_manifolds)
+      return known->second;
     if (const auto known = curved_before.find(key); known != curved_before.end())
       return curved[key] = known->second;
     Polynomial result =

@@ -16,7 +16,8 @@ namespace hpmin::internal
     using Iterator = typename dealii::Triangulation<dim>::cell_iterator;
 
     /// Hypercubes follow the mapping. Triangles follow their edges' manifolds, to `degree`.
-    CellReader(const dealii::Mapping<dim> &mapping, unsigned degree);
+    /// Below a curved cell on the root level, cells are parts of it: see Nesting.
+    CellReader(const dealii::Mapping<dim> &mapping, unsigned degree, std::optional<int> root_level);
     ~CellReader();
 
     /// Everything but the state and the address. `depth` counts the splits that led to the cell.
@@ -26,6 +27,13 @@ namespace hpmin::internal
 
     /// Forgets the curved cells that were not read since the last call.
     void start_new_mesh();
+
+    /// Whether the cell is a part of a curved root, rather than shaped by its own manifolds.
+    bool is_nested(const Iterator &cell) const;
+
+    static Iterator ancestor(Iterator cell, int level);
+
+    const std::optional<int> root_level;
 
   private:
     class Sampler;

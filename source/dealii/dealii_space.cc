@@ -8,7 +8,6 @@
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_accessor.h>
-#include <deal.II/fe/mapping_q.h>
 
 namespace hpmin::internal
 {
@@ -23,7 +22,6 @@ namespace hpmin::internal
       return dynamic_cast<const dealii::parallel::distributed::Triangulation<dim> *>(
         &triangulation);
     }
-
   } // namespace
 
   template <int dim>
@@ -46,19 +44,25 @@ namespace hpmin::internal
   template <int dim>
   DealiiSpace<dim>::DealiiSpace(Triangulation &triangulation, Elements<dim> elements,
                                 std::shared_ptr<const dealii::Mapping<dim>> mapping,
-                                const unsigned mapping_degree)
+                                const unsigned mapping_degree, const std::optional<int> root_level)
     : AdaptiveSpace(elements.n_components, Communicator(communicator_of(triangulation))),
       triangulation(&triangulation), element_table(std::move(elements)),
-      used_mapping(std::move(mapping)), reader(*used_mapping, mapping_degree)
+      used_mapping(std::move(mapping)), reader(*used_mapping, mapping_degree, root_level)
   {
     check_triangulation(triangulation);
   }
 
   template <int dim>
   DealiiSpace<dim>::DealiiSpace(Triangulation &triangulation, const unsigned n_components)
-    : DealiiSpace(triangulation, {Shape(dim), n_components},
-                  std::make_shared<dealii::MappingQ<dim>>(mapping_degree(triangulation)),
-                  mapping_degree(triangulation))
+    : DealiiSpace(triangulation, n_components, nesting_of(triangulation))
+  {
+  }
+
+  template <int dim>
+  DealiiSpace<dim>::DealiiSpace(Triangulation &triangulation, const unsigned n_components,
+                                const Nesting &nesting)
+    : DealiiSpace(triangulation, {Shape(dim), n_components}, nested_mapping<dim>(nesting),
+                  nesting.degree, nesting.root_level)
   {
   }
 
@@ -125,6 +129,9 @@ namespace hpmin::internal
       sources.push_back(cell);
       mesh.cells.push_back(reader.read(cell, address.size() - coarse_address_length, max_depth));
       mesh.cells.back().address = std::move(address);
+      if (reader.is_nested(cell)) // deal.II has put the new vertices where the manifolds say
+        for (const unsigned v : cell->vertex_indices())
+          cell->vertex(v) = to_point<dim>(mesh.cells.back().geometry.at_vertex(v));
       if (!cell->is_locally_owned())
         owners.push_back(cell->subdomain_id());
     }

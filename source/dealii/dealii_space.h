@@ -2,6 +2,7 @@
 
 #include "dealii/cell_reader.h"
 #include "dealii/elements.h"
+#include "dealii/nested_mapping.h"
 #include "refinement/adaptive_space.h"
 
 #include <deal.II/dofs/dof_handler.h>
@@ -56,7 +57,8 @@ namespace hpmin::internal
     using Iterator = typename Triangulation::cell_iterator;
 
     DealiiSpace(Triangulation &triangulation, Elements<dim> elements,
-                std::shared_ptr<const dealii::Mapping<dim>> mapping, unsigned mapping_degree);
+                std::shared_ptr<const dealii::Mapping<dim>> mapping, unsigned mapping_degree,
+                std::optional<int> root_level = {});
 
     std::vector<unsigned> read_cells() override;
     void split(const std::vector<Refinement> &refinements, TransferRecords &records) override;
@@ -70,6 +72,8 @@ namespace hpmin::internal
     Triangulation *triangulation;
 
   private:
+    DealiiSpace(Triangulation &triangulation, unsigned n_components, const Nesting &nesting);
+
     typename dealii::DoFHandler<dim>::cell_iterator dof_cell(unsigned cell) const;
     CellDofs cell_dofs(unsigned cell) const;
     void number_vertices();

@@ -108,7 +108,8 @@ namespace hpmin::internal
   template <int dim>
   unsigned mapping_degree(const dealii::Triangulation<dim> &triangulation)
   {
-    // On a quarter of a circle, degree 10 is off by 1e-12 of the radius, and degree 8 by 1e-9.
+    // On a quarter of a circle, degree 10 is off by 1e-12 of the radius. On a sixth of a
+    // sphere, degree 16 is off by 2e-10.
     unsigned degree = 1;
     for (const auto id : triangulation.get_manifold_ids())
     {
@@ -116,7 +117,7 @@ namespace hpmin::internal
       if (const auto *const cell = dynamic_cast<const PolynomialCell<dim> *>(manifold))
         degree = std::max({degree, cell->geometry.degree, 2U});
       else if (!dynamic_cast<const dealii::FlatManifold<dim> *>(manifold))
-        degree = dim == 3 ? 8 : 10;
+        degree = dim == 3 ? 16 : 10;
     }
     return degree;
   }

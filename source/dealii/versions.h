@@ -50,6 +50,35 @@ namespace hpmin::internal
 #endif
   }
 
+  /// A MappingQ whose support points a derived class gives. From 9.8 on they are an argument.
+  template <typename MappingQ, int dim>
+  class WithSupportPoints : public MappingQ
+  {
+  public:
+    using MappingQ::MappingQ;
+
+  private:
+    using Iterator = typename dealii::Triangulation<dim>::cell_iterator;
+
+    virtual std::vector<dealii::Point<dim>> support_points(const Iterator &cell) const = 0;
+
+#if DEAL_II_VERSION_GTE(9, 8, 0)
+    void compute_mapping_support_points(
+      const Iterator &cell,
+      boost::container::small_vector<dealii::Point<dim>, 200> &points) const override
+    {
+      const std::vector<dealii::Point<dim>> found = support_points(cell);
+      points.assign(found.begin(), found.end());
+    }
+#else
+    std::vector<dealii::Point<dim>>
+    compute_mapping_support_points(const Iterator &cell) const override
+    {
+      return support_points(cell);
+    }
+#endif
+  };
+
   /// The position of a point of an FEPointEvaluation.
   template <typename Evaluation>
   auto real_point(const Evaluation &evaluation, const unsigned q)

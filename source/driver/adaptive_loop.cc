@@ -192,12 +192,25 @@ namespace hpmin::internal
            0.1 * error + 1e-11 * (std::abs(found.energy) + found.square);
   }
 
-  void AdaptiveLoop::resume_after(const Cycle &last, const bool it_had_to_rise)
+  void AdaptiveLoop::take_over(const Cycle &last)
   {
-    had_to_rise = it_had_to_rise;
     cycle = last;
     if (settings.space == Space::automatic && space.mesh.family.is_tensor())
       settings.space = Space::tensor;
+  }
+
+  void AdaptiveLoop::solve_again_after(const Cycle &last)
+  {
+    take_over(last);
+    ++cycle.number;
+    for (Cell &cell : space.mesh.cells)
+      static_cast<CellState &>(cell) = {cell.solution, {}, {}, {}};
+  }
+
+  void AdaptiveLoop::resume_after(const Cycle &last, const bool it_had_to_rise)
+  {
+    take_over(last);
+    had_to_rise = it_had_to_rise;
     size = measure_solution(space.mesh, *functional, HUGE_VAL, space.communicator);
     solver_choice.skew = size.skew;
     is_solved = true;

@@ -27,6 +27,9 @@ namespace hpmin::internal
     /// Goes on after a cycle whose mesh and states the space now holds.
     void resume_after(const Cycle &last, bool it_had_to_rise);
 
+    /// Goes on with a new cycle on that mesh, and keeps no more than the solution as a guess.
+    void solve_again_after(const Cycle &last);
+
     /// Whether the model, solved on the mesh of such a cycle, has the energy of that cycle. The
     /// cells' loads are integrated anew, and their solutions stay.
     bool reproduces(const Cycle &last);
@@ -42,6 +45,7 @@ namespace hpmin::internal
     SolverChoice solver_choice;
 
   private:
+    void take_over(const Cycle &last);
     void solve();
     void compete();
     void review();

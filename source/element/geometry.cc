@@ -131,6 +131,24 @@ namespace hpmin::internal
     return worst * std::numeric_limits<double>::epsilon();
   }
 
+  unsigned significant_degree(const Polynomial &geometry, const double size)
+  {
+    std::size_t n = geometry.coefficients.size();
+    while (n > 1 && std::abs(geometry.coefficients[n - 1]) < size)
+      --n;
+    return basis(geometry.shape).modes[(n - 1) / geometry.n_components].degree;
+  }
+
+  void trim(Polynomial &geometry)
+  {
+    if (geometry.degree == 1)
+      return;
+    double size = geometry.shape == Shape::hexahedron ? 1e-10 * thickness(geometry) : 0;
+    for (const double coefficient : geometry.coefficients)
+      size = std::max(size, 1e-14 * std::abs(coefficient));
+    geometry.set_degree(significant_degree(geometry, size));
+  }
+
   Position centre(const Polynomial &geometry)
   {
     const double middle = geometry.shape == Shape::triangle ? 1. / 3 : 0.5;

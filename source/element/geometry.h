@@ -26,6 +26,13 @@ namespace hpmin::internal
   /// The round-off in a cell's points, relative to its width in the direction where that is worst.
   double round_off(const Polynomial &geometry);
 
+  /// The highest degree that has a coefficient of at least a size.
+  unsigned significant_degree(const Polynomial &geometry, double size);
+
+  /// Drops the highest modes while they are round-off, as they soon are on small cells. Those of a
+  /// hexahedron are dear, and go below 1e-10 of its size.
+  void trim(Polynomial &geometry);
+
   /// The image of the reference cell's centroid.
   Position centre(const Polynomial &geometry);
 

@@ -43,7 +43,8 @@ namespace hpmin::internal
         std::vector<Feature> misjudged;
         for (const Embedding &child : reference.children[reference.full_cut()])
         {
-          const Polynomial part = geometry.restricted(child);
+          Polynomial part = geometry.restricted(child);
+          trim(part);
           const std::size_t n_before = found.size();
           const Sample accurate = visit(part);
           const Sample weak = sample(part, weak_rule);

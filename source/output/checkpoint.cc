@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "refinement/address.h"
 #include "refinement/restore.h"
 
 #include <boost/crc.hpp>
@@ -119,6 +120,16 @@ namespace hpmin::internal
       std::uint64_t n_left;
     };
 
+    bool has_split_curved_hexahedra(const LocalMesh &mesh)
+    {
+      return std::any_of(mesh.cells.begin(), mesh.cells.end(),
+                         [](const Cell &cell)
+                         {
+                           return cell.shape() == Shape::hexahedron && cell.geometry.degree > 1 &&
+                                  cell.address.size() > coarse_address_length;
+                         });
+    }
+
     /// Settings that a later release adds are not in the checkpoint, and so are not compared.
     void check_identity(Identity before, Identity now)
     {
@@ -174,10 +185,12 @@ namespace hpmin::internal
     const Communicator &all = space.communicator;
     Checkpoint checkpoint;
     std::vector<StoredCell> cells;
+    std::uint32_t format = state_format;
     all.together(
       [&]
       {
         BlockReader blocks(path);
+        format = blocks.format;
         checkpoint = parse_header(blocks.next(), blocks.format, space.mesh.family);
         check_identity(checkpoint.identity, identity);
         for (std::size_t i = 0; !blocks.at_end(); ++i)
@@ -190,11 +203,20 @@ namespace hpmin::internal
     if (all.sum(double(cells.size())) != double(checkpoint.cycle.n_cells))
       throw InputError("it is damaged: cells are missing");
     restore(std::move(cells), space);
+    checkpoint.is_reshaped = format < 3 && all.any(has_split_curved_hexahedra(space.mesh));
     return checkpoint;
   }
   catch (const InputError &error)
   {
     refuse_checkpoint(path, error.what());
+  }
+
+  void resume(AdaptiveLoop &loop, const Checkpoint &checkpoint)
+  {
+    if (checkpoint.is_reshaped)
+      loop.solve_again_after(checkpoint.cycle);
+    else
+      loop.resume_after(checkpoint.cycle, checkpoint.had_to_rise);
   }
 
   void refuse_checkpoint(const std::filesystem::path &path, const std::string &cause)

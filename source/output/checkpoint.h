@@ -23,7 +23,11 @@ namespace hpmin::internal
     Cycle cycle;
     Phases seconds;
     bool had_to_rise = false; ///< see AdaptiveLoop::follows_a_rise()
-    std::string table;        ///< the convergence table so far
+
+    /// Its curved hexahedra had other shapes than they have now, so they must be solved on again.
+    bool is_reshaped = false;
+
+    std::string table; ///< the convergence table so far
   };
 
   /// Collective. The file is replaced atomically.
@@ -37,6 +41,9 @@ namespace hpmin::internal
    */
   Checkpoint read_checkpoint(const std::filesystem::path &path, const Identity &identity,
                              AdaptiveSpace &space);
+
+  /// Collective. Lets a loop go on from a checkpoint whose cells its space now holds.
+  void resume(AdaptiveLoop &loop, const Checkpoint &checkpoint);
 
   /// Throws the InputError for a checkpoint that cannot be used. `cause` is a clause.
   [[noreturn]] void refuse_checkpoint(const std::filesystem::path &path, const std::string &cause);

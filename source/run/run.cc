@@ -102,7 +102,7 @@ namespace hpmin::internal
         supervisor.begin_cycle(last.cycle.number + 1);
         claim_folder(); // only now, as a checkpoint that is refused must leave it as it was
         console.say(concat("Resuming after cycle ", last.cycle.number));
-        loop->resume_after(last.cycle, last.had_to_rise);
+        resume(*loop, last);
       }
 
       void claim_folder()
