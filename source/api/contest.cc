@@ -113,6 +113,7 @@ namespace hpmin
     const std::vector<Refinement> refinements = state->contest->mark(space.mesh);
     state->contest.reset();
     space.refine(refinements, smoothing(state->settings, dim));
+    space.distribute_dofs();
     ++state->n_refinements;
     assign(solution, solution_vector(space), Ghosts::take, space.communicator);
   }

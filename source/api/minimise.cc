@@ -153,7 +153,10 @@ namespace hpmin
     {
       state.cycle = cycle;
       if (callback)
+      {
+        state.space->distribute_dofs();
         callback(solution);
+      }
       return !state.asked_to_stop;
     };
     const Identity identity =
@@ -163,6 +166,7 @@ namespace hpmin
         ? loop.run(observer)
         : run_in({output, identity, state.space->communicator}, loop, *state.space, observer);
     state.cycle = loop.last_cycle();
+    state.space->distribute_dofs();
     return solution;
   }
 

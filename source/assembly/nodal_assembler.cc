@@ -1,5 +1,6 @@
 #include "assembly/nodal_assembler.h"
 
+#include "assembly/skeleton_matrix.h"
 #include "dealii/versions.h"
 #include "linear/epetra.h"
 
@@ -218,18 +219,50 @@ namespace hpmin::internal
         return lower_triangle_of(*distributed_matrix());
       }
 
+      /// How a cell's DoFs follow from the free ones.
+      Skeleton::Coupling coupling(const CellDofs &cell) const
+      {
+        Skeleton::Coupling result;
+        std::map<std::uint64_t, unsigned> columns;
+        const auto link = [&](const unsigned row, const std::uint64_t dof, const double weight)
+        {
+          const auto [entry, is_new] = columns.try_emplace(dof, columns.size());
+          if (is_new)
+            result.unknowns.push_back(dof);
+          result.links.push_back({row, entry->second, weight});
+        };
+        for (unsigned i = 0; i < cell.indices.size(); ++i)
+          if (const auto *const terms = constraints.get_constraint_entries(cell.indices[i]))
+            for (const auto &[dof, weight] : *terms)
+              link(i, dof, weight);
+          else
+            link(i, cell.indices[i], 1);
+        return result;
+      }
+
       /// The free DoFs on which a cell depends, in ascending order.
       Indices free_dofs(const CellDofs &cell) const
       {
-        std::set<Indices::value_type> found;
-        for (const std::uint64_t dof : cell.indices)
-          if (const auto *const terms = constraints.get_constraint_entries(dof))
-            for (const auto &term : *terms)
-              found.insert(term.first);
-          else
-            found.insert(dof);
-        return {found.begin(), found.end()};
+        const std::vector<unsigned> unknowns = coupling(cell).unknowns;
+        Indices sorted(unknowns.begin(), unknowns.end());
+        std::sort(sorted.begin(), sorted.end());
+        return sorted;
       }
+
+      // A constrained DoF has a row of the identity, as in deal.II's matrices.
+      std::vector<Block> blocks() const override
+      {
+        std::vector<Block> result(dofs.cells.size());
+        communicator.for_each(
+          result.size(), [&](const std::size_t c)
+          { result[c] = coupled_block(*(*cells)[c], coupling(dofs.cells[c]), shift); });
+        for (const auto dof : layout.owned)
+          if (constraints.is_constrained(dof))
+            result.push_back({{int(dof)}, {1}});
+        return result;
+      }
+
+      std::size_t n_owned() const override { return dofs.n_owned; }
 
       // A block for each cell. Multigrid gets the DoFs in which a constant is not zero.
       Subspaces subspaces() const override

@@ -37,6 +37,15 @@ namespace hpmin::internal
       add_scaled(&matrix[link.column * n], link.weight, transposed + link.row * n, n);
   }
 
+  Block coupled_block(const Cholesky &cell, const Skeleton::Coupling &coupling, const double shift)
+  {
+    Block block{{coupling.unknowns.begin(), coupling.unknowns.end()}, {}};
+    coupled_matrix(cell, coupling, block.entries);
+    for (std::size_t i = 0; i < block.entries.size(); i += block.unknowns.size() + 1)
+      block.entries[i] *= 1 + shift;
+    return block;
+  }
+
   SparseMatrix skeleton_matrix(const Skeleton &skeleton, const CellFactors &cells,
                                const double shift, const bool lower)
   {

@@ -77,6 +77,22 @@ namespace hpmin::internal
         return sum;
       }
 
+      std::vector<Block> blocks() const override
+      {
+        std::vector<Block> result(cells->size());
+        communicator.for_each(result.size(),
+                              [&](const std::size_t c)
+                              {
+                                result[c] =
+                                  coupled_block(*(*cells)[c], skeleton.coupling(c), shift);
+                                for (int &unknown : result[c].unknowns)
+                                  unknown = int(skeleton.global_numbers()[unknown]);
+                              });
+        return result;
+      }
+
+      std::size_t n_owned() const override { return owned.NumMyElements(); }
+
       /// The matrix of this rank's cells, not yet sent to the owners of its rows.
       std::unique_ptr<Epetra_FECrsMatrix> local_matrix() const
       {
@@ -131,7 +147,9 @@ namespace hpmin::internal
 
       Subspaces subspaces() const override
       {
-        Subspaces result{skeleton.stars(), {}, n_components, {}};
+        Subspaces result{{}, {}, n_components, {}};
+        for (const std::vector<std::uint64_t> &star : skeleton.stars())
+          result.blocks.emplace_back(star.begin(), star.end());
         std::vector<int> &coarse = result.coarse_unknowns;
         int first = 0;
         for (const SharedEntity &entity : skeleton.owned_entities())

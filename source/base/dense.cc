@@ -228,4 +228,32 @@ namespace hpmin::internal
     for (std::size_t i = inverse_pivots.size(); i-- > 0;)
       x[i] = (x[i] - dot(row(i) + i + 1, x + i + 1, n - i - 1)) * inverse_pivots[i];
   }
+
+  PackedCholesky::PackedCholesky(Doubles matrix, const std::size_t n) : n(n)
+  {
+    const Cholesky factor(std::move(matrix), n, n);
+    rows.reserve(n * (n + 1) / 2);
+    for (std::size_t i = 0; i < n; ++i)
+    {
+      const double *const row = factor.row(i);
+      rows.push_back(row[i] > 0 ? 1 / row[i] : 0);
+      rows.insert(rows.end(), row + i + 1, row + n);
+    }
+  }
+
+  void PackedCholesky::solve(const double *const right_hand_side, double *const x) const
+  {
+    std::copy_n(right_hand_side, n, x);
+    const double *row = rows.data();
+    for (std::size_t i = 0; i < n; row += n - i++)
+    {
+      x[i] *= row[0];
+      add_scaled(x + i + 1, -x[i], row + 1, n - i - 1);
+    }
+    for (std::size_t i = n; i-- > 0;)
+    {
+      row -= n - i;
+      x[i] = (x[i] - dot(row + 1, x + i + 1, n - i - 1)) * row[0];
+    }
+  }
 } // namespace hpmin::internal

@@ -97,4 +97,20 @@ namespace hpmin::internal
     std::size_t n = 0;
     bool singular = false;
   };
+
+  /// A whole Cholesky factorisation in half the memory, for solving only.
+  class PackedCholesky
+  {
+  public:
+    PackedCholesky() = default;
+
+    /// Reads the upper triangle of an n by n matrix.
+    PackedCholesky(Doubles matrix, std::size_t n);
+
+    void solve(const double *right_hand_side, double *x) const;
+
+  private:
+    Doubles rows; ///< from the diagonal on, which holds the inverse pivot
+    std::size_t n = 0;
+  };
 } // namespace hpmin::internal

@@ -215,6 +215,8 @@ namespace hpmin::internal
   template <int dim>
   void DealiiSpace<dim>::distribute_dofs()
   {
+    if (own_dofs)
+      return;
     if (!has_users_dofs)
     {
       // deal.II takes a collection of one element for a DoFHandler without hp-capabilities.
@@ -228,23 +230,27 @@ namespace hpmin::internal
     for (unsigned c = 0; c < mesh.n_owned && element_table.collection().size() > 1; ++c)
       dof_cell(c)->set_active_fe_index(element_table.index(mesh.cells[c]));
     dofs->distribute_dofs(element_table.collection());
-    number_vertices();
   }
 
   template <int dim>
   void DealiiSpace<dim>::number_vertices()
   {
+    Elements<dim> linear(element_table.shape, 1);
+    linear.provide(1);
+    dealii::DoFHandler<dim> vertices(*triangulation);
+    vertices.distribute_dofs(linear.collection()[0]);
+
     mesh.global_vertices.assign(mesh.n_vertices, -1);
-    for (unsigned c = 0; c < mesh.cells.size(); ++c)
+    for (const Iterator &source : sources)
     {
-      const auto cell = dof_cell(c);
+      const typename dealii::DoFHandler<dim>::cell_iterator cell(triangulation, source->level(),
+                                                                 source->index(), &vertices);
       for (const unsigned v : cell->vertex_indices())
-        mesh.global_vertices[cell->vertex_index(v)] =
-          cell->vertex_dof_index(v, 0, cell->active_fe_index());
+        mesh.global_vertices[cell->vertex_index(v)] = cell->vertex_dof_index(v, 0);
     }
 
     Bytes ends;
-    const std::uint64_t n_owned = dofs->n_locally_owned_dofs();
+    const std::uint64_t n_owned = vertices.n_locally_owned_dofs();
     put(ends, communicator.sum_before(n_owned) + n_owned);
     ends = communicator.all_gather(ends);
     mesh.global_vertex_ends.clear();
@@ -278,7 +284,6 @@ namespace hpmin::internal
         }
       });
     update_ghosts();
-    number_vertices();
   }
 
   template <int dim>

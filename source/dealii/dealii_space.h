@@ -43,6 +43,7 @@ namespace hpmin::internal
     /// Calls set(index, value) for the DoFs of the owned cells.
     void write_solution(const std::function<void(DofIndex, double)> &set) const;
 
+    void distribute_dofs() override;
     DofMap dof_map() const override;
 
     unsigned active_cell_index(const unsigned cell) const
@@ -62,7 +63,7 @@ namespace hpmin::internal
 
     std::vector<unsigned> read_cells() override;
     void split(const std::vector<Refinement> &refinements, TransferRecords &records) override;
-    void distribute_dofs() override;
+    void number_vertices() override;
 
     virtual std::string root_address(const Iterator &coarse_cell) const;
 
@@ -76,7 +77,6 @@ namespace hpmin::internal
 
     typename dealii::DoFHandler<dim>::cell_iterator dof_cell(unsigned cell) const;
     CellDofs cell_dofs(unsigned cell) const;
-    void number_vertices();
 
     Elements<dim> element_table;
     std::shared_ptr<const dealii::Mapping<dim>> used_mapping;

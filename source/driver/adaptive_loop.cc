@@ -72,6 +72,8 @@ namespace hpmin::internal
     {
       const Stopwatch stopwatch(seconds.solve);
       space.mesh.family = family_for(settings);
+      if (is_nodal(settings))
+        space.distribute_dofs();
       GlobalSolve global(space.mesh, *functional, solver_choice, last_error, all);
       const SolveReport report =
         is_nodal(settings) ? global.nodal(space.dof_map()) : global.condensed();
@@ -94,6 +96,8 @@ namespace hpmin::internal
   void AdaptiveLoop::compete()
   {
     const Stopwatch stopwatch(seconds.contest);
+    if (settings.strategy == Strategy::efficient)
+      integrate_rough_loads(space.mesh, *functional, space.communicator);
     space.update_ghosts();
     for (const bool thorough : {false, true})
     {

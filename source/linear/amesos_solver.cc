@@ -27,7 +27,7 @@ namespace hpmin::internal
         solver.reset();
         matrix.reset();
         matrix = system.distributed_matrix();
-        if (!has_positive_diagonal(*matrix, communicator))
+        if (!is_positive(diagonal_of(*matrix), communicator))
           return false;
         problem.SetOperator(const_cast<Epetra_CrsMatrix *>(matrix.get())); // it is only read
         problem.SetRHS(nullptr); // the vectors of the last solve are gone

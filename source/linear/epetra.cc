@@ -24,9 +24,8 @@ namespace hpmin::internal
     return diagonal;
   }
 
-  bool has_positive_diagonal(const Epetra_CrsMatrix &matrix, const Communicator &communicator)
+  bool is_positive(const Doubles &diagonal, const Communicator &communicator)
   {
-    const Doubles diagonal = diagonal_of(matrix);
     return !communicator.any(
       !std::all_of(diagonal.begin(), diagonal.end(), [](const double entry) { return entry > 0; }));
   }

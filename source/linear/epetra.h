@@ -36,7 +36,7 @@ namespace hpmin::internal
   Doubles diagonal_of(const Epetra_CrsMatrix &matrix);
 
   /// Collective. An unknown on which the energy does not depend would break the solvers down.
-  bool has_positive_diagonal(const Epetra_CrsMatrix &matrix, const Communicator &communicator);
+  bool is_positive(const Doubles &diagonal, const Communicator &communicator);
 
   /// Of a matrix on one rank.
   SparseMatrix lower_triangle_of(const Epetra_CrsMatrix &matrix);

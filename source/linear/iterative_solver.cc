@@ -18,8 +18,10 @@ namespace hpmin::internal
       {
         preconditioner.reset();
         matrix.reset();
-        matrix = system.distributed_matrix();
-        if (!has_positive_diagonal(*matrix, communicator))
+        matrix.emplace(consecutive_map(system.n_owned(), communicator), system.blocks(),
+                       communicator);
+        diagonal = matrix->diagonal();
+        if (!is_positive(diagonal, communicator))
           return false;
         communicator.report("building the preconditioner");
         preconditioner.emplace(*matrix, system.subspaces(), communicator);
@@ -42,10 +44,7 @@ namespace hpmin::internal
       {
         const std::size_t n = residual.size();
         x.assign(n, 0);
-        const Doubles diagonal = diagonal_of(*matrix);
-        Doubles preconditioned(n), product(n);
-        Epetra_Vector product_view = view(matrix->RowMap(), product);
-        preconditioner->apply(residual, preconditioned);
+        Doubles preconditioned = *preconditioner * residual;
         Doubles direction = preconditioned;
 
         const double first_square = communicator.sum(dot(residual, preconditioned));
@@ -56,7 +55,7 @@ namespace hpmin::internal
         {
           communicator.report("conjugate gradients, step", step);
           communicator.poll();
-          matrix->Multiply(false, view(matrix->RowMap(), direction), product_view);
+          const Doubles product = *matrix * direction;
           const double curvature = communicator.sum(dot(direction, product));
 
           // A direction in which the curvature is only the round-off of the diagonal's is flat.
@@ -70,7 +69,7 @@ namespace hpmin::internal
 
           add_scaled(x.data(), square / curvature, direction.data(), n);
           add_scaled(residual.data(), -square / curvature, product.data(), n);
-          preconditioner->apply(residual, preconditioned);
+          preconditioned = *preconditioner * residual;
           const double previous = square;
           square = communicator.sum(dot(residual, preconditioned));
           if (std::abs(square) <= std::max(negligible, reduction * reduction * first_square))
@@ -84,7 +83,8 @@ namespace hpmin::internal
       }
 
       Communicator communicator;
-      std::shared_ptr<const Epetra_CrsMatrix> matrix;
+      std::optional<BlockSum> matrix;
+      Doubles diagonal;
       std::optional<TwoLevelPreconditioner> preconditioner;
     };
   } // namespace

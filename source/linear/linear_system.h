@@ -18,11 +18,18 @@ namespace hpmin::internal
     Doubles values;
   };
 
+  /// A dense symmetric matrix on some unknowns.
+  struct Block
+  {
+    std::vector<int> unknowns;
+    Doubles entries;
+  };
+
   /// The subspaces on which a Schwarz preconditioner solves. Together they span the whole space.
   struct Subspaces
   {
     /// This rank's small ones, each by the global numbers of its unknowns.
-    std::vector<std::vector<std::uint64_t>> blocks;
+    std::vector<std::vector<int>> blocks;
 
     /// The large one, as places among the owned unknowns. They come in groups, such as the
     /// components at a vertex, with -1 for a member that is held.
@@ -45,6 +52,12 @@ namespace hpmin::internal
 
     /// With each row on the rank that owns its unknown, and with 32-bit numbers.
     virtual std::shared_ptr<const Epetra_CrsMatrix> distributed_matrix() const = 0;
+
+    /// This rank's terms of a sum over all ranks, on the global numbers of their unknowns.
+    virtual std::vector<Block> blocks() const = 0;
+
+    /// The unknowns that this rank owns come after those of the lower ranks.
+    virtual std::size_t n_owned() const = 0;
 
     virtual Subspaces subspaces() const = 0;
   };

@@ -20,14 +20,14 @@ namespace hpmin::internal
     constexpr double largest_skew = 100;
 
     /// About the number of DoFs from which the iterative solver is the faster. Only that of the
-    /// condensed system needs so few steps that it soon beats MUMPS.
+    /// condensed system needs so few steps that it soon beats a direct one.
     std::uint64_t break_even(const Assembly assembly, const unsigned dim, const bool alone)
     {
       if (assembly == Assembly::nodal)
         return dim == 3 ? 150000 : 700000;
-      if (alone)
-        return dim == 3 ? 40000 : 250000;
-      return dim == 3 ? 2000 : 10000;
+      if (dim == 3)
+        return 1000;
+      return alone ? 250000 : 10000;
     }
   } // namespace
 

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "linear/epetra.h"
-
-#include <Epetra_Import.h>
+#include "linear/block_sum.h"
 
 namespace ML_Epetra
 {
@@ -19,27 +17,19 @@ namespace hpmin::internal
   {
   public:
     /// Collective.
-    TwoLevelPreconditioner(const Epetra_CrsMatrix &matrix, const Subspaces &subspaces,
+    TwoLevelPreconditioner(const BlockSum &matrix, const Subspaces &subspaces,
                            const Communicator &communicator);
     ~TwoLevelPreconditioner();
 
-    /// Collective. Both vectors hold the owned unknowns.
-    void apply(const Doubles &in, Doubles &out) const;
+    /// Collective. Vectors hold the owned unknowns.
+    Doubles operator*(const Doubles &vector) const;
 
   private:
-    struct Block
-    {
-      std::vector<int> unknowns; ///< places among the owned unknowns, followed by the borrowed ones
-      Doubles inverse;
-    };
-
-    void find_blocks(const Epetra_Map &owned, const Subspaces &subspaces);
-    void invert_blocks(const Epetra_CrsMatrix &matrix, const Communicator &communicator);
-    void build_coarse_level(const Epetra_CrsMatrix &matrix, const Subspaces &subspaces,
+    void build_coarse_level(const BlockSum &matrix, const Subspaces &subspaces,
                             const Communicator &communicator);
 
-    std::vector<Block> blocks;
-    std::unique_ptr<Epetra_Import> borrowed; ///< the unknowns of other ranks in this one's blocks
+    BlockLayout blocks;
+    std::vector<PackedCholesky> factors; ///< by block
     std::vector<int> coarse_unknowns;
     Doubles null_space;
     std::unique_ptr<Epetra_CrsMatrix> coarse_matrix;

@@ -1,11 +1,23 @@
 #include "patch/residuals.h"
 
+#include "patch/separable_reference.h"
+
 #include <algorithm>
 
 namespace hpmin::internal
 {
   namespace
   {
+    Polynomial fine_load(const Functional &functional, const Cell &cell)
+    {
+      // Rough data gets as many modes as the halves of the cell have together, up to a limit.
+      const unsigned most = cell.shape() == Shape::hexahedron ? 4 : 8;
+      const unsigned more = cell.load.rough ? std::min(cell.degree() + 2, most) : 3;
+      return cell.load.fine_moments.n_components > 0
+               ? cell.load.fine_moments
+               : functional.piece_load(cell, std::min(cell.degree() + more, max_basis_degree));
+    }
+
     CellResidual residual_on(const Functional &functional, const Cell &cell)
     {
       const Polynomial &u = cell.solution;
@@ -13,13 +25,8 @@ namespace hpmin::internal
       const CellEnergy own(functional, cell, {u.shape, u.degree, u.n_components});
       const Hessian hessian = own.linearise(u, unused, false);
 
-      // Rough data gets as many modes as the halves of the cell have together, up to a limit: their
-      // adaptive integration is the dearest part of a contest.
-      const unsigned most = u.shape == Shape::hexahedron ? 4 : 8;
-      const unsigned more = cell.load.rough ? std::min(u.degree + 2, most) : 3;
-      const unsigned degree = std::min(u.degree + more, max_basis_degree);
       const Polynomial moments =
-        CellEnergy(functional, cell, functional.piece_load(cell, degree)).evaluate(u).residual;
+        CellEnergy(functional, cell, fine_load(functional, cell)).evaluate(u).residual;
 
       CellResidual result{{},
                           hessian.separable(),
@@ -35,6 +42,18 @@ namespace hpmin::internal
       return result;
     }
   } // namespace
+
+  void integrate_rough_loads(LocalMesh &mesh, const Functional &functional,
+                             const Communicator &communicator)
+  {
+    communicator.for_each(mesh.n_owned,
+                          [&](const std::size_t c)
+                          {
+                            if (Cell &cell = mesh.cells[c];
+                                cell.load.rough && SeparableReference::suits(cell, functional))
+                              cell.load.fine_moments = fine_load(functional, cell);
+                          });
+  }
 
   const CellResidual &Residuals::operator[](const unsigned cell) const
   {

@@ -18,6 +18,11 @@ namespace hpmin::internal
     bool lacks_reaction, is_pinned;
   };
 
+  /// Collective. Integrates the rough loads that the owned cells' residuals need, which is the
+  /// dearest part of a contest. Kept in the cells, they serve later cycles and other ranks too.
+  void integrate_rough_loads(LocalMesh &mesh, const Functional &functional,
+                             const Communicator &communicator);
+
   /// The residuals of a mesh's current solution, each computed when it is first asked for.
   /// Threads may ask at once.
   class Residuals

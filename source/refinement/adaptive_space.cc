@@ -82,6 +82,7 @@ namespace hpmin::internal
   {
     put_sequence(bytes, address);
     put_state(bytes, record.state);
+    put_polynomial(bytes, record.state.load.fine_moments);
     put(bytes, record.refinement);
   }
 
@@ -91,6 +92,7 @@ namespace hpmin::internal
     {
       TransferRecord &record = records[reader.get_sequence<std::string>()];
       record.state = get_state(reader);
+      record.state.load.fine_moments = get_polynomial(reader);
       reader.read(record.refinement);
     }
   }
@@ -119,6 +121,7 @@ namespace hpmin::internal
     if (communicator.size() == 1)
       return;
 
+    number_vertices();
     std::vector<Bytes> requests(communicator.size());
     for (unsigned g = 0; g < ghost_owners.size(); ++g)
       put_sequence(requests[ghost_owners[g]], mesh.cells[mesh.n_owned + g].address);
@@ -152,11 +155,13 @@ namespace hpmin::internal
       {
         put_polynomial(bytes, cell.solution);
         put(bytes, cell.load.rough);
+        put_polynomial(bytes, cell.load.fine_moments);
       },
       [](ByteReader &reader, Cell &cell)
       {
         cell.solution = get_polynomial(reader);
         reader.read(cell.load.rough);
+        cell.load.fine_moments = get_polynomial(reader);
       });
   }
 
@@ -189,18 +194,11 @@ namespace hpmin::internal
     }
   }
 
-  void AdaptiveSpace::commit_degrees()
-  {
-    update_ghost_degrees();
-    distribute_dofs();
-  }
-
   void AdaptiveSpace::start(const unsigned degree)
   {
     read_mesh();
     for (Cell &cell : mesh.cells)
       cell.solution = {cell.shape(), degree, n_components};
-    distribute_dofs();
   }
 
   void AdaptiveSpace::refine(const std::vector<Refinement> &refinements, const Smoothing smoothing)
@@ -219,7 +217,7 @@ namespace hpmin::internal
                  });
     if (smoothing != Smoothing::none)
       smooth_degrees(smoothing);
-    commit_degrees();
+    update_ghost_degrees();
   }
 
   void AdaptiveSpace::refine_uniformly()

@@ -57,12 +57,16 @@ namespace hpmin::internal
     void refine_uniformly();
 
     /// Call this after changing the degrees of owned cells.
-    void commit_degrees();
+    void update_ghost_degrees();
 
     /// Gives the ghost cells their owners' solutions.
     void update_ghosts();
 
-    /// The DoFs of the owned cells. Not collective.
+    /// Numbers the nodal degrees of freedom for the degrees in `mesh`. Only the nodal assembly and
+    /// the callers of the library need them, and they last until the next refinement.
+    virtual void distribute_dofs() = 0;
+
+    /// Those of the owned cells. Not collective.
     virtual DofMap dof_map() const = 0;
 
     const unsigned n_components;
@@ -76,8 +80,8 @@ namespace hpmin::internal
     /// Refines, and moves the records to the ranks that own their cells' successors.
     virtual void split(const std::vector<Refinement> &refinements, TransferRecords &records) = 0;
 
-    /// Numbers the degrees of freedom for the degrees in `mesh`, and with them its vertices.
-    virtual void distribute_dofs() = 0;
+    /// Gives the vertices of `mesh` their global numbers, on several ranks.
+    virtual void number_vertices() = 0;
 
     /// read_cells(), and all that follows from it.
     void read_mesh();
@@ -86,7 +90,6 @@ namespace hpmin::internal
     template <typename Put, typename Get>
     void exchange(const Put &put_cell, const Get &get_cell);
 
-    void update_ghost_degrees();
     void smooth_degrees(Smoothing smoothing);
 
     std::vector<unsigned> ghost_owners;

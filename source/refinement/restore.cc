@@ -81,6 +81,6 @@ namespace hpmin::internal
           static_cast<CellState &>(space.mesh.cells[c]) = get_state(reader);
         }
       });
-    space.commit_degrees();
+    space.update_ghost_degrees();
   }
 } // namespace hpmin::internal

@@ -62,6 +62,9 @@ namespace hpmin::internal
     Oscillation oscillation;
     double doubt = 0;   ///< by how much the integrals may be off, where integration had to give up
     bool rough = false; ///< a Gauss rule is not enough on this cell
+
+    /// Of a rough cell, up to a higher degree: see integrate_rough_loads(). No checkpoint has them.
+    Polynomial fine_moments = {};
   };
 
   /// What a cell keeps from cycle to cycle, also when it moves to another rank.

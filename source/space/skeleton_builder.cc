@@ -2,7 +2,12 @@
 
 #include "space/skeleton.h"
 
+#include "base/threads.h"
+
+#include <boost/container/static_vector.hpp>
+
 #include <algorithm>
+#include <deque>
 #include <unordered_map>
 
 namespace hpmin::internal
@@ -23,6 +28,9 @@ namespace hpmin::internal
     void collect_entities()
     {
       first_item.reserve(mesh.n_owned);
+      if (!mesh.cells.empty())
+        known_uses.resize(mesh.cells.size() * reference_cell(mesh.cells[0].shape()).interior(),
+                          {0, 0, none, 0});
       for (unsigned c = 0; c < mesh.n_owned; ++c)
       {
         const Cell &cell = mesh.cells[c];
@@ -38,18 +46,18 @@ namespace hpmin::internal
     void link_modes()
     {
       skeleton.links.resize(mesh.n_owned);
+      parallel_for(mesh.n_owned,
+                   [&](const std::size_t c)
+                   {
+                     const Cell &cell = mesh.cells[c];
+                     skeleton.links[c].reserve(n_skeleton_modes(cell.shape(), cell.degree()));
+                     for (unsigned e = 0; e < reference_cell(cell.shape()).interior(); ++e)
+                       append_links(items[first_item[c] + e], skeleton.links[c]);
+                   });
       for (unsigned c = 0; c < mesh.n_owned; ++c)
-      {
-        const Cell &cell = mesh.cells[c];
-        skeleton.links[c].reserve(n_skeleton_modes(cell.shape(), cell.degree()));
-        for (unsigned e = 0; e < reference_cell(cell.shape()).interior(); ++e)
-        {
-          const Item &item = items[first_item[c] + e];
-          append_links(item, skeleton.links[c]);
-          if (item.use.entity != none)
-            skeleton.uses.push_back(item.use);
-        }
-      }
+        for (unsigned e = 0; e < reference_cell(mesh.cells[c].shape()).interior(); ++e)
+          if (const Use &use = items[first_item[c] + e].use; use.entity != none)
+            skeleton.uses.push_back(use);
     }
 
     void couple_unknowns()
@@ -145,10 +153,12 @@ namespace hpmin::internal
       const ReferenceCell &reference = reference_cell(cell.shape());
       const Entity &entity = reference.entities[e];
       std::array<Position, 4> corners{};
-      const unsigned host = find_host(cell, entity, corners);
+      Use &use = known_uses[c * reference.interior() + e];
+      const unsigned host = use.entity == none ? find_host(cell, entity, corners) : none;
       if (host == none)
       {
-        items[item].use = share(c, e, demand);
+        items[item].use = use = use.entity == none ? share(c, e) : use;
+        skeleton.entities[use.entity].merge(demand);
         return;
       }
 
@@ -158,7 +168,7 @@ namespace hpmin::internal
         if (std::all_of(corners.begin(), corners.begin() + long(entity.vertices.size()),
                         [&](const Position &x) { return reference.on_face(x, f); }))
           vertex_set &= reference.face(f).vertex_set;
-      std::vector<unsigned> parts;
+      boost::container::static_vector<unsigned, 9> parts;
       for (unsigned part = 0; part < reference.interior(); ++part)
         if ((reference.entities[part].vertex_set & ~vertex_set) == 0)
           parts.push_back(part);
@@ -177,7 +187,7 @@ namespace hpmin::internal
         resolve(first_part + i, host, parts[i], passed);
     }
 
-    Use share(const unsigned c, const unsigned e, const SharedEntity &demand)
+    Use share(const unsigned c, const unsigned e)
     {
       const Cell &cell = mesh.cells[c];
       const Entity &entity = reference_cell(cell.shape()).entities[e];
@@ -200,7 +210,6 @@ namespace hpmin::internal
         added.shape = entity.shape;
         added.family = mesh.family;
       }
-      skeleton.entities[entry->second].merge(demand);
       return {c, e, entry->second, orientation};
     }
 
@@ -255,7 +264,8 @@ namespace hpmin::internal
     const Model &model;
     std::vector<unsigned> hosts; ///< by vertex, a cell on which it hangs
     std::unordered_map<SharedEntity::Key, unsigned, SharedEntity::KeyHash> index;
-    std::vector<Item> items;
+    std::vector<Use> known_uses; ///< by cell and entity, once it is found not to hang
+    std::deque<Item> items;
     std::vector<unsigned> first_item; ///< by owned cell
     std::vector<Embedding> embeddings;
   };

@@ -19,8 +19,10 @@ namespace hpmin::internal
       Random random(seed);
       const bool is_3d = shape == Shape::hexahedron;
       const CoarseMesh coarse = scrambled_box(shape, is_3d ? 2 : 4, 0.1, random);
-      return random_space(
+      auto space = random_space(
         coarse, {2, is_3d ? 3U : 6U, shape == Shape::quadrilateral && seed % 2 == 1, 2}, seed, all);
+      space->distribute_dofs();
+      return space;
     }
   } // namespace
 

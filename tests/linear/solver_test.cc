@@ -43,6 +43,8 @@ namespace hpmin::internal
     {
       SparseMatrix lower_triangle() const override { return {}; }
       std::shared_ptr<const Epetra_CrsMatrix> distributed_matrix() const override { return {}; }
+      std::vector<Block> blocks() const override { return {}; }
+      std::size_t n_owned() const override { return 0; }
       Subspaces subspaces() const override { return {}; }
     };
 

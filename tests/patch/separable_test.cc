@@ -36,7 +36,7 @@ namespace hpmin::internal
                            {dim == 3 ? 1U : 3U, 3, anisotropic, n_components}, 5);
       for (Cell &cell : space->mesh.cells)
         cell.solution.set_degree(cell.degree() + 1);
-      space->commit_degrees();
+      space->update_ghost_degrees();
     }
 
     /// The cells' differences from the exact reference, as a share of the whole error.

@@ -122,7 +122,7 @@ namespace hpmin::internal
              {kind.n_rounds, std::max(kind.max_degree - 2, 3U), kind.anisotropic}, seed, all);
       for (Cell &cell : space->mesh.cells)
         cell.solution.set_degree(cell.degree() + 2);
-      space->commit_degrees();
+      space->update_ghost_degrees();
       Functional functional(problem.model, space->mesh, all);
       Settings settings;
       settings.linear_solver = solver;

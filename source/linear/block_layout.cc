@@ -1,0 +1,121 @@
+#include "linear/block_layout.h"
+
+#include "base/threads.h"
+#include "element/tensor.h"
+
+namespace hpmin::internal
+{
+  Places::Places(const Epetra_Map &owned)
+    : n_owned(owned.NumMyElements()), first(n_owned > 0 ? owned.MinMyGID() : 0)
+  {
+  }
+
+  int Places::add(const int global)
+  {
+    if (owns(global))
+      return global - first;
+    const auto [entry, is_new] = of_others.try_emplace(global, size());
+    if (is_new)
+      others.push_back(global);
+    return entry->second;
+  }
+
+  int Places::at(const int global) const
+  {
+    return owns(global) ? global - first : of_others.at(global);
+  }
+
+  int Places::global(const int place) const
+  {
+    return place < n_owned ? first + place : others[place - n_owned];
+  }
+
+  BlockLayout::BlockLayout(const Epetra_Map &owned, std::vector<std::vector<int>> lists)
+    : owned(owned), places(owned), blocks(std::move(lists))
+  {
+    for (std::vector<int> &block : blocks)
+    {
+      for (int &unknown : block)
+        unknown = places.add(unknown);
+      starts.push_back(starts.back() + block.size());
+    }
+    const std::vector<int> &foreign = places.foreign();
+    importer.emplace(Epetra_Map(-1, int(foreign.size()), foreign.data(), 0, owned.Comm()), owned);
+  }
+
+  Doubles BlockLayout::spread(Doubles vector) const
+  {
+    Doubles foreign(places.foreign().size());
+    view(importer->TargetMap(), foreign).Import(view(owned, vector), *importer, Insert);
+    vector.insert(vector.end(), foreign.begin(), foreign.end());
+    return vector;
+  }
+
+  Doubles BlockLayout::collect(Doubles values) const
+  {
+    const Doubles foreign(values.begin() + owned.NumMyElements(), values.end());
+    values.resize(owned.NumMyElements());
+    view(owned, values).Export(view(importer->TargetMap(), foreign), *importer, Add);
+    return values;
+  }
+
+  Doubles
+  BlockLayout::sum(const Doubles &vector,
+                   const std::function<void(std::size_t, const double *, double *)> &work) const
+  {
+    const Doubles values = spread(vector);
+    Doubles results(starts.back()), sums(values.size());
+    parallel_for(blocks.size(),
+                 [&](const std::size_t b)
+                 {
+                   double *const local = scratch(blocks[b].size());
+                   for (std::size_t i = 0; i < blocks[b].size(); ++i)
+                     local[i] = values[blocks[b][i]];
+                   work(b, local, results.data() + starts[b]);
+                 });
+    auto result = results.begin();
+    for (const std::vector<int> &block : blocks)
+      for (const int place : block)
+        sums[place] += *result++;
+    return collect(std::move(sums));
+  }
+
+  std::multimap<int, unsigned> BlockLayout::borrowers(const Communicator &communicator) const
+  {
+    const std::vector<int> &foreign = places.foreign();
+    std::vector<int> owners(foreign.size()), their_places(foreign.size());
+    owned.RemoteIDList(int(foreign.size()), foreign.data(), owners.data(), their_places.data());
+    std::vector<Bytes> messages(communicator.size());
+    for (std::size_t i = 0; i < foreign.size(); ++i)
+      put(messages[owners[i]], their_places[i]);
+    messages = communicator.exchange(std::move(messages));
+
+    std::multimap<int, unsigned> ranks;
+    for (unsigned r = 0; r < messages.size(); ++r)
+      for (ByteReader reader(messages[r]); !reader.at_end();)
+        ranks.emplace(reader.get<int>(), r);
+    return ranks;
+  }
+
+  std::multimap<int, unsigned> BlockLayout::who_wants(const BlockLayout &wanted,
+                                                      const Communicator &communicator) const
+  {
+    // The owner of an unknown knows both sides, and tells the one of the other.
+    std::multimap<int, unsigned> ranks = wanted.borrowers(communicator);
+    std::vector<Bytes> messages(communicator.size());
+    for (const auto &[place, user] : borrowers(communicator))
+    {
+      put(messages[user], places.global(place), communicator.rank());
+      for (auto [entry, end] = ranks.equal_range(place); entry != end; ++entry)
+        if (entry->second != user)
+          put(messages[user], places.global(place), entry->second);
+    }
+    for (const Bytes &message : communicator.exchange(std::move(messages)))
+      for (ByteReader reader(message); !reader.at_end();)
+      {
+        const int place = places.at(reader.get<int>());
+        ranks.emplace(place, reader.get<unsigned>());
+      }
+    return ranks;
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,243 @@
+#include "linear/block_sum.h"
+
+#include <Epetra_FECrsMatrix.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// A block that lies elsewhere.
+    struct Term
+    {
+      const std::vector<int> *places;
+      const double *entries;
+    };
+
+    /// Unknowns that follow each other both in a term and in a sum, as those of a face do.
+    struct Run
+    {
+      std::size_t in_term, in_sum, length;
+    };
+
+    std::vector<std::vector<int>> take_unknowns(std::vector<Block> &blocks)
+    {
+      std::vector<std::vector<int>> lists;
+      lists.reserve(blocks.size());
+      for (Block &block : blocks)
+        lists.push_back(std::move(block.unknowns));
+      return lists;
+    }
+
+    /// For each set of places, the terms that have one of them.
+    std::vector<std::vector<const Term *>> overlaps(const std::vector<std::vector<int>> &sets,
+                                                    const std::vector<Term> &terms,
+                                                    const std::size_t n_places)
+    {
+      // The sets that have the place i are in_sets[firsts[i]] to in_sets[firsts[i + 1] - 1].
+      std::vector<std::size_t> firsts(n_places + 1);
+      for (const std::vector<int> &set : sets)
+        for (const int place : set)
+          ++firsts[place];
+      std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
+      std::vector<unsigned> in_sets(firsts.back());
+      for (unsigned s = 0; s < sets.size(); ++s)
+        for (const int place : sets[s])
+          in_sets[--firsts[place]] = s;
+
+      std::vector<std::vector<const Term *>> result(sets.size());
+      for (const Term &term : terms)
+        for (const int place : *term.places)
+          for (std::size_t k = firsts[place]; k < firsts[place + 1]; ++k)
+            if (auto &found = result[in_sets[k]]; found.empty() || found.back() != &term)
+              found.push_back(&term);
+      return result;
+    }
+
+    /// The upper triangle of the sum of some terms, on a set of places.
+    Doubles sum_on(const std::vector<int> &set, const std::vector<const Term *> &terms,
+                   const std::size_t n_places)
+    {
+      static thread_local std::vector<int> in_set;
+      in_set.resize(n_places, -1);
+      const std::size_t n = set.size();
+      Doubles sum(n * n);
+      std::vector<Run> runs;
+      runs.reserve(n);
+      for (std::size_t i = 0; i < n; ++i)
+        in_set[set[i]] = int(i);
+      for (const Term *const term : terms)
+      {
+        const std::vector<int> &places = *term->places;
+        runs.clear();
+        for (std::size_t i = 0; i < places.size(); ++i)
+          if (const int row = in_set[places[i]];
+              row > 0 && i > 0 && in_set[places[i - 1]] == row - 1)
+            ++runs.back().length;
+          else if (row >= 0)
+            runs.push_back({i, std::size_t(row), 1});
+        std::sort(runs.begin(), runs.end(),
+                  [](const Run &a, const Run &b) { return a.in_sum < b.in_sum; });
+        for (auto rows = runs.begin(); rows != runs.end(); ++rows)
+          for (std::size_t i = 0; i < rows->length; ++i)
+          {
+            const double *const from = term->entries + (rows->in_term + i) * places.size();
+            double *const to = &sum[(rows->in_sum + i) * n];
+            for (auto columns = rows; columns != runs.end(); ++columns)
+              add_scaled(to + columns->in_sum, 1, from + columns->in_term, columns->length);
+          }
+      }
+      for (const int place : set)
+        in_set[place] = -1;
+      return sum;
+    }
+  } // namespace
+
+  BlockSum::BlockSum(const Epetra_Map &owned, std::vector<Block> terms,
+                     const Communicator &communicator)
+    : communicator(communicator), layout(owned, take_unknowns(terms))
+  {
+    for (Block &term : terms)
+      entries.push_back(std::move(term.entries));
+  }
+
+  Doubles BlockSum::operator*(const Doubles &vector) const
+  {
+    return layout.sum(vector,
+                      [&](const std::size_t b, const double *const values, double *const product)
+                      {
+                        const std::size_t n = layout.blocks[b].size();
+                        for (std::size_t i = 0; i < n; ++i)
+                          product[i] = dot(&entries[b][i * n], values, n);
+                      });
+  }
+
+  Doubles BlockSum::diagonal() const
+  {
+    Doubles sums(layout.places.size());
+    for (std::size_t b = 0; b < entries.size(); ++b)
+      for (std::size_t i = 0, n = layout.blocks[b].size(); i < n; ++i)
+        sums[layout.blocks[b][i]] += entries[b][i * n + i];
+    return layout.collect(std::move(sums));
+  }
+
+  Block BlockSum::part_of(const std::size_t block, const std::vector<unsigned> &rows) const
+  {
+    const std::vector<int> &places = layout.blocks[block];
+    Block part;
+    part.entries.reserve(rows.size() * rows.size());
+    for (const unsigned i : rows)
+    {
+      part.unknowns.push_back(places[i]);
+      for (const unsigned j : rows)
+        part.entries.push_back(entries[block][i * places.size() + j]);
+    }
+    return part;
+  }
+
+  std::vector<Block> BlockSum::borrow(const BlockLayout &sets) const
+  {
+    if (communicator.size() == 1)
+      return {};
+    const std::multimap<int, unsigned> wishes = layout.who_wants(sets, communicator);
+    std::vector<bool> is_wanted(layout.places.size());
+    for (const auto &wish : wishes)
+      is_wanted[wish.first] = true;
+
+    std::vector<Bytes> messages(communicator.size());
+    for (std::size_t b = 0; b < entries.size(); ++b)
+    {
+      std::map<unsigned, std::vector<unsigned>> rows; // by rank
+      for (unsigned i = 0; i < layout.blocks[b].size(); ++i)
+        if (const int place = layout.blocks[b][i]; is_wanted[place])
+          for (auto [wish, end] = wishes.equal_range(place); wish != end; ++wish)
+            rows[wish->second].push_back(i);
+      for (const auto &[rank, its_rows] : rows)
+      {
+        Block part = part_of(b, its_rows);
+        for (int &unknown : part.unknowns)
+          unknown = layout.places.global(unknown);
+        put_sequence(messages[rank], part.unknowns);
+        put_sequence(messages[rank], part.entries);
+      }
+    }
+
+    std::vector<Block> borrowed;
+    for (const Bytes &message : communicator.exchange(std::move(messages)))
+      for (ByteReader reader(message); !reader.at_end();)
+        borrowed.push_back(
+          {reader.get_sequence<std::vector<int>>(), reader.get_sequence<Doubles>()});
+    return borrowed;
+  }
+
+  std::vector<PackedCholesky> BlockSum::factors_on(const BlockLayout &sets) const
+  {
+    // Our own places, and then further ones for the sets and the borrowed blocks.
+    Places places = layout.places;
+    std::vector<std::vector<int>> lists = sets.blocks;
+    for (std::vector<int> &list : lists)
+      for (int &place : list)
+        place = places.add(sets.places.global(place));
+
+    std::vector<Block> borrowed = borrow(sets);
+    std::vector<Term> terms;
+    for (std::size_t b = 0; b < entries.size(); ++b)
+      terms.push_back({&layout.blocks[b], entries[b].data()});
+    for (Block &block : borrowed)
+    {
+      for (int &unknown : block.unknowns)
+        unknown = places.add(unknown);
+      terms.push_back({&block.unknowns, block.entries.data()});
+    }
+
+    const std::vector<std::vector<const Term *>> terms_of = overlaps(lists, terms, places.size());
+    std::vector<PackedCholesky> factors(lists.size());
+    communicator.for_each(
+      lists.size(),
+      [&](const std::size_t s) {
+        factors[s] = {sum_on(lists[s], terms_of[s], places.size()), lists[s].size()};
+      });
+    return factors;
+  }
+
+  std::unique_ptr<Epetra_CrsMatrix> BlockSum::assembled_on(const std::vector<int> &unknowns,
+                                                           const Epetra_Map &subset) const
+  {
+    auto sum = std::make_unique<Epetra_FECrsMatrix>(Copy, subset, 0);
+    const double one = 1;
+    Doubles numbers(map().NumMyElements(), -1.);
+    for (std::size_t i = 0; i < unknowns.size(); ++i)
+      if (const int number = subset.GID(int(i)); unknowns[i] >= 0)
+        numbers[unknowns[i]] = number;
+      else
+        sum->InsertGlobalValues(number, 1, &one, &number);
+    numbers = layout.spread(std::move(numbers));
+
+    const auto insert = [&](const std::size_t b)
+    {
+      std::vector<unsigned> rows;
+      for (unsigned i = 0; i < layout.blocks[b].size(); ++i)
+        if (numbers[layout.blocks[b][i]] >= 0)
+          rows.push_back(i);
+      Block part = part_of(b, rows);
+      for (int &unknown : part.unknowns)
+        unknown = int(numbers[unknown]);
+      for (std::size_t i = 0; i < rows.size(); ++i)
+        sum->InsertGlobalValues(part.unknowns[i], int(rows.size()), &part.entries[i * rows.size()],
+                                part.unknowns.data());
+    };
+    communicator.together(
+      [&]
+      {
+        for (std::size_t b = 0; b < entries.size(); ++b)
+        {
+          poll();
+          insert(b);
+        }
+      });
+    sum->GlobalAssemble();
+    return sum;
+  }
+} // namespace hpmin::internal

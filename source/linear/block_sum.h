@@ -1,0 +1,42 @@
+#pragma once
+
+#include "linear/block_layout.h"
+
+namespace hpmin::internal
+{
+  /**
+   * A symmetric matrix as the sum of the dense blocks of all ranks. It is never assembled, which
+   * would take longer than a whole solve, and could not be shared among threads.
+   *
+   * Vectors hold the owned unknowns. All functions are collective.
+   */
+  class BlockSum
+  {
+  public:
+    BlockSum(const Epetra_Map &owned, std::vector<Block> terms, const Communicator &communicator);
+
+    const Epetra_Map &map() const { return layout.owned; }
+
+    Doubles operator*(const Doubles &vector) const;
+    Doubles diagonal() const;
+
+    /// Factorises the rows and columns of each block of another layout.
+    std::vector<PackedCholesky> factors_on(const BlockLayout &sets) const;
+
+    /// The rows and columns of some owned unknowns on all ranks, assembled with the numbers of
+    /// `subset`. An unknown of -1 gets a row of the identity.
+    std::unique_ptr<Epetra_CrsMatrix> assembled_on(const std::vector<int> &unknowns,
+                                                   const Epetra_Map &subset) const;
+
+  private:
+    /// Some rows of a block and the same columns, with their places as the unknowns.
+    Block part_of(std::size_t block, const std::vector<unsigned> &rows) const;
+
+    /// The parts of other ranks' blocks that our sets may need, with global numbers.
+    std::vector<Block> borrow(const BlockLayout &sets) const;
+
+    Communicator communicator;
+    BlockLayout layout;
+    std::vector<Doubles> entries; ///< by block
+  };
+} // namespace hpmin::internal
