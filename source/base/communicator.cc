@@ -27,6 +27,38 @@ namespace hpmin::internal
 
       std::vector<int> sizes, starts;
     };
+
+    /// Describes to MPI the messages for or from the other ranks where they lie, so that large ones
+    /// need not be copied into one buffer.
+    struct InPlace
+    {
+      InPlace(const std::vector<Bytes> &messages, const unsigned own)
+        : counts(messages.size()), types(messages.size(), MPI_CHAR)
+      {
+        for (unsigned r = 0; r < messages.size(); ++r)
+          if (const int size = r == own ? 0 : int(messages[r].size()); size > 0)
+          {
+            MPI_Aint address = 0;
+            MPI_Get_address(messages[r].data(), &address);
+            MPI_Type_create_hindexed(1, &size, &address, MPI_CHAR, &types[r]);
+            MPI_Type_commit(&types[r]);
+            counts[r] = 1;
+          }
+      }
+
+      InPlace(const InPlace &) = delete;
+      InPlace &operator=(const InPlace &) = delete;
+
+      ~InPlace()
+      {
+        for (std::size_t r = 0; r < types.size(); ++r)
+          if (counts[r] > 0)
+            MPI_Type_free(&types[r]);
+      }
+
+      std::vector<int> counts;
+      std::vector<MPI_Datatype> types;
+    };
   } // namespace
 
   int to_int(const std::uint64_t count, const char *items)
@@ -120,23 +152,19 @@ namespace hpmin::internal
     received[my_rank].swap(messages[my_rank]);
 
     Sizes sizes(n_ranks), incoming_sizes(n_ranks);
-    Bytes outgoing;
     for (unsigned r = 0; r < n_ranks; ++r)
-    {
       sizes[r] = messages[r].size();
-      outgoing += messages[r];
-    }
     MPI_Alltoall(sizes.data(), 1, MPI_UINT64_T, incoming_sizes.data(), 1, MPI_UINT64_T,
                  communicator);
-    to_int(std::uint64_t(max(double(std::max(total(sizes), total(incoming_sizes))))),
-           "bytes that one rank exchanges with the others");
-    const Layout out(sizes), in(incoming_sizes);
-    Bytes incoming(total(incoming_sizes), '\0');
-    MPI_Alltoallv(outgoing.data(), out.sizes.data(), out.starts.data(), MPI_CHAR, incoming.data(),
-                  in.sizes.data(), in.starts.data(), MPI_CHAR, communicator);
+    to_int(std::uint64_t(max(double(total(sizes)))), "bytes that one rank sends to the others");
     for (unsigned r = 0; r < n_ranks; ++r)
       if (r != my_rank)
-        received[r] = incoming.substr(in.starts[r], in.sizes[r]);
+        received[r].resize(incoming_sizes[r]);
+
+    const InPlace out(messages, my_rank), in(received, my_rank);
+    const std::vector<int> zeros(n_ranks);
+    MPI_Alltoallw(MPI_BOTTOM, out.counts.data(), zeros.data(), out.types.data(), MPI_BOTTOM,
+                  in.counts.data(), zeros.data(), in.types.data(), communicator);
     return received;
   }
 

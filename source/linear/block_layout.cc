@@ -65,13 +65,18 @@ namespace hpmin::internal
   {
     const Doubles values = spread(vector);
     Doubles results(starts.back()), sums(values.size());
-    parallel_for(blocks.size(),
-                 [&](const std::size_t b)
+    constexpr std::size_t batch = 16; // one block is too little work to hand to a thread
+    parallel_for((blocks.size() + batch - 1) / batch,
+                 [&](const std::size_t k)
                  {
-                   double *const local = scratch(blocks[b].size());
-                   for (std::size_t i = 0; i < blocks[b].size(); ++i)
-                     local[i] = values[blocks[b][i]];
-                   work(b, local, results.data() + starts[b]);
+                   for (std::size_t b = k * batch; b < std::min(blocks.size(), (k + 1) * batch);
+                        ++b)
+                   {
+                     double *const local = scratch(blocks[b].size());
+                     for (std::size_t i = 0; i < blocks[b].size(); ++i)
+                       local[i] = values[blocks[b][i]];
+                     work(b, local, results.data() + starts[b]);
+                   }
                  });
     auto result = results.begin();
     for (const std::vector<int> &block : blocks)

@@ -126,13 +126,13 @@ namespace hpmin::internal
   Block BlockSum::part_of(const std::size_t block, const std::vector<unsigned> &rows) const
   {
     const std::vector<int> &places = layout.blocks[block];
-    Block part;
-    part.entries.reserve(rows.size() * rows.size());
+    Block part{{}, Doubles(rows.size() * rows.size())};
+    auto entry = part.entries.begin();
     for (const unsigned i : rows)
     {
       part.unknowns.push_back(places[i]);
       for (const unsigned j : rows)
-        part.entries.push_back(entries[block][i * places.size() + j]);
+        *entry++ = entries[block][i * places.size() + j];
     }
     return part;
   }
@@ -146,22 +146,27 @@ namespace hpmin::internal
     for (const auto &wish : wishes)
       is_wanted[wish.first] = true;
 
-    std::vector<Bytes> messages(communicator.size());
+    std::map<std::pair<unsigned, std::size_t>, std::vector<unsigned>> rows; // by rank and block
     for (std::size_t b = 0; b < entries.size(); ++b)
-    {
-      std::map<unsigned, std::vector<unsigned>> rows; // by rank
       for (unsigned i = 0; i < layout.blocks[b].size(); ++i)
         if (const int place = layout.blocks[b][i]; is_wanted[place])
           for (auto [wish, end] = wishes.equal_range(place); wish != end; ++wish)
-            rows[wish->second].push_back(i);
-      for (const auto &[rank, its_rows] : rows)
-      {
-        Block part = part_of(b, its_rows);
-        for (int &unknown : part.unknowns)
-          unknown = layout.places.global(unknown);
-        put_sequence(messages[rank], part.unknowns);
-        put_sequence(messages[rank], part.entries);
-      }
+            rows[{wish->second, b}].push_back(i);
+
+    std::vector<std::size_t> sizes(communicator.size());
+    for (const auto &[key, list] : rows)
+      sizes[key.first] += sizeof(double) * (list.size() * (list.size() + 1) + 2);
+    std::vector<Bytes> messages(communicator.size());
+    for (const auto &[key, list] : rows)
+    {
+      const auto [rank, b] = key;
+      Block part = part_of(b, list);
+      for (int &unknown : part.unknowns)
+        unknown = layout.places.global(unknown);
+      if (messages[rank].empty())
+        messages[rank].reserve(sizes[rank]);
+      put_sequence(messages[rank], part.unknowns);
+      put_sequence(messages[rank], part.entries);
     }
 
     std::vector<Block> borrowed;
