@@ -75,6 +75,8 @@ SUITE = [
     Problem("slender"),
     Problem("ball", anisotropic=False),
     Problem("kelvin", anisotropic=False),
+    Problem("pole", anisotropic=False),
+    Problem("pellet", anisotropic=False, size_norm="grad2"),
 
     Problem("analytic", held_out=True),
     Problem("peak", held_out=True),
@@ -91,7 +93,7 @@ SUITE = [
     Problem("graded", held_out=True, anisotropic=False),
     Problem("radiation", held_out=True, anisotropic=False, size_norm="grad2"),
     Problem("steep-corner", held_out=True),
-    Problem("pellet", held_out=True, anisotropic=False, size_norm="grad2"),
+    Problem("bead", held_out=True, anisotropic=False, size_norm="grad2"),
     *(Problem(name, held_out=True, anisotropic=False)
-      for name in ("wedge", "pole", "shell", "electrode", "grain")),
+      for name in ("wedge", "lens", "shell", "electrode", "grain")),
 ]

@@ -5,7 +5,7 @@ import unittest
 from harness import ANISOTROPIC, PAPER, TENSOR, TORSION, TRIANGLES, TestCase, cycles
 
 NODAL, CONDENSED = "Solver/Assembly=nodal", "Solver/Assembly=condensed"
-ITERATIVE = "Solver/Linear solver=iterative"
+DIRECT, ITERATIVE = "Solver/Linear solver=direct", "Solver/Linear solver=iterative"
 
 # Nonlinear, with components that are fixed on different parts of the boundary.
 SYSTEM = ["Components=2", "Mesh/Subdivisions=2", "Energy/Density=grad2 / 2 + (u0x + u1x)^2 + (u0 - u1)^4",
@@ -16,7 +16,7 @@ SHAPES = [(["Dimension=1"], 12), ([TRIANGLES], 12), ([], 12), ([ANISOTROPIC], 12
 
 class Assemblies(TestCase):
     def assertAgree(self, problem, *settings):
-        condensed = self.hpmin(problem, *settings, CONDENSED, TENSOR)
+        condensed = self.hpmin(problem, *settings, CONDENSED, TENSOR, DIRECT)
         for ranks in (1, 2):
             self.assertSameRun(condensed, self.hpmin(problem, *settings, NODAL, ranks=ranks))
 

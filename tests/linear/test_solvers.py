@@ -52,7 +52,7 @@ class Solvers(TestCase):
         result = self.limited([*settings, DIRECT], 320)
         self.assertEqual(result.status, 1)
         self.assertRegex(result.err, "the direct solver failed: .*memory")
-        result = self.limited(settings, 320)
+        result = self.limited([*settings, "Solver/Assembly=nodal"], 320)  # for which auto starts direct
         self.assertEqual(result.status, 0, result.err)
         self.assertRegex(result.out, "memory.*, so the iterative solver takes over")
 
