@@ -215,7 +215,7 @@ namespace hpmin::internal
   template <int dim>
   void DealiiSpace<dim>::distribute_dofs()
   {
-    if (own_dofs)
+    if (own_dofs) // each refinement releases them
       return;
     if (!has_users_dofs)
     {

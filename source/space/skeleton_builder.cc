@@ -157,7 +157,9 @@ namespace hpmin::internal
       const unsigned host = use.entity == none ? find_host(cell, entity, corners) : none;
       if (host == none)
       {
-        items[item].use = use = use.entity == none ? share(c, e) : use;
+        if (use.entity == none)
+          use = share(c, e);
+        items[item].use = use;
         skeleton.entities[use.entity].merge(demand);
         return;
       }
