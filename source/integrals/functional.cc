@@ -134,8 +134,11 @@ namespace hpmin::internal
                                   const std::optional<double> tolerance) const
   {
     Load load{{cell.shape(), degree, model.n_components}, {}};
-    const unsigned n_points =
-      std::max(degree + 2, (degree + model.dim * cell.geometry.degree + 1) / 2);
+
+    // A map of high degree follows a smooth shape, and its determinant's modes fall off as its own.
+    const unsigned determinant =
+      std::min(model.dim * cell.geometry.degree, cell.geometry.degree + 10);
+    const unsigned n_points = std::max(degree + 2, (degree + determinant + 1) / 2);
     const std::vector<Datum> data = data_on(cell, model);
     for (const Datum &datum : data)
     {

@@ -48,6 +48,14 @@ namespace hpmin::internal
       return error * ratio / std::max(1 - ratio, 0.06);
     }
 
+    /// Whether the moments of the two highest degrees are below a size. The integrand is then so
+    /// smooth that the rule's error, which comes from still higher degrees, is far below it.
+    bool has_decayed(const Polynomial &moments, const double size)
+    {
+      constexpr unsigned lowest_telling_degree = 5;
+      return moments.degree >= lowest_telling_degree &&
+             significant_degree(moments, size) + 2 <= moments.degree;
+    }
   } // namespace
 
   Integral Integrator::integrate(const Region &whole, const Integrand &integrand,
@@ -72,6 +80,14 @@ namespace hpmin::internal
     for (unsigned depth = 0; !level.empty() && depth < 120;
          ++depth, level = std::exchange(next, {}))
     {
+      // Beside a singularity, most regions need no split to show that they are accurate.
+      const auto is_smooth = [&](const std::size_t node)
+      {
+        return node > 0 && has_decayed(tree.sample(node).values, relative * tree.magnitude()) &&
+               directions_hiding(nearby, tree.geometry(node)) == 0;
+      };
+      level.erase(std::remove_if(level.begin(), level.end(), is_smooth), level.end());
+
       Doubles differences;
       for (const std::size_t node : level)
       {

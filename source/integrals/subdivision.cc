@@ -100,7 +100,8 @@ namespace hpmin::internal
     {
       Region region{geometry.restricted(child),
                     function.n_components > 0 ? function.restricted(child) : Polynomial()};
-      trim(region.geometry);
+      if (geometry.shape == Shape::hexahedron)
+        trim(region.geometry);
       Sample sampled = integrand(region);
       add_child(sum, sampled.values, child);
       list.push_back({std::move(region), std::move(sampled), cut != reference.full_cut(), node});
