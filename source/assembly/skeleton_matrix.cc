@@ -39,10 +39,17 @@ namespace hpmin::internal
 
   Block coupled_block(const Cholesky &cell, const Skeleton::Coupling &coupling, const double shift)
   {
+    static thread_local Doubles square;
+    coupled_matrix(cell, coupling, square);
+    const std::size_t n = coupling.unknowns.size();
     Block block{{coupling.unknowns.begin(), coupling.unknowns.end()}, {}};
-    coupled_matrix(cell, coupling, block.entries);
-    for (std::size_t i = 0; i < block.entries.size(); i += block.unknowns.size() + 1)
-      block.entries[i] *= 1 + shift;
+    block.entries.reserve(packed_row(n, n));
+    for (std::size_t i = 0; i < n; ++i)
+    {
+      double *const row = &square[i * n];
+      row[i] *= 1 + shift;
+      block.entries.insert(block.entries.end(), row + i, row + n);
+    }
     return block;
   }
 

@@ -247,10 +247,12 @@ namespace hpmin::internal
     together(is_root() ? work : [] {});
   }
 
-  void Communicator::for_each(const std::size_t n,
-                              const std::function<void(std::size_t)> &work) const
+  void Communicator::for_each(const std::size_t n, const std::function<void(std::size_t)> &work,
+                              const std::function<void()> &meanwhile) const
   {
-    together([&] { parallel_for(n, work); });
+    SharedLoop loop(n, work, watch ? watch : WatchScope::current());
+    loop.run(meanwhile);
+    together([&] { loop.pass_on_failure(); });
   }
 
   void Communicator::poll() const

@@ -64,7 +64,9 @@ namespace hpmin::internal
     void on_root(const std::function<void()> &work) const;
 
     /// Calls work(i) for all i < n on this rank's threads, and shares the failure of the first i.
-    void for_each(std::size_t n, const std::function<void(std::size_t)> &work) const;
+    /// The calling thread joins the others once it has done `meanwhile`, which may be collective.
+    void for_each(std::size_t n, const std::function<void(std::size_t)> &work,
+                  const std::function<void()> &meanwhile = {}) const;
 
     /// Throws GivenUp on all ranks if the watch of one asks for that.
     void poll() const;

@@ -144,6 +144,16 @@ namespace hpmin::internal
                   { return load(a + i, kind) * load(b + i, kind); });
   }
 
+  void multiply_packed(const std::size_t n, const double *a, const double *x, double *y)
+  {
+    std::fill_n(y, n, 0.);
+    for (std::size_t i = 0; i < n; a += n - i++)
+    {
+      y[i] += dot(a, x + i, n - i);
+      add_scaled(y + i + 1, x[i], a + 1, n - i - 1);
+    }
+  }
+
   double sum(const Doubles &values)
   {
     return reduce(values.size(),

@@ -50,6 +50,16 @@ namespace hpmin::internal
       y[i] += factor * x[i];
   }
 
+  /// A packed symmetric n by n matrix has its rows from the diagonal on. This is where row i
+  /// starts.
+  inline std::size_t packed_row(const std::size_t i, const std::size_t n)
+  {
+    return i * n - i * (i - 1) / 2;
+  }
+
+  /// y = Ax for a packed symmetric matrix.
+  void multiply_packed(std::size_t n, const double *a, const double *x, double *y);
+
   /// The floating-point operations that multiply() has done on this thread.
   double &operation_count();
 

@@ -1,18 +1,19 @@
 #include "base/threads.h"
 
-#include "base/watch.h"
-
 #include <deal.II/base/multithread_info.h>
 #include <deal.II/base/parallel.h>
 
 #include <algorithm>
-#include <atomic>
-#include <exception>
-#include <mutex>
+#include <thread>
 #include <utility>
 
 namespace hpmin::internal
 {
+  namespace
+  {
+    thread_local bool is_in_loop = false;
+  }
+
   unsigned thread_limit()
   {
     return dealii::MultithreadInfo::n_threads();
@@ -20,48 +21,79 @@ namespace hpmin::internal
 
   void parallel_for(const std::size_t n, const std::function<void(std::size_t)> &work)
   {
-    static thread_local bool nested = false;
-    const std::size_t n_threads = nested ? 1 : std::min<std::size_t>(n, thread_limit());
+    SharedLoop loop(n, work, WatchScope::current());
+    loop.run({});
+    loop.pass_on_failure();
+  }
 
-    // Cells differ in cost by orders of magnitude, so each thread takes the next few when it is
-    // idle.
-    const std::size_t chunk = 1 + n / 1024;
-    std::atomic<std::size_t> next{0};
-    std::size_t first_failed = n;
-    std::exception_ptr failure;
-    std::mutex mutex;
-    const Watch *const watch = WatchScope::current();
+  SharedLoop::SharedLoop(const std::size_t n, const std::function<void(std::size_t)> &work,
+                         const Watch *const watch)
+    : n(n), work(work), watch(watch), first_failed(n)
+  {
+  }
+
+  void SharedLoop::run(const std::function<void()> &meanwhile)
+  {
+    const std::size_t n_threads =
+      is_in_loop ? 1 : std::min<std::size_t>(meanwhile ? n + 1 : n, thread_limit());
+    const std::thread::id caller = std::this_thread::get_id();
+    bool is_due = bool(meanwhile);
+    std::exception_ptr callers_failure;
     const auto worker = [&](std::size_t, std::size_t)
     {
-      const WatchScope scope(watch);
-      const bool was_nested = std::exchange(nested, true);
-      std::size_t i = 0;
       try
       {
-        for (std::size_t first = 0; (first = next.fetch_add(chunk)) < n;)
-          for (i = first; i < std::min(first + chunk, n); ++i)
-          {
-            poll();
-            work(i);
-          }
+        if (std::this_thread::get_id() == caller && std::exchange(is_due, false))
+          meanwhile();
       }
       catch (...)
       {
         next = n;
-        const std::lock_guard<std::mutex> lock(mutex);
-        if (i < first_failed)
-        {
-          first_failed = i;
-          failure = std::current_exception();
-        }
+        callers_failure = std::current_exception();
       }
-      nested = was_nested;
+      take_part();
     };
 
-    if (n_threads <= 1)
-      worker(0, 1);
-    else
+    if (n_threads > 1)
       dealii::parallel::apply_to_subranges(std::size_t(0), n_threads, worker, 1);
+    if (n_threads <= 1 || is_due) // the scheduler need not give the caller a share
+      worker(0, 1);
+    if (callers_failure)
+      std::rethrow_exception(callers_failure);
+  }
+
+  void SharedLoop::take_part()
+  {
+    // Cells differ in cost by orders of magnitude, so each thread takes the next few when it is
+    // idle.
+    const std::size_t chunk = 1 + n / 1024;
+    const WatchScope scope(watch);
+    const bool was_in_loop = std::exchange(is_in_loop, true);
+    std::size_t i = 0;
+    try
+    {
+      for (std::size_t first = 0; (first = next.fetch_add(chunk)) < n;)
+        for (i = first; i < std::min(first + chunk, n); ++i)
+        {
+          poll();
+          work(i);
+        }
+    }
+    catch (...)
+    {
+      next = n;
+      const std::lock_guard<std::mutex> lock(mutex);
+      if (i < first_failed)
+      {
+        first_failed = i;
+        failure = std::current_exception();
+      }
+    }
+    is_in_loop = was_in_loop;
+  }
+
+  void SharedLoop::pass_on_failure() const
+  {
     if (failure)
       std::rethrow_exception(failure);
   }

@@ -1,9 +1,12 @@
 #include "linear/block_sum.h"
 
+#include "element/tensor.h"
+
 #include <Epetra_FECrsMatrix.h>
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace hpmin::internal
 {
@@ -78,17 +81,22 @@ namespace hpmin::internal
             ++runs.back().length;
           else if (row >= 0)
             runs.push_back({i, std::size_t(row), 1});
-        std::sort(runs.begin(), runs.end(),
-                  [](const Run &a, const Run &b) { return a.in_sum < b.in_sum; });
         for (auto rows = runs.begin(); rows != runs.end(); ++rows)
           for (std::size_t i = 0; i < rows->length; ++i)
           {
-            const double *const from = term->entries + (rows->in_term + i) * places.size();
+            const std::size_t row = rows->in_term + i;
+            const double *const from = term->entries + (packed_row(row, places.size()) - row);
             double *const to = &sum[(rows->in_sum + i) * n];
-            for (auto columns = rows; columns != runs.end(); ++columns)
+            add_scaled(to + rows->in_sum + i, 1, from + row, rows->length - i);
+            for (auto columns = rows + 1; columns != runs.end(); ++columns)
               add_scaled(to + columns->in_sum, 1, from + columns->in_term, columns->length);
           }
       }
+
+      // Where the set and a term differ in their order, an entry has landed below the diagonal.
+      for (std::size_t i = 0; i < n; ++i)
+        for (std::size_t j = 0; j < i; ++j)
+          sum[j * n + i] += std::exchange(sum[i * n + j], 0);
       for (const int place : set)
         in_set[place] = -1;
       return sum;
@@ -105,13 +113,9 @@ namespace hpmin::internal
 
   Doubles BlockSum::operator*(const Doubles &vector) const
   {
-    return layout.sum(vector,
-                      [&](const std::size_t b, const double *const values, double *const product)
-                      {
-                        const std::size_t n = layout.blocks[b].size();
-                        for (std::size_t i = 0; i < n; ++i)
-                          product[i] = dot(&entries[b][i * n], values, n);
-                      });
+    return layout.sum(
+      vector, [&](const std::size_t b, const double *const values, double *const product)
+      { multiply_packed(layout.blocks[b].size(), entries[b].data(), values, product); });
   }
 
   Doubles BlockSum::diagonal() const
@@ -119,20 +123,21 @@ namespace hpmin::internal
     Doubles sums(layout.places.size());
     for (std::size_t b = 0; b < entries.size(); ++b)
       for (std::size_t i = 0, n = layout.blocks[b].size(); i < n; ++i)
-        sums[layout.blocks[b][i]] += entries[b][i * n + i];
+        sums[layout.blocks[b][i]] += entries[b][packed_row(i, n)];
     return layout.collect(std::move(sums));
   }
 
   Block BlockSum::part_of(const std::size_t block, const std::vector<unsigned> &rows) const
   {
     const std::vector<int> &places = layout.blocks[block];
-    Block part{{}, Doubles(rows.size() * rows.size())};
-    auto entry = part.entries.begin();
-    for (const unsigned i : rows)
+    Block part;
+    part.entries.reserve(packed_row(rows.size(), rows.size()));
+    for (auto i = rows.begin(); i != rows.end(); ++i)
     {
-      part.unknowns.push_back(places[i]);
-      for (const unsigned j : rows)
-        *entry++ = entries[block][i * places.size() + j];
+      part.unknowns.push_back(places[*i]);
+      const double *const row = &entries[block][packed_row(*i, places.size()) - *i];
+      for (auto j = i; j != rows.end(); ++j)
+        part.entries.push_back(row[*j]);
     }
     return part;
   }
@@ -155,7 +160,7 @@ namespace hpmin::internal
 
     std::vector<std::size_t> sizes(communicator.size());
     for (const auto &[key, list] : rows)
-      sizes[key.first] += sizeof(double) * (list.size() * (list.size() + 1) + 2);
+      sizes[key.first] += sizeof(double) * (packed_row(list.size(), list.size()) + list.size() + 2);
     std::vector<Bytes> messages(communicator.size());
     for (const auto &[key, list] : rows)
     {
@@ -177,7 +182,8 @@ namespace hpmin::internal
     return borrowed;
   }
 
-  std::vector<PackedCholesky> BlockSum::factors_on(const BlockLayout &sets) const
+  std::vector<PackedCholesky> BlockSum::factors_on(const BlockLayout &sets,
+                                                   const std::function<void()> &meanwhile) const
   {
     // Our own places, and then further ones for the sets and the borrowed blocks.
     Places places = layout.places;
@@ -203,7 +209,8 @@ namespace hpmin::internal
       lists.size(),
       [&](const std::size_t s) {
         factors[s] = {sum_on(lists[s], terms_of[s], places.size()), lists[s].size()};
-      });
+      },
+      meanwhile);
     return factors;
   }
 
@@ -229,9 +236,14 @@ namespace hpmin::internal
       Block part = part_of(b, rows);
       for (int &unknown : part.unknowns)
         unknown = int(numbers[unknown]);
-      for (std::size_t i = 0; i < rows.size(); ++i)
-        sum->InsertGlobalValues(part.unknowns[i], int(rows.size()), &part.entries[i * rows.size()],
-                                part.unknowns.data());
+      const std::size_t n = rows.size();
+      double *const row = scratch(n);
+      for (std::size_t i = 0; i < n; ++i)
+      {
+        for (std::size_t j = 0; j < n; ++j)
+          row[j] = part.entries[i < j ? packed_row(i, n) + j - i : packed_row(j, n) + i - j];
+        sum->InsertGlobalValues(part.unknowns[i], int(n), row, part.unknowns.data());
+      }
     };
     communicator.together(
       [&]

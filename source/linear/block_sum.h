@@ -20,8 +20,10 @@ namespace hpmin::internal
     Doubles operator*(const Doubles &vector) const;
     Doubles diagonal() const;
 
-    /// Factorises the rows and columns of each block of another layout.
-    std::vector<PackedCholesky> factors_on(const BlockLayout &sets) const;
+    /// Factorises the rows and columns of each block of another layout. For `meanwhile`, see
+    /// Communicator::for_each().
+    std::vector<PackedCholesky> factors_on(const BlockLayout &sets,
+                                           const std::function<void()> &meanwhile = {}) const;
 
     /// The rows and columns of some owned unknowns on all ranks, assembled with the numbers of
     /// `subset`. An unknown of -1 gets a row of the identity.
@@ -29,7 +31,7 @@ namespace hpmin::internal
                                                    const Epetra_Map &subset) const;
 
   private:
-    /// Some rows of a block and the same columns, with their places as the unknowns.
+    /// Some rows of a block, in ascending order, and the same columns. Its unknowns are places.
     Block part_of(std::size_t block, const std::vector<unsigned> &rows) const;
 
     /// The parts of other ranks' blocks that our sets may need, with global numbers.
@@ -37,6 +39,6 @@ namespace hpmin::internal
 
     Communicator communicator;
     BlockLayout layout;
-    std::vector<Doubles> entries; ///< by block
+    std::vector<Doubles> entries; ///< by block, packed
   };
 } // namespace hpmin::internal

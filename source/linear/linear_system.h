@@ -22,7 +22,7 @@ namespace hpmin::internal
   struct Block
   {
     std::vector<int> unknowns;
-    Doubles entries;
+    Doubles entries; ///< packed, see packed_row()
   };
 
   /// The subspaces on which a Schwarz preconditioner solves. Together they span the whole space.

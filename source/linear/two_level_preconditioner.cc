@@ -6,10 +6,10 @@ namespace hpmin::internal
 {
   TwoLevelPreconditioner::TwoLevelPreconditioner(const BlockSum &matrix, const Subspaces &subspaces,
                                                  const Communicator &communicator)
-    : blocks(matrix.map(), subspaces.blocks), factors(matrix.factors_on(blocks)),
-      coarse_unknowns(subspaces.coarse_unknowns)
+    : blocks(matrix.map(), subspaces.blocks), coarse_unknowns(subspaces.coarse_unknowns)
   {
-    build_coarse_level(matrix, subspaces, communicator);
+    factors =
+      matrix.factors_on(blocks, [&] { build_coarse_level(matrix, subspaces, communicator); });
   }
 
   TwoLevelPreconditioner::~TwoLevelPreconditioner() = default;

@@ -23,6 +23,24 @@ namespace hpmin::internal
       return u;
     }
 
+    void update_load(Cell &cell, const Functional &functional)
+    {
+      if (cell.load.moments.n_components == 0 || cell.load.moments.degree != cell.degree())
+        cell.load = functional.accurate_load(cell);
+    }
+
+    /// One thread builds the skeleton while the others start on the loads.
+    Skeleton skeleton_and_loads(LocalMesh &mesh, const Functional &functional,
+                                const Communicator &communicator)
+    {
+      communicator.report("integrating the loads");
+      std::optional<Skeleton> skeleton;
+      communicator.for_each(
+        mesh.n_owned, [&](const std::size_t c) { update_load(mesh.cells[c], functional); },
+        [&] { skeleton.emplace(mesh, functional.model, communicator); });
+      return std::move(*skeleton);
+    }
+
     void explain_failure(Newton &newton, const Newton::Report &report, const bool is_first,
                          const double acceptable, const unsigned dim)
     {
@@ -56,30 +74,22 @@ namespace hpmin::internal
   std::vector<CellEnergy> cell_energies(const LocalMesh &mesh, const Functional &functional,
                                         const Communicator &communicator)
   {
+    std::vector<std::optional<CellEnergy>> made(mesh.n_owned);
+    communicator.for_each(mesh.n_owned,
+                          [&](const std::size_t c) {
+                            made[c].emplace(functional, mesh.cells[c], mesh.cells[c].load.moments);
+                          });
     std::vector<CellEnergy> energies;
-    energies.reserve(mesh.n_owned);
-    communicator.together(
-      [&]
-      {
-        for (unsigned c = 0; c < mesh.n_owned; ++c)
-        {
-          poll();
-          energies.emplace_back(functional, mesh.cells[c], mesh.cells[c].load.moments);
-        }
-      });
+    energies.reserve(made.size());
+    for (std::optional<CellEnergy> &energy : made)
+      energies.push_back(std::move(*energy));
     return energies;
   }
 
   void update_loads(LocalMesh &mesh, const Functional &functional, const Communicator &communicator)
   {
     communicator.for_each(mesh.n_owned,
-                          [&](const std::size_t c)
-                          {
-                            Cell &cell = mesh.cells[c];
-                            if (cell.load.moments.n_components == 0 ||
-                                cell.load.moments.degree != cell.degree())
-                              cell.load = functional.accurate_load(cell);
-                          });
+                          [&](const std::size_t c) { update_load(mesh.cells[c], functional); });
   }
 
   SolutionSize measure_solution(const LocalMesh &mesh, Functional &functional,
@@ -110,10 +120,8 @@ namespace hpmin::internal
   GlobalSolve::GlobalSolve(LocalMesh &mesh, Functional &functional, SolverChoice &choice,
                            const std::optional<double> last_error, const Communicator &communicator)
     : mesh(mesh), functional(functional), choice(choice), last_error(last_error),
-      communicator(communicator), skeleton(mesh, functional.model, communicator)
+      communicator(communicator), skeleton(skeleton_and_loads(mesh, functional, communicator))
   {
-    communicator.report("integrating the loads");
-    update_loads(mesh, functional, communicator);
   }
 
   SolveReport GlobalSolve::condensed()

@@ -1,6 +1,7 @@
 #include "space/entity_directory.h"
 
 #include <algorithm>
+#include <cmath>
 #include <unordered_map>
 
 namespace hpmin::internal
@@ -10,6 +11,34 @@ namespace hpmin::internal
     std::vector<ByteReader> readers_of(const std::vector<Bytes> &messages)
     {
       return std::vector<ByteReader>(messages.begin(), messages.end());
+    }
+
+    struct Star
+    {
+      std::vector<std::uint64_t> unknowns;
+      unsigned last_user = 0; ///< the highest rank that uses some of them
+    };
+
+    /// The lower of two ranks owns all vertices on their border, so it passes half of that work on.
+    std::vector<std::vector<std::uint64_t>> deal_out(std::vector<Star> stars,
+                                                     const Communicator &communicator)
+    {
+      std::vector<std::vector<std::uint64_t>> kept;
+      std::vector<Bytes> messages(communicator.size());
+      Doubles surplus(communicator.size()); // of the work kept over that passed to a rank
+      for (auto &[unknowns, user] : stars)
+      {
+        const bool keep = user == communicator.rank() || surplus[user] <= 0;
+        surplus[user] += (keep ? 1 : -1) * std::pow(double(unknowns.size()), 2);
+        if (keep)
+          kept.push_back(std::move(unknowns));
+        else
+          put_sequence(messages[user], unknowns);
+      }
+      for (const Bytes &message : communicator.exchange(std::move(messages)))
+        for (ByteReader reader(message); !reader.at_end();)
+          kept.push_back(reader.get_sequence<std::vector<std::uint64_t>>());
+      return kept;
     }
   } // namespace
 
@@ -63,25 +92,35 @@ namespace hpmin::internal
 
   std::vector<std::vector<std::uint64_t>> EntityDirectory::stars(const unsigned n_components) const
   {
+    std::vector<unsigned> last_users(owned_entities.size());
+    for (unsigned r = 0; r < asked_for.size(); ++r)
+      for (const unsigned e : asked_for[r])
+        last_users[e] = r;
+
     std::vector<Bytes> messages(communicator.size());
-    for (const SharedEntity &entity : owned_entities)
+    for (unsigned e = 0; e < owned_entities.size(); ++e)
+    {
+      const SharedEntity &entity = owned_entities[e];
       for (unsigned v = 0, n = entity.n_unknowns(n_components);
            n > 0 && v < n_modes(entity.shape, 1); ++v)
-        put(messages[owner(entity.key[v])], entity.key[v], entity.first_unknown, n);
+        put(messages[owner(entity.key[v])], entity.key[v], last_users[e], entity.first_unknown, n);
+    }
 
-    std::vector<std::vector<std::uint64_t>> result;
+    std::vector<Star> owned_stars;
     std::unordered_map<std::uint64_t, unsigned> star_of;
     for (const Bytes &message : communicator.exchange(std::move(messages)))
       for (ByteReader reader(message); !reader.at_end();)
       {
-        const unsigned star =
-          star_of.try_emplace(reader.get<std::uint64_t>(), result.size()).first->second;
-        result.resize(star_of.size());
+        const unsigned s =
+          star_of.try_emplace(reader.get<std::uint64_t>(), owned_stars.size()).first->second;
+        owned_stars.resize(star_of.size());
+        Star &star = owned_stars[s];
+        star.last_user = std::max(star.last_user, reader.get<unsigned>());
         auto unknown = reader.get<std::uint64_t>();
         for (auto n = reader.get<unsigned>(); n > 0; --n)
-          result[star].push_back(unknown++);
+          star.unknowns.push_back(unknown++);
       }
-    return result;
+    return deal_out(std::move(owned_stars), communicator);
   }
 
   void EntityDirectory::receive(const std::vector<Bytes> &requests)

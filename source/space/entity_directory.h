@@ -66,7 +66,8 @@ namespace hpmin::internal
     /// The entities whose unknowns this rank owns, in the order of these.
     const std::vector<SharedEntity> &owned() const { return owned_entities; }
 
-    /// For each vertex that this rank owns, the unknowns of all entities that have it.
+    /// Collective. A vertex's star is the unknowns of all entities that have it. Each star goes to
+    /// one rank that is near it.
     std::vector<std::vector<std::uint64_t>> stars(unsigned n_components) const;
 
   private:

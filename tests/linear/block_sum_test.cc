@@ -35,8 +35,11 @@ namespace hpmin::internal
           std::generate(root.begin(), root.end(), [&] { return uniform(random, 0.5, 1); });
           for (std::size_t i = 0; i < root.size(); ++i)
             for (std::size_t j = 0; j < root.size(); ++j)
-              whole[block.unknowns[i]][block.unknowns[j]] +=
-                block.entries.emplace_back(root[i] * root[j]);
+            {
+              whole[block.unknowns[i]][block.unknowns[j]] += root[i] * root[j];
+              if (j >= i)
+                block.entries.push_back(root[i] * root[j]);
+            }
           if (random() % all.size() == all.rank())
             own.push_back(block);
         }
