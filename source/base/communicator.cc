@@ -181,16 +181,18 @@ namespace hpmin::internal
     constexpr std::size_t piece_size = 1 << 22;
     MPI_Comm own = MPI_COMM_NULL;
     MPI_Comm_dup(communicator, &own);
-    Bytes piece(is_root() ? piece_size : 0, '\0');
+    Bytes piece;
     for (int sender = 1; sender < int(n_ranks) && is_root(); ++sender)
     {
       MPI_Send(nullptr, 0, MPI_CHAR, sender, 0, own);
       for (int size = piece_size; size == piece_size;)
       {
         MPI_Status status;
-        MPI_Recv(piece.data(), piece_size, MPI_CHAR, sender, 0, own, &status);
+        MPI_Probe(sender, 0, own, &status);
         MPI_Get_count(&status, MPI_CHAR, &size);
-        take({piece.data(), std::size_t(size)});
+        piece.resize(size);
+        MPI_Recv(piece.data(), size, MPI_CHAR, sender, 0, own, MPI_STATUS_IGNORE);
+        take(piece);
       }
     }
     if (!is_root())

@@ -18,7 +18,7 @@ namespace hpmin::internal
   template <int dim>
   void check_triangulation(const dealii::Triangulation<dim> &triangulation);
 
-  /// A AdaptiveSpace on a serial, shared or p4est triangulation of hypercubes, with an hp
+  /// An AdaptiveSpace on a serial, shared or p4est triangulation of hypercubes, with an hp
   /// DoFHandler.
   template <int dim>
   class DealiiSpace : public AdaptiveSpace

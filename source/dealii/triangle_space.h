@@ -6,7 +6,7 @@
 namespace hpmin::internal
 {
   /**
-   * A AdaptiveSpace of triangles. deal.II cannot refine them locally, so every rank keeps the
+   * An AdaptiveSpace of triangles. deal.II cannot refine them locally, so every rank keeps the
    * hierarchy in a RedGreenForest, and each cycle gets a new triangulation without levels.
    */
   class TriangleSpace final : public DealiiSpace<2>

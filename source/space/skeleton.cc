@@ -29,22 +29,21 @@ namespace hpmin::internal
     // For each shared mode, the sum of the cells' coefficients and the number of these cells.
     const unsigned width = n_components + 1;
     Doubles sums(std::size_t(first_mode.back()) * width);
-    communicator.together(
-      [&]
-      {
-        for (const Use &use : uses)
-        {
-          Polynomial &local = function[use.cell];
-          if (data && entities[use.entity].n_modes() > 0)
-            impose(*data, mesh.cells[use.cell], use, local);
-          for_each_mode(use, local.shape,
-                        [&](const unsigned mode, const std::size_t shared, const double sign)
-                        {
-                          add_scaled(&sums[shared * width], sign, &local(mode, 0), n_components);
-                          sums[shared * width + n_components] += 1;
-                        });
-        }
-      });
+    if (data)
+      communicator.for_each(uses.size(),
+                            [&](const std::size_t i)
+                            {
+                              if (const Use &use = uses[i]; entities[use.entity].n_modes() > 0)
+                                impose(*data, mesh.cells[use.cell], use, function[use.cell]);
+                            });
+    for (const Use &use : uses)
+      for_each_mode(use, function[use.cell].shape,
+                    [&](const unsigned mode, const std::size_t shared, const double sign)
+                    {
+                      add_scaled(&sums[shared * width], sign, &function[use.cell](mode, 0),
+                                 n_components);
+                      sums[shared * width + n_components] += 1;
+                    });
     directory->sum(entities, sums, width);
 
     for (unsigned cell = 0; cell < links.size(); ++cell)

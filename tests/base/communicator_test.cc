@@ -57,6 +57,49 @@ namespace hpmin::internal
     EXPECT_NO_THROW(all.for_each(100, [&](std::size_t) { factor(); }));
   }
 
+  TEST(ParallelCommunicator, DoesCollectiveWorkOnceBesideALoop)
+  {
+    const Communicator all(MPI_COMM_WORLD);
+    const std::thread::id caller = std::this_thread::get_id();
+    for (const std::size_t n : {0, 1, 3000})
+    {
+      std::vector<int> visits(n * all.rank() + n);
+      double n_ranks = 0;
+      all.for_each(
+        visits.size(), [&](const std::size_t i) { ++visits[i]; },
+        [&]
+        {
+          EXPECT_EQ(std::this_thread::get_id(), caller);
+          n_ranks += all.sum(1);
+        });
+      EXPECT_EQ(n_ranks, all.size());
+      EXPECT_EQ(visits, std::vector<int>(visits.size(), 1));
+    }
+  }
+
+  TEST(ParallelCommunicator, FinishesTheWorkBesideALoopThatFails)
+  {
+    Watch watch;
+    const Communicator all = Communicator(MPI_COMM_WORLD).watched_by(watch);
+    const auto fail = [&](const std::size_t i)
+    {
+      if (all.is_root())
+        throw InputError(concat("item ", i));
+    };
+    double n_ranks = 0;
+    const auto count = [&]
+    {
+      poll();
+      n_ranks += all.sum(1);
+    };
+    EXPECT_EQ(message_of([&] { all.for_each(100, fail, count); }), "item 0");
+    EXPECT_EQ(message_of([&] { all.for_each(100, fail, [] { throw InputError("beside"); }); }),
+              "beside");
+    watch.must_give_up = all.is_root();
+    EXPECT_THROW(all.for_each(100, fail, count), GivenUp);
+    EXPECT_EQ(n_ranks, 2 * all.size());
+  }
+
   TEST(ParallelCommunicator, TellsAllRanksOfALackOfMemory)
   {
     const Communicator all(MPI_COMM_WORLD);
