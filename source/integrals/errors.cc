@@ -3,23 +3,44 @@
 #include "base/text.h"
 #include "integrals/cell_energy.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace hpmin::internal
 {
+  namespace
+  {
+    /// One field with the features of several. Its weights are irrational, so that they do not
+    /// cancel.
+    Field mixture_of(std::vector<Field> fields)
+    {
+      fields.erase(std::remove_if(fields.begin(), fields.end(),
+                                  [](const Field &field) { return !field || field.constant; }),
+                   fields.end());
+      if (fields.empty())
+        return {};
+      return {[fields](const std::size_t n, const double *const x, double *const values)
+              {
+                fields[0].evaluate(n, x, values);
+                Doubles term(n);
+                for (std::size_t i = 1; i < fields.size(); ++i)
+                {
+                  fields[i].evaluate(n, x, term.data());
+                  add_scaled(values, std::exp(0.1 * double(i)), term.data(), n);
+                }
+              }};
+    }
+  } // namespace
+
   ErrorMeter::ErrorMeter(const ExactSolution &exact, const LocalMesh &mesh,
                          const Communicator &communicator)
     : exact(exact), communicator(communicator), integrator(domain_diameter(mesh, communicator))
   {
-    const std::size_t n = exact.values.size();
-    std::vector<std::vector<Feature>> found(mesh.n_owned * n);
-    communicator.for_each(found.size(),
-                          [&](const std::size_t i)
-                          {
-                            found[i] =
-                              find_features(exact.values[i % n], mesh.cells[i / n].geometry,
-                                            integrator.domain_diameter);
-                          });
+    const Field mixture = mixture_of(exact.values);
+    std::vector<std::vector<Feature>> found(mesh.n_owned);
+    communicator.for_each(
+      mesh.n_owned, [&](const std::size_t c)
+      { found[c] = find_features(mixture, mesh.cells[c].geometry, integrator.domain_diameter); });
     integrator.add_features(found, communicator);
     solution = integrate(mesh, true);
   }

@@ -35,7 +35,9 @@ namespace hpmin::internal
       Sample visit(const Polynomial &geometry)
       {
         if (bounding_box(geometry).diameter() < resolution)
-          return inspect(geometry);
+          return geometry.shape == Shape::hexahedron && geometry.degree > cheap_degree
+                   ? inspect_cheaply(geometry)
+                   : inspect(geometry);
 
         const ReferenceCell &reference = reference_cell(geometry.shape);
         Sample total{{Shape::point, 1, 1}, 0, 0};
@@ -67,6 +69,9 @@ namespace hpmin::internal
     private:
       /// Points a direction: fewer than any load takes, and as many as the finest regions get.
       static constexpr unsigned weak_rule = 4, strong_rule = 8;
+
+      /// Of a map that follows a small region to about 1e-5 of its size.
+      static constexpr unsigned cheap_degree = 3;
 
       /// The axes of the latest features, or all if there are none.
       unsigned axes_since(const std::size_t first) const
@@ -114,6 +119,18 @@ namespace hpmin::internal
           if (!tree.leads_to_copy(node))
             found.push_back({bounding_box(tree.geometry(node)), axes_of(tree.geometry(node), cut)});
         return {tree.total(), tree.magnitude(), 0};
+      }
+
+      /// The map of a curved hexahedron costs far more than the field. A plainer one has the same
+      /// features, and the weak rule makes the same error on it.
+      Sample inspect_cheaply(const Polynomial &geometry)
+      {
+        Polynomial plain = geometry;
+        plain.set_degree(cheap_degree);
+        Sample total = inspect(plain);
+        total.values.add(1, sample(geometry, weak_rule).values);
+        total.values.add(-1, sample(plain, weak_rule).values);
+        return total;
       }
 
       const Field &field;

@@ -8,11 +8,12 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// The integral of a source over the unit box: the vertex modes add up to 1.
-    double integral_of(const std::string &source, const std::string &setting = "Dimension=2")
+    /// The integral of a source, by default over the unit box: the vertex modes add up to 1.
+    double integral_of(const std::string &source, const std::string &setting = "Dimension=2",
+                       const std::string &shape = "box")
     {
-      const ProblemInput problem =
-        make_problem({setting, "Energy/Density=grad2", "Energy/Source=" + source});
+      const ProblemInput problem = make_problem(
+        {setting, "Mesh/Shape=" + shape, "Energy/Density=grad2", "Energy/Source=" + source});
       const auto space = make_space(problem.mesh, 1, false, {});
       space->start(1);
       const Functional functional(problem.model, space->mesh, {});
@@ -75,6 +76,36 @@ namespace hpmin::internal
         concat("exp(-((x - ", x, ")^2 + (y - ", y, ")^2) / ", width, "^2) / ", width, "^2");
       EXPECT_NEAR(integral_of("1 + " + peak), 1 + M_PI, 1e-6) << peak;
     }
+  }
+
+  TEST(Integration, FindsANarrowPeakInCurvedCells)
+  {
+    Random random(7);
+    for (const auto &[dim, width, n_trials] : {std::tuple(2, 2e-3, 20), std::tuple(3, 1e-2, 3)})
+      for (int trial = 0; trial < n_trials; ++trial)
+      {
+        std::string square = "0";
+        for (int d = 0; d < dim; ++d)
+          square += concat(" + (", "xyz"[d], " - (", uniform(random, -0.5, 0.5), "))^2");
+        const std::string source =
+          concat("1 + exp(-(", square, ") / ", width, "^2) / ", width, "^", dim);
+        EXPECT_NEAR(integral_of(source, concat("Dimension=", dim), "ball"),
+                    M_PI * (dim + 1) / 3 + std::pow(M_PI, dim / 2.), 1e-5)
+          << source;
+      }
+  }
+
+  TEST(Integration, ErrorsSeeANarrowPeakInAnyComponent)
+  {
+    // The square of the gradient of a Gaussian peak has the integral pi, whatever its width.
+    const std::string peak = "exp(-1e6 * ((x - 0.3137)^2 + (y - 0.7291)^2))";
+    const ProblemInput problem =
+      make_problem({"Components=3", "Energy/Density=grad2", "Exact solution/Norm=grad2",
+                    concat("Exact solution/Value=x; y + ", peak, "; -", peak)});
+    const auto space = make_space(problem.mesh, 3, false, {});
+    space->start(1);
+    EXPECT_NEAR(ErrorMeter(problem.exact, space->mesh, {}).measure(space->mesh).error,
+                std::sqrt(2 + 2 * M_PI), 1e-4);
   }
 
   TEST(Integration, ErrorsAreRightOnACellWithASingularVertex)
