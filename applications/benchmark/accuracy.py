@@ -10,7 +10,6 @@ from pathlib import Path
 from runs import launch
 from suite import SUITE, Problem
 
-SECONDS = 10  # for each run
 ERRORS = (1e-2, 1e-4, 1e-6)
 TOLERANCES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 
@@ -25,8 +24,15 @@ class Cycle:
 
 
 @dataclass
+class Selection:
+    names: Sequence[str]  # none stands for all problems
+    seconds: float  # for each run
+
+
+@dataclass
 class Variant:
     programs: Path
+    seconds: float
     problem: Problem
     anisotropic: bool
 
@@ -45,7 +51,7 @@ class Variant:
 
     def run(self, tolerance: float) -> tuple[str, list[Cycle]]:
         """Why it stopped, and its history."""
-        settings = [f"Adaptivity/Tolerance={tolerance}", f"Adaptivity/Max seconds={SECONDS}",
+        settings = [f"Adaptivity/Tolerance={tolerance}", f"Adaptivity/Max seconds={self.seconds}",
                     f"Adaptivity/Anisotropic={str(self.anisotropic).lower()}"]
         if self.problem.norm:
             settings += [f"Exact solution/Norm={self.problem.norm}", "Exact solution/Norm exponent=2"]
@@ -62,11 +68,11 @@ class Variant:
         return Cycle(int(row["dofs"]), row["seconds"], row["estimate"], max(error, floor), error > floor)
 
 
-def for_each_variant(programs: Path, names: Sequence[str],
+def for_each_variant(programs: Path, selection: Selection,
                      describe: Callable[[Variant], list[str]]) -> Iterator[str]:
     """Rows of a table. Each core takes one run at a time."""
-    variants = [Variant(programs, problem, anisotropic)
-                for problem in SUITE if not names or problem.name in names
+    variants = [Variant(programs, selection.seconds, problem, anisotropic)
+                for problem in SUITE if not selection.names or problem.name in selection.names
                 for anisotropic in (False, True)[:1 + problem.anisotropic]]
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         for variant, entries in zip(variants, pool.map(describe, variants)):
@@ -101,13 +107,13 @@ def claims_of(variant: Variant) -> list[str]:
     return entries
 
 
-def wide(programs: Path, names: Sequence[str]) -> None:
+def wide(programs: Path, selection: Selection) -> None:
     """DoFs / seconds at each true error, and the range of the estimate over the true error."""
     print_table([*(f"{error:.0e}" for error in ERRORS), "Estimate / error", "Stopped by"],
-                for_each_variant(programs, names, cost_and_estimate))
+                for_each_variant(programs, selection, cost_and_estimate))
 
 
-def claims(programs: Path, names: Sequence[str]) -> None:
+def claims(programs: Path, selection: Selection) -> None:
     """The true error over the tolerance, for a run to each tolerance."""
     print_table([f"{tolerance:.0e}" for tolerance in TOLERANCES],
-                for_each_variant(programs, names, claims_of))
+                for_each_variant(programs, selection, claims_of))

@@ -2,7 +2,7 @@
 
 import argparse
 import subprocess
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 import accuracy
@@ -41,7 +41,7 @@ PARTS: dict[str, Callable[[Path, int], None]] = {
     "baseline": baseline, "kernel": kernel, "threads": scaling.threads, "starts": scaling.starts,
     "large": scaling.large, "iterations": scaling.iterations, "assemblies": scaling.assemblies,
     "fichera": scaling.fichera, "solvers": scaling.solvers}
-WIDE_PARTS: dict[str, Callable[[Path, Sequence[str]], None]] = {
+WIDE_PARTS: dict[str, Callable[[Path, accuracy.Selection], None]] = {
     "wide": accuracy.wide, "claims": accuracy.claims}
 
 
@@ -53,12 +53,13 @@ def main() -> None:
                         help=f"{', '.join(names)}; default: baseline")
     parser.add_argument("--only", nargs="+", default=[], choices=[problem.name for problem in SUITE],
                         metavar="PROBLEM", help="the problems for wide and claims; default: all")
+    parser.add_argument("--seconds", type=float, default=10, help="for each run of wide and claims")
     parser.add_argument("--repeats", type=int, default=5, help="runs for each median")
     arguments = parser.parse_args()
     for part in [arguments.parts] if isinstance(arguments.parts, str) else arguments.parts:
         print(flush=True)
         if part in WIDE_PARTS:
-            WIDE_PARTS[part](arguments.programs.resolve(), arguments.only)
+            WIDE_PARTS[part](arguments.programs.resolve(), accuracy.Selection(arguments.only, arguments.seconds))
         else:
             PARTS[part](arguments.programs.resolve(), arguments.repeats)
 
