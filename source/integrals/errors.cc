@@ -106,16 +106,22 @@ namespace hpmin::internal
       // Round-off in the solution limits the digits that a small error has.
       const double rough = communicator.sum(sum(parts[k])), relative = of_solution ? 1e-8 : 1e-5;
       const double noise = 1e-14 * std::pow(solution[k] / rough, 1 / exact.exponent);
-      const double tolerance =
-        rough > 0 ? (relative + noise) * rough / communicator.sum(mesh.n_owned) : 0;
+      const double allowed = rough > 0 ? (relative + noise) * rough : 0;
+      const double share = allowed / communicator.sum(mesh.n_owned);
+      std::vector<unsigned> hard;
+      for (unsigned c = 0; c < mesh.n_owned; ++c)
+        if (10 * gaps[k][c] > share + relative * parts[k][c])
+          hard.push_back(c);
+
+      // The other cells leave nearly all that is allowed to these.
+      const double tolerance = allowed / std::max(communicator.sum(double(hard.size())), 1.);
       const auto integrand = [&](const Region &part) { return sample(part)[k]; };
       communicator.for_each(
-        mesh.n_owned,
-        [&](const std::size_t c)
+        hard.size(),
+        [&](const std::size_t i)
         {
-          if (10 * gaps[k][c] > tolerance + relative * parts[k][c])
-            parts[k][c] =
-              integrator.integrate(region(c), integrand, relative / 10, tolerance).values(0, 0);
+          parts[k][hard[i]] =
+            integrator.integrate(region(hard[i]), integrand, relative, tolerance).values(0, 0);
         });
       norms[k] = std::max(0., communicator.sum(sum(parts[k])));
     }

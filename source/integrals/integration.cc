@@ -123,7 +123,7 @@ namespace hpmin::internal
         {
           const bool is_coarse = tree.error(node) > 1e-3 * tree.sample(node).magnitude;
           tree.descend(node, tree.rough_directions(node, is_coarse || level.size() > n_children),
-                       next);
+                       next, absolute);
         }
       else
         result.doubt = doubt(tree, inaccurate);

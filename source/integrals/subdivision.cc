@@ -86,7 +86,7 @@ namespace hpmin::internal
     : reference(reference_cell(whole.geometry.shape)), integrand(integrand)
   {
     nodes.reserve(1 + reference.children[reference.full_cut()].size());
-    nodes.push_back({whole, integrand(whole)});
+    nodes.push_back({whole, integrand(whole), reference.full_cut()});
   }
 
   std::pair<std::vector<Subdivision::Node>, Polynomial>
@@ -104,7 +104,8 @@ namespace hpmin::internal
         trim(region.geometry);
       Sample sampled = integrand(region);
       add_child(sum, sampled.values, child);
-      list.push_back({std::move(region), std::move(sampled), cut != reference.full_cut(), node});
+      list.push_back({std::move(region), std::move(sampled), reference.full_cut(),
+                      cut != reference.full_cut(), node});
     }
     return {std::move(list), std::move(sum)};
   }
@@ -125,7 +126,7 @@ namespace hpmin::internal
 
   double Subdivision::split(const std::size_t node)
   {
-    attach(node, reference.full_cut());
+    attach(node, nodes[node].open);
     Node &split = nodes[node];
     split.error = split.children_sum;
     split.error.add(-1, split.sample.values);
@@ -183,8 +184,8 @@ namespace hpmin::internal
   Cut Subdivision::rough_directions(const std::size_t node, const bool multiply) const
   {
     if (reference.dim == 1 || geometry(node).shape == Shape::triangle ||
-        !(multiply || nodes[node].from_partial_cut))
-      return reference.full_cut();
+        nodes[node].open != reference.full_cut() || !(multiply || nodes[node].from_partial_cut))
+      return nodes[node].open;
     std::array<Polynomial, 8> sums;
     std::array<double, 3> errors{};
     for (unsigned d = 0; d < reference.dim; ++d)
@@ -204,12 +205,19 @@ namespace hpmin::internal
              : reference.full_cut();
   }
 
-  void Subdivision::descend(const std::size_t node, const Cut cut, std::vector<std::size_t> &list)
+  void Subdivision::descend(const std::size_t node, const Cut cut, std::vector<std::size_t> &list,
+                            const double negligible)
   {
+    Cut open = cut == nodes[node].open ? cut : reference.full_cut();
     if (cut != nodes[node].cut)
+    {
+      const Polynomial finer = std::move(nodes[node].children_sum);
       attach(node, cut);
+      if (distance(finer, nodes[node].children_sum) < negligible)
+        open = cut;
+    }
     for (std::size_t c = 0; c < reference.children[cut].size(); ++c)
-      list.push_back(nodes[node].first_child + c);
+      nodes[list.emplace_back(nodes[node].first_child + c)].open = open;
   }
 
   Polynomial Subdivision::total()

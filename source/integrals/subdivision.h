@@ -45,7 +45,8 @@ namespace hpmin::internal
     /// The best value so far of the whole's magnitude.
     double magnitude() const { return total_magnitude; }
 
-    /// Splits a node in all directions, and returns how far its sample is from its children's sum.
+    /// Splits a node in all open directions, and returns how far its sample is from its children's
+    /// sum.
     double split(std::size_t node);
 
     /// The directions in which a node's rule is inaccurate. Along a layer it is not, and splitting
@@ -54,7 +55,8 @@ namespace hpmin::internal
     Cut rough_directions(std::size_t node, bool multiply) const;
 
     /// Appends the children of a split node to a list, after splitting it anew if `cut` is partial.
-    void descend(std::size_t node, Cut cut, std::vector<std::size_t> &list);
+    /// If that changes their sum by less than `negligible`, only its directions stay open for them.
+    void descend(std::size_t node, Cut cut, std::vector<std::size_t> &list, double negligible = 0);
 
     /**
      * Towards a power of the distance from a vertex, an edge or a face, each region is a scaled
@@ -85,12 +87,13 @@ namespace hpmin::internal
     {
       Region region;
       Sample sample;
+      Cut open = 0; ///< the directions in which the rule is not yet known to be accurate
       bool from_partial_cut = false;
       std::size_t parent = 0;
       Cut cut = 0;
       std::size_t first_child = 0;
       Polynomial children_sum = {};
-      Polynomial error = {}; ///< the sum over the children of the full cut, less the sample
+      Polynomial error = {}; ///< the sum over the children of split(), less the sample
       Likeness likeness = {};
       std::size_t copy = 0; ///< the child that was extrapolated, if any
       bool leads_to_copy = false;

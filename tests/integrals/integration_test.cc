@@ -108,6 +108,24 @@ namespace hpmin::internal
                 std::sqrt(2 + 2 * M_PI), 1e-4);
   }
 
+  TEST(Integration, ErrorsAreRightAlongASingularSide)
+  {
+    for (const unsigned dim : {2, 3})
+      for (const double k : {1., 9., 40.})
+      {
+        const ProblemInput problem =
+          make_problem({concat("Dimension=", dim), "Energy/Density=grad2",
+                        concat("Exact solution/Value=x^0.7 * sin(", k, " * y)")});
+        const auto space = make_space(problem.mesh, 1, false, {});
+        space->start(1);
+        const double sine = 0.5 - std::sin(2 * k) / (4 * k); // the integral of its square
+        EXPECT_NEAR(ErrorMeter(problem.exact, space->mesh, {}).measure(space->mesh).error /
+                      std::sqrt(0.49 / 0.4 * sine + k * k / 2.4 * (1 - sine)),
+                    1, 2e-5)
+          << dim << ' ' << k;
+      }
+  }
+
   TEST(Integration, ErrorsAreRightOnACellWithASingularVertex)
   {
     const ProblemInput problem =
