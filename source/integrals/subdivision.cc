@@ -1,6 +1,7 @@
 #include "integrals/subdivision.h"
 
 #include <algorithm>
+#include <bitset>
 #include <cmath>
 
 namespace hpmin::internal
@@ -183,32 +184,32 @@ namespace hpmin::internal
 
   Cut Subdivision::rough_directions(const std::size_t node, const bool multiply) const
   {
-    if (reference.dim == 1 || geometry(node).shape == Shape::triangle ||
-        nodes[node].open != reference.full_cut() || !(multiply || nodes[node].from_partial_cut))
-      return nodes[node].open;
+    const Cut open = nodes[node].open;
+    if (std::bitset<3>(open).count() == 1 || geometry(node).shape == Shape::triangle ||
+        !(multiply || nodes[node].from_partial_cut))
+      return open;
     std::array<Polynomial, 8> sums;
     std::array<double, 3> errors{};
     for (unsigned d = 0; d < reference.dim; ++d)
-      errors[d] = distance(sample(node).values, sums[1U << d] = children(node, 1U << d).second);
+      if (open >> d & 1)
+        errors[d] = distance(sample(node).values, sums[1U << d] = children(node, 1U << d).second);
     Cut cut = 0;
     for (unsigned d = 0; d < reference.dim; ++d)
       if (!(errors[d] < 0.01 * *std::max_element(errors.begin(), errors.end())))
-        cut |= 1U << d;
-    if (cut == reference.full_cut())
+        cut |= open & 1U << d;
+    if (cut == open)
       return cut;
 
     // Halving in one direction can hit a narrow peak by chance. The full cut then finds otherwise.
     if (sums[cut].n_components == 0)
       sums[cut] = children(node, cut).second;
-    return distance(sums[cut], nodes[node].children_sum) < 0.02 * error(node)
-             ? cut
-             : reference.full_cut();
+    return distance(sums[cut], nodes[node].children_sum) < 0.02 * error(node) ? cut : open;
   }
 
   void Subdivision::descend(const std::size_t node, const Cut cut, std::vector<std::size_t> &list,
                             const double negligible)
   {
-    Cut open = cut == nodes[node].open ? cut : reference.full_cut();
+    Cut open = nodes[node].open | cut;
     if (cut != nodes[node].cut)
     {
       const Polynomial finer = std::move(nodes[node].children_sum);
