@@ -26,14 +26,15 @@ namespace hpmin::internal
       std::vector<std::vector<std::uint64_t>> kept;
       std::vector<Bytes> messages(communicator.size());
       Doubles surplus(communicator.size()); // of the work kept over that passed to a rank
-      for (auto &[unknowns, user] : stars)
+      for (Star &star : stars)
       {
+        const unsigned user = star.last_user;
         const bool keep = user == communicator.rank() || surplus[user] <= 0;
-        surplus[user] += (keep ? 1 : -1) * std::pow(double(unknowns.size()), 2);
+        surplus[user] += (keep ? 1 : -1) * std::pow(double(star.unknowns.size()), 2);
         if (keep)
-          kept.push_back(std::move(unknowns));
+          kept.push_back(std::move(star.unknowns));
         else
-          put_sequence(messages[user], unknowns);
+          put_sequence(messages[user], star.unknowns);
       }
       for (const Bytes &message : communicator.exchange(std::move(messages)))
         for (ByteReader reader(message); !reader.at_end();)
