@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from runs import launch
@@ -34,12 +34,12 @@ class Variant:
     programs: Path
     seconds: float
     problem: Problem
-    anisotropic: bool
+    anisotropic: str = "auto"
 
     @property
     def title(self) -> str:
         return self.problem.name + ("*" if self.problem.held_out else "") + (
-            ", anisotropic" if self.anisotropic else "")
+            "" if self.anisotropic == "auto" else f", Anisotropic = {self.anisotropic}")
 
     def solution_size(self) -> float:
         """0 where the program's own relative error is the right one."""
@@ -52,7 +52,7 @@ class Variant:
     def run(self, tolerance: float) -> tuple[str, list[Cycle]]:
         """Why it stopped, and its history."""
         settings = [f"Adaptivity/Tolerance={tolerance}", f"Adaptivity/Max seconds={self.seconds}",
-                    f"Adaptivity/Anisotropic={str(self.anisotropic).lower()}"]
+                    f"Adaptivity/Anisotropic={self.anisotropic}"]
         if self.problem.norm:
             settings += [f"Exact solution/Norm={self.problem.norm}", "Exact solution/Norm exponent=2"]
         results = launch(self.programs, self.problem.path, settings, may_fail=True)
@@ -68,12 +68,12 @@ class Variant:
         return Cycle(int(row["dofs"]), row["seconds"], row["estimate"], max(error, floor), error > floor)
 
 
-def for_each_variant(programs: Path, selection: Selection,
+def for_each_variant(programs: Path, selection: Selection, choices: Sequence[str],
                      describe: Callable[[Variant], list[str]]) -> Iterator[str]:
     """Rows of a table. Each core takes one run at a time."""
     variants = [Variant(programs, selection.seconds, problem, anisotropic)
                 for problem in SUITE if not selection.names or problem.name in selection.names
-                for anisotropic in (False, True)[:1 + problem.anisotropic]]
+                for anisotropic in (choices if problem.anisotropic else choices[:1])]
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         for variant, entries in zip(variants, pool.map(describe, variants)):
             yield "| " + " | ".join([variant.title, *entries]) + " |"
@@ -85,16 +85,29 @@ def print_table(headings: Sequence[str], rows: Iterator[str]) -> None:
         print(row, flush=True)
 
 
+def first_below(cycles: Sequence[Cycle], error: float) -> Cycle | None:
+    return next((c for c in cycles if (c.error if c.is_sharp else c.estimate) <= error), None)
+
+
+def span(values: Sequence[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{end(values):.2f}" for end in (min, max))) if values else ""
+
+
+def against_isotropic(variant: Variant, firsts: Sequence[Cycle | None]) -> list[str]:
+    """The ratios of the DoFs and of the seconds, at the errors that both runs reach."""
+    cycles = replace(variant, anisotropic="false").run(0.5 * min(ERRORS))[1] if variant.problem.anisotropic else []
+    pairs = [(ours, theirs) for ours, error in zip(firsts, ERRORS) if ours and (theirs := first_below(cycles, error))]
+    return [span([ours.dofs / theirs.dofs for ours, theirs in pairs]),
+            span([ours.seconds / theirs.seconds for ours, theirs in pairs])]
+
+
 def cost_and_estimate(variant: Variant) -> list[str]:
     reason, cycles = variant.run(0.5 * min(ERRORS))
-    entries = []
-    for error in ERRORS:
-        first = next((c for c in cycles if (c.error if c.is_sharp else c.estimate) <= error), None)
-        entries.append(f"{first.dofs:,} / {first.seconds:.2f}" if first else "")
-    ratios = [c.estimate / c.error for c in cycles if c.is_sharp and min(c.error, c.estimate) < 0.1]
-    entries.append(f"{min(ratios):.2f} to {max(ratios):.2f}" if ratios else "")
+    firsts = [first_below(cycles, error) for error in ERRORS]
     left = f" at {cycles[-1].estimate:.0e}" if cycles else ""
-    return [*entries, "" if reason == "tolerance" else reason + left]
+    return [*(f"{first.dofs:,} / {first.seconds:.2f}" if first else "" for first in firsts),
+            span([c.estimate / c.error for c in cycles if c.is_sharp and min(c.error, c.estimate) < 0.1]),
+            *against_isotropic(variant, firsts), "" if reason == "tolerance" else reason + left]
 
 
 def claims_of(variant: Variant) -> list[str]:
@@ -109,11 +122,12 @@ def claims_of(variant: Variant) -> list[str]:
 
 def wide(programs: Path, selection: Selection) -> None:
     """DoFs / seconds at each true error, and the range of the estimate over the true error."""
-    print_table([*(f"{error:.0e}" for error in ERRORS), "Estimate / error", "Stopped by"],
-                for_each_variant(programs, selection, cost_and_estimate))
+    print_table([*(f"{error:.0e}" for error in ERRORS), "Estimate / error", "DoFs / isotropic",
+                 "Time / isotropic", "Stopped by"],
+                for_each_variant(programs, selection, ["auto"], cost_and_estimate))
 
 
 def claims(programs: Path, selection: Selection) -> None:
     """The true error over the tolerance, for a run to each tolerance."""
     print_table([f"{tolerance:.0e}" for tolerance in TOLERANCES],
-                for_each_variant(programs, selection, claims_of))
+                for_each_variant(programs, selection, ["auto", "false", "true"], claims_of))

@@ -40,7 +40,7 @@ def kernel(programs: Path, _repeats: int) -> None:
 PARTS: dict[str, Callable[[Path, int], None]] = {
     "baseline": baseline, "kernel": kernel, "threads": scaling.threads, "starts": scaling.starts,
     "large": scaling.large, "iterations": scaling.iterations, "assemblies": scaling.assemblies,
-    "fichera": scaling.fichera, "solvers": scaling.solvers}
+    "fichera": scaling.fichera, "edges": scaling.edges, "solvers": scaling.solvers}
 WIDE_PARTS: dict[str, Callable[[Path, accuracy.Selection], None]] = {
     "wide": accuracy.wide, "claims": accuracy.claims}
 

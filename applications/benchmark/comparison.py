@@ -6,7 +6,7 @@ from statistics import geometric_mean, median
 
 from runs import Run, run_baseline, run_hpmin
 
-ANISOTROPIC = ("Adaptivity/Anisotropic=true",)
+ISOTROPIC = ("Adaptivity/Anisotropic=false",)
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,9 @@ CASES = [
     Case("layer", "layer", "layer"),
     Case("sine", "sine"),
     Case("lshape, triangles", "lshape", settings=("Mesh/Cells=triangles",)),
-    Case("lshape, anisotropic", "lshape", settings=ANISOTROPIC),
-    Case("wave, anisotropic", "wave", settings=ANISOTROPIC),
-    Case("layer, anisotropic", "layer", settings=ANISOTROPIC),
-    Case("layer with s = 1e-4, anisotropic", "layer",
-         settings=(*ANISOTROPIC, "Constants=s = 1e-4, c = 1")),
+    Case("wave, isotropic", "wave", settings=ISOTROPIC),
+    Case("layer, isotropic", "layer", settings=ISOTROPIC),
+    Case("layer with s = 1e-4", "layer", settings=("Constants=s = 1e-4, c = 1",)),
 ]
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import os
 import subprocess
 import tempfile
@@ -57,17 +58,24 @@ def launch(programs: Path, problem: Path, settings: Sequence[str], ranks: int = 
                        [{name: float(value) for name, value in row.items()} for row in rows])
 
 
+def relative_error(row: dict[str, float]) -> float:
+    """Without an exact solution, the energy must be quadratic and the boundary values zero."""
+    if "relative_error" in row:
+        return row["relative_error"]
+    return math.sqrt(row["energy_error"] / (row["energy_error"] - row["energy"]))
+
+
 def run_hpmin(programs: Path, problem: str, settings: Sequence[str], ranks: int = 1,
               threads: int = 1) -> Run:
     results = launch(programs, PROBLEMS / f"{problem}.prm", settings, ranks, threads)
-    steps = [Step(int(row["cycle"]), int(row["dofs"]), row["relative_error"], row["seconds"],
+    steps = [Step(int(row["cycle"]), int(row["dofs"]), relative_error(row), row["seconds"],
                   int(row["linear_iterations"])) for row in results.rows]
     return Run(steps, results.summary["peak_megabytes"], results.summary["seconds_by_phase"])
 
 
-def run_stock_h(programs: Path, degree: int, error: float) -> Step:
+def run_stock_h(programs: Path, problem: str, degree: int, error: float) -> Step:
     """The first cycle below an error on the Fichera domain. 0.35 is its fastest marking share."""
-    out = subprocess.check_output([programs / "stock_h", "vertex", str(degree), str(error), "0.35"],
+    out = subprocess.check_output([programs / "stock_h", problem, str(degree), str(error), "0.35"],
                                   env=ENVIRONMENT, text=True)
     row = list(csv.DictReader(out.splitlines()))[-1]
     return Step(int(row["cycle"]), int(row["dofs"]), float(row["relative_error"]), float(row["cpu"]))

@@ -65,8 +65,9 @@ def large(programs: Path, repeats: int) -> None:
 
 def iterations(programs: Path, _repeats: int) -> None:
     print("| Problem | Most CG steps, 1 rank | 2 ranks |\n|---|---|---|")
-    for problem in ("lshape", "example-2", "example-3", "wave", "layer", "sine", "fichera"):
-        settings = [ITERATIVE] + ["Adaptivity/Tolerance=1e-4"] * (problem == "fichera")
+    tolerances = {"fichera": ["Adaptivity/Tolerance=1e-4"], "edges": ["Adaptivity/Tolerance=1e-3"]}
+    for problem in ("lshape", "example-2", "example-3", "wave", "layer", "sine", *tolerances):
+        settings = [ITERATIVE, *tolerances.get(problem, [])]
         most = [max(step.linear_iterations
                     for step in run_hpmin(programs, problem, settings, ranks).steps)
                 for ranks in (1, 2)]
@@ -87,10 +88,10 @@ def assemblies(programs: Path, repeats: int) -> None:
         print(f"| {problem} | {seconds[0]:.2f} | {seconds[1]:.2f} | {most[0]} | {most[1]} |", flush=True)
 
 
-def fichera(programs: Path, repeats: int) -> None:
-    fastest_degrees = {1e-2: 3, 1e-3: 3, 1e-4: 4}
-    rounds = [(run_hpmin(programs, "fichera", ["Adaptivity/Tolerance=8e-5"]),
-               {error: run_stock_h(programs, degree, error) for error, degree in fastest_degrees.items()})
+def against_stock_h(programs: Path, repeats: int, problem: str, opponent: str,
+                    fastest_degrees: dict[float, int]) -> None:
+    rounds = [(run_hpmin(programs, problem, [f"Adaptivity/Tolerance={0.8 * min(fastest_degrees)}"]),
+               {error: run_stock_h(programs, opponent, degree, error) for error, degree in fastest_degrees.items()})
               for _ in range(repeats)]
     print("| Error | DoFs | Baseline | Seconds | Baseline | Ratio |\n" + "|---" * 6 + "|")
     for error in fastest_degrees:
@@ -104,16 +105,25 @@ def fichera(programs: Path, repeats: int) -> None:
           f"{run.phases['contest'] / run.phases['solve']:.1f} times as long as its solves.")
 
 
+def fichera(programs: Path, repeats: int) -> None:
+    against_stock_h(programs, repeats, "fichera", "vertex", {1e-2: 3, 1e-3: 3, 1e-4: 4})
+
+
+def edges(programs: Path, repeats: int) -> None:
+    against_stock_h(programs, repeats, "edges", "edges", {1e-2: 3, 1e-3: 3})
+
+
 def starts(programs: Path, _repeats: int) -> None:
-    print("| Problem | Runs | Fewest DoFs | Median | Most |\n|---|---|---|---|---|")
+    print("| Problem | Runs | Fewest DoFs | Median | Most | Most / default |\n|---|---|---|---|---|---|")
     for problem, first in (("lshape", 1), ("wave", 0), ("layer", 0)):
-        counts = []
+        counts = {}
         for degree, more, theta in itertools.product((1, 2, 3), (0, 1, 2), ("0.2", "1/3", "0.5")):
             step = run_hpmin(programs, problem, [
                 f"Adaptivity/Initial degree={degree}", f"Mesh/Refinements={first + more}",
                 f"Adaptivity/Theta={theta}", "Adaptivity/Tolerance=6e-7"]).first_below(1e-6)
             if not step:
                 raise RuntimeError(f"hpmin did not reach 1e-6 on {problem}")
-            counts.append(step.dofs)
-        print(f"| {problem} | {len(counts)} | {min(counts):,} | {median(counts):,} | "
-              f"{max(counts):,} |", flush=True)
+            counts[degree, more, theta] = step.dofs
+        dofs = list(counts.values())
+        print(f"| {problem} | {len(dofs)} | {min(dofs):,} | {median(dofs):,} | {max(dofs):,} | "
+              f"{max(dofs) / counts[1, 0, '1/3']:.2f} |", flush=True)

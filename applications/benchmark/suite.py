@@ -43,7 +43,7 @@ SUITE = [
     Problem("sine"),
     Problem("scherk", norm="(grad2 + (tan(y) * ux + tan(x) * uy)^2) / (1 + tan(x)^2 + tan(y)^2)^1.5"),
     by_energy("torsion", 2 * 0.0175721268693942, 2e-16),
-    Problem("fichera", anisotropic=False),
+    Problem("fichera"),
 
     # The squares of the sizes of battery and double-layer are twice the derivative of the least
     # energy by a factor on the gradient's terms.
@@ -73,10 +73,13 @@ SUITE = [
     Problem("beam", anisotropic=False),
     Problem("fibres"),
     Problem("slender"),
-    Problem("ball", anisotropic=False),
-    Problem("kelvin", anisotropic=False),
-    Problem("pole", anisotropic=False),
-    Problem("pellet", anisotropic=False, size_norm="grad2"),
+    Problem("ball"),
+    Problem("kelvin"),
+    by_energy("edges", 2 * 0.198984424, 2e-9),
+    Problem("prism"),
+    Problem("layers", size_norm="e^2 * grad2"),
+    Problem("pole"),
+    Problem("pellet", size_norm="grad2"),
 
     Problem("analytic", held_out=True),
     Problem("peak", held_out=True),
@@ -93,7 +96,6 @@ SUITE = [
     Problem("graded", held_out=True, anisotropic=False),
     Problem("radiation", held_out=True, anisotropic=False, size_norm="grad2"),
     Problem("steep-corner", held_out=True),
-    Problem("bead", held_out=True, anisotropic=False, size_norm="grad2"),
-    *(Problem(name, held_out=True, anisotropic=False)
-      for name in ("wedge", "lens", "shell", "electrode", "grain")),
+    Problem("bead", held_out=True, size_norm="grad2"),
+    *(Problem(name, held_out=True) for name in ("wedge", "lens", "shell", "electrode", "grain")),
 ]

@@ -65,7 +65,10 @@ namespace hpmin
     /** That of the mesh. Another one as `dim` below is an InputError. */
     unsigned int dimension() const;
 
-    /** The sections Adaptivity and Solver, but for the initial guess. */
+    /**
+     * The sections Adaptivity and Solver, but for the initial guess. `Anisotropic = auto` gives
+     * false, as only run() can change the kind of its mesh on the way.
+     */
     Settings settings() const;
 
     /** The energy, the boundary conditions and the initial guess. Its setters override them. */

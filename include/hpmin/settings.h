@@ -62,7 +62,10 @@ namespace hpmin
     /** The seed of those draws. It gives the same run on any number of ranks. */
     unsigned int seed = 0;
 
-    /** Lets quadrilaterals be halved in one direction. Not with p4est, and not in 3D. */
+    /**
+     * Lets quadrilaterals be halved in one direction, and in the lean space gives each direction
+     * its own degree. Not with p4est. For hexahedra it needs ProblemFile::run().
+     */
     bool anisotropic = false;
 
     /** The loop ends when the estimated relative error is below this. With 0 it runs to a limit. */

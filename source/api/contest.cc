@@ -111,8 +111,9 @@ namespace hpmin
       throw InputError("Contest::refine() needs a run() on the present mesh. Call that first.");
     DealiiSpace<dim> &space = *state->space;
     const std::vector<Refinement> refinements = state->contest->mark(space.mesh);
+    const Smoothing smoothing = state->contest->smoothing();
     state->contest.reset();
-    space.refine(refinements, smoothing(state->settings, dim));
+    space.refine(refinements, smoothing);
     space.distribute_dofs();
     ++state->n_refinements;
     assign(solution, solution_vector(space), Ghosts::take, space.communicator);

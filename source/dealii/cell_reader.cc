@@ -52,18 +52,6 @@ namespace hpmin::internal
           if (face->has_children())
             add_centre(face, face->child(0)->vertex_index(3));
     }
-
-    /// The directions in which the children would still have some digits for their size.
-    Cut resolvable_cuts(const Polynomial &geometry)
-    {
-      const Position origin = geometry.at_vertex(0);
-      Cut cuts = 0;
-      for (unsigned axis = 0; axis < geometry.n_components; ++axis)
-        for (unsigned d = 0; d < geometry.n_components; ++d)
-          if (std::abs(geometry(1U << axis, d) - origin[d]) > 1e-11 * std::abs(origin[d]))
-            cuts |= 1U << axis;
-      return cuts;
-    }
   } // namespace
 
   template <int dim>

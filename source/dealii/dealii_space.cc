@@ -79,6 +79,10 @@ namespace hpmin::internal
   template <int dim>
   void DealiiSpace<dim>::check_anisotropy() const
   {
+    if (dim == 3)
+      throw InputError("a Triangulation cannot hold anisotropic refinements of hexahedra. Switch "
+                       "Settings::anisotropic off, or use ProblemFile::run(), which keeps a mesh "
+                       "of its own.");
     if (is_p4est(*triangulation))
       throw InputError("p4est cannot hold anisotropic refinements. Use a serial triangulation or a "
                        "parallel::shared::Triangulation.");
@@ -183,10 +187,9 @@ namespace hpmin::internal
     const boost::signals2::scoped_connection weights = triangulation->signals.weight.connect(
       [&](const Iterator &cell, const auto status)
       {
-        const auto &[state, refinement] = records.at(address(cell));
-        return cell_weight(Shape(dim), refinement.degrees[0],
-                           will_be_refined(status) ||
-                             refinement.degrees[0] != state.solution.degree);
+        const TransferRecord &record = records.at(address(cell));
+        return cell_weight(Shape(dim), record.refinement.degrees[0],
+                           will_be_refined(status) || record.changes());
       });
     auto &forest = dynamic_cast<Distributed<dim> &>(*triangulation);
     const unsigned handle = forest.register_data_attach(

@@ -3,6 +3,7 @@
 #include "dealii/orientation.h"
 #include "dealii/triangle_space.h"
 #include "dealii/triangulation.h"
+#include "refinement/box_space.h"
 
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>
@@ -45,6 +46,14 @@ namespace hpmin::internal
       create_triangulation(coarse, *owner->triangulation);
       return {owner, &owner->space.emplace(*owner->triangulation, n_components)};
     }
+
+    /// All cells of a coarse mesh of hexahedra, with the shapes that deal.II gives them.
+    std::vector<Cell> read_roots(const CoarseMesh &coarse)
+    {
+      const std::shared_ptr<AdaptiveSpace> serial = make<3>(coarse, 1, false, {});
+      serial->start(1);
+      return std::move(serial->mesh.cells);
+    }
   } // namespace
 
   std::shared_ptr<AdaptiveSpace> make_space(const CoarseMesh &coarse, const unsigned n_components,
@@ -58,6 +67,8 @@ namespace hpmin::internal
       case Shape::quadrilateral:
         return make<2>(coarse, n_components, !anisotropic, communicator);
       case Shape::hexahedron:
+        if (anisotropic)
+          return std::make_shared<BoxSpace>(read_roots(coarse), n_components, communicator);
         return make<3>(coarse, n_components, has_consistent_edges(coarse), communicator);
       default:
         return make<1>(coarse, n_components, false, communicator);

@@ -9,7 +9,8 @@ namespace hpmin::internal
 {
   /**
    * Collective. A space with its own triangulation: a serial one on one rank, p4est on several,
-   * and a shared one for the meshes that p4est cannot hold. Call AdaptiveSpace::start() next.
+   * and a shared one for the meshes that p4est cannot hold. Anisotropic hexahedra get a BoxSpace.
+   * Call AdaptiveSpace::start() next.
    */
   std::shared_ptr<AdaptiveSpace> make_space(const CoarseMesh &coarse, unsigned n_components,
                                             bool anisotropic, const Communicator &communicator);

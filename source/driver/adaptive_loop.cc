@@ -12,6 +12,9 @@ namespace hpmin::internal
     constexpr unsigned default_max_cycles = 500;
     constexpr std::uint64_t default_max_dofs_per_rank = 2000000;
 
+    /// Anisotropic meshes are stored on every rank, so a larger one does not turn into one.
+    constexpr std::uint64_t max_cells_on_every_rank = 100000;
+
     /// A review costs about as much as a cycle.
     constexpr unsigned cycles_between_reviews = 4;
 
@@ -37,14 +40,31 @@ namespace hpmin::internal
       std::max(dim == 3 ? 10 : max_cell_degree, settings.initial_degree));
   }
 
-  AdaptiveLoop::AdaptiveLoop(AdaptiveSpace &space, const Model &model, const Settings &settings)
-    : solver_choice(settings), space(space), settings(settings)
+  AdaptiveLoop::AdaptiveLoop(AdaptiveSpace &first_space, const Model &model,
+                             const Settings &settings, SpaceChange change)
+    : solver_choice(settings), space(&first_space), change_space(std::move(change)),
+      settings(settings)
   {
     const Stopwatch stopwatch(seconds.setup);
-    interpolate_guess(space.mesh, model, space.communicator);
-    functional.emplace(model, space.mesh, space.communicator);
+    interpolate_guess(space->mesh, model, space->communicator);
+    functional.emplace(model, space->mesh, space->communicator);
     contest.emplace(*functional, Rules{settings, 1, max_degree(settings, model.dim)},
-                    space.communicator);
+                    space->communicator);
+  }
+
+  void AdaptiveLoop::choose_rules()
+  {
+    Rules &rules = contest->rules;
+    rules.halvings = solver_choice.has_halvings = settings.anisotropic;
+    rules.directional = (settings.anisotropic || change_space) && functional->model.dim > 1 &&
+                        !family_for(settings).is_tensor() && !is_rough();
+    rules.lowers = settings.strategy == Strategy::efficient && !is_rough();
+  }
+
+  // Its Hessian jumps, and so does what a direction or a degree seems to be worth.
+  bool AdaptiveLoop::is_rough() const
+  {
+    return size.has_penalty || functional->kink > 0;
   }
 
   StopReason AdaptiveLoop::run(const Observer &observer)
@@ -56,7 +76,7 @@ namespace hpmin::internal
       {
         solve();
         compete();
-        may_go_on = !space.communicator.any(!observer(cycle));
+        may_go_on = !space->communicator.any(!observer(cycle));
       }
       if (const std::optional<StopReason> reason = reason_to_stop())
         return *reason;
@@ -68,15 +88,18 @@ namespace hpmin::internal
 
   void AdaptiveLoop::solve()
   {
-    const Communicator &all = space.communicator;
+    const Communicator &all = space->communicator;
     {
       const Stopwatch stopwatch(seconds.solve);
-      space.mesh.family = family_for(settings);
+      space->mesh.family = family_for(settings);
+      if (space->mesh.family.is_tensor()) // a resumed run may have left the lean space
+        for (Cell &cell : space->mesh.cells)
+          cell.lags = {};
       if (is_nodal(settings))
-        space.distribute_dofs();
-      GlobalSolve global(space.mesh, *functional, solver_choice, last_error, all);
+        space->distribute_dofs();
+      GlobalSolve global(space->mesh, *functional, solver_choice, last_error, all);
       const SolveReport report =
-        is_nodal(settings) ? global.nodal(space.dof_map()) : global.condensed();
+        is_nodal(settings) ? global.nodal(space->dof_map()) : global.condensed();
       size = report.size;
       solver_choice.skew = size.skew;
       cycle.n_dofs = report.n_dofs;
@@ -84,34 +107,54 @@ namespace hpmin::internal
       cycle.linear_iterations = report.linear_iterations;
     }
     unsigned highest = 0;
-    for (unsigned c = 0; c < space.mesh.n_owned; ++c)
-      highest = std::max(highest, space.mesh.cells[c].degree());
+    for (unsigned c = 0; c < space->mesh.n_owned; ++c)
+      highest = std::max(highest, space->mesh.cells[c].degree());
     cycle.max_degree = unsigned(all.max(highest));
-    cycle.n_cells = std::uint64_t(all.sum(space.mesh.n_owned));
+    cycle.n_cells = std::uint64_t(all.sum(space->mesh.n_owned));
     cycle.energy = size.energy;
     cycle.seconds = all.max(seconds.total());
     is_solved = true;
   }
 
+  void AdaptiveLoop::run_contests()
+  {
+    choose_rules();
+    if (settings.strategy == Strategy::efficient)
+      integrate_rough_loads(space->mesh, *functional, space->communicator);
+    space->update_ghosts();
+    for (const bool thorough : {false, true})
+    {
+      contest->run(space->mesh, cycle.number, thorough);
+      cycle.estimate = size.relative(contest->whole_error(space->mesh) + size.doubt);
+      worst_estimate = size.relative(contest->worst_error(space->mesh) + size.doubt);
+
+      // Old indicators are good enough to go on, but not to stop.
+      if (!meets_tolerance() && !contest->dead_end(space->mesh))
+        break;
+    }
+    last_error = contest->error(space->mesh);
+  }
+
+  bool AdaptiveLoop::should_turn_anisotropic() const
+  {
+    return change_space && !settings.anisotropic && !is_rough() && !meets_tolerance() &&
+           cycle.n_cells <= max_cells_on_every_rank && contest->halvings_would_pay(space->mesh);
+  }
+
   void AdaptiveLoop::compete()
   {
     const Stopwatch stopwatch(seconds.contest);
-    if (settings.strategy == Strategy::efficient)
-      integrate_rough_loads(space.mesh, *functional, space.communicator);
-    space.update_ghosts();
-    for (const bool thorough : {false, true})
+    run_contests();
+    if (should_turn_anisotropic())
     {
-      contest->run(space.mesh, cycle.number, thorough);
-      cycle.estimate = size.relative(contest->whole_error(space.mesh) + size.doubt);
-      worst_estimate = size.relative(contest->worst_error(space.mesh) + size.doubt);
-
-      // Old indicators are good enough to go on, but not to stop.
-      if (!meets_tolerance() && !contest->dead_end(space.mesh))
-        break;
+      space = &change_space();
+      settings.anisotropic = true;
+      for (Cell &cell : space->mesh.cells)
+        cell.indicator = {};
+      run_contests();
     }
-    last_error = contest->error(space.mesh);
 
-    must_rise.assign(space.mesh.n_owned, false);
+    must_rise.assign(space->mesh.n_owned, 0);
     const bool is_due =
       may_raise() && (had_to_rise || (cycle.number + 1) % cycles_between_reviews == 0);
     if ((size.skew > harmless_skew || size.has_penalty) && cycle.estimate > 0 &&
@@ -127,34 +170,37 @@ namespace hpmin::internal
 
   void AdaptiveLoop::review()
   {
-    const Review found =
-      review_solution(space.mesh, *functional, solver_choice, *last_error, space.communicator);
+    const Review found = review_solution(space->mesh, *functional, solver_choice, *last_error,
+                                         contest->rules.directional, space->communicator);
     if (found.gain <= *last_error + size.noise)
       return;
     cycle.estimate = std::max(cycle.estimate, size.relative(found.gain));
     if (may_raise())
-      for (unsigned c = 0; c < space.mesh.n_owned; ++c)
-        must_rise[c] = found.needs[c] &&
-                       space.mesh.cells[c].degree() < max_degree(settings, functional->model.dim);
+      for (unsigned c = 0; c < space->mesh.n_owned; ++c)
+        must_rise[c] = found.needs[c] &
+                       directions_below(space->mesh.cells[c].degrees(),
+                                        degrees_of(space->mesh.cells[c].shape(),
+                                                   max_degree(settings, functional->model.dim)));
   }
 
   void AdaptiveLoop::refine()
   {
     const Stopwatch stopwatch(seconds.refine);
-    space.communicator.report("refining");
-    std::vector<Refinement> refinements = contest->mark(space.mesh);
-    for (unsigned c = 0; c < space.mesh.n_owned; ++c)
-      if (const Cell &cell = space.mesh.cells[c]; must_rise[c])
-        refinements[c] = uniform_refinement(cell.shape(), refinements[c].cut, cell.degree() + 1);
+    space->communicator.report("refining");
+    std::vector<Refinement> refinements = contest->mark(space->mesh);
+    for (unsigned c = 0; c < space->mesh.n_owned; ++c)
+      if (const Cell &cell = space->mesh.cells[c]; must_rise[c])
+        refinements[c] = uniform_refinement(cell.shape(), refinements[c].cut,
+                                            stepped(cell.degrees(), must_rise[c], 1));
     had_to_rise = has_to_rise();
-    space.refine(refinements, smoothing(settings, functional->model.dim));
+    space->refine(refinements, contest->smoothing());
     ++cycle.number;
     is_solved = false;
   }
 
   bool AdaptiveLoop::has_to_rise() const
   {
-    return space.communicator.any(std::count(must_rise.begin(), must_rise.end(), true) > 0);
+    return space->communicator.any(must_rise != std::vector<Cut>(must_rise.size()));
   }
 
   bool AdaptiveLoop::meets_tolerance() const
@@ -170,28 +216,28 @@ namespace hpmin::internal
     if (cycle.number >= settings.max_cycles.value_or(default_max_cycles))
       return StopReason::max_cycles;
     if (cycle.n_dofs >=
-        settings.max_dofs.value_or(default_max_dofs_per_rank * space.communicator.size()))
+        settings.max_dofs.value_or(default_max_dofs_per_rank * space->communicator.size()))
       return StopReason::max_dofs;
     if (settings.max_seconds &&
-        space.communicator.any(seconds_since(start) >= *settings.max_seconds))
+        space->communicator.any(seconds_since(start) >= *settings.max_seconds))
       return StopReason::max_seconds;
     if (!size.doubt_may_pass && size.doubt > 10 * *last_error && settings.tolerance > 0 &&
         size.relative(size.doubt) > 2 * settings.tolerance)
       return StopReason::singular_data;
     if (has_to_rise())
       return std::nullopt;
-    return contest->dead_end(space.mesh);
+    return contest->dead_end(space->mesh);
   }
 
   bool AdaptiveLoop::reproduces(const Cycle &last)
   {
-    for (Cell &cell : space.mesh.cells)
+    for (Cell &cell : space->mesh.cells)
       cell.load = {};
-    update_loads(space.mesh, *functional, space.communicator);
-    LocalMesh copy = space.mesh;
-    const double error = contest->error(space.mesh);
+    update_loads(space->mesh, *functional, space->communicator);
+    LocalMesh copy = space->mesh;
+    const double error = contest->error(space->mesh);
     const SolutionSize found =
-      GlobalSolve(copy, *functional, solver_choice, error, space.communicator).condensed().size;
+      GlobalSolve(copy, *functional, solver_choice, error, space->communicator).condensed().size;
     return std::abs(found.energy - last.energy) <=
            0.1 * error + 1e-11 * (std::abs(found.energy) + found.square);
   }
@@ -199,7 +245,7 @@ namespace hpmin::internal
   void AdaptiveLoop::take_over(const Cycle &last)
   {
     cycle = last;
-    if (settings.space == Space::automatic && space.mesh.family.is_tensor())
+    if (settings.space == Space::automatic && space->mesh.family.is_tensor())
       settings.space = Space::tensor;
   }
 
@@ -207,20 +253,20 @@ namespace hpmin::internal
   {
     take_over(last);
     ++cycle.number;
-    for (Cell &cell : space.mesh.cells)
-      static_cast<CellState &>(cell) = {cell.solution, {}, {}, {}};
+    for (Cell &cell : space->mesh.cells)
+      static_cast<CellState &>(cell) = {cell.solution, cell.lags};
   }
 
   void AdaptiveLoop::resume_after(const Cycle &last, const bool it_had_to_rise)
   {
     take_over(last);
     had_to_rise = it_had_to_rise;
-    size = measure_solution(space.mesh, *functional, HUGE_VAL, space.communicator);
+    size = measure_solution(space->mesh, *functional, HUGE_VAL, space->communicator);
     solver_choice.skew = size.skew;
     is_solved = true;
 
     // The limit on the degree may have been lowered.
-    for (Cell &cell : space.mesh.cells)
+    for (Cell &cell : space->mesh.cells)
       if (cell.indicator.winner.degrees[0] > max_degree(settings, dimension(cell.shape())))
         cell.indicator = {};
     compete();

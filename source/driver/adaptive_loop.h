@@ -21,8 +21,15 @@ namespace hpmin::internal
     /// It sees each cycle after its contest, and returns whether the loop may go on.
     using Observer = std::function<bool(const Cycle &)>;
 
-    /// The space must have been started. Its solution becomes the model's initial guess.
-    AdaptiveLoop(AdaptiveSpace &space, const Model &model, const Settings &settings);
+    /// Moves the cells to a space that can halve them, which then takes the place of the old one.
+    using SpaceChange = std::function<AdaptiveSpace &()>;
+
+    /**
+     * The space must have been started. Its solution becomes the model's initial guess. With a
+     * `change`, the loop calls it and turns anisotropic once halvings would clearly pay.
+     */
+    AdaptiveLoop(AdaptiveSpace &first_space, const Model &model, const Settings &settings,
+                 SpaceChange change = {});
 
     /// Goes on after a cycle whose mesh and states the space now holds.
     void resume_after(const Cycle &last, bool it_had_to_rise);
@@ -41,21 +48,28 @@ namespace hpmin::internal
     /// Whether the review of the cycle before the last asked for higher degrees.
     bool follows_a_rise() const { return had_to_rise; }
 
+    bool is_anisotropic() const { return settings.anisotropic; }
+
     Phases seconds;
     SolverChoice solver_choice;
 
   private:
     void take_over(const Cycle &last);
+    void choose_rules();
     void solve();
     void compete();
+    void run_contests();
+    bool should_turn_anisotropic() const;
     void review();
     void refine();
+    bool is_rough() const;
     bool may_raise() const;
     bool has_to_rise() const;
     bool meets_tolerance() const;
     std::optional<StopReason> reason_to_stop() const;
 
-    AdaptiveSpace &space;
+    AdaptiveSpace *space;
+    SpaceChange change_space;
     Settings settings;
     Clock::time_point start = Clock::now();
     std::optional<Functional> functional;
@@ -65,8 +79,8 @@ namespace hpmin::internal
     bool is_solved = false, had_to_rise = false;
     SolutionSize size;
     std::optional<double> last_error;
-    double worst_estimate = 0;   ///< see MeshContest::worst_error()
-    std::vector<bool> must_rise; ///< by owned cell: this cycle's review asks for a higher degree
+    double worst_estimate = 0;  ///< see MeshContest::worst_error()
+    std::vector<Cut> must_rise; ///< by owned cell, see Review::needs
   };
 
   unsigned max_degree(const Settings &settings, unsigned dim);

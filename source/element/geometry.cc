@@ -131,6 +131,17 @@ namespace hpmin::internal
     return worst * std::numeric_limits<double>::epsilon();
   }
 
+  Cut resolvable_cuts(const Polynomial &geometry)
+  {
+    const Position origin = geometry.at_vertex(0);
+    Cut cuts = 0;
+    for (unsigned axis = 0; axis < geometry.n_components; ++axis)
+      for (unsigned d = 0; d < geometry.n_components; ++d)
+        if (std::abs(geometry(1U << axis, d) - origin[d]) > 1e-11 * std::abs(origin[d]))
+          cuts |= 1U << axis;
+    return cuts;
+  }
+
   unsigned significant_degree(const Polynomial &geometry, const double size)
   {
     std::size_t n = geometry.coefficients.size();

@@ -26,6 +26,9 @@ namespace hpmin::internal
   /// The round-off in a cell's points, relative to its width in the direction where that is worst.
   double round_off(const Polynomial &geometry);
 
+  /// The directions in which the children of a cell would still have some digits for their size.
+  Cut resolvable_cuts(const Polynomial &geometry);
+
   /// The highest degree that has a coefficient of at least a size.
   unsigned significant_degree(const Polynomial &geometry, double size);
 

@@ -18,23 +18,46 @@ namespace hpmin::internal
         ++degree;
       return degree;
     }
+
+    bool is_within(const Mode &mode, const Degrees &degrees, const unsigned full_degree)
+    {
+      double square = 0;
+      for (unsigned d = 0; d < 3; ++d)
+        if (mode.index[d] > degrees[d])
+          return false;
+        else if (mode.index[d] > 1)
+          square += double(mode.index[d] * mode.index[d]) / (degrees[d] * degrees[d]);
+      return mode.degree <= full_degree || square < 1 + 1e-12;
+    }
   } // namespace
 
-  ModeSet::ModeSet(const Shape shape, const unsigned degree, const std::vector<unsigned> &degrees)
-    : shape(shape), degree(degree), sizes(degree + 1), skeleton_place(degrees.size())
+  ModeSet::ModeSet(const Shape shape, const Degrees &degrees, const unsigned full_degree)
+    : shape(shape), degrees(degrees), degree(std::max(highest(degrees), 1U)), sizes(degree + 1),
+      skeleton_place(n_modes(shape, degree))
   {
-    for (unsigned m = 0; m < degrees.size(); ++m)
-      if (degrees[m] <= degree)
-        modes.push_back(m);
-    std::stable_sort(modes.begin(), modes.end(),
-                     [&](const unsigned a, const unsigned b) { return degrees[a] < degrees[b]; });
+    std::vector<unsigned> levels; // by mode, the lowest degree without lags that has it
+    std::vector<unsigned> candidates;
+    for (unsigned m = 0; m < n_modes(shape, degree); ++m)
+    {
+      const Mode &mode = basis(shape).modes[m];
+      levels.push_back(mode.degree <= full_degree ? mode.degree : lean_degree(mode));
+      if (levels[m] <= degree)
+        candidates.push_back(m);
+    }
+    std::stable_sort(candidates.begin(), candidates.end(),
+                     [&](const unsigned a, const unsigned b) { return levels[a] < levels[b]; });
+    for (unsigned i = 0; i < candidates.size(); ++i)
+      if (is_within(basis(shape).modes[candidates[i]], degrees, full_degree))
+        modes.push_back(candidates[i]);
+      else
+        dropped.push_back(i);
 
     const Basis &all = basis(shape);
     const std::vector<unsigned> &inner = all.own_modes.back();
     unsigned n_skeleton = 0;
     for (const unsigned m : modes)
     {
-      ++sizes[degrees[m]];
+      ++sizes[levels[m]];
       if (all.modes[m].entity != reference_cell(shape).interior())
         skeleton_place[m] = n_skeleton++;
       else
@@ -48,15 +71,14 @@ namespace hpmin::internal
     if (shape == Shape::triangle)
       cost = degree * degree / 2.;
 
-    const auto factors = [&](const unsigned place) { return all.modes[inner[place]].index; };
     for (unsigned i = 0; i < interior.size() && shape == Shape::quadrilateral; ++i)
     {
-      auto swapped = factors(interior[i]);
+      auto swapped = all.modes[inner[interior[i]]].index;
       std::swap(swapped[0], swapped[1]);
-      mirrored.push_back(std::find_if(interior.begin(), interior.end(),
-                                      [&](const unsigned place)
-                                      { return factors(place) == swapped; }) -
-                         interior.begin());
+      mirrored.push_back(std::find_if(inner.begin(), inner.end(),
+                                      [&](const unsigned m)
+                                      { return all.modes[m].index == swapped; }) -
+                         inner.begin());
     }
   }
 
@@ -96,21 +118,17 @@ namespace hpmin::internal
       u.coefficients[places[i]] = coefficients[i];
   }
 
-  const ModeSet &ModeFamily::operator()(const Shape shape, const unsigned degree) const
+  const ModeSet &ModeFamily::operator()(const Shape shape, const Degrees &degrees) const
   {
-    using ByDegree = std::array<Lazy<ModeSet>, max_basis_degree + 1>;
-    static const std::array<std::array<ByDegree, max_basis_degree + 1>, n_shapes> sets;
+    constexpr std::size_t n = max_basis_degree + 1;
+    using ByThird = std::array<Lazy<ModeSet>, n>;
+    using BySecond = std::array<Lazy<ByThird>, n>;
+    static const std::array<std::array<std::array<Lazy<BySecond>, n>, n>, n_shapes> sets;
+    const unsigned degree = std::max(highest(degrees), 1U);
     const unsigned whole = shape == Shape::triangle ? degree : std::min(full_degree, degree);
-    return sets[unsigned(shape)][whole][degree].get(
-      [&]
-      {
-        std::vector<unsigned> degrees;
-        for (unsigned m = 0; m < n_modes(shape, degree); ++m)
-        {
-          const Mode &mode = basis(shape).modes[m];
-          degrees.push_back(mode.degree <= whole ? mode.degree : lean_degree(mode));
-        }
-        return ModeSet(shape, degree, degrees);
-      });
+    return sets[unsigned(shape)][whole][degrees[0]]
+      .get([] { return BySecond(); })[degrees[1]]
+      .get([] { return ByThird(); })[degrees[2]]
+      .get([&] { return ModeSet(shape, degrees, whole); });
   }
 } // namespace hpmin::internal

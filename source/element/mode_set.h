@@ -6,22 +6,26 @@
 // every direction gain almost nothing (Trefethen, Multivariate polynomial approximation in the
 // hypercube, 2017), and the lean space leaves them out. Polynomials are stored in the tensor space
 // either way, with zeros for the modes that are not used.
+//
+// The lean set of the degrees p has the factors i with (i_0/p_0)^2 + (i_1/p_1)^2 + (i_2/p_2)^2 <=
+// 1, in which a linear factor counts as 0.
 
 #include "base/memo.h"
+#include "element/degrees.h"
 #include "element/polynomial.h"
 
 namespace hpmin::internal
 {
   /**
-   * The modes of one shape and degree. With a mode, a set holds all that have lower factors. So a
+   * The modes of one shape and degrees. With a mode, a set holds all that have lower factors. So a
    * part of a cell has the restrictions of its functions, and a face's set is that of their traces.
    * These two facts make the space conforming.
    */
   class ModeSet
   {
   public:
-    /// `degrees` gives each mode up to `degree` the lowest degree that uses it.
-    ModeSet(Shape shape, unsigned degree, const std::vector<unsigned> &degrees);
+    /// See ModeFamily for `full_degree`.
+    ModeSet(Shape shape, const Degrees &degrees, unsigned full_degree);
 
     /// The places in a polynomial of the modes' coefficients, in the order of `modes`. With
     /// `condensed`, the interior ones come first.
@@ -34,15 +38,19 @@ namespace hpmin::internal
     void assign(const Doubles &coefficients, bool condensed, Polynomial &u) const;
 
     const Shape shape;
-    const unsigned degree;
+    const Degrees degrees;
+    const unsigned degree; ///< the highest
 
-    std::vector<unsigned> modes; ///< those of each lower degree are a prefix
+    std::vector<unsigned> modes; ///< without lags, those of each lower degree are a prefix
     std::vector<unsigned> sizes; ///< by degree, the length of that prefix
+
+    /// The places in the `modes` of the set without lags, of those that this one lacks.
+    std::vector<unsigned> dropped;
 
     /// The interior modes, as places in the last list of Basis::own_modes.
     std::vector<unsigned> interior;
 
-    /// For each of these on a quadrilateral, the place in `interior` with its factors swapped.
+    /// For each of these on a quadrilateral, the same place with its factors swapped.
     std::vector<unsigned> mirrored;
 
     /// By mode of the basis, its place among the set's modes that are not interior.
@@ -58,7 +66,12 @@ namespace hpmin::internal
   /// A set for each shape and degree. Only quadrilaterals and hexahedra have modes to leave out.
   struct ModeFamily
   {
-    const ModeSet &operator()(Shape shape, unsigned degree) const;
+    const ModeSet &operator()(Shape shape, const Degrees &degrees) const;
+
+    const ModeSet &operator()(const Shape shape, const unsigned degree) const
+    {
+      return (*this)(shape, degrees_of(shape, degree));
+    }
 
     double cost(const Shape shape, const unsigned degree) const
     {

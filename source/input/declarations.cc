@@ -99,9 +99,11 @@ namespace hpmin::internal
       {"Adaptivity", "Seed", "0", "Of those draws. It gives the same run on any number of ranks."},
       {"Adaptivity",
        "Anisotropic",
-       "false",
-       "Lets quadrilaterals be halved in one direction.",
-       {"false", "true"}},
+       "auto",
+       "With true, quadrilaterals and hexahedra can be halved in only some directions, and in the "
+       "lean space each direction has its own degree. With auto the degrees are like that, and "
+       "halvings begin once they would clearly pay. The strategy paper takes auto for false.",
+       {"false", "true", "auto"}},
       {"Adaptivity",
        "Space",
        "auto",

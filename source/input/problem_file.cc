@@ -219,6 +219,9 @@ namespace hpmin::internal
     Numbers numbers(parameters);
     read_mesh(problem, numbers, directory);
     problem.settings = read_settings(parameters, numbers, problem.mesh.shape);
+    problem.may_turn_anisotropic =
+      parameters.choice(Key::anisotropic) == 2 && problem.settings.strategy != Strategy::paper &&
+      (problem.mesh.shape == Shape::quadrilateral || problem.mesh.shape == Shape::hexahedron);
     problem.model = {dimension(problem.mesh.shape),
                      unsigned(numbers.whole(parameters[Key::components], 1, max_components))};
     read_model(parameters, problem.mesh, problem.model, problem.exact);

@@ -22,6 +22,7 @@ namespace hpmin::internal
     Model model{1, 1};
     ExactSolution exact;
     Settings settings;
+    bool may_turn_anisotropic = false; ///< Anisotropic is auto, and applies
 
     /// The settings that make it this problem, unlike its limits and tolerance.
     std::map<std::string, std::string> identity;

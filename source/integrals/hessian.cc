@@ -1,5 +1,7 @@
 #include "integrals/hessian.h"
 
+#include "element/constant_form.h"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -260,22 +262,31 @@ namespace hpmin::internal
     return full;
   }
 
+  Doubles Hessian::block(const ModeSet &set, const std::vector<unsigned> &order) const
+  {
+    if (uniform && rule.shape != Shape::triangle)
+      return constant_form(rule.shape, n_components, entries, order);
+
+    // A shared factorisation must not depend on what was assembled before, not even by round-off.
+    if (uniform)
+      matrix_size = 0;
+    assemble(set.degree);
+    const std::size_t n = order.size();
+    Doubles result(n * n);
+    for (std::size_t i = 0; i < n; ++i)
+      for (std::size_t j = i; j < n; ++j)
+        result[i * n + j] =
+          matrix[std::min(order[i], order[j]) * matrix_size + std::max(order[i], order[j])];
+    return result;
+  }
+
   std::shared_ptr<const Cholesky> Hessian::factor(const ModeSet &set, const bool condense) const
   {
     const auto make = [&]
     {
-      // A shared factorisation must not depend on what was assembled before, not even by round-off.
-      if (uniform)
-        matrix_size = 0;
-      assemble(set.degree);
       const std::vector<unsigned> &order = set.order(n_components, condense);
       const std::size_t n = order.size();
-      Doubles block(n * n);
-      for (std::size_t i = 0; i < n; ++i)
-        for (std::size_t j = i; j < n; ++j)
-          block[i * n + j] =
-            matrix[std::min(order[i], order[j]) * matrix_size + std::max(order[i], order[j])];
-      return std::make_shared<const Cholesky>(std::move(block), n,
+      return std::make_shared<const Cholesky>(block(set, order), n,
                                               condense ? set.interior.size() * n_components : n);
     };
     if (!uniform)
@@ -290,11 +301,10 @@ namespace hpmin::internal
 
   std::shared_ptr<const Cholesky> Hessian::condensed(const ModeSet &set) const
   {
-    if (condensed_by_degree.size() <= set.degree)
-      condensed_by_degree.resize(set.degree + 1);
-    if (!condensed_by_degree[set.degree])
-      condensed_by_degree[set.degree] = factor(set, true);
-    return condensed_by_degree[set.degree];
+    for (const auto &[known, condensed] : condensed_by_set)
+      if (known == &set)
+        return condensed;
+    return condensed_by_set.emplace_back(&set, factor(set, true)).second;
   }
 
   std::shared_ptr<const Cholesky> Hessian::nested(const ModeSet &set) const

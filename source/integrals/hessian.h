@@ -76,6 +76,7 @@ namespace hpmin::internal
 
     Doubles multiply_pointwise(const Doubles &fields) const;
     void assemble(unsigned degree) const;
+    Doubles block(const ModeSet &set, const std::vector<unsigned> &order) const;
     std::shared_ptr<const Cholesky> factor(const ModeSet &set, bool condense) const;
 
     Rule rule;
@@ -90,7 +91,8 @@ namespace hpmin::internal
     const Memo<Cholesky> *shared_factors;
     mutable Doubles matrix; ///< the upper triangle, for the highest degree asked for so far
     mutable std::size_t matrix_size = 0;
-    mutable std::vector<std::shared_ptr<const Cholesky>> condensed_by_degree; ///< of one family
+    mutable std::vector<std::pair<const ModeSet *, std::shared_ptr<const Cholesky>>>
+      condensed_by_set;
   };
 
   /// Turns a gradient's reference derivatives into physical ones, or with `transposed` turns

@@ -12,7 +12,10 @@ namespace hpmin::internal
     class IterativeSolver final : public SparseSolver
     {
     public:
-      explicit IterativeSolver(const Communicator &communicator) : communicator(communicator) {}
+      IterativeSolver(const Communicator &communicator, const unsigned max_steps)
+        : communicator(communicator), max_steps(max_steps)
+      {
+      }
 
       bool factor(const LinearSystem &system) override
       {
@@ -35,7 +38,6 @@ namespace hpmin::internal
 
     private:
       static constexpr double reduction = 1e-10;
-      static constexpr unsigned max_steps = 3000;
 
       /// The residual is measured in the preconditioner's norm. Its square approximates twice the
       /// energy that is still to be gained.
@@ -83,14 +85,16 @@ namespace hpmin::internal
       }
 
       Communicator communicator;
+      unsigned max_steps;
       std::optional<BlockSum> matrix;
       Doubles diagonal;
       std::optional<TwoLevelPreconditioner> preconditioner;
     };
   } // namespace
 
-  std::unique_ptr<SparseSolver> make_iterative_solver(const Communicator &communicator)
+  std::unique_ptr<SparseSolver> make_iterative_solver(const Communicator &communicator,
+                                                      const unsigned max_steps)
   {
-    return std::make_unique<IterativeSolver>(communicator);
+    return std::make_unique<IterativeSolver>(communicator, max_steps);
   }
 } // namespace hpmin::internal

@@ -19,6 +19,9 @@ namespace hpmin::internal
     /// The steps of conjugate gradients grow like the root of the skew.
     constexpr double largest_skew = 100;
 
+    /// Up to about this many DoFs, a direct solver in 3D needs a few gigabytes.
+    constexpr std::uint64_t affordable_directly = 300000;
+
     /// About the number of DoFs from which the iterative solver is the faster. Only that of the
     /// condensed system needs so few steps that it soon beats a direct one.
     std::uint64_t break_even(const Assembly assembly, const unsigned dim, const bool alone)
@@ -105,13 +108,20 @@ namespace hpmin::internal
                                                    const Communicator &communicator)
   {
     const bool alone = communicator.size() == 1;
-    const bool iterates = dim > 1 && !has_stretched_cells && skew < largest_skew &&
+    const bool is_skewed = skew >= largest_skew;
+    const bool iterates = dim > 1 && (has_halvings ? dim == 3 : !is_skewed) &&
                           n_dofs > break_even(assembly, dim, alone);
+
+    // Halvings grade their cells, which does little harm. Skew from elsewhere soon shows.
+    const unsigned max_steps =
+      is_skewed && requested == LinearSolver::automatic && !survivor && n_dofs < affordable_directly
+        ? 300
+        : 3000;
     return make(iterates ? LinearSolver::iterative : LinearSolver::direct,
-                [communicator, alone](const LinearSolver kind)
+                [communicator, alone, max_steps](const LinearSolver kind)
                 {
                   if (kind == LinearSolver::iterative)
-                    return make_iterative_solver(communicator);
+                    return make_iterative_solver(communicator, max_steps);
                   auto cholmod = alone ? make_cholmod_solver(communicator) : nullptr;
                   return cholmod ? std::move(cholmod) : make_amesos_solver(communicator);
                 });

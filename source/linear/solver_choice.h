@@ -16,7 +16,7 @@ namespace hpmin::internal
   {
   public:
     explicit SolverChoice(const Settings &settings = {})
-      : requested(settings.linear_solver), has_stretched_cells(settings.anisotropic)
+      : has_halvings(settings.anisotropic), requested(settings.linear_solver)
     {
     }
 
@@ -30,6 +30,7 @@ namespace hpmin::internal
     std::unique_ptr<SparseSolver> make(LinearSolver first, Factory factory);
 
     double skew = 1; ///< of the last cycle's cells, see SolutionSize
+    bool has_halvings;
 
     /// A sentence for each time that one solver took over from the other.
     std::vector<std::string> notices;
@@ -38,7 +39,6 @@ namespace hpmin::internal
     class GuardedSolver;
 
     LinearSolver requested;
-    bool has_stretched_cells;
     std::optional<LinearSolver> survivor;
   };
 } // namespace hpmin::internal

@@ -44,5 +44,6 @@ namespace hpmin::internal
   std::unique_ptr<SparseSolver> make_amesos_solver(const Communicator &communicator);
 
   /// Conjugate gradients with a TwoLevelPreconditioner.
-  std::unique_ptr<SparseSolver> make_iterative_solver(const Communicator &communicator);
+  std::unique_ptr<SparseSolver> make_iterative_solver(const Communicator &communicator,
+                                                      unsigned max_steps = 3000);
 } // namespace hpmin::internal

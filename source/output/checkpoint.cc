@@ -16,6 +16,7 @@ namespace hpmin::internal
     constexpr std::string_view magic = "hpmin checkpoint";
 
     constexpr const char *source_key = "the source of the problem";
+    constexpr const char *anisotropy_key = "Adaptivity/Anisotropic";
 
     /// Readers share out whole blocks, so these are kept small.
     constexpr std::size_t block_size = 1 << 20;
@@ -40,7 +41,8 @@ namespace hpmin::internal
       Bytes bytes;
       put(bytes, c.number, c.n_cells, c.n_dofs, c.max_degree, c.energy, c.estimate, c.newton_steps,
           c.linear_iterations, c.seconds, s.setup, s.solve, s.contest, s.refine);
-      put(bytes, std::uint8_t(checkpoint.had_to_rise), std::uint8_t(family.full_degree));
+      put(bytes, std::uint8_t(checkpoint.had_to_rise), std::uint8_t(family.full_degree),
+          std::uint8_t(checkpoint.is_anisotropic));
       put_sequence(bytes, checkpoint.table);
       for (const auto &[name, value] : checkpoint.identity)
       {
@@ -60,6 +62,7 @@ namespace hpmin::internal
                   c.linear_iterations, c.seconds, s.setup, s.solve, s.contest, s.refine);
       checkpoint.had_to_rise = format >= 2 && reader.get<std::uint8_t>() != 0;
       family = format >= 3 ? ModeFamily{reader.get<std::uint8_t>()} : ModeFamily{};
+      checkpoint.is_anisotropic = format >= 4 && reader.get<std::uint8_t>() != 0;
       checkpoint.table = reader.get_sequence<std::string>();
       while (!reader.at_end())
       {
@@ -135,6 +138,11 @@ namespace hpmin::internal
     {
       for (Identity *const identity : {&before, &now})
         identity->try_emplace(source_key, "a problem file");
+
+      // An isotropic run can go on with auto, which has taken the place of false as the default.
+      if (const auto entry = before.find(anisotropy_key);
+          entry != before.end() && entry->second == "false" && now[anisotropy_key] == "auto")
+        before.erase(entry);
       for (const auto &[name, stored] : before)
         if (const auto entry = now.find(name); entry != now.end() && entry->second != stored)
           throw InputError(concat("it belongs to another problem: ", name, " was '",
@@ -176,6 +184,22 @@ namespace hpmin::internal
         put_block(part, std::exchange(block, {}));
     }
     write_file(path, part, space.communicator, true);
+  }
+
+  bool says_anisotropic(const std::filesystem::path &path, const Communicator &communicator)
+  {
+    bool is_anisotropic = false;
+    try
+    {
+      BlockReader blocks(path);
+      ModeFamily family;
+      is_anisotropic = parse_header(blocks.next(), blocks.format, family).is_anisotropic;
+    }
+    catch (const InputError &)
+    {
+      // read_checkpoint() tells what is wrong.
+    }
+    return communicator.any(is_anisotropic);
   }
 
   Checkpoint read_checkpoint(const std::filesystem::path &path, const Identity &identity,

@@ -22,7 +22,8 @@ namespace hpmin::internal
     Identity identity;
     Cycle cycle;
     Phases seconds;
-    bool had_to_rise = false; ///< see AdaptiveLoop::follows_a_rise()
+    bool had_to_rise = false;    ///< see AdaptiveLoop::follows_a_rise()
+    bool is_anisotropic = false; ///< known from format 4 on
 
     /// Its curved hexahedra had other shapes than they have now, so they must be solved on again.
     bool is_reshaped = false;
@@ -33,6 +34,10 @@ namespace hpmin::internal
   /// Collective. The file is replaced atomically.
   void write_checkpoint(const std::filesystem::path &path, const Checkpoint &checkpoint,
                         const AdaptiveSpace &space);
+
+  /// Collective. Whether the checkpoint says that it needs a space that can halve cells. It does
+  /// not if it cannot be read.
+  bool says_anisotropic(const std::filesystem::path &path, const Communicator &communicator);
 
   /**
    * Collective, on any number of ranks. Refines the space, which must hold the run's first mesh, to

@@ -39,7 +39,9 @@ namespace hpmin::internal
 
   void OutputFolder::restore(AdaptiveSpace &space)
   {
-    checkpoint = read_checkpoint(checkpoint_path(), checkpoint.identity, space);
+    const Identity identity = checkpoint.identity;
+    checkpoint = read_checkpoint(checkpoint_path(), identity, space);
+    checkpoint.identity = identity;
     keep_result(space);
   }
 
@@ -83,6 +85,7 @@ namespace hpmin::internal
     checkpoint.cycle = cycle;
     checkpoint.seconds = loop.seconds;
     checkpoint.had_to_rise = loop.follows_a_rise();
+    checkpoint.is_anisotropic = loop.is_anisotropic();
     append_row(checkpoint.table, row);
     write_table();
     write_checkpoint(checkpoint_path(), checkpoint, space);

@@ -15,60 +15,79 @@ namespace hpmin::internal
       return centre.vertices[unsigned(x[0] + 2 * x[1] + 4 * x[2])];
     }
 
-    /// The map into a neighbour from a box beside the centre, if the neighbour touches all of
-    /// the box's face towards the centre.
-    std::optional<Embedding> align(const Cell &centre, const Cell &neighbour, const Embedding &box,
-                                   const unsigned f)
+    /// The box beside a face of the centre whose near face is that of a finer neighbour.
+    Embedding box_of(const Cell &centre, const Cell &neighbour, const unsigned f)
     {
+      const ReferenceCell &reference = reference_cell(centre.shape());
+      Box extent{{1, 1, 1}, {}};
+      for (unsigned v = 0; v < reference.vertices.size(); ++v)
+        if (const auto x = centre.locate(neighbour.vertices[v]); x && reference.on_face(*x, f))
+          extent.extend(*x);
+      Embedding box{extent.lower};
+      for (unsigned d = 0; d < reference.dim; ++d)
+        box.axes[d][d] = d == f / 2 ? 1 : extent.upper[d] - extent.lower[d];
+      return box;
+    }
+
+    /// Whether another of the finer neighbours at a face ends halfway into this one.
+    bool is_deeper(const Cell &neighbour, const unsigned direction, const LocalMesh &mesh,
+                   const std::vector<unsigned> &all)
+    {
+      for (const HangingVertex &hanging : neighbour.hanging)
+        for (const unsigned other : all)
+          if (const auto &ends = mesh.cells[other].vertices;
+              hanging.position[direction] == 0.5 &&
+              std::count(ends.begin(), ends.begin() + n_modes(neighbour.shape(), 1),
+                         hanging.vertex) > 0)
+            return true;
+      return false;
+    }
+
+    /// The map into a neighbour from its box beside face f of a cell.
+    Embedding align(const LocalMesh &mesh, const unsigned cell, const unsigned f,
+                    const Cell &neighbour, const Embedding &box)
+    {
+      const Cell &centre = mesh.cells[cell];
       const ReferenceCell &reference = reference_cell(centre.shape());
       const std::vector<unsigned> &near = reference.face(f ^ 1).vertices;
       std::array<Position, 8> images{};
       std::array<Position, 4> corners{};
-      double depth = 1;
+      bool is_coarser = false;
       for (unsigned k = 0; k < near.size(); ++k)
       {
-        const auto position = neighbour.locate(vertex_at(centre, box(reference.vertices[near[k]])));
-        if (!position)
-          return std::nullopt;
-        images[near[k]] = corners[k] = *position;
-        if (std::count(position->begin(), position->end(), 0.5) > 0)
-          depth = 0.5;
+        images[near[k]] = corners[k] =
+          *neighbour.locate(vertex_at(centre, box(reference.vertices[near[k]])));
+        is_coarser |= std::count(corners[k].begin(), corners[k].end(), 0.5) > 0;
       }
-      const Position &outward =
-        reference.normals[*reference.common_face(corners.data(), near.size())];
+      const unsigned its_face = *reference.common_face(corners.data(), near.size());
 
-      // Two finer neighbours must be equally deep, to share the whole edge between them.
-      for (unsigned k = 0; k < near.size(); ++k)
-        if (const Position x = box(reference.vertices[near[k]]);
-            std::count(x.begin(), x.end(), 0.5) > 0)
-        {
-          Position halfway = corners[k];
-          add_scaled(halfway.data(), -0.5, outward.data(), reference.dim);
-          for (const HangingVertex &hanging : neighbour.hanging)
-            if (hanging.position == halfway)
-              depth = 0.5;
-        }
-
+      // Finer neighbours must be equally deep, to share the whole faces between them.
+      const double depth =
+        is_coarser || is_deeper(neighbour, its_face / 2, mesh, mesh.neighbours(cell, f)) ? 0.5 : 1;
       for (const unsigned v : near)
         for (unsigned d = 0; d < reference.dim; ++d)
-          images[v ^ (1U << f / 2)][d] = images[v][d] - depth * outward[d];
+          images[v ^ (1U << f / 2)][d] = images[v][d] - depth * reference.normals[its_face][d];
       return Embedding::through(centre.shape(), images.data());
     }
   } // namespace
 
   std::vector<Contact> contacts(const LocalMesh &mesh, const unsigned cell, const unsigned face)
   {
-    const ReferenceCell &reference = reference_cell(mesh.cells[cell].shape());
     const std::vector<unsigned> &neighbours = mesh.neighbours(cell, face);
-    const Cut along = reference.full_cut() & ~(1U << face / 2);
     std::vector<Contact> result;
-    for (Embedding box : reference.children[neighbours.size() > 1 ? along : 0])
+    for (const unsigned n : neighbours)
     {
-      box.origin[face / 2] = reference.normals[face][face / 2];
-      for (const unsigned n : neighbours)
-        if (const auto part = align(mesh.cells[cell], mesh.cells[n], box, face))
-          result.push_back({n, box, *part});
+      Embedding box =
+        neighbours.size() > 1 ? box_of(mesh.cells[cell], mesh.cells[n], face) : Embedding();
+      box.origin[face / 2] = face % 2 ? 1 : -1;
+      result.push_back({n, box, align(mesh, cell, face, mesh.cells[n], box)});
     }
+    std::sort(result.begin(), result.end(),
+              [](const Contact &a, const Contact &b)
+              {
+                return std::lexicographical_compare(a.box.origin.rbegin(), a.box.origin.rend(),
+                                                    b.box.origin.rbegin(), b.box.origin.rend());
+              });
     return result;
   }
 } // namespace hpmin::internal

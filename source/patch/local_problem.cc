@@ -20,7 +20,7 @@ namespace hpmin::internal
     }
   }
 
-  unsigned LocalProblem::degree_of(const unsigned piece, const Degrees &degrees) const
+  unsigned LocalProblem::degree_of(const unsigned piece, const PieceDegrees &degrees) const
   {
     if (piece < n_children())
       return degrees.children[piece];
@@ -28,7 +28,7 @@ namespace hpmin::internal
   }
 
   template <typename Run>
-  LocalProblem::Solution LocalProblem::run_newton(const Degrees &degrees, Function start,
+  LocalProblem::Solution LocalProblem::run_newton(const PieceDegrees &degrees, Function start,
                                                   const Run &run)
   {
     Bytes kind;
@@ -95,7 +95,7 @@ namespace hpmin::internal
     return stepped;
   }
 
-  LocalProblem::Solution LocalProblem::solve(const Degrees &degrees, const Solution *larger)
+  LocalProblem::Solution LocalProblem::solve(const PieceDegrees &degrees, const Solution *larger)
   {
     return run_newton(degrees, larger ? larger->u : current(),
                       [&](Newton &newton)

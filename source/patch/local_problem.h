@@ -22,7 +22,7 @@ namespace hpmin::internal
   class LocalProblem
   {
   public:
-    struct Degrees
+    struct PieceDegrees
     {
       std::array<std::uint8_t, 8> children;
       unsigned neighbours;
@@ -38,7 +38,7 @@ namespace hpmin::internal
     /// The largest space has `degree` on all pieces, or a neighbour's own if that is higher.
     LocalProblem(const PatchContext &context, Patch patch, unsigned degree);
 
-    const Degrees &highest() const { return largest_space; }
+    const PieceDegrees &highest() const { return largest_space; }
 
     /// One step of Newton's method in the largest space, from the current solution. Where that says
     /// little, as at a kink or the edge of a penalty, as many steps as find most of the gain.
@@ -46,7 +46,7 @@ namespace hpmin::internal
 
     /// The minimiser. A solution in a larger space saves all assembly: it is the start, and this
     /// space's matrices are sub-blocks of its.
-    Solution solve(const Degrees &degrees, const Solution *larger = nullptr);
+    Solution solve(const PieceDegrees &degrees, const Solution *larger = nullptr);
 
     unsigned n_children() const { return patch.n_children; }
     const Cell &piece(const unsigned i) const { return patch.mesh.cells[i]; }
@@ -59,12 +59,12 @@ namespace hpmin::internal
 
   private:
     template <typename Run>
-    Solution run_newton(const Degrees &degrees, Function start, const Run &run);
-    unsigned degree_of(unsigned piece, const Degrees &degrees) const;
+    Solution run_newton(const PieceDegrees &degrees, Function start, const Run &run);
+    unsigned degree_of(unsigned piece, const PieceDegrees &degrees) const;
 
     const PatchContext &context;
     Patch patch;
-    Degrees largest_space;
+    PieceDegrees largest_space;
     std::vector<unsigned> own_degrees;
     std::vector<CellEnergy> energies;
     Function restricted_solution;

@@ -41,6 +41,10 @@ namespace hpmin::internal
             patch.sides.resize(pieces.size() - children.size(), f);
           }
 
+        if (has_finer_pieces)
+          for (Cell &piece : pieces)
+            hang_vertices(piece);
+
         patch.mesh.family = mesh.family;
         patch.mesh.n_owned = pieces.size();
         patch.mesh.n_vertices = power(7, reference.dim);
@@ -115,14 +119,14 @@ namespace hpmin::internal
 
       void add_hypercube_side(const unsigned f)
       {
-        const Cut along = reference.full_cut() & ~(1U << f / 2);
-        const bool finer = mesh.neighbours(index, f).size() > 1;
         for (const auto &[neighbour, box, aligned] : contacts(mesh, index, f))
         {
-          for (const Embedding &part : reference.children[finer ? 0 : cut & along])
+          Cut halved = 0;
+          for (unsigned d = 0; d < reference.dim; ++d)
+            halved |= Cut(box.axes[d][d] < 1) << d;
+          for (const Embedding &part : reference.children[cut & ~halved & ~(1U << f / 2)])
             place_piece(add_piece(mesh.cells[neighbour], aligned * part), box * part, f);
-          if (finer && (cut & along) != along)
-            hang_vertices(box, f);
+          has_finer_pieces |= (halved & ~cut) != 0;
         }
       }
 
@@ -136,13 +140,26 @@ namespace hpmin::internal
             piece.boundary[g] = Cell::interior;
       }
 
-      /// Hangs a finer neighbour's vertices on the child at face f, which spans that face.
-      void hang_vertices(const Embedding &box, const unsigned f)
+      /// Hangs on a piece the vertices of the others that lie on it.
+      void hang_vertices(Cell &host) const
       {
-        Cell &child = pieces[cut ? f % 2 : 0];
-        for (const unsigned v : reference.face(f ^ 1).vertices)
-          if (const Position x = box(reference.vertices[v]); !child.locate(number(x)))
-            child.hanging.push_back({number(x), x});
+        const unsigned n = reference.vertices.size();
+        for (const Cell &piece : pieces)
+          for (unsigned v = 0; v < n; ++v)
+          {
+            Position x{};
+            bool is_on_host = !host.locate(piece.vertices[v]);
+            for (unsigned d = 0; d < reference.dim; ++d)
+            {
+              const auto place = [d](const unsigned vertex)
+              { return double(vertex / power(7, d) % 7); };
+              x[d] = (place(piece.vertices[v]) - place(host.vertices[0])) /
+                     (place(host.vertices[n - 1]) - place(host.vertices[0]));
+              is_on_host &= x[d] >= 0 && x[d] <= 1;
+            }
+            if (is_on_host)
+              host.hanging.push_back({piece.vertices[v], x});
+          }
       }
 
       const LocalMesh &mesh;
@@ -151,6 +168,7 @@ namespace hpmin::internal
       const ReferenceCell &reference;
       const Cut cut;
       std::vector<Cell> pieces;
+      bool has_finer_pieces = false; ///< than the children at their face
     };
   } // namespace
 

@@ -8,9 +8,9 @@ namespace hpmin::internal
    * A cell, cut into children, with pieces of its face neighbours: a small mesh of its own.
    *
    * A neighbour of the same size is cut to match the children, which is the paper's green
-   * refinement. A finer one stays as it is. Of a coarser one we take the part of the cell's own
-   * size, and of the deeper of two finer ones the near half. Each piece has the geometry and the
-   * solution of the cell that it comes from.
+   * refinement. So is a finer one, in the directions in which it is not finer. Of a coarser one we
+   * take the part of the cell's own size, and of the deeper ones among finer ones the near half.
+   * Each piece has the geometry and the solution of the cell that it comes from.
    *
    * The pieces of hypercubes are turned to line up with the centre. So the numbering of a patch
    * depends only on the kinds of its neighbours, whatever the orientation of the mesh.

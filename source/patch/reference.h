@@ -1,5 +1,6 @@
 #pragma once
 
+#include "patch/mode_errors.h"
 #include "space/cell.h"
 
 namespace hpmin::internal
@@ -10,21 +11,23 @@ namespace hpmin::internal
   /// What a reference solution says about the current one, on the centre of its patch.
   struct LocalEstimate
   {
-    /// Sets `detail` and `shares` from `by_degree`.
+    /// Sets `detail` and `shares` from `by_child`.
     void find_detail();
 
-    /// Sets `unresolved`. See Hessian for the coefficients.
-    void weigh(const Oscillation &oscillation, double diffusion, double reaction);
+    /// Sets `unresolved` and `diffusion`. See Hessian for the coefficients.
+    void weigh(const Oscillation &oscillation, double mean_diffusion, double reaction);
 
     double error = 0;      ///< the excess energy of the current solution
     double unresolved = 0; ///< that of data which the reference solution cannot see either
     double noise = 0;      ///< that of round-off
     double detail = 0;     ///< see Indicator
     std::array<float, 8> shares{};
+    double diffusion = 0;
+    bool is_rough = false;  ///< the Hessian holds only very near the reference solution
     bool is_skewed = false; ///< beyond harmless_skew
 
-    /// By child and by degree, the least excess energy over the reference solution.
-    std::vector<Doubles> by_degree;
+    /// The least excess energies over the reference solution, on the children of a full split.
+    std::vector<ModeErrors> by_child;
   };
 
   /// The reference solution of a cell, and the least excess energy over it that each refinement of
@@ -36,9 +39,9 @@ namespace hpmin::internal
 
     const LocalEstimate &estimate() const { return summary; }
 
-    /// The least excess energies [child][degree], for degrees up to `highest`. That is at most one
+    /// The least excess energies by child, for degrees up to `highest`. That is at most one
     /// above the cell's degree for a split, and two above for the cut 0.
-    virtual std::vector<Doubles> least_errors(Cut cut, unsigned highest) const = 0;
+    virtual std::vector<ModeErrors> least_errors(Cut cut, unsigned highest) const = 0;
 
   protected:
     LocalEstimate summary;

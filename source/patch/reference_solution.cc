@@ -6,26 +6,21 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// By degree, the energy of u less its best approximation. With A = U^T U in the order of the
-    /// modes, that is half the sum of the squares of Uu beyond the degree.
-    Doubles tails(const Cholesky &nested, const ModeSet &set, const Polynomial &u,
-                  const double rest)
+    /// The energies of u less its best approximations. With A = U^T U in the order of the modes,
+    /// that is half the sum of the squares of Uu beyond a degree. The modes are nearly orthogonal,
+    /// so it holds roughly for other sets too.
+    ModeErrors tails(const Cholesky &nested, const ModeSet &set, const Polynomial &u,
+                     const double rest)
     {
       const Doubles coefficients = set.gather(u, false);
-      Doubles errors(set.degree + 1, rest);
+      Doubles energies(set.modes.size());
       const std::size_t n = nested.size();
-      std::size_t i = n;
-      for (unsigned degree = set.degree; degree-- > 1;)
+      for (std::size_t i = std::size_t(set.sizes[1]) * u.n_components; i < n; ++i)
       {
-        errors[degree] = errors[degree + 1];
-        while (i > std::size_t(set.sizes[degree]) * u.n_components)
-        {
-          --i;
-          const double entry = dot(nested.row(i) + i, &coefficients[i], n - i);
-          errors[degree] += entry * entry / 2;
-        }
+        const double entry = dot(nested.row(i) + i, &coefficients[i], n - i);
+        energies[i / u.n_components] += entry * entry / 2;
       }
-      return errors;
+      return {set, std::move(energies), rest};
     }
   } // namespace
 
@@ -40,7 +35,7 @@ namespace hpmin::internal
       const Hessian &hessian = *reference.hessians[child];
       result.noise += hessian.noise(reference.u[child]);
       const ModeSet &set = problem.family()(reference.u[child].shape, reference.u[child].degree);
-      result.by_degree.push_back(tails(*hessian.nested(set), set, reference.u[child], 0));
+      result.by_child.push_back(tails(*hessian.nested(set), set, reference.u[child], 0));
       result.is_skewed |= hessian.skew() > harmless_skew;
       diffusion += hessian.diffusion / problem.n_children();
       reaction += hessian.reaction / problem.n_children();
@@ -63,7 +58,8 @@ namespace hpmin::internal
       corrections.emplace_back(solution.u[child]).add(-1, problem.current()[child]);
       summary.error += solution.hessians[child]->energy(corrections[child]);
     }
-    if (!solution.is_iterated)
+    summary.is_rough = solution.is_iterated;
+    if (!summary.is_rough)
       return;
 
     // The Hessian then holds only very near the reference solution. The energy itself gives the
@@ -72,16 +68,17 @@ namespace hpmin::internal
     for (unsigned child = 0; child < problem.n_children(); ++child)
       excess += problem.energy(child).excess(problem.current()[child], solution.u[child]);
     summary.error = std::max(excess, 0.);
-    const double least = least_errors(0, centre.degree())[0].back();
+    const double least = least_errors(0, centre.degree())[0][centre.degree()];
     scale = least > summary.error ? summary.error / least : 1;
     summary.detail *= scale;
   }
 
-  std::vector<Doubles> ReferenceSolution::least_errors(const Cut cut, const unsigned highest) const
+  std::vector<ModeErrors> ReferenceSolution::least_errors(const Cut cut,
+                                                          const unsigned highest) const
   {
     const ReferenceCell &reference = reference_cell(centre.shape());
     const Cut rest = reference.full_cut() & ~cut;
-    std::vector<Doubles> errors = rest == 0 ? summary.by_degree : std::vector<Doubles>();
+    std::vector<ModeErrors> errors = rest == 0 ? summary.by_child : std::vector<ModeErrors>();
     for (unsigned corner = 0; corner < problem.n_children() && rest != 0; ++corner)
       if ((corner & rest) == 0)
       {
@@ -92,16 +89,15 @@ namespace hpmin::internal
         errors.push_back(least_errors_on(reference.children[cut][errors.size()], children,
                                          reference.children[rest], highest));
       }
-    for (Doubles &by_degree : errors)
-      for (double &error : by_degree)
-        error *= scale;
+    for (ModeErrors &on_child : errors)
+      on_child.scale(scale);
     return errors;
   }
 
-  Doubles ReferenceSolution::least_errors_on(const Embedding &part,
-                                             const std::vector<unsigned> &children,
-                                             const std::vector<Embedding> &places,
-                                             const unsigned highest) const
+  ModeErrors ReferenceSolution::least_errors_on(const Embedding &part,
+                                                const std::vector<unsigned> &children,
+                                                const std::vector<Embedding> &places,
+                                                const unsigned highest) const
   {
     Cell piece;
     piece.geometry = centre.geometry.restricted(part);

@@ -17,11 +17,11 @@ namespace hpmin::internal
   public:
     ReferenceSolution(const PatchContext &context, const LocalMesh &mesh, unsigned cell);
 
-    std::vector<Doubles> least_errors(Cut cut, unsigned highest) const override;
+    std::vector<ModeErrors> least_errors(Cut cut, unsigned highest) const override;
 
   private:
-    Doubles least_errors_on(const Embedding &part, const std::vector<unsigned> &children,
-                            const std::vector<Embedding> &places, unsigned highest) const;
+    ModeErrors least_errors_on(const Embedding &part, const std::vector<unsigned> &children,
+                               const std::vector<Embedding> &places, unsigned highest) const;
 
     const Functional &functional;
     const Cell &centre;

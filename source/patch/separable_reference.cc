@@ -75,7 +75,7 @@ namespace hpmin::internal
     }
 
     const Cut full = reference_cell(centre.shape()).full_cut();
-    summary.by_degree = SeparableReference::least_errors(full, line.degree);
+    summary.by_child = SeparableReference::least_errors(full, line.degree);
     summary.find_detail();
     summary.weigh(centre.load.oscillation, own.diffusion, own.reaction);
     summary.noise = 4 * own.noise; // as on all its children together
@@ -83,7 +83,7 @@ namespace hpmin::internal
 
     // A Hessian may not hold for a step that is as large as the solution's variation.
     double variation = 0;
-    for (const Doubles &errors : summary.by_degree)
+    for (const ModeErrors &errors : summary.by_child)
       variation += errors[0];
     faithful = !(is_off && is_pinned) && own.spread < largest_spread &&
                summary.error <= variation / 2 + summary.noise;
@@ -148,7 +148,7 @@ namespace hpmin::internal
       TensorArray moments;
       Indices its_steps{};
       Position stiffness{};
-      double volume = 1 / double(side.size());
+      double volume = box.axes[0][0] * box.axes[1][1] * box.axes[2][2];
       for (unsigned e = 0; e < dim; ++e)
       {
         unsigned d = 0;
@@ -207,11 +207,12 @@ namespace hpmin::internal
     return energies;
   }
 
-  std::vector<Doubles> SeparableReference::least_errors(const Cut cut, const unsigned highest) const
+  std::vector<ModeErrors> SeparableReference::least_errors(const Cut cut,
+                                                           const unsigned highest) const
   {
     const ReferenceCell &reference = reference_cell(centre.shape());
-    if (cut == reference.full_cut() && !summary.by_degree.empty())
-      return summary.by_degree;
+    if (cut == reference.full_cut() && !summary.by_child.empty())
+      return summary.by_child;
 
     const TensorArray energies = energy_by_term(solution, cut);
     const std::size_t n_children = reference.children[cut].size();
@@ -243,21 +244,19 @@ namespace hpmin::internal
 
     const ModeSet &set = residuals.mesh.family(centre.shape(), highest);
     const std::vector<Mode> &modes = basis(centre.shape()).modes;
-    std::vector<Doubles> errors(n_children, Doubles(highest + 1));
+    std::vector<ModeErrors> errors;
     for (unsigned child = 0; child < n_children; ++child)
     {
       TensorArray terms = terms_of(energies, cut, child);
       const Indices strides = terms.strides();
-      for (unsigned degree = 1; degree <= highest; ++degree)
-        for (unsigned i = set.sizes[degree - 1]; i < set.sizes[degree]; ++i)
-        {
-          const auto &index = modes[set.modes[i]].index;
-          errors[child][degree - 1] += std::exchange(
-            terms.values[index[0] + strides[1] * index[1] + strides[2] * index[2]], 0);
-        }
-      errors[child][highest] = sum(terms.values) + std::max(beyond[child], 0.);
-      for (unsigned degree = highest; degree-- > 0;)
-        errors[child][degree] += errors[child][degree + 1];
+      Doubles by_mode(set.modes.size());
+      for (std::size_t i = 0; i < by_mode.size(); ++i)
+      {
+        const auto &index = modes[set.modes[i]].index;
+        std::swap(by_mode[i],
+                  terms.values[index[0] + strides[1] * index[1] + strides[2] * index[2]]);
+      }
+      errors.emplace_back(set, std::move(by_mode), sum(terms.values) + std::max(beyond[child], 0.));
     }
     return errors;
   }

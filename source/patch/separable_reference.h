@@ -31,7 +31,7 @@ namespace hpmin::internal
     /// Whether one step with constant coefficients is a fair model on this patch.
     bool is_faithful() const { return faithful; }
 
-    std::vector<Doubles> least_errors(Cut cut, unsigned highest) const override;
+    std::vector<ModeErrors> least_errors(Cut cut, unsigned highest) const override;
 
   private:
     TensorArray boundary_correction(unsigned component) const;

@@ -10,16 +10,16 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// The degree of a child of a cell that was split, perhaps not as it asked.
-    unsigned child_degree(const TransferRecord &parent, const char step)
+    /// The degrees of a child of a cell that was split, perhaps not as it asked.
+    Degrees child_degrees(const TransferRecord &parent, const char step)
     {
-      const Cut cut = cut_of(step), full = reference_cell(parent.state.solution.shape).full_cut();
+      const Shape shape = parent.state.solution.shape;
+      const Cut cut = cut_of(step), full = reference_cell(shape).full_cut();
+      const Refinement &asked = parent.refinement, &forced = parent.state.indicator.if_forced;
       const unsigned child = step % 8;
-      if (parent.refinement.cut != 0 && (cut == parent.refinement.cut || cut == full))
-        return parent.refinement
-          .degrees[cut == full ? child_index(parent.refinement.cut, child) : child];
-      const unsigned suggested = cut == full ? parent.state.indicator.degrees_if_forced[child] : 0;
-      return suggested > 0 ? suggested : parent.state.solution.degree;
+      if (asked.cut != 0 && (cut == asked.cut || cut == full))
+        return asked.of(cut == full ? child_index(asked.cut, child) : child, shape);
+      return cut == forced.cut ? forced.of(child, shape) : parent.state.degrees();
     }
 
     /// The step from a cell's degree to another.
@@ -29,11 +29,14 @@ namespace hpmin::internal
       return {{u.degree, u.shape, family}, {degree, u.shape, family}};
     }
 
-    /// Gives a cell another degree, after which it must compete again.
-    void change_degree(CellState &state, const unsigned degree, const ModeFamily &family)
+    /// Gives a cell other degrees, after which it must compete again.
+    void change_degrees(CellState &state, const Degrees &degrees, const ModeFamily &family)
     {
-      state.trend = state.trend.after(state.indicator.detail, step_to(degree, state, family));
-      state.solution.set_degree(degree);
+      state.trend =
+        state.trend.after(state.indicator.detail, step_to(highest(degrees), state, family));
+      state.regained |= state.lowered & directions_below(state.degrees(), degrees);
+      state.lowered |= directions_below(degrees, state.degrees());
+      state.set_degrees(degrees);
       state.indicator = {};
     }
 
@@ -57,8 +60,8 @@ namespace hpmin::internal
       if (const auto own = records.find(address); own != records.end())
       {
         auto &[state, refinement] = own->second;
-        if (refinement.cut == 0 && refinement.degrees[0] != state.solution.degree)
-          change_degree(state, refinement.degrees[0], family);
+        if (refinement.cut == 0 && own->second.changes())
+          change_degrees(state, refinement.of(0, state.solution.shape), family);
         ++state.indicator.age;
         return std::move(state);
       }
@@ -71,7 +74,7 @@ namespace hpmin::internal
       state.solution = ancestor.state.solution;
       for (const char step : address.substr(length))
         state.solution = state.solution.restricted(step_embedding(state.solution.shape, step));
-      state.solution.set_degree(child_degree(ancestor, address[length]));
+      state.set_degrees(child_degrees(ancestor, address[length]));
       state.trend = child_trend(ancestor, cut_of(address[length]),
                                 step_to(state.solution.degree, ancestor.state, family));
       return state;
@@ -154,22 +157,24 @@ namespace hpmin::internal
       [](Bytes &bytes, const Cell &cell)
       {
         put_polynomial(bytes, cell.solution);
-        put(bytes, cell.load.rough);
+        put(bytes, cell.lags, cell.load.rough);
         put_polynomial(bytes, cell.load.fine_moments);
       },
       [](ByteReader &reader, Cell &cell)
       {
         cell.solution = get_polynomial(reader);
-        reader.read(cell.load.rough);
+        reader.read(cell.lags, cell.load.rough);
         cell.load.fine_moments = get_polynomial(reader);
       });
   }
 
   void AdaptiveSpace::update_ghost_degrees()
   {
-    exchange([](Bytes &bytes, const Cell &cell) { put(bytes, cell.degree()); },
-             [&](ByteReader &reader, Cell &cell) {
+    exchange([](Bytes &bytes, const Cell &cell) { put(bytes, cell.degree(), cell.lags); },
+             [&](ByteReader &reader, Cell &cell)
+             {
                cell.solution = {cell.shape(), reader.get<unsigned>(), n_components};
+               reader.read(cell.lags);
              });
   }
 
@@ -179,18 +184,12 @@ namespace hpmin::internal
     {
       update_ghost_degrees();
       for (unsigned c = 0; c < mesh.n_owned; ++c)
-      {
-        Cell &cell = mesh.cells[c];
-        const ReferenceCell &reference = reference_cell(cell.shape());
-        for (unsigned f = 0; f < reference.faces.size() && reference.dim > 1; ++f)
-          for (const unsigned neighbour : mesh.neighbours(c, f))
-            if (mesh.cells[neighbour].degree() > cell.degree() + 1 &&
-                (smoothing == Smoothing::all_faces || mesh.hangs(c, f)))
-            {
-              change_degree(cell, mesh.cells[neighbour].degree() - 1, mesh.family);
-              raised = true;
-            }
-      }
+        if (const Degrees least = mesh.least_degrees(c, smoothing);
+            directions_below(mesh.cells[c].degrees(), least) != 0)
+        {
+          change_degrees(mesh.cells[c], higher_of(mesh.cells[c].degrees(), least), mesh.family);
+          raised = true;
+        }
     }
   }
 
@@ -227,6 +226,7 @@ namespace hpmin::internal
     {
       refinements[c].cut = reference_cell(mesh.cells[c].shape()).full_cut();
       refinements[c].degrees.fill(mesh.cells[c].degree());
+      refinements[c].lags.fill(mesh.cells[c].lags);
     }
     refine(refinements, Smoothing::none);
   }

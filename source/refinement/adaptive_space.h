@@ -11,6 +11,12 @@ namespace hpmin::internal
   /// What a cell leaves to itself or to its children when the mesh is refined.
   struct TransferRecord
   {
+    /// Whether the cell asks for a split or for other degrees.
+    bool changes() const
+    {
+      return refinement.cut != 0 || refinement.of(0, state.solution.shape) != state.degrees();
+    }
+
     CellState state;
     Refinement refinement;
   };
@@ -30,9 +36,9 @@ namespace hpmin::internal
   unsigned cell_weight(Shape shape, unsigned degree, bool changes);
 
   /**
-   * An hp mesh with a solution on it, that can be refined. This is the seam between deal.II, which
-   * derived classes use for the mesh and its partition, and everything that works on a LocalMesh.
-   * All functions are collective.
+   * An hp mesh with a solution on it, that can be refined. This is the seam between the hierarchy
+   * and its partition, which derived classes keep or leave to deal.II, and everything that works on
+   * a LocalMesh. All functions are collective.
    */
   class AdaptiveSpace
   {
@@ -55,6 +61,10 @@ namespace hpmin::internal
 
     /// Splits all cells in all directions.
     void refine_uniformly();
+
+    /// Splits cells until there are some at these addresses, which may be spread over the ranks in
+    /// any way. The cells' states are lost.
+    virtual void grow(const std::vector<std::string> &addresses);
 
     /// Call this after changing the degrees of owned cells.
     void update_ghost_degrees();

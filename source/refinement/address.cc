@@ -7,6 +7,14 @@ namespace hpmin::internal
     return {char(number), char(number >> 8), char(number >> 16), char(number >> 24)};
   }
 
+  unsigned coarse_number(const std::string &address)
+  {
+    unsigned number = 0;
+    for (std::size_t i = coarse_address_length; i-- > 0;)
+      number = number << 8 | std::uint8_t(address.at(i));
+    return number;
+  }
+
   bool is_green(const std::string &address)
   {
     return address.size() > coarse_address_length && address.back() >= green_step(0, 0);

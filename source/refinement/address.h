@@ -29,6 +29,9 @@ namespace hpmin::internal
   /// The address of a coarse cell: its number, the lowest byte first.
   std::string coarse_address(unsigned number);
 
+  /// The number of the coarse cell with which an address begins.
+  unsigned coarse_number(const std::string &address);
+
   bool is_green(const std::string &address);
 
   /// Where the child of a step lies in its parent.

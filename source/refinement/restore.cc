@@ -52,21 +52,28 @@ namespace hpmin::internal
     }
   } // namespace
 
-  void restore(std::vector<StoredCell> cells, AdaptiveSpace &space)
+  void AdaptiveSpace::grow(const std::vector<std::string> &addresses)
   {
-    Dictionary::Entries steps, states;
-    for (const auto &[address, state] : cells)
-    {
-      put_state(states[address], state);
+    Dictionary::Entries steps;
+    for (const std::string &address : addresses)
       for (std::size_t n = address.size() - is_green(address); n-- > coarse_address_length;)
         if (!steps.try_emplace(address.substr(0, n), 1, address[n]).second)
           break;
-    }
-    cells = {};
-
-    const Dictionary cuts(steps, space.communicator);
-    while (split_further(cuts, space))
+    const Dictionary cuts(steps, communicator);
+    while (split_further(cuts, *this))
       ;
+  }
+
+  void restore(std::vector<StoredCell> cells, AdaptiveSpace &space)
+  {
+    std::vector<std::string> stored;
+    Dictionary::Entries states;
+    for (const auto &[address, state] : std::exchange(cells, {}))
+    {
+      stored.push_back(address);
+      put_state(states[address], state);
+    }
+    space.grow(stored);
 
     const std::vector<Bytes> found =
       Dictionary(states, space.communicator).find(addresses(space.mesh, false));
@@ -82,5 +89,16 @@ namespace hpmin::internal
         }
       });
     space.update_ghost_degrees();
+  }
+
+  void move_cells(AdaptiveSpace &from, AdaptiveSpace &to)
+  {
+    std::vector<StoredCell> cells;
+    cells.reserve(from.mesh.n_owned);
+    for (unsigned c = 0; c < from.mesh.n_owned; ++c)
+      cells.push_back(
+        {from.mesh.cells[c].address, std::move(static_cast<CellState &>(from.mesh.cells[c]))});
+    to.mesh.family = from.mesh.family;
+    restore(std::move(cells), to);
   }
 } // namespace hpmin::internal

@@ -13,4 +13,7 @@ namespace hpmin::internal
   /// Collective. Refines a space until it consists of the given cells, which may be spread over the
   /// ranks in any way. Throws an InputError if they are not a refinement of its mesh.
   void restore(std::vector<StoredCell> cells, AdaptiveSpace &space);
+
+  /// Collective. The same for the cells of another space, which lose their states.
+  void move_cells(AdaptiveSpace &from, AdaptiveSpace &to);
 } // namespace hpmin::internal

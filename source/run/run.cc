@@ -2,6 +2,7 @@
 
 #include "dealii/make_space.h"
 #include "output/output_folder.h"
+#include "refinement/restore.h"
 #include "run/console.h"
 #include "run/outcome.h"
 
@@ -66,21 +67,41 @@ namespace hpmin::internal
       }
 
     private:
+      std::shared_ptr<AdaptiveSpace> coarse_space(const bool anisotropic)
+      {
+        auto made = make_space(problem.mesh, problem.model.n_components, anisotropic, all);
+        made->communicator = made->communicator.watched_by(supervisor.watch);
+        made->start(problem.settings.initial_degree);
+        return made;
+      }
+
+      AdaptiveSpace &turn_anisotropic()
+      {
+        const std::shared_ptr<AdaptiveSpace> next = coarse_space(true);
+        move_cells(*space, *next);
+        console.say("Notice: the error lies along edges or in layers, so from here on cells can be "
+                    "halved in only some directions. Anisotropic = false keeps them whole");
+        return *(space = next);
+      }
+
       void set_up()
       {
+        Settings settings = problem.settings;
+        settings.anisotropic |= problem.may_turn_anisotropic && folder.resumes() &&
+                                says_anisotropic(folder.checkpoint_path(), all);
         {
           const Stopwatch stopwatch(first_seconds.setup);
-          space =
-            make_space(problem.mesh, problem.model.n_components, problem.settings.anisotropic, all);
-          space->communicator = space->communicator.watched_by(supervisor.watch);
-          space->start(problem.settings.initial_degree);
+          space = coarse_space(settings.anisotropic);
           for (unsigned i = 0; i < problem.refinements; ++i)
           {
             space->communicator.poll();
             space->refine_uniformly();
           }
         }
-        loop.emplace(*space, problem.model, problem.settings);
+        AdaptiveLoop::SpaceChange change;
+        if (problem.may_turn_anisotropic)
+          change = [this]() -> AdaptiveSpace & { return turn_anisotropic(); };
+        loop.emplace(*space, problem.model, settings, change);
         loop->seconds.setup += first_seconds.setup;
         if (problem.exact.state)
           meter.emplace(problem.exact, space->mesh, space->communicator);

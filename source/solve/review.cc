@@ -7,23 +7,29 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// The energy that the highest modes on a cell's boundary have in a cell as thick as it is
-    /// long. A thin cell holds little energy itself, but limits the modes that pass through it.
-    double weight_of_new_modes(const Polynomial &u, const CellEnergy &energy)
+    /// By direction, the passing_energy() of a cell's highest degree.
+    Position weights_of_new_modes(const LocalMesh &mesh, const unsigned c, const CellEnergy &energy,
+                                  const bool directional)
     {
-      double square = 0;
-      for (unsigned m = n_modes(u.shape, u.degree - 1); m < n_modes(u.shape, u.degree); ++m)
-        if (basis(u.shape).modes[m].entity != reference_cell(u.shape).interior())
-          for (unsigned c = 0; c < u.n_components; ++c)
-            square += u(m, c) * u(m, c);
+      const Cell &cell = mesh.cells[c];
+      const ReferenceCell &reference = reference_cell(cell.shape());
       CellEnergy::Evaluation unused;
-      return square / u.degree * energy.linearise(u, unused, false).diffusion *
-             std::pow(energy.diameter(), dimension(u.shape) - 2.);
+      const double diffusion = energy.linearise(cell.solution, unused, false).diffusion;
+      Position weights{};
+      for (unsigned d = 0; d < reference.dim; ++d)
+      {
+        const Degrees lower =
+          stepped(cell.degrees(), directional ? 1U << d : reference.full_cut(), -1);
+        weights[d] =
+          diffusion * passing_energy(cell, mesh.modes_of(c), mesh.family(cell.shape(), lower));
+      }
+      return weights;
     }
   } // namespace
 
   Review review_solution(const LocalMesh &mesh, Functional &functional, SolverChoice &choice,
-                         const double error, const Communicator &communicator)
+                         const double error, const bool directional,
+                         const Communicator &communicator)
   {
     LocalMesh richer = mesh;
     for (Cell &cell : richer.cells)
@@ -31,22 +37,26 @@ namespace hpmin::internal
     GlobalSolve(richer, functional, choice, error, communicator).condensed();
 
     const std::vector<CellEnergy> energies = cell_energies(richer, functional, communicator);
-    Doubles gains(mesh.n_owned), weights(mesh.n_owned);
+    Doubles gains(mesh.n_owned);
     communicator.for_each(
       mesh.n_owned, [&](const std::size_t c)
       { gains[c] = energies[c].excess(mesh.cells[c].solution, richer.cells[c].solution); });
-    Review review{communicator.sum(sum(gains)), std::vector<bool>(mesh.n_owned)};
+    Review review{communicator.sum(sum(gains)), std::vector<Cut>(mesh.n_owned)};
     if (review.gain <= 2 * error)
       return review;
 
+    std::vector<Position> weights(mesh.n_owned);
     communicator.for_each(mesh.n_owned,
                           [&](const std::size_t c) {
-                            weights[c] = weight_of_new_modes(richer.cells[c].solution, energies[c]);
+                            weights[c] = weights_of_new_modes(richer, c, energies[c], directional);
                           });
-    const double largest =
-      communicator.max(weights.empty() ? 0 : *std::max_element(weights.begin(), weights.end()));
+    double largest = 0;
+    for (const Position &of_cell : weights)
+      largest = std::max({largest, of_cell[0], of_cell[1], of_cell[2]});
+    largest = communicator.max(largest);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-      review.needs[c] = weights[c] > 0.0999 * largest;
+      for (unsigned d = 0; d < 3; ++d)
+        review.needs[c] |= Cut(weights[c][d] > 0.0999 * largest) << d;
     return review;
   }
 } // namespace hpmin::internal

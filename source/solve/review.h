@@ -16,11 +16,13 @@ namespace hpmin::internal
   {
     double gain = 0; ///< the excess energy over that solution, a lower bound of the error
 
-    /// By owned cell: the gain is over twice what the contests found, and needs its higher degree.
-    std::vector<bool> needs;
+    /// By owned cell, the directions whose higher degree the gain needs. There are none unless
+    /// that is over twice what the contests found.
+    std::vector<Cut> needs;
   };
 
-  /// Collective. `error` is the excess energy that the contests have found.
+  /// Collective. `error` is the excess energy that the contests have found. Unless degrees are
+  /// `directional`, a cell needs all of its directions or none.
   Review review_solution(const LocalMesh &mesh, Functional &functional, SolverChoice &choice,
-                         double error, const Communicator &communicator);
+                         double error, bool directional, const Communicator &communicator);
 } // namespace hpmin::internal

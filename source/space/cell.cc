@@ -19,6 +19,19 @@ namespace hpmin::internal
       return reference_cell(other.shape()).common_face(corners.data(), face.vertices.size());
     }
 
+    /// Whether a hypercube is far thinner in one direction than in all others.
+    bool is_slab(const Polynomial &geometry, const unsigned direction)
+    {
+      constexpr double least_aspect = 12;
+      const auto width = [&](const unsigned d) {
+        return Box{geometry.at_vertex(0), geometry.at_vertex(1U << d)}.diameter();
+      };
+      for (unsigned d = 0; d < dimension(geometry.shape); ++d)
+        if (d != direction && width(d) < least_aspect * width(direction))
+          return false;
+      return true;
+    }
+
     template <typename Visit>
     void for_each_vertex(const Cell &cell, const Visit &visit)
     {
@@ -90,6 +103,64 @@ namespace hpmin::internal
     return false;
   }
 
+  Degrees LocalMesh::degrees_along(const unsigned cell, const unsigned face,
+                                   const unsigned neighbour) const
+  {
+    // The corners of the smaller of the two faces lie on both cells.
+    std::vector<std::pair<Position, Position>> common;
+    for_each_vertex(cells[cell],
+                    [&](const unsigned v)
+                    {
+                      if (const auto there = cells[neighbour].locate(v))
+                        common.emplace_back(*cells[cell].locate(v), *there);
+                    });
+    const auto differing = [](const Position &a, const Position &b)
+    { return (a[0] != b[0]) + 2 * (a[1] != b[1]) + 4 * (a[2] != b[2]); };
+
+    Degrees degrees{};
+    for (const auto &[here, there] : common)
+      if (const Cut step = differing(here, common[0].first);
+          step != 0 && (step & (step - 1)) == 0 && step / 2 != face / 2)
+        degrees[step / 2] = cells[neighbour].degrees()[differing(there, common[0].second) / 2];
+    return degrees;
+  }
+
+  Degrees LocalMesh::least_degrees(const unsigned cell, const Smoothing smoothing) const
+  {
+    const Shape shape = cells[cell].shape();
+    Degrees least = degrees_of(shape, 1);
+    for (unsigned f = 0; f < faces_per_cell && dimension(shape) > 1; ++f)
+    {
+      const bool along = smoothing == Smoothing::along_faces;
+      const bool is_tight = along && is_slab(cells[cell].geometry, f / 2);
+      if (is_tight || smoothing == Smoothing::all_faces || (along && dimension(shape) == 3) ||
+          (smoothing != Smoothing::none && hangs(cell, f)))
+        for (const unsigned neighbour : neighbours(cell, f))
+        {
+          Degrees its = degrees_of(shape, cells[neighbour].degree());
+          if (along && cells[neighbour].lags != Lags())
+            its = degrees_along(cell, f, neighbour);
+          for (unsigned d = 0; d < dimension(shape); ++d)
+            if (!along || d != f / 2)
+              least[d] = std::max<int>(least[d], its[d] - (is_tight ? 0 : 1));
+        }
+    }
+    return least;
+  }
+
+  double passing_energy(const Cell &cell, const ModeSet &larger, const ModeSet &smaller)
+  {
+    Polynomial lost = cell.solution;
+    for (const unsigned m : smaller.modes)
+      std::fill_n(&lost(m, 0), lost.n_components, 0.);
+    double square = 0;
+    for (const unsigned m : larger.modes)
+      if (const Mode &mode = basis(cell.shape()).modes[m];
+          mode.entity != reference_cell(cell.shape()).interior())
+        square += dot(&lost(m, 0), &lost(m, 0), lost.n_components) / mode.degree;
+    return square * std::pow(bounding_box(cell.geometry).diameter(), dimension(cell.shape()) - 2.);
+  }
+
   // Checkpoints hold these records, so a change here needs a new checkpoint format.
   void put_state(Bytes &bytes, const CellState &state)
   {
@@ -97,8 +168,10 @@ namespace hpmin::internal
     put_polynomial(bytes, state.solution);
     put_polynomial(bytes, state.load.moments);
     put(bytes, state.load.oscillation, std::uint8_t(state.load.rough), v.winner.cut,
-        v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error, v.noise, v.age);
+        v.winner.degrees, v.if_forced.degrees, v.gain, v.priority, v.error, v.noise, v.age);
     put(bytes, v.detail, v.shares, state.trend, state.load.doubt);
+    put(bytes, state.lags, v.winner.lags, v.if_forced.lags, v.worth, std::uint8_t(v.is_lopsided),
+        state.lowered, state.regained);
   }
 
   CellState get_state(ByteReader &reader, const std::uint32_t format)
@@ -109,10 +182,18 @@ namespace hpmin::internal
     state.load.moments = get_polynomial(reader);
     reader.read(state.load.oscillation);
     state.load.rough = reader.get<std::uint8_t>() != 0;
-    reader.read(v.winner.cut, v.winner.degrees, v.degrees_if_forced, v.gain, v.priority, v.error,
+    reader.read(v.winner.cut, v.winner.degrees, v.if_forced.degrees, v.gain, v.priority, v.error,
                 v.noise, v.age);
+    if (v.if_forced.degrees[0] > 0)
+      v.if_forced.cut = reference_cell(state.solution.shape).full_cut();
     if (format >= 2)
       reader.read(v.detail, v.shares, state.trend, state.load.doubt);
+    if (format >= 4)
+    {
+      reader.read(state.lags, v.winner.lags, v.if_forced.lags, v.worth);
+      v.is_lopsided = reader.get<std::uint8_t>() != 0;
+      reader.read(state.lowered, state.regained);
+    }
     return state;
   }
 } // namespace hpmin::internal

@@ -6,6 +6,7 @@
 #include "element/mode_set.h"
 #include "space/trend.h"
 
+#include <cmath>
 #include <optional>
 
 namespace hpmin::internal
@@ -13,8 +14,20 @@ namespace hpmin::internal
   /// What becomes of a cell.
   struct Refinement
   {
+    Degrees of(const unsigned child, const Shape shape) const
+    {
+      return degrees_of(shape, degrees[child], lags[child]);
+    }
+
+    void set(const unsigned child, const Degrees &by_direction)
+    {
+      degrees[child] = highest(by_direction);
+      lags[child] = lags_of(by_direction);
+    }
+
     Cut cut = 0;
     std::array<std::uint8_t, 8> degrees{}; ///< of each child; with no cut, of the cell itself
+    std::array<Lags, 8> lags{};
   };
 
   /// The faces across which a cell's degree is raised to at most one below its neighbour's.
@@ -22,7 +35,8 @@ namespace hpmin::internal
   {
     none,
     hanging_faces, ///< there the lowest degree limits the whole face of the coarser cell
-    all_faces
+    all_faces,
+    along_faces ///< all, but only in the directions that lie in the face
   };
 
   /// A cell's refinement indicator: the outcome of its contest. Energies are in the units of the
@@ -31,13 +45,20 @@ namespace hpmin::internal
   {
     Refinement winner; ///< its degrees are 0 if the cell cannot be refined
 
-    /// The children's degrees if the mesh needs this cell split in all directions, though it lost.
-    std::array<std::uint8_t, 8> degrees_if_forced{};
+    /// For when the mesh needs this cell split in all directions, though that lost. It may have no
+    /// cut and no degrees.
+    Refinement if_forced;
 
     double gain = 0;     ///< the energy that the winner is predicted to save
     double priority = 0; ///< what marking compares; 0 if nothing can be gained
     double error = 0;    ///< the excess energy of the solution on this cell
     double noise = 0;    ///< the error that round-off alone would cause
+
+    /// By direction, the energy that the highest degree saves for each DoF that it costs.
+    Position worth{HUGE_VAL, HUGE_VAL, HUGE_VAL};
+
+    /// Some direction has little of the error, and higher degrees take that away only slowly.
+    bool is_lopsided = false;
 
     /// The detail: the energy in the reference solution's highest degree. See Trend.
     double detail = 0;
@@ -70,10 +91,23 @@ namespace hpmin::internal
   /// What a cell keeps from cycle to cycle, also when it moves to another rank.
   struct CellState
   {
+    Degrees degrees() const { return degrees_of(solution.shape, solution.degree, lags); }
+
+    void set_degrees(const Degrees &degrees)
+    {
+      solution.set_degree(highest(degrees));
+      lags = lags_of(degrees);
+    }
+
     Polynomial solution; ///< its degree is the cell's
-    Load load;
-    Indicator indicator;
-    Trend trend;
+    Lags lags{};
+    Load load = {};
+    Indicator indicator = {};
+    Trend trend = {};
+
+    /// The directions whose degree was ever lowered, and those of them that have risen since. These
+    /// are not lowered again, or neighbours could take turns for ever.
+    std::uint8_t lowered = 0, regained = 0;
   };
 
   /// A vertex of finer cells on an edge or a face of a coarser one.
@@ -119,9 +153,12 @@ namespace hpmin::internal
     /// Whether the neighbour across a face of an owned cell is coarser.
     bool hangs(unsigned cell, unsigned face) const;
 
+    /// The degrees that an owned cell must have, to be at most one below its neighbours.
+    Degrees least_degrees(unsigned cell, Smoothing smoothing) const;
+
     const ModeSet &modes_of(const unsigned cell) const
     {
-      return family(cells[cell].shape(), cells[cell].degree());
+      return family(cells[cell].shape(), cells[cell].degrees());
     }
 
     /// The same on all ranks.
@@ -139,12 +176,23 @@ namespace hpmin::internal
     std::vector<std::uint64_t> global_vertices, global_vertex_ends;
 
   private:
+    /// The degrees of a hypercube's neighbour, by the directions of the cell. That across the face
+    /// between them is 0.
+    Degrees degrees_along(unsigned cell, unsigned face, unsigned neighbour) const;
+
     std::size_t faces_per_cell = 0;
     std::vector<std::vector<unsigned>> across;
   };
 
+  /**
+   * The energy that the modes on a cell's boundary which one set has and a smaller one lacks would
+   * have for the Laplacian, in a cell as thick as this one is long. A thin cell holds little energy
+   * itself, but limits the modes that pass through it.
+   */
+  double passing_energy(const Cell &cell, const ModeSet &larger, const ModeSet &smaller);
+
   /// The layout of a cell's state, which is also the format of a checkpoint.
-  constexpr std::uint32_t state_format = 3;
+  constexpr std::uint32_t state_format = 4;
 
   void put_state(Bytes &bytes, const CellState &state);
   CellState get_state(ByteReader &reader, std::uint32_t format = state_format);

@@ -45,7 +45,7 @@ namespace hpmin::internal
 
   void SharedEntity::merge(const SharedEntity &other)
   {
-    degree = std::min(degree, other.degree);
+    degrees = lower_of(degrees, other.degrees);
     for (unsigned c = 0; c < max_components; ++c)
       fixed_by[c] = std::min(fixed_by[c], other.fixed_by[c]);
   }

@@ -30,7 +30,7 @@ namespace hpmin::internal
     /// Takes in what another cell or rank asks of this entity.
     void merge(const SharedEntity &other);
 
-    const ModeSet &modes() const { return family(shape, degree); }
+    const ModeSet &modes() const { return family(shape, degrees); }
     unsigned n_modes() const { return modes().interior.size(); }
 
     /// The number of modes times the number of components that are not fixed.
@@ -39,7 +39,7 @@ namespace hpmin::internal
     Key key{};
     Shape shape = Shape::point;
     ModeFamily family;
-    unsigned degree = max_basis_degree; ///< the lowest of the cells that touch it
+    Degrees degrees{}; ///< along its own directions, the lowest of the cells that touch it
 
     /// By component: the lowest id of the Dirichlet parts that it lies on, Cell::patch_boundary, or
     /// `free`.

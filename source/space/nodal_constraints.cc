@@ -110,7 +110,7 @@ namespace hpmin::internal
         const CellDofs &cell = cells[use.cell];
         const std::vector<unsigned> &vertices =
           reference_cell(cell.shape).entities[use.local_entity].vertices;
-        const unsigned m = skeleton.entity(use).degree, p = cell.degree;
+        const unsigned m = highest(skeleton.entity(use).degrees), p = cell.degree;
         std::size_t node = 0;
         for (unsigned d = 0; d < dimension(cell.shape); ++d)
           if ((vertices.front() ^ vertices.back()) >> d & 1)

@@ -14,10 +14,10 @@ namespace hpmin::internal
       if (const int part = entity.fixed_by[c]; part >= 0 && part != SharedEntity::free)
       {
         // Dropping modes from a finer interpolant comes close to the best fit in the H^1 seminorm.
-        const Polynomial values = interpolate_data(data.dirichlet[c](part), "Dirichlet value",
-                                                   cell.geometry.trace(use.local_entity),
-                                                   std::min(entity.degree + 3, max_basis_degree));
-        for (const unsigned m : entity.modes().interior)
+        const Polynomial values = interpolate_data(
+          data.dirichlet[c](part), "Dirichlet value", cell.geometry.trace(use.local_entity),
+          std::min(entity.modes().degree + 3, max_basis_degree));
+        for (const unsigned m : use.places(entity.modes()))
           function(basis(cell.shape()).own_modes[use.local_entity][m], c) =
             values(basis(entity.shape).own_modes.back()[m], 0);
       }

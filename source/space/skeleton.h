@@ -8,7 +8,7 @@ namespace hpmin::internal
    * The continuous hp space on a mesh or on a patch, as the way in which each cell's skeleton
    * modes (those of its vertices, edges and faces) follow from shared ones.
    *
-   * An entity that does not hang has one set of shared modes, up to the lowest degree of all cells
+   * An entity that does not hang has one set of shared modes, up to the lowest degrees of all cells
    * that touch it, oriented by the global numbers of its vertices. The modes of a hanging entity
    * are the restriction of those of the coarser cell. So the space is conforming by construction,
    * for any orientation and any partition. Interior modes belong to their cell alone.
@@ -33,6 +33,12 @@ namespace hpmin::internal
     /// A cell that has an entity, and the entity's number in that cell.
     struct Use
     {
+      /// Those of the entity's modes among the cell's Basis::own_modes of it.
+      const std::vector<unsigned> &places(const ModeSet &set) const
+      {
+        return orientation < 4 ? set.interior : set.mirrored;
+      }
+
       unsigned cell, local_entity, entity;
       unsigned orientation; ///< bit d: direction d is reversed; bit 2: the directions are swapped
     };
@@ -92,13 +98,13 @@ namespace hpmin::internal
     const std::vector<unsigned> &cell_modes = basis(cell_shape).own_modes[use.local_entity];
     const Basis &own = basis(entity.shape);
     const ModeSet &set = entity.modes();
-    for (unsigned m = 0; m < set.interior.size(); ++m)
+    const std::vector<unsigned> &places = use.places(set);
+    for (unsigned m = 0; m < places.size(); ++m)
     {
-      const Mode &mode = own.modes[own.own_modes.back()[set.interior[m]]];
+      const Mode &mode = own.modes[own.own_modes.back()[places[m]]];
       const unsigned i = mode.index[0], j = mode.index[1];
       const bool odd = (((use.orientation & 1) * i + (use.orientation >> 1 & 1) * j) & 1) != 0;
-      visit(cell_modes[set.interior[m]],
-            first_mode[use.entity] + (use.orientation < 4 ? m : set.mirrored[m]), odd ? -1. : 1.);
+      visit(cell_modes[places[m]], first_mode[use.entity] + m, odd ? -1. : 1.);
     }
   }
 } // namespace hpmin::internal

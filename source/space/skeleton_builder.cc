@@ -16,30 +16,22 @@ namespace hpmin::internal
   {
   public:
     Builder(Skeleton &skeleton, const LocalMesh &mesh, const Model &model)
-      : skeleton(skeleton), mesh(mesh), model(model), hosts(mesh.n_vertices, none)
+      : skeleton(skeleton), mesh(mesh), model(model),
+        reference(reference_cell(mesh.cells.empty() ? Shape::point : mesh.cells[0].shape())),
+        hosts(mesh.n_vertices), items(mesh.cells.size() * reference.interior())
     {
       for (unsigned c = 0; c < mesh.cells.size(); ++c)
         for (const HangingVertex &hanging : mesh.cells[c].hanging)
-          hosts[hanging.vertex] = c;
+          hosts[hanging.vertex].push_back(c);
       index.reserve(std::size_t(4) * mesh.n_owned);
     }
 
-    /// Finds the entities that the owned cells depend on, with the degree and parts seen here.
+    /// Finds the entities that the owned cells depend on, with the degrees and parts seen here.
     void collect_entities()
     {
-      first_item.reserve(mesh.n_owned);
-      if (!mesh.cells.empty())
-        known_uses.resize(mesh.cells.size() * reference_cell(mesh.cells[0].shape()).interior(),
-                          {0, 0, none, 0});
       for (unsigned c = 0; c < mesh.n_owned; ++c)
-      {
-        const Cell &cell = mesh.cells[c];
-        const ReferenceCell &reference = reference_cell(cell.shape());
-        first_item.push_back(items.size());
-        items.resize(items.size() + reference.interior());
         for (unsigned e = 0; e < reference.interior(); ++e)
-          resolve(first_item.back() + e, c, e, demands(cell, reference.entities[e]));
-      }
+          impose(c, e, demand_on(mesh.cells[c], reference.entities[e]));
     }
 
     /// Needs the final degrees of the entities.
@@ -51,13 +43,12 @@ namespace hpmin::internal
                    {
                      const Cell &cell = mesh.cells[c];
                      skeleton.links[c].reserve(n_skeleton_modes(cell.shape(), cell.degree()));
-                     for (unsigned e = 0; e < reference_cell(cell.shape()).interior(); ++e)
-                       append_links(items[first_item[c] + e], skeleton.links[c]);
+                     for (unsigned e = 0; e < reference.interior(); ++e)
+                       append_links(item(c, e), skeleton.links[c]);
                    });
-      for (unsigned c = 0; c < mesh.n_owned; ++c)
-        for (unsigned e = 0; e < reference_cell(mesh.cells[c].shape()).interior(); ++e)
-          if (const Use &use = items[first_item[c] + e].use; use.entity != none)
-            skeleton.uses.push_back(use);
+      for (std::size_t i = 0; i < std::size_t(mesh.n_owned) * reference.interior(); ++i)
+        if (!items[i].hanger)
+          skeleton.uses.push_back(items[i].use);
     }
 
     void couple_unknowns()
@@ -105,21 +96,60 @@ namespace hpmin::internal
   private:
     static constexpr unsigned none = -1;
 
-    /// An entity of a cell. It is shared, or else it hangs on the closure of a coarser cell's
-    /// entity, whose parts are further items.
-    struct Item
+    /// What cells ask of an entity. The degrees go by the directions of a cell that has it.
+    struct Demand
     {
-      Use use;
-      unsigned first_part = 0, n_parts = 0;
-      unsigned embedding = 0; ///< of the entity into the coarser cell
+      Demand() { fixed_by.fill(SharedEntity::free); }
+
+      /// Returns whether the other asks for anything new.
+      bool merge(const Demand &other)
+      {
+        const Demand before = *this;
+        degrees = lower_of(degrees, other.degrees);
+        for (unsigned c = 0; c < max_components; ++c)
+          fixed_by[c] = std::min(fixed_by[c], other.fixed_by[c]);
+        return degrees != before.degrees || fixed_by != before.fixed_by;
+      }
+
+      Degrees degrees = degrees_of(Shape::hexahedron, max_basis_degree);
+      std::array<int, max_components> fixed_by; ///< see SharedEntity
     };
 
-    /// What a cell asks of one of its entities.
-    SharedEntity demands(const Cell &cell, const Entity &entity) const
+    /// How an entity hangs on a coarser cell, its host. The host's entities may hang in turn.
+    struct Hanger
     {
-      const ReferenceCell &reference = reference_cell(cell.shape());
-      SharedEntity result;
-      result.degree = cell.degree();
+      unsigned host = none;
+      Embedding embedding; ///< of the entity into the host
+
+      /// The smallest entity of the host that holds it comes last, after those in its closure.
+      boost::container::static_vector<unsigned, 9> parts;
+
+      std::optional<Demand> passed; ///< all that was handed on to the parts
+      Lazy<std::vector<Link>> links;
+    };
+
+    /// An entity of a cell. Once it is resolved, it is shared or it hangs.
+    struct Item
+    {
+      Use use{0, 0, none, 0};
+      Hanger *hanger = nullptr;
+    };
+
+    Item &item(const std::size_t c, const unsigned e)
+    {
+      return items[c * reference.interior() + e];
+    }
+
+    /// The direction of the cell along which an entity's axis runs. On a triangle it is any.
+    static unsigned direction_of(const Entity &entity, const unsigned axis)
+    {
+      return (entity.vertices[0] ^ entity.vertices[1U << axis]) / 2;
+    }
+
+    Demand demand_on(const Cell &cell, const Entity &entity) const
+    {
+      Demand result;
+      result.degrees = cell.degrees();
       for (unsigned f = 0; f < reference.faces.size(); ++f)
         if (const int part = cell.boundary[f];
             part != Cell::interior && reference.face(f).contains(entity))
@@ -129,12 +159,12 @@ namespace hpmin::internal
       return result;
     }
 
-    /// The coarser cell on whose boundary an entity hangs, and where its vertices lie in it.
+    /// A coarser cell on whose boundary an entity hangs, and where its vertices lie in it.
     unsigned find_host(const Cell &cell, const Entity &entity,
                        std::array<Position, 4> &corners) const
     {
       for (const unsigned v : entity.vertices)
-        if (const unsigned host = hosts[cell.vertices[v]]; host != none)
+        for (const unsigned host : hosts[cell.vertices[v]])
         {
           unsigned n = 0;
           for (const unsigned w : entity.vertices)
@@ -146,53 +176,67 @@ namespace hpmin::internal
       return none;
     }
 
-    void resolve(const unsigned item, const unsigned c, const unsigned e,
-                 const SharedEntity &demand)
+    Item resolve(const unsigned c, const unsigned e)
     {
-      const Cell &cell = mesh.cells[c];
-      const ReferenceCell &reference = reference_cell(cell.shape());
       const Entity &entity = reference.entities[e];
       std::array<Position, 4> corners{};
-      Use &use = known_uses[c * reference.interior() + e];
-      const unsigned host = use.entity == none ? find_host(cell, entity, corners) : none;
+      const unsigned host = find_host(mesh.cells[c], entity, corners);
       if (host == none)
-      {
-        if (use.entity == none)
-          use = share(c, e);
-        items[item].use = use;
-        skeleton.entities[use.entity].merge(demand);
-        return;
-      }
+        return {share(c, e)};
 
-      // The smallest entity of the host that holds all corners, and the entities in its closure.
+      Hanger &hanger = hangers.emplace_back();
+      hanger.host = host;
+      hanger.embedding = Embedding::through(entity.shape, corners.data());
       unsigned vertex_set = ~0U;
       for (unsigned f = 0; f < reference.faces.size(); ++f)
         if (std::all_of(corners.begin(), corners.begin() + long(entity.vertices.size()),
                         [&](const Position &x) { return reference.on_face(x, f); }))
           vertex_set &= reference.face(f).vertex_set;
-      boost::container::static_vector<unsigned, 9> parts;
       for (unsigned part = 0; part < reference.interior(); ++part)
         if ((reference.entities[part].vertex_set & ~vertex_set) == 0)
-          parts.push_back(part);
+          hanger.parts.push_back(part);
+      return {{c, e, none, 0}, &hanger};
+    }
 
-      const unsigned first_part = items.size();
-      items[item] = {
-        {c, e, none, 0}, first_part, unsigned(parts.size()), unsigned(embeddings.size())};
-      embeddings.push_back(Embedding::through(entity.shape, corners.data()));
-      items.resize(first_part + parts.size());
+    /// Takes a demand on an entity of a cell to the shared entities that it depends on.
+    void impose(const unsigned c, const unsigned e, const Demand &demand)
+    {
+      Item &own = item(c, e);
+      if (own.use.entity == none && !own.hanger)
+        own = resolve(c, e);
+      const Entity &entity = reference.entities[e];
+      const unsigned n_axes = internal::dimension(entity.shape);
+      if (!own.hanger)
+      {
+        SharedEntity asked;
+        asked.fixed_by = demand.fixed_by;
+        for (unsigned axis = 0; axis < n_axes; ++axis)
+          asked.degrees[axis ^ own.use.orientation / 4] =
+            demand.degrees[direction_of(entity, axis)];
+        return skeleton.entities[own.use.entity].merge(asked);
+      }
 
-      // A vertex limits no degree, and a Dirichlet part holds only an edge that it runs along.
-      SharedEntity passed = entity.shape == Shape::point ? SharedEntity() : demand;
-      if (reference.entities[parts.back()].shape != entity.shape)
-        passed.fixed_by = SharedEntity().fixed_by;
-      for (unsigned i = 0; i < parts.size(); ++i)
-        resolve(first_part + i, host, parts[i], passed);
+      // An entity limits the degrees along it. A Dirichlet part holds only an edge that it runs on.
+      Hanger &hanger = *own.hanger;
+      Demand passed;
+      for (unsigned axis = 0; axis < n_axes; ++axis)
+        for (unsigned d = 0; d < reference.dim; ++d)
+          if (hanger.embedding.axes[axis][d] != 0)
+            passed.degrees[d] = demand.degrees[direction_of(entity, axis)];
+      if (reference.entities[hanger.parts.back()].shape == entity.shape)
+        passed.fixed_by = demand.fixed_by;
+      if (!hanger.passed)
+        hanger.passed = passed;
+      else if (!hanger.passed->merge(passed))
+        return;
+      for (const unsigned part : hanger.parts)
+        impose(hanger.host, part, passed);
     }
 
     Use share(const unsigned c, const unsigned e)
     {
       const Cell &cell = mesh.cells[c];
-      const Entity &entity = reference_cell(cell.shape()).entities[e];
+      const Entity &entity = reference.entities[e];
       const unsigned n = entity.vertices.size();
       SharedEntity::Key key;
       key.fill(-1);
@@ -211,26 +255,38 @@ namespace hpmin::internal
         added.key = key;
         added.shape = entity.shape;
         added.family = mesh.family;
+        added.degrees = degrees_of(entity.shape, max_basis_degree);
       }
       return {c, e, entry->second, orientation};
     }
 
-    void append_links(const Item &item, std::vector<Link> &links) const
+    void append_links(const Item &of, std::vector<Link> &links)
     {
-      const Shape shape = mesh.cells[item.use.cell].shape();
-      if (item.use.entity != none)
-        return skeleton.for_each_mode(
-          item.use, shape,
-          [&](const unsigned mode, const unsigned shared, const double sign) {
-            links.push_back({mode, shared, sign});
-          });
+      if (of.hanger)
+      {
+        const std::vector<Link> &own = of.hanger->links.get([&] { return hanging_links(of); });
+        links.insert(links.end(), own.begin(), own.end());
+        return;
+      }
+      skeleton.for_each_mode(of.use, mesh.cells[of.use.cell].shape(),
+                             [&](const unsigned mode, const unsigned shared, const double sign) {
+                               links.push_back({mode, shared, sign});
+                             });
+    }
 
-      std::vector<Link> host_links;
-      for (unsigned i = 0; i < item.n_parts; ++i)
-        append_links(items[item.first_part + i], host_links);
+    std::vector<Link> hanging_links(const Item &of)
+    {
+      std::vector<Link> host_links, links;
+      bool is_chain = false;
+      for (const unsigned part : of.hanger->parts)
+      {
+        append_links(item(of.hanger->host, part), host_links);
+        is_chain |= item(of.hanger->host, part).hanger != nullptr;
+      }
 
       // Each direction of the host either follows a direction of the entity, or is constant on it.
-      const Embedding &embedding = embeddings[item.embedding];
+      const Embedding &embedding = of.hanger->embedding;
+      const Shape shape = mesh.cells[of.use.cell].shape();
       const unsigned dim = internal::dimension(shape);
       std::array<const LineMatrix *, 3> lines{};
       std::array<unsigned, 3> followed{2, 2, 2};
@@ -244,7 +300,7 @@ namespace hpmin::internal
       }
 
       const Basis &cell_basis = basis(shape);
-      const Shape entity_shape = reference_cell(shape).entities[item.use.local_entity].shape;
+      const Shape entity_shape = reference.entities[of.use.local_entity].shape;
       const Basis &own = basis(entity_shape);
       for (const Link &link : host_links)
       {
@@ -256,20 +312,35 @@ namespace hpmin::internal
           for (unsigned d = 0; d < dim; ++d)
             weight *= (*lines[d])(mode.index[followed[d]], host_mode.index[d]);
           if (weight != 0)
-            links.push_back({cell_basis.own_modes[item.use.local_entity][m], link.column, weight});
+            links.push_back({cell_basis.own_modes[of.use.local_entity][m], link.column, weight});
         }
       }
+      return is_chain ? merged(std::move(links)) : links;
+    }
+
+    /// One link for each pair of modes.
+    static std::vector<Link> merged(std::vector<Link> links)
+    {
+      const auto pair = [](const Link &link) { return std::pair(link.row, link.column); };
+      std::stable_sort(links.begin(), links.end(),
+                       [&](const Link &a, const Link &b) { return pair(a) < pair(b); });
+      std::vector<Link> sums;
+      for (const Link &link : links)
+        if (!sums.empty() && pair(sums.back()) == pair(link))
+          sums.back().weight += link.weight;
+        else
+          sums.push_back(link);
+      return sums;
     }
 
     Skeleton &skeleton;
     const LocalMesh &mesh;
     const Model &model;
-    std::vector<unsigned> hosts; ///< by vertex, a cell on which it hangs
+    const ReferenceCell &reference;
+    std::vector<std::vector<unsigned>> hosts; ///< by vertex, the cells on which it hangs
     std::unordered_map<SharedEntity::Key, unsigned, SharedEntity::KeyHash> index;
-    std::vector<Use> known_uses; ///< by cell and entity, once it is found not to hang
-    std::deque<Item> items;
-    std::vector<unsigned> first_item; ///< by owned cell
-    std::vector<Embedding> embeddings;
+    std::vector<Item> items; ///< [cell][entity]
+    std::deque<Hanger> hangers;
   };
 
   Skeleton::Skeleton(const LocalMesh &mesh, const Model &model, const Communicator &communicator)

@@ -94,8 +94,14 @@ namespace hpmin::internal
 
   Refinement uniform_refinement(const Shape shape, const Cut cut, const unsigned degree)
   {
+    return uniform_refinement(shape, cut, degrees_of(shape, degree));
+  }
+
+  Refinement uniform_refinement(const Shape shape, const Cut cut, const Degrees &degrees)
+  {
     Refinement refinement{cut};
-    std::fill_n(refinement.degrees.begin(), reference_cell(shape).children[cut].size(), degree);
+    for (unsigned child = 0; child < reference_cell(shape).children[cut].size(); ++child)
+      refinement.set(child, degrees);
     return refinement;
   }
 
@@ -124,11 +130,20 @@ namespace hpmin::internal
       });
   }
 
-  std::vector<Refinement> affordable_halvings(const Cut cut, const unsigned p)
+  std::vector<Refinement> affordable_halvings(const Shape shape, const Cut cut, const unsigned p)
   {
+    const auto fits = [&](const Refinement &split)
+    { return count_dofs(shape, split) <= n_modes(shape, p + 1); };
+    if (reference_cell(shape).children[cut].size() > 2)
+    {
+      unsigned degree = 1;
+      while (fits(uniform_refinement(shape, cut, degree + 1)))
+        ++degree;
+      return {uniform_refinement(shape, cut, degree)};
+    }
+
     const auto affordable = [&](const std::uint8_t a, const std::uint8_t b) {
-      return count_dofs(Shape::quadrilateral, {cut, {a, b}}) <=
-             n_modes(Shape::quadrilateral, p + 1);
+      return fits({cut, {a, b}});
     };
     std::vector<Refinement> found;
     for (std::uint8_t a = 1; a <= p; ++a)

@@ -13,6 +13,7 @@ namespace hpmin::internal
 
   /// The same degree on all children.
   Refinement uniform_refinement(Shape shape, Cut cut, unsigned degree);
+  Refinement uniform_refinement(Shape shape, Cut cut, const Degrees &degrees);
 
   /// Whether two children share a face.
   bool are_adjacent(Shape shape, Cut cut, unsigned a, unsigned b);
@@ -21,8 +22,9 @@ namespace hpmin::internal
   /// the degree p + 1. Not in 3D.
   const std::vector<Refinement> &equal_cost_splits(Shape shape, unsigned p);
 
-  /// The halvings of a quadrilateral with at most the DoFs of p + 1 in which no degree can rise.
-  std::vector<Refinement> affordable_halvings(Cut cut, unsigned p);
+  /// The splits in only some directions with at most the DoFs of p + 1 in which no degree can
+  /// rise. Four children take one degree.
+  std::vector<Refinement> affordable_halvings(Shape shape, Cut cut, unsigned p);
 
   /// n distinct equal_cost_splits(), or all if there are fewer. In 3D they are too many to list,
   /// so there each draw raises random children for as long as the DoFs of p + 1 allow.

@@ -16,6 +16,12 @@ namespace hpmin::internal
     /// It is no round number, which counts of DoFs could meet exactly.
     constexpr double least_growth = 0.3001;
 
+    /// Halvings pay once lopsided cells have this share of the marked cells' gain.
+    constexpr double lopsided_share = 0.3001;
+
+    /// A degree is taken back if its DoFs save less than this share of what a new one must.
+    constexpr double spare_share = 0.1;
+
     bool can_refine(const Indicator &indicator)
     {
       return indicator.winner.degrees[0] > 0;
@@ -36,7 +42,7 @@ namespace hpmin::internal
   {
     const Cut full = reference_cell(cell.shape()).full_cut();
     std::vector<Cut> result;
-    for (Cut cut = settings.anisotropic ? 1 : full; cut <= full; ++cut)
+    for (Cut cut = halvings ? 1 : full; cut <= full; ++cut)
       if ((cut & ~cell.allowed_cuts) == 0)
         result.push_back(cut);
     return result;
@@ -62,9 +68,9 @@ namespace hpmin::internal
             "the strategy paper needs the tensor space. Choose that, or the strategy efficient.");
     require(settings.space != Space::lean || settings.assembly != Assembly::nodal,
             "the nodal assembly needs the tensor space. Choose that, or the condensed assembly.");
-    require(!settings.anisotropic || shape == Shape::quadrilateral || shape == Shape::interval,
-            concat("anisotropic refinement is for quadrilaterals, and this mesh has ",
-                   shape == Shape::triangle ? "triangles" : "hexahedra", ". Switch it off."));
+    require(!settings.anisotropic || shape != Shape::triangle,
+            "anisotropic refinement is for quadrilaterals and hexahedra, and this mesh has "
+            "triangles. Switch it off.");
   }
 
   MeshContest::MeshContest(const Functional &functional, const Rules &rules,
@@ -213,10 +219,45 @@ namespace hpmin::internal
     for (unsigned c = 0; c < mesh.n_owned; ++c)
     {
       const Cell &cell = mesh.cells[c];
-      refinements.push_back(value(cell.indicator) > least
-                              ? cell.indicator.winner
-                              : uniform_refinement(cell.shape(), 0, cell.degree()));
+      refinements.push_back(
+        value(cell.indicator) > least
+          ? cell.indicator.winner
+          : uniform_refinement(cell.shape(), 0, degrees_kept(mesh, c, can_gain ? least : 0)));
     }
     return refinements;
+  }
+
+  bool MeshContest::halvings_would_pay(const LocalMesh &mesh) const
+  {
+    const double least = least_priority(mesh);
+    const auto gain = [&](const Indicator &indicator)
+    { return indicator.priority > least ? indicator.gain : 0; };
+    const auto lopsided = [&](const Indicator &indicator)
+    { return indicator.is_lopsided ? gain(indicator) : 0; };
+    return total(mesh, lopsided) > lopsided_share * total(mesh, gain);
+  }
+
+  Degrees MeshContest::degrees_kept(const LocalMesh &mesh, const unsigned c,
+                                    const double price) const
+  {
+    const Cell &cell = mesh.cells[c];
+    Cut spare = 0;
+    for (unsigned d = 0; d < 3 && rules.lowers; ++d)
+      spare |= Cut(cell.indicator.worth[d] < spare_share * price) << d;
+    spare &= ~Cut(cell.regained);
+    if (spare != 0)
+      spare &= directions_below(mesh.least_degrees(c, smoothing()), cell.degrees());
+    return stepped(cell.degrees(), spare, -1);
+  }
+
+  Smoothing MeshContest::smoothing() const
+  {
+    if (rules.settings.strategy == Strategy::paper)
+      return rules.settings.safeguards ? Smoothing::all_faces : Smoothing::none;
+    if (rules.directional)
+      return Smoothing::along_faces;
+    return takes_large_steps(rules.settings, context.functional.model.dim)
+             ? Smoothing::all_faces
+             : Smoothing::hanging_faces;
   }
 } // namespace hpmin::internal

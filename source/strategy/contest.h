@@ -14,13 +14,6 @@ namespace hpmin::internal
     return settings.strategy == Strategy::efficient && dim == 3;
   }
 
-  inline Smoothing smoothing(const Settings &settings, const unsigned dim)
-  {
-    if (settings.strategy == Strategy::paper)
-      return settings.safeguards ? Smoothing::all_faces : Smoothing::none;
-    return takes_large_steps(settings, dim) ? Smoothing::all_faces : Smoothing::hanging_faces;
-  }
-
   /// The contests on all cells of a mesh, and the marking. All functions are collective.
   class MeshContest
   {
@@ -40,11 +33,20 @@ namespace hpmin::internal
     /// The same, if the cells that were never refined hide the strongest singularity.
     double worst_error(const LocalMesh &mesh) const;
 
-    /// For each owned cell, its winner if it is marked, and otherwise itself.
+    /// For each owned cell, its winner if it is marked, and otherwise itself, less the degrees that
+    /// no longer pay.
     std::vector<Refinement> mark(const LocalMesh &mesh) const;
+
+    /// Whether lopsided cells have a large share of the marked cells' gain.
+    bool halvings_would_pay(const LocalMesh &mesh) const;
+
+    /// That which goes with the marking. Not collective.
+    Smoothing smoothing() const;
 
     /// Why no refinement can reduce the error notably, if that is so.
     std::optional<StopReason> dead_end(const LocalMesh &mesh) const;
+
+    Rules rules; ///< after a change, the cells must compete again
 
   private:
     bool compete(LocalMesh &mesh, const Residuals &residuals, std::vector<unsigned> order,
@@ -55,6 +57,9 @@ namespace hpmin::internal
     /// Cells above this are marked.
     double least_priority(const LocalMesh &mesh) const;
 
+    /// Those of an owned cell that is not marked, when a DoF must save `price` to be added.
+    Degrees degrees_kept(const LocalMesh &mesh, unsigned cell, double price) const;
+
     using Rest = double (Trend::*)(double detail, const Trend::Degree &degree) const;
     double error_with(const LocalMesh &mesh, Rest rest) const;
 
@@ -64,7 +69,6 @@ namespace hpmin::internal
     template <typename Value>
     double total(const LocalMesh &mesh, const Value &value) const;
 
-    Rules rules;
     PatchContext context;
     Communicator communicator;
   };

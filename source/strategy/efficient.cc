@@ -1,6 +1,7 @@
 // The default contest. doc/method.md gives the reasons for its rules.
 
 #include "patch/separable_reference.h"
+#include "strategy/best_splits.h"
 #include "strategy/candidates.h"
 #include "strategy/strategy.h"
 
@@ -10,130 +11,169 @@ namespace hpmin::internal
 {
   namespace
   {
-    struct Candidate
-    {
-      Refinement refinement;
-      double error; ///< the excess energy that is left
-      double cost;  ///< in degrees of freedom
-    };
+    // Shares of the error in a cell's worst direction.
+    constexpr double clear_need = 0.5;    ///< a direction with more is always cut
+    constexpr double faint_need = 0.3;    ///< one with less is not cut
+    constexpr double lopsided_need = 0.2; ///< one with less would clearly be cut in vain
+    constexpr double blind_need = 0.01;   ///< takes the place of both while the data are too fine
 
-    /// The splits on the way from the lowest degrees to the highest, where each step raises the
-    /// children that gain the most for their cost. This takes the place of an enumeration.
-    std::vector<Candidate> best_splits(const ModeFamily &family, const Shape shape, const Cut cut,
-                                       const std::vector<Doubles> &errors, const unsigned lowest,
-                                       const unsigned highest, const double margin)
-    {
-      std::vector<Candidate> candidates;
-      for (Refinement split = uniform_refinement(shape, cut, lowest);;)
-      {
-        Candidate &candidate = candidates.emplace_back(Candidate{split, 0, 0});
-        std::array<double, 8> rates{};
-        rates.fill(-HUGE_VAL);
-        for (unsigned child = 0; child < errors.size(); ++child)
-        {
-          const unsigned q = split.degrees[child];
-          candidate.error += errors[child][q];
-          candidate.cost += family.cost(shape, q);
-          for (unsigned next = q + 1; next <= highest; ++next)
-            rates[child] =
-              std::max(rates[child], (errors[child][q] - errors[child][next]) /
-                                       (family.cost(shape, next) - family.cost(shape, q)));
-        }
+    // Shares of a cell's error that two more degrees leave.
+    constexpr double slow_fall = 0.1;     ///< with more, the cell may need a split soon
+    constexpr double crawling_fall = 0.4; ///< with more, it needs one now
 
-        const double best = *std::max_element(rates.begin(), rates.end());
-        if (best == -HUGE_VAL)
-          return candidates;
-        for (unsigned child = 0; child < errors.size(); ++child)
-          split.degrees[child] +=
-            !(rates[child] < best * (1 - 1e-6) - margin) && split.degrees[child] < highest;
-      }
-    }
+    /// A direction rises if that saves this share of the best direction's error per DoF.
+    constexpr double least_rate = 0.07;
 
-    /// Both halvings of a quadrilateral at once.
-    Refinement combine(const Refinement &across_x, const Refinement &across_y)
+    /// A narrow cut may leave this many times the error that the next degree leaves.
+    constexpr double narrow_cut_excess = 1.5;
+
+    double largest(const Position &values)
     {
-      Refinement both{3};
-      for (unsigned child = 0; child < 4; ++child)
-        both.degrees[child] = std::max(across_x.degrees[child % 2], across_y.degrees[child / 2]);
-      return both;
+      return *std::max_element(values.begin(), values.end());
     }
 
     class CellContest
     {
     public:
       CellContest(const Reference &reference, const Rules &rules, const LocalMesh &mesh,
-                  const unsigned cell)
-        : rules(rules), family(mesh.family), shape(mesh.cells[cell].shape()),
-          p(mesh.cells[cell].degree()), reference(reference), estimate(reference.estimate()),
-          margin(tie_margin(estimate)), unsplit(reference.least_errors(0, p + 2)[0])
+                  const unsigned index)
+        : rules(rules), family(mesh.family), cell(mesh.cells[index]), shape(cell.shape()),
+          own(cell.degrees()), full(reference_cell(shape).full_cut()), reference(reference),
+          estimate(reference.estimate()), margin(tie_margin(estimate)),
+          unsplit(reference.least_errors(0, cell.degree() + 2)[0]),
+          needs(unsplit.by_direction(mesh.modes_of(index))), rising(directions_to_raise())
       {
         indicator = indicator_from(estimate);
+        indicator.is_lopsided = directions_above(lopsided_need * largest(needs)) != full &&
+                                (leaves_more_than(slow_fall) || !degree_pays());
+        if (rules.lowers && !estimate.is_rough && (rules.directional || !estimate.is_skewed))
+          find_worth();
 
         // On a cell about whose centre the solution is even or odd, only every other degree gains.
         // So the degree is judged two steps ahead, though it rises by one.
-        const std::vector<Cut> cuts = rules.cuts(mesh.cells[cell]);
-        if (cuts.empty() || degree_pays())
-          for (unsigned q = p + 1; q <= std::min(p + 2, rules.max_degree); ++q)
-            consider({uniform_refinement(shape, 0, p + 1), unsplit[q], family.cost(shape, q)});
-        if (cuts.empty())
-          return;
-
-        consider_splits(cuts.back(), HUGE_VAL);
+        const std::vector<Cut> cuts = promising_cuts();
+        if (rising != 0 && (cuts.empty() || degree_pays()))
+          for (const int steps : {1, 2})
+            consider({uniform_refinement(shape, 0, raised(rising, 1)), error(raised(rising, steps)),
+                      cost(raised(rising, steps))});
 
         // At a low degree a halving costs so little that it would beat the degree with any gain.
-        const double most = indicator.winner.cut == 0 ? 1.5 * unsplit[p + 1] + margin : HUGE_VAL;
-        for (std::size_t i = 0; i + 1 < cuts.size(); ++i)
-          consider_splits(cuts[i], most);
+        for (const Cut cut : cuts)
+        {
+          const bool degree_leads = indicator.winner.cut == 0 && indicator.winner.degrees[0] > 0;
+          const double rival = narrow_cut_excess * error(stepped(own, rising, 1)) + margin;
+          consider_splits(cut, cut != cuts[0] && degree_leads ? rival : HUGE_VAL);
+        }
       }
 
       Indicator indicator;
 
     private:
+      double cost(const Degrees &degrees) const { return family(shape, degrees).cost; }
+
+      /// The least on the whole cell.
+      double error(const Degrees &degrees) const { return unsplit.left_by(family(shape, degrees)); }
+
+      Degrees raised(const Cut directions, const int steps) const
+      {
+        return higher_of(
+          own, lower_of(stepped(own, directions, steps), degrees_of(shape, rules.max_degree)));
+      }
+
+      /// Those in which two more degrees save a fair share of what they save in the best one.
+      Cut directions_to_raise() const
+      {
+        Cut directions = directions_below(own, raised(full, 1));
+        if (!rules.directional)
+          return directions;
+
+        // Each is left out in turn, so that a mode counts for all directions that it needs.
+        Position rates{};
+        const Degrees with = raised(full, 2);
+        for (unsigned d = 0; d < 3; ++d)
+          if (const Degrees without = raised(full & ~(1U << d), 2); without != with)
+            rates[d] = (error(without) - error(with)) / (cost(with) - cost(without));
+        for (unsigned d = 0; d < 3; ++d)
+          if (rates[d] + margin / cost(own) < least_rate * largest(rates))
+            directions &= ~(1U << d);
+        return directions;
+      }
+
+      /// The directions that have at least some error.
+      Cut directions_above(const double least) const
+      {
+        Cut directions = 0;
+        for (unsigned d = 0; d < 3; ++d)
+          directions |= Cut(needs[d] + margin >= least) << d;
+        return directions & full;
+      }
+
+      /// The widest comes first. Each leaves out directions that have less error than its own.
+      std::vector<Cut> promising_cuts() const
+      {
+        if (!rules.halvings)
+          return rules.cuts(cell);
+
+        // Of data that is too fine, the error that is seen tells only where it does not vary.
+        const bool is_blind = oscillation_dominates(estimate);
+        const double share = is_blind ? blind_need : faint_need;
+        const double least = estimate.is_rough ? 0 : share * largest(needs);
+        const double most = is_blind ? least : clear_need * largest(needs);
+        std::vector<Cut> cuts;
+        for (const double need : needs)
+          if (const Cut cut = directions_above(std::clamp(need, least, most)) & cell.allowed_cuts)
+            cuts.push_back(cut);
+        std::sort(cuts.rbegin(), cuts.rend());
+        cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+        return cuts;
+      }
+
+      /// Whether two more degrees leave more than a share of the error.
+      bool leaves_more_than(const double share) const
+      {
+        return error(stepped(own, full, 2)) > share * error(own) + margin;
+      }
+
       /// Not if the error is beyond what any degree here sees. Nor if it falls so slowly that a
       /// split must follow, which costs the more, the later it comes. But a skewed cell's lowest
       /// degrees may gain little only because they lock.
       bool degree_pays() const
       {
-        const bool crawls = unsplit[p + 2] > 0.4 * unsplit[p] + margin;
-        const bool may_lock = estimate.is_skewed && p < 4;
+        const bool crawls = leaves_more_than(crawling_fall);
+        const bool may_lock = estimate.is_skewed && cell.degree() < 4;
         return !oscillation_dominates(estimate) && (!crawls || may_lock);
       }
 
       /// The splits of one cut compete, if the best of them leaves at most an error.
       void consider_splits(const Cut cut, const double most)
       {
+        const DegreeRange range{family, shape, degrees_of(shape, rules.min_degree),
+                                lower_of(own, degrees_of(shape, rules.max_degree)),
+                                rules.directional};
         const std::vector<Candidate> splits =
-          best_splits(family, shape, cut, reference.least_errors(cut, p + 1), rules.min_degree,
-                      std::min(p, rules.max_degree), margin / family.cost(shape, p + 1));
+          best_splits(cut, reference.least_errors(cut, cell.degree() + 1), range,
+                      margin / cost(stepped(own, full, 1)));
         if (splits.back().error > most)
           return;
 
         // A split too is judged at the cost of two steps in degree, or as near to that as it gets.
+        const double enough = 2 * cost(stepped(own, rising != 0 ? rising : full, 1)) - cost(own);
         for (const Candidate &split : splits)
         {
-          if (split.cost >= 2 * family.cost(shape, p + 1) - family.cost(shape, p) ||
-              &split == &splits.back())
+          if (split.cost >= enough || &split == &splits.back())
             consider(split);
-          if (cut == reference_cell(shape).full_cut() && indicator.degrees_if_forced[0] == 0 &&
-              split.error <= unsplit[p] + margin)
-            indicator.degrees_if_forced = split.refinement.degrees;
+          if (cut == full && indicator.if_forced.cut == 0 && split.error <= error(own) + margin)
+            indicator.if_forced = split.refinement;
         }
       }
 
       /// The winner is the steepest way down in a plot of log(error) against the DoFs.
       void consider(const Candidate &candidate)
       {
-        const double added =
-          std::max(candidate.cost - family.cost(shape, p), family.cost(shape, 1));
-        const double slope = std::log((unsplit[p] + margin) / (candidate.error + margin)) / added;
-        const double tie = 1e-5 * std::abs(slope);
-        if (indicator.winner.degrees[0] > 0 && !(slope > best_slope + tie))
-        {
-          if (slope >= best_slope - tie && indicator.winner.cut == 1 &&
-              candidate.refinement.cut == 2)
-            indicator.winner = combine(indicator.winner, candidate.refinement);
+        const double added = std::max(candidate.cost - cost(own), family.cost(shape, 1));
+        const double slope = std::log((error(own) + margin) / (candidate.error + margin)) / added;
+        if (indicator.winner.degrees[0] > 0 && !(slope > best_slope + 1e-5 * std::abs(slope)))
           return;
-        }
 
         best_slope = slope;
         indicator.winner = candidate.refinement;
@@ -141,14 +181,33 @@ namespace hpmin::internal
         indicator.priority = indicator.error > indicator.noise ? indicator.gain / added : 0;
       }
 
+      /// See Indicator::worth. What two more degrees would save counts too, as they need this one.
+      void find_worth()
+      {
+        for (unsigned d = 0; d < 3; ++d)
+          if (const Cut move = rules.directional ? 1U << d : full; own[d] > rules.min_degree)
+          {
+            const Degrees lower = stepped(own, move, -1);
+            double loss = error(lower) - error(stepped(own, move, 2)) + estimate.unresolved;
+            if (estimate.is_skewed)
+              loss +=
+                estimate.diffusion * passing_energy(cell, family(shape, own), family(shape, lower));
+            indicator.worth[d] = (loss + estimate.noise) / (cost(own) - cost(lower));
+          }
+      }
+
       const Rules &rules;
       const ModeFamily family;
+      const Cell &cell;
       const Shape shape;
-      const unsigned p;
+      const Degrees own;
+      const Cut full;
       const Reference &reference;
       const LocalEstimate &estimate;
       const double margin;
-      const Doubles unsplit; ///< the least errors on the whole cell, by degree
+      const ModeErrors unsplit; ///< on the whole cell
+      const Position needs;     ///< its error, by direction
+      const Cut rising;         ///< the directions in which the degree would rise
       double best_slope = 0;
     };
   } // namespace

@@ -37,7 +37,7 @@ namespace hpmin::internal
       for (const Cut cut : rules.cuts(cell))
         for (Refinement split : cut == reference.full_cut()
                                   ? full_splits(rules.settings, cell, cycle)
-                                  : affordable_halvings(cut, cell.degree()))
+                                  : affordable_halvings(cell.shape(), cut, cell.degree()))
         {
           for (unsigned child = 0; child < reference.children[cut].size(); ++child)
             split.degrees[child] =
@@ -84,7 +84,7 @@ namespace hpmin::internal
 
     const double current = energy(problem(full).current());
     std::vector<double> reductions;
-    for (const auto &[cut, degrees] : candidates)
+    for (const auto &[cut, degrees, no_lags] : candidates)
     {
       const Function v =
         problem(cut).solve({degrees, cut == 0 ? p + 1 : p}, cut == full ? &reference : nullptr).u;

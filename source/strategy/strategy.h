@@ -16,6 +16,10 @@ namespace hpmin::internal
     unsigned min_degree = 1;
     unsigned max_degree = max_cell_degree;
 
+    bool halvings = settings.anisotropic; ///< cells may be split in only some directions
+    bool directional = false;             ///< each direction has its own degree
+    bool lowers = false;                  ///< degrees that do not pay are taken back
+
     /// The ways in which a cell may be split.
     std::vector<Cut> cuts(const Cell &cell) const;
   };

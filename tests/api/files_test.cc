@@ -67,7 +67,7 @@ namespace hpmin::internal
 
   TEST_F(ParallelProblemFile, TheLibraryRunsAFileAsTheProgramDoes)
   {
-    const ProblemFile file = load();
+    const ProblemFile file = load({"Adaptivity/Anisotropic=false"});
     RunOptions options;
     options.output.folder = folder.path / "program";
     testing::internal::CaptureStdout();

@@ -140,6 +140,11 @@ namespace hpmin::internal
     EXPECT_CONTAINS(message(), "no boundary id 7. Use one of: 0");
     settings.anisotropic = true;
     EXPECT_CONTAINS(message(), "allow_anisotropic_smoothing");
+    dealii::Triangulation<3> cube;
+    dealii::GridGenerator::hyper_cube(cube);
+    const Problem<3> solid(
+      make_density<3>([](const auto &, const auto &u, const auto &) { return u * u; }));
+    EXPECT_CONTAINS(message_of([&] { minimise(cube, solid, settings); }), "ProblemFile::run()");
     settings.theta = 2;
     EXPECT_CONTAINS(message(), "theta must lie between 0 and 1");
     EXPECT_CONTAINS(message_of([&] { problem.set_source([](const Point<2> &x) { return x; }); }),

@@ -11,7 +11,8 @@ DIRECT, ITERATIVE = "Solver/Linear solver=direct", "Solver/Linear solver=iterati
 SYSTEM = ["Components=2", "Mesh/Subdivisions=2", "Energy/Density=grad2 / 2 + (u0x + u1x)^2 + (u0 - u1)^4",
           "Energy/Source=1; exp(x)", "Boundary/Dirichlet=left: cos(3 * r); free, right: free; sin(r)",
           "Boundary/Flux=left: 0; 1"]
-SHAPES = [(["Dimension=1"], 12), ([TRIANGLES], 12), ([], 12), ([ANISOTROPIC], 12), (["Dimension=3"], 6)]
+SHAPES = [(["Dimension=1"], 12), ([TRIANGLES], 12), ([], 12), ([ANISOTROPIC], 12), (["Dimension=3"], 6),
+          (["Dimension=3", ANISOTROPIC], 6)]
 
 
 class Assemblies(TestCase):

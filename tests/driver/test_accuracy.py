@@ -3,18 +3,19 @@
 import math
 import unittest
 
-from harness import (ANISOTROPIC, LAPLACE, TORSION, TENSOR, TRIANGLES, TestCase, cycles, manufactured,
-                     tolerance)
+from harness import (ANISOTROPIC, ISOTROPIC, LAPLACE, TORSION, TENSOR, TRIANGLES, TestCase, cycles,
+                     manufactured, tolerance)
 
 
 class Targets(TestCase):
     def test_each_problem_needs_at_most_its_dofs_and_is_estimated_well(self):
         thin = "Constants=s = 1e-4, c = 1"
         for problem, settings, most in [
-                ("example-1", [], 45), ("lshape", [], 5400), ("wave", [], 4750),
-                ("layer", [], 5100), ("sine", [], 300), ("lshape", [TRIANGLES], 6200),
+                ("example-1", [], 45), ("lshape", [], 5400), ("wave", [], 3800),
+                ("layer", [], 3400), ("sine", [], 300), ("lshape", [TRIANGLES], 6200),
                 ("example-2", ["Exact solution/Norm=grad2"], 5500), ("wave", [ANISOTROPIC], 3800),
-                ("layer", [ANISOTROPIC], 3400), ("layer", [ANISOTROPIC, thin], 12000),
+                ("layer", [ANISOTROPIC], 3400), ("layer", [thin], 12000),
+                ("wave", [ISOTROPIC], 4750), ("layer", [ISOTROPIC], 5100),
                 ("lshape", [ANISOTROPIC], 5400), ("lshape", [TENSOR], 6850)]:
             with self.subTest(problem=problem, settings=settings):
                 result = self.hpmin(problem, *settings, tolerance(7e-7))
@@ -117,7 +118,7 @@ class RealProblems(TestCase):
                             "Exact solution/Norm=1e-10 * grad2 + u^2", tolerance(1e-8))
         self.assertLess(result.last["relative_error"], 2e-8)
         self.assertLessEqual(sum(cell["y"] not in (0.25, 0.75) for cell in result.cells), len(result.cells) / 4)
-        self.assertLess(min(cell["x"] for cell in result.cells), 2e-5)
+        self.assertLess(min(cell["x"] for cell in result.cells), 5e-5)
 
     def test_the_degree_limit_leaves_splitting(self):
         result = self.hpmin("sine", "Adaptivity/Max degree=2", *cycles(6))

@@ -23,7 +23,7 @@ class Parallel(TestCase):
                     self.assertSameRun(alone, self.hpmin(problem, *settings, **how))
 
     def test_ranks_without_cells_take_part(self):
-        for settings in (["Dimension=1"], ["Dimension=2"], [TRIANGLES], [ANISOTROPIC]):
+        for settings in (["Dimension=1"], ["Dimension=2"], [TRIANGLES], [ANISOTROPIC], ["Dimension=3", ANISOTROPIC]):
             with self.subTest(settings=settings):
                 settings += ["Energy/Density=grad2", "Energy/Source=exp(x)", "Boundary/Dirichlet=0", *cycles(4)]
                 self.assertSameRun(self.hpmin(None, *settings), self.hpmin(None, *settings, ranks=3))

@@ -47,6 +47,32 @@ namespace hpmin::internal
     }
   }
 
+  TEST_P(LeanSets, HaveEachDirectionsOwnDegreeAndGrowWithIt)
+  {
+    for (unsigned i = 0; i < 20; ++i)
+    {
+      Degrees degrees{};
+      for (unsigned d = 0; d < dim; ++d)
+        degrees[d] = 1 + random() % 6;
+      const ModeSet &set = lean(shape, degrees);
+      Polynomial member = random_polynomial(shape, 8, 1, random);
+      set.assign(set.gather(member, false), false, member);
+      for (unsigned d = 0; d < dim; ++d)
+      {
+        const auto rest_of_power = [&](const unsigned p)
+        {
+          Doubles values;
+          for (const Position &x : quadrature(nodes(shape, 8)).points)
+            values.push_back(std::pow(x[d], p) * (1 + x[(d + 1) % dim]));
+          return outside(set, interpolate(shape, 8, values));
+        };
+        EXPECT_LT(rest_of_power(degrees[d]), 1e-12);
+        EXPECT_GT(rest_of_power(degrees[d] + 1), 1e-6);
+        EXPECT_EQ(outside(lean(shape, stepped(degrees, 1U << d, 1)), member), 0);
+      }
+    }
+  }
+
   TEST_P(LeanSets, HoldTheRestrictionsAndTracesOfTheirFunctions)
   {
     const ReferenceCell &reference = reference_cell(shape);

@@ -118,7 +118,7 @@ class ProblemFiles(TestCase):
                 ("lshape", ["Mesh/Refinements=20"], {}, "more than the limit of 5000000 cells"),
                 ("sine", ["Mesh/Subdivisions=100000"], {}, "more than the limit of 5000000 cells"),
                 ("sine", ["Boundary/Flux=left: 1"], {}, "has no effect"),
-                ("fichera", ["Adaptivity/Anisotropic=true"], {}, "is for quadrilaterals"),
+                ("sine", ["Mesh/Cells=triangles", "Adaptivity/Anisotropic=true"], {}, "is for quadrilaterals"),
                 ("sine", [], {"options": ["--frobnicate"]}, "unrecognised option '--frobnicate'"),
                 ("sine", [], {"options": ["--res"]}, "unrecognised option '--res'"),
                 ("sine", [], {"options": ["--threads=2"]}, "'--threads' is given twice"),

@@ -6,7 +6,7 @@ import subprocess
 import unittest
 from xml.etree import ElementTree
 
-from harness import BUILD, LAPLACE, TRIANGLES, TestCase, cycles, manufactured
+from harness import BUILD, LAPLACE, ROOT, TRIANGLES, TestCase, cycles, manufactured
 
 
 def arrays(path):
@@ -52,6 +52,26 @@ class Output(TestCase):
             for name in ("convergence", "mesh", "solution"):
                 self.assertGreater((run.folder / f"{name}.png").stat().st_size, 8000)
         self.assertIn("comparison.png", self.plot(*(run.folder for run in runs)).stdout)
+
+    def test_a_solid_is_cut_where_asked(self):
+        run = self.hpmin("edges", *cycles(5), ranks=2)
+        pictures = set()
+        for plane in ("x=0.3", "y = -1", "z=1"):
+            self.assertEqual(self.plot(run.folder, "--cut", plane).stderr, "")
+            pictures.add((run.folder / "solution.png").read_bytes())
+        self.assertEqual(len(pictures), 3)
+        for plane, message in (("z=2", "misses the domain. Choose a position between -1 and 1"),
+                               ("w=0", "is no plane"), ("x=nan", "is no plane"), ("x", "is no plane")):
+            result = self.plot(run.folder, "--cut", plane)
+            self.assertEqual(result.returncode, 2)
+            self.assertIn(message, result.stderr)
+
+    def test_cuts_and_views_of_a_ball_are_discs_with_its_values(self):
+        run = self.hpmin(None, *LAPLACE, *manufactured("x + 2*y + 3*z"), "Dimension=3", "Mesh/Shape=ball",
+                         "Adaptivity/Initial degree=6", *cycles(0))
+        check = subprocess.run([ROOT / "applications" / "plot" / "python", ROOT / "tests" / "output" / "check_ball.py",
+                                run.folder], capture_output=True, text=True)
+        self.assertEqual(check.returncode, 0, check.stderr)
 
     def test_a_folder_without_results_is_named(self):
         result = self.plot(self.folder)

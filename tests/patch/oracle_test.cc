@@ -171,7 +171,7 @@ namespace hpmin::internal
       std::vector<Refinement> candidates = {uniform_refinement(shape, 0, p + 1),
                                             equal_cost_splits(shape, p).back()};
       if (shape == Shape::quadrilateral)
-        candidates.push_back(affordable_halvings(1 + cell % 2, p).front());
+        candidates.push_back(affordable_halvings(shape, 1 + cell % 2, p).front());
 
       LocalEstimate estimate;
       const Doubles fast = predicted_reductions(context, mesh, cell, candidates, estimate);

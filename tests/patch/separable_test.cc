@@ -33,7 +33,7 @@ namespace hpmin::internal
       Random random(5);
       const auto [shape, anisotropic] = GetParam();
       space = random_space(scrambled_box(shape, dim == 3 ? 2 : 3, distortion, random),
-                           {dim == 3 ? 1U : 3U, 3, anisotropic, n_components}, 5);
+                           {dim == 3 ? 1U + anisotropic : 3U, 3, anisotropic, n_components}, 5);
       for (Cell &cell : space->mesh.cells)
         cell.solution.set_degree(cell.degree() + 1);
       space->update_ghost_degrees();
@@ -63,20 +63,28 @@ namespace hpmin::internal
   INSTANTIATE_TEST_SUITE_P(Patch, Separable,
                            testing::Values(std::tuple(Shape::quadrilateral, false),
                                            std::tuple(Shape::quadrilateral, true),
-                                           std::tuple(Shape::hexahedron, false)));
+                                           std::tuple(Shape::hexahedron, false),
+                                           std::tuple(Shape::hexahedron, true)));
 
   // The slope 3x^2 has the Legendre coefficients 1, sqrt(3) / 2 and sqrt(5) / 10.
   TEST_P(Separable, LeastErrorsMatchTheLegendreSeries)
   {
     solve({"Energy/Density=grad2 / 2", "Energy/Source=-6*x", "Boundary/Dirichlet=x^3"});
     const SeparableReference reference(*residuals, 0);
-    const Doubles whole = reference.least_errors(0, 4)[0];
+    const ModeErrors whole = reference.least_errors(0, 4)[0];
     EXPECT_NEAR(whole[1], 2. / 5, 1e-12);
     EXPECT_NEAR(whole[2], 1. / 40, 1e-12);
     EXPECT_NEAR(whole[3], 0, 1e-12);
     EXPECT_NEAR(reference.least_errors(1, 3)[1][2], 1. / 40 / 32, 1e-12);
     EXPECT_NEAR(reference.least_errors(2, 3)[1][2], 1. / 40 / 2, 1e-12);
     EXPECT_NEAR(reference.estimate().detail, 1. / 40 / 16, 1e-12);
+
+    const Shape shape = space->mesh.cells[0].shape();
+    const ModeFamily &family = space->mesh.family;
+    EXPECT_NEAR(whole.left_by(family(shape, degrees_of(shape, 3, {0, 2, 2}))), 0, 1e-12);
+    EXPECT_NEAR(whole.left_by(family(shape, degrees_of(shape, 4, {2, 0, 0}))), 1. / 40, 1e-12);
+    EXPECT_NEAR(whole.by_direction(family(shape, 2))[0], 1. / 40, 1e-12);
+    EXPECT_NEAR(whole.by_direction(family(shape, 2))[1], 0, 1e-12);
   }
 
   // The fluxes of all neighbours must cancel, however they are turned and whatever their size.
@@ -86,8 +94,12 @@ namespace hpmin::internal
     solve({"Energy/Density=(grad2 + ux*uy + u^2) / 2", "Energy/Source=manufactured",
            "Boundary/Dirichlet=exact",
            concat("Exact solution/Value=1 + x*y^2 - 3*x^2", dim == 3 ? " + z*x*y - z^2" : "")});
+    const PatchContext context{*functional, true};
     for (unsigned c = 0; c < space->mesh.n_owned; ++c)
+    {
       EXPECT_LT(SeparableReference(*residuals, c).estimate().error, 1e-24) << c;
+      EXPECT_LT(ReferenceSolution(context, space->mesh, c).estimate().error, 1e-24) << c;
+    }
   }
 
   TEST_P(Separable, EqualsTheExactReferenceForASeparableEnergy)

@@ -48,17 +48,21 @@ namespace hpmin::internal
 
   INSTANTIATE_TEST_SUITE_P(
     Parallel, RandomMeshes,
-    testing::Values(MeshKind{"intervals", Shape::interval, {4, 8}},
-                    MeshKind{"quadrilaterals", Shape::quadrilateral, {3, 8, false, 2}},
-                    MeshKind{"anisotropic", Shape::quadrilateral, {4, 6, true}},
-                    MeshKind{"triangles", Shape::triangle, {3, 12}},
-                    MeshKind{"turned_hexahedra", Shape::hexahedron, {2, 5}},
-                    MeshKind{"hexahedra_in_p4est", Shape::hexahedron, {2, 5}, true},
-                    MeshKind{
-                      "lean_quadrilaterals", Shape::quadrilateral, {3, 9, false, 2}, false, {1}},
-                    MeshKind{"lean_anisotropic", Shape::quadrilateral, {4, 8, true}, false, {3}},
-                    MeshKind{"lean_turned_hexahedra", Shape::hexahedron, {2, 7}, false, {1}},
-                    MeshKind{"lean_hexahedra_in_p4est", Shape::hexahedron, {2, 6}, true, {2}}),
+    testing::Values(
+      MeshKind{"intervals", Shape::interval, {4, 8}},
+      MeshKind{"quadrilaterals", Shape::quadrilateral, {3, 8, false, 2}},
+      MeshKind{"anisotropic", Shape::quadrilateral, {4, 6, true}},
+      MeshKind{"triangles", Shape::triangle, {3, 12}},
+      MeshKind{"turned_hexahedra", Shape::hexahedron, {2, 5}},
+      MeshKind{"hexahedra_in_p4est", Shape::hexahedron, {2, 5}, true},
+      MeshKind{"lean_quadrilaterals", Shape::quadrilateral, {3, 9, false, 2}, false, {1}},
+      MeshKind{"lean_anisotropic", Shape::quadrilateral, {4, 8, true}, false, {3}},
+      MeshKind{
+        "directional_quadrilaterals", Shape::quadrilateral, {4, 8, true, 1, true}, false, {1}},
+      MeshKind{"anisotropic_hexahedra", Shape::hexahedron, {4, 4, true, 2}},
+      MeshKind{"directional_hexahedra", Shape::hexahedron, {4, 6, true, 1, true}, false, {1}},
+      MeshKind{"lean_turned_hexahedra", Shape::hexahedron, {2, 7}, false, {1}},
+      MeshKind{"lean_hexahedra_in_p4est", Shape::hexahedron, {2, 6}, true, {2}}),
     [](const auto &info) { return info.param.name; });
 
   TEST_P(RandomMeshes, RandomFunctionsInTheSpaceAreContinuous)
@@ -117,9 +121,10 @@ namespace hpmin::internal
     for (const LinearSolver solver : {LinearSolver::direct, LinearSolver::iterative})
     {
       const unsigned seed = 6 + unsigned(solver);
-      const auto space =
-        make(coarse(seed, shape == Shape::hexahedron || !GetParam().family.is_tensor() ? 0 : 0.15),
-             {kind.n_rounds, std::max(kind.max_degree - 2, 3U), kind.anisotropic}, seed, all);
+      const auto space = make(
+        coarse(seed, shape == Shape::hexahedron || !GetParam().family.is_tensor() ? 0 : 0.15),
+        {kind.n_rounds, std::max(kind.max_degree - 2, 3U), kind.anisotropic, 1, kind.directional},
+        seed, all);
       for (Cell &cell : space->mesh.cells)
         cell.solution.set_degree(cell.degree() + 2);
       space->update_ghost_degrees();

@@ -19,7 +19,7 @@ namespace hpmin::internal
 
     const PatchContext context{functional, true};
     const ReferenceSolution reference(context, space->mesh, 0);
-    const Doubles whole = reference.least_errors(0, 4)[0];
+    const ModeErrors whole = reference.least_errors(0, 4)[0];
     EXPECT_NEAR(reference.estimate().error, 1. / 40, 1e-14);
     EXPECT_NEAR(whole[1], 2. / 5, 1e-14);
     EXPECT_NEAR(whole[2], 1. / 40, 1e-14);

@@ -69,6 +69,7 @@ namespace hpmin::internal
   {
     auto space = make_space(coarse, kind.n_components, kind.anisotropic, communicator);
     space->start(1);
+    const Cut full = reference_cell(coarse.shape).full_cut();
     for (unsigned round = 0; round < kind.n_rounds; ++round)
     {
       std::vector<Refinement> refinements(space->mesh.n_owned);
@@ -76,10 +77,14 @@ namespace hpmin::internal
       {
         Random random(stable_hash(concat(seed, round, space->mesh.cells[c].address)));
         if (random() % (kind.anisotropic ? 2 : 5) == 0)
-          refinements[c].cut =
-            kind.anisotropic ? 1 + random() % 3 : reference_cell(coarse.shape).full_cut();
-        for (std::uint8_t &degree : refinements[c].degrees)
-          degree = 1 + random() % kind.max_degree;
+          refinements[c].cut = kind.anisotropic ? 1 + random() % full : full;
+        for (unsigned child = 0; child < 8; ++child)
+        {
+          Degrees degrees = degrees_of(coarse.shape, 1 + random() % kind.max_degree);
+          for (unsigned d = 1; d < dimension(coarse.shape) && kind.directional; ++d)
+            degrees[d] = 1 + random() % kind.max_degree;
+          refinements[c].set(child, degrees);
+        }
       }
       space->refine(refinements, Smoothing::none);
     }

@@ -35,6 +35,7 @@ namespace hpmin::internal
     unsigned max_degree = 4;
     bool anisotropic = false;
     unsigned n_components = 1;
+    bool directional = false; ///< each direction gets a degree of its own
   };
 
   /// Random splits and degrees, which are the same on any number of ranks.

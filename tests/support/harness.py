@@ -19,7 +19,8 @@ MPIEXEC = os.environ.get("HPMIN_MPIEXEC", "mpirun")
 LAPLACE = ["Energy/Density=grad2 / 2"]
 TORSION = [*LAPLACE, "Energy/Source=1", "Boundary/Dirichlet=0"]
 PAPER, TRIANGLES = "Adaptivity/Strategy=paper", "Mesh/Cells=triangles"
-ANISOTROPIC, TENSOR = "Adaptivity/Anisotropic=true", "Adaptivity/Space=tensor"
+ANISOTROPIC, ISOTROPIC = "Adaptivity/Anisotropic=true", "Adaptivity/Anisotropic=false"
+TENSOR = "Adaptivity/Space=tensor"
 
 
 def tolerance(value):

@@ -5,18 +5,15 @@ from collections.abc import Sequence
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import BoundaryNorm
+from matplotlib.colors import BoundaryNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from . import solids
 from .results import Array, Run, Solution
-
-HEXAHEDRON_FACES = [[0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [2, 3, 7, 6], [0, 4, 7, 3],
-                    [1, 2, 6, 5]]
-
-# The directions to the right, upwards and to the eye, from which a solid is seen.
-VIEW = np.array([[-0.6, 0.8, 0.0], [-0.384, -0.288, 0.877], [0.702, 0.526, 0.48]])
+from .solids import Plane
 
 
 def plain(name: str) -> str:
@@ -59,22 +56,6 @@ def unshared(items: Array) -> Array:
     return single
 
 
-def surface(solution: Solution) -> tuple[Array, Array, Array]:
-    """Points in the plane, polygons of them from back to front, and each polygon's piece."""
-    if solution.dim == 2:
-        return solution.points[:, :2], solution.pieces, np.arange(len(solution.pieces))
-    faces = solution.pieces[:, HEXAHEDRON_FACES].reshape(-1, 4)
-    pieces = np.arange(len(faces)) // 6
-    seen = solution.points @ VIEW.T
-    a, b, c = (seen[faces[:, k], :2] for k in range(3))
-    facing = (b - a)[:, 0] * (c - a)[:, 1] > (b - a)[:, 1] * (c - a)[:, 0]
-    shown = np.flatnonzero(unshared(faces) & facing)
-    depth = np.bincount(solution.cells, seen[solution.pieces[:, 0], 2]) / np.bincount(
-        solution.cells)
-    shown = shown[np.argsort(depth[solution.cells[pieces[shown]]], kind="stable")]
-    return seen[:, :2], faces[shown], pieces[shown]
-
-
 def finest_window(solution: Solution, points: Array, cells_across: float) -> tuple[Array, Array]:
     """The corners of a window around the smallest cell."""
     corners = points[solution.pieces]
@@ -89,69 +70,94 @@ def finest_window(solution: Solution, points: Array, cells_across: float) -> tup
             np.minimum(middle + half, points.max(axis=0)))
 
 
-def draw_polygons(axes: Axes, solution: Solution, colours: Array, **style: object) -> object:
-    points, polygons, pieces = surface(solution)
-    patches = PolyCollection(points[polygons], array=colours[pieces], edgecolors="face",
-                             linewidths=0.2, antialiased=solution.dim == 3, **style)
-    axes.add_collection(patches)
+def draw_intervals(axes: Axes, line: Solution, colours: ScalarMappable) -> None:
+    ends = [line.points[line.pieces[line.cells == cell], 0] for cell in np.unique(line.cells)]
+    degrees = line.degrees[np.unique(line.cells, return_index=True)[1]]
+    axes.bar([x.min() for x in ends], degrees, [np.ptp(x) for x in ends], align="edge",
+             color=colours.to_rgba(degrees), edgecolor="black", linewidth=0.4)
+    axes.set(xlabel="x", ylabel="degree")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def draw_polygons(axes: Axes, flat: Solution, colours: ScalarMappable) -> None:
+    points = flat.points[:, :2]
+    axes.add_collection(PolyCollection(points[flat.pieces], facecolors=colours.to_rgba(flat.degrees),
+                                       edgecolors="face", linewidths=0.2, antialiased=False))
+    edges = np.stack([flat.pieces, np.roll(flat.pieces, 1, axis=1)], axis=2).reshape(-1, 2)
+    edges = edges[edges[:, 0] != edges[:, 1]]
+    axes.add_collection(LineCollection(points[edges[unshared(edges)]], colors="black", linewidths=0.4))
     axes.set_aspect("equal")
     axes.autoscale_view()
-    if solution.dim == 3:
-        patches.set_edgecolor((0, 0, 0, 0.15))
-        axes.set_axis_off()
-    return patches
 
 
-def mesh(solution: Solution, cells_across: float = 24) -> Figure:
-    """The cells coloured by their degree, beside a zoom on the finest."""
-    figure, both = plt.subplots(1, 2, figsize=(10, 4.6 if solution.dim > 1 else 3))
+def draw_surface(axes: Axes, view: solids.View, image: Array, regions: Array) -> None:
+    """Shades an image of the surface, with lines between the regions of the pieces."""
+    shown = np.where(view.pieces < 0, -1, regions[view.pieces])
+    is_line = (shown != np.roll(shown, 1, axis=0)) | (shown != np.roll(shown, 1, axis=1))
+    image[..., :3] *= np.where(is_line, 0, np.minimum(1, 0.55 + 0.65 * view.light))[..., None]
+    image[(shown < 0) & ~is_line] = 1
+    axes.imshow(image, origin="lower")
+    axes.set_axis_off()
+    axes.set_title("surface")
+
+
+def name_cut(axes: Axes, plane: Plane) -> None:
+    first, second = "xyz".replace("xyz"[plane.axis], "")
+    axes.set(title=f"cut at {plane}", xlabel=first, ylabel=second)
+
+
+def mesh(solution: Solution, cells_across: float = 24, plane: Plane | None = None) -> Figure:
+    """The cells coloured by their degree, beside a zoom on the finest. A solid is shown from
+    outside, and on a cut."""
+    figure, row = plt.subplots(1, max(2, solution.dim), figsize=[(10, 3), (10, 4.6), (14, 4.6)][solution.dim - 1])
     lowest, highest = solution.degrees.min(), solution.degrees.max()
-    norm = BoundaryNorm(np.arange(lowest - 0.5, highest + 1), 256)
-    points = solution.points[:, :1] if solution.dim == 1 else surface(solution)[0]
-    for axes in both:
+    colours = ScalarMappable(BoundaryNorm(np.arange(lowest - 0.5, highest + 1), 256), "turbo")
+    whole, zoom = row[-2:]
+    whole.set_title("mesh")
+    if solution.dim == 3:
+        view = solids.view(solution, magnitude(solution))
+        draw_surface(row[0], view, colours.to_rgba(solution.degrees[view.pieces]), solution.cells)
+        plane = plane or solids.middle_plane(solution)
+        solution = solids.cut(solution, plane)
+        name_cut(whole, plane)
+    for axes in (whole, zoom):
         axes.locator_params(axis="x", nbins=4)
-        if solution.dim == 1:
-            ends = [points[solution.pieces[solution.cells == cell], 0]
-                    for cell in np.unique(solution.cells)]
-            degrees = solution.degrees[np.unique(solution.cells, return_index=True)[1]]
-            axes.bar([x.min() for x in ends], degrees, [np.ptp(x) for x in ends], align="edge",
-                     color=plt.get_cmap("turbo")(norm(degrees)), edgecolor="black", linewidth=0.4)
-            axes.set(xlabel="x", ylabel="degree")
-            axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-            continue
-        patches = draw_polygons(axes, solution, solution.degrees, cmap="turbo", norm=norm)
-        if solution.dim == 2:
-            edges = np.stack([solution.pieces, np.roll(solution.pieces, 1, axis=1)], axis=2)
-            edges = edges.reshape(-1, 2)
-            axes.add_collection(LineCollection(points[edges[unshared(edges)]], colors="black",
-                                               linewidths=0.4))
+        (draw_intervals if solution.dim == 1 else draw_polygons)(axes, solution, colours)
 
-    lower, upper = finest_window(solution, points, cells_across)
-    both[0].set_title("mesh")
-    both[1].set(title="finest part", xlim=(lower[0], upper[0]))
+    lower, upper = finest_window(solution, solution.points[:, :solution.dim], cells_across)
+    zoom.set(title="finest part", xlim=(lower[0], upper[0]))
     if solution.dim > 1:
-        both[1].set_ylim(lower[1], upper[1])
-        figure.colorbar(patches, ax=both, label="degree", ticks=range(lowest, highest + 1))
+        zoom.set_ylim(lower[1], upper[1])
+        figure.colorbar(colours, ax=row, label="degree", ticks=range(lowest, highest + 1))
     return figure
 
 
-def values(solution: Solution) -> Figure:
+def magnitude(solution: Solution) -> Array:
     """The solution, or the length of one with several components."""
-    figure, axes = plt.subplots(figsize=(5.6, 4.6))
-    scalar = solution.values.shape[1] == 1
-    shown = solution.values[:, 0] if scalar else np.linalg.norm(solution.values, axis=1)
-    label = "u" if scalar else "|u|"
+    return solution.values[:, 0] if solution.values.shape[1] == 1 else np.linalg.norm(solution.values, axis=1)
+
+
+def values(solution: Solution, plane: Plane | None = None) -> Figure:
+    n_panels = 2 if solution.dim == 3 else 1
+    figure, (row,) = plt.subplots(1, n_panels, figsize=(1 + 4.6 * n_panels, 4.6), squeeze=False)
+    axes, shown = row[-1], magnitude(solution)
+    label = "u" if solution.values.shape[1] == 1 else "|u|"
     if solution.dim == 1:
         order = np.argsort(solution.points[:, 0])
         axes.plot(solution.points[order, 0], shown[order])
         axes.set(xlabel="x", ylabel=label)
-    elif solution.dim == 2:
-        fans = [solution.pieces[:, [0, k, k + 1]] for k in range(1, solution.pieces.shape[1] - 1)]
-        colours = axes.tripcolor(solution.points[:, 0], solution.points[:, 1],
-                                 np.concatenate(fans), shown, shading="gouraud")
-        axes.set_aspect("equal")
-        figure.colorbar(colours, label=label)
-    else:
-        figure.colorbar(draw_polygons(axes, solution, shown[solution.pieces].mean(axis=1)),
-                        ax=axes, label=label)
+        return figure
+
+    colours = ScalarMappable(Normalize(shown.min(), shown.max()))
+    figure.colorbar(colours, ax=row, label=label)
+    if solution.dim == 3:
+        view = solids.view(solution, shown)
+        draw_surface(row[0], view, colours.to_rgba(view.values), np.zeros_like(solution.cells))
+        plane = plane or solids.middle_plane(solution)
+        solution = solids.cut(solution, plane)
+        name_cut(axes, plane)
+    fans = [solution.pieces[:, [0, k, k + 1]] for k in range(1, solution.pieces.shape[1] - 1)]
+    axes.tripcolor(solution.points[:, 0], solution.points[:, 1], np.concatenate(fans), magnitude(solution),
+                   shading="gouraud", norm=colours.norm)
+    axes.set_aspect("equal")
     return figure

@@ -1,0 +1,50 @@
+#include "patch/mode_errors.h"
+
+#include <numeric>
+
+namespace hpmin::internal
+{
+  ModeErrors::ModeErrors(const ModeSet &largest, Doubles by_mode, const double rest)
+    : largest(&largest), energies(std::move(by_mode)), by_degree(largest.degree + 1, rest)
+  {
+    for (unsigned degree = largest.degree; degree-- > 0;)
+      by_degree[degree] =
+        std::accumulate(energies.begin() + largest.sizes[degree],
+                        energies.begin() + largest.sizes[degree + 1], by_degree[degree + 1]);
+  }
+
+  double ModeErrors::left_by(const ModeSet &set) const
+  {
+    double error = by_degree[set.degree];
+    for (const unsigned place : set.dropped)
+      error += energies[place];
+    return error;
+  }
+
+  Position ModeErrors::by_direction(const ModeSet &set) const
+  {
+    Position errors{};
+    const auto share_out = [&](const std::size_t place)
+    {
+      const Mode &mode = basis(set.shape).modes[largest->modes[place]];
+      Position weights{};
+      for (unsigned d = 0; d < 3; ++d)
+        if (const double ratio = mode.index[d] / (set.degrees[d] + 1.); mode.index[d] > 1)
+          weights[d] = ratio * ratio * ratio * ratio;
+      const double factor = energies[place] / (weights[0] + weights[1] + weights[2]);
+      for (unsigned d = 0; d < 3; ++d)
+        errors[d] += factor * weights[d];
+    };
+    std::for_each(set.dropped.begin(), set.dropped.end(), share_out);
+    for (std::size_t place = largest->sizes[set.degree]; place < energies.size(); ++place)
+      share_out(place);
+    return errors;
+  }
+
+  void ModeErrors::scale(const double factor)
+  {
+    for (Doubles *const errors : {&energies, &by_degree})
+      for (double &error : *errors)
+        error *= factor;
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,238 @@
+#include "refinement/box_forest.h"
+
+#include "refinement/address.h"
+
+#include <boost/functional/hash.hpp>
+
+#include <algorithm>
+#include <unordered_map>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// A point by its root, and by the two halves of each coordinate.
+    using PointKey = std::array<std::uint64_t, 7>;
+
+    PointKey key_of(const Tile &point)
+    {
+      PointKey key{point.root};
+      for (unsigned d = 0; d < 3; ++d)
+      {
+        key[1 + d] = std::uint64_t(point.lower[d] >> 64);
+        key[4 + d] = std::uint64_t(point.lower[d]);
+      }
+      return key;
+    }
+
+    Position middle_of(const Entity &entity, const ReferenceCell &reference)
+    {
+      Position middle{};
+      for (const unsigned v : {entity.vertices.front(), entity.vertices.back()})
+        add_scaled(middle.data(), 0.5, reference.vertices[v].data(), middle.size());
+      return middle;
+    }
+
+    /// The directions in which a leaf must split, to fit an edge or a face that it meets.
+    Cut cut_to_fit(const Tile &leaf, const Tile &side)
+    {
+      Cut wider = 0, far_wider = 0;
+      bool is_narrower = false;
+      for (unsigned d = 0; d < 3; ++d)
+        if (side.width(d) > 0)
+        {
+          wider |= Cut(leaf.width(d) > side.width(d)) << d;
+          far_wider |= Cut(leaf.width(d) > 2 * side.width(d)) << d;
+          is_narrower |= leaf.width(d) < side.width(d);
+        }
+      return is_narrower ? wider : far_wider;
+    }
+
+    [[noreturn]] void refuse_addresses()
+    {
+      throw InputError("its cells do not fit the mesh");
+    }
+  } // namespace
+
+  BoxForest::BoxForest(std::vector<Cell> roots) : atlas(std::move(roots))
+  {
+    for (unsigned root = 0; root < atlas.roots.size(); ++root)
+      nodes.push_back({atlas.whole(root), root, 0, 0, atlas.roots[root].geometry});
+    list_all_leaves();
+  }
+
+  void BoxForest::split(const unsigned node, const Cut cut)
+  {
+    nodes[node].cut = cut;
+    nodes[node].first_child = nodes.size();
+    for (const Embedding &child : reference().children[cut])
+      nodes.push_back({nodes[node].tile.part(child.origin, child({1, 1, 1})), node});
+  }
+
+  // Those that a side of some leaf makes of the leaves below a node.
+  bool BoxForest::find_demands(const Tile &side, const unsigned node, Demands &demands) const
+  {
+    const Node &own = nodes[node];
+    if (!own.tile.meets(side))
+      return false;
+    if (own.cut == 0)
+    {
+      const Cut cut = cut_to_fit(own.tile, side);
+      if (cut != 0)
+        demands[node] |= cut;
+      return cut != 0;
+    }
+    bool found = false;
+    for (unsigned child = 0; child < reference().children[own.cut].size(); ++child)
+      found |= find_demands(side, own.first_child + child, demands);
+    return found;
+  }
+
+  // Adds those that a leaf makes of its neighbours, and returns whether there are any.
+  bool BoxForest::find_demands(const unsigned node, Demands &demands) const
+  {
+    bool found = false;
+    for (unsigned e = reference().vertices.size(); e < reference().interior(); ++e)
+    {
+      const std::vector<unsigned> &ends = reference().entities[e].vertices;
+      atlas.for_each_image(nodes[node].tile.part(reference().vertices[ends.front()],
+                                                 reference().vertices[ends.back()]),
+                           [&](const Tile &side)
+                           {
+                             found |= find_demands(side, side.root, demands);
+                             return true;
+                           });
+    }
+    return found;
+  }
+
+  std::vector<unsigned> BoxForest::refine(const std::vector<Cut> &cuts)
+  {
+    Demands demands;
+    for (unsigned leaf = 0; leaf < leaves.size(); ++leaf)
+      if (cuts[leaf] != 0)
+        demands[leaves[leaf]] = cuts[leaf];
+
+    // All demands of a round are met at once. Only new leaves make any, and those that made some.
+    for (std::vector<unsigned> restless; !demands.empty();)
+    {
+      const unsigned first_new = nodes.size();
+      for (const auto &[node, cut] : std::exchange(demands, {}))
+        split(node, cut);
+      for (unsigned node = first_new; node < nodes.size(); ++node)
+        restless.push_back(node);
+      for (const unsigned node : std::exchange(restless, {}))
+        if (nodes[node].cut == 0 && find_demands(node, demands))
+          restless.push_back(node);
+    }
+
+    std::vector<unsigned> origins;
+    const std::vector<unsigned> old_leaves = std::exchange(leaves, {});
+    for (unsigned leaf = 0; leaf < old_leaves.size(); ++leaf)
+    {
+      list_leaves(old_leaves[leaf], leaves);
+      origins.resize(leaves.size(), leaf);
+    }
+    return origins;
+  }
+
+  void BoxForest::grow(const std::vector<std::string> &addresses)
+  {
+    for (const std::string &address : addresses)
+    {
+      unsigned node = coarse_number(address);
+      if (node >= atlas.roots.size())
+        refuse_addresses();
+      for (const char step : address.substr(coarse_address_length))
+      {
+        const Cut cut = cut_of(step);
+        if (nodes[node].cut == 0 && cut != 0 && (cut & ~nodes[node].tile.possible_cuts()) == 0)
+          split(node, cut);
+        if (cut == 0 || cut != nodes[node].cut ||
+            unsigned(step % 8) >= reference().children[cut].size())
+          refuse_addresses();
+        node = nodes[node].first_child + step % 8;
+      }
+    }
+    list_all_leaves();
+    Demands demands;
+    for (const unsigned node : leaves)
+      if (find_demands(node, demands))
+        refuse_addresses();
+  }
+
+  void BoxForest::list_leaves(const unsigned node, std::vector<unsigned> &list) const
+  {
+    if (nodes[node].cut == 0)
+      return list.push_back(node);
+    for (unsigned child = 0; child < reference().children[nodes[node].cut].size(); ++child)
+      list_leaves(nodes[node].first_child + child, list);
+  }
+
+  void BoxForest::list_all_leaves()
+  {
+    leaves.clear();
+    for (unsigned root = 0; root < atlas.roots.size(); ++root)
+      list_leaves(root, leaves);
+  }
+
+  std::vector<BoxForest::Vertices> BoxForest::vertices() const
+  {
+    const auto key = [&](const unsigned leaf, const Position &x)
+    { return key_of(atlas.first_image(nodes[leaves[leaf]].tile.part(x, x))); };
+
+    std::vector<Vertices> result(leaves.size());
+    std::unordered_map<PointKey, unsigned, boost::hash<PointKey>> numbers(4 * leaves.size());
+    for (unsigned leaf = 0; leaf < leaves.size(); ++leaf)
+      for (unsigned v = 0; v < reference().vertices.size(); ++v)
+        result[leaf].own[v] =
+          numbers.try_emplace(key(leaf, reference().vertices[v]), numbers.size()).first->second;
+
+    // By the first rule, a vertex can hang only in the middle of an edge or a face.
+    for (unsigned e = reference().vertices.size(); e < reference().interior(); ++e)
+    {
+      const Position middle = middle_of(reference().entities[e], reference());
+      for (unsigned leaf = 0; leaf < leaves.size(); ++leaf)
+        if (const auto found = numbers.find(key(leaf, middle)); found != numbers.end())
+          result[leaf].hanging.push_back({found->second, middle});
+    }
+    return result;
+  }
+
+  char BoxForest::step_to(const unsigned node) const
+  {
+    const Node &parent = nodes[nodes[node].parent];
+    return path_step(parent.cut, node - parent.first_child);
+  }
+
+  const Polynomial &BoxForest::geometry(const unsigned node)
+  {
+    Polynomial &own = nodes[node].geometry;
+    if (own.n_components == 0)
+    {
+      const Polynomial &whole = geometry(nodes[node].parent);
+      own = whole.restricted(step_embedding(whole.shape, step_to(node)));
+      trim(own);
+    }
+    return own;
+  }
+
+  Cell BoxForest::cell(const unsigned leaf)
+  {
+    const Tile &tile = nodes[leaves[leaf]].tile;
+    const Cell &root = atlas.roots[tile.root];
+    Cell result;
+    result.geometry = geometry(leaves[leaf]);
+    result.material = root.material;
+    result.allowed_cuts = tile.possible_cuts() & resolvable_cuts(result.geometry);
+    for (unsigned f = 0; f < reference().faces.size(); ++f)
+      if (f % 2 ? tile.upper[f / 2] == Tile::one : tile.lower[f / 2] == 0)
+        result.boundary[f] = root.boundary[f];
+
+    std::string steps;
+    for (unsigned node = leaves[leaf]; node != tile.root; node = nodes[node].parent)
+      steps += step_to(node);
+    result.address = coarse_address(tile.root).append(steps.rbegin(), steps.rend());
+    return result;
+  }
+} // namespace hpmin::internal

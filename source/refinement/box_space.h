@@ -1,0 +1,37 @@
+#pragma once
+
+#include "refinement/adaptive_space.h"
+#include "refinement/box_forest.h"
+
+namespace hpmin::internal
+{
+  /**
+   * An AdaptiveSpace on a BoxForest. Every rank has the whole forest, and owns a run of its leaves.
+   * The states of the cells, which are far larger, are only with their owners.
+   */
+  class BoxSpace final : public AdaptiveSpace
+  {
+  public:
+    /// Each rank passes all cells of the coarse mesh, in the order of their addresses.
+    BoxSpace(std::vector<Cell> roots, unsigned n_components, const Communicator &communicator);
+
+    void grow(const std::vector<std::string> &addresses) override;
+
+    /// There is no DoFHandler. Each cell has DoFs of its own, which constraints join.
+    void distribute_dofs() override;
+    DofMap dof_map() const override { return dofs; }
+
+  private:
+    std::vector<unsigned> read_cells() override;
+    void split(const std::vector<Refinement> &refinements, TransferRecords &records) override;
+    void number_vertices() override {} // read_cells() gives them their global numbers
+
+    /// Gives each rank a run of leaves of about the same weight.
+    void partition(const Doubles &weights);
+    unsigned owner(unsigned leaf) const;
+
+    BoxForest forest;
+    std::vector<unsigned> starts; ///< by rank its first leaf, and then the number of leaves
+    DofMap dofs;
+  };
+} // namespace hpmin::internal

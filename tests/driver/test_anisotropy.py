@@ -1,0 +1,93 @@
+"""Halvings, a degree for each direction, and the default that chooses them."""
+
+import math
+import unittest
+
+from harness import (ANISOTROPIC, HARD, ISOTROPIC, LAPLACE, PAPER, TENSOR, TORSION, TRIANGLES, TestCase, cycles,
+                     manufactured, tolerance)
+
+NOTICE = "cells can be halved"
+RESUME = {"options": ["--resume"]}
+EDGES_ENERGY = -0.198984424
+
+
+class Default(TestCase):
+    def test_it_turns_to_halvings_once_and_only_where_they_pay(self):
+        for problem, settings, turns in [
+                ("layer", [], True), ("edges", cycles(6), True), ("lshape", [], False), ("sine", [], False),
+                ("layer", [ANISOTROPIC], False), ("layer", [ISOTROPIC], False),
+                ("layer", [TRIANGLES, *cycles(8)], False), ("example-1", [], False)]:
+            with self.subTest(problem=problem, settings=settings):
+                self.assertEqual(self.hpmin(problem, *settings).out.count(NOTICE), turns)
+
+    def test_the_paper_stays_isotropic_unless_asked(self):
+        for dim, n in ((2, 8), (3, 4)):
+            auto, false, true = (
+                self.hpmin(None, f"Dimension={dim}", *LAPLACE, *manufactured("exp(-30 * x)"), PAPER,
+                           "Adaptivity/Samples=2", *cycles(n), *choice) for choice in ([], [ISOTROPIC], [ANISOTROPIC]))
+            self.assertSameRun(auto, false)
+            self.assertLess(true.last["dofs"], false.last["dofs"])
+
+    def test_ranks_and_threads_make_the_same_choice(self):
+        for problem, settings in (("edges", cycles(9)), (HARD / "layers.prm", cycles(9)), ("layer", [])):
+            alone = self.hpmin(problem, *settings)
+            for how in ({"threads": 2}, {"ranks": 2}, {"ranks": 3}):
+                with self.subTest(problem=problem, how=how):
+                    other = self.hpmin(problem, *settings, **how)
+                    self.assertEqual(other.out.count(NOTICE), 1)
+                    self.assertSameRun(alone, other)
+
+    def test_a_run_can_be_resumed_after_any_cycle_on_any_ranks(self):
+        for problem in ("edges", "layer"):
+            output, notices = self.folder / problem, 0
+            for n in range(8):
+                resumed = self.hpmin(problem, *cycles(n), output=output, ranks=1 + n % 3, **RESUME)
+                notices += resumed.out.count(NOTICE)
+            self.assertSameRun(self.hpmin(problem, *cycles(7)), resumed)
+            self.assertEqual(notices, 1)
+
+    def test_an_isotropic_run_can_go_on_with_auto_but_not_the_reverse(self):
+        part = self.hpmin("layer", ISOTROPIC, *cycles(2))
+        self.assertIn(NOTICE, self.hpmin("layer", output=part.folder, **RESUME).out)
+        self.assertIn("Anisotropic was 'auto' and is now 'false'",
+                      self.hpmin("layer", ISOTROPIC, output=part.folder, status=2, **RESUME).err)
+
+
+class Directions(TestCase):
+    def test_a_solution_of_one_variable_gets_the_space_of_an_interval(self):
+        """Across it, each cell keeps the two linear modes."""
+        for dim, variable in ((2, "y"), (3, "x"), (3, "z")):
+            with self.subTest(dim=dim, variable=variable):
+                result = self.hpmin(None, f"Dimension={dim}", *LAPLACE, *manufactured(f"exp(-200 * {variable})"),
+                                    ANISOTROPIC, tolerance(1e-6))
+                self.assertLess(result.last["relative_error"], 2e-6)
+                self.assertEqual(result.last["dofs"], 2 ** (dim - 1) * (1 + sum(c["degree"] for c in result.cells)))
+
+    def test_degrees_that_do_not_pay_are_taken_back(self):
+        result = self.hpmin("lshape", "Adaptivity/Initial degree=9", "Mesh/Refinements=3", *cycles(12))
+        self.assertLess(result.last["dofs"], result.rows[0]["dofs"] / 2)
+        self.assertLess(result.last["relative_error"], result.rows[0]["relative_error"] / 20)
+
+
+class Solids(TestCase):
+    def test_an_edge_and_layers_need_few_dofs(self):
+        for name, most in (("prism", 12000), ("layers", 30000)):
+            with self.subTest(name=name):
+                result = self.hpmin(HARD / f"{name}.prm", tolerance(7e-5))
+                self.assertLessEqual(result.dofs_at(1e-4), most)
+                self.assertLess(max(result.column("linear_iterations")), 60)
+
+    def test_the_edges_of_the_fichera_domain_converge_exponentially(self):
+        result = self.hpmin("edges", tolerance(3e-3), threads=2)
+        self.assertExponential(result, "energy_error", root=5, orders=4)
+        self.assertLess(math.sqrt(result.last["energy_error"] / -EDGES_ENERGY), 2 * result.last["estimate"])
+        self.assertAlmostEqual(sum(cell["measure"] for cell in result.cells), 7, places=10)
+
+    def test_halved_cells_follow_a_curved_boundary(self):
+        for space in ([], [TENSOR]):
+            result = self.hpmin(None, *TORSION, "Dimension=3", "Mesh/Shape=ball", ANISOTROPIC, tolerance(1e-3), *space)
+            self.assertAlmostEqual(result.last["energy"], -2 * math.pi / 45, places=6)
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,150 @@
+// The forest is judged by the cells' places in space alone.
+
+#include "base/text.h"
+#include "dealii/make_space.h"
+#include "refinement/address.h"
+#include "strategy/candidates.h"
+#include "support/fixtures.h"
+
+#include <set>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    constexpr Shape hexahedron = Shape::hexahedron;
+
+    std::shared_ptr<AdaptiveSpace> turned_cube(const unsigned n, const unsigned seed)
+    {
+      Random random(seed);
+      auto space = make_space(scrambled_box(hexahedron, n, 0, random), 1, true, {});
+      space->start(1);
+      return space;
+    }
+
+    /// Without round-off, down to a width of 2^-20.
+    Box box_of(const Cell &cell)
+    {
+      Box box = bounding_box(cell.geometry);
+      for (Position *const corner : {&box.lower, &box.upper})
+        for (double &x : *corner)
+          x = std::ldexp(std::round(std::ldexp(x, 20)), -20);
+      return box;
+    }
+
+    /// Halves each cell along the axes of space that `choose` names for its box.
+    template <typename Choose>
+    void halve(AdaptiveSpace &space, const Choose &choose)
+    {
+      std::vector<Refinement> refinements;
+      for (const Cell &cell : space.mesh.cells)
+      {
+        Cut cut = 0;
+        for (unsigned d = 0; d < 3; ++d)
+          for (unsigned axis = 0; axis < 3; ++axis)
+            if (std::abs(cell.geometry(1U << d, axis) - cell.geometry(0, axis)) > 1e-9)
+              cut |= (choose(box_of(cell)) >> axis & 1) << d;
+        refinements.push_back(uniform_refinement(hexahedron, cut, 1));
+      }
+      space.refine(refinements, Smoothing::none);
+    }
+
+    /// Whether two boxes keep the rules of a BoxForest.
+    bool fit(const Box &a, const Box &b)
+    {
+      unsigned n_shared = 0;
+      double least_ratio = 1, largest_ratio = 1;
+      for (unsigned d = 0; d < 3; ++d)
+      {
+        const double shared = std::min(a.upper[d], b.upper[d]) - std::max(a.lower[d], b.lower[d]);
+        if (shared < 0)
+          return true;
+        if (shared == 0)
+          continue;
+        ++n_shared;
+        const double ratio = (a.upper[d] - a.lower[d]) / (b.upper[d] - b.lower[d]);
+        least_ratio = std::min(least_ratio, ratio);
+        largest_ratio = std::max(largest_ratio, ratio);
+      }
+      return n_shared < 3 && least_ratio >= 0.5 && largest_ratio <= 2 &&
+             (least_ratio == 1 || largest_ratio == 1);
+    }
+  } // namespace
+
+  TEST(BoxForest, RandomMeshesFillTheDomainAndKeepTheRules)
+  {
+    for (unsigned seed = 0; seed < 4; ++seed)
+    {
+      Random random(seed);
+      const auto space = random_space(scrambled_box(hexahedron, 2, 0, random), {4, 1, true}, seed);
+      std::vector<Box> boxes;
+      double volume = 0;
+      for (const Cell &cell : space->mesh.cells)
+      {
+        const Box box = box_of(cell);
+        for (const Box &other : boxes)
+          ASSERT_TRUE(fit(box, other)) << seed;
+        boxes.push_back(box);
+        const auto &[lower, upper] = box;
+        volume += (upper[0] - lower[0]) * (upper[1] - lower[1]) * (upper[2] - lower[2]);
+      }
+      EXPECT_GT(boxes.size(), 50);
+      EXPECT_EQ(volume, 1);
+    }
+  }
+
+  TEST(BoxForest, TheMeshDoesNotDependOnHowTheCellsAreTurned)
+  {
+    const auto refined = [](const unsigned seed)
+    {
+      const auto space = turned_cube(2, seed);
+      for (unsigned round = 0; round < 4; ++round)
+        halve(*space,
+              [&](const Box &box)
+              {
+                const Position &x = box.upper;
+                const Cut draw = Random(stable_hash(concat(round, x[0], x[1], x[2])))() % 16;
+                return draw < 8 ? draw : 0;
+              });
+      std::set<std::pair<Position, Position>> boxes;
+      for (const Cell &cell : space->mesh.cells)
+        boxes.emplace(box_of(cell).lower, box_of(cell).upper);
+      return boxes;
+    };
+    EXPECT_GT(refined(1).size(), 50);
+    for (const unsigned seed : {2, 3})
+      EXPECT_EQ(refined(seed), refined(1));
+  }
+
+  TEST(BoxForest, EachLevelTowardsAFaceAddsOneCellAndTowardsAnEdgeThree)
+  {
+    const auto at_face = turned_cube(1, 4), at_edge = turned_cube(1, 5);
+    for (unsigned level = 1; level <= 15; ++level)
+    {
+      halve(*at_face, [](const Box &box) { return box.lower[2] == 0 ? 4U : 0U; });
+      halve(*at_edge, [](const Box &box) { return box.lower[0] + box.lower[1] == 0 ? 3U : 0U; });
+      EXPECT_EQ(at_face->mesh.n_owned, 1 + level);
+      EXPECT_EQ(at_edge->mesh.n_owned, 1 + 3 * level);
+    }
+  }
+
+  TEST(BoxForest, RefusesAddressesThatMakeNoRegularMesh)
+  {
+    const auto message = [](const std::vector<std::string> &addresses)
+    { return message_of([&] { turned_cube(1, 6)->grow(addresses); }); };
+    const std::string root = coarse_address(0), left = root + path_step(1, 0),
+                      right = root + path_step(1, 1);
+    EXPECT_EQ(message({left + path_step(2, 0), right + path_step(6, 0)}), "nothing was thrown");
+    EXPECT_EQ(message({root + std::string(100, path_step(1, 0))}), "nothing was thrown");
+    for (const std::vector<std::string> &addresses :
+         {std::vector{coarse_address(1)},
+          {root + path_step(1, 2)},
+          {root + path_step(0, 0)},
+          {root + green_step(0, 0)},
+          {root + std::string(101, path_step(1, 0))},
+          {left, root + path_step(2, 0)},
+          {left + std::string(2, path_step(2, 0))},
+          {left + path_step(2, 0), right + path_step(4, 0)}})
+      EXPECT_CONTAINS(message(addresses), "do not fit the mesh");
+  }
+} // namespace hpmin::internal
