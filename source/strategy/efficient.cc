@@ -44,8 +44,7 @@ namespace hpmin::internal
           needs(unsplit.by_direction(mesh.modes_of(index))), rising(directions_to_raise())
       {
         indicator = indicator_from(estimate);
-        indicator.is_lopsided = directions_above(lopsided_need * largest(needs)) != full &&
-                                (leaves_more_than(slow_fall) || !degree_pays());
+        indicator.is_lopsided = is_lopsided();
         if (rules.lowers && !estimate.is_rough && (rules.directional || !estimate.is_skewed))
           find_worth();
 
@@ -142,6 +141,15 @@ namespace hpmin::internal
         const bool crawls = leaves_more_than(crawling_fall);
         const bool may_lock = estimate.is_skewed && cell.degree() < 4;
         return !oscillation_dominates(estimate) && (!crawls || may_lock);
+      }
+
+      /// See Indicator::is_lopsided. On the lowest degrees every error falls slowly.
+      bool is_lopsided() const
+      {
+        if (directions_above(lopsided_need * largest(needs)) == full)
+          return false;
+        return oscillation_dominates(estimate) ||
+               (cell.degree() > 2 && leaves_more_than(slow_fall));
       }
 
       /// The splits of one cut compete, if the best of them leaves at most an error.
