@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace hpmin::internal
 {
@@ -30,6 +31,17 @@ namespace hpmin::internal
                 }
               }};
     }
+
+    /// The round-off that restricting a function to a part of its cell adds to the gradient. Close
+    /// to a singular edge it would outgrow the error, and the subdivision would never end.
+    double gradient_noise(const Region &part, const Polynomial &cell_geometry)
+    {
+      double size = 0;
+      for (const double coefficient : part.function.coefficients)
+        size += std::abs(coefficient);
+      return std::numeric_limits<double>::epsilon() * size *
+             std::max(0., 1 / thickness(part.geometry) - 1 / thickness(cell_geometry));
+    }
   } // namespace
 
   ErrorMeter::ErrorMeter(const ExactSolution &exact, const LocalMesh &mesh,
@@ -45,7 +57,8 @@ namespace hpmin::internal
     solution = integrate(mesh, true);
   }
 
-  std::array<Sample, 2> ErrorMeter::sample(const Region &region, const unsigned more_points) const
+  std::array<Sample, 2> ErrorMeter::sample(const Region &region, const unsigned more_points,
+                                           const double noise) const
   {
     const Polynomial &u = region.function;
 
@@ -55,7 +68,11 @@ namespace hpmin::internal
     const std::size_t n = points.size, n_fields = 1 + points.space_dim;
     Doubles state(u.n_components * n_fields * n), norm(n), lebesgue(n);
     exact.state(n, points.x.data(), state.data());
-    add_scaled(state.data(), -1, state_at(points, u).data(), state.size());
+    Doubles computed = state_at(points, u);
+    for (std::size_t field = 0; noise > 0 && field < u.n_components * n_fields; ++field)
+      for (std::size_t i = field * n; field % n_fields > 0 && i < (field + 1) * n; ++i)
+        computed[i] -= std::clamp(computed[i], -noise, noise);
+    add_scaled(state.data(), -1, computed.data(), state.size());
 
     exact.norm({n, points.x.data(), state.data(), norm.data(), nullptr, nullptr});
     for (std::size_t q = 0; q < n; ++q)
@@ -115,11 +132,13 @@ namespace hpmin::internal
 
       // The other cells leave nearly all that is allowed to these.
       const double tolerance = allowed / std::max(communicator.sum(double(hard.size())), 1.);
-      const auto integrand = [&](const Region &part) { return sample(part)[k]; };
       communicator.for_each(
         hard.size(),
         [&](const std::size_t i)
         {
+          const Polynomial &geometry = mesh.cells[hard[i]].geometry;
+          const auto integrand = [&](const Region &part)
+          { return sample(part, 0, gradient_noise(part, geometry))[k]; };
           parts[k][hard[i]] =
             integrator.integrate(region(hard[i]), integrand, relative, tolerance).values(0, 0);
         });

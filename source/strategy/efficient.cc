@@ -138,18 +138,21 @@ namespace hpmin::internal
       /// degrees may gain little only because they lock.
       bool degree_pays() const
       {
-        const bool crawls = leaves_more_than(crawling_fall);
-        const bool may_lock = estimate.is_skewed && cell.degree() < 4;
-        return !oscillation_dominates(estimate) && (!crawls || may_lock);
+        const Cut low = directions_below(own, degrees_of(shape, 4));
+        const bool may_lock = estimate.is_skewed && (low & rising) != 0;
+        return !oscillation_dominates(estimate) && (!leaves_more_than(crawling_fall) || may_lock);
       }
 
-      /// See Indicator::is_lopsided. On the lowest degrees every error falls slowly.
+      /// See Indicator::is_lopsided. On the lowest degrees every error falls slowly, so there it
+      /// must crawl even after a refinement.
       bool is_lopsided() const
       {
         if (directions_above(lopsided_need * largest(needs)) == full)
           return false;
-        return oscillation_dominates(estimate) ||
-               (cell.degree() > 2 && leaves_more_than(slow_fall));
+        if (oscillation_dominates(estimate))
+          return true;
+        return cell.degree() > 2 ? leaves_more_than(slow_fall)
+                                 : cell.trend.earlier > 0 && leaves_more_than(crawling_fall);
       }
 
       /// The splits of one cut compete, if the best of them leaves at most an error.

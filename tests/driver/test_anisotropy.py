@@ -3,6 +3,7 @@
 import math
 import unittest
 
+import meshes
 from harness import (ANISOTROPIC, HARD, ISOTROPIC, LAPLACE, PAPER, TENSOR, TORSION, TRIANGLES, TestCase, cycles,
                      manufactured, tolerance)
 
@@ -67,6 +68,25 @@ class Directions(TestCase):
         result = self.hpmin("lshape", "Adaptivity/Initial degree=9", "Mesh/Refinements=3", *cycles(12))
         self.assertLess(result.last["dofs"], result.rows[0]["dofs"] / 2)
         self.assertLess(result.last["relative_error"], result.rows[0]["relative_error"] / 20)
+
+    def test_neighbours_do_not_take_turns_to_lower_and_raise(self):
+        mesh = self.write("bulged.msh", meshes.gmsh(meshes.bulged("tet10")))
+        self.hpmin(None, f"Mesh/File={mesh}", "Mesh/Refinements=1", *LAPLACE, *manufactured("1 + 2*x - y"),
+                   ANISOTROPIC, tolerance(1e-11), "Adaptivity/Max cycles=40")
+
+    def test_a_low_degree_in_a_stiff_direction_is_not_taken_for_a_layer(self):
+        self.hpmin(None, "Dimension=3", "Mesh/Subdivisions=2", "Energy/Density=(grad2 + 99 * uz^2) / 2",
+                   *manufactured("sin(17*y) * (z + x^3)"), tolerance(1e-3), "Adaptivity/Max DoFs=2000")
+
+    def test_a_layer_far_thinner_than_the_first_cells_is_noticed_early(self):
+        self.assertLess(self.hpmin(HARD / "double-layer.prm").last["dofs"], 5000)
+
+    def test_the_error_is_measured_on_the_thinnest_cells(self):
+        result = self.hpmin(None, *LAPLACE, *manufactured("1 + sin(3*x) + y^0.7 * (2 + cos(3*x^2))"),
+                            tolerance(2e-6), status=3)
+        self.assertEqual(result.summary["stop_reason"], "round_off")
+        for row in result.rows[10:]:
+            self.assertLess(abs(math.log2(row["relative_error"] / row["estimate"])), 2, row["cycle"])
 
 
 class Solids(TestCase):
