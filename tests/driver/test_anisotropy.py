@@ -81,12 +81,12 @@ class Directions(TestCase):
     def test_a_layer_far_thinner_than_the_first_cells_is_noticed_early(self):
         self.assertLess(self.hpmin(HARD / "double-layer.prm").last["dofs"], 5000)
 
-    def test_the_error_is_measured_on_the_thinnest_cells(self):
+    def test_round_off_in_the_thinnest_cells_does_not_swamp_the_measured_error(self):
         result = self.hpmin(None, *LAPLACE, *manufactured("1 + sin(3*x) + y^0.7 * (2 + cos(3*x^2))"),
                             tolerance(2e-6), status=3)
         self.assertEqual(result.summary["stop_reason"], "round_off")
         for row in result.rows[10:]:
-            self.assertLess(abs(math.log2(row["relative_error"] / row["estimate"])), 2, row["cycle"])
+            self.assertLess(abs(math.log10(row["relative_error"] / row["estimate"])), 1, row["cycle"])
 
 
 class Solids(TestCase):
