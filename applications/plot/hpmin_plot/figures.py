@@ -102,7 +102,7 @@ def draw_surface(axes: Axes, view: solids.View, image: Array, regions: Array) ->
 
 
 def name_cut(axes: Axes, plane: Plane) -> None:
-    first, second = "xyz".replace("xyz"[plane.axis], "")
+    first, second = (name for axis, name in enumerate("xyz") if axis != plane.axis)
     axes.set(title=f"cut at {plane}", xlabel=first, ylabel=second)
 
 
@@ -134,7 +134,8 @@ def mesh(solution: Solution, cells_across: float = 24, plane: Plane | None = Non
 
 def magnitude(solution: Solution) -> Array:
     """The solution, or the length of one with several components."""
-    return solution.values[:, 0] if solution.values.shape[1] == 1 else np.linalg.norm(solution.values, axis=1)
+    shown: Array = solution.values[:, 0] if solution.values.shape[1] == 1 else np.linalg.norm(solution.values, axis=1)
+    return shown
 
 
 def values(solution: Solution, plane: Plane | None = None) -> Figure:
