@@ -170,8 +170,10 @@ namespace hpmin::internal
 
   void AdaptiveLoop::review()
   {
-    const Review found = review_solution(space->mesh, *functional, solver_choice, *last_error,
-                                         contest->rules.directional, space->communicator);
+    // About a centre of symmetry only every other degree gains, so a claim is checked with two.
+    const Review::Plan plan{meets_tolerance() ? 2 : 1, contest->rules.directional};
+    const Review found = review_solution(space->mesh, *functional, solver_choice, *last_error, plan,
+                                         space->communicator);
     if (found.gain <= *last_error + size.noise)
       return;
     cycle.estimate = std::max(cycle.estimate, size.relative(found.gain));

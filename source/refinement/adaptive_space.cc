@@ -30,14 +30,15 @@ namespace hpmin::internal
     }
 
     /// Gives a cell other degrees, after which it must compete again.
-    void change_degrees(CellState &state, const Degrees &degrees, const ModeFamily &family)
+    void change_degrees(Cell &cell, const Degrees &degrees, const ModeFamily &family)
     {
-      state.trend =
-        state.trend.after(state.indicator.detail, step_to(highest(degrees), state, family));
-      state.regained |= state.lowered & directions_below(state.degrees(), degrees);
-      state.lowered |= directions_below(degrees, state.degrees());
-      state.set_degrees(degrees);
-      state.indicator = {};
+      Trend::Step step = step_to(highest(degrees), cell, family);
+      step.is_deepest = cell.allowed_cuts != reference_cell(cell.shape()).full_cut();
+      cell.trend = cell.trend.after(cell.indicator.detail, step);
+      cell.regained |= cell.lowered & directions_below(cell.degrees(), degrees);
+      cell.lowered |= directions_below(degrees, cell.degrees());
+      cell.set_degrees(degrees);
+      cell.indicator = {};
     }
 
     /// The trend of a child. The step has its degree.
@@ -53,31 +54,32 @@ namespace hpmin::internal
       return state.trend.after(state.indicator.detail, step);
     }
 
-    /// The state of the cell at an address, from its own record or that of an ancestor.
-    CellState inherit(const std::string &address, TransferRecords &records,
-                      const ModeFamily &family)
+    /// Gives a cell its state, from its own record or that of an ancestor.
+    void inherit(Cell &cell, TransferRecords &records, const ModeFamily &family)
     {
+      const std::string &address = cell.address;
+      CellState &state = cell;
       if (const auto own = records.find(address); own != records.end())
       {
-        auto &[state, refinement] = own->second;
-        if (refinement.cut == 0 && own->second.changes())
-          change_degrees(state, refinement.of(0, state.solution.shape), family);
+        const Refinement &refinement = own->second.refinement;
+        const bool changes = refinement.cut == 0 && own->second.changes();
+        state = std::move(own->second.state);
+        if (changes)
+          change_degrees(cell, refinement.of(0, cell.shape()), family);
         ++state.indicator.age;
-        return std::move(state);
+        return;
       }
 
       std::size_t length = address.size() - 1;
       while (length > coarse_address_length && records.count(address.substr(0, length)) == 0)
         --length;
       const TransferRecord &ancestor = records.at(address.substr(0, length));
-      CellState state;
       state.solution = ancestor.state.solution;
       for (const char step : address.substr(length))
         state.solution = state.solution.restricted(step_embedding(state.solution.shape, step));
       state.set_degrees(child_degrees(ancestor, address[length]));
       state.trend = child_trend(ancestor, cut_of(address[length]),
                                 step_to(state.solution.degree, ancestor.state, family));
-      return state;
     }
   } // namespace
 
@@ -209,11 +211,7 @@ namespace hpmin::internal
     split(refinements, records);
     read_mesh();
     parallel_for(mesh.n_owned,
-                 [&](const std::size_t c)
-                 {
-                   static_cast<CellState &>(mesh.cells[c]) =
-                     inherit(mesh.cells[c].address, records, mesh.family);
-                 });
+                 [&](const std::size_t c) { inherit(mesh.cells[c], records, mesh.family); });
     if (smoothing != Smoothing::none)
       smooth_degrees(smoothing);
     update_ghost_degrees();

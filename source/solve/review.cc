@@ -7,9 +7,9 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// By direction, the passing_energy() of a cell's highest degree.
+    /// By direction, the passing_energy() of a cell's highest degrees.
     Position weights_of_new_modes(const LocalMesh &mesh, const unsigned c, const CellEnergy &energy,
-                                  const bool directional)
+                                  const Review::Plan &plan)
     {
       const Cell &cell = mesh.cells[c];
       const ReferenceCell &reference = reference_cell(cell.shape());
@@ -18,8 +18,8 @@ namespace hpmin::internal
       Position weights{};
       for (unsigned d = 0; d < reference.dim; ++d)
       {
-        const Degrees lower =
-          stepped(cell.degrees(), directional ? 1U << d : reference.full_cut(), -1);
+        const Degrees lower = stepped(
+          cell.degrees(), plan.is_directional ? 1U << d : reference.full_cut(), -plan.steps);
         weights[d] =
           diffusion * passing_energy(cell, mesh.modes_of(c), mesh.family(cell.shape(), lower));
       }
@@ -28,12 +28,12 @@ namespace hpmin::internal
   } // namespace
 
   Review review_solution(const LocalMesh &mesh, Functional &functional, SolverChoice &choice,
-                         const double error, const bool directional,
+                         const double error, const Review::Plan &plan,
                          const Communicator &communicator)
   {
     LocalMesh richer = mesh;
     for (Cell &cell : richer.cells)
-      cell.solution.set_degree(cell.degree() + 1);
+      cell.solution.set_degree(cell.degree() + plan.steps);
     GlobalSolve(richer, functional, choice, error, communicator).condensed();
 
     const std::vector<CellEnergy> energies = cell_energies(richer, functional, communicator);
@@ -46,10 +46,8 @@ namespace hpmin::internal
       return review;
 
     std::vector<Position> weights(mesh.n_owned);
-    communicator.for_each(mesh.n_owned,
-                          [&](const std::size_t c) {
-                            weights[c] = weights_of_new_modes(richer, c, energies[c], directional);
-                          });
+    communicator.for_each(mesh.n_owned, [&](const std::size_t c)
+                          { weights[c] = weights_of_new_modes(richer, c, energies[c], plan); });
     double largest = 0;
     for (const Position &of_cell : weights)
       largest = std::max({largest, of_cell[0], of_cell[1], of_cell[2]});

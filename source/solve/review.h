@@ -5,7 +5,7 @@
 namespace hpmin::internal
 {
   /**
-   * What one more degree on all cells at once would gain.
+   * What higher degrees on all cells at once would gain.
    *
    * Where a cell is much stiffer in one direction than in another, a patch hardly moves while its
    * boundary is held. So a stack of thin cells, a fibrous material or a nearly incompressible one
@@ -14,6 +14,12 @@ namespace hpmin::internal
    */
   struct Review
   {
+    struct Plan
+    {
+      int steps;           ///< by which all degrees rise
+      bool is_directional; ///< otherwise a cell needs all of its directions or none
+    };
+
     double gain = 0; ///< the excess energy over that solution, a lower bound of the error
 
     /// By owned cell, the directions whose higher degree the gain needs. There are none unless
@@ -21,8 +27,7 @@ namespace hpmin::internal
     std::vector<Cut> needs;
   };
 
-  /// Collective. `error` is the excess energy that the contests have found. Unless degrees are
-  /// `directional`, a cell needs all of its directions or none.
+  /// Collective. `error` is the excess energy that the contests have found.
   Review review_solution(const LocalMesh &mesh, Functional &functional, SolverChoice &choice,
-                         double error, bool directional, const Communicator &communicator);
+                         double error, const Review::Plan &plan, const Communicator &communicator);
 } // namespace hpmin::internal

@@ -85,8 +85,9 @@ namespace hpmin::internal
     next.earlier *= step.share;
     next.doublings += step.is_halved + doublings_between(step.old_degree.own, step.new_degree.own);
 
-    // A child that can do with a lower degree is smooth, and its detail follows no power.
-    if (step.new_degree.own < step.old_degree.own || next.earlier == 0)
+    // A child that can do with a lower degree is smooth, and its detail follows no power. At the
+    // depth limit, the halvings have told the power far better than any more degrees can.
+    if (step.is_deepest || step.new_degree.own < step.old_degree.own || next.earlier == 0)
       return {0, 0, next.earlier_rate};
     return next;
   }

@@ -36,8 +36,9 @@ namespace hpmin::internal
     struct Step
     {
       Degree old_degree, new_degree;
-      bool is_halved = false; ///< in the directions in which its error lay
-      double share = 1;       ///< of the detail, in the child that has the most
+      bool is_halved = false;  ///< in the directions in which its error lay
+      double share = 1;        ///< of the detail, in the child that has the most
+      bool is_deepest = false; ///< the cell is at the depth limit
     };
 
     /// The trend after a cell was refined. Its detail is 0 if it has not competed.

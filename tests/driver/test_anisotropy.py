@@ -30,7 +30,8 @@ class Default(TestCase):
             self.assertLess(true.last["dofs"], false.last["dofs"])
 
     def test_ranks_and_threads_make_the_same_choice(self):
-        for problem, settings in (("edges", cycles(9)), (HARD / "layers.prm", cycles(9)), ("layer", [])):
+        for problem, settings in (("edges", cycles(9)), (HARD / "layers.prm", cycles(9)), ("layer", []),
+                                  (HARD / "double-layer.prm", cycles(8))):
             alone = self.hpmin(problem, *settings)
             for how in ({"threads": 2}, {"ranks": 2}, {"ranks": 3}):
                 with self.subTest(problem=problem, how=how):

@@ -89,9 +89,11 @@ class Claims(TestCase):
         self.check("log-side", 1e-6, ANISOTROPIC)
 
     def test_raising_degrees_at_the_depth_limit_earns_no_claim(self):
-        result = self.hpmin(hard("singular-side"), tolerance(1e-4), ANISOTROPIC, status=3)
-        self.assertEqual(result.summary["stop_reason"], "depth")
-        self.assertGreater(result.last["estimate"], result.last["relative_error"] / 2)
+        for name, wanted in (("singular-side", 1e-4), ("spike", 1e-6)):
+            result = self.hpmin(hard(name), tolerance(wanted), status=3)
+            self.assertEqual(result.summary["stop_reason"], "depth")
+            for row in result.rows[-12:]:
+                self.assertGreater(row["estimate"], row["relative_error"] / 2, (name, row["cycle"]))
 
     def test_anisotropic_meshes(self):
         self.check("corner", 1e-6, ANISOTROPIC)
@@ -100,6 +102,12 @@ class Claims(TestCase):
     def test_a_first_mesh_of_thin_cells(self):
         for wanted in (1e-1, 1e-2):
             self.check("strips", wanted)
+
+    def test_thin_cells_on_which_only_every_other_degree_gains(self):
+        for degree in (1, 20):
+            result = self.hpmin(None, *LAPLACE, "Mesh/Subdivisions=1, 64", f"Adaptivity/Initial degree={degree}",
+                                *manufactured("cos(9 * (x - 0.5)) * (2 + sin(y))"), tolerance(2e-3))
+            self.assertLess(result.last["relative_error"], 3e-3)
 
     def test_a_cell_on_which_a_degenerate_solution_starts_flat(self):
         self.check("thinning", 5e-2)
