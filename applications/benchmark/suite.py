@@ -80,9 +80,11 @@ SUITE = [
     Problem("layers", size_norm="e^2 * grad2"),
     Problem("pole"),
     Problem("pellet", size_norm="grad2"),
+    Problem("bead", size_norm="grad2"),
+    Problem("peak"),
 
     Problem("analytic", held_out=True),
-    Problem("peak", held_out=True),
+    Problem("ridge", held_out=True),
     Problem("slit", held_out=True),
     Problem("off-centre-wave", held_out=True),
     Problem("oscillation", held_out=True),
@@ -96,6 +98,6 @@ SUITE = [
     Problem("graded", held_out=True, anisotropic=False),
     Problem("radiation", held_out=True, anisotropic=False, size_norm="grad2"),
     Problem("steep-corner", held_out=True),
-    Problem("bead", held_out=True, size_norm="grad2"),
+    Problem("skin", held_out=True),
     *(Problem(name, held_out=True) for name in ("wedge", "lens", "shell", "electrode", "grain")),
 ]

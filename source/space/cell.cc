@@ -138,7 +138,7 @@ namespace hpmin::internal
         for (const unsigned neighbour : neighbours(cell, f))
         {
           Degrees its = degrees_of(shape, cells[neighbour].degree());
-          if (along && cells[neighbour].lags != Lags())
+          if (along && cells[neighbour].degrees() != its)
             its = degrees_along(cell, f, neighbour);
           for (unsigned d = 0; d < dimension(shape); ++d)
             if (!along || d != f / 2)
