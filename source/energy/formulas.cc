@@ -1,5 +1,6 @@
 #include "energy/formulas.h"
 
+#include "energy/cancellation.h"
 #include "energy/program.h"
 
 #include <cctype>
@@ -184,6 +185,6 @@ namespace hpmin::internal
     Expression source = partial(0);
     for (unsigned d = 0; d < dim; ++d)
       source = graph.subtract(source, graph.derivative(partial(1 + d), d));
-    return source;
+    return without_noise(graph, source);
   }
 } // namespace hpmin::internal

@@ -134,4 +134,27 @@ namespace hpmin::internal
     problem.model.source[0](0).evaluate(1, x.data(), &source);
     EXPECT_NEAR(source, -9. / 32 * std::pow(0.5, -1.5), 1e-14);
   }
+
+  TEST(Formula, TheManufacturedSourceOfAHarmonicFunctionIsExactlyZero)
+  {
+    Random random(6);
+    for (const std::string harmonic :
+         {"1 / r", "exp(5*x) * sin(3*y) * cos(4*z)", "(x^2 + y^2)^(1/3) * sin(2*phi/3)"})
+    {
+      // A faint term beside it must survive.
+      const ProblemInput problem =
+        make_problem({"Dimension=3", "Energy/Density=grad2 / 2", "Energy/Source=manufactured",
+                      "Exact solution/Value=" + harmonic + " - if(z > 1, 1e-6 * z^2, 0)"});
+      for (unsigned trial = 0; trial < 200; ++trial)
+      {
+        const double x = 0.6 + uniform(random) / 4;
+        const std::array on_diagonal = {x, x, x}, above = {x, uniform(random), 1.5};
+        double source = 1;
+        problem.model.source[0](0).evaluate(1, on_diagonal.data(), &source);
+        ASSERT_EQ(source, 0) << harmonic;
+        problem.model.source[0](0).evaluate(1, above.data(), &source);
+        ASSERT_NEAR(source, 2e-6, 1e-11) << harmonic;
+      }
+    }
+  }
 } // namespace hpmin::internal
