@@ -15,8 +15,13 @@ namespace hpmin::internal
     /// Anisotropic meshes are stored on every rank, so a larger one does not turn into one.
     constexpr std::uint64_t max_cells_on_every_rank = 100000;
 
-    /// A review costs about as much as a cycle.
-    constexpr unsigned cycles_between_reviews = 4;
+    /// A review costs about as much as a cycle. The thin cells that halvings make seldom need one.
+    bool has_routine_review(const Cycle &cycle, const Settings &settings)
+    {
+      const unsigned count = cycle.number + 1;
+      const bool is_power_of_two = (count & (count - 1)) == 0;
+      return count % 4 == 0 && (!settings.anisotropic || is_power_of_two);
+    }
 
     /// The paper's loop runs on deal.II's structures, and the efficient one on the faster.
     bool is_nodal(const Settings &settings)
@@ -155,8 +160,7 @@ namespace hpmin::internal
     }
 
     must_rise.assign(space->mesh.n_owned, 0);
-    const bool is_due =
-      may_raise() && (had_to_rise || (cycle.number + 1) % cycles_between_reviews == 0);
+    const bool is_due = may_raise() && (had_to_rise || has_routine_review(cycle, settings));
     if ((size.skew > harmless_skew || size.has_penalty) && cycle.estimate > 0 &&
         (is_due || meets_tolerance()))
       review();
