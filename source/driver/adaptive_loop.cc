@@ -175,7 +175,9 @@ namespace hpmin::internal
   void AdaptiveLoop::review()
   {
     // About a centre of symmetry only every other degree gains, so a claim is checked with two.
-    const Review::Plan plan{meets_tolerance() ? 2 : 1, contest->rules.directional};
+    // A system can lock for want of modes that would hold little energy, in any direction.
+    const Review::Plan plan{meets_tolerance() ? 2 : 1,
+                            contest->rules.directional && functional->model.n_components == 1};
     const Review found = review_solution(space->mesh, *functional, solver_choice, *last_error, plan,
                                          space->communicator);
     if (found.gain <= *last_error + size.noise)

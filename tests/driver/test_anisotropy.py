@@ -79,6 +79,13 @@ class Directions(TestCase):
         self.hpmin(None, "Dimension=3", "Mesh/Subdivisions=2", "Energy/Density=(grad2 + 99 * uz^2) / 2",
                    *manufactured("sin(17*y) * (z + x^3)"), tolerance(1e-3), "Adaptivity/Max DoFs=2000")
 
+    def test_a_nearly_incompressible_solid_does_not_lock_in_one_direction(self):
+        beam = ["Components=2", "Mesh/Upper corner=4, 1", "Mesh/Subdivisions=4, 1", "Energy/Source=0; -1",
+                "Energy/Density=u0x^2 + u1y^2 + (u0y + u1x)^2 / 2 + 2500 * (u0x + u1y)^2",
+                "Boundary/Dirichlet=left: 0; 0", tolerance(1e-3)]
+        auto, false = (self.hpmin(None, *beam, *choice) for choice in ([], [ISOTROPIC]))
+        self.assertLess(len(auto.rows), 1.4 * len(false.rows))
+
     def test_a_layer_far_thinner_than_the_first_cells_is_noticed_early(self):
         self.assertLess(self.hpmin(HARD / "double-layer.prm").last["dofs"], 5000)
 
