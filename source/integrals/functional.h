@@ -22,6 +22,9 @@ namespace hpmin::internal
     /// The load of a piece of a patch. It takes one Gauss rule unless piece.load.rough is set.
     Polynomial piece_load(const Cell &piece, unsigned degree) const;
 
+    /// Whether the Hessian at a cell's centre stays the same under steps as large as the solution.
+    bool is_quadratic_on(const Cell &cell) const;
+
     /// Collective. Tells the size of the current solution.
     void observe(const std::vector<Polynomial> &solution, const Communicator &communicator);
 

@@ -86,7 +86,8 @@ namespace hpmin::internal
     for (const ModeErrors &errors : summary.by_child)
       variation += errors[0];
     faithful = !(is_off && is_pinned) && own.spread < largest_spread &&
-               summary.error <= variation / 2 + summary.noise;
+               (summary.error <= variation / 2 + summary.noise ||
+                residuals.functional.is_quadratic_on(centre));
   }
 
   // From the current solution to the Dirichlet values. If they are met, it has one entry.

@@ -134,4 +134,16 @@ namespace hpmin::internal
       EXPECT_EQ(SeparableReference(*residuals, 0).is_faithful(), jump == 2);
     }
   }
+
+  // The only free mode is even, and most of the source is odd.
+  TEST_P(Separable, TakesALargeStepOnlyUnderAQuadraticEnergy)
+  {
+    for (const std::string more : {"0", "u^4 / 100", "max(0, -u - 0.005)^2", "grad2^2 * 1e-9"})
+    {
+      solve({"Energy/Density=1e-6 * grad2 + u^2 + " + more, "Energy/Source=sin(2*pi*x) + 0.01",
+             "Boundary/Dirichlet=0"});
+      EXPECT_EQ(functional->is_quadratic_on(space->mesh.cells[0]), more == "0") << more;
+      EXPECT_EQ(SeparableReference(*residuals, 0).is_faithful(), more == "0") << more;
+    }
+  }
 } // namespace hpmin::internal
