@@ -189,26 +189,30 @@ namespace hpmin::internal
       .moments;
   }
 
-  bool Functional::is_quadratic_on(const Cell &cell) const
+  bool Functional::keeps_its_hessian(const Cell &cell, const double step) const
   {
     const std::size_t n = model.n_variables(), n_fields = 1 + model.dim;
     const Position x = centre(cell.geometry);
-    const double slope = solution_size / thickness(cell.geometry);
-    const auto hessian_after = [&](const double step)
+    const double slope = cell.degree() * step / thickness(cell.geometry);
+    const auto hessian_at = [&](const double sign)
     {
       Doubles state(n), first(n), second(n * (n + 1) / 2);
       for (std::size_t i = 0; i < n; ++i)
-        state[i] = i % n_fields == 0 ? cell.solution(0, i / n_fields) + step * solution_size
-                                     : step * slope / double(i);
+        state[i] = i % n_fields == 0 ? cell.solution(0, i / n_fields) + sign * step
+                                     : sign * slope / double(i);
       double value = 0;
       model.density(cell.material)(
         {1, x.data(), state.data(), &value, first.data(), second.data()});
       return second;
     };
-
-    // The small step comes first, as the large ones may leave the range of a nonlinear density.
-    const Doubles here = hessian_after(0);
-    return hessian_after(1e-6) == here && hessian_after(2) == here && hessian_after(-2) == here;
+    const Doubles before = hessian_at(0);
+    const auto is_kept = [&](const Doubles &after)
+    {
+      return std::equal(before.begin(), before.end(), after.begin(),
+                        [](const double a, const double b)
+                        { return std::abs(a - b) <= std::min(std::abs(a), std::abs(b)); });
+    };
+    return is_kept(hessian_at(1)) && is_kept(hessian_at(-1));
   }
 
   void Functional::observe(const std::vector<Polynomial> &solution,

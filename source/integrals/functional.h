@@ -22,8 +22,9 @@ namespace hpmin::internal
     /// The load of a piece of a patch. It takes one Gauss rule unless piece.load.rough is set.
     Polynomial piece_load(const Cell &piece, unsigned degree) const;
 
-    /// Whether the Hessian at a cell's centre stays the same under steps as large as the solution.
-    bool is_quadratic_on(const Cell &cell) const;
+    /// Whether the Hessian stays within a factor of 2 if a cell's solution is flat, and changes by
+    /// `step` either way.
+    bool keeps_its_hessian(const Cell &cell, double step) const;
 
     /// Collective. Tells the size of the current solution.
     void observe(const std::vector<Polynomial> &solution, const Communicator &communicator);

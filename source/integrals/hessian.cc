@@ -195,10 +195,10 @@ namespace hpmin::internal
     for (std::size_t i = 0; i < n_variables; ++i)
       add_scaled(traces.data(), i % n_fields > 0, entry(i, i), n_points);
     const Doubles &weights = quadrature(rule).weights;
+    double softest = HUGE_VAL;
     for (std::size_t q = 0; q < n_points; ++q)
-      traces[q] /= weights[q];
-    const auto [softest, stiffest] = std::minmax_element(traces.begin(), traces.end());
-    return *softest > 0 ? *stiffest / *softest : HUGE_VAL;
+      softest = std::min(softest, traces[q] / weights[q]);
+    return softest > 0 ? sum(traces) / sum(weights) / softest : HUGE_VAL;
   }
 
   double Hessian::noise(const Polynomial &u, const Polynomial &forces) const

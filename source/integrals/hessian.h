@@ -47,7 +47,7 @@ namespace hpmin::internal
     /// By component, the means of the form's diagonal terms.
     std::vector<SeparableForm> separable() const;
 
-    /// How much stiffer the gradient's terms are at the stiffest point than at the softest.
+    /// How much stiffer the gradient's terms are on average than at the softest point.
     double spread() const;
 
     /// The energy of a change of u, or of the forces on the cell, by a few units of round-off.

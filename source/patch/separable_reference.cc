@@ -12,8 +12,8 @@ namespace hpmin::internal
   {
     using Indices = TensorArray::Indices;
 
-    /// Beyond this spread of the Hessian within a cell, its mean says too little.
-    constexpr double largest_spread = 30;
+    /// Beyond this spread, the Hessian's mean could hide the error in a soft part of a cell.
+    constexpr double largest_spread = 15;
 
     /// Where a child's terms begin in an array that has those of all children of a cut.
     Indices first_term(const Cut cut, unsigned child, const std::size_t n_terms)
@@ -23,6 +23,17 @@ namespace hpmin::internal
         if (cut >> d & 1)
           first[d] = n_terms * (std::exchange(child, child / 2) % 2);
       return first;
+    }
+
+    /// About the most by which a step with some energy can change a value.
+    double step_size(const std::vector<SeparableForm> &forms, const unsigned dim,
+                     const double energy)
+    {
+      double softest = HUGE_VAL;
+      for (const auto &[stiffness, mass] : forms)
+        softest =
+          std::min(softest, mass + *std::min_element(stiffness.begin(), stiffness.begin() + dim));
+      return 4 * std::sqrt(2 * energy / softest);
     }
 
     /// Whether a face has its constant Dirichlet value. At a part with another one it may not.
@@ -85,9 +96,10 @@ namespace hpmin::internal
     double variation = 0;
     for (const ModeErrors &errors : summary.by_child)
       variation += errors[0];
-    faithful = !(is_off && is_pinned) && own.spread < largest_spread &&
-               (summary.error <= variation / 2 + summary.noise ||
-                residuals.functional.is_quadratic_on(centre));
+    faithful =
+      !(is_off && is_pinned) && own.spread < largest_spread &&
+      (summary.error <= variation / 2 + summary.noise ||
+       residuals.functional.keeps_its_hessian(centre, step_size(own.forms, dim, summary.error)));
   }
 
   // From the current solution to the Dirichlet values. If they are met, it has one entry.

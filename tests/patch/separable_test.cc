@@ -135,15 +135,28 @@ namespace hpmin::internal
     }
   }
 
-  // The only free mode is even, and most of the source is odd.
-  TEST_P(Separable, TakesALargeStepOnlyUnderAQuadraticEnergy)
+  // The only free mode is even, and most of the source is odd. So u_hp is near 0, and u up to 1/2.
+  TEST_P(Separable, TakesALargeStepOnlyIfTheHessianHoldsForIt)
   {
-    for (const std::string more : {"0", "u^4 / 100", "max(0, -u - 0.005)^2", "grad2^2 * 1e-9"})
+    for (const auto &[more, holds] : {std::pair("0", true),
+                                      {"u^4 / 1000", true},
+                                      {"max(0, u - 100)^2", true},
+                                      {"10 * u^4", false},
+                                      {"10 * max(0, -u - 0.1)^2", false},
+                                      {"1e-6 * grad2^2", false}})
     {
-      solve({"Energy/Density=1e-6 * grad2 + u^2 + " + more, "Energy/Source=sin(2*pi*x) + 0.01",
-             "Boundary/Dirichlet=0"});
-      EXPECT_EQ(functional->is_quadratic_on(space->mesh.cells[0]), more == "0") << more;
-      EXPECT_EQ(SeparableReference(*residuals, 0).is_faithful(), more == "0") << more;
+      solve({concat("Energy/Density=1e-6 * grad2 + u^2 + ", more),
+             "Energy/Source=sin(2*pi*x) + 0.01", "Boundary/Dirichlet=0"});
+      EXPECT_EQ(SeparableReference(*residuals, 0).is_faithful(), holds) << more;
+    }
+  }
+
+  TEST_P(Separable, GivesWayToASoftSpotButNotToAStiffOne)
+  {
+    for (const double power : {-1.4, 3.})
+    {
+      solve({concat("Energy/Density=r^(", power, ") * grad2"), "Boundary/Dirichlet=y + x"});
+      EXPECT_EQ(SeparableReference(*residuals, 0).is_faithful(), power < 0);
     }
   }
 } // namespace hpmin::internal
