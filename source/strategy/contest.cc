@@ -12,9 +12,16 @@ namespace hpmin::internal
     /// An indicator is renewed after this many cycles, however little it promises.
     constexpr unsigned oldest_indicator = 8;
 
-    /// A large step adds this share to the DoFs, unless that takes a threshold below theta squared.
+    /// The share that a cycle adds to the DoFs, unless that takes a threshold below theta squared.
     /// It is no round number, which counts of DoFs could meet exactly.
-    constexpr double least_growth = 0.3001;
+    double least_growth(const Rules &rules, const unsigned dim)
+    {
+      if (takes_large_steps(rules.settings, dim))
+        return 0.3001;
+
+      // In a row of thin cells, only the next to one that was just halved may show a large gain.
+      return rules.halvings && rules.settings.strategy == Strategy::efficient ? 0.0501 : 0;
+    }
 
     /// Halvings pay once lopsided cells have this share of the marked cells' gain.
     constexpr double lopsided_share = 0.3001;
@@ -157,7 +164,8 @@ namespace hpmin::internal
   double MeshContest::least_priority(const LocalMesh &mesh) const
   {
     double least = threshold(largest(mesh, priority));
-    if (!takes_large_steps(rules.settings, context.functional.model.dim))
+    const double growth = least_growth(rules, context.functional.model.dim);
+    if (growth == 0)
       return least;
 
     constexpr unsigned n_steps = 7;
@@ -166,7 +174,7 @@ namespace hpmin::internal
       size += mesh.modes_of(c).cost;
     const auto added = [&](const Indicator &indicator)
     { return indicator.priority > least ? indicator.gain / indicator.priority : 0; };
-    const double wanted = least_growth * communicator.sum(size);
+    const double wanted = growth * communicator.sum(size);
     for (unsigned step = 0; step < n_steps && total(mesh, added) < wanted; ++step)
       least *= std::pow(rules.settings.theta, 1. / n_steps);
     return least;

@@ -86,6 +86,10 @@ class Directions(TestCase):
         auto, false = (self.hpmin(None, *beam, *choice) for choice in ([], [ISOTROPIC]))
         self.assertLess(len(auto.rows), 1.4 * len(false.rows))
 
+    def test_a_row_of_thin_cells_is_not_refined_one_by_one(self):
+        self.hpmin(None, "Mesh/Shape=l-shape", "Energy/Density=1e-6 * grad2 / 2 + u^4 / 4", "Energy/Source=1",
+                   "Boundary/Dirichlet=0", tolerance(2e-3), "Adaptivity/Max cycles=60")
+
     def test_a_layer_far_thinner_than_the_first_cells_is_noticed_early(self):
         self.assertLess(self.hpmin(HARD / "double-layer.prm").last["dofs"], 5000)
 
