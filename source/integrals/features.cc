@@ -29,7 +29,10 @@ namespace hpmin::internal
     {
     public:
       /// Regions are divided until they are smaller than `resolution`.
-      Scan(const Field &field, const double resolution) : field(field), resolution(resolution) {}
+      Scan(const Field &field, const double resolution, const double noise)
+        : field(field), resolution(resolution), noise(noise)
+      {
+      }
 
       /// Returns the integral over a region.
       Sample visit(const Polynomial &geometry)
@@ -52,7 +55,8 @@ namespace hpmin::internal
           const Sample weak = sample(part, weak_rule);
           const double plain = weak.values(0, 0);
           children_magnitude += weak.magnitude;
-          if (std::abs(plain - accurate.values(0, 0)) > 1e-7 * accurate.magnitude)
+          if (std::abs(plain - accurate.values(0, 0)) >
+              1e-7 * accurate.magnitude + noise * weak.measure)
             misjudged.push_back({bounding_box(part), axes_since(n_before)});
           children_sum += plain;
           total.values.add(1, accurate.values);
@@ -103,7 +107,8 @@ namespace hpmin::internal
         {
           const std::size_t node = pending[i];
           const double error = tree.split(node), magnitude = tree.sample(node).magnitude;
-          if (!(error > 1e-11 * magnitude && error > parent_errors[i]))
+          const double least = 1e-11 * magnitude + noise * tree.sample(node).measure;
+          if (!(error > least && error > parent_errors[i]))
             continue;
           if (tree.extrapolate(node, 0.1 * error))
             continue;
@@ -134,17 +139,17 @@ namespace hpmin::internal
       }
 
       const Field &field;
-      const double resolution;
+      const double resolution, noise;
     };
   } // namespace
 
   std::vector<Feature> find_features(const Field &field, const Polynomial &geometry,
-                                     const double domain_diameter)
+                                     const double domain_diameter, const double noise)
   {
     if (!field || field.constant || geometry.shape == Shape::point)
       return {};
     const double regions_across = std::array{0., 2048., 32., 8.}[dimension(geometry.shape)];
-    Scan scan(field, 1.3 * domain_diameter / regions_across);
+    Scan scan(field, 1.3 * domain_diameter / regions_across, noise);
     scan.visit(geometry);
     return scan.found;
   }

@@ -15,9 +15,9 @@ namespace hpmin::internal
     unsigned axes; ///< one bit for each coordinate along which it is narrow
   };
 
-  /// The features of a field on a cell or a face.
+  /// The features of a field on a cell or a face, but none in the `noise` of its values.
   std::vector<Feature> find_features(const Field &field, const Polynomial &geometry,
-                                     double domain_diameter);
+                                     double domain_diameter, double noise = 0);
 
   /// The directions in which a region is wider than a feature that it overlaps.
   Cut directions_hiding(const std::vector<Feature> &features, const Polynomial &geometry);

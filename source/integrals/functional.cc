@@ -58,6 +58,30 @@ namespace hpmin::internal
       return sample;
     }
 
+    /// How much boundary data changes as its points move by round-off. Data that vanishes on a
+    /// curved or slanted face is little else, and must not be taken for rough.
+    double noise_of(const Datum &datum, const Polynomial &face)
+    {
+      if (datum.kind == Datum::source || datum.field.constant || face.shape == Shape::point)
+        return 0;
+
+      // The points avoid the diagonals, along which the data may well jump.
+      Embedding askew;
+      askew.axes[0][0] = 0.9713;
+      const MappedPoints points(face.restricted(askew), {face.shape, 4});
+      const double step = std::min(16 * round_off(face), 1e-11);
+      Doubles moved = points.x, before(points.size), after(points.size);
+      for (std::size_t i = 0; i < moved.size(); ++i)
+        moved[i] += step * (points.x[i - i % points.size] - points.x[i]);
+      datum.field.evaluate(points.size, points.x.data(), before.data());
+      datum.field.evaluate(points.size, moved.data(), after.data());
+
+      double noise = 0;
+      for (std::size_t q = 0; q < points.size; ++q)
+        noise = std::max(noise, std::abs(after[q] - before[q]));
+      return noise;
+    }
+
     /// What n points a direction miss on a region of thickness h has a wavelength of about h / n.
     void add_oscillation(const Datum::Kind kind, const Integral &integral, const double n,
                          Oscillation &oscillation)
@@ -104,15 +128,17 @@ namespace hpmin::internal
       factors(std::size_t(model.dim == 3 ? 512 : 32) << 20)
   {
     std::vector<std::vector<Feature>> found(mesh.n_owned);
-    communicator.for_each(
-      mesh.n_owned,
-      [&](const std::size_t c)
-      {
-        for (const Datum &datum : data_on(mesh.cells[c], model))
-          for (const Feature &feature :
-               find_features(datum.field, mesh.cells[c].geometry.trace(datum.entity), diameter))
-            found[c].push_back(feature);
-      });
+    communicator.for_each(mesh.n_owned,
+                          [&](const std::size_t c)
+                          {
+                            for (const Datum &datum : data_on(mesh.cells[c], model))
+                            {
+                              const Polynomial part = mesh.cells[c].geometry.trace(datum.entity);
+                              for (const Feature &feature : find_features(
+                                     datum.field, part, diameter, noise_of(datum, part)))
+                                found[c].push_back(feature);
+                            }
+                          });
     integrator.add_features(found, communicator);
 
     Doubles widths(mesh.n_owned);
@@ -154,7 +180,9 @@ namespace hpmin::internal
       const Region region{cell.geometry.trace(datum.entity)};
       const auto integrand = [&](const Region &part)
       { return sample_moments(datum, part.geometry, degree, n_points + (adaptive ? 2 : 0)); };
-      const double negligible = datum.kind == Datum::source ? 1e-16 * source_size : 0;
+      double negligible = datum.kind == Datum::source ? 1e-16 * source_size : 0;
+      if (const double noise = adaptive ? noise_of(datum, region.geometry) : 0; noise > 0)
+        negligible = noise * MappedPoints(region.geometry, {region.geometry.shape, 2}).measure;
       const Integral integral = adaptive
                                   ? integrator.integrate(region, integrand, *tolerance, negligible)
                                   : Integral{integrand(region).values};

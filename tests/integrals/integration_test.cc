@@ -10,10 +10,10 @@ namespace hpmin::internal
   {
     /// The integral of a source, by default over the unit box: the vertex modes add up to 1.
     double integral_of(const std::string &source, const std::string &setting = "Dimension=2",
-                       const std::string &shape = "box")
+                       const std::string &other_setting = "Mesh/Shape=box")
     {
-      const ProblemInput problem = make_problem(
-        {setting, "Mesh/Shape=" + shape, "Energy/Density=grad2", "Energy/Source=" + source});
+      const ProblemInput problem =
+        make_problem({setting, other_setting, "Energy/Density=grad2", "Energy/Source=" + source});
       const auto space = make_space(problem.mesh, 1, false, {});
       space->start(1);
       const Functional functional(problem.model, space->mesh, {});
@@ -89,10 +89,40 @@ namespace hpmin::internal
           square += concat(" + (", "xyz"[d], " - (", uniform(random, -0.5, 0.5), "))^2");
         const std::string source =
           concat("1 + exp(-(", square, ") / ", width, "^2) / ", width, "^", dim);
-        EXPECT_NEAR(integral_of(source, concat("Dimension=", dim), "ball"),
+        EXPECT_NEAR(integral_of(source, concat("Dimension=", dim), "Mesh/Shape=ball"),
                     M_PI * (dim + 1) / 3 + std::pow(M_PI, dim / 2.), 1e-5)
           << source;
       }
+  }
+
+  TEST(Integration, DoesNotChaseTheRoundOffOfDataThatVanishOnACurvedFace)
+  {
+    const auto n_evaluations = [](const std::string &value)
+    {
+      ProblemInput problem = make_problem(
+        {"Dimension=3", "Mesh/Shape=ball", "Energy/Density=grad2", "Boundary/Dirichlet=" + value});
+      std::atomic<std::size_t> count{0};
+      Field &field = problem.model.dirichlet[0].parts.at(0);
+      field.evaluate = [&count, plain = field.evaluate](std::size_t n, const double *x, double *v)
+      {
+        count += n;
+        plain(n, x, v);
+      };
+      const auto space = make_space(problem.mesh, 1, false, {});
+      space->start(2);
+      update_loads(space->mesh, Functional(problem.model, space->mesh, {}), {});
+      return count.load();
+    };
+    EXPECT_LT(n_evaluations("(1 - r^2) * exp(3*x)"), 3 * n_evaluations("(2 - r^2) * exp(3*x)"));
+  }
+
+  TEST(Integration, DoesNotTakeAJumpAlongADiagonalForRoundOff)
+  {
+    for (const std::string side : {"x + z < 1", "x + z <= 1", "x < z"})
+    {
+      const std::string flux = "Boundary/Flux=top: if(" + side + ", 1, 0)";
+      EXPECT_NEAR(integral_of("0", "Dimension=3", flux), 0.5, 3e-3) << side;
+    }
   }
 
   TEST(Integration, ErrorsSeeANarrowPeakInAnyComponent)
