@@ -1,11 +1,12 @@
 #include "integrals/errors.h"
 
 #include "base/text.h"
+#include "element/tensor_array.h"
 #include "integrals/cell_energy.h"
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
+#include <utility>
 
 namespace hpmin::internal
 {
@@ -32,15 +33,49 @@ namespace hpmin::internal
               }};
     }
 
-    /// The round-off that restricting a function to a part of its cell adds to the gradient. Close
-    /// to a singular edge it would outgrow the error, and the subdivision would never end.
-    double gradient_noise(const Region &part, const Polynomial &cell_geometry)
+    /// The function at the start of a direction of its hypercube, continued as a constant.
+    Polynomial flattened(const Polynomial &u, const unsigned direction)
     {
-      double size = 0;
-      for (const double coefficient : part.function.coefficients)
-        size += std::abs(coefficient);
-      return std::numeric_limits<double>::epsilon() * size *
-             std::max(0., 1 / thickness(part.geometry) - 1 / thickness(cell_geometry));
+      const std::vector<Mode> &modes = basis(u.shape).modes;
+      Polynomial result = u;
+      for (unsigned c = 0; c < u.n_components; ++c)
+      {
+        const TensorArray by_factors(u, c);
+        const TensorArray::Indices strides = by_factors.strides();
+        for (std::size_t i = 0; i < n_modes(u.shape, u.degree); ++i)
+        {
+          auto index = modes[i].index;
+          const bool is_linear = std::exchange(index[direction], 0) < 2;
+          const std::size_t place = index[0] + strides[1] * index[1] + strides[2] * index[2];
+          result(i, c) = is_linear ? by_factors.values[place] : 0;
+        }
+      }
+      return result;
+    }
+
+    /**
+     * Across a thin cell a solution changes only in its last digits, which its restriction to a
+     * part of the cell would round away. Such a function becomes two terms, one after the other in
+     * the components: one that is constant across the cell, and the small rest.
+     */
+    Polynomial in_terms(const Polynomial &u)
+    {
+      const double size = distance(u, {u.shape, u.degree, u.n_components});
+      Polynomial flat = u;
+      for (unsigned d = 0; d < dimension(u.shape) && u.shape != Shape::triangle; ++d)
+        if (Polynomial flatter = flattened(flat, d); distance(flatter, flat) < 1e-3 * size)
+          flat = std::move(flatter);
+      if (flat.coefficients == u.coefficients)
+        return u;
+
+      Polynomial terms(u.shape, u.degree, 2 * u.n_components);
+      for (std::size_t i = 0; i < n_modes(u.shape, u.degree); ++i)
+        for (unsigned c = 0; c < u.n_components; ++c)
+        {
+          terms(i, c) = flat(i, c);
+          terms(i, u.n_components + c) = u(i, c) - flat(i, c);
+        }
+      return terms;
     }
   } // namespace
 
@@ -57,8 +92,7 @@ namespace hpmin::internal
     solution = integrate(mesh, true);
   }
 
-  std::array<Sample, 2> ErrorMeter::sample(const Region &region, const unsigned more_points,
-                                           const double noise) const
+  std::array<Sample, 2> ErrorMeter::sample(const Region &region, const unsigned more_points) const
   {
     const Polynomial &u = region.function;
 
@@ -66,13 +100,11 @@ namespace hpmin::internal
     const MappedPoints points(region.geometry,
                               {u.shape, std::max(u.degree + 4, 6U) / 2 * 2 + more_points});
     const std::size_t n = points.size, n_fields = 1 + points.space_dim;
-    Doubles state(u.n_components * n_fields * n), norm(n), lebesgue(n);
+    Doubles state(exact.values.size() * n_fields * n), norm(n), lebesgue(n);
     exact.state(n, points.x.data(), state.data());
-    Doubles computed = state_at(points, u);
-    for (std::size_t field = 0; noise > 0 && field < u.n_components * n_fields; ++field)
-      for (std::size_t i = field * n; field % n_fields > 0 && i < (field + 1) * n; ++i)
-        computed[i] -= std::clamp(computed[i], -noise, noise);
-    add_scaled(state.data(), -1, computed.data(), state.size());
+    const Doubles terms = state_at(points, u);
+    for (std::size_t first = 0; first < terms.size(); first += state.size())
+      add_scaled(state.data(), -1, &terms[first], state.size());
 
     exact.norm({n, points.x.data(), state.data(), norm.data(), nullptr, nullptr});
     for (std::size_t q = 0; q < n; ++q)
@@ -136,11 +168,11 @@ namespace hpmin::internal
         hard.size(),
         [&](const std::size_t i)
         {
-          const Polynomial &geometry = mesh.cells[hard[i]].geometry;
-          const auto integrand = [&](const Region &part)
-          { return sample(part, 0, gradient_noise(part, geometry))[k]; };
+          const auto [geometry, u] = region(hard[i]);
+          const auto integrand = [&](const Region &part) { return sample(part)[k]; };
           parts[k][hard[i]] =
-            integrator.integrate(region(hard[i]), integrand, relative, tolerance).values(0, 0);
+            integrator.integrate({geometry, in_terms(u)}, integrand, relative, tolerance)
+              .values(0, 0);
         });
       norms[k] = std::max(0., communicator.sum(sum(parts[k])));
     }

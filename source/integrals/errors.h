@@ -27,9 +27,8 @@ namespace hpmin::internal
     using Norms = std::array<double, 2>;
 
     /// Of the exact solution less the region's function, with some points more than a plain rule.
-    /// The function's derivatives are moved towards zero by their `noise`.
-    std::array<Sample, 2> sample(const Region &region, unsigned more_points = 0,
-                                 double noise = 0) const;
+    /// The function may be a sum of terms, one after the other in its components.
+    std::array<Sample, 2> sample(const Region &region, unsigned more_points = 0) const;
 
     /// Of the error, or with `of_solution` of the exact solution.
     Norms integrate(const LocalMesh &mesh, bool of_solution) const;
