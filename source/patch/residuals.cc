@@ -18,6 +18,14 @@ namespace hpmin::internal
                : functional.piece_load(cell, std::min(cell.degree() + more, max_basis_degree));
     }
 
+    /// The eigenfunctions keep the solution's variation to only 14 digits. A thin cell magnifies
+    /// that, and each halving doubles it.
+    double noise_of(const Hessian &hessian, const Polynomial &u)
+    {
+      const bool is_thin = hessian.skew() > harmless_skew;
+      return hessian.noise(u) + (is_thin ? 100 * hessian.noise(u.without_offset()) : 0);
+    }
+
     CellResidual residual_on(const Functional &functional, const Cell &cell)
     {
       const Polynomial &u = cell.solution;
@@ -34,7 +42,7 @@ namespace hpmin::internal
                           hessian.reaction,
                           hessian.skew(),
                           hessian.spread(),
-                          hessian.noise(u),
+                          noise_of(hessian, u),
                           hessian.lacks_reaction,
                           own.is_pinned(hessian)};
       for (unsigned c = 0; c < u.n_components; ++c)

@@ -17,6 +17,10 @@ namespace hpmin::internal
     /// From this power on a solution counts as smooth. It is that of r^2.
     constexpr double smooth_rate = 4;
 
+    /// A slow rate is a small difference, which round-off blurs in a detail of this many times its
+    /// size.
+    constexpr double blur = 100;
+
     double doublings_between(const double degree, const double other)
     {
       return 2 * std::log2((other + 0.5) / (degree + 0.5));
@@ -63,6 +67,15 @@ namespace hpmin::internal
     { return std::pow(family.cost(shape, p) / family.cost(shape, 1), 1. / dimension(shape)); };
     own = equivalent(degree);
     reference = equivalent(degree + 1);
+  }
+
+  double Trend::without_noise(const double detail, const double noise, const Degree &degree) const
+  {
+    if (earlier_rate <= 0)
+      return detail > noise ? detail : 0;
+    if (detail > blur * noise || earlier == 0)
+      return detail;
+    return std::min(detail, earlier * width(degree) * std::exp2(-earlier_rate * doublings));
   }
 
   double Trend::unseen(const double detail, const Degree &degree) const

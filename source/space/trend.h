@@ -26,6 +26,9 @@ namespace hpmin::internal
       double own, reference;
     };
 
+    /// A detail without what round-off may have added to it, given the error that this causes.
+    double without_noise(double detail, double noise, const Degree &degree) const;
+
     /// The energy that the reference solution misses on a cell. It is 0 before any refinement.
     double unseen(double detail, const Degree &degree) const;
 

@@ -39,6 +39,11 @@ namespace hpmin::internal
       return indicator.priority;
     }
 
+    Trend::Degree trend_degree(const LocalMesh &mesh, const unsigned c)
+    {
+      return {mesh.cells[c].degree(), mesh.cells[c].shape(), mesh.family};
+    }
+
     double reducible_error(const Indicator &indicator)
     {
       return can_refine(indicator) && indicator.error > indicator.noise ? indicator.error : 0;
@@ -106,6 +111,19 @@ namespace hpmin::internal
     return communicator.sum(result);
   }
 
+  Indicator MeshContest::indicator_of(const Residuals &residuals, const unsigned c,
+                                      const unsigned cycle) const
+  {
+    const LocalMesh &mesh = residuals.mesh;
+    Indicator indicator = rules.settings.strategy == Strategy::paper
+                            ? paper_indicator(context, rules, mesh, c, cycle)
+                            : efficient_indicator(context, rules, residuals, c);
+    indicator.detail =
+      mesh.cells[c].trend.without_noise(indicator.detail, indicator.noise, trend_degree(mesh, c));
+    indicator.age = 0;
+    return indicator;
+  }
+
   bool MeshContest::compete(LocalMesh &mesh, const Residuals &residuals,
                             std::vector<unsigned> order, const unsigned cycle) const
   {
@@ -118,12 +136,8 @@ namespace hpmin::internal
                           [&](const std::size_t i)
                           {
                             communicator.report("contest of cell", ++n_begun, order.size());
-                            Indicator &indicator = mesh.cells[order[i]].indicator;
-                            indicator =
-                              rules.settings.strategy == Strategy::paper
-                                ? paper_indicator(context, rules, mesh, order[i], cycle)
-                                : efficient_indicator(context, rules, residuals, order[i]);
-                            indicator.age = 0;
+                            mesh.cells[order[i]].indicator =
+                              indicator_of(residuals, order[i], cycle);
                           });
     return communicator.any(!order.empty());
   }
@@ -189,9 +203,7 @@ namespace hpmin::internal
   {
     double unseen = 0;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-      if (const Cell &cell = mesh.cells[c]; cell.indicator.detail > cell.indicator.noise)
-        unseen +=
-          (cell.trend.*rest)(cell.indicator.detail, {cell.degree(), cell.shape(), mesh.family});
+      unseen += (mesh.cells[c].trend.*rest)(mesh.cells[c].indicator.detail, trend_degree(mesh, c));
     return error(mesh) + communicator.sum(unseen);
   }
 

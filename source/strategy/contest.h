@@ -49,6 +49,8 @@ namespace hpmin::internal
     Rules rules; ///< after a change, the cells must compete again
 
   private:
+    Indicator indicator_of(const Residuals &residuals, unsigned c, unsigned cycle) const;
+
     bool compete(LocalMesh &mesh, const Residuals &residuals, std::vector<unsigned> order,
                  unsigned cycle) const;
 

@@ -93,12 +93,18 @@ class Directions(TestCase):
     def test_a_layer_far_thinner_than_the_first_cells_is_noticed_early(self):
         self.assertLess(self.hpmin(HARD / "double-layer.prm").last["dofs"], 5000)
 
-    def test_round_off_in_the_thinnest_cells_does_not_swamp_the_measured_error(self):
-        result = self.hpmin(None, *LAPLACE, *manufactured("1 + sin(3*x) + y^0.7 * (2 + cos(3*x^2))"),
-                            tolerance(2e-6), status=3)
-        self.assertEqual(result.summary["stop_reason"], "round_off")
-        for row in result.rows[10:]:
-            self.assertLess(abs(math.log10(row["relative_error"] / row["estimate"])), 1, row["cycle"])
+    def test_round_off_in_the_thinnest_cells_does_not_mislead_the_estimate(self):
+        for solution in ("1 + sin(3*x) + y^0.7 * (2 + cos(3*x^2))", "sin(3*x) + y^0.6", "300 + y^0.6"):
+            with self.subTest(solution=solution):
+                result = self.hpmin(None, *LAPLACE, *manufactured(solution), tolerance(2e-6), status=3)
+                self.assertEqual(result.summary["stop_reason"], "round_off")
+                for row in result.rows[-20:]:
+                    self.assertLess(abs(math.log(row["estimate"] / row["relative_error"] / 2)), 1, row["cycle"])
+
+    def test_an_offset_does_not_change_the_error_that_is_measured_in_thin_cells(self):
+        plain, lifted = (self.hpmin(None, *LAPLACE, *manufactured(f"{offset} + y^0.6"), tolerance(1.5e-2)).last
+                         for offset in (0, 300))
+        self.assertAlmostEqual(lifted["error"] / plain["error"], 1, places=2)
 
 
 class Solids(TestCase):

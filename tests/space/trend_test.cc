@@ -61,6 +61,17 @@ namespace hpmin::internal
     EXPECT_LT(Trend().after(1, {4, 5}).unseen(1e-2, 5), 0.1 * 1e-2);
   }
 
+  TEST(Trend, KeepsItsCourseWhereRoundOffSwellsTheDetail)
+  {
+    Trend trend;
+    for (unsigned level = 0; level < 4; ++level)
+      trend = trend.after(detail(0.2, level, 3), {3, 3, true});
+    const double next = detail(0.2, 4, 3);
+    EXPECT_NEAR(trend.without_noise(3 * next, next, 3) / next, 1, 1e-10);
+    EXPECT_EQ(trend.without_noise(3 * next, 1e-6 * next, 3), 3 * next);
+    EXPECT_EQ(Trend().without_noise(next, 2 * next, 3), 0);
+  }
+
   TEST(Trend, FearsTheWorstOnlyBeforeAnyRefinement)
   {
     const Trend known = Trend().after(1, {2, 2, true});
