@@ -15,6 +15,10 @@ namespace hpmin::internal
     /// Anisotropic meshes are stored on every rank, so a larger one does not turn into one.
     constexpr std::uint64_t max_cells_on_every_rank = 100000;
 
+    /// In 3D a review with two more degrees takes five times the memory of a cycle, which only a
+    /// smaller space can afford.
+    constexpr std::uint64_t max_dofs_for_double_review = 30000;
+
     /// A review costs about as much as a cycle. The thin cells that halvings make seldom need one.
     bool has_routine_review(const Cycle &cycle, const Settings &settings)
     {
@@ -175,8 +179,11 @@ namespace hpmin::internal
   void AdaptiveLoop::review()
   {
     // About a centre of symmetry only every other degree gains, so a claim is checked with two.
+    const bool is_affordable =
+      functional->model.dim < 3 || cycle.n_dofs <= max_dofs_for_double_review;
+
     // A system can lock for want of modes that would hold little energy, in any direction.
-    const Review::Plan plan{meets_tolerance() ? 2 : 1,
+    const Review::Plan plan{meets_tolerance() && is_affordable ? 2 : 1,
                             contest->rules.directional && functional->model.n_components == 1};
     const Review found = review_solution(space->mesh, *functional, solver_choice, *last_error, plan,
                                          space->communicator);
