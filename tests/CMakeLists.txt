@@ -59,6 +59,7 @@ if(GTest_FOUND)
   add_dependencies(test_programs unit_tests)
 
   hpmin_compiled_test(unit unit_tests --gtest_filter=-Parallel*)
+  hpmin_compiled_test(unit.without_mpi unit_tests --without-mpi --gtest_filter=*ThePreconditioner*)
   foreach(n 1 2 3)
     hpmin_compiled_test(unit.ranks_${n}
       ${HPMIN_MPIEXEC} -n ${n} $<TARGET_FILE:unit_tests> --gtest_filter=Parallel*)

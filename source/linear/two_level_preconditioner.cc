@@ -1,5 +1,7 @@
 #include "linear/two_level_preconditioner.h"
 
+#include <Amesos_Klu.h>
+#include <Epetra_LinearProblem.h>
 #include <ml_MultiLevelPreconditioner.h>
 
 namespace hpmin::internal
@@ -24,6 +26,19 @@ namespace hpmin::internal
     coarse_matrix = matrix.assembled_on(coarse_unknowns, map);
     communicator.poll();
 
+    if (!is_mpi_running())
+    {
+      coarse_problem = std::make_unique<Epetra_LinearProblem>();
+      coarse_problem->SetOperator(coarse_matrix.get());
+      coarse_factors = std::make_unique<Amesos_Klu>(*coarse_problem);
+
+      // A singular matrix is left to the blocks, and to conjugate gradients to report.
+      if (coarse_factors->SymbolicFactorization() != 0 ||
+          coarse_factors->NumericFactorization() != 0)
+        coarse_factors.reset();
+      return;
+    }
+
     for (const Doubles &motion : subspaces.motions)
       null_space.insert(null_space.end(), motion.begin(), motion.end());
     null_space.push_back(0); // ML needs an address, even on a rank without unknowns
@@ -46,18 +61,31 @@ namespace hpmin::internal
     communicator.poll();
   }
 
+  void TwoLevelPreconditioner::solve_coarse_level(Doubles &residual, Doubles &correction) const
+  {
+    Epetra_Vector source = view(coarse_matrix->RowMap(), residual);
+    Epetra_Vector target = view(coarse_matrix->RowMap(), correction);
+    if (multigrid)
+      multigrid->ApplyInverse(source, target);
+    else
+    {
+      coarse_problem->SetRHS(&source);
+      coarse_problem->SetLHS(&target);
+      coarse_factors->Solve();
+    }
+  }
+
   Doubles TwoLevelPreconditioner::operator*(const Doubles &vector) const
   {
     Doubles result = blocks.sum(vector, [&](const std::size_t b, const double *const values,
                                             double *const x) { factors[b].solve(values, x); });
-    if (!multigrid)
+    if (!multigrid && !coarse_factors)
       return result;
 
     Doubles residual, correction(coarse_unknowns.size());
     for (const int unknown : coarse_unknowns)
       residual.push_back(unknown < 0 ? 0 : vector[unknown]);
-    Epetra_Vector target = view(coarse_matrix->RowMap(), correction);
-    multigrid->ApplyInverse(view(coarse_matrix->RowMap(), residual), target);
+    solve_coarse_level(residual, correction);
     for (std::size_t i = 0; i < coarse_unknowns.size(); ++i)
       if (coarse_unknowns[i] >= 0)
         result[coarse_unknowns[i]] += correction[i];

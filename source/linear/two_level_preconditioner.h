@@ -2,6 +2,9 @@
 
 #include "linear/block_sum.h"
 
+class Amesos_Klu;
+class Epetra_LinearProblem;
+
 namespace ML_Epetra
 {
   class MultiLevelPreconditioner;
@@ -11,7 +14,8 @@ namespace hpmin::internal
 {
   /**
    * An additive Schwarz preconditioner. It adds exact solves on the blocks of some Subspaces to one
-   * cycle of algebraic multigrid on their coarse unknowns.
+   * cycle of algebraic multigrid on their coarse unknowns. ML needs MPI, so without that they get
+   * an exact solve too.
    */
   class TwoLevelPreconditioner
   {
@@ -28,11 +32,15 @@ namespace hpmin::internal
     void build_coarse_level(const BlockSum &matrix, const Subspaces &subspaces,
                             const Communicator &communicator);
 
+    void solve_coarse_level(Doubles &residual, Doubles &correction) const;
+
     BlockLayout blocks;
     std::vector<PackedCholesky> factors; ///< by block
     std::vector<int> coarse_unknowns;
     Doubles null_space;
     std::unique_ptr<Epetra_CrsMatrix> coarse_matrix;
     std::unique_ptr<ML_Epetra::MultiLevelPreconditioner> multigrid;
+    std::unique_ptr<Epetra_LinearProblem> coarse_problem;
+    std::unique_ptr<Amesos_Klu> coarse_factors;
   };
 } // namespace hpmin::internal
