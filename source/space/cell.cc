@@ -132,8 +132,9 @@ namespace hpmin::internal
     for (unsigned f = 0; f < faces_per_cell && dimension(shape) > 1; ++f)
     {
       const bool along = smoothing == Smoothing::along_faces;
-      const bool is_tight = along && is_slab(cells[cell].geometry, f / 2);
-      if (is_tight || smoothing == Smoothing::all_faces || (along && dimension(shape) == 3) ||
+      const bool minds_thin = along || smoothing == Smoothing::thin_cells;
+      const bool is_tight = minds_thin && is_slab(cells[cell].geometry, f / 2);
+      if (is_tight || smoothing == Smoothing::all_faces || (minds_thin && dimension(shape) == 3) ||
           (smoothing != Smoothing::none && hangs(cell, f)))
         for (const unsigned neighbour : neighbours(cell, f))
         {

@@ -36,7 +36,10 @@ namespace hpmin::internal
     none,
     hanging_faces, ///< there the lowest degree limits the whole face of the coarser cell
     all_faces,
-    along_faces ///< all, but only in the directions that lie in the face
+
+    /// Those that hang, or all in 3D. A thin cell is not below at all across its large faces.
+    thin_cells,
+    along_faces ///< the same, but only in the directions that lie in the face
   };
 
   /// A cell's refinement indicator: the outcome of its contest. Energies are in the units of the

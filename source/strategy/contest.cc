@@ -276,6 +276,8 @@ namespace hpmin::internal
       return rules.settings.safeguards ? Smoothing::all_faces : Smoothing::none;
     if (rules.directional)
       return Smoothing::along_faces;
+    if (rules.halvings)
+      return Smoothing::thin_cells;
     return takes_large_steps(rules.settings, context.functional.model.dim)
              ? Smoothing::all_faces
              : Smoothing::hanging_faces;

@@ -90,6 +90,10 @@ class Directions(TestCase):
         self.hpmin(None, "Mesh/Shape=l-shape", "Energy/Density=1e-6 * grad2 / 2 + u^4 / 4", "Energy/Source=1",
                    "Boundary/Dirichlet=0", tolerance(2e-3), "Adaptivity/Max cycles=60")
 
+    def test_thin_cells_do_not_hold_up_the_tensor_space(self):
+        auto, false = (self.hpmin("wave", TENSOR, tolerance(1e-6), *choice) for choice in ([], [ISOTROPIC]))
+        self.assertLess(auto.last["dofs"], 1.3 * false.last["dofs"])
+
     def test_a_layer_far_thinner_than_the_first_cells_is_noticed_early(self):
         self.assertLess(self.hpmin(HARD / "double-layer.prm").last["dofs"], 5000)
 
