@@ -102,6 +102,8 @@ class Directions(TestCase):
             with self.subTest(solution=solution):
                 result = self.hpmin(None, *LAPLACE, *manufactured(solution), tolerance(2e-6), status=3)
                 self.assertEqual(result.summary["stop_reason"], "round_off")
+                for row in result.rows[10:]:
+                    self.assertLess(abs(math.log10(row["relative_error"] / row["estimate"])), 1, row["cycle"])
                 for row in result.rows[-20:]:
                     self.assertLess(abs(math.log(row["estimate"] / row["relative_error"] / 2)), 1, row["cycle"])
 
