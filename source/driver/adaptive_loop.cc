@@ -178,10 +178,10 @@ namespace hpmin::internal
 
   void AdaptiveLoop::review()
   {
-    // About a centre of symmetry only every other degree gains, so a claim is checked with two.
     const bool is_affordable =
       functional->model.dim < 3 || cycle.n_dofs <= max_dofs_for_double_review;
 
+    // About a centre of symmetry only every other degree gains, so a claim is checked with two.
     // A system can lock for want of modes that would hold little energy, in any direction.
     const Review::Plan plan{meets_tolerance() && is_affordable ? 2 : 1,
                             contest->rules.directional && functional->model.n_components == 1};

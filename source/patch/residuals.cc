@@ -20,9 +20,9 @@ namespace hpmin::internal
 
     /// The eigenfunctions keep the solution's variation to only 14 digits. A thin cell magnifies
     /// that, and each halving doubles it.
-    double noise_of(const Hessian &hessian, const Polynomial &u)
+    double noise_of(const Hessian &hessian, const double skew, const Polynomial &u)
     {
-      const bool is_thin = hessian.skew() > harmless_skew;
+      const bool is_thin = skew > harmless_skew;
       return hessian.noise(u) + (is_thin ? 100 * hessian.noise(u.without_offset()) : 0);
     }
 
@@ -36,13 +36,14 @@ namespace hpmin::internal
       const Polynomial moments =
         CellEnergy(functional, cell, fine_load(functional, cell)).evaluate(u).residual;
 
+      const double skew = hessian.skew();
       CellResidual result{{},
                           hessian.separable(),
                           hessian.diffusion,
                           hessian.reaction,
-                          hessian.skew(),
+                          skew,
                           hessian.spread(),
-                          noise_of(hessian, u),
+                          noise_of(hessian, skew, u),
                           hessian.lacks_reaction,
                           own.is_pinned(hessian)};
       for (unsigned c = 0; c < u.n_components; ++c)
