@@ -1,6 +1,6 @@
 # A folder depends only on those before it. doc/development.md says what each is for.
 set(folders base element energy mesh mesh_files space refinement dealii integrals linear assembly
-  solve patch strategy driver input output run api)
+  solve patch strategy driver input quantities output run api)
 
 list(TRANSFORM folders APPEND /*.cc OUTPUT_VARIABLE patterns)
 file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS ${patterns})
@@ -27,8 +27,8 @@ target_compile_options(hpmin PRIVATE -fopenmp-simd -fno-math-errno -fno-semantic
 # The loops over points and modes. They do not include deal.II, whose inline functions must be
 # compiled as its library was, and they are useless without optimisation.
 set(kernels ${sources})
-string(JOIN | kernel_names base/dense element/ energy/operations energy/program
-  "integrals/(cell_energy|hessian|functional)" "assembly/(condensed_assembler|skeleton_matrix)"
+string(JOIN | kernel_names base/dense element/ energy/operations energy/program energy/table
+  "integrals/(cell_energy|density_values|face_|hessian|functional)" "assembly/(condensed_assembler|skeleton_matrix)"
   solve/newton patch/)
 list(FILTER kernels INCLUDE REGEX "^(${kernel_names})")
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS

@@ -145,6 +145,28 @@ namespace hpmin
   }
 
   /**
+   * A density on the boundary, from a generic function `(x, normal, u)` that returns its value. The
+   * outward normal is a Tensor<1, dim>. It must be convex in u.
+   */
+  template <int dim, int n_components = 1, typename Function>
+  BoundaryDensity<dim> make_boundary_density(Function w)
+  {
+    const auto evaluate = [w](const detail::DensityBatch &batch)
+    {
+      for (std::size_t q = 0; q < batch.size; ++q)
+      {
+        dealii::Tensor<1, dim> normal;
+        for (int d = 0; d < dim; ++d)
+          normal[d] = batch.x[(dim + d) * batch.size + q];
+        detail::differentiate<dim, n_components>([&](const auto &x, const auto &u, const auto &)
+                                                 { return w(x, std::as_const(normal), u); },
+                                                 batch, q);
+      }
+    };
+    return BoundaryDensity<dim>({n_components, evaluate});
+  }
+
+  /**
    * A density from a function `(x, u, grad_u)` of plain numbers that returns its Derivatives. For
    * several components this is much the faster.
    */

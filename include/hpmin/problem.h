@@ -1,8 +1,9 @@
 #pragma once
 
 /** @file
- * What to minimise: the integral of W(x, u, grad u) - source * u over the domain, less the integral
- * of flux * u over the natural boundary, among the functions that take the Dirichlet values.
+ * What to minimise: the integral of W(x, u, grad u) - source * u over the domain, plus the integral
+ * of B(x, normal, u) - flux * u over the natural boundary, among the functions that take the
+ * Dirichlet values.
  * @snippet elasticity.cc problem
  */
 
@@ -43,6 +44,20 @@ namespace hpmin
     detail::DensityFunction function;
   };
 
+  /** The density of an energy on the boundary. Get one from make_boundary_density(). */
+  template <int dim>
+  class BoundaryDensity
+  {
+  public:
+    /// @cond
+    explicit BoundaryDensity(Density<dim> density) : density(std::move(density)) {}
+    /// @endcond
+
+  private:
+    friend internal::Access;
+    Density<dim> density;
+  };
+
   /** A source, a flux, a boundary value or a guess. It is called from several threads at once. */
   template <int dim>
   class Data
@@ -50,7 +65,8 @@ namespace hpmin
   public:
     /** The same constant in each component. */
     Data(const double constant)
-      : function([=](const dealii::Point<dim> &, unsigned int) { return constant; }),
+      : function([=](const dealii::Point<dim> &, const Normal &, unsigned int)
+                 { return constant; }),
         is_constant(true)
     {
     }
@@ -65,19 +81,41 @@ namespace hpmin
                 std::decay_t<std::invoke_result_t<const Function &, const dealii::Point<dim> &>>>
     Data(Function f)
     {
-      if constexpr (std::is_convertible_v<Result, double>)
-        function = [f](const dealii::Point<dim> &x, unsigned int) -> double { return f(x); };
-      else
-      {
-        function = [f](const dealii::Point<dim> &x, const unsigned int c) -> double
-        { return f(x)[c]; };
-        n_components = Result::dimension;
-      }
+      adopt<Result>([f](const dealii::Point<dim> &x, const Normal &) { return f(x); });
+    }
+
+    /** For a flux only: a function of a Point and of the outward normal, a `Tensor<1, dim>`. */
+    template <typename Function>
+    static Data with_normal(Function f)
+    {
+      Data data(0.);
+      data.is_constant = false;
+      data.uses_normal = true;
+      data.template adopt<std::decay_t<
+        std::invoke_result_t<const Function &, const dealii::Point<dim> &, const Normal &>>>(f);
+      return data;
     }
 
   private:
     friend internal::Access;
-    std::function<double(const dealii::Point<dim> &, unsigned int)> function;
+    using Normal = dealii::Tensor<1, dim>;
+
+    template <typename Result, typename Function>
+    void adopt(Function f)
+    {
+      if constexpr (std::is_convertible_v<Result, double>)
+        function = [f](const dealii::Point<dim> &x, const Normal &n, unsigned int) -> double
+        { return f(x, n); };
+      else
+      {
+        function = [f](const dealii::Point<dim> &x, const Normal &n, const unsigned int c) -> double
+        { return f(x, n)[c]; };
+        n_components = Result::dimension;
+      }
+    }
+
+    std::function<double(const dealii::Point<dim> &, const Normal &, unsigned int)> function;
+    bool uses_normal = false;
     bool is_constant = false;
     unsigned int n_components = 0; ///< 0 for any number
   };
@@ -134,6 +172,9 @@ namespace hpmin
 
     /** Sets the flux. It acts on the components that are not fixed. */
     void set_flux(const Data<dim> &flux, const Parts &boundaries = {});
+
+    /** Adds the integral of a density over the natural boundary, as for convection or springs. */
+    void set_boundary_density(const BoundaryDensity<dim> &density, const Parts &boundaries = {});
 
     /** Sets the function from which Newton's method first starts. The default is zero. */
     void set_initial_guess(const Data<dim> &guess);

@@ -31,6 +31,12 @@ namespace hpmin::internal
     static const DensityFunction &function(const Density<dim> &density, const Model &model);
 
     template <int dim>
+    static const DensityFunction &function(const BoundaryDensity<dim> &density, const Model &model)
+    {
+      return function(density.density, model);
+    }
+
+    template <int dim>
     static Field field(const Data<dim> &data, unsigned component, const Model &model);
 
     /// An object of a class that only the library may construct.

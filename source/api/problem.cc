@@ -60,6 +60,7 @@ namespace hpmin::internal
         data.presets.insert(part.first);
     };
     make_presets(model.density);
+    make_presets(model.boundary_density);
     for (auto *const data : {&model.source, &model.dirichlet, &model.flux})
       std::for_each(data->begin(), data->end(), make_presets);
     Problem<dim> problem(Density<dim>(model.n_components, {}));
@@ -93,18 +94,21 @@ namespace hpmin::internal
   {
     if (data.n_components > 0)
       check_components("this function", data.n_components, model);
-    return {
-      [function = data.function, component](const std::size_t n, const double *x, double *values)
+    const auto evaluate = [data, component](const std::size_t n, const double *x, double *values)
+    {
+      for (std::size_t q = 0; q < n; ++q)
       {
-        for (std::size_t q = 0; q < n; ++q)
+        dealii::Point<dim> point;
+        dealii::Tensor<1, dim> normal;
+        for (unsigned d = 0; d < dim; ++d)
         {
-          dealii::Point<dim> point;
-          for (unsigned d = 0; d < dim; ++d)
-            point[d] = x[d * n + q];
-          values[q] = function(point, component);
+          point[d] = x[d * n + q];
+          normal[d] = data.uses_normal ? x[(dim + d) * n + q] : 0;
         }
-      },
-      data.is_constant};
+        values[q] = data.function(point, normal, component);
+      }
+    };
+    return {evaluate, data.is_constant, data.uses_normal};
   }
 
   void check_parts(const Model &model, const LocalMesh &mesh, const Communicator &communicator)
@@ -113,13 +117,14 @@ namespace hpmin::internal
     for (const Cell &cell : mesh.cells)
     {
       materials.insert(cell.material);
-      for (const int id : cell.boundary)
-        if (id >= 0)
-          boundaries.insert(id);
+      for (unsigned f = 0; f < cell.boundary.size(); ++f)
+        if (const std::optional<unsigned> id = cell.boundary_id(f))
+          boundaries.insert(*id);
     }
     materials = on_all_ranks(materials, communicator);
     boundaries = on_all_ranks(boundaries, communicator);
     check_ids(model.density, materials, "material id");
+    check_ids(model.boundary_density, boundaries, "boundary id");
     for (unsigned c = 0; c < model.n_components; ++c)
     {
       check_ids(model.source[c], materials, "material id");
@@ -136,6 +141,13 @@ namespace hpmin
 
   namespace
   {
+    internal::Field without_normal(internal::Field field)
+    {
+      if (field.uses_normal)
+        throw InputError("only a flux can depend on the normal. Pass a function of a Point.");
+      return field;
+    }
+
     template <int dim>
     void assign(Model &model, std::vector<internal::ByPart<internal::Field>> Model::*target,
                 const Data<dim> &data, const Parts &parts, const dealii::ComponentMask &mask = {})
@@ -145,7 +157,9 @@ namespace hpmin
       for (unsigned c = 0; c < model.n_components; ++c)
         for (const std::optional<unsigned> id : Access::slots(parts))
           if (mask[c])
-            (model.*target)[c].slot(id) = Access::field(data, c, model);
+            (model.*target)[c].slot(id) = target == &Model::flux
+                                            ? Access::field(data, c, model)
+                                            : without_normal(Access::field(data, c, model));
     }
   } // namespace
 
@@ -191,11 +205,20 @@ namespace hpmin
   }
 
   template <int dim>
+  void Problem<dim>::set_boundary_density(const BoundaryDensity<dim> &density,
+                                          const Parts &boundaries)
+  {
+    Model &changed = change();
+    for (const std::optional<unsigned> id : Access::slots(boundaries))
+      changed.boundary_density.slot(id) = Access::function(density, changed);
+  }
+
+  template <int dim>
   void Problem<dim>::set_initial_guess(const Data<dim> &guess)
   {
     Model &changed = change();
     for (unsigned c = 0; c < changed.n_components; ++c)
-      changed.initial_guess[c] = Access::field(guess, c, changed);
+      changed.initial_guess[c] = without_normal(Access::field(guess, c, changed));
   }
 
   template class Problem<1>;

@@ -2,6 +2,8 @@
 
 #include "base/unicode.h"
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <algorithm>
 #include <array>
 #include <cerrno>
@@ -133,6 +135,27 @@ namespace hpmin::internal
       else if (text[i + 1] != '\n')
         text[length++] = '\n';
     text.resize(length);
+    return text;
+  }
+
+  std::string as_utf8(const std::string &line)
+  {
+    if (is_utf8(line))
+      return line;
+    std::string text;
+    for (const unsigned char c : line)
+      append_character(text, c == 0x96 ? U'\u2013' : char32_t(c));
+    return text;
+  }
+
+  std::string plain(std::string text)
+  {
+    for (const char *const minus : {"\u2212", "\u2013", "\u2010", "\u2011"})
+      boost::replace_all(text, minus, "-");
+    for (const char *const blank : {"\u00A0", "\u2009", "\u202F"})
+      boost::replace_all(text, blank, " ");
+    for (const char *const quote : {"\u201C", "\u201D"})
+      boost::replace_all(text, quote, "\"");
     return text;
   }
 

@@ -46,6 +46,12 @@ namespace hpmin::internal
   /// Converts UTF-16 to UTF-8, drops a byte-order mark, and makes every line end a line feed.
   std::string decode(std::string_view bytes);
 
+  /// Takes a line that is not UTF-8 as Windows-1252, as far as that matters to us.
+  std::string as_utf8(const std::string &line);
+
+  /// Replaces what word processors make of minus signs, blanks and quotes.
+  std::string plain(std::string text);
+
   std::string_view trim(std::string_view text);
 
   /// Lower case with single blanks between the words: the form in which names are compared.

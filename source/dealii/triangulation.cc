@@ -28,13 +28,11 @@ namespace hpmin::internal
       dealii::DerivativeForm<1, dim, dim>
       push_forward_gradient(const dealii::Point<dim> &unit) const override
       {
-        const Doubles modes = evaluate_modes(geometry.shape, geometry.degree, to_position(unit));
-        const std::size_t n = modes.size() / (1 + dim);
+        const Doubles fields = geometry.jet(to_position(unit));
         dealii::DerivativeForm<1, dim, dim> jacobian;
         for (unsigned d = 0; d < dim; ++d)
           for (unsigned k = 0; k < dim; ++k)
-            for (std::size_t m = 0; m < n; ++m)
-              jacobian[d][k] += geometry(m, d) * modes[(1 + k) * n + m];
+            jacobian[d][k] = fields[d * (1 + dim) + 1 + k];
         return jacobian;
       }
 

@@ -26,6 +26,24 @@ namespace hpmin::internal
       return dim == 0 ? 1 : length(dim == 1 ? tangents[0] : cross(tangents[0], tangents[1]));
     }
 
+    /// At a right angle to the tangents of a face, and as long as they span.
+    Position normal_to(const Columns &tangents, const unsigned dim)
+    {
+      return dim == 0 ? Position{1}
+                      : cross(tangents[0], dim == 1 ? Position{0, 0, 1} : tangents[1]);
+    }
+
+    /// Those at point q, from the n values and derivatives of a geometry.
+    Columns tangents_at(const Doubles &fields, const unsigned dim, const std::size_t n,
+                        const std::size_t q)
+    {
+      Columns tangents{};
+      for (std::size_t k = 0; k < dim; ++k)
+        for (std::size_t d = 0; d < fields.size() / n / (1 + dim); ++d)
+          tangents[k][d] = fields[(d * (1 + dim) + 1 + k) * n + q];
+      return tangents;
+    }
+
     /// Inverts n Jacobians, whose entry (d, k) is the field d * (1 + dim) + 1 + k. Entry (k, d) of
     /// the inverse is the field k * dim + d, and the determinants follow.
     template <std::size_t dim>
@@ -166,15 +184,59 @@ namespace hpmin::internal
     return geometry.at({middle, middle, middle});
   }
 
+  double determinant_at_centre(const Polynomial &geometry)
+  {
+    return invert(geometry.n_components, geometry.at({geometry.shape, 1}, true)).back();
+  }
+
+  double outward_sign(const Polynomial &cell, const unsigned face)
+  {
+    const ReferenceCell &reference = reference_cell(cell.shape);
+    std::vector<Position> corners;
+    for (const unsigned v : reference.face(face).vertices)
+      corners.push_back(reference.vertices[v]);
+    const Position normal = normal_to(
+      Embedding::through(reference.face(face).shape, corners.data()).axes, reference.dim - 1);
+    const bool is_outward = dot(normal.data(), reference.normals[face].data(), 3) > 0;
+    return is_outward == (determinant_at_centre(cell) > 0) ? 1 : -1;
+  }
+
+  Doubles with_normals(const Polynomial &face, const double sign, const Rule &rule)
+  {
+    const unsigned dim = dimension(face.shape);
+    const Doubles fields = face.at(rule, true);
+    Doubles x = face.at(rule, false);
+    const std::size_t n = x.size() / face.n_components;
+    x.resize(2 * x.size());
+    for (std::size_t q = 0; q < n; ++q)
+    {
+      const Position normal = normal_to(tangents_at(fields, dim, n, q), dim);
+      for (std::size_t d = 0; d <= dim; ++d)
+        x[(dim + 1 + d) * n + q] = sign * normal[d] / length(normal);
+    }
+    return x;
+  }
+
+  void to_physical(const Doubles &geometry, const unsigned dim, Doubles &fields)
+  {
+    const Doubles inverse = invert(dim, geometry);
+    const std::size_t n = geometry.size() / dim / (1 + dim);
+    for (std::size_t first = n; first < fields.size(); first += (1 + dim) * n)
+      for (std::size_t q = 0; q < n; ++q)
+      {
+        Position gradient{};
+        for (std::size_t k = 0; k < dim; ++k)
+          for (std::size_t d = 0; d < dim; ++d)
+            gradient[d] += fields[first + k * n + q] * inverse[(k * dim + d) * n + q];
+        for (std::size_t d = 0; d < dim; ++d)
+          fields[first + d * n + q] = gradient[d];
+      }
+  }
+
   Position newton_step(const Polynomial &geometry, const Position &unit, const Position &x)
   {
     const unsigned dim = geometry.n_components;
-    const Doubles modes = evaluate_modes(geometry.shape, geometry.degree, unit);
-    const std::size_t n = modes.size() / (1 + dim);
-    Doubles fields(std::size_t(dim) * (1 + dim));
-    for (std::size_t m = 0; m < n; ++m)
-      for (std::size_t i = 0; i < fields.size(); ++i)
-        fields[i] += geometry(m, i / (1 + dim)) * modes[i % (1 + dim) * n + m];
+    const Doubles fields = geometry.jet(unit);
     const Doubles inverse = invert(dim, fields);
     Position step{};
     for (std::size_t k = 0; k < dim; ++k)
@@ -205,13 +267,7 @@ namespace hpmin::internal
       inverse.resize(inverse.size() - n);
     }
     for (std::size_t q = 0; q < n && dim < space_dim; ++q)
-    {
-      Columns tangents{};
-      for (unsigned k = 0; k < dim; ++k)
-        for (unsigned d = 0; d < space_dim; ++d)
-          tangents[k][d] = fields[(d * (1 + dim) + 1 + k) * n + q];
-      determinants.push_back(surface_element(tangents, dim));
-    }
+      determinants.push_back(surface_element(tangents_at(fields, dim, n, q), dim));
 
     std::size_t n_positive = 0, n_negative = 0;
     for (const double determinant : determinants)

@@ -39,6 +39,20 @@ namespace hpmin::internal
   /// The image of the reference cell's centroid.
   Position centre(const Polynomial &geometry);
 
+  /// The Jacobian determinant at the centre of a cell.
+  double determinant_at_centre(const Polynomial &geometry);
+
+  /// The factor, 1 or -1, that turns the normal of a cell's face outwards. See with_normals().
+  double outward_sign(const Polynomial &cell, unsigned face);
+
+  /// The coordinates of a rule's points on a face, and then those of its unit normal times `sign`.
+  /// The parts of a face have the same sign.
+  Doubles with_normals(const Polynomial &face, double sign, const Rule &rule);
+
+  /// Turns the derivatives among some fields into physical ones. `geometry` holds the values and
+  /// the derivatives of the position, at the same points and in the same directions.
+  void to_physical(const Doubles &geometry, unsigned dim, Doubles &fields);
+
   /// The step of Newton's method from the reference point `unit` to the one whose image is x.
   Position newton_step(const Polynomial &geometry, const Position &unit, const Position &x);
 

@@ -52,6 +52,21 @@ namespace hpmin::internal
     return value;
   }
 
+  Doubles Polynomial::jet(const Position &x) const
+  {
+    const Doubles modes = evaluate_modes(shape, degree, x);
+    const std::size_t n = n_modes(shape, degree), n_fields = 1 + dimension(shape);
+    const Polynomial shifted = without_offset();
+    Doubles fields(n_components * n_fields);
+    for (std::size_t i = 0; i < fields.size(); ++i)
+    {
+      for (std::size_t m = 0; m < n; ++m)
+        fields[i] += shifted(m, i / n_fields) * modes[i % n_fields * n + m];
+      fields[i] += i % n_fields == 0 ? coefficients[i / n_fields] : 0;
+    }
+    return fields;
+  }
+
   Doubles Polynomial::at(const Rule &rule, const bool derivatives) const
   {
     const std::size_t size =

@@ -53,6 +53,9 @@ namespace hpmin::internal
     /// The value at any point, for at most three components.
     Position at(const Position &x) const;
 
+    /// For each component, the value and the derivatives at any point.
+    Doubles jet(const Position &x) const;
+
     /// The fields of each component in turn, see Kernel.
     Doubles at(const Rule &rule, bool derivatives) const;
 

@@ -1,8 +1,7 @@
 #include "energy/expression.h"
 
+#include "base/text.h"
 #include "energy/operations.h"
-
-#include <hpmin/exceptions.h>
 
 #include <cstring>
 #include <utility>
@@ -14,7 +13,7 @@ namespace hpmin::internal
   Expression ExpressionGraph::insert(const Node &node)
   {
     if (nodes.size() == 1000000)
-      throw InputError("the formulas and their derivatives need more than 1,000,000 operations. "
+      throw GraphError("the formulas and their derivatives need more than 1,000,000 operations. "
                        "Simplify them, or state the energy in C++.");
     std::uint64_t bits = 0;
     std::memcpy(&bits, &node.number, sizeof bits);
@@ -52,6 +51,20 @@ namespace hpmin::internal
     if (nodes[base].operation == Op::sqrt)
       return power(nodes[base].arguments[0], exponent / 2);
     return insert({Op::fixed_power, {base}, exponent});
+  }
+
+  Expression ExpressionGraph::look_up(const Lookup lookup, const Expression argument)
+  {
+    if (lookup.order == Table::n_orders)
+      return constant(0);
+    const std::optional<double> fixed = value(argument);
+    if (!fixed)
+      return insert({Op::look_up, {argument}, lookup.number()});
+    const Table &table = *tables[lookup.table];
+    if (!table.covers(*fixed))
+      throw GraphError(
+        concat(table.describe(), ", and this needs it at ", *fixed, ". Add rows to the table."));
+    return constant(table(lookup.order, *fixed));
   }
 
   Expression ExpressionGraph::make(const Operation operation, Expression a, Expression b,
@@ -164,6 +177,8 @@ namespace hpmin::internal
         return subtract(one, multiply(e, e));
       case Op::fixed_power:
         return multiply(constant(node.number), power(a, node.number - 1));
+      case Op::look_up:
+        return look_up({Lookup::from(node.number).table, Lookup::from(node.number).order + 1}, a);
       default:
         return constant(0);
     }
@@ -229,6 +244,8 @@ namespace hpmin::internal
         result[i] = state[unsigned(node.number) - first_state_variable];
       else if (node.operation == Op::fixed_power)
         result[i] = power(result[a], node.number);
+      else if (node.operation == Op::look_up)
+        result[i] = look_up(Lookup::from(node.number), result[a]);
       else
         result[i] = n_arguments(node.operation) == 0
                       ? i

@@ -1,8 +1,13 @@
 #pragma once
 
+#include "energy/table.h"
+
+#include <hpmin/exceptions.h>
+
 #include <array>
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <tuple>
 #include <vector>
@@ -14,7 +19,7 @@ namespace hpmin::internal
   {
     constant, variable,
     negate, sign, abs, sqrt, exp, log, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh,
-    fixed_power,
+    fixed_power, look_up,
     add, subtract, multiply, divide, power, atan2, polar_angle, min, max,
     less, less_equal, equal, not_equal, logical_and, logical_or,
     select
@@ -30,6 +35,26 @@ namespace hpmin::internal
   /// The index of a node in an ExpressionGraph.
   using Expression = unsigned;
 
+  /// A table's function, its integral or one of its derivatives.
+  struct Lookup
+  {
+    /// The way in which a node holds it.
+    double number() const { return table * Table::n_orders + order; }
+    static Lookup from(const double number)
+    {
+      return {unsigned(number) / Table::n_orders, unsigned(number) % Table::n_orders};
+    }
+
+    unsigned table, order;
+  };
+
+  /// A mistake whose place the graph does not know. See at_place().
+  class GraphError : public InputError
+  {
+  public:
+    using InputError::InputError;
+  };
+
   /**
    * Formulas and their derivatives. Equal subexpressions are one node, constants are folded, and
    * a node comes after its arguments, so no algorithm on the graph needs recursion.
@@ -41,11 +66,12 @@ namespace hpmin::internal
     {
       Operation operation;
       std::array<Expression, 3> arguments;
-      double number; ///< a constant's value, a variable's index or a fixed power's exponent
+      double number; ///< a constant's value, a variable's index, a fixed exponent or a Lookup
     };
 
-    /// Variables 0 to 2 are the coordinates. Those of the state follow, see DensityBatch.
-    static constexpr unsigned first_state_variable = 3;
+    /// The coordinates come first, and on the boundary the normal's. For the state, see
+    /// DensityBatch.
+    static constexpr unsigned first_state_variable = 6;
 
     const Node &operator[](const Expression e) const { return nodes[e]; }
 
@@ -53,6 +79,7 @@ namespace hpmin::internal
     Expression variable(unsigned index);
     Expression make(Operation operation, Expression a, Expression b = 0, Expression c = 0);
     Expression power(Expression base, double exponent);
+    Expression look_up(Lookup lookup, Expression argument);
 
     Expression add(const Expression a, const Expression b) { return make(Operation::add, a, b); }
     Expression subtract(const Expression a, const Expression b)
@@ -77,6 +104,8 @@ namespace hpmin::internal
 
     /// All nodes that some roots depend on, in ascending order.
     std::vector<Expression> reachable(const std::vector<Expression> &roots) const;
+
+    std::vector<std::shared_ptr<const Table>> tables;
 
   private:
     Expression insert(const Node &node);

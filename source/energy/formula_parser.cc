@@ -189,33 +189,66 @@ namespace hpmin::internal
         if (const auto known = vocabulary.names.find(word); known != vocabulary.names.end())
           return known->second;
         if (const auto function = functions.find(word); function != functions.end())
-          return call(word, function->second, first);
+        {
+          const auto [a, b, c] = arguments(word, n_arguments(function->second), first);
+          return graph.make(function->second, a, b, c);
+        }
+        if (const auto lookup = vocabulary.lookups.find(word); lookup != vocabulary.lookups.end())
+          return graph.look_up(lookup->second, arguments(word, 1, first)[0]);
+        if (const auto form = vocabulary.forms.find(word); form != vocabulary.forms.end())
+          return form->second(enclosed(word, first));
         if (const auto barred = vocabulary.barred.find(word); barred != vocabulary.barred.end())
           formula.fail(concat('\'', word, "' cannot be used here: ", barred->second), first);
 
         std::vector<std::string> choices;
         const bool is_call = accept("(");
+        const auto offer = [&](const auto &entries)
+        {
+          for (const auto &entry : entries)
+            choices.push_back(entry.first);
+        };
         if (is_call)
-          for (const auto &function : functions)
-            choices.push_back(function.first);
+        {
+          offer(functions);
+          offer(vocabulary.lookups);
+          offer(vocabulary.forms);
+        }
         else
-          for (const auto &known : vocabulary.names)
-            choices.push_back(known.first);
+          offer(vocabulary.names);
         formula.fail(concat("unknown ", is_call ? "function '" : "name '", printable(word), "'. ",
                             suggest(word, choices)),
                      first);
       }
 
-      Expression call(const std::string &word, const Op operation, const std::size_t first)
+      /// Passes the '(' after a function's name, and returns its place.
+      std::size_t open(const std::string &word, const std::size_t first)
       {
         if (!accept("("))
           formula.fail(concat('\'', word, "' is a function. Write ", word, "(...)."), first);
-        const std::size_t opening = at - 1;
-        const unsigned n = n_arguments(operation);
-        std::array<Expression, 3> arguments{};
+        return at - 1;
+      }
+
+      Located enclosed(const std::string &word, const std::size_t first)
+      {
+        const std::size_t opening = open(word, first);
+        bool is_quoted = false;
+        for (int level = 0; at < text.size() && (is_quoted || level > 0 || text[at] != ')'); ++at)
+          if (text[at] == '"')
+            is_quoted = !is_quoted;
+          else if (!is_quoted)
+            level += (text[at] == '(') - (text[at] == ')');
+        close(opening);
+        return formula.part(opening + 1, at - opening - 2);
+      }
+
+      std::array<Expression, 3> arguments(const std::string &word, const unsigned n,
+                                          const std::size_t first)
+      {
+        const std::size_t opening = open(word, first);
+        std::array<Expression, 3> result{};
         for (unsigned k = 0; k < n; ++k)
         {
-          arguments[k] = expression(0);
+          result[k] = expression(0);
           const bool too_many = k + 1 == n && text[at] == ',' && !is_decimal_comma(at);
           if (too_many || (k + 1 < n && text[at] == ')'))
             formula.fail(concat('\'', word, "' takes ", n, n == 1 ? " argument." : " arguments."),
@@ -223,7 +256,7 @@ namespace hpmin::internal
           if (k + 1 == n || !accept(","))
             close(opening);
         }
-        return graph.make(operation, arguments[0], arguments[1], arguments[2]);
+        return result;
       }
 
       const Located &formula;
@@ -243,6 +276,6 @@ namespace hpmin::internal
   Expression parse_formula(const Located &formula, const Vocabulary &vocabulary,
                            ExpressionGraph &graph)
   {
-    return Parser(formula, vocabulary, graph).whole();
+    return at_place(formula, [&] { return Parser(formula, vocabulary, graph).whole(); });
   }
 } // namespace hpmin::internal

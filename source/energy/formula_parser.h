@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "energy/expression.h"
 
+#include <functional>
+
 namespace hpmin::internal
 {
   constexpr std::size_t max_formula_length = 50000;
@@ -15,9 +17,26 @@ namespace hpmin::internal
 
     /// Names that exist, but not here, each with the reason.
     std::map<std::string, std::string> barred;
+
+    std::map<std::string, Lookup> lookups;
+
+    /// Functions that read their arguments themselves. They get the text in the parentheses.
+    std::map<std::string, std::function<Expression(const Located &)>> forms;
   };
 
   bool is_function_name(const std::string &name);
+
+  /// Does some work on a graph, and blames a formula for a GraphError.
+  template <typename Work>
+  auto at_place(const Located &formula, const Work &work)
+  try
+  {
+    return work();
+  }
+  catch (const GraphError &error)
+  {
+    formula.fail(error.what());
+  }
 
   /// Throws an InputError that points at the first mistake.
   Expression parse_formula(const Located &formula, const Vocabulary &vocabulary,

@@ -2,8 +2,8 @@
 
 #include "energy/cancellation.h"
 #include "energy/program.h"
+#include "energy/table_arguments.h"
 
-#include <cctype>
 #include <cmath>
 #include <memory>
 
@@ -12,98 +12,73 @@ namespace hpmin::internal
   namespace
   {
     constexpr unsigned first_state = ExpressionGraph::first_state_variable;
-    const std::array<std::string, 3> coordinates = {"x", "y", "z"};
-
-    bool is_name(const std::string &word)
-    {
-      return !word.empty() && !std::isdigit(static_cast<unsigned char>(word[0])) &&
-             std::all_of(word.begin(), word.end(),
-                         [](const unsigned char c) { return std::isalnum(c) || c == '_'; });
-    }
   } // namespace
 
   Formulas::Formulas(const unsigned dim, const unsigned n_components)
-    : dim(dim), n_components(n_components)
+    : dim(dim), n_components(n_components), names(dim, n_components, graph)
   {
-    define("pi", Scope::constants, graph.constant(M_PI));
-    define_position();
-    define_state();
   }
 
-  void Formulas::define(const std::string &name, const Scope scope, const Expression e)
+  void Formulas::define_table(const Located &name, std::shared_ptr<const Table> table)
   {
-    for (unsigned s = 0; s < vocabularies.size(); ++s)
-      if (Scope(s) >= scope)
-        vocabularies[s].names[name] = e;
-      else
-        vocabularies[s].barred[name] = Scope(s) == Scope::constants
-                                         ? "this value must be a constant."
-                                         : "this formula depends on position alone. Terms in the "
-                                           "unknown belong in the Density.";
-  }
-
-  void Formulas::define_position()
-  {
-    Expression square = graph.constant(0);
-    for (unsigned d = 0; d < dim; ++d)
+    for (const unsigned order : {1, 0})
     {
-      define(coordinates[d], Scope::position, graph.variable(d));
-      square = graph.add(square, graph.multiply(graph.variable(d), graph.variable(d)));
+      Located function = name;
+      function.text += order == 0 ? "_integral" : "";
+      names.check_free(function);
+      names.define_lookup(function.text, {unsigned(graph.tables.size()), order});
     }
-    define("r", Scope::position, graph.make(Operation::sqrt, square));
-    define("phi", Scope::position,
-           graph.make(Operation::polar_angle, dim > 1 ? graph.variable(1) : graph.constant(0),
-                      graph.variable(0)));
-    for (unsigned d = dim; d < 3; ++d)
-      for (Vocabulary &vocabulary : vocabularies)
-        vocabulary.barred[coordinates[d]] = vocabulary.barred["u" + coordinates[d]] =
-          concat("the problem has Dimension = ", dim, '.');
-  }
-
-  void Formulas::define_state()
-  {
-    Expression square = graph.constant(0);
-    for (unsigned c = 0; c < n_components; ++c)
-      for (unsigned k = 0; k <= dim; ++k)
-      {
-        const Expression e = graph.variable(first_state + c * (1 + dim) + k);
-        const std::string suffix = k > 0 ? coordinates[k - 1] : "";
-        if (n_components > 1)
-        {
-          define(concat('u', c, suffix), Scope::state, e);
-          vocabularies.back().barred["u" + suffix] =
-            concat("with several components, write u0", suffix, ", u1", suffix, " and so on.");
-        }
-        else
-          define("u" + suffix, Scope::state, e);
-        if (k > 0)
-          square = graph.add(square, graph.multiply(e, e));
-      }
-    define("grad2", Scope::state, square);
+    graph.tables.push_back(std::move(table));
   }
 
   void Formulas::define_constants(const Located &list)
   {
-    for (const Located &item : list.split(','))
+    for (const auto &[name, value] : named_formulas(list, "constant"))
     {
-      if (item.text.empty())
-        continue;
-      const std::size_t equals = item.text.find('=');
-      const std::string name = item.part(0, equals).text;
-      if (equals == std::string::npos && std::isdigit(static_cast<unsigned char>(name[0])))
-        item.fail("these digits follow what looks like a decimal comma. Write a decimal point, as "
-                  "in 0.5.");
-      if (equals == std::string::npos || !is_name(name))
-        item.fail("a constant needs a name and a value. Write a list like a = 2, b = sqrt(a).");
-      if (vocabularies.back().names.count(name) || is_function_name(name))
-        item.fail(concat("the name '", printable(name), "' is taken. Choose another."));
-      define(name, Scope::constants, graph.constant(number(item.part(equals + 1))));
+      names.check_free(name);
+      names.define(name.text, graph.constant(number(value)), graph);
     }
   }
 
-  Expression Formulas::parse(const Located &formula, const Scope scope)
+  void Formulas::define_formulas(const Located &list)
   {
-    const Expression e = parse_formula(formula, vocabularies[unsigned(scope)], graph);
+    const auto entries = named_formulas(list, "definition");
+    for (const auto &entry : entries)
+    {
+      names.check_free(entry.first);
+      names.bar(entry.first.text, "it is defined only later. Move it before its first use.");
+    }
+    for (const auto &[name, formula] : entries)
+    {
+      names.check_free(name);
+      names.bar(name.text, "a definition cannot use itself. Build it from those before it.");
+      names.define(name.text, parse(formula, Scope::anything), graph);
+    }
+  }
+
+  void Formulas::define_constant_formulas(const Located &list)
+  {
+    for (const auto &[name, formula] : named_formulas(list, "definition"))
+      try
+      {
+        names.check_free(name);
+        names.define(name.text, parse(formula, Scope::constants), graph);
+      }
+      catch (const InputError &) // define_formulas() tells of a true mistake
+      {
+        if (vocabulary(Scope::constants).names.count(name.text) == 0)
+          names.bar(name.text, "this value must be a constant. Check its definition.");
+      }
+  }
+
+  Expression Formulas::state_variable(const unsigned i)
+  {
+    return graph.variable(first_state + i);
+  }
+
+  Expression Formulas::parse(const Located &formula, const Vocabulary &vocabulary)
+  {
+    const Expression e = parse_formula(formula, vocabulary, graph);
     if (!std::isfinite(graph.value(e).value_or(0)))
       formula.fail("this value is not finite. Look for a division by zero, or a root or logarithm "
                    "of a negative number.");
@@ -119,7 +94,7 @@ namespace hpmin::internal
   {
     return {[program = Program(graph, {e})](const std::size_t n, const double *x, double *values)
             { program.evaluate(n, x, nullptr, [=](std::size_t) { return values; }); },
-            graph.value(e).has_value()};
+            graph.value(e).has_value(), (names.needs(e, graph) & ~unsigned(Scope::state)) != 0};
   }
 
   DensityFunction Formulas::density(const Expression e, const bool derivatives)
@@ -172,19 +147,44 @@ namespace hpmin::internal
       exact.values.push_back(field(component));
   }
 
+  Expression Formulas::partial(const Expression density, const std::vector<Expression> &state,
+                               const unsigned component, const unsigned field)
+  {
+    return graph.substitute(graph.derivative(density, first_state + component * (1 + dim) + field),
+                            state);
+  }
+
   Expression Formulas::manufactured_source(const Expression density,
                                            const std::vector<Expression> &solution,
                                            const unsigned component)
   {
     const std::vector<Expression> state = state_of(solution);
-    const auto partial = [&](const unsigned k)
-    {
-      return graph.substitute(graph.derivative(density, first_state + component * (1 + dim) + k),
-                              state);
-    };
-    Expression source = partial(0);
+    Expression source = partial(density, state, component, 0);
     for (unsigned d = 0; d < dim; ++d)
-      source = graph.subtract(source, graph.derivative(partial(1 + d), d));
+      source =
+        graph.subtract(source, graph.derivative(partial(density, state, component, 1 + d), d));
     return without_noise(graph, source);
+  }
+
+  Expression Formulas::manufactured_flux(const Expression density,
+                                         const std::optional<Expression> boundary_density,
+                                         const std::vector<Expression> &solution,
+                                         const unsigned component)
+  {
+    const std::vector<Expression> state = state_of(solution);
+    Expression flux = partial(boundary_density.value_or(graph.constant(0)), state, component, 0);
+    for (unsigned d = 0; d < dim; ++d)
+      flux = graph.add(
+        flux, graph.multiply(partial(density, state, component, 1 + d), graph.variable(dim + d)));
+    return flux;
+  }
+
+  void Formulas::watch_tables(const Expression e, const Probe &where)
+  {
+    for (const auto &[table, argument] : table_arguments(graph, e))
+    {
+      table_uses.push_back({graph.tables[table], where});
+      table_uses.back().argument.function = density(argument, false);
+    }
   }
 } // namespace hpmin::internal

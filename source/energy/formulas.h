@@ -1,7 +1,7 @@
 #pragma once
 
-#include "energy/formula_parser.h"
-#include "energy/model.h"
+#include "energy/names.h"
+#include "energy/requests.h"
 
 namespace hpmin::internal
 {
@@ -9,20 +9,30 @@ namespace hpmin::internal
   class Formulas
   {
   public:
-    /// What a formula may depend on.
-    enum class Scope
-    {
-      constants,
-      position,
-      state
-    };
-
     Formulas(unsigned dim, unsigned n_components);
+
+    /// Makes the functions NAME and NAME_integral.
+    void define_table(const Located &name, std::shared_ptr<const Table> table);
 
     /// Reads a list like "a = 2, b = sqrt(a)".
     void define_constants(const Located &list);
 
-    Expression parse(const Located &formula, Scope scope);
+    /// The same for formulas in any variables.
+    void define_formulas(const Located &list);
+
+    /// The same, but bars those that are not constants. It needs no true dimension.
+    void define_constant_formulas(const Located &list);
+
+    Expression parse(const Located &formula, const Scope scope)
+    {
+      return parse(formula, vocabulary(scope));
+    }
+    Expression parse(const Located &formula, const Vocabulary &vocabulary);
+
+    const Vocabulary &vocabulary(const Scope scope) const { return names.vocabulary(scope); }
+
+    /// The i-th entry of the state.
+    Expression state_variable(unsigned i);
 
     /// The finite value of a formula in constants.
     double number(const Located &formula);
@@ -41,14 +51,22 @@ namespace hpmin::internal
     Expression manufactured_source(Expression density, const std::vector<Expression> &solution,
                                    unsigned component);
 
+    /// The flux under which it is: W_{grad u} n, plus the derivative of the boundary's density.
+    Expression manufactured_flux(Expression density, std::optional<Expression> boundary_density,
+                                 const std::vector<Expression> &solution, unsigned component);
+
+    /// Notes the tables that an expression needs at some place.
+    void watch_tables(Expression e, const Probe &where);
+
+    std::vector<TableUse> table_uses;
+
   private:
-    void define(const std::string &name, Scope scope, Expression e);
-    void define_position();
-    void define_state();
+    Expression partial(Expression density, const std::vector<Expression> &state, unsigned component,
+                       unsigned field);
     std::vector<Expression> state_of(const std::vector<Expression> &solution);
 
     unsigned dim, n_components;
     ExpressionGraph graph;
-    std::array<Vocabulary, 3> vocabularies; ///< by scope
+    Names names;
   };
 } // namespace hpmin::internal

@@ -4,6 +4,7 @@
 
 #include <hpmin/detail/density_batch.h>
 
+#include <algorithm>
 #include <map>
 #include <optional>
 #include <set>
@@ -18,9 +19,11 @@ namespace hpmin::internal
   /// A scalar function of position. An empty one stands for "none".
   struct Field
   {
-    /// x holds one field of n numbers for each coordinate.
+    /// x holds one field of n numbers for each coordinate. For a flux, those of the outward normal
+    /// follow.
     std::function<void(std::size_t n, const double *x, double *values)> evaluate;
     bool constant = false;
+    bool uses_normal = false;
 
     explicit operator bool() const { return bool(evaluate); }
   };
@@ -56,8 +59,14 @@ namespace hpmin::internal
     }
   };
 
-  /// Minimise the integral of density - source * u, less that of flux * u over the natural
-  /// boundary.
+  /// Two parts of the boundary, by their ids, that differ by a translation and are joined.
+  struct PeriodicPair
+  {
+    std::set<unsigned> first, second;
+  };
+
+  /// Minimise the integral of density - source * u, plus that of boundary_density - flux * u over
+  /// the natural boundary.
   struct Model
   {
     Model(const unsigned dim, const unsigned n_components)
@@ -69,11 +78,36 @@ namespace hpmin::internal
     /// The number of arguments of the density besides the position.
     unsigned n_variables() const { return n_components * (1 + dim); }
 
+    /// Whether some component has no Dirichlet value on a part of the boundary.
+    bool is_natural(const unsigned part) const
+    {
+      return std::any_of(dirichlet.begin(), dirichlet.end(),
+                         [&](const ByPart<Field> &value) { return !value(part); });
+    }
+
+    bool is_periodic(const unsigned part) const
+    {
+      return std::any_of(periodic.begin(), periodic.end(),
+                         [&](const PeriodicPair &pair)
+                         { return pair.first.count(part) + pair.second.count(part) > 0; });
+    }
+
+    /// Whether the boundary's density counts on a face with this Cell::boundary.
+    bool has_density_on(const int part) const
+    {
+      return part >= 0 && boundary_density(part) && is_natural(part);
+    }
+
     unsigned dim;
     unsigned n_components;
     ByPart<DensityFunction> density;
     std::vector<ByPart<Field>> source, dirichlet, flux; ///< by component
     std::vector<Field> initial_guess;
+
+    /// The outward normal follows the coordinates in its batches, whose gradients are zero.
+    ByPart<DensityFunction> boundary_density;
+
+    std::vector<PeriodicPair> periodic;
   };
 
   /// What is known of the minimiser. It serves to measure errors, and the solver never sees it.

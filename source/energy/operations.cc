@@ -100,6 +100,7 @@ namespace hpmin::internal
         return fill(result, n, [=](std::size_t i) { return a[i] < -700 ? 0 : result[i]; });
       case Operation::fixed_power:
         return fixed_power(number, n, a, result);
+      case Operation::look_up: // a Program has the tables
       case Operation::constant:
       case Operation::variable:
         std::fill_n(result, n, number);

@@ -5,6 +5,7 @@
 namespace hpmin::internal
 {
   Program::Program(const ExpressionGraph &graph, const std::vector<Expression> &results)
+    : tables(graph.tables)
   {
     const std::vector<Expression> order = graph.reachable(results);
     std::vector<unsigned> n_uses(order.back() + 1), place(order.back() + 1), free_registers;
@@ -52,6 +53,12 @@ namespace hpmin::internal
         constexpr unsigned offset = ExpressionGraph::first_state_variable;
         const double *const in = v < offset ? x + v * stride : state + (v - offset) * stride;
         std::fill(std::copy_n(in, count, out), out + n, in[0]);
+      }
+      else if (node.operation == Operation::look_up)
+      {
+        const Lookup lookup = Lookup::from(node.number);
+        for (std::size_t i = 0; i < n; ++i)
+          out[i] = (*tables[lookup.table])(lookup.order, registers[node.arguments[0] * n + i]);
       }
       else
         apply(node.operation, node.number, n,

@@ -42,6 +42,12 @@ namespace hpmin::internal
        {"auto", "1", "2", "3"}},
       {"", "Components", "1", "The number of components of u, at most 6."},
       {"", "Constants", "", "Names for numbers, as in `a = 2, b = sqrt(a)`."},
+      {"", "Definitions", "",
+       "Names for formulas, as in `J = 1 + ux, k = J^2`. Each may use those before it, and serves "
+       "wherever its variables do."},
+      {"", "Tables", "",
+       "With `H: steel.csv`, the two columns of that file make the functions `H(s)` and "
+       "`H_integral(s)`."},
       {"Mesh", "File", "",
        "A Gmsh, UCD or legacy VTK file, relative to the problem file. It overrides Shape."},
       {"Mesh",
@@ -71,7 +77,11 @@ namespace hpmin::internal
        "A formula in position, or `exact`. It may be given by part. Parts that are not listed, and "
        "components given as `free`, are natural."},
       {"Boundary", "Flux", "",
-       "A formula in position, for the natural boundary. It may be given by part."},
+       "A formula in position and the outward normal, for the natural boundary, or `manufactured` "
+       "to derive it from the exact solution. It may be given by part."},
+      {"Boundary", "Density", "",
+       "A formula in position, the outward normal and u, convex in u. Its integral over the "
+       "natural boundary is added to the energy. It may be given by part."},
       {"Exact solution", "Value", "",
        "A formula in position. It measures errors and never steers the refinement."},
       {"Exact solution", "Energy", "", "The least energy, if it is known."},
@@ -137,7 +147,13 @@ namespace hpmin::internal
        "With nodal the unknowns are the DoFs of deal.II's DoFHandler. With condensed they are only "
        "those of vertices, edges and faces, which is faster. With auto it is nodal for the "
        "strategy paper.",
-       {"auto", "nodal", "condensed"}}};
+       {"auto", "nodal", "condensed"}},
+      {"Output", "Quantities", "",
+       "Numbers to report, as in `tip = at(u, 1, 0), loss = integral(u, top), total = "
+       "integral(u)`."},
+      {"Output", "Fields", "",
+       "Arrays for the VTU file, as in `slope = sqrt(grad2)`. Each is a formula in position, u and "
+       "its gradient, and may be given by material."}};
     return all;
   }
 

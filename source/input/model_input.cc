@@ -1,5 +1,7 @@
 #include "input/model_input.h"
 
+#include "input/part_lists.h"
+
 #include <algorithm>
 #include <set>
 
@@ -7,24 +9,33 @@ namespace hpmin::internal
 {
   namespace
   {
-    using Scope = Formulas::Scope;
+    Probe in_material(const unsigned id)
+    {
+      return {Probe::Kind::materials, {id}};
+    }
+
+    Probe on_part(const unsigned id)
+    {
+      return {Probe::Kind::boundary, {id}};
+    }
 
     class ModelReader
     {
     public:
-      ModelReader(const Parameters &parameters, const CoarseMesh &mesh, Model &model)
-        : parameters(parameters), mesh(mesh), model(model), formulas(model.dim, model.n_components)
+      ModelReader(const Parameters &parameters, const CoarseMesh &mesh, Formulas &formulas,
+                  Model &model)
+        : parameters(parameters), mesh(mesh), formulas(formulas), model(model)
       {
-        formulas.define_constants(parameters[Key::constants]);
       }
 
       void read_exact(ExactSolution &exact)
       {
-        if (!parameters[Key::exact_value].text.empty())
+        if (const Located &text = parameters[Key::exact_value]; !text.text.empty())
         {
-          for (const Located &component : components(parameters[Key::exact_value]))
-            solution.push_back(formulas.parse(component, Scope::position));
-          formulas.compile(solution, exact);
+          for (const Located &component : components(text))
+            solution.push_back(
+              parse(component, Scope::position, {Probe::Kind::materials, ids_of(mesh.materials)}));
+          at_place(text, [&] { formulas.compile(solution, exact); });
         }
         if (!parameters[Key::exact_energy].text.empty())
           exact.energy = formulas.number(parameters[Key::exact_energy]);
@@ -41,30 +52,27 @@ namespace hpmin::internal
           text.fail(
             "the problem has no density. Add one to the section Energy, such as set Density "
             "= grad2 / 2.");
-        const std::map<unsigned, Located> densities = by_part(text, mesh.materials, "material");
-        const std::map<unsigned, Located> sources =
-          by_part(parameters[Key::source], mesh.materials, "material");
-        std::map<Expression, DensityFunction> compiled;
+        const auto texts = PartList::materials(mesh).read(text),
+                   sources = PartList::materials(mesh).read(parameters[Key::source]);
+
         for (const Part &material : mesh.materials)
           for (const unsigned id : material.ids)
           {
-            if (densities.count(id) == 0)
+            if (texts.count(id) == 0)
               text.fail(concat("material ", material.label(),
                                " has no density. Give one for each of ", labels(mesh.materials),
                                '.'));
-            const Expression density = formulas.parse(densities.at(id), Scope::state);
-            if (compiled.count(density) == 0)
-              compiled[density] = formulas.density(density);
-            model.density.parts[id] = compiled[density];
+            const Expression density = parse(texts.at(id).formula, Scope::state, in_material(id));
+            densities.insert(density);
+            model.density.parts[id] = compile(density, texts.at(id).formula);
             if (sources.count(id) > 0)
-              read_source(sources.at(id), id, density);
+              read_source(sources.at(id).formula, id, density);
           }
       }
 
-      void read_boundary()
+      void read_dirichlet()
       {
-        for (const auto &[id, text] :
-             by_part(parameters[Key::dirichlet], mesh.boundaries, "boundary part"))
+        for (const auto &[id, text] : on_boundary(Key::dirichlet))
         {
           const std::vector<Located> values = components(text);
           for (unsigned c = 0; c < model.n_components; ++c)
@@ -72,37 +80,42 @@ namespace hpmin::internal
               model.dirichlet[c].parts[id] = formulas.field(exact_solution(values[c])[c]);
             else if (word != "free" && (!word.empty() || model.n_components == 1))
               model.dirichlet[c].parts[id] =
-                formulas.field(formulas.parse(values[c], Scope::position));
+                formulas.field(parse(values[c], Scope::position, on_part(id)));
         }
+      }
 
-        // A flux counts only where the value is free. One that counts nowhere is a mistake.
-        std::map<std::size_t, std::pair<Located, bool>> counts;
-        for (const auto &[id, text] :
-             by_part(parameters[Key::flux], mesh.boundaries, "boundary part"))
-        {
-          bool &is_used = counts.try_emplace(text.offset, text, false).first->second.second;
-          const std::vector<Field> fluxes = fields(text);
-          is_used |=
-            std::none_of(fluxes.begin(), fluxes.end(), [](const Field &f) { return bool(f); });
-          for (unsigned c = 0; c < model.n_components; ++c)
-          {
-            model.flux[c].parts[id] = fluxes[c];
-            is_used |= !model.dirichlet[c](id);
-          }
-        }
-        for (const auto &[offset, use] : counts)
-          if (!use.second)
-            use.first.fail("this flux lies where there are Dirichlet values, so it has no effect. "
-                           "List the Dirichlet parts, as in left: 0, and leave this one out.");
+      void read_natural_boundary()
+      {
+        read_natural(Key::boundary_density, "density",
+                     [&](const Located &text, const unsigned id)
+                     { return read_boundary_density(text, id); });
+        read_natural(Key::flux, "flux",
+                     [&](const Located &text, const unsigned id) { return read_flux(text, id); });
       }
 
       void read_guess()
       {
         if (!parameters[Key::initial_guess].text.empty())
-          model.initial_guess = fields(parameters[Key::initial_guess]);
+          for (unsigned c = 0; c < model.n_components; ++c)
+            model.initial_guess[c] = unless_zero(
+              formulas.parse(components(parameters[Key::initial_guess])[c], Scope::position));
       }
 
     private:
+      Expression parse(const Located &text, const Scope scope, const Probe &where)
+      {
+        const Expression e = formulas.parse(text, scope);
+        at_place(text, [&] { formulas.watch_tables(e, where); });
+        return e;
+      }
+
+      const DensityFunction &compile(const Expression density, const Located &text)
+      {
+        if (compiled.count(density) == 0)
+          compiled[density] = at_place(text, [&] { return formulas.density(density); });
+        return compiled[density];
+      }
+
       /// One formula for each component. A word, or 0, stands for all.
       std::vector<Located> components(const Located &text) const
       {
@@ -121,14 +134,6 @@ namespace hpmin::internal
         return formulas.is_zero(e) ? Field() : formulas.field(e);
       }
 
-      std::vector<Field> fields(const Located &text)
-      {
-        std::vector<Field> result;
-        for (const Located &component : components(text))
-          result.push_back(unless_zero(formulas.parse(component, Scope::position)));
-        return result;
-      }
-
       const std::vector<Expression> &exact_solution(const Located &user) const
       {
         if (solution.empty())
@@ -140,74 +145,108 @@ namespace hpmin::internal
       {
         const std::vector<Located> items = components(text);
         for (unsigned c = 0; c < model.n_components; ++c)
-          model.source[c].parts[id] =
-            unless_zero(folded(items[c].text) == "manufactured"
-                          ? formulas.manufactured_source(density, exact_solution(items[c]), c)
-                          : formulas.parse(items[c], Scope::position));
+          model.source[c].parts[id] = unless_zero(
+            folded(items[c].text) == "manufactured"
+              ? at_place(
+                  items[c], [&]
+                  { return formulas.manufactured_source(density, exact_solution(items[c]), c); })
+              : parse(items[c], Scope::position, in_material(id)));
       }
 
-      const Part &named_part(const Located &name, const std::vector<Part> &parts,
-                             const char *kind) const
-      {
-        if (const Part *const part = find_part(parts, name.text))
-          return *part;
-        std::vector<std::string> names;
-        for (const Part &part : parts)
-          if (!part.name.empty())
-            names.push_back(printable(part.name));
-        const std::string hint = suggest(name.text, names);
-        name.fail(concat("the mesh has no ", kind, " '", printable(name.text), '\'',
-                         find_part(mesh.inner_parts, name.text)
-                           ? ": that group consists of points or of inner faces"
-                           : "",
-                         ". ", hint[0] == 'D' ? hint + " " : "", "Its ", kind,
-                         "s are: ", labels(parts), '.'));
-      }
-
-      /// The formula for each id. A bare formula, which comes first, holds where no other does.
-      std::map<unsigned, Located> by_part(const Located &list, const std::vector<Part> &parts,
-                                          const char *kind) const
+      /// The formula for each id that is not periodic.
+      std::map<unsigned, Located> on_boundary(const Key key) const
       {
         std::map<unsigned, Located> result;
-        std::set<const Part *> seen;
-        const std::vector<Located> items =
-          list.text.empty() ? std::vector<Located>() : list.split(',');
-        for (const Located &item : items)
-        {
-          const std::size_t colon = item.text.rfind(':');
-          if (colon == std::string::npos && &item != &items[0])
-            list.fail(std::isdigit(static_cast<unsigned char>(item.text[0]))
-                        ? "this looks like a decimal comma. Write a decimal point, as in 0.5."
-                        : "a part must follow this comma, as in left: 0, top: x. Components are "
-                          "separated by ';'.",
-                      list.text.rfind(',', item.offset - list.offset));
-          const Part *const named =
-            colon == std::string::npos ? nullptr : &named_part(item.part(0, colon), parts, kind);
-          if (!seen.insert(named).second)
-            item.fail("this part is listed twice. Keep one of its formulas.");
-          for (const Part &part : parts)
-            for (const unsigned id : part.ids)
-              if (!named || named == &part)
-                result[id] = item.part(colon + 1);
-        }
+        for (const auto &[id, entry] : PartList::boundaries(mesh).read(parameters[key]))
+          if (!model.is_periodic(id))
+            result[id] = entry.formula;
+          else if (entry.is_named)
+            entry.formula.fail("this part is periodic, so it takes no other condition. Remove it "
+                               "here or in Periodic.");
         return result;
+      }
+
+      /// Such terms count only where the value is free. One that counts nowhere is a mistake,
+      /// unless it is zero. `read` returns whether it is not.
+      template <typename Read>
+      void read_natural(const Key key, const char *name, const Read &read)
+      {
+        std::map<std::size_t, std::pair<Located, bool>> counts;
+        for (const auto &[id, text] : on_boundary(key))
+        {
+          bool &is_used = counts.try_emplace(text.offset, text, false).first->second.second;
+          is_used |= !read(text, id) || model.is_natural(id);
+        }
+        for (const auto &[offset, use] : counts)
+          if (!use.second)
+            use.first.fail(
+              concat("this ", name,
+                     " lies where there are Dirichlet values, so it has no effect. "
+                     "List the Dirichlet parts, as in left: 0, and leave this one out."));
+      }
+
+      bool read_boundary_density(const Located &text, const unsigned id)
+      {
+        if (const std::vector<Located> items = text.split(';'); items.size() > 1)
+          items[1].fail("a density is one formula for all components. Add their terms up.");
+        const Expression density = parse(text, Scope::trace, on_part(id));
+        if (formulas.is_zero(density))
+          return false;
+        boundary_densities[id] = density;
+        model.boundary_density.parts[id] = compile(density, text);
+        return true;
+      }
+
+      Expression manufactured_flux(const Located &text, const unsigned id, const unsigned component)
+      {
+        if (densities.size() > 1)
+          text.fail("a flux can be manufactured only if all materials have the same density. Write "
+                    "it out, with nx, ny and nz.");
+        return at_place(text,
+                        [&]
+                        {
+                          return formulas.manufactured_flux(*densities.begin(),
+                                                            boundary_densities[id],
+                                                            exact_solution(text), component);
+                        });
+      }
+
+      bool read_flux(const Located &text, const unsigned id)
+      {
+        const std::vector<Located> items = components(text);
+        const bool may_manufacture =
+          formulas.vocabulary(Scope::boundary).names.count("manufactured") == 0;
+        bool acts = false;
+        for (unsigned c = 0; c < model.n_components; ++c)
+        {
+          model.flux[c].parts[id] =
+            unless_zero(may_manufacture && folded(items[c].text) == "manufactured"
+                          ? manufactured_flux(items[c], id, c)
+                          : parse(items[c], Scope::boundary, on_part(id)));
+          acts |= bool(model.flux[c](id));
+        }
+        return acts;
       }
 
       const Parameters &parameters;
       const CoarseMesh &mesh;
+      Formulas &formulas;
       Model &model;
-      Formulas formulas;
       std::vector<Expression> solution;
+      std::set<Expression> densities;
+      std::map<unsigned, std::optional<Expression>> boundary_densities;
+      std::map<Expression, DensityFunction> compiled;
     };
   } // namespace
 
-  void read_model(const Parameters &parameters, const CoarseMesh &mesh, Model &model,
-                  ExactSolution &exact)
+  void read_model(const Parameters &parameters, const CoarseMesh &mesh, Formulas &formulas,
+                  Model &model, ExactSolution &exact)
   {
-    ModelReader reader(parameters, mesh, model);
+    ModelReader reader(parameters, mesh, formulas, model);
     reader.read_exact(exact);
     reader.read_energy();
-    reader.read_boundary();
+    reader.read_dirichlet();
+    reader.read_natural_boundary();
     reader.read_guess();
   }
 } // namespace hpmin::internal

@@ -6,7 +6,8 @@
 
 namespace hpmin::internal
 {
-  /// Compiles the formulas of a problem file into a model, whose sizes must be set.
-  void read_model(const Parameters &parameters, const CoarseMesh &mesh, Model &model,
-                  ExactSolution &exact);
+  /// Compiles the formulas of a problem file into a model, whose sizes and periodic parts must be
+  /// set.
+  void read_model(const Parameters &parameters, const CoarseMesh &mesh, Formulas &formulas,
+                  Model &model, ExactSolution &exact);
 } // namespace hpmin::internal

@@ -1,9 +1,5 @@
 #include "input/parameters.h"
 
-#include "base/unicode.h"
-
-#include <boost/algorithm/string/replace.hpp>
-
 #include <algorithm>
 #include <utility>
 
@@ -12,29 +8,6 @@ namespace hpmin::internal
   namespace
   {
     constexpr std::size_t max_setting_length = 100000;
-
-    /// Takes a line that is not UTF-8 as Windows-1252, as far as that matters to us.
-    std::string to_utf8(const std::string &line)
-    {
-      if (is_utf8(line))
-        return line;
-      std::string text;
-      for (const unsigned char c : line)
-        append_character(text, c == 0x96 ? U'\u2013' : char32_t(c));
-      return text;
-    }
-
-    /// Replaces what word processors make of minus signs, blanks and quotes.
-    std::string plain(std::string text)
-    {
-      for (const char *const minus : {"\u2212", "\u2013", "\u2010", "\u2011"})
-        boost::replace_all(text, minus, "-");
-      for (const char *const blank : {"\u00A0", "\u2009", "\u202F"})
-        boost::replace_all(text, blank, " ");
-      for (const char *const quote : {"\u201C", "\u201D"})
-        boost::replace_all(text, quote, "\"");
-      return text;
-    }
 
     std::string without_comment(const std::string &line)
     {
@@ -112,7 +85,7 @@ namespace hpmin::internal
         has_joined_words |= statement.back() != ' ';
         line.erase(0, indent);
       }
-      statement += to_utf8(without_comment(line));
+      statement += as_utf8(without_comment(line));
       if (!statement.empty() && statement.back() == '\\')
         statement.pop_back();
       else if (const std::string whole = std::exchange(statement, {}); !trim(plain(whole)).empty())
@@ -138,7 +111,7 @@ namespace hpmin::internal
       value.fail(concat("this setting is longer than the limit of ", max_setting_length,
                         " characters. Shorten it, or state the problem in C++."));
     values[unsigned(key)] = value;
-    if (key == Key::file)
+    if (key == Key::file || key == Key::tables)
       replace(key, std::string(trim(verbatim)));
   }
 

@@ -29,6 +29,8 @@ namespace hpmin::internal
     dimension,
     components,
     constants,
+    definitions,
+    tables,
     file,
     shape,
     lower_corner,
@@ -40,6 +42,7 @@ namespace hpmin::internal
     source,
     dirichlet,
     flux,
+    boundary_density,
     exact_value,
     exact_energy,
     norm,
@@ -59,7 +62,9 @@ namespace hpmin::internal
     max_seconds,
     initial_guess,
     linear_solver,
-    assembly
+    assembly,
+    quantities,
+    fields
   };
 
   const std::vector<Declaration> &declarations();

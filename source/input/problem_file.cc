@@ -3,6 +3,8 @@
 #include "base/stopwatch.h"
 #include "dealii/orientation.h"
 #include "input/model_input.h"
+#include "input/named_files.h"
+#include "input/request_input.h"
 #include "mesh/shapes.h"
 #include "mesh_files/mesh_file.h"
 #include "strategy/contest.h"
@@ -14,13 +16,23 @@ namespace hpmin::internal
 {
   namespace
   {
+    Formulas with_tables_and_constants(Formulas formulas, const std::vector<NamedTable> &tables,
+                                       const Parameters &parameters)
+    {
+      for (const NamedTable &entry : tables)
+        formulas.define_table(entry.name, entry.table);
+      formulas.define_constants(parameters[Key::constants]);
+      return formulas;
+    }
+
     /// Reads values that are constant formulas.
     class Numbers
     {
     public:
-      explicit Numbers(const Parameters &parameters) : parameters(parameters), formulas(1, 1)
+      Numbers(const Parameters &parameters, const std::vector<NamedTable> &tables)
+        : parameters(parameters), formulas(with_tables_and_constants({1, 1}, tables, parameters))
       {
-        formulas.define_constants(parameters[Key::constants]);
+        formulas.define_constant_formulas(parameters[Key::definitions]);
       }
 
       double real(const Located &value) { return formulas.number(value); }
@@ -102,24 +114,6 @@ namespace hpmin::internal
       return dim == 3 ? make_fichera() : make_l_shape(cells);
     }
 
-    std::filesystem::path find_mesh_file(const Located &value,
-                                         const std::filesystem::path &directory)
-    {
-      std::string name = value.text;
-      if (name.size() > 2 && name.front() == '"' && name.back() == '"')
-        name = name.substr(1, name.size() - 2);
-      std::string with_slashes = name;
-      std::replace(with_slashes.begin(), with_slashes.end(), '\\', '/');
-      std::vector<std::filesystem::path> candidates = {directory / name, directory / with_slashes};
-      if (value.origin == "--set")
-        candidates.emplace_back(name);
-      for (const std::filesystem::path &path : candidates)
-        if (std::error_code error; std::filesystem::exists(path, error))
-          return path;
-      value.fail(concat("cannot find the mesh file ", printable(candidates[0].string(), 400),
-                        ". Give its path relative to the problem file."));
-    }
-
     void read_mesh(ProblemInput &problem, Numbers &numbers, const std::filesystem::path &directory)
     {
       Parameters &parameters = problem.parameters;
@@ -128,7 +122,7 @@ namespace hpmin::internal
         problem.mesh = read_shape(parameters, numbers, cells);
       else
       {
-        const std::filesystem::path path = find_mesh_file(parameters[Key::file], directory);
+        const std::filesystem::path path = find_file(parameters[Key::file], directory, "mesh file");
         const std::string bytes = read_file(path, "mesh file", max_mesh_file_size);
         problem.mesh = make_coarse_mesh(parse_mesh(bytes, printable(path.string(), 400)), cells);
         problem.identity["the mesh file's checksum"] = concat(stable_hash(bytes));
@@ -196,7 +190,8 @@ namespace hpmin::internal
       {
         constexpr std::array changeable = {Key::file,          Key::tolerance, Key::max_degree,
                                            Key::max_cycles,    Key::max_dofs,  Key::max_seconds,
-                                           Key::linear_solver, Key::assembly,  Key::space};
+                                           Key::linear_solver, Key::assembly,  Key::space,
+                                           Key::tables,        Key::fields};
         if (std::count(changeable.begin(), changeable.end(), Key(k)) > 0)
           continue;
         const Declaration &declaration = declarations()[k];
@@ -216,7 +211,10 @@ namespace hpmin::internal
     ProblemInput problem;
     problem.parameters = parameters;
     problem.identity["the mesh file's checksum"] = "none";
-    Numbers numbers(parameters);
+    const std::vector<NamedTable> tables = read_tables(problem.parameters, directory);
+    for (const NamedTable &entry : tables)
+      problem.identity["the checksum of the table " + entry.name.text] = concat(entry.checksum);
+    Numbers numbers(parameters, tables);
     read_mesh(problem, numbers, directory);
     problem.settings = read_settings(parameters, numbers, problem.mesh.shape);
     problem.may_turn_anisotropic =
@@ -224,7 +222,11 @@ namespace hpmin::internal
       (problem.mesh.shape == Shape::quadrilateral || problem.mesh.shape == Shape::hexahedron);
     problem.model = {dimension(problem.mesh.shape),
                      unsigned(numbers.whole(parameters[Key::components], 1, max_components))};
-    read_model(parameters, problem.mesh, problem.model, problem.exact);
+    Formulas formulas = with_tables_and_constants({problem.model.dim, problem.model.n_components},
+                                                  tables, parameters);
+    formulas.define_formulas(parameters[Key::definitions]);
+    read_model(parameters, problem.mesh, formulas, problem.model, problem.exact);
+    problem.requests = read_requests(parameters, problem.mesh, formulas);
     record_identity(problem);
     return problem;
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "energy/model.h"
+#include "energy/requests.h"
 #include "input/parameters.h"
 #include "mesh/coarse_mesh.h"
 
@@ -21,6 +21,7 @@ namespace hpmin::internal
     unsigned refinements = 0;
     Model model{1, 1};
     ExactSolution exact;
+    Requests requests;
     Settings settings;
     bool may_turn_anisotropic = false; ///< Anisotropic is auto, and applies
 

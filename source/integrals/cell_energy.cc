@@ -9,45 +9,6 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// The first of n points at which a field is not finite, or n.
-    std::size_t first_not_finite(const Doubles &fields, const std::size_t n)
-    {
-      if (std::isfinite(sum(fields)))
-        return n;
-      const auto bad = std::find_if_not(fields.begin(), fields.end(),
-                                        [](const double value) { return std::isfinite(value); });
-      return bad == fields.end() ? n : (bad - fields.begin()) % n;
-    }
-
-    /// The first of n points whose matrix has a negative eigenvalue beyond round-off, or n. The
-    /// matrices are eliminated side by side.
-    std::size_t first_indefinite(Doubles upper, const std::size_t n, const std::size_t size,
-                                 const std::size_t n_fields)
-    {
-      const auto entry = [&](const std::size_t i, const std::size_t j)
-      { return &upper[(i * size - i * (i + 1) / 2 + j) * n]; };
-
-      // Values and gradients have different units, so each kind gets its own margin.
-      Doubles margins(2 * n, 1e-290), inverse(n);
-      for (std::size_t i = 0; i < size; ++i)
-        for (std::size_t q = 0; q < n; ++q)
-          margins[(i % n_fields > 0) * n + q] += 1e-8 * std::abs(entry(i, i)[q]);
-
-      for (std::size_t k = 0; k < size; ++k)
-      {
-        for (std::size_t q = 0; q < n; ++q)
-          inverse[q] = 1 / (entry(k, k)[q] + margins[(k % n_fields > 0) * n + q]);
-        for (std::size_t q = 0; q < n; ++q)
-          if (!(inverse[q] > 0))
-            return q;
-        for (std::size_t i = k + 1; i < size; ++i)
-          for (std::size_t j = i; j < size; ++j)
-            for (std::size_t q = 0; q < n; ++q)
-              entry(i, j)[q] -= entry(k, i)[q] * inverse[q] * entry(k, j)[q];
-      }
-      return n;
-    }
-
     /// Exact for a constant Hessian on a parallelogram, with room for densities that vary and for
     /// curved cells.
     Rule rule_for(const Polynomial &geometry, const unsigned degree)
@@ -78,20 +39,16 @@ namespace hpmin::internal
       throw InputError(concat("the cell at ", describe(centre(geometry), points.space_dim),
                               " is inverted or flat. Repair the mesh there, or refine it where the "
                               "boundary is strongly curved."));
+    for (unsigned f = 0; f < cell.boundary.size(); ++f)
+      if (functional.model.has_density_on(cell.boundary[f]))
+        faces.emplace_back(functional, cell, f, n_points());
   }
 
   CellEnergy::Values CellEnergy::density_at(const MappedPoints &where, const Doubles &state,
                                             const unsigned order) const
   {
-    const std::size_t n = where.size, n_variables = functional->model.n_variables();
-    Values values{Doubles(n), Doubles(order > 0 ? n * n_variables : 0),
-                  Doubles(order > 1 ? n * n_variables * (n_variables + 1) / 2 : 0)};
-    const DensityBatch batch{n,
-                             where.x.data(),
-                             state.data(),
-                             values.value.data(),
-                             order > 0 ? values.first.data() : nullptr,
-                             order > 1 ? values.second.data() : nullptr};
+    Values values(where.size, functional->model.n_variables(), order);
+    const DensityBatch batch = values.batch(where.x, state);
     if (has_kink())
       evaluate_rounded(*density, functional->model, functional->kink, batch);
     else
@@ -166,6 +123,8 @@ namespace hpmin::internal
     for (double &moment : result.residual.coefficients)
       moment = -moment;
     result.residual.add_integrals(points.rule, true, values.first);
+    for (const FaceEnergy &face : faces)
+      face.add_to(u, result);
     return result;
   }
 
@@ -239,10 +198,22 @@ namespace hpmin::internal
              "It must be convex in u and its gradient together. Check its signs.");
 
     evaluation = integrate(u, values);
-    return {points, u.n_components, values.second, functional->factors};
+    std::vector<FaceForm> forms;
+    forms.reserve(faces.size());
+    for (const FaceEnergy &face : faces)
+      forms.push_back(face.linearise(u, check_convexity));
+    return {points, u.n_components, values.second, std::move(forms), functional->factors};
   }
 
   double CellEnergy::excess(const Polynomial &v, const Polynomial &u) const
+  {
+    double total = inner_excess(v, u);
+    for (const FaceEnergy &face : faces)
+      total += face.excess(v, u);
+    return total;
+  }
+
+  double CellEnergy::inner_excess(const Polynomial &v, const Polynomial &u) const
   {
     Polynomial difference = v;
     difference.add(-1, u);
@@ -311,12 +282,14 @@ namespace hpmin::internal
       const MappedPoints finer(region.geometry, {geometry.shape, n_points() + 2});
       return sum_fields(finer, density_at(finer, state_at(finer, region.function), 0).value);
     };
-    const double work = dot(u.coefficients, load.coefficients);
-    const double finer = integrand({geometry, u}).values(0, 0) - work;
+    double rest = -dot(u.coefficients, load.coefficients);
+    for (const FaceEnergy &face : faces)
+      rest += face.accurate_energy(u, tolerance);
+    const double finer = integrand({geometry, u}).values(0, 0) + rest;
     if (std::abs(finer - evaluation.energy) <= tolerance + 1e-13 * evaluation.magnitude)
       return finer;
     return functional->integrator.integrate({geometry, u}, integrand, 1e-13, tolerance)
-             .values(0, 0) -
-           work;
+             .values(0, 0) +
+           rest;
   }
 } // namespace hpmin::internal

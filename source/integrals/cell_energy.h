@@ -1,6 +1,6 @@
 #pragma once
 
-#include "integrals/functional.h"
+#include "integrals/face_energy.h"
 #include "integrals/hessian.h"
 #include "integrals/kink.h"
 
@@ -9,16 +9,11 @@ namespace hpmin::internal
   /// The state (see DensityBatch) of a function at the points.
   Doubles state_at(const MappedPoints &points, const Polynomial &u);
 
-  /// The energy on one cell or one piece of a patch, by a Gauss rule.
+  /// The energy on one cell or one piece of a patch, and on its boundary, by Gauss rules.
   class CellEnergy
   {
   public:
-    struct Evaluation
-    {
-      double energy = 0;
-      double magnitude = 0; ///< of the terms of the energy
-      Polynomial residual;  ///< the derivative by each mode
-    };
+    using Evaluation = EnergyEvaluation;
 
     /// The load's degree is the highest that functions may have.
     CellEnergy(const Functional &functional, const Cell &cell, Polynomial load);
@@ -66,6 +61,7 @@ namespace hpmin::internal
     Values density_at(const MappedPoints &where, const Doubles &state, unsigned order) const;
     void mend_first_derivatives(const MappedPoints &where, Doubles state, Values &values) const;
     void mend_second_derivatives(const Doubles &state, Values &values) const;
+    double inner_excess(const Polynomial &v, const Polynomial &u) const;
     Evaluation integrate(const Polynomial &u, Values &values) const;
     [[noreturn]] void fail(const std::string &problem, const Doubles &state, std::size_t q,
                            const std::string &cure) const;
@@ -76,5 +72,6 @@ namespace hpmin::internal
     Polynomial load;
     double doubt;
     MappedPoints points;
+    std::vector<FaceEnergy> faces;
   };
 } // namespace hpmin::internal

@@ -22,6 +22,7 @@ namespace hpmin::internal
       unsigned entity;
       unsigned component;
       const Field &field;
+      double sign = 0; ///< the outward_sign(), if the field uses the normal
     };
 
     std::vector<Datum> data_on(const Cell &cell, const Model &model)
@@ -38,7 +39,8 @@ namespace hpmin::internal
           else if (const Field &value = model.dirichlet[c](cell.boundary[f]))
             data.push_back({Datum::dirichlet, reference.faces[f], c, value});
           else if (const Field &flux = model.flux[c](cell.boundary[f]))
-            data.push_back({Datum::flux, reference.faces[f], c, flux});
+            data.push_back({Datum::flux, reference.faces[f], c, flux,
+                            flux.uses_normal ? outward_sign(cell.geometry, f) : 0});
       }
       return data;
     }
@@ -47,15 +49,34 @@ namespace hpmin::internal
                           const unsigned n_points)
     {
       const MappedPoints points(geometry, {geometry.shape, n_points});
+      const Doubles x =
+        datum.sign != 0 ? with_normals(geometry, datum.sign, points.rule) : Doubles();
       Doubles values(points.size);
       evaluate_data(datum.field, std::array{"source", "flux", "Dirichlet value"}[datum.kind],
-                    points.space_dim, points.size, points.x.data(), values.data());
+                    points.space_dim, points.size, (x.empty() ? points.x : x).data(),
+                    values.data());
       Sample sample{
         {geometry.shape, degree, 1}, weighted_size(points.weights, values.data()), points.measure};
       for (std::size_t q = 0; q < points.size; ++q)
         values[q] *= points.weights[q];
       sample.values.add_integrals(points.rule, false, values);
       return sample;
+    }
+
+    /// The datum as a function of position alone, with the normal at the centre of its face.
+    Field by_position(const Datum &datum, const Polynomial &face)
+    {
+      const auto evaluate =
+        [&field = datum.field,
+         centre = datum.sign != 0 ? with_normals(face, datum.sign, {face.shape, 1})
+                                  : Doubles()](const std::size_t n, const double *x, double *values)
+      {
+        Doubles all(x, x + centre.size() / 2 * n);
+        for (std::size_t d = centre.size() / 2; d < centre.size(); ++d)
+          all.insert(all.end(), n, centre[d]);
+        field.evaluate(n, all.empty() ? x : all.data(), values);
+      };
+      return {evaluate, datum.field.constant};
     }
 
     /// How much boundary data changes as its points move by round-off. Data that vanishes on a
@@ -73,8 +94,9 @@ namespace hpmin::internal
       Doubles moved = points.x, before(points.size), after(points.size);
       for (std::size_t i = 0; i < moved.size(); ++i)
         moved[i] += step * (points.x[i - i % points.size] - points.x[i]);
-      datum.field.evaluate(points.size, points.x.data(), before.data());
-      datum.field.evaluate(points.size, moved.data(), after.data());
+      const Field field = by_position(datum, face);
+      field.evaluate(points.size, points.x.data(), before.data());
+      field.evaluate(points.size, moved.data(), after.data());
 
       double noise = 0;
       for (std::size_t q = 0; q < points.size; ++q)
@@ -128,17 +150,18 @@ namespace hpmin::internal
       factors(std::size_t(model.dim == 3 ? 512 : 32) << 20)
   {
     std::vector<std::vector<Feature>> found(mesh.n_owned);
-    communicator.for_each(mesh.n_owned,
-                          [&](const std::size_t c)
-                          {
-                            for (const Datum &datum : data_on(mesh.cells[c], model))
-                            {
-                              const Polynomial part = mesh.cells[c].geometry.trace(datum.entity);
-                              for (const Feature &feature : find_features(
-                                     datum.field, part, diameter, noise_of(datum, part)))
-                                found[c].push_back(feature);
-                            }
-                          });
+    communicator.for_each(
+      mesh.n_owned,
+      [&](const std::size_t c)
+      {
+        for (const Datum &datum : data_on(mesh.cells[c], model))
+        {
+          const Polynomial part = mesh.cells[c].geometry.trace(datum.entity);
+          for (const Feature &feature :
+               find_features(by_position(datum, part), part, diameter, noise_of(datum, part)))
+            found[c].push_back(feature);
+        }
+      });
     integrator.add_features(found, communicator);
 
     Doubles widths(mesh.n_owned);

@@ -54,10 +54,10 @@ namespace hpmin::internal
   }
 
   Hessian::Hessian(const MappedPoints &points, const unsigned n_components, const Doubles &second,
-                   const Memo<Cholesky> &shared_factors)
+                   std::vector<FaceForm> faces, const Memo<Cholesky> &shared_factors)
     : rule(points.rule), n_components(n_components), n_fields(1 + points.space_dim),
       n_variables(n_fields * n_components), n_points(points.size), uniform(points.affine),
-      is_zero(n_variables * n_variables), shared_factors(&shared_factors)
+      is_zero(n_variables * n_variables), faces(std::move(faces)), shared_factors(&shared_factors)
   {
     for (std::size_t first = 0; uniform && first < second.size(); first += n_points)
       uniform = all_equal(&second[first], n_points, second[first]);
@@ -120,13 +120,18 @@ namespace hpmin::internal
   {
     Polynomial result(rule.shape, degree, n_components);
     result.add_integrals(rule, true, multiply_pointwise(v.at(rule, true)));
+    for (const FaceForm &face : faces)
+      face.add_forces(v, result);
     return result;
   }
 
   double Hessian::energy(const Polynomial &v) const
   {
     const Doubles fields = v.at(rule, true);
-    return std::max(0., dot(fields, multiply_pointwise(fields)) / 2);
+    double square = dot(fields, multiply_pointwise(fields));
+    for (const FaceForm &face : faces)
+      square += face.square(v);
+    return std::max(0., square / 2);
   }
 
   Hessian::Parts Hessian::parts(const Polynomial &v) const
@@ -149,6 +154,11 @@ namespace hpmin::internal
       }
     }
     result.gradient = reaction == 0 ? result.whole : dot(fields, multiply_pointwise(fields));
+    for (const FaceForm &face : faces)
+    {
+      result.whole += face.square(v);
+      face.add_constant_parts(v, result.mixed, result.constants);
+    }
     return result;
   }
 
@@ -187,6 +197,19 @@ namespace hpmin::internal
     return forms;
   }
 
+  double Hessian::biot_number() const
+  {
+    double largest = 0;
+    for (const FaceForm &face : faces)
+    {
+      const std::vector<SeparableForm> forms = separable();
+      for (unsigned c = 0; c < n_components; ++c)
+        if (const double stiffness = face.stiffness(c); stiffness > 0)
+          largest = std::max(largest, stiffness / forms[c].stiffness[face.face / 2]);
+    }
+    return largest;
+  }
+
   double Hessian::spread() const
   {
     if (uniform)
@@ -208,7 +231,11 @@ namespace hpmin::internal
       for (std::size_t q = 0; q < (uniform ? 1 : n_points); ++q)
         trace += std::abs(entry(i, i)[q]);
     for (unsigned c = 0; c < n_components; ++c)
+    {
       offset = std::max(offset, std::abs(u(0, c)));
+      for (const FaceForm &face : faces)
+        trace += std::abs(face.stiffness(c));
+    }
     for (const double force : forces.coefficients)
       size = std::max(size, trace > 0 ? std::abs(force) / trace : 0);
 
@@ -259,10 +286,22 @@ namespace hpmin::internal
     for (std::size_t i = 0; i < n; ++i)
       for (std::size_t j = i; j < n; ++j)
         full[i * n + j] = full[j * n + i] = matrix[i * matrix_size + j];
+    std::vector<unsigned> order(faces.empty() ? 0 : n);
+    std::iota(order.begin(), order.end(), 0);
+    for (const FaceForm &face : faces)
+      face.add_matrix(degree, order, full);
     return full;
   }
 
   Doubles Hessian::block(const ModeSet &set, const std::vector<unsigned> &order) const
+  {
+    Doubles result = inner_block(set, order);
+    for (const FaceForm &face : faces)
+      face.add_matrix(set.degree, order, result);
+    return result;
+  }
+
+  Doubles Hessian::inner_block(const ModeSet &set, const std::vector<unsigned> &order) const
   {
     if (uniform && rule.shape != Shape::triangle)
       return constant_form(rule.shape, n_components, entries, order);
@@ -289,7 +328,7 @@ namespace hpmin::internal
       return std::make_shared<const Cholesky>(block(set, order), n,
                                               condense ? set.interior.size() * n_components : n);
     };
-    if (!uniform)
+    if (!uniform || !faces.empty())
       return make();
 
     Bytes key;

@@ -3,6 +3,7 @@
 #include "base/memo.h"
 #include "element/geometry.h"
 #include "element/mode_set.h"
+#include "integrals/face_form.h"
 
 namespace hpmin::internal
 {
@@ -21,7 +22,7 @@ namespace hpmin::internal
   public:
     /// `second` holds the density's derivatives at the points, see DensityBatch.
     Hessian(const MappedPoints &points, unsigned n_components, const Doubles &second,
-            const Memo<Cholesky> &shared_factors);
+            std::vector<FaceForm> faces, const Memo<Cholesky> &shared_factors);
 
     /// The form applied to v, against the modes up to a degree.
     Polynomial apply(const Polynomial &v, unsigned degree) const;
@@ -44,8 +45,11 @@ namespace hpmin::internal
     /// the Laplacian that is the square of its aspect ratio.
     double skew() const;
 
-    /// By component, the means of the form's diagonal terms.
+    /// By component, the means of the form's diagonal terms, without those of the faces.
     std::vector<SeparableForm> separable() const;
+
+    /// The stiffness of the faces' terms over that of the gradient across them: the Biot number.
+    double biot_number() const;
 
     /// How much stiffer the gradient's terms are on average than at the softest point.
     double spread() const;
@@ -76,6 +80,7 @@ namespace hpmin::internal
 
     Doubles multiply_pointwise(const Doubles &fields) const;
     void assemble(unsigned degree) const;
+    Doubles inner_block(const ModeSet &set, const std::vector<unsigned> &order) const;
     Doubles block(const ModeSet &set, const std::vector<unsigned> &order) const;
     std::shared_ptr<const Cholesky> factor(const ModeSet &set, bool condense) const;
 
@@ -87,6 +92,7 @@ namespace hpmin::internal
     /// By reference directions. They hold the points' weights, or if uniform the cell's measure.
     Doubles entries;
     std::vector<bool> is_zero;
+    std::vector<FaceForm> faces;
 
     const Memo<Cholesky> *shared_factors;
     mutable Doubles matrix; ///< the upper triangle, for the highest degree asked for so far

@@ -3,17 +3,11 @@
 // Densities like |grad u|, whose flux jumps where the gradient is zero, as a yield stress makes it.
 // The minimiser then has regions in which the gradient is exactly zero, and has no Hessian there.
 
-#include "energy/model.h"
+#include "integrals/density_values.h"
 #include "space/cell.h"
 
 namespace hpmin::internal
 {
-  /// The density and its derivatives at some points. See DensityBatch for the layout.
-  struct DensityValues
-  {
-    Doubles value, first, second;
-  };
-
   /// The gradient below which the kink of a cell's density is rounded off, or 0 if it has none.
   /// That is so small a part of the gradient which doubles the flux that no tolerance notices.
   double kink_width(const Model &model, const Cell &cell);

@@ -19,6 +19,14 @@ namespace hpmin::internal
     return join(words);
   }
 
+  std::set<unsigned> ids_of(const std::vector<Part> &parts)
+  {
+    std::set<unsigned> ids;
+    for (const Part &part : parts)
+      ids.insert(part.ids.begin(), part.ids.end());
+    return ids;
+  }
+
   const Part *find_part(const std::vector<Part> &parts, std::string name)
   {
     if (name.size() > 2 && name.front() == '"' && name.back() == '"')

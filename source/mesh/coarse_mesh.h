@@ -3,6 +3,7 @@
 #include "element/geometry.h"
 
 #include <map>
+#include <set>
 
 namespace hpmin::internal
 {
@@ -24,6 +25,8 @@ namespace hpmin::internal
 
   /// A list for messages.
   std::string labels(const std::vector<Part> &parts);
+
+  std::set<unsigned> ids_of(const std::vector<Part> &parts);
 
   /// Looks by name, then by number, then by name in any letter case. Null if there is none.
   const Part *find_part(const std::vector<Part> &parts, std::string name);

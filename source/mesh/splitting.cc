@@ -36,22 +36,6 @@ namespace hpmin::internal
             result.push_back(entity.vertices);
       return result;
     }
-
-    /// The Jacobian determinant at the centre.
-    double orientation(const Polynomial &geometry)
-    {
-      const unsigned dim = geometry.n_components;
-      const Doubles fields = geometry.at({geometry.shape, 1}, true);
-      std::array<Position, 3> j{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-      for (unsigned d = 0; d < dim; ++d)
-        for (unsigned k = 0; k < dim; ++k)
-          j[d][k] = fields[d * (1 + dim) + 1 + k];
-      double determinant = 0;
-      for (unsigned k = 0; k < 3; ++k)
-        determinant +=
-          j[0][k] * (j[1][(k + 1) % 3] * j[2][(k + 2) % 3] - j[1][(k + 2) % 3] * j[2][(k + 1) % 3]);
-      return determinant;
-    }
   } // namespace
 
   Splitter::Splitter(const RawMesh &raw, const Method method, CoarseMesh &mesh)
@@ -180,7 +164,7 @@ namespace hpmin::internal
     for (std::vector<Weights> &corners : pieces(element))
     {
       CoarseMesh::Cell cell = make_cell(element, curves, corners);
-      if (orientation(mesh.geometry(cell)) < 0)
+      if (determinant_at_centre(mesh.geometry(cell)) < 0)
       {
         for (unsigned v = 0; v + 1 < corners.size(); v += 2)
           std::swap(corners[v], corners[v + 1]);

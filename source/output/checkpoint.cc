@@ -133,7 +133,7 @@ namespace hpmin::internal
                          });
     }
 
-    /// Settings that a later release adds are not in the checkpoint, and so are not compared.
+    /// Settings that a later release adds are not in the checkpoint, and count as empty.
     void check_identity(Identity before, Identity now)
     {
       for (Identity *const identity : {&before, &now})
@@ -142,7 +142,10 @@ namespace hpmin::internal
       // An isotropic run can go on with auto, which has taken the place of false as the default.
       if (const auto entry = before.find(anisotropy_key);
           entry != before.end() && entry->second == "false" && now[anisotropy_key] == "auto")
-        before.erase(entry);
+        entry->second = "auto";
+      if (before[source_key] == now[source_key])
+        for (const auto &entry : now)
+          before.try_emplace(entry.first);
       for (const auto &[name, stored] : before)
         if (const auto entry = now.find(name); entry != now.end() && entry->second != stored)
           throw InputError(concat("it belongs to another problem: ", name, " was '",

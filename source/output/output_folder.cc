@@ -8,8 +8,9 @@
 
 namespace hpmin::internal
 {
-  OutputFolder::OutputFolder(const Output &output, Identity identity, const Communicator &all)
-    : path(output.folder), all(all)
+  OutputFolder::OutputFolder(const Output &output, Identity identity, const Communicator &all,
+                             std::vector<DerivedField> fields)
+    : path(output.folder), all(all), fields(std::move(fields))
   {
     checkpoint.identity = std::move(identity);
     all.on_root(
@@ -114,7 +115,7 @@ namespace hpmin::internal
       return;
     const Clock::time_point start = Clock::now();
     write_cells(path / "cells.csv", result->cells, all);
-    write_solution(path, result->cells, result->n_components, all);
+    write_solution(path, result->cells, result->n_components, fields, all);
     result->is_written = true;
     seconds_of_writing = seconds_since(start);
     last_writing = Clock::now();

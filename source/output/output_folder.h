@@ -1,5 +1,6 @@
 #pragma once
 
+#include "energy/requests.h"
 #include "output/checkpoint.h"
 #include "output/results.h"
 
@@ -12,7 +13,8 @@ namespace hpmin::internal
   {
   public:
     /// Makes the folder, and leaves the files in it as they are.
-    OutputFolder(const Output &output, Identity identity, const Communicator &all);
+    OutputFolder(const Output &output, Identity identity, const Communicator &all,
+                 std::vector<DerivedField> fields = {});
 
     /// Whether the run is to go on from a checkpoint, and there is one.
     bool resumes() const { return has_checkpoint; }
@@ -56,6 +58,7 @@ namespace hpmin::internal
 
     const std::filesystem::path path;
     const Communicator all;
+    const std::vector<DerivedField> fields;
     bool has_checkpoint = false, claimed = false;
     Checkpoint checkpoint;
     std::optional<Result> result;

@@ -39,20 +39,29 @@ namespace hpmin::internal
     table += (table.empty() ? join(names, ",") + "\n" : "") + join(values, ",") + "\n";
   }
 
+  Row last_row(const std::string &table)
+  {
+    const std::string_view lines = trim(table);
+    std::istringstream names(table.substr(0, table.find('\n'))),
+      values(std::string(lines.substr(lines.rfind('\n') + 1)));
+    Row row;
+    for (std::string name, value;
+         std::getline(names, name, ',') && std::getline(values, value, ',');)
+      row.emplace_back(name, value);
+    return row;
+  }
+
   std::vector<Cycle> read_history(const std::string &table)
   {
     std::vector<Cycle> history;
     std::istringstream lines(table);
-    std::string line;
-    std::getline(lines, line);
-    std::map<std::string, std::size_t> places;
-    for (const Located &name : Located{line}.split(','))
-      places.insert({name.text, places.size()});
-    while (std::getline(lines, line))
+    std::string header;
+    std::getline(lines, header);
+    for (std::string line; std::getline(lines, line);)
     {
-      const std::vector<Located> values = Located{line}.split(',');
-      const auto column = [&](const char *name)
-      { return to_number(values.at(places.at(name)).text).value_or(0); };
+      const Row row = last_row(concat(header, '\n', line));
+      const std::map<std::string, std::string> values(row.begin(), row.end());
+      const auto column = [&](const char *name) { return to_number(values.at(name)).value_or(0); };
       Cycle &cycle = history.emplace_back();
       cycle.n_dofs = std::uint64_t(column("dofs"));
       cycle.estimate = column("estimate");
@@ -86,14 +95,8 @@ namespace hpmin::internal
                       const double peak_megabytes)
   {
     std::string text = "{\n  \"stop_reason\": \"" + stop_reason + "\",\n";
-    const std::string_view lines = trim(table);
-    const std::vector<Located> names = Located{table.substr(0, table.find('\n'))}.split(','),
-                               values =
-                                 Located{std::string(lines.substr(lines.rfind('\n') + 1))}.split(
-                                   ',');
-    for (unsigned i = 0; i < names.size() && !table.empty(); ++i)
-      text += concat("  \"", names[i].text,
-                     "\": ", to_number(values[i].text) ? values[i].text : "null", ",\n");
+    for (const auto &[name, value] : last_row(table))
+      text += concat("  \"", name, "\": ", to_number(value) ? value : "null", ",\n");
     return text + concat("  \"seconds_by_phase\": {\"setup\": ", seconds.setup,
                          ", \"solve\": ", seconds.solve, ", \"contest\": ", seconds.contest,
                          ", \"refine\": ", seconds.refine,

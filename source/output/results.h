@@ -18,6 +18,9 @@ namespace hpmin::internal
   /// Appends a row to the text of convergence.csv, after the header if it is the first.
   void append_row(std::string &table, const Row &row);
 
+  /// The last row in the text of convergence.csv. It is empty if there is none.
+  Row last_row(const std::string &table);
+
   /// The DoFs, estimates and seconds of the rows in the text of convergence.csv.
   std::vector<Cycle> read_history(const std::string &table);
 

@@ -24,7 +24,7 @@ namespace hpmin::internal
 
     struct Array
     {
-      const char *name;
+      std::string name;
       const char *type;
       unsigned n_components = 1;
       Bytes data = {};
@@ -72,8 +72,12 @@ namespace hpmin::internal
     class Piece
     {
     public:
-      Piece(const std::vector<Cell> &cells, const unsigned n, const Communicator &communicator)
+      Piece(const std::vector<Cell> &cells, const unsigned n,
+            const std::vector<DerivedField> &formulas, const Communicator &communicator)
+        : formulas(formulas)
       {
+        for (const DerivedField &field : formulas)
+          derived.push_back({field.name, "Float64"});
         solution.n_components = n == 2 ? 3 : n; // ParaView's vectors have three
         gradient.n_components = 3 * n;
         std::uint64_t number = communicator.sum_before(cells.size());
@@ -117,7 +121,10 @@ namespace hpmin::internal
             text += show(*array);
           return text + "</" + prefix + name + ">\n";
         };
-        return group("PointData", {&solution, &gradient}) +
+        std::vector<const Array *> point_data = {&solution, &gradient};
+        for (const Array &array : derived)
+          point_data.push_back(&array);
+        return group("PointData", point_data) +
                group("CellData", {&degree, &reduction, &rank, &cell_number}) +
                group("Points", {&points});
       }
@@ -141,6 +148,14 @@ namespace hpmin::internal
             put(gradient.data, field(i / 3, 1 + i % 3, q));
         }
 
+        for (std::size_t k = 0; k < formulas.size(); ++k)
+        {
+          const DensityFunction &formula = formulas[k].formula(cell.material);
+          for (const double value :
+               formula ? values_of(formula, lattice.size, lattice.x, state) : Doubles(lattice.size))
+            put(derived[k].data, value);
+        }
+
         constexpr std::array<std::uint8_t, n_shapes> vtk_types = {1, 3, 9, 12, 5};
         for (const std::vector<unsigned> &corners : lattice_cells(cell.shape(), n))
         {
@@ -156,6 +171,8 @@ namespace hpmin::internal
         n_points += std::int64_t(lattice.size);
       }
 
+      const std::vector<DerivedField> &formulas;
+      std::vector<Array> derived;
       std::int64_t n_points = 0;
       Array points{"points", "Float64", 3}, solution{"solution", "Float64"},
         gradient{"gradient", "Float64"};
@@ -167,9 +184,10 @@ namespace hpmin::internal
   } // namespace
 
   void write_solution(const std::filesystem::path &folder, const std::vector<Cell> &cells,
-                      const unsigned n_components, const Communicator &all)
+                      const unsigned n_components, const std::vector<DerivedField> &fields,
+                      const Communicator &all)
   {
-    const Piece piece(cells, n_components, all);
+    const Piece piece(cells, n_components, fields, all);
     if (all.size() == 1)
       return write_file(folder / "solution.vtu", piece.file());
     all.together([&]

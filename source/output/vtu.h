@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/communicator.h"
+#include "energy/requests.h"
 #include "space/cell.h"
 
 #include <filesystem>
@@ -14,5 +15,6 @@ namespace hpmin::internal
    * precision, which deal.II's writer does not, and which the smallest cells need.
    */
   void write_solution(const std::filesystem::path &folder, const std::vector<Cell> &cells,
-                      unsigned n_components, const Communicator &communicator);
+                      unsigned n_components, const std::vector<DerivedField> &fields,
+                      const Communicator &communicator);
 } // namespace hpmin::internal

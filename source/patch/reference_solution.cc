@@ -102,6 +102,10 @@ namespace hpmin::internal
     Cell piece;
     piece.geometry = centre.geometry.restricted(part);
     piece.material = centre.material;
+    const ReferenceCell &reference = reference_cell(centre.shape());
+    for (unsigned f = 0; f < reference.faces.size(); ++f)
+      if (reference.on_face(part(reference.vertices[reference.face(f).vertices[0]]), f))
+        piece.boundary[f] = centre.boundary[f];
     Polynomial u = centre.solution.restricted(part);
     u.set_degree(highest);
 

@@ -43,6 +43,7 @@ namespace hpmin::internal
                           hessian.reaction,
                           skew,
                           hessian.spread(),
+                          hessian.biot_number(),
                           noise_of(hessian, skew, u),
                           hessian.lacks_reaction,
                           own.is_pinned(hessian)};

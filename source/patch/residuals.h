@@ -13,8 +13,8 @@ namespace hpmin::internal
     /// functions.
     std::vector<TensorArray> moments;
 
-    std::vector<SeparableForm> forms;                ///< by component
-    double diffusion, reaction, skew, spread, noise; ///< see Hessian
+    std::vector<SeparableForm> forms;                             ///< by component
+    double diffusion, reaction, skew, spread, biot_number, noise; ///< see Hessian
     bool lacks_reaction, is_pinned;
   };
 

@@ -15,6 +15,9 @@ namespace hpmin::internal
     /// Beyond this spread, the Hessian's mean could hide the error in a soft part of a cell.
     constexpr double largest_spread = 15;
 
+    /// The separable form lacks the boundary's density. Below this, that changes little.
+    constexpr double largest_biot_number = 1.001;
+
     /// Where a child's terms begin in an array that has those of all children of a cut.
     Indices first_term(const Cut cut, unsigned child, const std::size_t n_terms)
     {
@@ -98,6 +101,7 @@ namespace hpmin::internal
       variation += errors[0];
     faithful =
       !(is_off && is_pinned) && own.spread < largest_spread &&
+      own.biot_number < largest_biot_number &&
       (summary.error <= variation / 2 + summary.noise ||
        residuals.functional.keeps_its_hessian(centre, step_size(own.forms, dim, summary.error)));
   }

@@ -1,7 +1,8 @@
 #pragma once
 
-#include "integrals/errors.h"
+#include "energy/requests.h"
 #include "mesh/coarse_mesh.h"
+#include "output/results.h"
 #include "run/supervisor.h"
 
 #include <hpmin/settings.h>
@@ -21,6 +22,8 @@ namespace hpmin::internal
 
     void describe_mesh(const CoarseMesh &mesh) const;
     void describe_cycle(const Cycle &cycle, const std::optional<Errors> &errors) const;
+
+    void list_quantities(const std::vector<Quantity> &quantities, const Row &row) const;
 
     /// Tells how much is left if that is much, each time that the run has doubled its length.
     void look_ahead(const std::vector<Cycle> &history, unsigned dim, double tolerance);

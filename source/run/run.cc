@@ -2,6 +2,7 @@
 
 #include "dealii/make_space.h"
 #include "output/output_folder.h"
+#include "quantities/quantity_meter.h"
 #include "refinement/restore.h"
 #include "run/console.h"
 #include "run/outcome.h"
@@ -25,7 +26,7 @@ namespace hpmin::internal
           output(with_folder(options.output, problem)),
           log(options.log && all.is_root() ? options.log->rdbuf() : nullptr),
           supervisor(options.is_interrupted, options.log_is_terminal ? &log : nullptr),
-          console(log, supervisor), folder(output, problem.identity, all)
+          console(log, supervisor), folder(output, problem.identity, all, problem.requests.fields)
       {
         supervisor.set_deadline(options.start, problem.settings.max_seconds.value_or(HUGE_VAL));
         console.describe_mesh(problem.mesh);
@@ -58,6 +59,9 @@ namespace hpmin::internal
           reason = StopReason::max_seconds;
         finish(name_of(reason));
 
+        for (const std::string &notice : notices_of_result)
+          console.say("Notice: " + notice);
+        console.list_quantities(problem.requests.quantities, last_row(folder.last().table));
         RunOutcome outcome = explain(reason, problem.settings, history, problem.model.dim);
         if (outcome.is_complete)
           console.print(outcome.explanation);
@@ -105,6 +109,8 @@ namespace hpmin::internal
         loop->seconds.setup += first_seconds.setup;
         if (problem.exact.state)
           meter.emplace(problem.exact, space->mesh, space->communicator);
+        if (!problem.requests.quantities.empty() || !problem.requests.table_uses.empty())
+          quantity_meter.emplace(problem.requests, space->mesh, space->communicator);
       }
 
       void start()
@@ -123,6 +129,8 @@ namespace hpmin::internal
         supervisor.begin_cycle(last.cycle.number + 1);
         claim_folder(); // only now, as a checkpoint that is refused must leave it as it was
         console.say(concat("Resuming after cycle ", last.cycle.number));
+        if (!problem.requests.table_uses.empty())
+          notices_of_result = quantity_meter->measure(space->mesh, last.cycle.estimate).notices;
         resume(*loop, last);
       }
 
@@ -132,11 +140,20 @@ namespace hpmin::internal
         folder.write_parameters(problem.path, problem.parameters.to_prm(false));
       }
 
-      /// A cycle can be given up until its errors are known.
+      /// A cycle can be given up until its errors and quantities are known.
       bool record(const Cycle &cycle)
       {
         const auto errors = meter ? std::optional(meter->measure(space->mesh)) : std::nullopt;
-        folder.record(cycle, make_row(cycle, problem.exact.energy, errors), *loop, *space);
+        Row row = make_row(cycle, problem.exact.energy, errors);
+        if (quantity_meter)
+        {
+          auto [values, notices] = quantity_meter->measure(space->mesh, cycle.estimate);
+          for (std::size_t i = 0; i < values.size(); ++i)
+            row.emplace_back(problem.requests.quantities[i].name,
+                             std::isnan(values[i]) ? "nan" : to_text(values[i]));
+          notices_of_result = std::move(notices);
+        }
+        folder.record(cycle, row, *loop, *space);
         history.push_back(cycle);
         supervisor.begin_cycle(cycle.number + 1);
 
@@ -183,7 +200,9 @@ namespace hpmin::internal
       std::shared_ptr<AdaptiveSpace> space;
       std::optional<AdaptiveLoop> loop;
       std::optional<ErrorMeter> meter;
-      std::vector<Cycle> history; ///< all finished cycles
+      std::optional<QuantityMeter> quantity_meter;
+      std::vector<std::string> notices_of_result; ///< of the last finished cycle
+      std::vector<Cycle> history;                 ///< all finished cycles
     };
   } // namespace
 

@@ -125,6 +125,16 @@ namespace hpmin::internal
     /// Values of `boundary` that are no boundary id. On the boundary of a patch, u is fixed.
     static constexpr int interior = -2, patch_boundary = -1;
 
+    /// The value of `boundary` at a face of a periodic part, which counts as an inner one.
+    static int joined(const unsigned id) { return interior - 1 - int(id); }
+
+    /// The part of the domain's boundary that a face lies on, periodic or not.
+    std::optional<unsigned> boundary_id(const unsigned face) const
+    {
+      const int value = boundary[face] < interior ? joined(0) - boundary[face] : boundary[face];
+      return value >= 0 ? std::optional<unsigned>(value) : std::nullopt;
+    }
+
     Shape shape() const { return geometry.shape; }
     unsigned degree() const { return solution.degree; }
 

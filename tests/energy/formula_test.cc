@@ -10,8 +10,7 @@ namespace hpmin::internal
       Formulas formulas(2, 1);
       const std::array point = {x, y};
       double value = 0;
-      formulas.field(formulas.parse({text}, Formulas::Scope::position))
-        .evaluate(1, point.data(), &value);
+      formulas.field(formulas.parse({text}, Scope::position)).evaluate(1, point.data(), &value);
       return value;
     }
 
@@ -83,7 +82,7 @@ namespace hpmin::internal
       SCOPED_TRACE(formula.text);
       Formulas formulas(2, 1);
       const DensityFunction density =
-        formulas.density(formulas.parse({formula.text}, Formulas::Scope::state));
+        formulas.density(formulas.parse({formula.text}, Scope::state));
       const auto evaluate = [&](const Variables &v)
       {
         std::array<double, 10> out{};
@@ -116,8 +115,7 @@ namespace hpmin::internal
     {
       std::string text = random_formula(random, 2).text;
       text[random() % text.size()] = "(),^.e-2x \xff"[random() % 11];
-      const std::string message =
-        message_of([&] { Formulas(2, 1).parse({text}, Formulas::Scope::state); });
+      const std::string message = message_of([&] { Formulas(2, 1).parse({text}, Scope::state); });
       n_refused += message.back() == '^';
       ASSERT_TRUE(message.back() == '^' || message == "nothing was thrown") << text;
     }

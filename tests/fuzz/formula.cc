@@ -9,7 +9,7 @@ try
   Formulas formulas(2, 1);
   const std::array<double, 5> variables = {0.3, -0.2, 0, 1, 2};
   std::array<double, 10> out{};
-  formulas.density(formulas.parse({{data, data + size}}, Formulas::Scope::state))(
+  formulas.density(formulas.parse({{data, data + size}}, Scope::state))(
     {1, variables.data(), &variables[2], out.data(), &out[1], &out[4]});
   return 0;
 }

@@ -1,6 +1,7 @@
 // Problem files in both syntaxes, with their lists of constants, parts and components.
 
 #include "input/model_input.h"
+#include "input/request_input.h"
 #include "mesh/shapes.h"
 
 #include <cstdint>
@@ -16,7 +17,12 @@ try
   parameters.to_prm(false);
   Model model(2, 1 + size % 2);
   ExactSolution exact;
-  read_model(parameters, mesh, model, exact);
+  Formulas formulas(model.dim, model.n_components);
+  formulas.define_table({"H"}, std::make_shared<Table>(Table("H", "table", {0, 1, 3}, {0, 2, 9})));
+  formulas.define_constants(parameters[Key::constants]);
+  formulas.define_formulas(parameters[Key::definitions]);
+  read_model(parameters, mesh, formulas, model, exact);
+  read_requests(parameters, mesh, formulas);
   return 0;
 }
 catch (const hpmin::InputError &)

@@ -1,0 +1,94 @@
+#include "integrals/face_form.h"
+
+#include <numeric>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    Doubles values_on(const FaceForm &form, const Polynomial &v)
+    {
+      return v.trace(reference_cell(v.shape).faces[form.face]).at(form.rule, false);
+    }
+
+    Doubles multiply_pointwise(const FaceForm &form, const Doubles &values)
+    {
+      const std::size_t m = form.n_components, n = values.size() / m;
+      Doubles result(values.size());
+      for (std::size_t pair = 0; pair < m * m; ++pair)
+        for (std::size_t q = 0; q < n; ++q)
+          result[pair / m * n + q] += form.entries[pair * n + q] * values[pair % m * n + q];
+      return result;
+    }
+
+    double sum_of_field(const Doubles &fields, const std::size_t field, const Rule &rule)
+    {
+      const std::size_t n = quadrature(rule).points.size();
+      return std::accumulate(fields.data() + field * n, fields.data() + (field + 1) * n, 0.);
+    }
+  } // namespace
+
+  void add_face_integrals(const unsigned face, const Rule &rule, const Doubles &values,
+                          Polynomial &moments)
+  {
+    Polynomial on_face(rule.shape, moments.degree, moments.n_components);
+    on_face.add_integrals(rule, false, values);
+    const std::vector<unsigned> &modes =
+      basis(moments.shape).trace_modes[reference_cell(moments.shape).faces[face]];
+    for (unsigned m = 0; m < n_modes(rule.shape, moments.degree); ++m)
+      add_scaled(&moments(modes[m], 0), 1, &on_face(m, 0), moments.n_components);
+  }
+
+  void FaceForm::add_forces(const Polynomial &v, Polynomial &moments) const
+  {
+    add_face_integrals(face, rule, multiply_pointwise(*this, values_on(*this, v)), moments);
+  }
+
+  double FaceForm::square(const Polynomial &v) const
+  {
+    const Doubles values = values_on(*this, v);
+    return dot(values, multiply_pointwise(*this, values));
+  }
+
+  double FaceForm::stiffness(const unsigned component) const
+  {
+    return sum_of_field(entries, std::size_t(component) * (n_components + 1), rule);
+  }
+
+  void FaceForm::add_constant_parts(const Polynomial &v, Doubles &mixed, Doubles &constants) const
+  {
+    const Doubles forces = multiply_pointwise(*this, values_on(*this, v));
+    for (std::size_t c = 0; c < mixed.size(); ++c)
+      mixed[c] += sum_of_field(forces, c, rule);
+    for (std::size_t pair = 0; pair < constants.size(); ++pair)
+      constants[pair] += sum_of_field(entries, pair, rule);
+  }
+
+  void FaceForm::add_matrix(const unsigned degree, const std::vector<unsigned> &order,
+                            Doubles &matrix) const
+  {
+    const std::size_t m = n_modes(rule.shape, degree), n = order.size();
+    std::vector<std::size_t> rows(std::size_t(n_modes(cell_shape, degree)) * n_components, n);
+    for (std::size_t i = 0; i < n; ++i)
+      rows[order[i]] = i;
+    const std::vector<unsigned> &modes =
+      basis(cell_shape).trace_modes[reference_cell(cell_shape).faces[face]];
+
+    Doubles on_face(m * m);
+    for (std::size_t pair = 0; pair < std::size_t(n_components) * n_components; ++pair)
+    {
+      Kernel::Weights weights{};
+      weights[0][0] = &entries[pair * quadrature(rule).points.size()];
+      if (rule.shape == Shape::point)
+        on_face[0] = *weights[0][0];
+      else
+        kernel(rule, degree).assemble(weights, false, on_face.data(), m, 1);
+      for (std::size_t i = 0; i < m; ++i)
+        for (std::size_t j = 0; j < m; ++j)
+          if (const std::size_t row = rows[modes[i] * n_components + pair / n_components],
+              column = rows[modes[j] * n_components + pair % n_components];
+              row < n && column < n)
+            matrix[row * n + column] += on_face[i * m + j];
+    }
+  }
+} // namespace hpmin::internal

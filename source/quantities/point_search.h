@@ -1,0 +1,22 @@
+#pragma once
+
+#include "base/communicator.h"
+#include "space/cell.h"
+
+namespace hpmin::internal
+{
+  struct NearestPoints
+  {
+    double distance; ///< from the mesh; infinite if no cell is even near
+
+    /// This rank's cells that come as near as any, each with that place in its reference cell.
+    std::vector<std::pair<unsigned, Position>> places;
+  };
+
+  /// Collective. Looks for a point in the owned cells of all ranks.
+  NearestPoints find_point(const LocalMesh &mesh, const Position &x,
+                           const Communicator &communicator);
+
+  /// The state (see DensityBatch) of a cell's solution at a point of its reference cell.
+  Doubles state_at(const Cell &cell, const Position &unit);
+} // namespace hpmin::internal
