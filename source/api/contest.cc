@@ -1,6 +1,7 @@
 #include <hpmin/contest.h>
 
 #include "api/access.h"
+#include "dealii/periodic_space.h"
 #include "dealii/vectors.h"
 #include "dealii/versions.h"
 #include "strategy/contest.h"
@@ -18,7 +19,8 @@ namespace hpmin
       contest.reset();
       space = std::make_unique<DealiiSpace<dim>>(triangulation, dof_handler, *mapping,
                                                  model->n_components);
-      check_not_periodic(triangulation);
+      if (!periodic_pairs(triangulation, *model).empty())
+        throw InputError("a Contest does not refine periodic meshes. Call minimise().");
       space->elements().check_consecutive();
       if (settings.anisotropic)
         space->check_anisotropy();

@@ -2,11 +2,13 @@
 
 #include "api/access.h"
 #include "base/stopwatch.h"
+#include "dealii/periodic_space.h"
 #include "dealii/triangle_space.h"
 #include "dealii/triangulation.h"
 #include "dealii/vectors.h"
 #include "driver/adaptive_loop.h"
 #include "output/output_folder.h"
+#include "refinement/restore.h"
 
 namespace hpmin
 {
@@ -77,12 +79,12 @@ namespace hpmin
   {
     template <int dim>
     std::unique_ptr<DealiiSpace<dim>> space_on(dealii::Triangulation<dim> &triangulation,
-                                               const unsigned n_components)
+                                               const Model &model)
     {
-      check_triangulation(triangulation);
-      check_not_periodic(triangulation);
+      const unsigned n_components = model.n_components;
       if (triangulation.all_reference_cells_are_hyper_cube())
-        return std::make_unique<DealiiSpace<dim>>(triangulation, n_components);
+        return std::make_unique<DealiiSpace<dim>>(
+          triangulation, n_components, nesting_of(triangulation, !model.periodic.empty()));
       if constexpr (dim == 2)
         return std::make_unique<TriangleSpace>(triangulation, n_components);
       throw InputError("in three dimensions all cells must be hexahedra. Split the others, as "
@@ -130,43 +132,58 @@ namespace hpmin
   {
     if (output.resume && output.folder.empty())
       throw InputError("there is no folder to resume from. Set Output::folder.");
-    const std::shared_ptr<const Model> model = Access::model(problem);
+    check_triangulation(triangulation);
+    Model model = *Access::model(problem);
+    model.periodic = periodic_pairs(triangulation, model);
     auto solution = Access::make<Solution<dim>>();
     auto &holder = Access::state(solution);
     holder = std::make_shared<std::decay_t<decltype(*holder)>>();
     auto &state = *holder;
 
+    std::unique_ptr<AdaptiveSpace> joined; // it takes the place of a periodic triangulation
     double seconds = 0;
     {
       const Stopwatch stopwatch(seconds);
-      state.space = space_on(triangulation, model->n_components);
+      state.space = space_on(triangulation, model);
       check_settings(settings, state.space->elements().shape);
       if (settings.anisotropic)
         state.space->check_anisotropy();
       state.space->start(settings.initial_degree);
-      check_parts(*model, state.space->mesh, state.space->communicator);
+      check_parts(model, state.space->mesh, state.space->communicator);
+      if (!model.periodic.empty())
+        joined = make_periodic_space(*state.space, model.periodic, settings);
     }
 
-    AdaptiveLoop loop(*state.space, *model, settings);
+    AdaptiveSpace &space = joined ? *joined : *state.space;
+    const auto hand_out = [&]
+    {
+      if (joined)
+      {
+        state.space->release_dofs();
+        copy_solution(*joined, *state.space);
+      }
+      state.space->distribute_dofs();
+    };
+
+    AdaptiveLoop loop(space, model, settings);
     loop.seconds.setup += seconds;
     const auto observer = [&](const Cycle &cycle)
     {
       state.cycle = cycle;
       if (callback)
       {
-        state.space->distribute_dofs();
+        hand_out();
         callback(solution);
       }
       return !state.asked_to_stop;
     };
     const Identity identity =
-      identity_of(settings, state.space->elements().shape, model->n_components);
-    state.stop_reason =
-      output.folder.empty()
-        ? loop.run(observer)
-        : run_in({output, identity, state.space->communicator}, loop, *state.space, observer);
+      identity_of(settings, state.space->elements().shape, model.n_components);
+    state.stop_reason = output.folder.empty()
+                          ? loop.run(observer)
+                          : run_in({output, identity, space.communicator}, loop, space, observer);
     state.cycle = loop.last_cycle();
-    state.space->distribute_dofs();
+    hand_out();
     return solution;
   }
 

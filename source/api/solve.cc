@@ -60,6 +60,10 @@ namespace hpmin
                Vector &solution, const Settings &settings)
   {
     const Model &model = *Access::model(problem);
+    if (!model.periodic.empty())
+      throw InputError(
+        "solve() takes periodicity as constraints, and this problem's file has the key Periodic. "
+        "Override that with \"Boundary/Periodic=\", or call minimise().");
     DealiiSpace<dim> space = fixed_space(dof_handler, mapping, model.n_components);
     const Communicator &all = space.communicator;
     const bool is_empty = !all.any(solution.size() > 0);
@@ -76,7 +80,8 @@ namespace hpmin
     Functional functional(model, space.mesh, all);
     SolverChoice choice(settings);
     const SolveReport report =
-      GlobalSolve(space.mesh, functional, choice, {}, all).nodal(dofs, lines);
+      GlobalSolve(space.mesh, functional, choice, {}, all, GlobalSolve::Holding::by_user)
+        .nodal(dofs, lines);
     assign(solution, solution_vector(space), is_empty ? Ghosts::take : Ghosts::keep, all);
     return report.size.energy;
   }

@@ -41,6 +41,12 @@ namespace hpmin::internal
     double min(const double value) const { return -max(-value); }
     bool any(const bool condition) const { return max(condition) > 0; }
 
+    /// The first of the ranks that have the largest value.
+    unsigned rank_of_largest(const double value) const
+    {
+      return unsigned(min(value == max(value) ? rank() : size()));
+    }
+
     /// The sum over the lower ranks.
     std::uint64_t sum_before(std::uint64_t value) const;
 

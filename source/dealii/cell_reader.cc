@@ -170,6 +170,9 @@ namespace hpmin::internal
         flat(v, d) = cell->vertex(v)[d];
     if (follows_manifolds && (degree == 1 || !has_manifold(cell)))
       return flat;
+    if (std::optional<Polynomial> given =
+          root_level ? given_geometry<dim>(cell, flat) : std::nullopt)
+      return std::move(*given);
 
     Bytes key;
     put_sequence(key, flat.coefficients);

@@ -35,13 +35,6 @@ namespace hpmin::internal
   }
 
   template <int dim>
-  void check_not_periodic(const dealii::Triangulation<dim> &triangulation)
-  {
-    if (!triangulation.get_periodic_face_map().empty())
-      throw InputError("periodic boundaries are not supported. Use Dirichlet or natural ones.");
-  }
-
-  template <int dim>
   DealiiSpace<dim>::DealiiSpace(Triangulation &triangulation, Elements<dim> elements,
                                 std::shared_ptr<const dealii::Mapping<dim>> mapping,
                                 const unsigned mapping_degree, const std::optional<int> root_level)
@@ -312,9 +305,6 @@ namespace hpmin::internal
     return map;
   }
 
-  template void check_not_periodic(const dealii::Triangulation<1> &);
-  template void check_not_periodic(const dealii::Triangulation<2> &);
-  template void check_not_periodic(const dealii::Triangulation<3> &);
   template void check_triangulation(const dealii::Triangulation<1> &);
   template void check_triangulation(const dealii::Triangulation<2> &);
   template void check_triangulation(const dealii::Triangulation<3> &);

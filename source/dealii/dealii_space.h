@@ -9,11 +9,6 @@
 
 namespace hpmin::internal
 {
-  /// Throws an InputError if the triangulation has periodic faces, which refinement would not
-  /// match.
-  template <int dim>
-  void check_not_periodic(const dealii::Triangulation<dim> &triangulation);
-
   /// Throws an InputError if the triangulation is of a kind that cannot be handled.
   template <int dim>
   void check_triangulation(const dealii::Triangulation<dim> &triangulation);
@@ -29,6 +24,7 @@ namespace hpmin::internal
 
     /// With our own elements, DoFHandler and mapping. Call start() next.
     DealiiSpace(Triangulation &triangulation, unsigned n_components);
+    DealiiSpace(Triangulation &triangulation, unsigned n_components, const Nesting &nesting);
 
     /// With a user's DoFHandler and mapping. Call read_solution() next.
     DealiiSpace(Triangulation &triangulation, dealii::DoFHandler<dim> &dof_handler,
@@ -42,6 +38,9 @@ namespace hpmin::internal
 
     /// Calls set(index, value) for the DoFs of the owned cells.
     void write_solution(const std::function<void(DofIndex, double)> &set) const;
+
+    /// Our DoFHandler must let go before the triangulation or the cells' degrees change.
+    void release_dofs() { own_dofs.reset(); }
 
     void distribute_dofs() override;
     DofMap dof_map() const override;
@@ -67,14 +66,9 @@ namespace hpmin::internal
 
     virtual std::string root_address(const Iterator &coarse_cell) const;
 
-    /// Our DoFHandler must let go of the triangulation before that changes.
-    void release_dofs() { own_dofs.reset(); }
-
     Triangulation *triangulation;
 
   private:
-    DealiiSpace(Triangulation &triangulation, unsigned n_components, const Nesting &nesting);
-
     typename dealii::DoFHandler<dim>::cell_iterator dof_cell(unsigned cell) const;
     CellDofs cell_dofs(unsigned cell) const;
 

@@ -4,6 +4,7 @@
 #include "dealii/triangle_space.h"
 #include "dealii/triangulation.h"
 #include "refinement/box_space.h"
+#include "refinement/periodic_roots.h"
 
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>
@@ -47,10 +48,11 @@ namespace hpmin::internal
       return {owner, &owner->space.emplace(*owner->triangulation, n_components)};
     }
 
-    /// All cells of a coarse mesh of hexahedra, with the shapes that deal.II gives them.
+    /// All cells of a coarse mesh of hypercubes, with the shapes that deal.II gives them.
     std::vector<Cell> read_roots(const CoarseMesh &coarse)
     {
-      const std::shared_ptr<AdaptiveSpace> serial = make<3>(coarse, 1, false, {});
+      const std::shared_ptr<AdaptiveSpace> serial =
+        std::array{make<1>, make<2>, make<3>}[dimension(coarse.shape) - 1](coarse, 1, false, {});
       serial->start(1);
       return std::move(serial->mesh.cells);
     }
@@ -58,8 +60,12 @@ namespace hpmin::internal
 
   std::shared_ptr<AdaptiveSpace> make_space(const CoarseMesh &coarse, const unsigned n_components,
                                             const bool anisotropic,
-                                            const Communicator &communicator)
+                                            const Communicator &communicator,
+                                            const std::vector<PeriodicPair> &periodic)
   {
+    if (!periodic.empty())
+      return std::make_shared<BoxSpace>(periodic_roots(read_roots(coarse), periodic), anisotropic,
+                                        n_components, communicator);
     switch (coarse.shape)
     {
       case Shape::triangle:
@@ -68,7 +74,7 @@ namespace hpmin::internal
         return make<2>(coarse, n_components, !anisotropic, communicator);
       case Shape::hexahedron:
         if (anisotropic)
-          return std::make_shared<BoxSpace>(read_roots(coarse), n_components, communicator);
+          return std::make_shared<BoxSpace>(read_roots(coarse), true, n_components, communicator);
         return make<3>(coarse, n_components, has_consistent_edges(coarse), communicator);
       default:
         return make<1>(coarse, n_components, false, communicator);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "energy/model.h"
 #include "mesh/coarse_mesh.h"
 #include "refinement/adaptive_space.h"
 
@@ -9,9 +10,10 @@ namespace hpmin::internal
 {
   /**
    * Collective. A space with its own triangulation: a serial one on one rank, p4est on several,
-   * and a shared one for the meshes that p4est cannot hold. Anisotropic hexahedra get a BoxSpace.
-   * Call AdaptiveSpace::start() next.
+   * and a shared one for the meshes that p4est cannot hold. Anisotropic hexahedra get a BoxSpace,
+   * and so do periodic hypercubes, see periodic_roots(). Call AdaptiveSpace::start() next.
    */
   std::shared_ptr<AdaptiveSpace> make_space(const CoarseMesh &coarse, unsigned n_components,
-                                            bool anisotropic, const Communicator &communicator);
+                                            bool anisotropic, const Communicator &communicator,
+                                            const std::vector<PeriodicPair> &periodic = {});
 } // namespace hpmin::internal

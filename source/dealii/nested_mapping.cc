@@ -67,10 +67,14 @@ namespace hpmin::internal
   } // namespace
 
   template <int dim>
-  Nesting nesting_of(const dealii::Triangulation<dim> &triangulation)
+  Nesting nesting_of(const dealii::Triangulation<dim> &triangulation, const bool always)
   {
     const unsigned highest = mapping_degree(triangulation);
-    if (dim < 3 || highest == 1)
+    if (highest == 1)
+      return {highest};
+    if (has_only_cell_manifolds(triangulation))
+      return {highest, 0};
+    if (dim < 3 && !always)
       return {highest};
 
     const Communicator all(communicator_of(triangulation));
@@ -79,6 +83,9 @@ namespace hpmin::internal
       if (cell->is_locally_owned())
         level = std::min(level, cell->level());
     level = -int(all.max(-level));
+
+    if (dim < 3)
+      return {highest, level};
 
     std::set<typename CellReader<dim>::Iterator> roots;
     for (const auto &cell : triangulation.active_cell_iterators())
@@ -104,9 +111,9 @@ namespace hpmin::internal
     return std::make_shared<dealii::MappingQ<dim>>(nesting.degree);
   }
 
-  template Nesting nesting_of(const dealii::Triangulation<1> &);
-  template Nesting nesting_of(const dealii::Triangulation<2> &);
-  template Nesting nesting_of(const dealii::Triangulation<3> &);
+  template Nesting nesting_of(const dealii::Triangulation<1> &, bool);
+  template Nesting nesting_of(const dealii::Triangulation<2> &, bool);
+  template Nesting nesting_of(const dealii::Triangulation<3> &, bool);
   template std::shared_ptr<const dealii::Mapping<1>> nested_mapping(const Nesting &);
   template std::shared_ptr<const dealii::Mapping<2>> nested_mapping(const Nesting &);
   template std::shared_ptr<const dealii::Mapping<3>> nested_mapping(const Nesting &);

@@ -13,18 +13,18 @@ namespace hpmin::internal
    * the children then run through a face otherwise than their parent, so a function that is
    * continuous by its DoFs jumps where that face hangs. So only the roots, the hexahedra on the
    * coarsest level that has active cells, follow their manifolds. A finer one is a part of its
-   * root.
+   * root. Quadrilaterals are nested too where that changes no shape, as it is faster.
    */
   struct Nesting
   {
     unsigned degree;                    ///< of the MappingQ that follows the manifolds
-    std::optional<int> root_level = {}; ///< none if there are no curved hexahedra
+    std::optional<int> root_level = {}; ///< none if no cell is nested
   };
 
   /// Collective. Refinement does not improve the roots' shapes, so their degree is as high as
-  /// about nine digits need.
+  /// about nine digits need. With `always`, curved quadrilaterals are nested in any case.
   template <int dim>
-  Nesting nesting_of(const dealii::Triangulation<dim> &triangulation);
+  Nesting nesting_of(const dealii::Triangulation<dim> &triangulation, bool always = false);
 
   /// The mapping that gives the cells these shapes.
   template <int dim>

@@ -18,7 +18,17 @@ namespace hpmin::internal
         cells[c] = cell_data<dim>(mesh.cells[c].vertices);
       dealii::GridTools::consistently_order_cells(cells);
       for (unsigned c = 0; c < cells.size(); ++c)
-        mesh.cells[c].vertices.assign(cells[c].vertices.begin(), cells[c].vertices.end());
+      {
+        CoarseMesh::Cell &cell = mesh.cells[c];
+        std::vector<Position> images;
+        for (const unsigned v : cells[c].vertices)
+          images.push_back(reference_cell(mesh.shape)
+                             .vertices[std::find(cell.vertices.begin(), cell.vertices.end(), v) -
+                                       cell.vertices.begin()]);
+        if (cell.curved.n_components > 0)
+          cell.curved = cell.curved.restricted(Embedding::through(mesh.shape, images.data()));
+        cell.vertices.assign(cells[c].vertices.begin(), cells[c].vertices.end());
+      }
     }
   } // namespace
 

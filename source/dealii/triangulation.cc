@@ -54,6 +54,18 @@ namespace hpmin::internal
       const Polynomial geometry;
     };
 
+    /// The map of a manifold that is a PolynomialCell, or null.
+    template <int dim>
+    const Polynomial *chart_of(const dealii::Triangulation<dim> &triangulation,
+                               const dealii::types::manifold_id id)
+    {
+      if (id == dealii::numbers::flat_manifold_id)
+        return nullptr;
+      const auto *const cell =
+        dynamic_cast<const PolynomialCell<dim> *>(&triangulation.get_manifold(id));
+      return cell ? &cell->geometry : nullptr;
+    }
+
     template <int dim>
     void label_boundary(const CoarseMesh &mesh, dealii::Triangulation<dim> &triangulation)
     {
@@ -104,6 +116,42 @@ namespace hpmin::internal
   }
 
   template <int dim>
+  bool has_only_cell_manifolds(const dealii::Triangulation<dim> &triangulation)
+  {
+    const auto ids = triangulation.get_manifold_ids();
+    return std::all_of(ids.begin(), ids.end(),
+                       [&](const auto id) {
+                         return id == dealii::numbers::flat_manifold_id ||
+                                chart_of(triangulation, id);
+                       });
+  }
+
+  template <int dim>
+  std::optional<Polynomial>
+  given_geometry(const typename dealii::Triangulation<dim>::cell_iterator &cell,
+                 const Polynomial &flat)
+  {
+    const auto is_ours = [&](const auto &object)
+    {
+      return object->manifold_id() == dealii::numbers::flat_manifold_id ||
+             chart_of(cell->get_triangulation(), object->manifold_id());
+    };
+    bool is_given = cell->level() == 0 && is_ours(cell);
+    if constexpr (dim > 1)
+    {
+      for (const unsigned l : cell->line_indices())
+        is_given &= is_ours(cell->line(l));
+      for (const auto &face : cell->face_iterators())
+        is_given &= is_ours(face);
+    }
+    const Polynomial *const chart = chart_of(cell->get_triangulation(), cell->manifold_id());
+    if (!is_given || (chart && !std::equal(flat.coefficients.begin(), flat.coefficients.end(),
+                                           chart->coefficients.begin())))
+      return std::nullopt;
+    return chart ? *chart : flat;
+  }
+
+  template <int dim>
   unsigned mapping_degree(const dealii::Triangulation<dim> &triangulation)
   {
     // On a quarter of a circle, degree 10 is off by 1e-12 of the radius. On a sixth of a
@@ -121,10 +169,15 @@ namespace hpmin::internal
   }
 
   template std::unique_ptr<dealii::Manifold<2, 2>> cell_manifold(const Polynomial &);
-  template void create_triangulation(const CoarseMesh &, dealii::Triangulation<1> &);
-  template void create_triangulation(const CoarseMesh &, dealii::Triangulation<2> &);
-  template void create_triangulation(const CoarseMesh &, dealii::Triangulation<3> &);
-  template unsigned mapping_degree(const dealii::Triangulation<1> &);
-  template unsigned mapping_degree(const dealii::Triangulation<2> &);
-  template unsigned mapping_degree(const dealii::Triangulation<3> &);
+
+#define HPMIN_INSTANTIATE(dim)                                                                     \
+  template void create_triangulation(const CoarseMesh &, dealii::Triangulation<dim> &);            \
+  template bool has_only_cell_manifolds(const dealii::Triangulation<dim> &);                       \
+  template std::optional<Polynomial> given_geometry<dim>(                                          \
+    const dealii::Triangulation<dim>::cell_iterator &, const Polynomial &);                        \
+  template unsigned mapping_degree(const dealii::Triangulation<dim> &)
+
+  HPMIN_INSTANTIATE(1);
+  HPMIN_INSTANTIATE(2);
+  HPMIN_INSTANTIATE(3);
 } // namespace hpmin::internal

@@ -33,6 +33,17 @@ namespace hpmin::internal
   template <int dim>
   void create_triangulation(const CoarseMesh &mesh, dealii::Triangulation<dim> &triangulation);
 
+  /// Whether create_triangulation() could have made all its manifolds, from curved cells.
+  template <int dim>
+  bool has_only_cell_manifolds(const dealii::Triangulation<dim> &triangulation);
+
+  /// The geometry that a coarse cell had in such a mesh. It spares the search for its points in its
+  /// own chart, which takes a second on a hexahedron of high degree.
+  template <int dim>
+  std::optional<Polynomial>
+  given_geometry(const typename dealii::Triangulation<dim>::cell_iterator &cell,
+                 const Polynomial &flat);
+
   /// A degree for a mapping whose error does not limit the accuracy on these manifolds.
   template <int dim>
   unsigned mapping_degree(const dealii::Triangulation<dim> &triangulation);

@@ -110,6 +110,7 @@ namespace hpmin::internal
       const SolveReport report =
         is_nodal(settings) ? global.nodal(space->dof_map()) : global.condensed();
       size = report.size;
+      removed = report.removed;
       solver_choice.skew = size.skew;
       cycle.n_dofs = report.n_dofs;
       cycle.newton_steps = report.newton_steps;

@@ -50,6 +50,9 @@ namespace hpmin::internal
 
     bool is_anisotropic() const { return settings.anisotropic; }
 
+    /// What the last solve has taken out of the minimiser.
+    const FreeMotions &free_motions() const { return removed; }
+
     Phases seconds;
     SolverChoice solver_choice;
 
@@ -78,6 +81,7 @@ namespace hpmin::internal
     Cycle cycle;
     bool is_solved = false, had_to_rise = false;
     SolutionSize size;
+    FreeMotions removed;
     std::optional<double> last_error;
     double worst_estimate = 0;  ///< see MeshContest::worst_error()
     std::vector<Cut> must_rise; ///< by owned cell, see Review::needs

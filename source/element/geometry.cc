@@ -95,6 +95,11 @@ namespace hpmin::internal
     return length({upper[0] - lower[0], upper[1] - lower[1], upper[2] - lower[2]});
   }
 
+  Position Box::centre() const
+  {
+    return {(lower[0] + upper[0]) / 2, (lower[1] + upper[1]) / 2, (lower[2] + upper[2]) / 2};
+  }
+
   void Box::extend(const Position &x)
   {
     for (unsigned d = 0; d < 3; ++d)

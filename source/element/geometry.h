@@ -11,6 +11,7 @@ namespace hpmin::internal
     Position lower, upper;
 
     double diameter() const;
+    Position centre() const;
     void extend(const Position &x);
 
     /// Whether the interiors meet, or in a direction where one box is flat, the closures.

@@ -138,11 +138,17 @@ namespace hpmin::internal
     return state;
   }
 
+  std::function<void(std::size_t, const double *, double *)>
+  Formulas::with_gradients(const std::vector<Expression> &components)
+  {
+    return [program = Program(graph, state_of(components))](const std::size_t n, const double *x,
+                                                            double *state)
+    { program.evaluate(n, x, nullptr, [=](const std::size_t k) { return state + k * n; }); };
+  }
+
   void Formulas::compile(const std::vector<Expression> &solution, ExactSolution &exact)
   {
-    exact.state = [program = Program(graph, state_of(solution))](const std::size_t n,
-                                                                 const double *x, double *state)
-    { program.evaluate(n, x, nullptr, [=](const std::size_t k) { return state + k * n; }); };
+    exact.state = with_gradients(solution);
     for (const Expression component : solution)
       exact.values.push_back(field(component));
   }

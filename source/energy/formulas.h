@@ -44,6 +44,10 @@ namespace hpmin::internal
     /// With `derivatives`, the function supplies those of first and second order.
     DensityFunction density(Expression e, bool derivatives = true);
 
+    /// The function that writes the state of some formulas in position, see DensityBatch.
+    std::function<void(std::size_t n, const double *x, double *state)>
+    with_gradients(const std::vector<Expression> &components);
+
     /// Fills in the functions of an exact solution from its components.
     void compile(const std::vector<Expression> &solution, ExactSolution &exact);
 

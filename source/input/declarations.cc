@@ -67,6 +67,9 @@ namespace hpmin::internal
        "auto",
        "In two dimensions. With auto a file keeps its cells, and a shape gets quadrilaterals.",
        {"auto", "quadrilaterals", "triangles"}},
+      {"Mesh", "Curved", "",
+       "By boundary part or group of inner faces, a formula in position that is zero on the true "
+       "surface, as in `hole: r - 1`."},
       {"Energy", "Density", "",
        "A formula in position, u and its gradient, convex in the last two. It may be given by "
        "material."},
@@ -82,6 +85,8 @@ namespace hpmin::internal
       {"Boundary", "Density", "",
        "A formula in position, the outward normal and u, convex in u. Its integral over the "
        "natural boundary is added to the energy. It may be given by part."},
+      {"Boundary", "Periodic", "",
+       "Pairs of parts that differ by a translation, as in `left: right, bottom: top`."},
       {"Exact solution", "Value", "",
        "A formula in position. It measures errors and never steers the refinement."},
       {"Exact solution", "Energy", "", "The least energy, if it is known."},

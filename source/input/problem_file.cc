@@ -2,6 +2,7 @@
 
 #include "base/stopwatch.h"
 #include "dealii/orientation.h"
+#include "input/mesh_input.h"
 #include "input/model_input.h"
 #include "input/named_files.h"
 #include "input/request_input.h"
@@ -117,18 +118,30 @@ namespace hpmin::internal
     void read_mesh(ProblemInput &problem, Numbers &numbers, const std::filesystem::path &directory)
     {
       Parameters &parameters = problem.parameters;
-      const auto cells = CellChoice(parameters.choice(Key::cells));
-      if (parameters[Key::file].text.empty())
-        problem.mesh = read_shape(parameters, numbers, cells);
-      else
+      std::optional<RawMesh> raw;
+      if (!parameters[Key::file].text.empty())
       {
         const std::filesystem::path path = find_file(parameters[Key::file], directory, "mesh file");
         const std::string bytes = read_file(path, "mesh file", max_mesh_file_size);
-        problem.mesh = make_coarse_mesh(parse_mesh(bytes, printable(path.string(), 400)), cells);
+        raw = parse_mesh(bytes, printable(path.string(), 400));
         problem.identity["the mesh file's checksum"] = concat(stable_hash(bytes));
         parameters.replace(Key::file, std::filesystem::absolute(path));
       }
+      const auto mesh_of = [&](const CellChoice cells)
+      { return raw ? make_coarse_mesh(*raw, cells) : read_shape(parameters, numbers, cells); };
+      problem.mesh = mesh_of(CellChoice(parameters.choice(Key::cells)));
 
+      const bool is_periodic = !parameters[Key::periodic].text.empty();
+      if (is_periodic && problem.mesh.shape == Shape::triangle)
+      {
+        problem.mesh = mesh_of(CellChoice::quadrilaterals);
+        problem.mesh.notices.emplace_back(
+          "a periodic mesh cannot have triangles, so this one has quadrilaterals");
+      }
+      if (problem.mesh.says_periodic && !is_periodic)
+        problem.mesh.notices.emplace_back(
+          "the mesh file has a section $Periodic, which joins nothing by itself. Name the pairs of "
+          "parts in the key Periodic of the section Boundary");
       if (!orient_edges(problem.mesh))
         problem.mesh.notices.emplace_back(
           "the cells form a twisted ring, which p4est cannot hold, so "
@@ -225,6 +238,8 @@ namespace hpmin::internal
     Formulas formulas = with_tables_and_constants({problem.model.dim, problem.model.n_components},
                                                   tables, parameters);
     formulas.define_formulas(parameters[Key::definitions]);
+    read_curved(parameters, formulas, problem.mesh);
+    problem.model.periodic = read_periodic(parameters, problem.mesh);
     read_model(parameters, problem.mesh, formulas, problem.model, problem.exact);
     problem.requests = read_requests(parameters, problem.mesh, formulas);
     record_identity(problem);

@@ -7,15 +7,10 @@
 
 namespace hpmin::internal
 {
-  namespace
+  Rule energy_rule(const Polynomial &geometry, const unsigned degree)
   {
-    /// Exact for a constant Hessian on a parallelogram, with room for densities that vary and for
-    /// curved cells.
-    Rule rule_for(const Polynomial &geometry, const unsigned degree)
-    {
-      return {geometry.shape, degree + 2 + std::min(geometry.degree / 2, 3U)};
-    }
-  } // namespace
+    return {geometry.shape, degree + 2 + std::min(geometry.degree / 2, 3U)};
+  }
 
   Doubles state_at(const MappedPoints &points, const Polynomial &u)
   {
@@ -29,7 +24,7 @@ namespace hpmin::internal
   CellEnergy::CellEnergy(const Functional &functional, const Cell &cell, Polynomial load)
     : functional(&functional), density(&functional.model.density(cell.material)),
       geometry(cell.geometry), load(std::move(load)), doubt(cell.load.doubt),
-      points(geometry, rule_for(geometry, degree()))
+      points(geometry, energy_rule(geometry, degree()))
   {
     if (!*density)
       throw InputError(concat("material ", cell.material, ", found at ",

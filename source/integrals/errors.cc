@@ -81,7 +81,8 @@ namespace hpmin::internal
 
   ErrorMeter::ErrorMeter(const ExactSolution &exact, const LocalMesh &mesh,
                          const Communicator &communicator)
-    : exact(exact), communicator(communicator), integrator(domain_diameter(mesh, communicator))
+    : exact(exact), communicator(communicator),
+      integrator(domain_box(mesh, communicator).diameter())
   {
     const Field mixture = mixture_of(exact.values);
     std::vector<std::vector<Feature>> found(mesh.n_owned);

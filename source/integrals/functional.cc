@@ -121,7 +121,7 @@ namespace hpmin::internal
     }
   } // namespace
 
-  double domain_diameter(const LocalMesh &mesh, const Communicator &communicator)
+  Box domain_box(const LocalMesh &mesh, const Communicator &communicator)
   {
     Box box{{HUGE_VAL, HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}};
     for (unsigned c = 0; c < mesh.n_owned; ++c)
@@ -141,13 +141,13 @@ namespace hpmin::internal
       box.lower[d] = communicator.min(box.lower[d]);
       box.upper[d] = communicator.max(box.upper[d]);
     }
-    return box.diameter();
+    return box;
   }
 
   Functional::Functional(const Model &model, const LocalMesh &mesh,
                          const Communicator &communicator)
-    : model(model), diameter(domain_diameter(mesh, communicator)), integrator(diameter),
-      factors(std::size_t(model.dim == 3 ? 512 : 32) << 20)
+    : model(model), domain(domain_box(mesh, communicator)), diameter(domain.diameter()),
+      integrator(diameter), factors(std::size_t(model.dim == 3 ? 512 : 32) << 20)
   {
     std::vector<std::vector<Feature>> found(mesh.n_owned);
     communicator.for_each(

@@ -6,8 +6,8 @@
 
 namespace hpmin::internal
 {
-  /// The diameter of the box around all cells of all ranks. Collective.
-  double domain_diameter(const LocalMesh &mesh, const Communicator &communicator);
+  /// The box around all cells of all ranks. Collective.
+  Box domain_box(const LocalMesh &mesh, const Communicator &communicator);
 
   /// The energy of a model on a domain: what all cells and patches of a run have in common.
   class Functional
@@ -34,6 +34,7 @@ namespace hpmin::internal
     double tiny_gradient() const { return 1e-9 * solution_range / diameter; }
 
     const Model &model;
+    const Box domain;
     const double diameter;
     Integrator integrator;
     double kink = 0; ///< the least kink_width() of the cells that have one

@@ -60,11 +60,29 @@ namespace hpmin::internal
     return result;
   }
 
-  VertexSet CoarseMesh::face(const Cell &cell, const unsigned f) const
+  VertexSet CoarseMesh::entity(const Cell &cell, const unsigned e) const
   {
     std::vector<unsigned> corners;
-    for (const unsigned v : reference_cell(shape).face(f).vertices)
+    for (const unsigned v : reference_cell(shape).entities[e].vertices)
       corners.push_back(cell.vertices[v]);
     return vertex_set(corners);
+  }
+
+  std::vector<std::pair<unsigned, unsigned>> CoarseMesh::outline() const
+  {
+    std::vector<std::pair<unsigned, unsigned>> result;
+    std::map<VertexSet, std::pair<unsigned, unsigned>> met_once;
+    for (unsigned c = 0; c < cells.size(); ++c)
+      for (unsigned f = 0; f < reference_cell(shape).faces.size(); ++f)
+        if (const VertexSet key = face(cells[c], f); boundary_ids.count(key) > 0)
+          result.emplace_back(c, f);
+        else if (materials.size() > 1)
+          if (const auto [other, is_new] = met_once.try_emplace(key, c, f); !is_new)
+          {
+            if (const unsigned its = cells[other->second.first].material; its != cells[c].material)
+              result.push_back(its < cells[c].material ? other->second : std::pair(c, f));
+            met_once.erase(other);
+          }
+    return result;
   }
 } // namespace hpmin::internal

@@ -48,8 +48,16 @@ namespace hpmin::internal
 
     Polynomial geometry(const Cell &cell) const;
 
-    /// The vertices of a cell's face.
-    VertexSet face(const Cell &cell, unsigned f) const;
+    /// The vertices of one of a cell's entities, or of its faces.
+    VertexSet entity(const Cell &cell, unsigned e) const;
+    VertexSet face(const Cell &cell, const unsigned f) const
+    {
+      return entity(cell, reference_cell(shape).faces[f]);
+    }
+
+    /// The faces on the boundary and between materials, as cells and their faces. The latter belong
+    /// to the lower material.
+    std::vector<std::pair<unsigned, unsigned>> outline() const;
 
     Shape shape = Shape::point;
     std::vector<Position> vertices;
@@ -59,6 +67,9 @@ namespace hpmin::internal
 
     std::vector<Part> materials, boundaries;
     std::vector<Part> inner_parts; ///< tagged points, edges and faces that are not the boundary
+    std::vector<Part> interfaces;  ///< the faces among those
+    std::map<VertexSet, unsigned> interface_ids;
+    bool says_periodic = false; ///< its file does
     std::vector<std::string> notices;
   };
 } // namespace hpmin::internal

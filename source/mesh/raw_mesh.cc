@@ -33,6 +33,14 @@ namespace hpmin::internal
         return entry->second;
       }
 
+      /// An empty table whose combinations get other ids than this one's.
+      PartTable continued() const
+      {
+        PartTable next = *this;
+        next.ids.clear();
+        return next;
+      }
+
       std::vector<Part> parts() const
       {
         std::map<unsigned, std::vector<unsigned>> by_tag;
@@ -74,6 +82,7 @@ namespace hpmin::internal
         if (!raw.is_built_in)
           refuse_overlap();
         look_for_seams();
+        mesh.says_periodic = raw.is_periodic;
       }
 
       CoarseMesh mesh;
@@ -94,9 +103,13 @@ namespace hpmin::internal
 
       Splitter::Method choose_shape(const CellChoice choice)
       {
-        std::array<std::size_t, 2> counts{}; // hypercubes and simplices
+        std::array<std::size_t, 2> counts{}; // hypercubes, and the others
+        bool has_prisms = false;
         for (const Element &element : raw.elements)
-          counts[element.is_simplex()] += element.dim == dim;
+        {
+          counts[element.is_simplex() || element.is_prism()] += element.dim == dim;
+          has_prisms |= element.is_prism();
+        }
         if (choice != CellChoice::automatic && dim != 2)
           fail(concat("the mesh is ", dim,
                       "-dimensional, so its cells cannot be chosen. Set Cells "
@@ -107,12 +120,14 @@ namespace hpmin::internal
         mesh.shape = triangles ? Shape::triangle : Shape(dim);
         if (counts[!triangles] == 0)
           return Splitter::Method::keep;
-        mesh.notices.push_back(triangles ? "each quadrilateral is split into 2 triangles"
+        mesh.notices.push_back(triangles    ? "each quadrilateral is split into 2 triangles"
+                               : has_prisms ? "each prism is split into 6 hexahedra, and each "
+                                              "other element into one for each corner"
                                : dim == 3
                                  ? "each tetrahedron is split into 4 hexahedra"
                                  : concat("each triangle is split into 3 quadrilaterals",
                                           counts[0] > 0 ? ", and each quadrilateral into 4" : ""));
-        if (4 * (counts[0] + counts[1]) > max_coarse_cells)
+        if ((has_prisms ? 6 : 4) * (counts[0] + counts[1]) > max_coarse_cells)
           fail(concat("after splitting, the mesh would have more than the limit of ",
                       max_coarse_cells, " cells. Start from a coarser one."));
         return triangles ? Splitter::Method::diagonal : Splitter::Method::corners;
@@ -194,20 +209,22 @@ namespace hpmin::internal
 
       void add_parts(const Splitter &splitter)
       {
-        std::map<VertexSet, Tags> tags;
+        std::map<VertexSet, Tags> tags, inner_tags;
         std::vector<PartTable> inner;
         for (unsigned d = 0; d < dim; ++d)
           inner.emplace_back(raw, d);
         for (const Element &element : raw.elements)
         {
           bool on_boundary = false;
-          if (element.dim + 1 == dim)
-            for (const VertexSet &face : splitter.faces(element))
-              if (mesh.boundary_ids.count(face))
-              {
-                tags[face].insert(element.tags.begin(), element.tags.end());
-                on_boundary = true;
-              }
+          for (const VertexSet &face :
+               element.dim + 1 == dim ? splitter.faces(element) : std::vector<VertexSet>())
+            if (mesh.boundary_ids.count(face))
+            {
+              tags[face].insert(element.tags.begin(), element.tags.end());
+              on_boundary = true;
+            }
+            else if (!element.tags.empty())
+              inner_tags[face].insert(element.tags.begin(), element.tags.end());
           for (const unsigned tag : element.tags)
             if (!on_boundary && element.dim < dim)
               inner[element.dim].id({tag});
@@ -217,6 +234,10 @@ namespace hpmin::internal
         for (auto &[face, id] : mesh.boundary_ids)
           id = boundaries.id(tags[face]);
         mesh.boundaries = boundaries.parts();
+        PartTable interfaces = boundaries.continued();
+        for (const auto &[face, own] : inner_tags)
+          mesh.interface_ids[face] = interfaces.id(own);
+        mesh.interfaces = interfaces.parts();
         for (const PartTable &table : inner)
           for (const Part &part : table.parts())
             mesh.inner_parts.push_back(part);

@@ -4,21 +4,31 @@
 
 namespace hpmin::internal
 {
+  /// A place in a reference element, times the order.
+  using LatticePoint = std::array<int, 3>;
+
   /// The elements of a mesh file or a built-in shape, not yet checked, oriented or split.
   struct RawMesh
   {
     struct Element
     {
       unsigned dim;
-      std::vector<unsigned> vertices; ///< dim + 1 of a simplex, or a hypercube's in our order
-      std::vector<unsigned> tags;     ///< the numbers of its parts
-      std::size_t label = 0;          ///< what the file calls it
+      /// Those of a simplex, of a prism's two triangles, or of a hypercube in our order.
+      std::vector<unsigned> vertices;
+      std::vector<unsigned> tags; ///< the numbers of its parts
+      std::size_t label = 0;      ///< what the file calls it
 
+      /// Above the second order, all nodes with their places. See `middles` for the second.
+      unsigned order = 1;
+      std::vector<std::pair<unsigned, LatticePoint>> lattice = {};
+
+      bool is_prism() const { return vertices.size() == 6; }
       bool is_simplex() const { return dim > 1 && vertices.size() == dim + 1; }
     };
 
     std::string origin;       ///< for messages
     bool is_built_in = false; ///< so that it is known not to overlap itself
+    bool is_periodic = false; ///< by its own account
     std::vector<Position> nodes;
     std::vector<Element> elements;
 

@@ -12,29 +12,15 @@ namespace hpmin::internal
       return Box{a, b}.diameter();
     }
 
-    template <typename Weights>
-    VertexSet support(const RawMesh::Element &element, const Weights &weights)
+    /// Whether a vertex belongs to the entity that extends from a corner in some directions.
+    bool is_spanned(const RawMesh::Element &element, const unsigned corner,
+                    const unsigned directions, const unsigned v)
     {
-      std::vector<unsigned> nodes;
-      for (unsigned v = 0; v < element.vertices.size(); ++v)
-        if (weights[v] > 0)
-          nodes.push_back(element.vertices[v]);
-      return vertex_set(nodes);
-    }
-
-    /// The edges of an element, then its quadrilateral faces if it is a hexahedron.
-    std::vector<std::vector<unsigned>> edges_and_faces(const RawMesh::Element &element)
-    {
-      std::vector<std::vector<unsigned>> result;
-      if (element.is_simplex())
-        for (unsigned a = 0; a <= element.dim; ++a)
-          for (unsigned b = 0; b < a; ++b)
-            result.push_back({b, a});
-      else
-        for (const Entity &entity : reference_cell(Shape(element.dim)).entities)
-          if (entity.shape != Shape::point && dimension(entity.shape) < element.dim)
-            result.push_back(entity.vertices);
-      return result;
+      const auto in_simplex = [&](const unsigned n)
+      { return v % n == corner % n || (directions >> ((v + 2 * n - corner - 1) % n) & 1); };
+      if (element.is_prism())
+        return in_simplex(3) && (v / 3 == corner / 3 || directions >= 4);
+      return element.is_simplex() ? in_simplex(element.dim + 1) : ((v ^ corner) & ~directions) == 0;
     }
   } // namespace
 
@@ -69,60 +55,14 @@ namespace hpmin::internal
         Weights &weights = result[corner].emplace_back();
         double count = 0;
         for (unsigned v = 0; v < n; ++v)
-          count += weights[v] = element.is_simplex()
-                                  ? v == corner || (directions >> ((v + n - corner - 1) % n) & 1)
-                                  : ((v ^ corner) & ~directions) == 0;
+          count += weights[v] = is_spanned(element, corner, directions, v);
         for (double &weight : weights)
           weight /= count;
       }
     return result;
   }
 
-  std::vector<Splitter::Bulge> Splitter::bulges(const RawMesh::Element &element) const
-  {
-    std::vector<Bulge> result;
-    if (raw.middles.empty())
-      return result;
-    for (const std::vector<unsigned> &corners : edges_and_faces(element))
-    {
-      Weights centre{};
-      for (const unsigned v : corners)
-        centre[v] = 1. / double(corners.size());
-      const auto middle = raw.middles.find(support(element, centre));
-      if (middle == raw.middles.end())
-        continue;
-
-      // Files round their coordinates, so straight edges look slightly bent.
-      const Position &node = raw.nodes[middle->second], flat = position(element, result, centre);
-      if (distance(node, flat) > 1e-9 * distance(flat, raw.nodes[element.vertices[corners[0]]]))
-        result.push_back({corners, {node[0] - flat[0], node[1] - flat[1], node[2] - flat[2]}});
-    }
-    return result;
-  }
-
-  Position Splitter::position(const RawMesh::Element &element, const std::vector<Bulge> &bulges,
-                              const Weights &weights) const
-  {
-    Position x{};
-    for (unsigned v = 0; v < element.vertices.size(); ++v)
-      add_scaled(x.data(), weights[v], raw.nodes[element.vertices[v]].data(), 3);
-    for (const auto &[corners, offset] : bulges)
-    {
-      // The quadratic bubble that is 1 in the middle. On a hypercube it fades linearly.
-      double bubble =
-        (corners.size() == 2 ? 4 : 16) * weights[corners[0]] * weights[corners.back()];
-      double nearness = 0;
-      for (const unsigned v : corners)
-        nearness += weights[v];
-      if (!element.is_simplex() && nearness > 0)
-        bubble /= nearness;
-      add_scaled(x.data(), bubble, offset.data(), 3);
-    }
-    return x;
-  }
-
-  CoarseMesh::Cell Splitter::make_cell(const RawMesh::Element &element,
-                                       const std::vector<Bulge> &bulges,
+  CoarseMesh::Cell Splitter::make_cell(const RawMesh::Element &element, const ElementMap &map,
                                        const std::vector<Weights> &corners)
   {
     const unsigned dim = element.dim;
@@ -133,15 +73,15 @@ namespace hpmin::internal
         vertex_at.try_emplace(support(element, corner), mesh.vertices.size());
       if (is_new)
       {
-        Position &x = mesh.vertices.emplace_back(position(element, bulges, corner));
+        Position &x = mesh.vertices.emplace_back(map(corner));
         std::fill(x.begin() + dim, x.end(), 0.);
       }
       cell.vertices.push_back(entry->second);
     }
-    if (bulges.empty())
+    if (map.degree() == 1)
       return cell;
 
-    const std::vector<Position> &points = quadrature(nodes(mesh.shape, 2)).points;
+    const std::vector<Position> &points = quadrature(nodes(mesh.shape, map.degree())).points;
     Doubles values(dim * points.size());
     for (std::size_t q = 0; q < points.size(); ++q)
     {
@@ -149,26 +89,33 @@ namespace hpmin::internal
       Weights weights{};
       for (unsigned v = 0; v < corners.size(); ++v)
         add_scaled(weights.data(), shares[v], corners[v].data(), weights.size());
-      const Position x = position(element, bulges, weights);
+      const Position x = map(weights);
       for (unsigned d = 0; d < dim; ++d)
         values[d * points.size() + q] = x[d];
     }
-    cell.curved = interpolate(mesh.shape, 2, values);
+    Polynomial curved = interpolate(mesh.shape, map.degree(), values);
+    for (unsigned v = 0; v < corners.size(); ++v)
+      std::copy_n(mesh.vertices[cell.vertices[v]].begin(), dim, &curved(v, 0));
+    if (map.degree() > 2) // files round their coordinates, so straight cells look slightly bent
+      curved.set_degree(
+        std::max(1U, significant_degree(curved, 1e-9 * bounding_box(curved).diameter())));
+    if (curved.degree > 1)
+      cell.curved = std::move(curved);
     return cell;
   }
 
   std::vector<CoarseMesh::Cell> Splitter::cells(const RawMesh::Element &element)
   {
-    const std::vector<Bulge> curves = bulges(element);
+    const ElementMap map(raw, element);
     std::vector<CoarseMesh::Cell> result;
     for (std::vector<Weights> &corners : pieces(element))
     {
-      CoarseMesh::Cell cell = make_cell(element, curves, corners);
+      CoarseMesh::Cell cell = make_cell(element, map, corners);
       if (determinant_at_centre(mesh.geometry(cell)) < 0)
       {
         for (unsigned v = 0; v + 1 < corners.size(); v += 2)
           std::swap(corners[v], corners[v + 1]);
-        cell = make_cell(element, curves, corners);
+        cell = make_cell(element, map, corners);
       }
       result.push_back(std::move(cell));
     }

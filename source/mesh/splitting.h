@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mesh/raw_mesh.h"
+#include "mesh/element_map.h"
 
 namespace hpmin::internal
 {
@@ -26,21 +26,10 @@ namespace hpmin::internal
     std::vector<VertexSet> faces(const RawMesh::Element &element) const;
 
   private:
-    /// A point of an element, by the weights of the element's vertices.
-    using Weights = std::array<double, 8>;
-
-    /// How far the middle node of an edge or a face is from where it would be without that node.
-    struct Bulge
-    {
-      std::vector<unsigned> corners;
-      Position offset;
-    };
+    using Weights = VertexWeights;
 
     std::vector<std::vector<Weights>> pieces(const RawMesh::Element &element) const;
-    std::vector<Bulge> bulges(const RawMesh::Element &element) const;
-    Position position(const RawMesh::Element &element, const std::vector<Bulge> &bulges,
-                      const Weights &weights) const;
-    CoarseMesh::Cell make_cell(const RawMesh::Element &element, const std::vector<Bulge> &bulges,
+    CoarseMesh::Cell make_cell(const RawMesh::Element &element, const ElementMap &map,
                                const std::vector<Weights> &corners);
 
     const RawMesh &raw;

@@ -1,4 +1,5 @@
 #include "base/text.h"
+#include "mesh_files/gmsh_lattice.h"
 #include "mesh_files/mesh_file.h"
 #include "mesh_files/scanner.h"
 
@@ -9,29 +10,49 @@ namespace hpmin::internal
     constexpr std::string_view hexahedron_middles =
       "01 03 04 12 15 23 26 37 45 47 56 67 0123 0145 0347 1256 2367 4567";
 
-    const std::map<std::int64_t, ElementType> element_types = {
-      {15, {0, 1, "0", ""}},
-      {1, {1, 2, "01", ""}},
-      {8, {1, 3, "01", "01"}},
-      {2, {2, 3, "012", ""}},
-      {9, {2, 6, "012", "01 12 20"}},
-      {3, {2, 4, "0132", ""}},
-      {16, {2, 8, "0132", "01 12 23 30"}},
-      {10, {2, 9, "0132", "01 12 23 30"}},
-      {4, {3, 4, "0123", ""}},
-      {11, {3, 10, "0123", "01 12 20 30 32 31"}},
-      {5, {3, 8, "01324576", ""}},
-      {17, {3, 20, "01324576", hexahedron_middles}},
-      {12, {3, 27, "01324576", hexahedron_middles}}};
+    constexpr std::string_view prism_middles = "01 02 03 12 14 25 34 35 45 0143 0253 1254";
+
+    using ElementTypes = std::map<std::int64_t, ElementType>;
+
+    /// Adds the complete elements of the orders 3 to 5.
+    ElementTypes with_high_orders(ElementTypes types)
+    {
+      const std::map<int, std::array<int, 3>> by_first_order = {
+        {1, {26, 27, 28}}, {2, {21, 23, 25}}, {3, {36, 37, 38}},
+        {4, {29, 30, 31}}, {5, {92, 93, 94}}, {6, {90, 91, 106}}};
+      for (const auto &[first, codes] : by_first_order)
+        for (int order = 3; order <= 5; ++order)
+        {
+          ElementType &type = types[codes[order - 3]] = types.at(first);
+          type.lattice = gmsh_lattice(type.dim, type.n_nodes, order);
+          type.n_nodes = type.lattice.size();
+        }
+      return types;
+    }
+
+    const ElementTypes low_orders = {{15, {0, 1, "0", ""}},
+                                     {1, {1, 2, "01", ""}},
+                                     {8, {1, 3, "01", "01"}},
+                                     {2, {2, 3, "012", ""}},
+                                     {9, {2, 6, "012", "01 12 20"}},
+                                     {3, {2, 4, "0132", ""}},
+                                     {16, {2, 8, "0132", "01 12 23 30"}},
+                                     {10, {2, 9, "0132", "01 12 23 30"}},
+                                     {4, {3, 4, "0123", ""}},
+                                     {11, {3, 10, "0123", "01 12 20 30 32 31"}},
+                                     {5, {3, 8, "01324576", ""}},
+                                     {17, {3, 20, "01324576", hexahedron_middles}},
+                                     {12, {3, 27, "01324576", hexahedron_middles}},
+                                     {6, {3, 6, "012345", ""}},
+                                     {18, {3, 15, "012345", prism_middles}},
+                                     {13, {3, 18, "012345", prism_middles}}};
 
     const std::vector<OtherCells> other_cells = {
-      {"prisms", {{6, 6}, {13, 13}, {18, 18}, {90, 91}, {106, 117}}},
       {"pyramids", {{7, 7}, {14, 14}, {19, 19}, {118, 131}}},
-      {"lines of order 3 or more", {{26, 28}, {62, 66}}},
-      {"triangles of order 3 or more", {{20, 25}, {42, 46}, {52, 56}}},
-      {"quadrilaterals of order 3 or more", {{36, 41}, {47, 51}, {57, 61}}},
-      {"tetrahedra of order 3 or more", {{29, 33}, {71, 75}, {79, 83}, {137, 137}}},
-      {"hexahedra of order 3 or more", {{92, 105}}},
+      {"elements of order 6 or more",
+       {{42, 66}, {71, 75}, {79, 83}, {95, 98}, {102, 105}, {107, 110}, {114, 117}}},
+      {"incomplete elements of order 3 or more",
+       {{20, 20}, {22, 22}, {24, 24}, {32, 33}, {39, 41}, {99, 101}, {111, 113}, {137, 137}}},
       {"polygons", {{34, 34}}},
       {"polyhedra", {{35, 35}}}};
 
@@ -54,6 +75,8 @@ namespace hpmin::internal
           else if (section == "$Entities" || section == "$Nodes" || section == "$Elements" ||
                    (section == "$ParametricNodes" && version != 4))
             read_data(section);
+          else if (section == "$Periodic")
+            mesh.is_periodic = in.peek_word() != "0";
           else if (section == "$PartitionedEntities" || section == "$NOD")
             in.fail("partitioned meshes and version 1 are not supported. Save one whole mesh with "
                     "gmsh -format msh41.");
@@ -120,6 +143,7 @@ namespace hpmin::internal
 
       const ElementType &read_type()
       {
+        static const ElementTypes element_types = with_high_orders(low_orders);
         const std::int64_t code = in.integer();
         const auto type = element_types.find(code);
         if (type == element_types.end())

@@ -147,7 +147,8 @@ namespace hpmin::internal
   void RawMeshReader::refuse_cells(const std::string &cells) const
   {
     in.fail(cells + " are not supported. Mesh the domain with lines, triangles, quadrilaterals, "
-                    "tetrahedra or hexahedra of order 1 or 2.");
+                    "tetrahedra, prisms or hexahedra of order 1 or 2. In a Gmsh file, complete "
+                    "ones may have an order up to 5.");
   }
 
   void RawMeshReader::add_node(const std::int64_t label, const Position &x)
@@ -184,6 +185,11 @@ namespace hpmin::internal
       in.fail(concat("the mesh has more than the limit of ", max_coarse_cells,
                      " elements. Start from a coarser one."));
     mesh.elements.push_back({type.dim, pick(type.corners), std::move(tags), std::size_t(label)});
+    for (std::size_t i = 0; i < type.lattice.size(); ++i)
+    {
+      mesh.elements.back().order = type.lattice[1][0];
+      mesh.elements.back().lattice.emplace_back(nodes[i], type.lattice[i]);
+    }
     std::string_view rest = type.middles;
     for (std::size_t node = type.corners.size(); node < type.n_nodes && !rest.empty(); ++node)
     {

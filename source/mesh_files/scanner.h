@@ -59,6 +59,9 @@ namespace hpmin::internal
     unsigned n_nodes;
     std::string_view corners; ///< the nodes that are our vertices 0, 1, ..., one digit each
     std::string_view middles; ///< for the nodes after the corners: those they are the middle of
+
+    /// Above the second order, the places of all nodes.
+    std::vector<LatticePoint> lattice = {};
   };
 
   /// What a format's numbers for cells that we cannot use stand for.
@@ -68,7 +71,7 @@ namespace hpmin::internal
     std::vector<std::pair<int, int>> codes; ///< ranges, with both ends
   };
 
-  /// Such as "prisms (Gmsh's type 6)".
+  /// Such as "pyramids (Gmsh's type 7)".
   std::string name_cells(const std::vector<OtherCells> &table, const char *format,
                          std::int64_t code);
 
@@ -85,7 +88,7 @@ namespace hpmin::internal
     void read_node(const std::int64_t label) { add_node(label, {in.real(), in.real(), in.real()}); }
     void add_node(std::int64_t label, const Position &x);
 
-    /// `cells` is a plural, such as "prisms".
+    /// `cells` is a plural, such as "pyramids".
     [[noreturn]] void refuse_cells(const std::string &cells) const;
 
     /// Reads the labels of the nodes.

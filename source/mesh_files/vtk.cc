@@ -14,6 +14,8 @@ namespace hpmin::internal
     constexpr std::string_view hexahedron_middles =
       "01 12 23 30 45 56 67 74 04 15 26 37 0347 1256 0145 2367 0123 4567";
 
+    constexpr std::string_view prism_middles = "01 12 20 34 45 53 03 14 25 0143 1254 2035";
+
     const std::map<std::int64_t, ElementType> element_types = {
       {1, {0, 1, "0", ""}},
       {3, {1, 2, "01", ""}},
@@ -26,6 +28,9 @@ namespace hpmin::internal
       {28, {2, 9, "0132", "01 12 23 30"}},
       {10, {3, 4, "0123", ""}},
       {24, {3, 10, "0123", "01 12 20 03 13 23"}},
+      {13, {3, 6, "012345", ""}},
+      {26, {3, 15, "012345", prism_middles}},
+      {32, {3, 18, "012345", prism_middles}},
       {11, {3, 8, "01234567", ""}},
       {12, {3, 8, "01324576", ""}},
       {25, {3, 20, "01324576", hexahedron_middles}},
@@ -37,7 +42,7 @@ namespace hpmin::internal
       {"polylines", {{4, 4}}},
       {"triangle strips", {{6, 6}}},
       {"polygons", {{7, 7}, {36, 36}}},
-      {"prisms", {{13, 13}, {15, 16}, {26, 26}, {31, 32}, {73, 73}, {80, 80}}},
+      {"prisms of this kind", {{15, 16}, {31, 31}, {73, 73}, {80, 80}}},
       {"pyramids", {{14, 14}, {27, 27}, {37, 37}, {74, 74}, {81, 81}}},
       {"quadrilaterals with 6 nodes", {{30, 30}}},
       {"hexahedra with 24 nodes", {{33, 33}}},

@@ -57,7 +57,7 @@ namespace hpmin::internal
   QuantityMeter::QuantityMeter(const Requests &requests, const LocalMesh &mesh,
                                const Communicator &communicator)
     : requests(requests), communicator(communicator),
-      integrator(domain_diameter(mesh, communicator))
+      integrator(domain_box(mesh, communicator).diameter())
   {
     for (const Probe &probe : requests.probes)
       if (probe.kind == Kind::point && !(find_point(mesh, probe.point, communicator).distance <=

@@ -54,7 +54,8 @@ namespace hpmin::internal
     }
   } // namespace
 
-  BoxForest::BoxForest(std::vector<Cell> roots) : atlas(std::move(roots))
+  BoxForest::BoxForest(std::vector<Cell> roots, const bool whole_cuts)
+    : atlas(std::move(roots)), whole_cuts(whole_cuts)
   {
     for (unsigned root = 0; root < atlas.roots.size(); ++root)
       nodes.push_back({atlas.whole(root), root, 0, 0, atlas.roots[root].geometry});
@@ -79,7 +80,7 @@ namespace hpmin::internal
     {
       const Cut cut = cut_to_fit(own.tile, side);
       if (cut != 0)
-        demands[node] |= cut;
+        demands[node] |= whole_cuts ? own.tile.possible_cuts() : cut;
       return cut != 0;
     }
     bool found = false;
@@ -138,12 +139,17 @@ namespace hpmin::internal
 
   void BoxForest::grow(const std::vector<std::string> &addresses)
   {
+    std::unordered_map<std::string, unsigned> roots;
+    for (const Cell &root : atlas.roots)
+      roots.emplace(root.address, roots.size());
+    const std::size_t root_length = atlas.roots[0].address.size();
     for (const std::string &address : addresses)
     {
-      unsigned node = coarse_number(address);
-      if (node >= atlas.roots.size())
+      const auto root = roots.find(address.substr(0, root_length));
+      if (root == roots.end())
         refuse_addresses();
-      for (const char step : address.substr(coarse_address_length))
+      unsigned node = root->second;
+      for (const char step : address.substr(root_length))
       {
         const Cut cut = cut_of(step);
         if (nodes[node].cut == 0 && cut != 0 && (cut & ~nodes[node].tile.possible_cuts()) == 0)
@@ -232,7 +238,7 @@ namespace hpmin::internal
     std::string steps;
     for (unsigned node = leaves[leaf]; node != tile.root; node = nodes[node].parent)
       steps += step_to(node);
-    result.address = coarse_address(tile.root).append(steps.rbegin(), steps.rend());
+    result.address = root.address + std::string(steps.rbegin(), steps.rend());
     return result;
   }
 } // namespace hpmin::internal

@@ -27,7 +27,8 @@ namespace hpmin::internal
       std::vector<HangingVertex> hanging;
     };
 
-    explicit BoxForest(std::vector<Cell> roots);
+    /// The roots' addresses have one length. With `whole_cuts`, the rules split in all directions.
+    explicit BoxForest(std::vector<Cell> roots, bool whole_cuts = false);
 
     /// Leaves are numbered depth first.
     unsigned n_leaves() const { return leaves.size(); }
@@ -70,6 +71,7 @@ namespace hpmin::internal
     char step_to(unsigned node) const;
 
     Atlas atlas;
+    bool whole_cuts;
     std::vector<Node> nodes; ///< the roots come first, and are their own parents
     std::vector<unsigned> leaves;
   };

@@ -66,9 +66,9 @@ namespace hpmin::internal
     }
   } // namespace
 
-  BoxSpace::BoxSpace(std::vector<Cell> roots, const unsigned n_components,
+  BoxSpace::BoxSpace(std::vector<Cell> roots, const bool anisotropic, const unsigned n_components,
                      const Communicator &communicator)
-    : AdaptiveSpace(n_components, communicator), forest(std::move(roots))
+    : AdaptiveSpace(n_components, communicator), forest(std::move(roots), !anisotropic)
   {
     partition(Doubles(forest.n_leaves(), 1.));
   }

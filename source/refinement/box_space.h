@@ -13,7 +13,8 @@ namespace hpmin::internal
   {
   public:
     /// Each rank passes all cells of the coarse mesh, in the order of their addresses.
-    BoxSpace(std::vector<Cell> roots, unsigned n_components, const Communicator &communicator);
+    BoxSpace(std::vector<Cell> roots, bool anisotropic, unsigned n_components,
+             const Communicator &communicator);
 
     void grow(const std::vector<std::string> &addresses) override;
 

@@ -91,6 +91,37 @@ namespace hpmin::internal
     space.update_ghost_degrees();
   }
 
+  void copy_solution(const AdaptiveSpace &from, AdaptiveSpace &to)
+  {
+    Dictionary::Entries own;
+    for (unsigned c = 0; c < from.mesh.n_owned; ++c)
+      put_polynomial(own[from.mesh.cells[c].address], from.mesh.cells[c].solution);
+    const Dictionary solutions(own, to.communicator);
+    to.grow(addresses(from.mesh, false));
+
+    std::vector<std::string> ancestors = addresses(to.mesh, false);
+    std::vector<Bytes> found;
+    for (bool is_missing = true; to.communicator.any(std::exchange(is_missing, false));)
+    {
+      found = solutions.find(ancestors);
+      for (unsigned c = 0; c < found.size(); ++c)
+        if (found[c].empty())
+        {
+          ancestors[c].pop_back();
+          is_missing = true;
+        }
+    }
+    for (unsigned c = 0; c < found.size(); ++c)
+    {
+      Cell &cell = to.mesh.cells[c];
+      ByteReader reader(found[c]);
+      cell.solution = get_polynomial(reader);
+      for (const char step : cell.address.substr(ancestors[c].size()))
+        cell.solution = cell.solution.restricted(step_embedding(cell.shape(), step));
+    }
+    to.update_ghost_degrees();
+  }
+
   void move_cells(AdaptiveSpace &from, AdaptiveSpace &to)
   {
     std::vector<StoredCell> cells;

@@ -16,4 +16,8 @@ namespace hpmin::internal
 
   /// Collective. The same for the cells of another space, which lose their states.
   void move_cells(AdaptiveSpace &from, AdaptiveSpace &to);
+
+  /// Collective. Gives a space the solution of another with the same first mesh, and no halvings.
+  /// It is refined to the same cells, or further where its own rules demand that.
+  void copy_solution(const AdaptiveSpace &from, AdaptiveSpace &to);
 } // namespace hpmin::internal

@@ -16,10 +16,9 @@ namespace hpmin::internal
   void Console::describe_mesh(const CoarseMesh &mesh) const
   {
     print(concat("Mesh: ", mesh.cells.size(), ' ', plural_name(mesh.shape)));
-    for (const auto &[title, parts] :
-         {std::pair("Materials", &mesh.materials),
-          {"Boundary parts", &mesh.boundaries},
-          {"Groups of points or inner faces, not used", &mesh.inner_parts}})
+    for (const auto &[title, parts] : {std::pair("Materials", &mesh.materials),
+                                       {"Boundary parts", &mesh.boundaries},
+                                       {"Groups of points or inner faces", &mesh.inner_parts}})
       if (!parts->empty())
         print(concat(title, ": ", labels(*parts)));
     for (const std::string &notice : mesh.notices)

@@ -3,7 +3,9 @@
 #include "dealii/make_space.h"
 #include "output/output_folder.h"
 #include "quantities/quantity_meter.h"
+#include "refinement/address.h"
 #include "refinement/restore.h"
+#include "run/adviser.h"
 #include "run/console.h"
 #include "run/outcome.h"
 
@@ -73,7 +75,8 @@ namespace hpmin::internal
     private:
       std::shared_ptr<AdaptiveSpace> coarse_space(const bool anisotropic)
       {
-        auto made = make_space(problem.mesh, problem.model.n_components, anisotropic, all);
+        auto made = make_space(problem.mesh, problem.model.n_components, anisotropic, all,
+                               problem.model.periodic);
         made->communicator = made->communicator.watched_by(supervisor.watch);
         made->start(problem.settings.initial_degree);
         return made;
@@ -96,7 +99,15 @@ namespace hpmin::internal
         {
           const Stopwatch stopwatch(first_seconds.setup);
           space = coarse_space(settings.anisotropic);
-          for (unsigned i = 0; i < problem.refinements; ++i)
+          const auto level = unsigned(
+            all.max(space->mesh.cells.empty()
+                      ? 0
+                      : double(space->mesh.cells[0].address.size() - coarse_address_length)));
+          if (level > problem.refinements)
+            console.say(
+              concat("Notice: a period needs at least three cells, so the first mesh is refined ",
+                     level == 1 ? "once" : "twice"));
+          for (unsigned i = level; i < problem.refinements; ++i)
           {
             space->communicator.poll();
             space->refine_uniformly();
@@ -157,7 +168,7 @@ namespace hpmin::internal
         history.push_back(cycle);
         supervisor.begin_cycle(cycle.number + 1);
 
-        for (const std::string &notice : std::exchange(loop->solver_choice.notices, {}))
+        for (const std::string &notice : adviser.notices(*loop, *space))
           console.say("Notice: " + notice);
         console.describe_cycle(cycle, errors);
         console.look_ahead(history, problem.model.dim, problem.settings.tolerance);
@@ -194,6 +205,7 @@ namespace hpmin::internal
       std::ostream log; ///< it goes nowhere on the other ranks
       Supervisor supervisor;
       Console console;
+      Adviser adviser{problem.mesh};
       OutputFolder folder;
 
       Phases first_seconds{problem.seconds}; ///< before there is a loop

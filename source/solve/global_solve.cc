@@ -5,7 +5,7 @@
 #include "assembly/skeleton_system.h"
 #include "base/serial_libraries.h"
 #include "base/text.h"
-#include "solve/newton.h"
+#include "solve/balance.h"
 #include "space/data.h"
 #include "space/nodal_constraints.h"
 #include "space/user_constraints.h"
@@ -31,13 +31,13 @@ namespace hpmin::internal
 
     /// One thread builds the skeleton while the others start on the loads.
     Skeleton skeleton_and_loads(LocalMesh &mesh, const Functional &functional,
-                                const Communicator &communicator)
+                                const std::vector<Pin> &pins, const Communicator &communicator)
     {
       communicator.report("integrating the loads");
       std::optional<Skeleton> skeleton;
       communicator.for_each(
         mesh.n_owned, [&](const std::size_t c) { update_load(mesh.cells[c], functional); },
-        [&] { skeleton.emplace(mesh, functional.model, communicator); });
+        [&] { skeleton.emplace(mesh, functional.model, communicator, pins); });
       return std::move(*skeleton);
     }
 
@@ -118,10 +118,16 @@ namespace hpmin::internal
   }
 
   GlobalSolve::GlobalSolve(LocalMesh &mesh, Functional &functional, SolverChoice &choice,
-                           const std::optional<double> last_error, const Communicator &communicator)
+                           const std::optional<double> last_error, const Communicator &communicator,
+                           const Holding holding)
     : mesh(mesh), functional(functional), choice(choice), last_error(last_error),
-      communicator(communicator), skeleton(skeleton_and_loads(mesh, functional, communicator))
+      communicator(communicator),
+      free(holding == Holding::by_user ? FreeMotions()
+                                       : FreeMotions(mesh, functional, communicator)),
+      skeleton(skeleton_and_loads(mesh, functional, free.pins, communicator))
   {
+    if (!last_error && !free.motions.empty())
+      check_balance(free.motions, mesh, functional, communicator);
   }
 
   SolveReport GlobalSolve::condensed()
@@ -164,20 +170,44 @@ namespace hpmin::internal
     return choice.make(assembly, functional.model.dim, skeleton.dimension(), communicator);
   }
 
+  // Curved cells do not have the rotations exactly. Taking one out then moves the pins, and the
+  // minimiser for their new values has less of it.
+  Function GlobalSolve::without_free_motions(Newton &newton, const Newton::Goal &goal) const
+  {
+    const bool is_exact =
+      !free.has_rotation() ||
+      !communicator.any(std::any_of(mesh.cells.begin(), mesh.cells.end(),
+                                    [](const Cell &cell) { return cell.geometry.degree > 1; }));
+    for (unsigned pass = 0;; ++pass)
+    {
+      Function u = std::move(newton.u);
+      const double share = free.remove_from(u, mesh, communicator);
+      skeleton.conform(mesh, u, &functional.model);
+      if (is_exact || share < 1e-6 || pass == 4)
+        return u;
+      newton.move_to(std::move(u));
+      newton.minimise(goal);
+    }
+  }
+
   SolveReport GlobalSolve::minimise(Assembler &assembler, Function start)
   {
     const SerialLibraries serial;
     const std::vector<CellEnergy> energies = cell_energies(mesh, functional, communicator);
     Newton newton({mesh, energies, assembler, communicator, &functional}, std::move(start));
-    const Newton::Report report = newton.minimise({1e-6 * last_error.value_or(0), 0, 300});
+    const Newton::Goal goal{1e-6 * last_error.value_or(0), 0, 300};
+    const Newton::Report report = newton.minimise(goal);
     explain_failure(newton, report, !last_error,
                     1e-2 * last_error.value_or(0) + 1e-10 * report.size, functional.model.dim);
+
+    if (!free.motions.empty())
+      newton.u = without_free_motions(newton, goal);
 
     communicator.report("measuring the energy");
     const SolutionSize size =
       measure_size(newton.u, energies, functional, 1e-4 * last_error.value_or(0), communicator);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
       mesh.cells[c].solution = std::move(newton.u[c]);
-    return {skeleton.dimension(), report.n_steps, report.linear_iterations, size};
+    return {skeleton.dimension(), report.n_steps, report.linear_iterations, size, free};
   }
 } // namespace hpmin::internal

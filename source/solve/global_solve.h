@@ -3,6 +3,8 @@
 #include "assembly/assembler.h"
 #include "integrals/functional.h"
 #include "linear/solver_choice.h"
+#include "solve/free_motions.h"
+#include "solve/newton.h"
 #include "solve/solution_size.h"
 #include "space/constraints.h"
 #include "space/skeleton.h"
@@ -15,6 +17,7 @@ namespace hpmin::internal
     unsigned newton_steps = 0;
     unsigned linear_iterations = 0;
     SolutionSize size;
+    FreeMotions removed; ///< from the minimiser
   };
 
   /// Collective. Integrates the loads of the owned cells that have none for their degree.
@@ -39,10 +42,18 @@ namespace hpmin::internal
   class GlobalSolve
   {
   public:
+    /// Whether to look for FreeMotions. Only a user's constraints could tell if they hold those.
+    enum class Holding
+    {
+      as_needed,
+      by_user
+    };
+
     /// `last_error` is the excess energy that the cycle before estimated, and says how accurate the
     /// result must be. Without it the result is exact to round-off, and is checked to be unique.
     GlobalSolve(LocalMesh &mesh, Functional &functional, SolverChoice &choice,
-                std::optional<double> last_error, const Communicator &communicator);
+                std::optional<double> last_error, const Communicator &communicator,
+                Holding holding = Holding::as_needed);
 
     /// With the unknowns of the skeleton.
     SolveReport condensed();
@@ -56,6 +67,7 @@ namespace hpmin::internal
   private:
     Function conforming_start() const;
     std::unique_ptr<SparseSolver> make_solver(Assembly assembly) const;
+    Function without_free_motions(Newton &newton, const Newton::Goal &goal) const;
     SolveReport minimise(Assembler &assembler, Function start);
 
     LocalMesh &mesh;
@@ -63,6 +75,7 @@ namespace hpmin::internal
     SolverChoice &choice;
     const std::optional<double> last_error;
     const Communicator communicator;
+    const FreeMotions free;
     const Skeleton skeleton;
   };
 } // namespace hpmin::internal

@@ -158,6 +158,12 @@ namespace hpmin::internal
       u[c].add(length, direction[c]);
   }
 
+  void Newton::move_to(Function nearby)
+  {
+    u = std::move(nearby);
+    try_step(0);
+  }
+
   void Newton::step()
   {
     if (linearise())
@@ -229,7 +235,7 @@ namespace hpmin::internal
     const Communicator &all = problem.communicator;
     const auto largest = std::max_element(by_cell.begin(), by_cell.end());
     const double mine = largest == by_cell.end() || std::isnan(*largest) ? -1 : *largest;
-    const auto rank = unsigned(all.min(mine == all.max(mine) ? all.rank() : all.size()));
+    const unsigned rank = all.rank_of_largest(mine);
     Bytes place;
     put(place, by_cell.empty() ? Position()
                                : centre(problem.mesh.cells[largest - by_cell.begin()].geometry));

@@ -57,6 +57,9 @@ namespace hpmin::internal
     /// Starts from Hessians at a nearby function instead of linearising.
     void adopt(const std::vector<std::optional<Hessian>> &nearby);
 
+    /// Goes on from a function nearby, with the same factorisation.
+    void move_to(Function nearby);
+
     /// Takes one full step.
     void step();
 

@@ -41,8 +41,8 @@ namespace hpmin::internal
     ModeFamily family;
     Degrees degrees{}; ///< along its own directions, the lowest of the cells that touch it
 
-    /// By component: the lowest id of the Dirichlet parts that it lies on, Cell::patch_boundary, or
-    /// `free`.
+    /// By component: the lowest id of the Dirichlet parts that it lies on, Cell::patch_boundary if
+    /// it keeps its value, or `free`.
     std::array<int, max_components> fixed_by;
 
     std::uint64_t first_unknown = 0; ///< in the numbering over all ranks

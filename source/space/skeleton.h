@@ -4,6 +4,12 @@
 
 namespace hpmin::internal
 {
+  /// A component at a vertex that does not hang, which is to keep its value.
+  struct Pin
+  {
+    std::uint64_t global_vertex, component;
+  };
+
   /**
    * The continuous hp space on a mesh or on a patch, as the way in which each cell's skeleton
    * modes (those of its vertices, edges and faces) follow from shared ones.
@@ -44,7 +50,8 @@ namespace hpmin::internal
     };
 
     /// Collective. The model says which components are fixed on which parts of the boundary.
-    Skeleton(const LocalMesh &mesh, const Model &model, const Communicator &communicator = {});
+    Skeleton(const LocalMesh &mesh, const Model &model, const Communicator &communicator = {},
+             const std::vector<Pin> &pins = {});
 
     const Coupling &coupling(const unsigned cell) const { return couplings[cell]; }
 

@@ -152,7 +152,7 @@ namespace hpmin::internal
       result.degrees = cell.degrees();
       for (unsigned f = 0; f < reference.faces.size(); ++f)
         if (const int part = cell.boundary[f];
-            part != Cell::interior && reference.face(f).contains(entity))
+            part > Cell::interior && reference.face(f).contains(entity))
           for (unsigned c = 0; c < model.n_components; ++c)
             if (part == Cell::patch_boundary || model.dirichlet[c](part))
               result.fixed_by[c] = std::min(result.fixed_by[c], part);
@@ -343,11 +343,16 @@ namespace hpmin::internal
     std::deque<Hanger> hangers;
   };
 
-  Skeleton::Skeleton(const LocalMesh &mesh, const Model &model, const Communicator &communicator)
+  Skeleton::Skeleton(const LocalMesh &mesh, const Model &model, const Communicator &communicator,
+                     const std::vector<Pin> &pins)
     : n_components(model.n_components), communicator(communicator), first_mode{0}
   {
     Builder builder(*this, mesh, model);
     builder.collect_entities();
+    for (const Pin &pin : pins)
+      for (SharedEntity &entity : entities)
+        if (entity.shape == Shape::point && entity.key[0] == pin.global_vertex)
+          entity.fixed_by[pin.component] = Cell::patch_boundary;
     directory.emplace(entities, mesh, n_components, communicator);
     for (const SharedEntity &entity : entities)
       first_mode.push_back(first_mode.back() + entity.n_modes());

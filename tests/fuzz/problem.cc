@@ -1,5 +1,6 @@
 // Problem files in both syntaxes, with their lists of constants, parts and components.
 
+#include "input/mesh_input.h"
 #include "input/model_input.h"
 #include "input/request_input.h"
 #include "mesh/shapes.h"
@@ -10,7 +11,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_
 try
 {
   using namespace hpmin::internal;
-  static const CoarseMesh mesh = make_box(2, {{}, {1, 1}}, {1, 1}, CellChoice::automatic);
+  CoarseMesh mesh = make_box(2, {{}, {1, 1}}, {1, 1}, CellChoice::automatic);
   Parameters parameters;
   parameters.parse(std::string(data, data + size), "input", std::nullopt);
   parameters.choice(Key::strategy);
@@ -21,6 +22,8 @@ try
   formulas.define_table({"H"}, std::make_shared<Table>(Table("H", "table", {0, 1, 3}, {0, 2, 9})));
   formulas.define_constants(parameters[Key::constants]);
   formulas.define_formulas(parameters[Key::definitions]);
+  model.periodic = read_periodic(parameters, mesh);
+  read_curved(parameters, formulas, mesh);
   read_model(parameters, mesh, formulas, model, exact);
   read_requests(parameters, mesh, formulas);
   return 0;

@@ -1,0 +1,157 @@
+#include "solve/free_motions.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    struct PinCandidate
+    {
+      Pin pin;
+      double weight;
+      Doubles values; ///< of the motions that the pins so far leave free
+    };
+
+    /// A value at the vertex of a tiny cell would hold the body only weakly. The position breaks
+    /// ties.
+    std::vector<PinCandidate> pin_candidates(const LocalMesh &mesh,
+                                             const std::vector<Motion> &motions, const Box &domain)
+    {
+      std::vector<bool> hangs(mesh.n_vertices);
+      for (const Cell &cell : mesh.cells)
+        for (const HangingVertex &hanging : cell.hanging)
+          hangs[hanging.vertex] = true;
+
+      std::vector<PinCandidate> candidates;
+      for (unsigned i = 0; i < mesh.n_owned; ++i)
+      {
+        const Cell &cell = mesh.cells[i];
+        for (unsigned v = 0; v < n_modes(cell.shape(), 1); ++v)
+          for (unsigned c = 0; c < cell.solution.n_components && !hangs[cell.vertices[v]]; ++c)
+          {
+            const Position x = cell.geometry.at_vertex(v);
+            double bias = 1e-7 * c;
+            for (unsigned d = 0; d < 3; ++d)
+              bias += 1e-4 * std::exp(0.3 * d) * (x[d] - domain.lower[d]) / domain.diameter();
+            candidates.push_back({{mesh.global_vertex(cell.vertices[v]), c},
+                                  (1 - bias) * std::pow(thickness(cell.geometry), 0.25),
+                                  {}});
+            for (const Motion &motion : motions)
+              candidates.back().values.push_back(motion.value(c, x));
+          }
+      }
+      return candidates;
+    }
+
+    /// Gaussian elimination with full pivoting, on the values of the motions.
+    std::vector<Pin> choose_pins(const LocalMesh &mesh, const std::vector<Motion> &motions,
+                                 const Box &domain, const Communicator &all)
+    {
+      std::vector<Pin> chosen;
+      if (motions.empty())
+        return chosen;
+      std::vector<PinCandidate> candidates = pin_candidates(mesh, motions, domain);
+      const auto score = [](const PinCandidate &candidate)
+      { return candidate.weight * std::sqrt(dot(candidate.values, candidate.values)); };
+      while (chosen.size() < motions.size())
+      {
+        const auto best =
+          std::max_element(candidates.begin(), candidates.end(),
+                           [&](const auto &a, const auto &b) { return score(a) < score(b); });
+        const double mine = best == candidates.end() ? -1 : score(*best);
+        Bytes bytes;
+        if (best != candidates.end())
+        {
+          put(bytes, best->pin);
+          put_sequence(bytes, best->values);
+        }
+        bytes = all.broadcast(bytes, all.rank_of_largest(mine));
+        ByteReader reader(bytes);
+        chosen.push_back(reader.get<Pin>());
+        const auto held = reader.get_sequence<Doubles>();
+        for (PinCandidate &candidate : candidates)
+          add_scaled(candidate.values.data(), -dot(candidate.values, held) / dot(held, held),
+                     held.data(), held.size());
+      }
+      return chosen;
+    }
+
+    Polynomial on_cell(const Motion &motion, const Polynomial &geometry,
+                       const unsigned n_components)
+    {
+      Polynomial result(geometry.shape, geometry.degree, n_components);
+      const std::size_t dim = geometry.n_components;
+      for (unsigned c = 0; c < n_components; ++c)
+      {
+        for (std::size_t m = 0; m < n_modes(geometry.shape, geometry.degree); ++m)
+          result(m, c) = dot(motion.gradient[c].data(), &geometry.coefficients[m * dim], dim);
+        result.add_constant(c, motion.at_origin[c]);
+      }
+      return result;
+    }
+
+    /// The integrals of the products of each pair among the motions and u, which comes last.
+    Doubles products_on(const Polynomial &geometry, const std::vector<Motion> &motions,
+                        const Polynomial &u)
+    {
+      const unsigned n_points =
+        std::min((u.degree + (geometry.n_components + 1) * geometry.degree) / 2 + 2, 16U);
+      const MappedPoints points(geometry, {u.shape, std::max(n_points, u.degree + 1)});
+      std::vector<Doubles> values;
+      values.reserve(motions.size() + 1);
+      for (const Motion &motion : motions)
+        values.push_back(on_cell(motion, geometry, u.n_components).at(points.rule, false));
+      values.push_back(u.at(points.rule, false));
+      Doubles products;
+      for (Doubles weighted : values)
+      {
+        for (std::size_t i = 0; i < weighted.size(); ++i)
+          weighted[i] *= points.weights[i % points.size];
+        for (const Doubles &other : values)
+          products.push_back(dot(weighted, other));
+      }
+      return products;
+    }
+  } // namespace
+
+  FreeMotions::FreeMotions(const LocalMesh &mesh, const Functional &functional,
+                           const Communicator &communicator)
+    : motions(find_free_motions(mesh, functional.model, functional.domain, communicator)),
+      pins(choose_pins(mesh, motions, functional.domain, communicator))
+  {
+  }
+
+  bool FreeMotions::has_rotation() const
+  {
+    return std::any_of(motions.begin(), motions.end(),
+                       [](const Motion &motion) { return motion.turns(); });
+  }
+
+  double FreeMotions::remove_from(Function &u, const LocalMesh &mesh, const Communicator &all) const
+  {
+    const std::size_t k = motions.size(), n = k + 1;
+    std::vector<Doubles> by_cell(u.size());
+    all.for_each(u.size(), [&](const std::size_t c)
+                 { by_cell[c] = products_on(mesh.cells[c].geometry, motions, u[c]); });
+    Doubles products(n * n);
+    for (const Doubles &part : by_cell)
+      add_scaled(products.data(), 1, part.data(), part.size());
+    for (double &product : products)
+      product = all.sum(product);
+
+    Doubles amounts(n); // of the motions and of u, in the sum that has the least norm
+    amounts[k] = 1;
+    Cholesky(products, n, k).backward(amounts.data());
+    for (std::size_t c = 0; c < u.size(); ++c)
+      for (std::size_t i = 0; i < k; ++i)
+      {
+        Polynomial motion = on_cell(motions[i], mesh.cells[c].geometry, u[c].n_components);
+        motion.set_degree(u[c].degree);
+        u[c].add(amounts[i], motion);
+      }
+    const double taken = -dot(amounts.data(), &products[k * n], k);
+    return taken > 0 ? std::sqrt(taken / products.back()) : 0;
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,322 @@
+#include "solve/motion_search.h"
+
+#include "integrals/cell_energy.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    using Rows = std::vector<Doubles>;
+
+    /// Gram and Schmidt's method, which always takes the longest row that is left, or the first of
+    /// nearly equal ones. Returns the places of those taken, and makes them orthonormal.
+    std::vector<std::size_t> orthonormalise(Rows &rows)
+    {
+      std::vector<std::size_t> taken, left(rows.size());
+      std::iota(left.begin(), left.end(), 0);
+      while (!left.empty())
+      {
+        const auto best =
+          std::max_element(left.begin(), left.end(),
+                           [&](const std::size_t a, const std::size_t b)
+                           { return 1.001 * dot(rows[a], rows[a]) < dot(rows[b], rows[b]); });
+        Doubles &row = rows[*best];
+        const double length = std::sqrt(dot(row, row));
+        if (!(length > 1e-11) || taken.size() == row.size())
+          break;
+        for (double &entry : row)
+          entry /= length;
+        taken.push_back(*best);
+        left.erase(best);
+        for (const std::size_t other : left)
+          add_scaled(rows[other].data(), -dot(rows[other], row), row.data(), row.size());
+      }
+      return taken;
+    }
+
+    /// The constants, and for as many components as directions the rotations about the centre.
+    std::vector<Motion> candidates_for(const Model &model, const Box &domain)
+    {
+      std::vector<Motion> motions(model.n_components);
+      for (unsigned c = 0; c < model.n_components; ++c)
+        motions[c].at_origin[c] = 1;
+      for (unsigned a = 0; a < model.dim && model.n_components == model.dim; ++a)
+        for (unsigned b = 0; b < a; ++b)
+        {
+          Motion &rotation = motions.emplace_back();
+          rotation.gradient[a][b] = 1 / domain.diameter();
+          rotation.gradient[b][a] = -1 / domain.diameter();
+          for (const auto &[c, d] : {std::pair(a, b), {b, a}})
+            rotation.at_origin[c] = -rotation.gradient[c][d] * domain.centre()[d];
+        }
+      return motions;
+    }
+
+    /// Collects linear conditions on the sums of the candidates.
+    class Search
+    {
+    public:
+      Search(const Model &model, const Box &domain)
+        : model(model), diameter(domain.diameter()), candidates(candidates_for(model, domain))
+      {
+      }
+
+      bool is_over() const { return conditions.size() == candidates.size(); }
+
+      void add_boundary_values(const Cell &cell)
+      {
+        const ReferenceCell &reference = reference_cell(cell.shape());
+        Rows rows;
+        for (unsigned f = 0; f < reference.faces.size(); ++f)
+          for (unsigned c = 0; c < model.n_components && cell.boundary[f] >= 0; ++c)
+            if (model.dirichlet[c](cell.boundary[f]))
+            {
+              const Polynomial face = cell.geometry.trace(reference.faces[f]);
+              const MappedPoints points(face, {face.shape, 3});
+              for (std::size_t q = 0; q < points.size; ++q)
+                rows.push_back(values_at(c, points.position(q)));
+            }
+        add(std::move(rows));
+      }
+
+      /// A vertex that has two positions is on periodic faces.
+      void add_periods(const LocalMesh &mesh)
+      {
+        std::vector<std::optional<Position>> seen(mesh.n_vertices);
+        for (const Cell &cell : mesh.cells)
+          for (unsigned v = 0; v < n_modes(cell.shape(), 1); ++v)
+          {
+            const Position x = cell.geometry.at_vertex(v);
+            const Position other = *(seen[cell.vertices[v]] = seen[cell.vertices[v]].value_or(x));
+            Position period = x;
+            add_scaled(period.data(), -1, other.data(), 3);
+            const double length = Box{{}, period}.diameter();
+            for (unsigned c = 0; c < model.n_components && length > thickness(cell.geometry); ++c)
+            {
+              Doubles row;
+              for (const Motion &motion : candidates)
+                row.push_back(dot(motion.gradient[c].data(), period.data(), 3));
+              for (double &entry : row) // a file's rounding must not hold a rotation
+                entry = std::abs(entry) * diameter > 1e-5 * length ? entry : 0;
+              add({row});
+            }
+          }
+      }
+
+      void add_densities(const Cell &cell)
+      {
+        const ReferenceCell &reference = reference_cell(cell.shape());
+        const Rule rule = energy_rule(cell.geometry, cell.degree());
+        if (const DensityFunction &density = model.density(cell.material))
+        {
+          add_forces(density, cell, cell.geometry.at(rule, false), quadrature(rule).points.size());
+          add_stiffness(density, cell);
+        }
+        for (unsigned f = 0; f < reference.faces.size(); ++f)
+          if (model.has_density_on(cell.boundary[f]))
+          {
+            const Polynomial face = cell.geometry.trace(reference.faces[f]);
+            const Doubles x =
+              with_normals(face, outward_sign(cell.geometry, f), {face.shape, rule.n});
+            add_forces(model.boundary_density(cell.boundary[f]), cell, x, x.size() / 2 / model.dim);
+          }
+      }
+
+      /// Collective. Gives each rank the conditions of all.
+      void share(const Communicator &communicator)
+      {
+        Bytes bytes;
+        for (const Doubles &row : std::exchange(conditions, {}))
+          put_sequence(bytes, row);
+        bytes = communicator.all_gather(bytes);
+        Rows rows;
+        for (ByteReader reader(bytes); !reader.at_end();)
+          rows.push_back(reader.get_sequence<Doubles>());
+        add(std::move(rows));
+      }
+
+      /// Those that meet the conditions.
+      std::vector<Motion> motions() const
+      {
+        const std::size_t n = candidates.size();
+        Rows held = conditions, free(n, Doubles(n));
+        for (std::size_t i = 0; i < n; ++i)
+          free[i][i] = 1;
+        for (const std::size_t k : orthonormalise(held))
+          for (Doubles &row : free)
+            add_scaled(row.data(), -dot(row, held[k]), held[k].data(), n);
+        std::vector<std::size_t> taken = orthonormalise(free);
+        taken.resize(n - conditions.size());
+
+        std::vector<Motion> result(taken.size());
+        for (std::size_t k = 0; k < taken.size(); ++k)
+          for (std::size_t i = 0; i < n; ++i)
+            for (unsigned c = 0; c < model.n_components && std::abs(free[taken[k]][i]) > 1e-13; ++c)
+            {
+              result[k].at_origin[c] += free[taken[k]][i] * candidates[i].at_origin[c];
+              add_scaled(result[k].gradient[c].data(), free[taken[k]][i],
+                         candidates[i].gradient[c].data(), 3);
+            }
+        return result;
+      }
+
+    private:
+      /// The most independent conditions are kept as they came, as orthogonal ones lose digits.
+      void add(Rows rows)
+      {
+        if (rows.empty())
+          return;
+        rows.insert(rows.begin(), conditions.begin(), conditions.end());
+        Rows copy = rows;
+        conditions.clear();
+        for (const std::size_t i : orthonormalise(copy))
+          conditions.push_back(rows[i]);
+      }
+
+      Doubles values_at(const unsigned component, const Position &x) const
+      {
+        Doubles row;
+        for (const Motion &motion : candidates)
+          row.push_back(motion.value(component, x));
+        return row;
+      }
+
+      /// Appends the condition that some forces on the state do no work, unless round-off in
+      /// forces of these sizes could explain their work.
+      void require_no_work(const Doubles &forces, const Doubles &sizes, const Position &x,
+                           Rows &rows) const
+      {
+        Doubles row(candidates.size());
+        double scale = 0;
+        for (std::size_t k = 0; k < forces.size(); ++k)
+          for (std::size_t i = 0, c = k / (1 + model.dim), d = k % (1 + model.dim);
+               i < row.size() && sizes[k] != 0; ++i)
+          {
+            const double state =
+              d == 0 ? candidates[i].value(c, x) : candidates[i].gradient[c][d - 1];
+            row[i] += forces[k] * state;
+            scale = std::max(scale, std::abs(sizes[k] * state));
+          }
+        for (double &entry : row)
+          entry /= scale;
+        if (const double square = dot(row, row); square > 1e-24 && std::isfinite(square))
+          rows.push_back(std::move(row));
+      }
+
+      /// Arbitrary values of a size around the cell's own, at n points.
+      Doubles trial_state(const Cell &cell, const double size, const unsigned seed,
+                          const std::size_t n) const
+      {
+        Doubles state;
+        for (unsigned k = 0; k < model.n_variables(); ++k)
+        {
+          const unsigned c = k / (1 + model.dim);
+          const double factor =
+            size * (c + 1 == seed ? -1 : 1) * (1 + 0.3 * std::sin(1 + k * k + seed));
+          state.insert(state.end(), n,
+                       k % (1 + model.dim) == 0 ? cell.solution(0, c) + factor
+                                                : 1e-3 * std::abs(factor) / diameter);
+        }
+        return state;
+      }
+
+      Position position(const Doubles &x, const std::size_t n, const std::size_t q) const
+      {
+        Position result{};
+        for (unsigned d = 0; d < model.dim; ++d)
+          result[d] = x[d * n + q];
+        return result;
+      }
+
+      /// The derivative by the values must not change along a motion, at any point of a solve.
+      void add_forces(const DensityFunction &density, const Cell &cell, const Doubles &x,
+                      const std::size_t n)
+      {
+        const auto derivatives = [&](const double size, const unsigned seed)
+        {
+          DensityValues values(n, model.n_variables(), 1);
+          density(values.batch(x, trial_state(cell, size, seed, n)));
+          return values.first;
+        };
+        const Doubles base = derivatives(1e-30, 0);
+        Doubles forces(model.n_variables()), sizes = forces;
+        unsigned seed = 0;
+        for (const double size : {1., -1., 1e-6, -1e-6, 1e3, -1e3, 1e12, -1e12})
+        {
+          const Doubles moved = derivatives(size, seed++ / 2);
+          Rows rows;
+          for (std::size_t q = 0; q < n; ++q)
+          {
+            bool differs = false;
+            for (std::size_t k = 0; k < forces.size(); k += 1 + model.dim)
+            {
+              forces[k] = moved[k * n + q] - base[k * n + q];
+              sizes[k] = std::abs(moved[k * n + q]) + std::abs(base[k * n + q]);
+              differs |= forces[k] != 0;
+            }
+            if (differs)
+              require_no_work(forces, sizes, position(x, n, q), rows);
+          }
+          add(std::move(rows));
+          if (is_over())
+            return;
+        }
+      }
+
+      /// Each row of the Hessian must vanish on a motion. This is what tells a rotation.
+      void add_stiffness(const DensityFunction &density, const Cell &cell)
+      {
+        const std::size_t m = model.n_variables();
+        const Position x = centre(cell.geometry);
+        Rows rows;
+        for (const double size : {1e-3, 1e3})
+        {
+          DensityValues values(1, m, 2);
+          density(values.batch({x.begin(), x.end()}, trial_state(cell, size * diameter, 0, 1)));
+          for (std::size_t i = 0; i < m; ++i)
+          {
+            Doubles row;
+            for (std::size_t j = 0; j < m; ++j)
+              row.push_back(
+                values.second[packed_row(std::min(i, j), m) + std::max(i, j) - std::min(i, j)]);
+            require_no_work(row, row, x, rows);
+          }
+        }
+        add(std::move(rows));
+      }
+
+      const Model &model;
+      const double diameter;
+      const std::vector<Motion> candidates;
+      Rows conditions; ///< independent ones, with a factor for each candidate
+    };
+  } // namespace
+
+  std::vector<Motion> find_free_motions(const LocalMesh &mesh, const Model &model,
+                                        const Box &domain, const Communicator &communicator)
+  {
+    Search search(model, domain);
+    if (!model.periodic.empty())
+      search.add_periods(mesh);
+    for (const auto stage : {&Search::add_boundary_values, &Search::add_densities})
+    {
+      communicator.together(
+        [&]
+        {
+          for (unsigned c = 0; c < mesh.n_owned && !search.is_over(); ++c)
+          {
+            poll();
+            (search.*stage)(mesh.cells[c]);
+          }
+        });
+      search.share(communicator);
+      if (search.is_over())
+        return {};
+    }
+    return search.motions();
+  }
+} // namespace hpmin::internal
