@@ -11,7 +11,8 @@ if(PROJECT_IS_TOP_LEVEL)
   install(TARGETS hpmin_program)
   install(PROGRAMS plot/hpmin-plot TYPE BIN)
   install(PROGRAMS plot/python DESTINATION share/hpmin)
-  install(DIRECTORY plot/hpmin_plot problems DESTINATION share/hpmin PATTERN __pycache__ EXCLUDE)
+  install(DIRECTORY plot/hpmin_plot problems cookbook DESTINATION share/hpmin
+    PATTERN __pycache__ EXCLUDE)
 endif()
 
 if(NOT HPMIN_TESTS)

@@ -53,6 +53,8 @@ class Variant:
         """Why it stopped, and its history."""
         settings = [f"Adaptivity/Tolerance={tolerance}", f"Adaptivity/Max seconds={self.seconds}",
                     f"Adaptivity/Anisotropic={self.anisotropic}"]
+        if self.problem.energy:
+            settings += [f"Exact solution/Energy={self.problem.energy}"]
         if self.problem.norm:
             settings += [f"Exact solution/Norm={self.problem.norm}", "Exact solution/Norm exponent=2"]
         results = launch(self.programs, self.problem.path, settings, may_fail=True)

@@ -20,11 +20,12 @@ class Problem:
     size_norm: str = ""  # the part of that which measures the solution, if not all
     size: float = 0  # of the solution, where the error is told from the energy
     uncertainty: float = 0  # of that energy
+    energy: str = ""  # the least, if the file does not give it
 
     @property
     def path(self) -> Path:
-        own = OWN_PROBLEMS / f"{self.name}.prm"
-        return own if own.exists() else PROBLEMS / f"{self.name}.prm"
+        paths = (folder / f"{self.name}.prm" for folder in (OWN_PROBLEMS, PROBLEMS, PROBLEMS.parent / "cookbook"))
+        return next(path for path in paths if path.exists())
 
 
 def by_energy(name: str, square: float, uncertainty: float, anisotropic: bool = True) -> Problem:
@@ -100,4 +101,15 @@ SUITE = [
     Problem("steep-corner", held_out=True),
     Problem("skin", held_out=True),
     *(Problem(name, held_out=True) for name in ("wedge", "lens", "shell", "electrode", "grain")),
+    # The energies and sizes with many digits are from runs to a tolerance of 1e-7 or less.
+    Problem("convection", size=math.sqrt(730762.6), uncertainty=1e-9, energy="514397.458207487"),
+    Problem("robin-battery", size=math.sqrt(17442.6), uncertainty=1e-10),
+    Problem("membrane", size=math.sqrt(2 * 0.00608374), uncertainty=1e-17, energy="-0.006083735965298218"),
+    Problem("laminate", size=math.sqrt(2 - math.sqrt(3)), uncertainty=2e-15, energy="sqrt(3) / 2"),
+    Problem("magnet", size=math.sqrt(8.2987), uncertainty=1e-13, energy="-0.9770209377178557"),
+    Problem("sphere"),
+    Problem("contact", size=math.sqrt(2 * 2.15446), uncertainty=1e-13),
+    Problem("checkerboard", held_out=True, size=math.sqrt(2), uncertainty=1e-14),
+    # The norms of the last two lack their soft term on the boundary.
+    *(Problem(name, held_out=True) for name in ("floating-disc", "floating-block", "glowing-cube", "bearing")),
 ]

@@ -68,14 +68,17 @@ namespace hpmin
    * Minimises an energy. Collective.
    *
    * @param triangulation Serial, shared or p4est. One of hypercubes is refined in place. One of
-   *   triangles is copied, and the solution's DoFHandler has the refined mesh.
+   *   triangles is copied, and the solution's DoFHandler has the refined mesh. Faces that
+   * `add_periodicity()` has joined are periodic.
    * @param problem The energy and the boundary conditions.
    * @param settings The tolerance and the limits.
    * @param callback Called on all ranks in each cycle.
    * @param output With a folder, the result files and a checkpoint are written there. To resume,
    *   pass the same first mesh and problem. The tolerance, the limits and the solver may change.
    * @throws InputError if the settings, mesh, problem and checkpoint do not fit together.
-   * @throws SolveError if the energy has no unique minimiser, or is not convex or not finite.
+   * @throws SolveError if the energy has no unique minimiser, or is not convex or not finite. If
+   * only constants or rigid motions are free and the loads balance, the solution has none of them
+   * in it.
    */
   template <int dim>
   Solution<dim> minimise(dealii::Triangulation<dim> &triangulation, const Problem<dim> &problem,

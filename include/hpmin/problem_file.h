@@ -18,9 +18,13 @@
 
 #include <chrono>
 #include <iosfwd>
+#include <map>
 
 namespace hpmin
 {
+  template <int dim>
+  class Solution;
+
   /** How ProblemFile::run() runs. Set the members by name: later versions may add some. */
   struct RunOptions
   {
@@ -48,6 +52,9 @@ namespace hpmin
 
     /** For the user: how far the run came, and if it is not complete, what to do. */
     std::string explanation;
+
+    /** The file's `Quantities` in the last finished cycle, by name. */
+    std::map<std::string, double> quantities = {};
   };
 
   /** A .prm or .json file, with its mesh read and its formulas compiled. */
@@ -78,6 +85,14 @@ namespace hpmin
     /** Fills an empty triangulation, and makes the file's `Refinements`. Collective. */
     template <int dim>
     PartNames create_mesh(dealii::Triangulation<dim> &triangulation) const;
+
+    /**
+     * The file's `Quantities` by name, for a solution that minimise() has found on its mesh.
+     * Collective.
+     * @throws InputError if a point lies outside the mesh.
+     */
+    template <int dim>
+    std::map<std::string, double> quantities(const Solution<dim> &solution) const;
 
     /**
      * Solves the problem on a triangulation of its own, and writes the results. Collective.

@@ -1,6 +1,7 @@
 #include <hpmin/minimise.h>
 
 #include "api/access.h"
+#include "api/solution_state.h"
 #include "base/stopwatch.h"
 #include "dealii/periodic_space.h"
 #include "dealii/triangle_space.h"
@@ -13,15 +14,6 @@
 namespace hpmin
 {
   using namespace internal;
-
-  template <int dim>
-  struct Solution<dim>::State
-  {
-    std::unique_ptr<DealiiSpace<dim>> space;
-    Cycle cycle;
-    std::optional<StopReason> stop_reason;
-    bool asked_to_stop = false;
-  };
 
   template <int dim>
   const Cycle &Solution<dim>::cycle() const

@@ -2,6 +2,8 @@
 
 #include "api/access.h"
 #include "api/meshes.h"
+#include "api/solution_state.h"
+#include "quantities/quantity_meter.h"
 #include "run/run.h"
 
 namespace hpmin
@@ -49,6 +51,24 @@ namespace hpmin
     return names;
   }
 
+  template <int dim>
+  std::map<std::string, double> ProblemFile::quantities(const Solution<dim> &solution) const
+  {
+    const ProblemInput &input = state->input;
+    const AdaptiveSpace &space = *Access::state(solution)->space;
+    if (dimension() != dim || space.n_components != input.model.n_components)
+      throw InputError(
+        input.origin() +
+        ": this solution has another dimension or other components. Pass one of this problem.");
+    const Doubles values = QuantityMeter(input.requests, space.mesh, space.communicator)
+                             .measure(space.mesh, solution.cycle().estimate)
+                             .quantities;
+    std::map<std::string, double> by_name;
+    for (std::size_t i = 0; i < values.size(); ++i)
+      by_name[input.requests.quantities[i].name] = values[i];
+    return by_name;
+  }
+
   RunOutcome ProblemFile::run(const RunOptions &options) const
   {
     return run_problem(state->input, options, state->communicator);
@@ -66,6 +86,7 @@ namespace hpmin
 
 #define HPMIN_INSTANTIATE(dim)                                                                     \
   template Problem<dim> ProblemFile::problem() const;                                              \
+  template std::map<std::string, double> ProblemFile::quantities(const Solution<dim> &) const;     \
   template PartNames ProblemFile::create_mesh(dealii::Triangulation<dim> &) const
   HPMIN_INSTANTIATE(1);
   HPMIN_INSTANTIATE(2);

@@ -34,10 +34,9 @@ namespace hpmin::internal
     Doubles flux_after(const Polynomial &u, const Polynomial &step,
                        const Doubles &expected_flux) const;
 
-    /// Whether the terms on the values are stiffer than those on the gradient, at this cell's size.
-    bool is_pinned(const Hessian &hessian) const
+    PenaltySigns penalty_signs(const Hessian &hessian) const
     {
-      return hessian.reaction * diameter() * diameter() > hessian.diffusion;
+      return hessian.penalty_signs(diameter());
     }
 
     bool has_kink() const { return functional->kink > 0; }

@@ -30,7 +30,7 @@ namespace hpmin::internal
   FaceEnergy::FaceEnergy(const Functional &functional, const Cell &cell, const unsigned face,
                          const unsigned n_points)
     : functional(&functional), density(&functional.model.boundary_density(cell.boundary[face])),
-      cell_shape(cell.shape()), face(face),
+      cell_shape(cell.shape()), face(face), part(cell.boundary[face]),
       geometry(cell.geometry.trace(reference_cell(cell_shape).faces[face])),
       sign(outward_sign(cell.geometry, face)), points(geometry, {geometry.shape, n_points}),
       x(with_normals(geometry, sign, points.rule))
@@ -70,7 +70,7 @@ namespace hpmin::internal
   {
     const Model &model = functional->model;
     const std::size_t n = points.size, m = model.n_components, n_fields = 1 + model.dim;
-    FaceForm form{cell_shape, face, model.n_components, points.rule, Doubles(m * m * n)};
+    FaceForm form{cell_shape, face, part, model.n_components, points.rule, Doubles(m * m * n)};
     for (std::size_t a = 0; a < m; ++a)
       for (std::size_t b = a; b < m; ++b)
       {

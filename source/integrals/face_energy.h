@@ -36,7 +36,7 @@ namespace hpmin::internal
     const Functional *functional;
     const DensityFunction *density;
     Shape cell_shape;
-    unsigned face;
+    unsigned face, part;
     Polynomial geometry; ///< of the face
     double sign;         ///< see outward_sign()
     MappedPoints points;

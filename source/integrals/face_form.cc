@@ -1,5 +1,7 @@
 #include "integrals/face_form.h"
 
+#include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace hpmin::internal
@@ -53,6 +55,15 @@ namespace hpmin::internal
   double FaceForm::stiffness(const unsigned component) const
   {
     return sum_of_field(entries, std::size_t(component) * (n_components + 1), rule);
+  }
+
+  bool FaceForm::vanishes_somewhere() const
+  {
+    const std::size_t n = quadrature(rule).points.size();
+    Doubles sizes(n);
+    for (std::size_t i = 0; i < entries.size(); ++i)
+      sizes[i % n] += std::abs(entries[i]);
+    return std::count(sizes.begin(), sizes.end(), 0.) > 0;
   }
 
   void FaceForm::add_constant_parts(const Polynomial &v, Doubles &mixed, Doubles &constants) const

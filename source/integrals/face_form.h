@@ -17,6 +17,8 @@ namespace hpmin::internal
     /// The form at the constant 1 of a component.
     double stiffness(unsigned component) const;
 
+    bool vanishes_somewhere() const;
+
     /// See Hessian::Parts.
     void add_constant_parts(const Polynomial &v, Doubles &mixed, Doubles &constants) const;
 
@@ -24,7 +26,7 @@ namespace hpmin::internal
     void add_matrix(unsigned degree, const std::vector<unsigned> &order, Doubles &matrix) const;
 
     Shape cell_shape;
-    unsigned face, n_components;
+    unsigned face, part, n_components;
     Rule rule;       ///< on the face
     Doubles entries; ///< [component][component][point], with the points' weights
   };

@@ -63,24 +63,26 @@ namespace hpmin::internal
       return sample;
     }
 
-    /// The datum as a function of position alone, with the normal at the centre of its face.
-    Field by_position(const Datum &datum, const Polynomial &face)
+    /// The datum as a function of position alone, with the normal at the centre of its face. Each
+    /// entry of that may be off by about `tilt`.
+    Field by_position(const Datum &datum, const Polynomial &face, const double tilt = 0)
     {
-      const auto evaluate =
-        [&field = datum.field,
-         centre = datum.sign != 0 ? with_normals(face, datum.sign, {face.shape, 1})
-                                  : Doubles()](const std::size_t n, const double *x, double *values)
-      {
-        Doubles all(x, x + centre.size() / 2 * n);
-        for (std::size_t d = centre.size() / 2; d < centre.size(); ++d)
-          all.insert(all.end(), n, centre[d]);
-        field.evaluate(n, all.empty() ? x : all.data(), values);
-      };
-      return {evaluate, datum.field.constant};
+      if (datum.sign == 0)
+        return {std::cref(datum.field.evaluate), datum.field.constant};
+      const Doubles centre = with_normals(face, datum.sign, {face.shape, 1});
+      return {
+        [&field = datum.field, centre, tilt](const std::size_t n, const double *x, double *values)
+        {
+          const std::size_t dim = centre.size() / 2;
+          Doubles all(x, x + dim * n);
+          for (std::size_t d = 0; d < dim; ++d)
+            all.insert(all.end(), n, centre[dim + d] + tilt * std::exp(double(d)));
+          field.evaluate(n, all.data(), values);
+        }};
     }
 
-    /// How much boundary data changes as its points move by round-off. Data that vanishes on a
-    /// curved or slanted face is little else, and must not be taken for rough.
+    /// How much boundary data changes as its points and normals move by round-off. Data that
+    /// vanishes on a curved or slanted face is little else, and must not be taken for rough.
     double noise_of(const Datum &datum, const Polynomial &face)
     {
       if (datum.kind == Datum::source || datum.field.constant || face.shape == Shape::point)
@@ -94,9 +96,8 @@ namespace hpmin::internal
       Doubles moved = points.x, before(points.size), after(points.size);
       for (std::size_t i = 0; i < moved.size(); ++i)
         moved[i] += step * (points.x[i - i % points.size] - points.x[i]);
-      const Field field = by_position(datum, face);
-      field.evaluate(points.size, points.x.data(), before.data());
-      field.evaluate(points.size, moved.data(), after.data());
+      by_position(datum, face).evaluate(points.size, points.x.data(), before.data());
+      by_position(datum, face, step).evaluate(points.size, moved.data(), after.data());
 
       double noise = 0;
       for (std::size_t q = 0; q < points.size; ++q)

@@ -83,13 +83,6 @@ namespace hpmin::internal
           diffusion += dot(field, weights, n) / (measure * n_components * points.space_dim);
       }
 
-    for (std::size_t q = 0; q < n && !lacks_reaction; ++q)
-    {
-      lacks_reaction = true;
-      for (std::size_t i = 0; i < n_variables; i += n_fields)
-        lacks_reaction &= entry(i, i)[q] == 0;
-    }
-
     for (const auto &[along, across] : {std::pair(n, n_variables * n), {n_variables * n, n}})
       for (std::size_t i = 0; i < n_variables; ++i)
         for (std::size_t c = 0; c < n_components; ++c)
@@ -197,17 +190,41 @@ namespace hpmin::internal
     return forms;
   }
 
+  double Hessian::biot_number(const FaceForm &face) const
+  {
+    const std::vector<SeparableForm> forms = separable();
+    double largest = 0;
+    for (unsigned c = 0; c < n_components; ++c)
+      if (const double stiffness = face.stiffness(c); stiffness > 0)
+        largest = std::max(largest, stiffness / forms[c].stiffness[face.face / 2]);
+    return largest;
+  }
+
   double Hessian::biot_number() const
   {
     double largest = 0;
     for (const FaceForm &face : faces)
-    {
-      const std::vector<SeparableForm> forms = separable();
-      for (unsigned c = 0; c < n_components; ++c)
-        if (const double stiffness = face.stiffness(c); stiffness > 0)
-          largest = std::max(largest, stiffness / forms[c].stiffness[face.face / 2]);
-    }
+      largest = std::max(largest, biot_number(face));
     return largest;
+  }
+
+  PenaltySigns Hessian::penalty_signs(const double diameter) const
+  {
+    bool is_absent = false;
+    for (std::size_t q = 0; q < (uniform ? 1 : n_points) && !is_absent; ++q)
+    {
+      is_absent = true;
+      for (std::size_t i = 0; i < n_variables; i += n_fields)
+        is_absent &= entry(i, i)[q] == 0;
+    }
+    PenaltySigns signs{is_absent ? PenaltySigns::inside : 0,
+                       reaction * diameter * diameter > diffusion ? PenaltySigns::inside : 0};
+    for (const FaceForm &face : faces)
+    {
+      const std::uint64_t bit = PenaltySigns::on_part(face.part);
+      signs.add({face.vanishes_somewhere() ? bit : 0, biot_number(face) > 1 ? bit : 0});
+    }
+    return signs;
   }
 
   double Hessian::spread() const

@@ -4,6 +4,7 @@
 #include "element/geometry.h"
 #include "element/mode_set.h"
 #include "integrals/face_form.h"
+#include "integrals/penalty_signs.h"
 
 namespace hpmin::internal
 {
@@ -51,6 +52,9 @@ namespace hpmin::internal
     /// The stiffness of the faces' terms over that of the gradient across them: the Biot number.
     double biot_number() const;
 
+    /// For a cell of this size.
+    PenaltySigns penalty_signs(double diameter) const;
+
     /// How much stiffer the gradient's terms are on average than at the softest point.
     double spread() const;
 
@@ -70,7 +74,6 @@ namespace hpmin::internal
 
     /// The means of the density's second derivatives by a gradient's entry and by a value.
     double diffusion = 0, reaction = 0;
-    bool lacks_reaction = false; ///< at some point, the second derivatives by all values are zero
 
   private:
     const double *entry(const std::size_t i, const std::size_t j) const
@@ -78,6 +81,7 @@ namespace hpmin::internal
       return &entries[(i * n_variables + j) * (uniform ? 1 : n_points)];
     }
 
+    double biot_number(const FaceForm &face) const;
     Doubles multiply_pointwise(const Doubles &fields) const;
     void assemble(unsigned degree) const;
     Doubles inner_block(const ModeSet &set, const std::vector<unsigned> &order) const;

@@ -45,8 +45,7 @@ namespace hpmin::internal
                           hessian.spread(),
                           hessian.biot_number(),
                           noise_of(hessian, skew, u),
-                          hessian.lacks_reaction,
-                          own.is_pinned(hessian)};
+                          own.penalty_signs(hessian)};
       for (unsigned c = 0; c < u.n_components; ++c)
         result.moments.emplace_back(moments, c);
       return result;

@@ -15,7 +15,7 @@ namespace hpmin::internal
 
     std::vector<SeparableForm> forms;                             ///< by component
     double diffusion, reaction, skew, spread, biot_number, noise; ///< see Hessian
-    bool lacks_reaction, is_pinned;
+    PenaltySigns signs;
   };
 
   /// Collective. Integrates the rough loads that the owned cells' residuals need, which is the

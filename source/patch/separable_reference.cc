@@ -54,13 +54,10 @@ namespace hpmin::internal
       dim(dimension(centre.shape())), line(LineSpace::of(2, centre.degree() + 1))
   {
     std::array<std::vector<Contact>, 6> sides;
-    bool is_off = own.lacks_reaction, is_pinned = own.is_pinned;
+    PenaltySigns signs = own.signs;
     for (unsigned f = 0; f < 2 * dim; ++f)
       for (const Contact &contact : sides[f] = contacts(residuals.mesh, cell, f))
-      {
-        is_off |= residuals[contact.neighbour].lacks_reaction;
-        is_pinned |= residuals[contact.neighbour].is_pinned;
-      }
+        signs.add(residuals[contact.neighbour].signs);
 
     const Polynomial u = centre.solution.without_offset();
     for (unsigned c = 0; c < u.n_components; ++c)
@@ -100,7 +97,7 @@ namespace hpmin::internal
     for (const ModeErrors &errors : summary.by_child)
       variation += errors[0];
     faithful =
-      !(is_off && is_pinned) && own.spread < largest_spread &&
+      !signs.show_a_penalty() && own.spread < largest_spread &&
       own.biot_number < largest_biot_number &&
       (summary.error <= variation / 2 + summary.noise ||
        residuals.functional.keeps_its_hessian(centre, step_size(own.forms, dim, summary.error)));

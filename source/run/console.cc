@@ -35,15 +35,6 @@ namespace hpmin::internal
                  format("  %.2f s") % cycle.seconds));
   }
 
-  void Console::list_quantities(const std::vector<Quantity> &quantities, const Row &row) const
-  {
-    for (std::size_t i = row.size() - std::min(quantities.size(), row.size()); i < row.size(); ++i)
-    {
-      const std::optional<double> value = to_number(row[i].second);
-      print(row[i].first + " = " + (value ? str(boost::format("%.10g") % *value) : row[i].second));
-    }
-  }
-
   void Console::look_ahead(const std::vector<Cycle> &history, const unsigned dim,
                            const double tolerance)
   {

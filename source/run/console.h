@@ -1,8 +1,7 @@
 #pragma once
 
-#include "energy/requests.h"
+#include "integrals/errors.h"
 #include "mesh/coarse_mesh.h"
-#include "output/results.h"
 #include "run/supervisor.h"
 
 #include <hpmin/settings.h>
@@ -22,8 +21,6 @@ namespace hpmin::internal
 
     void describe_mesh(const CoarseMesh &mesh) const;
     void describe_cycle(const Cycle &cycle, const std::optional<Errors> &errors) const;
-
-    void list_quantities(const std::vector<Quantity> &quantities, const Row &row) const;
 
     /// Tells how much is left if that is much, each time that the run has doubled its length.
     void look_ahead(const std::vector<Cycle> &history, unsigned dim, double tolerance);

@@ -9,6 +9,8 @@
 #include "run/console.h"
 #include "run/outcome.h"
 
+#include <iomanip>
+
 namespace hpmin::internal
 {
   namespace
@@ -18,6 +20,14 @@ namespace hpmin::internal
       if (output.folder.empty())
         output.folder = "output" / problem.path.stem();
       return output;
+    }
+
+    /// Collective. The uniform refinements that a new space has had.
+    unsigned first_level(const AdaptiveSpace &space)
+    {
+      const std::vector<Cell> &cells = space.mesh.cells;
+      return unsigned(space.communicator.max(
+        cells.empty() ? 0 : double(cells[0].address.size() - coarse_address_length)));
     }
 
     class Run
@@ -63,8 +73,8 @@ namespace hpmin::internal
 
         for (const std::string &notice : notices_of_result)
           console.say("Notice: " + notice);
-        console.list_quantities(problem.requests.quantities, last_row(folder.last().table));
         RunOutcome outcome = explain(reason, problem.settings, history, problem.model.dim);
+        report_quantities(outcome);
         if (outcome.is_complete)
           console.print(outcome.explanation);
         if (!history.empty())
@@ -99,10 +109,7 @@ namespace hpmin::internal
         {
           const Stopwatch stopwatch(first_seconds.setup);
           space = coarse_space(settings.anisotropic);
-          const auto level = unsigned(
-            all.max(space->mesh.cells.empty()
-                      ? 0
-                      : double(space->mesh.cells[0].address.size() - coarse_address_length)));
+          const unsigned level = first_level(*space);
           if (level > problem.refinements)
             console.say(
               concat("Notice: a period needs at least three cells, so the first mesh is refined ",
@@ -161,7 +168,7 @@ namespace hpmin::internal
           auto [values, notices] = quantity_meter->measure(space->mesh, cycle.estimate);
           for (std::size_t i = 0; i < values.size(); ++i)
             row.emplace_back(problem.requests.quantities[i].name,
-                             std::isnan(values[i]) ? "nan" : to_text(values[i]));
+                             std::isfinite(values[i]) ? to_text(values[i]) : "nan");
           notices_of_result = std::move(notices);
         }
         folder.record(cycle, row, *loop, *space);
@@ -173,6 +180,20 @@ namespace hpmin::internal
         console.describe_cycle(cycle, errors);
         console.look_ahead(history, problem.model.dim, problem.settings.tolerance);
         return !supervisor.must_stop();
+      }
+
+      /// They are the last columns of the table, which a resumed run has too.
+      void report_quantities(RunOutcome &outcome) const
+      {
+        const Row row = last_row(folder.last().table);
+        for (auto column =
+               row.end() - long(std::min(problem.requests.quantities.size(), row.size()));
+             column != row.end(); ++column)
+        {
+          const auto &[name, text] = *column;
+          outcome.quantities[name] = to_number(text).value_or(NAN);
+          console.print(concat(name, " = ", std::setprecision(10), outcome.quantities[name]));
+        }
       }
 
       void finish(const std::string &reason)

@@ -12,6 +12,10 @@ namespace hpmin::internal
   {
     using Rows = std::vector<Doubles>;
 
+    /// The normals of curved faces have only so many digits, and their error must not hold a
+    /// motion.
+    constexpr double weight_of_faces = 1e-5;
+
     /// Gram and Schmidt's method, which always takes the longest row that is left, or the first of
     /// nearly equal ones. Returns the places of those taken, and makes them orthonormal.
     std::vector<std::size_t> orthonormalise(Rows &rows)
@@ -113,7 +117,8 @@ namespace hpmin::internal
         const Rule rule = energy_rule(cell.geometry, cell.degree());
         if (const DensityFunction &density = model.density(cell.material))
         {
-          add_forces(density, cell, cell.geometry.at(rule, false), quadrature(rule).points.size());
+          add_forces(density, cell, cell.geometry.at(rule, false), quadrature(rule).points.size(),
+                     1);
           add_stiffness(density, cell);
         }
         for (unsigned f = 0; f < reference.faces.size(); ++f)
@@ -122,7 +127,8 @@ namespace hpmin::internal
             const Polynomial face = cell.geometry.trace(reference.faces[f]);
             const Doubles x =
               with_normals(face, outward_sign(cell.geometry, f), {face.shape, rule.n});
-            add_forces(model.boundary_density(cell.boundary[f]), cell, x, x.size() / 2 / model.dim);
+            add_forces(model.boundary_density(cell.boundary[f]), cell, x, x.size() / 2 / model.dim,
+                       weight_of_faces);
           }
       }
 
@@ -234,7 +240,7 @@ namespace hpmin::internal
 
       /// The derivative by the values must not change along a motion, at any point of a solve.
       void add_forces(const DensityFunction &density, const Cell &cell, const Doubles &x,
-                      const std::size_t n)
+                      const std::size_t n, const double weight)
       {
         const auto derivatives = [&](const double size, const unsigned seed)
         {
@@ -254,7 +260,7 @@ namespace hpmin::internal
             bool differs = false;
             for (std::size_t k = 0; k < forces.size(); k += 1 + model.dim)
             {
-              forces[k] = moved[k * n + q] - base[k * n + q];
+              forces[k] = weight * (moved[k * n + q] - base[k * n + q]);
               sizes[k] = std::abs(moved[k * n + q]) + std::abs(base[k * n + q]);
               differs |= forces[k] != 0;
             }

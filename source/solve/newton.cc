@@ -34,7 +34,8 @@ namespace hpmin::internal
     problem.communicator.report("assembling");
     if (problem.global)
       problem.global->observe(u, problem.communicator);
-    Doubles sizes(u.size()), noises(u.size()), is_off(u.size()), is_stiff(u.size());
+    Doubles sizes(u.size()), noises(u.size());
+    std::vector<PenaltySigns> signs(u.size());
     problem.communicator.for_each(u.size(),
                                   [&](const std::size_t c)
                                   {
@@ -43,8 +44,7 @@ namespace hpmin::internal
                                       has_kink ? &expected_fluxes[c] : nullptr);
                                     factors[c] = problem.assembler.cell_matrix(c, hessian);
                                     noises[c] = 2 * hessian.noise(u[c], evaluations[c].residual);
-                                    is_off[c] = hessian.lacks_reaction;
-                                    is_stiff[c] = problem.energies[c].is_pinned(hessian);
+                                    signs[c] = problem.energies[c].penalty_signs(hessian);
                                     if (problem.global)
                                       sizes[c] = 2 * hessian.energy(u[c]);
                                     else
@@ -52,8 +52,7 @@ namespace hpmin::internal
                                   });
     size = problem.communicator.sum(sum(sizes));
     noise = problem.communicator.sum(sum(noises));
-    switches_on =
-      problem.communicator.any(sum(is_off) > 0) && problem.communicator.any(sum(is_stiff) > 0);
+    switches_on = PenaltySigns::of_all(signs, problem.communicator).show_a_penalty();
     return factor();
   }
 

@@ -74,8 +74,7 @@ namespace hpmin::internal
 
     Function u;
 
-    /// In the last linearisation, a stiff term on the values acted at some points and not at
-    /// others, as a penalty does.
+    /// The last linearisation showed a penalty, see PenaltySigns.
     bool switches_on = false;
 
     /// Those of the last linearisation. They are not kept on the whole mesh.

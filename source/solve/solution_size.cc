@@ -13,7 +13,6 @@ namespace hpmin::internal
     {
       double energy = 0, noise = 0, skew = 1, diffusion = 0;
       Hessian::Parts parts;
-      bool is_off = false, is_pinned = false;
     };
 
     /// The least square in the Hessian's norm of u less a constant.
@@ -84,6 +83,7 @@ namespace hpmin::internal
     const unsigned n_components = functional.model.n_components;
     const double n_cells = communicator.sum(double(u.size())), cell_tolerance = tolerance / n_cells;
     std::vector<CellSize> cells(u.size());
+    std::vector<PenaltySigns> signs(u.size());
     communicator.for_each(u.size(),
                           [&](const std::size_t c)
                           {
@@ -91,25 +91,19 @@ namespace hpmin::internal
                             const Hessian hessian = energies[c].linearise(u[c], evaluation, true);
                             cells[c] = {
                               energies[c].accurate_energy(u[c], evaluation, cell_tolerance),
-                              2 * hessian.noise(u[c]),
-                              hessian.skew(),
-                              hessian.diffusion,
-                              hessian.parts(u[c].without_offset()),
-                              hessian.lacks_reaction,
-                              energies[c].is_pinned(hessian)};
+                              2 * hessian.noise(u[c]), hessian.skew(), hessian.diffusion,
+                              hessian.parts(u[c].without_offset())};
+                            signs[c] = energies[c].penalty_signs(hessian);
                           });
 
     long double energy = 0;
     double gradient = 0, noise = 0, skews = 0;
-    bool is_off = false, is_pinned = false;
     for (const CellSize &cell : cells)
     {
       energy += cell.energy;
       gradient += cell.parts.gradient;
       noise += cell.noise;
       skews += std::pow(cell.skew, 4);
-      is_off |= cell.is_off;
-      is_pinned |= cell.is_pinned;
     }
     gradient = communicator.sum(gradient);
     const double whole = square_about_constant(u, cells, n_components, communicator);
@@ -123,6 +117,6 @@ namespace hpmin::internal
             doubt,
             may_pass,
             std::pow(communicator.sum(skews) / n_cells, 0.25),
-            communicator.any(is_off) && communicator.any(is_pinned)};
+            PenaltySigns::of_all(signs, communicator).show_a_penalty()};
   }
 } // namespace hpmin::internal

@@ -27,7 +27,7 @@ namespace hpmin::internal
     /// The mean of the cells' Hessian::skew() by fourth powers. A few mild ones hardly count in it.
     double skew = 1;
 
-    bool has_penalty = false; ///< see Newton::switches_on
+    bool has_penalty = false; ///< see PenaltySigns
   };
 
   /// Collective. Measures a function on the owned cells, its energy to within `tolerance`.

@@ -3,10 +3,15 @@
 import argparse
 import math
 import sys
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from urllib.parse import quote
+
+import matplotlib.pyplot as plt
+from matplotlib.figure import Figure
 
 from . import figures
-from .results import BadResults, read_run
+from .results import BadResults, Run, read_run
 from .solids import EmptyCut, Plane
 
 
@@ -20,11 +25,24 @@ def read_plane(text: str) -> Plane:
     raise argparse.ArgumentTypeError(f"{text!r} is no plane. Write it like z=0.5")
 
 
+def draw(runs: Sequence[Run], plane: Plane | None) -> Iterator[tuple[str, Figure]]:
+    """The figures, with the names of their files."""
+    solution = runs[0].solution if len(runs) == 1 else None
+    if solution:  # first, as it refuses a wrong plane
+        yield "mesh", figures.mesh(solution, plane=plane)
+        yield "solution", figures.values(solution, plane)
+        for name in solution.fields:
+            yield f"field-{quote(name, safe='')}", figures.field(solution, name, plane)
+    yield "convergence" if len(runs) == 1 else "comparison", figures.convergence(runs)
+    if any(run.quantities for run in runs):
+        yield "quantities" if len(runs) == 1 else "compared-quantities", figures.quantities(runs)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(
         prog="hpmin-plot",
-        description="Draws the convergence, the mesh and the solution of a run of hpmin, or "
-                    "compares the convergence of several runs.")
+        description="Draws the convergence, the mesh, the solution, the quantities and the fields of a run "
+                    "of hpmin, or compares the convergence and the quantities of several runs.")
     parser.add_argument("folders", nargs="+", type=Path, metavar="DIR", help="an output folder")
     parser.add_argument("--output", type=Path, metavar="DIR",
                         help="the folder for the figures; default: the first one named")
@@ -35,13 +53,10 @@ def main() -> int:
 
     try:
         runs = [read_run(path) for path in arguments.folders]
-        drawn = {"convergence" if len(runs) == 1 else "comparison": figures.convergence(runs)}
-        if len(runs) == 1 and runs[0].solution:
-            drawn["mesh"] = figures.mesh(runs[0].solution, plane=arguments.cut)
-            drawn["solution"] = figures.values(runs[0].solution, arguments.cut)
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, figure in drawn.items():
+        for name, figure in draw(runs, arguments.cut):
+            folder.mkdir(parents=True, exist_ok=True)
             figure.savefig(folder / f"{name}.png")
+            plt.close(figure)
             print(folder / f"{name}.png")
     except BadResults as error:
         print(f"hpmin-plot: {error}", file=sys.stderr)

@@ -1,6 +1,7 @@
 """Draws convergence curves, hp meshes and solutions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -45,6 +46,23 @@ def convergence(runs: Sequence[Run]) -> Figure:
     by_size.legend()
     for axes in (by_size, by_time):
         axes.grid(alpha=0.3)
+    return figure
+
+
+def quantities(runs: Sequence[Run]) -> Figure:
+    """A panel for each, against the DoFs."""
+    names = list(dict.fromkeys(name for run in runs for name in run.quantities))
+    n_columns = min(len(names), 3)
+    n_rows = -(-len(names) // n_columns)
+    figure = plt.figure(figsize=(4.4 * n_columns, 3.4 * n_rows))
+    for place, name in enumerate(names, 1):
+        axes = figure.add_subplot(n_rows, n_columns, place, xscale="log", xlabel="DoFs", ylabel=plain(name))
+        for number, run in enumerate(runs):
+            if name in run.table:
+                axes.plot(run.table["dofs"], run.table[name], "o-", color=f"C{number}", markersize=3,
+                          label=f"{plain(run.name)}: {run.table[name][-1]:.7g}")
+        axes.grid(alpha=0.3)
+        axes.legend()
     return figure
 
 
@@ -138,11 +156,11 @@ def magnitude(solution: Solution) -> Array:
     return shown
 
 
-def values(solution: Solution, plane: Plane | None = None) -> Figure:
+def values(solution: Solution, plane: Plane | None = None, name: str = "") -> Figure:
     n_panels = 2 if solution.dim == 3 else 1
     figure, (row,) = plt.subplots(1, n_panels, figsize=(1 + 4.6 * n_panels, 4.6), squeeze=False)
     axes, shown = row[-1], magnitude(solution)
-    label = "u" if solution.values.shape[1] == 1 else "|u|"
+    label = plain(name) or ("u" if solution.values.shape[1] == 1 else "|u|")
     if solution.dim == 1:
         order = np.argsort(solution.points[:, 0])
         axes.plot(solution.points[order, 0], shown[order])
@@ -162,3 +180,12 @@ def values(solution: Solution, plane: Plane | None = None) -> Figure:
                    shading="gouraud", norm=colours.norm)
     axes.set_aspect("equal")
     return figure
+
+
+def field(solution: Solution, name: str, plane: Plane | None = None) -> Figure:
+    """One of the user's. Where it is not finite, it is shown as the end of its range."""
+    shown = solution.fields[name]
+    finite = shown[np.isfinite(shown)]
+    lowest, highest = (finite.min(), finite.max()) if finite.size else (0, 0)
+    return values(replace(solution, values=np.nan_to_num(shown, nan=lowest, neginf=lowest, posinf=highest)),
+                  plane, name)

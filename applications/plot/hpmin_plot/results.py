@@ -2,7 +2,7 @@
 
 import base64
 import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -14,6 +14,10 @@ Array = NDArray[Any]
 
 TYPES = {"Float64": "<f8", "Int64": "<i8", "Int32": "<i4", "UInt8": "u1"}
 DIMENSION_OF_VTK_TYPE = {3: 1, 5: 2, 9: 2, 12: 3}
+OWN_COLUMNS = {"cycle", "cells", "dofs", "max_degree", "energy", "estimate", "newton_steps", "linear_iterations",
+               "seconds", "energy_error", "error", "relative_error", "lp_error"}
+OWN_ARRAYS = {"solution", "gradient", "degree", "predicted_reduction", "rank", "cell", "points", "connectivity",
+              "offsets", "types"}
 
 
 class BadResults(Exception):
@@ -30,6 +34,7 @@ class Solution:
     pieces: Array  # the points of each piece
     degrees: Array  # by piece
     cells: Array  # by piece
+    fields: dict[str, Array] = field(default_factory=dict)  # the user's, like the values
 
 
 @dataclass
@@ -37,6 +42,10 @@ class Run:
     name: str
     table: dict[str, Array]
     solution: Solution | None
+
+    @property
+    def quantities(self) -> list[str]:
+        return [name for name in self.table if name not in OWN_COLUMNS]
 
 
 def read_table(path: Path) -> dict[str, Array]:
@@ -66,10 +75,8 @@ def read_solution(folder: Path) -> Solution | None:
         return None
 
     parts = [part for part in map(read_arrays, paths) if len(part["types"])]
-    offset = 0
-    for part in parts:
-        part["pieces"] = part["connectivity"].reshape(len(part["types"]), -1) + offset
-        offset += len(part["points"])
+    offsets = np.cumsum([0, *(len(part["points"]) for part in parts)])
+    corners = [part["connectivity"].reshape(len(part["types"]), -1) + offset for part, offset in zip(parts, offsets)]
 
     def joined(name: str) -> Array:
         return np.concatenate([part[name] for part in parts])
@@ -78,9 +85,10 @@ def read_solution(folder: Path) -> Solution | None:
         DIMENSION_OF_VTK_TYPE[int(parts[0]["types"][0, 0])],
         joined("points"),
         joined("solution"),
-        joined("pieces"),
+        np.concatenate(corners),
         joined("degree")[:, 0],
         joined("cell")[:, 0],
+        {name: joined(name) for name in parts[0] if name not in OWN_ARRAYS},
     )
 
 
