@@ -129,6 +129,24 @@ namespace hpmin::internal
       1e-13);
   }
 
+  TEST_F(ParallelProblemFile, TheQuantitiesOfACurvedPeriodicStripAreTheProgramsOwn)
+  {
+    const ProblemFile file = load(
+      {"Mesh/Shape=box", "Mesh/Refinements=0", "Mesh/Curved=top: y - 1 - sin(pi * x)^2 / 5",
+       "Boundary/Periodic=left: right", "Boundary/Dirichlet=bottom: 0", "Energy/Source=1",
+       "Output/Quantities=area = integral(1), crest = at(u, 0.5, 1.2), side = integral(u, left)"});
+    RunOptions options;
+    options.output.folder = folder.path;
+    const std::map<std::string, double> program = file.run(options).quantities;
+    EXPECT_NEAR(program.at("area"), 1.1, 1e-8);
+
+    Forest forest(MPI_COMM_WORLD);
+    file.create_mesh(forest);
+    const auto library = file.quantities(minimise(forest, file.problem<2>(), file.settings()));
+    for (const auto &[name, value] : program)
+      EXPECT_NEAR(library.at(name), value, 1e-4 * value) << name;
+  }
+
   TEST_F(ParallelProblemFile, TrianglesAreResumedTooAndNeedATriangulationThatHoldsThem)
   {
     std::vector<std::uint64_t> dofs;

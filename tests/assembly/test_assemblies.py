@@ -2,7 +2,7 @@
 
 import unittest
 
-from harness import ANISOTROPIC, PAPER, TENSOR, TORSION, TRIANGLES, TestCase, cycles
+from harness import ANISOTROPIC, HINGED, PAPER, TENSOR, TORSION, TRIANGLES, TestCase, cycles
 
 NODAL, CONDENSED = "Solver/Assembly=nodal", "Solver/Assembly=condensed"
 DIRECT, ITERATIVE = "Solver/Linear solver=direct", "Solver/Linear solver=iterative"
@@ -57,8 +57,8 @@ class Assemblies(TestCase):
                          [TRIANGLES, "Adaptivity/Initial degree=5"], ["Dimension=3"], [ITERATIVE]):
             for ranks in (1, 2):
                 with self.subTest(settings=settings, ranks=ranks):
-                    result = self.hpmin(None, *TORSION, "Boundary/Dirichlet=", "Energy/Source=x - 1/2", NODAL,
-                                        "Mesh/Subdivisions=3", *settings, status=1, ranks=ranks)
+                    result = self.hpmin(None, *HINGED, "Energy/Source=x - 1/2; 0", NODAL, "Mesh/Subdivisions=3",
+                                        *settings, status=1, ranks=ranks)
                     self.assertIn("no unique minimiser", result.err)
 
 

@@ -5,9 +5,9 @@ import re
 import subprocess
 import unittest
 
-from harness import BUILD, MPIEXEC, ROOT, TestCase, cycles
+from harness import BUILD, COOKBOOK, MPIEXEC, ROOT, TestCase, cycles
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "doc").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "doc").rglob("*.md"))]
 
 
 def squeezed(text):
@@ -15,7 +15,7 @@ def squeezed(text):
 
 
 def samples(language):
-    return [(page.name, text) for page in PAGES
+    return [(page, text) for page in PAGES
             for tag, text in re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(), re.M | re.S)
             if tag == language]
 
@@ -33,9 +33,12 @@ class Docs(TestCase):
                 for paragraph in text.split("\n\n"):
                     self.assertTrue(squeezed(paragraph) in compiled, f"{page}: {paragraph}")
 
-    def test_problem_files_run(self):
+    def test_problem_files_run_or_are_quoted_from_the_cookbook(self):
         for page, text in samples("prm"):
-            with self.subTest(page):
+            with self.subTest(page.name):
+                if page.parent.name == "cookbook":
+                    self.assertIn(squeezed(text), squeezed((COOKBOOK / f"{page.stem}.prm").read_text()))
+                    continue
                 estimates = self.hpmin(self.write("sample.prm", text), *cycles(5)).column("estimate")
                 self.assertLess(estimates[-1], estimates[0] / 3)
 

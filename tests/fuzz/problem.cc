@@ -1,4 +1,4 @@
-// Problem files in both syntaxes, with their lists of constants, parts and components.
+// Problem files in both syntaxes, with their lists of names, parts, components and quantities.
 
 #include "input/mesh_input.h"
 #include "input/model_input.h"

@@ -5,7 +5,7 @@ import resource
 import subprocess
 import unittest
 
-from harness import TORSION, Result, TestCase, cycles
+from harness import HINGED, TORSION, Result, TestCase, cycles
 
 # Nearly incompressible, and large enough for `auto` to iterate on several ranks.
 RUBBER = ["Components=2", "Mesh/Subdivisions=36", "Mesh/Cells=triangles", "Energy/Source=0; -0.01",
@@ -30,8 +30,8 @@ class Solvers(TestCase):
     def test_a_singular_problem_is_not_blamed_on_the_solver(self):
         for solver in (DIRECT, ITERATIVE):
             for source in ("1", "x - 1/2"):
-                result = self.hpmin(None, *TORSION, "Boundary/Dirichlet=", f"Energy/Source={source}", solver,
-                                    "Mesh/Subdivisions=50", status=1, ranks=2)
+                result = self.hpmin(None, *HINGED, f"Energy/Source={source}; 0", solver, "Mesh/Subdivisions=35",
+                                    status=1, ranks=2)
                 self.assertIn("no unique minimiser", result.err)
 
     def limited(self, settings, megabytes):

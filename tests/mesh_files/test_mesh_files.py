@@ -1,9 +1,10 @@
 """Mesh files of every kind."""
 
 import unittest
+from pathlib import Path
 
 import meshes
-from harness import LAPLACE, TORSION, TRIANGLES, TestCase, cycles, manufactured, tolerance
+from harness import LAPLACE, TORSION, TRIANGLES, TestCase, cycles, manufactured, quantities, tolerance
 from meshes import Element, Mesh
 
 
@@ -58,7 +59,8 @@ class MeshFiles(TestCase):
         for mesh, settings, measure in [
                 (meshes.square(), [], 1), (meshes.square(True), [], 1),
                 (meshes.square(True), [TRIANGLES], 1), (meshes.cube("hex"), [], 1),
-                (meshes.cube("tet"), [], 1), (meshes.bulged("quad9"), [], 1 + 0.2 / 3),
+                (meshes.cube("tet"), [], 1), (meshes.cube("prism"), [], 1),
+                (meshes.bulged("quad9"), [], 1 + 0.2 / 3),
                 (meshes.bulged("quad8"), [TRIANGLES], 1 + 0.2 / 3),
                 (meshes.bulged("tri6"), [], 0.5 + 0.2 / 3),
                 (meshes.bulged("tri6"), ["Mesh/Cells=quadrilaterals"], 0.5 + 0.2 / 3),
@@ -70,6 +72,31 @@ class MeshFiles(TestCase):
                 self.assertAlmostEqual(sum(cell["measure"] for cell in linear.cells), measure, places=12)
                 estimates = self.on(meshes.gmsh(mesh), *settings, *TORSION, *cycles(6)).column("estimate")
                 self.assertLess(estimates[-1], estimates[0] / 5)
+
+    def test_prisms_give_the_same_run_in_all_formats(self):
+        files = meshes.all_formats(meshes.cube("prism"))
+        runs = [self.on(files[name], *TORSION, *cycles(1), name=name) for name in ("4.1b.msh", "3.vtk", "mesh.inp")]
+        self.assertIn("each prism is split into 6 hexahedra", runs[0].out)
+        for run in runs[1:]:
+            self.assertSameRun(runs[0], run)
+
+    def test_solids_of_high_order_follow_a_polynomial_map_exactly(self):
+        for order in (2, 4, 5):
+            with self.subTest(order=order):
+                lines = (Path(__file__).parent / "gmsh" / f"solids-{order}.msh").read_text().splitlines()
+                for i in range(lines.index("$Nodes") + 2, lines.index("$EndNodes")):
+                    label, x, y, z = map(float, lines[i].split())
+                    lines[i] = f"{label:.0f} {x + z ** order / 9} {y} {z + y ** order / 9}"
+                # The map keeps volumes, and this is the height before it.
+                last = self.on("\n".join(lines), *TORSION, *cycles(0),
+                               quantities(f"volume = integral(1), moment = integral(z - y^{order} / 9)")).last
+                self.assertAlmostEqual(last["volume"], 1 / 6 + 1 / 2 + 1, places=9)
+                self.assertAlmostEqual(last["moment"], 1 / 24 + 1 / 4 + 1 / 2, places=9)
+
+    def test_a_periodic_section_gets_a_notice_unless_the_key_is_set(self):
+        data = meshes.gmsh(meshes.square()) + b"$Periodic\n1\n1 2 1\n1\n3 1\n$EndPeriodic\n"
+        self.assertIn("in the key Periodic", self.on(data, *TORSION, *cycles(0)).out)
+        self.assertNotIn("$Periodic", self.on(data, *TORSION, *cycles(0), "Boundary/Periodic=left: right side").out)
 
     def test_two_materials_by_name_match_their_closed_form(self):
         result = self.on(
@@ -119,8 +146,9 @@ class MeshFiles(TestCase):
                 (good.replace(b"0.6", b"nan"), r"mesh.msh:21: expected a finite number"),
                 (good.replace(b"2.2 0", b"3.0 0"), r"mesh.msh:2: version 3 "),
                 (good.replace(b"5 6 9 8", b"5 6 9 77"), r"mesh.msh:\d+: element 10 uses node 77"),
-                (good.replace(b"10 3 2", b"10 6 2"), r"mesh.msh:\d+: prisms \(Gmsh's type 6\) are not"),
-                (good.replace(b"10 3 2", b"10 21 2"), r"mesh.msh:\d+: triangles of order 3 or more"),
+                (good.replace(b"10 3 2", b"10 7 2"), r"mesh.msh:\d+: pyramids \(Gmsh's type 7\) are not"),
+                (good.replace(b"10 3 2", b"10 20 2"), r"mesh.msh:\d+: incomplete elements of order 3 or more"),
+                (good.replace(b"10 3 2", b"10 42 2"), r"mesh.msh:\d+: elements of order 6 or more"),
                 (meshes.vtk(square).replace(b"9 9 9 9", b"9 9 9 14"), r"mesh.msh:\d+: pyramids \(VTK's type 14\)"),
                 (meshes.ucd(square).replace(b"quad", b"pyr"), r"mesh.msh:\d+: pyramids are not"),
                 (meshes.vtk(square).replace(b"int 1", b"int 3"), r"mesh.msh:\d+: .* one number for each of the 10"),

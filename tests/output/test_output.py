@@ -1,19 +1,9 @@
 """The files of a run, and hpmin-plot."""
 
-import base64
-import struct
 import subprocess
 import unittest
-from xml.etree import ElementTree
 
-from harness import BUILD, LAPLACE, ROOT, TRIANGLES, TestCase, cycles, manufactured
-
-
-def arrays(path):
-    codes = {"Float64": "d", "Int64": "q", "Int32": "i", "UInt8": "B"}
-    return {element.get("Name"): list(struct.iter_unpack(
-        "<" + element.get("NumberOfComponents") + codes[element.get("type")],
-        base64.b64decode(element.text)[8:])) for element in ElementTree.parse(path).iter("DataArray")}
+from harness import BUILD, LAPLACE, ROOT, TRIANGLES, TestCase, cycles, manufactured, quantities, vtu_arrays
 
 
 class Output(TestCase):
@@ -36,7 +26,7 @@ class Output(TestCase):
             result = self.hpmin(None, *LAPLACE, *manufactured("x^2 * y"), f"Mesh/Cells={cells}",
                                 "Adaptivity/Initial degree=3", options=["--quiet"])
             self.assertEqual(result.out, "")
-            data = arrays(result.folder / "solution.vtu")
+            data = vtu_arrays(result.folder / "solution.vtu")
             self.assertEqual(len(data["degree"]), 9 if cells == "quadrilaterals" else 18)
             for (x, y, _), (u,), gradient in zip(data["points"], data["solution"], data["gradient"], strict=True):
                 self.assertAlmostEqual(u, x * x * y, places=12)
@@ -52,6 +42,14 @@ class Output(TestCase):
             for name in ("convergence", "mesh", "solution"):
                 self.assertGreater((run.folder / f"{name}.png").stat().st_size, 8000)
         self.assertIn("comparison.png", self.plot(*(run.folder for run in runs)).stdout)
+
+    def test_quantities_and_fields_are_drawn_even_if_they_are_not_finite(self):
+        for dim in (1, 2, 3):
+            run = self.hpmin(None, f"Dimension={dim}", *LAPLACE, *manufactured("sin(r^2)"), *cycles(2),
+                             quantities("_a = integral(u), b = 1 / integral(0)"), "Output/Fields=pieces = 1 / r")
+            self.assertEqual(self.plot(run.folder).stderr, "")
+            for name in ("quantities", "field-pieces"):
+                self.assertGreater((run.folder / f"{name}.png").stat().st_size, 8000)
 
     def test_a_solid_is_cut_where_asked(self):
         run = self.hpmin("edges", *cycles(5), ranks=2)

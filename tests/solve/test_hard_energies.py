@@ -58,9 +58,10 @@ class HonestFailure(TestCase):
                 (["Energy/Density=sqrt(1 + grad2)", "Energy/Source=100"], "not bounded below"),
                 (["Energy/Density=u"], "not bounded below"),
                 (["Boundary/Dirichlet="], "not bounded below"),
-                (["Boundary/Dirichlet=", "Energy/Source=x - 1/2"], "no unique minimiser"),
-                (["Components=2", "Energy/Source=0", "Boundary/Dirichlet=left: 0; free",
-                  "Energy/Density=grad2"], "no unique minimiser")]:
+                (["Boundary/Dirichlet=", "Boundary/Density=-u^2"], "boundary's density is not convex"),
+                (["Boundary/Dirichlet=", "Boundary/Density=log(u - 1)"], "boundary's density is not finite"),
+                (["Boundary/Dirichlet=bottom: 0", "Energy/Source=x - 1/2", "Energy/Density=ux^2"],
+                 "no unique minimiser")]:
             for ranks in (1, 2):
                 with self.subTest(settings=settings, ranks=ranks):
                     result = self.hpmin(None, *TORSION, "Mesh/Subdivisions=4", *settings, status=1, ranks=ranks)

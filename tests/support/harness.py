@@ -1,23 +1,29 @@
 """Runs the program hpmin as a user does, and reads what it wrote."""
 
+import base64
 import csv
 import json
 import math
 import os
 import statistics
+import struct
 import subprocess
 import tempfile
 import unittest
 from pathlib import Path
+from xml.etree import ElementTree
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("HPMIN_BUILD", ROOT / "build"))
 PROBLEMS = ROOT / "applications" / "problems"
+COOKBOOK = ROOT / "applications" / "cookbook"
 HARD = ROOT / "applications" / "benchmark" / "problems"
 MPIEXEC = os.environ.get("HPMIN_MPIEXEC", "mpirun")
 
 LAPLACE = ["Energy/Density=grad2 / 2"]
 TORSION = [*LAPLACE, "Energy/Source=1", "Boundary/Dirichlet=0"]
+# A beam on a hinge. Its energy is flat along u0 = 1, u1 = x, which is no constant and no rotation.
+HINGED = ["Components=2", "Energy/Density=grad2 - u1x^2 + (u1x - u0)^2", "Boundary/Dirichlet=left: free; 0"]
 PAPER, TRIANGLES = "Adaptivity/Strategy=paper", "Mesh/Cells=triangles"
 ANISOTROPIC, ISOTROPIC = "Adaptivity/Anisotropic=true", "Adaptivity/Anisotropic=false"
 TENSOR = "Adaptivity/Space=tensor"
@@ -34,6 +40,17 @@ def cycles(n):
 def manufactured(solution):
     return ["Energy/Source=manufactured", "Boundary/Dirichlet=exact",
             f"Exact solution/Value={solution}"]
+
+
+def quantities(text):
+    return f"Output/Quantities={text}"
+
+
+def vtu_arrays(path):
+    codes = {"Float64": "d", "Int64": "q", "Int32": "i", "UInt8": "B"}
+    return {element.get("Name"): list(struct.iter_unpack(
+        "<" + element.get("NumberOfComponents") + codes[element.get("type")],
+        base64.b64decode(element.text)[8:])) for element in ElementTree.parse(path).iter("DataArray")}
 
 
 def read_csv(path):
@@ -95,6 +112,12 @@ class TestCase(unittest.TestCase):
                                  capture_output=True, text=True, cwd=self.folder)
         self.assertEqual(process.returncode, status, process.stdout[-1000:] + process.stderr)
         return Result(process, output)
+
+    def assertRefused(self, message, problem, *settings, **how):
+        """With status 2, and one message that has a place."""
+        err = self.hpmin(problem, *settings, status=2, **how).err
+        self.assertEqual(err.count("hpmin: "), 1, err)
+        self.assertRegex(err, rf"hpmin: \S+:\d+: .*{message}")
 
     def assertExponential(self, result, column="relative_error", root=3, orders=2):
         """log(error) is nearly a straight line in the root of the DoFs, and falls by some orders

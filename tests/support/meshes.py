@@ -11,7 +11,7 @@ Mesh = namedtuple("Mesh", "nodes elements names")
 # The dimension, and the codes of Gmsh and of VTK.
 KINDS = {"pt": (0, 15, 1), "line": (1, 1, 3), "tri": (2, 2, 5), "quad": (2, 3, 9),
          "tet": (3, 4, 10), "hex": (3, 5, 12), "tri6": (2, 9, 22), "quad8": (2, 16, 23),
-         "quad9": (2, 10, 28), "tet10": (3, 11, 24)}
+         "quad9": (2, 10, 28), "tet10": (3, 11, 24), "prism": (3, 6, 13)}
 
 
 def square(mixed=False):
@@ -31,9 +31,21 @@ def square(mixed=False):
 
 def cube(kind):
     nodes = [(i & 1, i >> 1 & 1, i >> 2) for i in range(8)]
-    cells = [(0, 1, 3, 2, 4, 5, 7, 6)] if kind == "hex" else [
-        (0, a, a | b, 7) for a in (1, 2, 4) for b in (1, 2, 4) if a != b]
+    cells = {"hex": [(0, 1, 3, 2, 4, 5, 7, 6)], "prism": [(0, 1, 2, 4, 5, 6), (1, 2, 3, 5, 6, 7)],
+             "tet": [(0, a, a | b, 7) for a in (1, 2, 4) for b in (1, 2, 4) if a != b]}[kind]
     return Mesh(nodes, [Element(kind, cell, 1) for cell in cells], {})
+
+
+def annulus(n, kind="quad"):
+    """A quarter of the ring between the radii 1 and 2, with n sectors and straight edges. The circle
+    of radius 1.5 parts two materials."""
+    nodes = [(r * math.cos(k * math.pi / 2 / n), r * math.sin(k * math.pi / 2 / n), 0)
+             for k in range(n + 1) for r in (1, 1.5, 2)]
+    elements = [Element("line", (3 * k + i, 3 * k + i + 3), 1 + i) for k in range(n) for i in range(3)]
+    for a in (3 * k + i for k in range(n) for i in range(2)):
+        cells = [(a + 1, a + 4, a + 3, a)] if kind == "quad" else [(a, a + 1, a + 4), (a, a + 4, a + 3)]
+        elements += [Element(kind, cell, 4 + a % 3) for cell in cells]
+    return Mesh(nodes, elements, {(1, 1): "inner", (1, 2): "seam", (1, 3): "outer", (2, 4): "core", (2, 5): "coat"})
 
 
 def twisted_ring():

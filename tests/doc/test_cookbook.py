@@ -1,0 +1,39 @@
+"""The cookbook's numbers, and that its kinds of models run alike in every way."""
+
+import math
+import re
+import unittest
+
+from harness import COOKBOOK, HARD, ROOT, TENSOR, TestCase, cycles
+
+
+class Cookbook(TestCase):
+    def test_each_page_gives_its_known_number_and_quotes_it(self):
+        for name, quantity, known, accuracy in [
+                ("convection", "probe", 18.2537565, 1e-6), ("convection", "heat", 10287.95, 1e-2),
+                ("membrane", "hoop", 92.7, 0.0927), ("magnet", "induction", 1.4, 1e-4),
+                ("laminate", "conductivity", math.sqrt(3), 1e-8), ("pipe", "hoop", 100, 0.2), ("pipe", "force", 60, 0.01)]:
+            with self.subTest(name):
+                found = self.hpmin(COOKBOOK / f"{name}.prm").last[quantity]
+                self.assertAlmostEqual(found, known, delta=accuracy)
+                page = (ROOT / "doc" / "cookbook" / f"{name}.md").read_text()
+                self.assertAlmostEqual(float(re.search(rf"`{quantity} = (.*?)`", page)[1]), found, delta=accuracy)
+
+    def test_ranks_a_resume_and_the_assemblies_agree(self):
+        for problem, n in [(COOKBOOK / "convection.prm", 12), (COOKBOOK / "membrane.prm", 6), (COOKBOOK / "magnet.prm", 6),
+                           (COOKBOOK / "laminate.prm", 6), (HARD / "robin-battery.prm", 12), (HARD / "sphere.prm", 3),
+                           (HARD / "checkerboard.prm", 6), (HARD / "floating-disc.prm", 8), (HARD / "floating-block.prm", 4)]:
+            with self.subTest(problem.stem):
+                alone = self.hpmin(problem, *cycles(n))
+                begun = self.hpmin(problem, *cycles(n // 2), ranks=3)
+                resumed = self.hpmin(problem, *cycles(n), ranks=2, output=begun.folder, options=["--resume"])
+                self.assertSameRun(alone, resumed)
+                for name in list(alone.last)[9:]:
+                    self.assertAlmostEqual(alone.last[name], resumed.last[name], msg=name,
+                                           delta=1e-6 * abs(alone.last[name]) + 1e-12)
+                self.assertSameRun(self.hpmin(problem, *cycles(n // 2), TENSOR),
+                                   self.hpmin(problem, *cycles(n // 2), "Solver/Assembly=nodal", ranks=2))
+
+
+if __name__ == "__main__":
+    unittest.main()
