@@ -36,14 +36,24 @@ namespace hpmin::internal
       return c >= '0' && c <= '9';
     }
 
-    /// A title may start with a digit, as "1018 steel" does. A mistyped number has no whole word.
+    bool is_letter(const char c)
+    {
+      return std::isalpha(static_cast<unsigned char>(c)) != 0;
+    }
+
+    /// A title may start with a number, as "1018 steel" does, but not with two. A mistyped number
+    /// has no whole word.
     bool is_header(const std::string_view text)
     {
+      constexpr std::string_view separators = " \t,;|\"";
       const std::size_t start = text.find_first_not_of(" \t,;|\"'+-.");
-      const auto is_letter = [](const char c, bool)
-      { return std::isalpha(static_cast<unsigned char>(c)) != 0; };
-      return start == std::string_view::npos || !is_digit(text[start]) ||
-             std::search_n(text.begin(), text.end(), 4, true, is_letter) != text.end();
+      if (start == std::string_view::npos || !is_digit(text[start]))
+        return true;
+      const std::size_t second =
+        text.find_first_not_of(separators, text.find_first_of(separators, start));
+      return (second == std::string_view::npos || is_letter(text[second])) &&
+             std::search_n(text.begin(), text.end(), 4, true,
+                           [](const char c, bool) { return is_letter(c); }) != text.end();
     }
 
     /// All lines but the headers, the comments and the empty rows.
@@ -112,7 +122,9 @@ namespace hpmin::internal
       for (auto line = lines.begin(); line != lines.end() && reading.complaint.empty(); ++line)
       {
         const std::vector<std::string> cells = cells_of(line->text, dialect.separator);
-        reading.had_two_columns = cells.size() == 2;
+        const bool has_note =
+          cells.size() > 2 && dialect.separator != ' ' && is_letter(cells[2][0]);
+        reading.had_two_columns = cells.size() == 2 || has_note;
         if (!reading.had_two_columns)
           reading.complaint =
             "this row does not have two columns. Give an argument and a value in each, with the "

@@ -14,7 +14,7 @@ namespace hpmin::internal
            "\"B\",\"H\"\r\"-1\",\"0\"\r\"0,5\",\"2\"\r\"2\",\"1500,25\"",
            "-1,0\n0.5,2\n2,\"1,500.25\"\n", "\u22121;0\n0,5;2\n2;1\u00A0500,25",
            "# made up\n  -1   0 # start\n\t0.5\t2\n% end\n 2  1.50025D3", "-1 0\n0,5 2\n2 1500,25",
-           ",2,1500.25,\n,0.5,2,\n,0.5,2,\n,-1,0,", "-1|0\n0.5|2\n2|1'500.25", wide})
+           ",2,1500.25,\n,0.5,2,\n,0.5,2,\n,-1,0,", "-1|0|start\n0.5|2\n2|1'500.25", wide})
     {
       const Table table = parse_table(text, "H", "file");
       EXPECT_EQ(table.first_argument(), -1) << text;
