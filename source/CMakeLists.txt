@@ -34,6 +34,17 @@ list(FILTER kernels INCLUDE REGEX "^(${kernel_names})")
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
   "-O3;-ffp-contract=fast;-fno-trapping-math;$<$<BOOL:${HPMIN_NATIVE}>:-march=native>")
 
+# Most of the build goes into reading deal.II's headers again and again. So a build that is not for
+# working on hpmin compiles those files together, a folder at a time.
+if(NOT HPMIN_TESTS)
+  set_target_properties(hpmin PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(folder dealii api run)
+    set(group ${sources})
+    list(FILTER group INCLUDE REGEX "^${folder}/")
+    set_source_files_properties(${group} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+endif()
+
 # For the tests and the benchmark, which see the internal headers too.
 add_library(hpmin_internal INTERFACE)
 target_include_directories(hpmin_internal INTERFACE .)

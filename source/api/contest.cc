@@ -1,7 +1,6 @@
 #include <hpmin/contest.h>
 
 #include "api/access.h"
-#include "dealii/periodic_space.h"
 #include "dealii/vectors.h"
 #include "dealii/versions.h"
 #include "strategy/contest.h"
@@ -132,4 +131,6 @@ namespace hpmin
   HPMIN_INSTANTIATE(1);
   HPMIN_INSTANTIATE(2);
   HPMIN_INSTANTIATE(3);
+#undef HPMIN_INSTANTIATE_FOR
+#undef HPMIN_INSTANTIATE
 } // namespace hpmin

@@ -3,12 +3,12 @@
 #include "api/access.h"
 #include "api/solution_state.h"
 #include "base/stopwatch.h"
-#include "dealii/periodic_space.h"
 #include "dealii/triangle_space.h"
 #include "dealii/triangulation.h"
 #include "dealii/vectors.h"
 #include "driver/adaptive_loop.h"
 #include "output/output_folder.h"
+#include "refinement/periodic_space.h"
 #include "refinement/restore.h"
 
 namespace hpmin
@@ -186,4 +186,5 @@ namespace hpmin
   HPMIN_INSTANTIATE(1);
   HPMIN_INSTANTIATE(2);
   HPMIN_INSTANTIATE(3);
+#undef HPMIN_INSTANTIATE
 } // namespace hpmin

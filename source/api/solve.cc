@@ -117,4 +117,6 @@ namespace hpmin
   HPMIN_INSTANTIATE(1);
   HPMIN_INSTANTIATE(2);
   HPMIN_INSTANTIATE(3);
+#undef HPMIN_INSTANTIATE_FOR
+#undef HPMIN_INSTANTIATE
 } // namespace hpmin

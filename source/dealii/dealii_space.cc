@@ -25,6 +25,34 @@ namespace hpmin::internal
   } // namespace
 
   template <int dim>
+  std::vector<PeriodicPair> periodic_pairs(const dealii::Triangulation<dim> &triangulation,
+                                           const Model &model)
+  {
+    std::set<std::array<unsigned, 2>> ids;
+    for (const auto &[side, twin] : triangulation.get_periodic_face_map())
+    {
+      const unsigned a = side.first->face(side.second)->boundary_id(),
+                     b = twin.first.first->face(twin.first.second)->boundary_id();
+      ids.insert({std::min(a, b), std::max(a, b)});
+    }
+    Bytes bytes;
+    for (const auto &pair : ids)
+      put(bytes, pair);
+    bytes = Communicator(communicator_of(triangulation)).all_gather(bytes);
+    for (ByteReader reader(bytes); !reader.at_end();)
+      ids.insert(reader.get<std::array<unsigned, 2>>());
+
+    std::vector<PeriodicPair> pairs = model.periodic;
+    for (const auto &[a, b] : ids)
+      if (a == b)
+        throw InputError("periodic faces and their twins have the same boundary id. Give each side "
+                         "an id of its own.");
+      else if (!model.is_periodic(a))
+        pairs.push_back({{a}, {b}});
+    return pairs;
+  }
+
+  template <int dim>
   void check_triangulation(const dealii::Triangulation<dim> &triangulation)
   {
     if (triangulation.n_levels() == 0)
@@ -305,6 +333,12 @@ namespace hpmin::internal
     return map;
   }
 
+  template std::vector<PeriodicPair> periodic_pairs(const dealii::Triangulation<1> &,
+                                                    const Model &);
+  template std::vector<PeriodicPair> periodic_pairs(const dealii::Triangulation<2> &,
+                                                    const Model &);
+  template std::vector<PeriodicPair> periodic_pairs(const dealii::Triangulation<3> &,
+                                                    const Model &);
   template void check_triangulation(const dealii::Triangulation<1> &);
   template void check_triangulation(const dealii::Triangulation<2> &);
   template void check_triangulation(const dealii::Triangulation<3> &);

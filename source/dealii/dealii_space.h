@@ -3,12 +3,18 @@
 #include "dealii/cell_reader.h"
 #include "dealii/elements.h"
 #include "dealii/nested_mapping.h"
+#include "energy/model.h"
 #include "refinement/adaptive_space.h"
 
 #include <deal.II/dofs/dof_handler.h>
 
 namespace hpmin::internal
 {
+  /// Collective. Those of the model, and the boundary ids that add_periodicity() has joined.
+  template <int dim>
+  std::vector<PeriodicPair> periodic_pairs(const dealii::Triangulation<dim> &triangulation,
+                                           const Model &model);
+
   /// Throws an InputError if the triangulation is of a kind that cannot be handled.
   template <int dim>
   void check_triangulation(const dealii::Triangulation<dim> &triangulation);

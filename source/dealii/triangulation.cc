@@ -180,4 +180,5 @@ namespace hpmin::internal
   HPMIN_INSTANTIATE(1);
   HPMIN_INSTANTIATE(2);
   HPMIN_INSTANTIATE(3);
+#undef HPMIN_INSTANTIATE
 } // namespace hpmin::internal

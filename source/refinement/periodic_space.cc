@@ -1,6 +1,5 @@
-#include "dealii/periodic_space.h"
+#include "refinement/periodic_space.h"
 
-#include "dealii/versions.h"
 #include "refinement/address.h"
 #include "refinement/box_space.h"
 #include "refinement/periodic_roots.h"
@@ -38,34 +37,6 @@ namespace hpmin::internal
     }
   } // namespace
 
-  template <int dim>
-  std::vector<PeriodicPair> periodic_pairs(const dealii::Triangulation<dim> &triangulation,
-                                           const Model &model)
-  {
-    std::set<std::array<unsigned, 2>> ids;
-    for (const auto &[side, twin] : triangulation.get_periodic_face_map())
-    {
-      const unsigned a = side.first->face(side.second)->boundary_id(),
-                     b = twin.first.first->face(twin.first.second)->boundary_id();
-      ids.insert({std::min(a, b), std::max(a, b)});
-    }
-    Bytes bytes;
-    for (const auto &pair : ids)
-      put(bytes, pair);
-    bytes = Communicator(communicator_of(triangulation)).all_gather(bytes);
-    for (ByteReader reader(bytes); !reader.at_end();)
-      ids.insert(reader.get<std::array<unsigned, 2>>());
-
-    std::vector<PeriodicPair> pairs = model.periodic;
-    for (const auto &[a, b] : ids)
-      if (a == b)
-        throw InputError("periodic faces and their twins have the same boundary id. Give each side "
-                         "an id of its own.");
-      else if (!model.is_periodic(a))
-        pairs.push_back({{a}, {b}});
-    return pairs;
-  }
-
   std::unique_ptr<AdaptiveSpace> make_periodic_space(const AdaptiveSpace &first,
                                                      const std::vector<PeriodicPair> &pairs,
                                                      const Settings &settings)
@@ -87,11 +58,4 @@ namespace hpmin::internal
     space->start(settings.initial_degree);
     return space;
   }
-
-  template std::vector<PeriodicPair> periodic_pairs(const dealii::Triangulation<1> &,
-                                                    const Model &);
-  template std::vector<PeriodicPair> periodic_pairs(const dealii::Triangulation<2> &,
-                                                    const Model &);
-  template std::vector<PeriodicPair> periodic_pairs(const dealii::Triangulation<3> &,
-                                                    const Model &);
 } // namespace hpmin::internal
