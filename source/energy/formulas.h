@@ -37,6 +37,11 @@ namespace hpmin::internal
     /// The finite value of a formula in constants.
     double number(const Located &formula);
 
+    bool uses_position(const Expression e) const
+    {
+      return (names.needs(e, graph) & unsigned(Scope::position)) != 0;
+    }
+
     bool is_zero(const Expression e) const { return graph.value(e) == 0.; }
 
     Field field(Expression e) const;

@@ -27,6 +27,7 @@ namespace hpmin::internal
     Position point = {};
     Located place = {};
     DensityFunction function = {}; ///< only values are asked for
+    bool uses_position = false;
   };
 
   struct Quantity

@@ -48,6 +48,7 @@ namespace hpmin::internal
     const auto entries = PartList{mesh, parts, "boundary part or interface"}.read(list);
 
     std::map<std::size_t, Surface> by_place;
+    std::set<unsigned> watched;
     for (const auto *const ids : {&mesh.boundary_ids, &mesh.interface_ids})
       for (const auto &[face, id] : *ids)
         if (const auto entry = entries.find(id);
@@ -62,6 +63,13 @@ namespace hpmin::internal
               at_place(formula, [&] { return formulas.with_gradients({e}); }), {}, formula};
           }
           surface.faces.insert(face);
+          if (ids == &mesh.boundary_ids && watched.insert(id).second)
+            at_place(formula,
+                     [&, id = id]
+                     {
+                       formulas.watch_tables(formulas.parse(formula, Scope::position),
+                                             {Probe::Kind::boundary, {id}});
+                     });
         }
     std::vector<Surface> surfaces;
     surfaces.reserve(by_place.size());

@@ -98,7 +98,9 @@ namespace hpmin::internal
       Expression add(Probe probe, const Located &formula)
       {
         const Scope scope = probe.kind == Kind::boundary ? Scope::anything : Scope::state;
-        probe.function = compile(formulas.parse(formula, scope), formula, probe);
+        const Expression e = formulas.parse(formula, scope);
+        probe.function = compile(e, formula, probe);
+        probe.uses_position = formulas.uses_position(e);
         requests.probes.push_back(std::move(probe));
         return formulas.state_variable(requests.probes.size() - 1);
       }

@@ -64,25 +64,23 @@ namespace hpmin::internal
                                          point_tolerance * integrator.domain_diameter))
         probe.place.fail("this point lies outside the mesh. Move it inside, or if it is on a round "
                          "boundary, describe that with Curved.");
-    scan_for_features(mesh);
+    for (const Probe &probe : requests.probes)
+      if (probe.uses_position)
+        scan_for_features(probe, mesh);
   }
 
-  void QuantityMeter::scan_for_features(const LocalMesh &mesh)
+  void QuantityMeter::scan_for_features(const Probe &probe, const LocalMesh &mesh)
   {
-    for (const Probe &probe : requests.probes)
-    {
-      const std::vector<StateRegion> regions = regions_of(probe, mesh);
-      std::vector<std::vector<Feature>> found(regions.size());
-      communicator.for_each(regions.size(),
-                            [&](const std::size_t i)
-                            {
-                              const Polynomial &geometry = regions[i].whole.geometry;
-                              found[i] =
-                                find_features(with_fixed_state(probe, geometry.n_components),
-                                              geometry, integrator.domain_diameter);
-                            });
-      integrator.add_features(found, communicator);
-    }
+    const std::vector<StateRegion> regions = regions_of(probe, mesh);
+    std::vector<std::vector<Feature>> found(regions.size());
+    communicator.for_each(regions.size(),
+                          [&](const std::size_t i)
+                          {
+                            const Polynomial &geometry = regions[i].whole.geometry;
+                            found[i] = find_features(with_fixed_state(probe, geometry.n_components),
+                                                     geometry, integrator.domain_diameter);
+                          });
+    integrator.add_features(found, communicator);
   }
 
   // The gradient jumps between cells, so a point that several share gets their mean.

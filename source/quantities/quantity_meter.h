@@ -24,7 +24,7 @@ namespace hpmin::internal
     Findings measure(const LocalMesh &mesh, double estimate) const;
 
   private:
-    void scan_for_features(const LocalMesh &mesh);
+    void scan_for_features(const Probe &probe, const LocalMesh &mesh);
     double point_value(const Probe &probe, const LocalMesh &mesh) const;
     double integral(const Probe &probe, const LocalMesh &mesh, double accuracy) const;
 

@@ -213,19 +213,18 @@ namespace hpmin::internal
           rows.push_back(std::move(row));
       }
 
-      /// Arbitrary values of a size around the cell's own, at n points.
-      Doubles trial_state(const Cell &cell, const double size, const unsigned seed,
-                          const std::size_t n) const
+      /// Arbitrary values of a size around the cell's own, and gradients of a slope, at n points.
+      Doubles trial_state(const Cell &cell, const double size, const double slope,
+                          const unsigned seed, const std::size_t n) const
       {
         Doubles state;
         for (unsigned k = 0; k < model.n_variables(); ++k)
         {
           const unsigned c = k / (1 + model.dim);
-          const double factor =
-            size * (c + 1 == seed ? -1 : 1) * (1 + 0.3 * std::sin(1 + k * k + seed));
+          const double factor = (c + 1 == seed ? -1 : 1) * (1 + 0.3 * std::sin(1 + k * k + seed));
           state.insert(state.end(), n,
-                       k % (1 + model.dim) == 0 ? cell.solution(0, c) + factor
-                                                : 1e-3 * std::abs(factor) / diameter);
+                       k % (1 + model.dim) == 0 ? cell.solution(0, c) + size * factor
+                                                : slope * factor);
         }
         return state;
       }
@@ -245,7 +244,7 @@ namespace hpmin::internal
         const auto derivatives = [&](const double size, const unsigned seed)
         {
           DensityValues values(n, model.n_variables(), 1);
-          density(values.batch(x, trial_state(cell, size, seed, n)));
+          density(values.batch(x, trial_state(cell, size, 1e-30, seed, n)));
           return values.first;
         };
         const Doubles base = derivatives(1e-30, 0);
@@ -262,6 +261,8 @@ namespace hpmin::internal
             {
               forces[k] = weight * (moved[k * n + q] - base[k * n + q]);
               sizes[k] = std::abs(moved[k * n + q]) + std::abs(base[k * n + q]);
+              if (!std::isfinite(moved[k * n + q]) && std::isfinite(base[k * n + q]))
+                forces[k] = sizes[k] = 1; // a barrier, or an overflow
               differs |= forces[k] != 0;
             }
             if (differs)
@@ -279,10 +280,11 @@ namespace hpmin::internal
         const std::size_t m = model.n_variables();
         const Position x = centre(cell.geometry);
         Rows rows;
-        for (const double size : {1e-3, 1e3})
+        for (const double slope : {1e-6, 1.})
         {
           DensityValues values(1, m, 2);
-          density(values.batch({x.begin(), x.end()}, trial_state(cell, size * diameter, 0, 1)));
+          density(
+            values.batch({x.begin(), x.end()}, trial_state(cell, slope * diameter, slope, 0, 1)));
           for (std::size_t i = 0; i < m; ++i)
           {
             Doubles row;
