@@ -35,7 +35,9 @@ namespace hpmin::internal
       {
         find_loci();
         add_planes();
+        const std::vector<Position> before = mesh.vertices;
         move_vertices();
+        spread_moves(before);
         for (CoarseMesh::Cell &cell : mesh.cells)
           bend(cell);
         for (const auto &[surface, remarks] : remarkable)
@@ -154,6 +156,37 @@ namespace hpmin::internal
           }
       }
 
+      /// Inner vertices follow their neighbours, or the cells at the surface would take up the
+      /// whole move.
+      void spread_moves(const std::vector<Position> &before)
+      {
+        std::vector<bool> is_placed(before.size());
+        for (const auto &[c, f] : mesh.outline())
+          for (const unsigned v : reference.face(f).vertices)
+            is_placed[mesh.cells[c].vertices[v]] = true;
+        for (const auto &entry : targets)
+          is_placed[entry.first[0]] = true;
+
+        for (unsigned sweep = 0; sweep < 8; ++sweep)
+        {
+          std::vector<Position> moves(before.size());
+          Doubles weights(before.size());
+          for (const CoarseMesh::Cell &cell : mesh.cells)
+            for (const unsigned v : cell.vertices)
+              for (const unsigned w : cell.vertices)
+                if (v != w && !is_placed[v])
+                {
+                  const double weight = std::pow(Box{before[v], before[w]}.diameter(), -4);
+                  for (unsigned d = 0; d < 3; ++d)
+                    moves[v][d] += weight * (mesh.vertices[w][d] - before[w][d]);
+                  weights[v] += weight;
+                }
+          for (unsigned v = 0; v < before.size(); ++v)
+            for (unsigned d = 0; d < 3 && !is_placed[v]; ++d)
+              mesh.vertices[v][d] = before[v][d] + moves[v][d] / weights[v];
+        }
+      }
+
       /// The modes of an edge or a face fade towards the rest of the cell. Cells that share one
       /// find the same shape for it.
       void fit(Polynomial &geometry, const unsigned e, const Target &target)
@@ -180,19 +213,17 @@ namespace hpmin::internal
       void bend(CoarseMesh::Cell &cell)
       {
         Polynomial geometry = mesh.geometry(cell);
-        const Surface *cause = nullptr;
+        for (unsigned v = 0; v < cell.vertices.size(); ++v)
+          std::copy_n(mesh.vertices[cell.vertices[v]].begin(), reference.dim, &geometry(v, 0));
+        const Surface *cause = &surfaces[0];
         for (unsigned e = 0; e < reference.interior(); ++e)
           if (const auto target = targets.find(mesh.entity(cell, e)); target != targets.end())
           {
             cause = target->second.surface;
-            if (e < cell.vertices.size())
-              std::copy_n(mesh.vertices[cell.vertices[e]].begin(), reference.dim, &geometry(e, 0));
-            else
+            if (e >= cell.vertices.size())
               fit(geometry, e, target->second);
           }
-        if (!cause)
-          return;
-        if (MappedPoints(geometry, {mesh.shape, reference.dim == 3 ? 8U : 16U}).folded ||
+        if (MappedPoints(geometry, {mesh.shape, 4 + geometry.degree}).folded ||
             determinant_at_centre(geometry) <= 0)
           cause->place.fail(concat("this surface inverts the cell at ",
                                    describe(centre(geometry), reference.dim),

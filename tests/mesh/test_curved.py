@@ -4,7 +4,7 @@ import math
 import unittest
 
 import meshes
-from harness import HARD, LAPLACE, TORSION, TestCase, cycles, manufactured, quantities, tolerance
+from harness import HARD, LAPLACE, ROOT, TORSION, TestCase, cycles, manufactured, quantities, tolerance
 from meshes import Element, Mesh
 
 CIRCLES = "Mesh/Curved=inner: r - 1, seam: x^2 + y^2 - 2.25, outer: 2 - r"
@@ -32,6 +32,11 @@ class Curved(TestCase):
         result = self.hpmin(HARD / "sphere.prm", tolerance(2e-5))
         self.assertLess(result.last["relative_error"], 4e-5)
         self.assertExponential(result, orders=4)
+
+    def test_inner_vertices_make_room_for_a_cavity_among_coarse_tetrahedra(self):
+        last = self.hpmin(None, f"Mesh/File={ROOT / 'tests' / 'mesh_files' / 'gmsh' / 'cavity.msh'}", *TORSION, *cycles(0),
+                          "Mesh/Curved=cavity: r - 1", quantities("volume = integral(1)")).last
+        self.assertAlmostEqual(last["volume"], 64 - 4 * math.pi / 3, places=7)
 
     def test_flat_faces_beside_a_surface_stay_in_their_planes(self):
         # A cylinder whose ends are cut askew. Its volume is the area times the height at the centroid.
