@@ -12,7 +12,8 @@ class Cookbook(TestCase):
         for name, quantity, known, accuracy in [
                 ("convection", "probe", 18.2537565, 1e-6), ("convection", "heat", 10287.95, 1e-2),
                 ("membrane", "hoop", 92.7, 0.0927), ("magnet", "induction", 1.4, 1e-4),
-                ("laminate", "conductivity", math.sqrt(3), 1e-8), ("pipe", "hoop", 100, 0.2), ("pipe", "force", 60, 0.01)]:
+                ("laminate", "conductivity", math.sqrt(3), 1e-8), ("pipe", "hoop", 100, 0.2),
+                ("pipe", "force", 60, 0.01)]:
             with self.subTest(name):
                 found = self.hpmin(COOKBOOK / f"{name}.prm").last[quantity]
                 self.assertAlmostEqual(found, known, delta=accuracy)
@@ -20,10 +21,12 @@ class Cookbook(TestCase):
                 self.assertAlmostEqual(float(re.search(rf"`{quantity} = (.*?)`", page)[1]), found, delta=accuracy)
 
     def test_ranks_a_resume_and_the_assemblies_agree(self):
-        for problem, n in [(COOKBOOK / "convection.prm", 12), (COOKBOOK / "membrane.prm", 6), (COOKBOOK / "magnet.prm", 6),
-                           (COOKBOOK / "laminate.prm", 6), (HARD / "robin-battery.prm", 12), (HARD / "sphere.prm", 3),
-                           (HARD / "checkerboard.prm", 6), (HARD / "floating-disc.prm", 8), (HARD / "floating-block.prm", 4)]:
-            with self.subTest(problem.stem):
+        for folder, stem, n in [
+                (COOKBOOK, "convection", 12), (COOKBOOK, "membrane", 6), (COOKBOOK, "magnet", 6),
+                (COOKBOOK, "laminate", 6), (HARD, "robin-battery", 12), (HARD, "sphere", 3), (HARD, "checkerboard", 6),
+                (HARD, "floating-disc", 8), (HARD, "floating-block", 4)]:
+            with self.subTest(stem):
+                problem = folder / f"{stem}.prm"
                 alone = self.hpmin(problem, *cycles(n))
                 begun = self.hpmin(problem, *cycles(n // 2), ranks=3)
                 resumed = self.hpmin(problem, *cycles(n), ranks=2, output=begun.folder, options=["--resume"])

@@ -34,8 +34,9 @@ class Curved(TestCase):
         self.assertExponential(result, orders=4)
 
     def test_inner_vertices_make_room_for_a_cavity_among_coarse_tetrahedra(self):
-        last = self.hpmin(None, f"Mesh/File={ROOT / 'tests' / 'mesh_files' / 'gmsh' / 'cavity.msh'}", *TORSION, *cycles(0),
-                          "Mesh/Curved=cavity: r - 1", quantities("volume = integral(1)")).last
+        mesh = ROOT / "tests" / "mesh_files" / "gmsh" / "cavity.msh"
+        last = self.hpmin(None, f"Mesh/File={mesh}", "Mesh/Curved=cavity: r - 1", *TORSION, *cycles(0),
+                          quantities("volume = integral(1)")).last
         self.assertAlmostEqual(last["volume"], 64 - 4 * math.pi / 3, places=7)
 
     def test_flat_faces_beside_a_surface_stay_in_their_planes(self):
@@ -55,7 +56,7 @@ class Curved(TestCase):
 
     def test_what_is_moved_or_missed_gets_a_notice(self):
         problem = [self.file(meshes.annulus(2)), *LAPLACE, *manufactured("x"), *cycles(0)]
-        self.assertIn("the nodes are moved by up to 0.01", self.hpmin(None, *problem, "Mesh/Curved=inner: r - 1.01").out)
+        self.assertIn("nodes are moved by up to 0.01", self.hpmin(None, *problem, "Mesh/Curved=inner: r - 1.01").out)
         self.assertIn("so they miss it by", self.hpmin(
             None, *problem, "Mesh/Curved=inner: r - 1 - abs(sin(8 * phi + 1) - sin(1)) / 200").out)
 

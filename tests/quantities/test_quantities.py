@@ -20,8 +20,9 @@ class Quantities(TestCase):
             flow = " + ".join(f"u{d} * n{d}" for d in "xyz"[:dim])
             parts = ("untagged",) if dim == 3 else ("left", "right") if dim == 1 else (
                 ("left", '"right side"', "untagged") if TRIANGLES in settings else ("left", "right", "bottom", "top"))
-            asked = quantities(f"value = at(u, {point}), slope = at(ux, {point}), total = integral(u), twice = 2 * total,"
-                               "outflow = " + " + ".join(f"integral({flow}, {part})" for part in parts))
+            asked = quantities(f"value = at(u, {point}), slope = at(ux, {point}), total = integral(u),"
+                               "twice = 2 * total, outflow = "
+                               + " + ".join(f"integral({flow}, {part})" for part in parts))
             across = [0, 0.09, 1.09][dim - 1]
             for ranks in (1, 3):
                 with self.subTest(settings=settings, ranks=ranks):

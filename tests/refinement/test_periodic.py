@@ -4,7 +4,8 @@ import math
 import unittest
 
 import meshes
-from harness import ANISOTROPIC, HARD, ISOTROPIC, LAPLACE, PAPER, TORSION, TRIANGLES, TestCase, cycles, quantities, tolerance
+from harness import (ANISOTROPIC, HARD, ISOTROPIC, LAPLACE, PAPER, TORSION, TRIANGLES, TestCase, cycles, quantities,
+                     tolerance)
 
 ACROSS, BOTH = "Boundary/Periodic=left: right", "Boundary/Periodic=left: right, top: bottom"
 

@@ -41,7 +41,8 @@ class FreeMotions(TestCase):
         self.assertIn("rigid motions", self.hpmin(HARD / "bearing.prm", *cycles(3)).out)
 
     def test_a_term_that_holds_only_far_from_the_guess_is_not_overlooked(self):
-        for setting, value in [("Boundary/Density=abs(u)^5 / 5 / 4e8", 100), ("Boundary/Density=max(u - 50, 0)^2", 50.125),
+        for setting, value in [("Boundary/Density=abs(u)^5 / 5 / 4e8", 100),
+                               ("Boundary/Density=max(u - 50, 0)^2", 50.125),
                                ("Energy/Density=1e6 * grad2 + 2 * sqrt(1 + (u - 300)^2)", 300 + 3 ** -0.5)]:
             with self.subTest(setting):
                 result = self.hpmin(None, "Energy/Density=1e4 * grad2", setting, "Energy/Source=1", tolerance(0.1),
