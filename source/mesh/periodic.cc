@@ -74,7 +74,7 @@ namespace hpmin::internal
         twins = twins_of(face, shift, *other->second, reach);
 
       const unsigned dim = face.geometry.n_components;
-      if (twins.empty() || shift == Position())
+      if (twins.empty() || Box{{}, shift}.diameter() == 0)
         throw InputError(concat("these parts do not match: the face at ",
                                 describe(centre(face.geometry), dim), " has no twin at ",
                                 describe(middle, dim), '.', cure));
