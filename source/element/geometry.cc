@@ -285,12 +285,4 @@ namespace hpmin::internal
     measure = sum(weights);
     folded = n_positive < n && n_negative < n;
   }
-
-  Position MappedPoints::position(const std::size_t q) const
-  {
-    Position result{};
-    for (unsigned d = 0; d < space_dim; ++d)
-      result[d] = x[d * size + q];
-    return result;
-  }
 } // namespace hpmin::internal

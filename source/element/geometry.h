@@ -18,6 +18,16 @@ namespace hpmin::internal
     bool overlaps(const Box &other) const;
   };
 
+  /// The q-th of n points, whose coordinates are given as fields.
+  inline Position point_of(const double *fields, const unsigned dim, const std::size_t n,
+                           const std::size_t q)
+  {
+    Position x{};
+    for (unsigned d = 0; d < dim; ++d)
+      x[d] = fields[d * n + q];
+    return x;
+  }
+
   /// The box around the vertices.
   Box bounding_box(const Polynomial &geometry);
 
@@ -62,7 +72,7 @@ namespace hpmin::internal
   {
     MappedPoints(const Polynomial &geometry, const Rule &rule);
 
-    Position position(std::size_t q) const;
+    Position position(const std::size_t q) const { return point_of(x.data(), space_dim, size, q); }
 
     Rule rule;
     unsigned space_dim;

@@ -36,15 +36,6 @@ namespace hpmin::internal
       std::vector<Position> directions;
     };
 
-    Position point_of(const double *fields, const unsigned dim, const std::size_t n,
-                      const std::size_t q)
-    {
-      Position x{};
-      for (unsigned d = 0; d < dim; ++d)
-        x[d] = fields[d * n + q];
-      return x;
-    }
-
     /// NaN if an entry is.
     double largest_size(const Doubles &values)
     {

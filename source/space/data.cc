@@ -12,14 +12,10 @@ namespace hpmin::internal
     field.evaluate(n, x, values);
     for (std::size_t q = 0; q < n; ++q)
       if (!std::isfinite(values[q]))
-      {
-        Position place{};
-        for (unsigned d = 0; d < dim; ++d)
-          place[d] = x[d * n + q];
-        throw SolveError(concat("the ", name, " is not finite at ", describe(place, dim),
+        throw SolveError(concat("the ", name, " is not finite at ",
+                                describe(point_of(x, dim, n, q), dim),
                                 ". Look for a division by zero, or a root or logarithm of a "
                                 "negative number."));
-      }
   }
 
   Polynomial interpolate_data(const Field &field, const char *name, const Polynomial &geometry,
