@@ -89,7 +89,7 @@ namespace hpmin::program
   {
     std::ostringstream text;
     text << "Usage: [mpirun -n N] hpmin PROBLEM.prm [options]\n\n"
-            "Minimises a convex energy with hp-adaptive finite elements.\n\nOptions:\n";
+            "Minimises an energy with hp-adaptive finite elements.\n\nOptions:\n";
     for (const Option &option : options)
       text << "  --" << std::left << std::setw(25) << std::string(option.name) + ' ' + option.value
            << option.meaning << '\n';

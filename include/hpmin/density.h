@@ -1,7 +1,8 @@
 #pragma once
 
 /** @file
- * The density W(x, u, grad u) of an energy. It must be convex in u and its gradient together.
+ * The density W(x, u, grad u) of an energy. It must be convex in u and its gradient together,
+ * unless you call Problem::set_convex().
  *
  * Write it once as a generic lambda, and Sacado differentiates it twice:
  * @snippet own_energy.cc density
@@ -146,7 +147,8 @@ namespace hpmin
 
   /**
    * A density on the boundary, from a generic function `(x, normal, u)` that returns its value. The
-   * outward normal is a Tensor<1, dim>. It must be convex in u.
+   * outward normal is a Tensor<1, dim>. It must be convex in u, unless you call
+   * Problem::set_convex().
    */
   template <int dim, int n_components = 1, typename Function>
   BoundaryDensity<dim> make_boundary_density(Function w)

@@ -3,7 +3,7 @@
 /** @file
  * What to minimise: the integral of W(x, u, grad u) - source * u over the domain, plus the integral
  * of B(x, normal, u) - flux * u over the natural boundary, among the functions that take the
- * Dirichlet values.
+ * Dirichlet values and keep within the bounds.
  * @snippet elasticity.cc problem
  */
 
@@ -58,7 +58,8 @@ namespace hpmin
     Density<dim> density;
   };
 
-  /** A source, a flux, a boundary value or a guess. It is called from several threads at once. */
+  /** A source, a flux, a boundary value, a bound or a guess. It is called from several threads at
+   * once. */
   template <int dim>
   class Data
   {
@@ -175,6 +176,22 @@ namespace hpmin
 
     /** Adds the integral of a density over the natural boundary, as for convection or springs. */
     void set_boundary_density(const BoundaryDensity<dim> &density, const Parts &boundaries = {});
+
+    /**
+     * With false the densities need not be convex, and the result is a local minimiser near the
+     * initial guess. By default a density that is not convex is a SolveError.
+     */
+    void set_convex(bool is_convex);
+
+    /**
+     * Keeps all components, or those in the mask, at or above a function. That may be minus
+     * infinity where it is not to act. A bound that contradicts the other one or the Dirichlet
+     * values is an InputError once the mesh is known.
+     */
+    void set_lower_bound(const Data<dim> &bound, const dealii::ComponentMask &components = {});
+
+    /** The same from above. */
+    void set_upper_bound(const Data<dim> &bound, const dealii::ComponentMask &components = {});
 
     /** Sets the function from which Newton's method first starts. The default is zero. */
     void set_initial_guess(const Data<dim> &guess);

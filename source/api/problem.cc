@@ -161,6 +161,18 @@ namespace hpmin
                                             ? Access::field(data, c, model)
                                             : without_normal(Access::field(data, c, model));
     }
+
+    template <int dim>
+    void assign(Model &model, std::vector<internal::Bound> Model::*target, const Data<dim> &data,
+                const dealii::ComponentMask &mask)
+    {
+      if (mask.size() > 0)
+        internal::check_components("this mask", mask.size(), model);
+      for (unsigned c = 0; c < model.n_components; ++c)
+        if (mask[c])
+          (model.*target)[c] = {without_normal(Access::field(data, c, model)),
+                                [](const std::string &message) { throw InputError(message); }};
+    }
   } // namespace
 
   template <int dim>
@@ -211,6 +223,26 @@ namespace hpmin
     Model &changed = change();
     for (const std::optional<unsigned> id : Access::slots(boundaries))
       changed.boundary_density.slot(id) = Access::function(density, changed);
+  }
+
+  template <int dim>
+  void Problem<dim>::set_convex(const bool is_convex)
+  {
+    change().is_convex = is_convex;
+  }
+
+  template <int dim>
+  void Problem<dim>::set_lower_bound(const Data<dim> &bound,
+                                     const dealii::ComponentMask &components)
+  {
+    assign(change(), &Model::lower_bound, bound, components);
+  }
+
+  template <int dim>
+  void Problem<dim>::set_upper_bound(const Data<dim> &bound,
+                                     const dealii::ComponentMask &components)
+  {
+    assign(change(), &Model::upper_bound, bound, components);
   }
 
   template <int dim>

@@ -1,5 +1,6 @@
 #include "driver/adaptive_loop.h"
 
+#include "driver/first_mesh.h"
 #include "solve/review.h"
 #include "strategy/candidates.h"
 
@@ -18,6 +19,10 @@ namespace hpmin::internal
     /// In 3D a review with two more degrees takes five times the memory of a cycle, which only a
     /// smaller space can afford.
     constexpr std::uint64_t max_dofs_for_double_review = 30000;
+
+    /// One cell of this degree can buckle in any way, and a review with so few DoFs costs little.
+    constexpr int supple_degree = 6;
+    constexpr double few_dofs = 10000;
 
     /// A review costs about as much as a cycle. The thin cells that halvings make seldom need one.
     bool has_routine_review(const Cycle &cycle, const Settings &settings)
@@ -55,6 +60,10 @@ namespace hpmin::internal
       settings(settings)
   {
     const Stopwatch stopwatch(seconds.setup);
+
+    // A lean function cannot meet a curved bound at all nodes, and would float above it.
+    if (settings.space == Space::automatic && model.has_bounds())
+      this->settings.space = Space::tensor;
     interpolate_guess(space->mesh, model, space->communicator);
     functional.emplace(model, space->mesh, space->communicator);
     contest.emplace(*functional, Rules{settings, 1, max_degree(settings, model.dim)},
@@ -65,9 +74,10 @@ namespace hpmin::internal
   {
     Rules &rules = contest->rules;
     rules.halvings = solver_choice.has_halvings = settings.anisotropic;
+    const bool is_smooth = !is_rough() && !functional->model.has_bounds();
     rules.directional = (settings.anisotropic || change_space) && functional->model.dim > 1 &&
-                        !family_for(settings).is_tensor() && !is_rough();
-    rules.lowers = settings.strategy == Strategy::efficient && !is_rough();
+                        !family_for(settings).is_tensor() && is_smooth;
+    rules.lowers = settings.strategy == Strategy::efficient && is_smooth;
   }
 
   // Its Hessian jumps, and so does what a direction or a degree seems to be worth.
@@ -104,6 +114,8 @@ namespace hpmin::internal
       if (space->mesh.family.is_tensor()) // a resumed run may have left the lean space
         for (Cell &cell : space->mesh.cells)
           cell.lags = {};
+      if (!last_error && cycle.number == 0 && !functional->model.is_convex)
+        resolve_guess(*space, *functional);
       if (is_nodal(settings))
         space->distribute_dofs();
       GlobalSolve global(space->mesh, *functional, solver_choice, last_error, all);
@@ -165,26 +177,45 @@ namespace hpmin::internal
     }
 
     must_rise.assign(space->mesh.n_owned, 0);
-    const bool is_due = may_raise() && (had_to_rise || has_routine_review(cycle, settings));
-    if ((size.skew > harmless_skew || size.has_penalty) && cycle.estimate > 0 &&
-        (is_due || meets_tolerance()))
-      review();
+    const Model &model = functional->model;
+    const bool may_lock = size.skew > harmless_skew || !model.is_convex;
+    const bool is_due =
+      may_raise() && (had_to_rise || (may_lock && has_routine_review(cycle, settings)));
+
+    // A solution without error may still be unstable in a richer space, as a straight column is.
+    const bool is_final = meets_tolerance() || (!model.is_convex && contest->dead_end(space->mesh));
+    const bool patches_may_miss =
+      !model.is_convex ||
+      (cycle.estimate > 0 && (may_lock || size.has_penalty || model.has_bounds()));
+    if (patches_may_miss && (is_due || is_final))
+      review(is_final);
   }
 
   // A polynomial of high degree passes a penalty's bound between the points at which it is held.
+  // But nothing else lets a locked solid buckle.
   bool AdaptiveLoop::may_raise() const
   {
-    return settings.strategy == Strategy::efficient && !size.has_penalty;
+    return (settings.strategy == Strategy::efficient && !size.has_penalty) ||
+           !functional->model.is_convex;
   }
 
-  void AdaptiveLoop::review()
+  // About a centre of symmetry only every other degree gains, so a claim is checked with two. A
+  // few cells may need more to have any mode in which they could buckle.
+  int AdaptiveLoop::review_steps(const bool is_final) const
   {
-    const bool is_affordable =
-      functional->model.dim < 3 || cycle.n_dofs <= max_dofs_for_double_review;
+    const Model &model = functional->model;
+    if (!is_final || (model.dim == 3 && cycle.n_dofs > max_dofs_for_double_review))
+      return 1;
+    const double growth = std::pow(double(supple_degree) / cycle.max_degree, model.dim);
+    return !model.is_convex && double(cycle.n_dofs) * growth < few_dofs
+             ? std::max(2, supple_degree - int(cycle.max_degree))
+             : 2;
+  }
 
-    // About a centre of symmetry only every other degree gains, so a claim is checked with two.
+  void AdaptiveLoop::review(const bool is_final)
+  {
     // A system can lock for want of modes that would hold little energy, in any direction.
-    const Review::Plan plan{meets_tolerance() && is_affordable ? 2 : 1,
+    const Review::Plan plan{review_steps(is_final),
                             contest->rules.directional && functional->model.n_components == 1};
     const Review found = review_solution(space->mesh, *functional, solver_choice, *last_error, plan,
                                          space->communicator);

@@ -53,17 +53,20 @@ namespace hpmin::internal
     /// What the last solve has taken out of the minimiser.
     const FreeMotions &free_motions() const { return removed; }
 
+    const SolutionSize &solution_size() const { return size; }
+
     Phases seconds;
     SolverChoice solver_choice;
 
   private:
     void take_over(const Cycle &last);
     void choose_rules();
+    int review_steps(bool is_final) const;
     void solve();
     void compete();
     void run_contests();
     bool should_turn_anisotropic() const;
-    void review();
+    void review(bool is_final);
     void refine();
     bool is_rough() const;
     bool may_raise() const;

@@ -80,6 +80,22 @@ namespace hpmin::internal
   /// A function on a mesh or a patch, cell by cell.
   using Function = std::vector<Polynomial>;
 
+  /// u + factor * v.
+  inline Function combined(Function u, const double factor, const Function &v)
+  {
+    for (std::size_t c = 0; c < u.size(); ++c)
+      u[c].add(factor, v[c]);
+    return u;
+  }
+
+  inline Function scaled(const double factor, Function v)
+  {
+    for (Polynomial &local : v)
+      for (double &coefficient : local.coefficients)
+        coefficient *= factor;
+    return v;
+  }
+
   /// The points at which interpolate() needs values.
   inline Rule nodes(const Shape shape, const unsigned degree)
   {

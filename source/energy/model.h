@@ -8,6 +8,7 @@
 #include <map>
 #include <optional>
 #include <set>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -59,6 +60,15 @@ namespace hpmin::internal
     }
   };
 
+  /// A limit on the values of one component.
+  struct Bound
+  {
+    Field field;
+
+    /// Throws an InputError with a message, and with the place in the problem file if there is one.
+    std::function<void(const std::string &)> refuse;
+  };
+
   /// Two parts of the boundary, by their ids, that differ by a translation and are joined.
   struct PeriodicPair
   {
@@ -71,7 +81,8 @@ namespace hpmin::internal
   {
     Model(const unsigned dim, const unsigned n_components)
       : dim(dim), n_components(n_components), source(n_components), dirichlet(n_components),
-        flux(n_components), initial_guess(n_components)
+        flux(n_components), initial_guess(n_components), lower_bound(n_components),
+        upper_bound(n_components)
     {
     }
 
@@ -98,11 +109,23 @@ namespace hpmin::internal
       return part >= 0 && boundary_density(part) && is_natural(part);
     }
 
+    bool has_bounds() const
+    {
+      for (unsigned c = 0; c < n_components; ++c)
+        if (lower_bound[c].field || upper_bound[c].field)
+          return true;
+      return false;
+    }
+
     unsigned dim;
     unsigned n_components;
     ByPart<DensityFunction> density;
     std::vector<ByPart<Field>> source, dirichlet, flux; ///< by component
     std::vector<Field> initial_guess;
+    std::vector<Bound> lower_bound, upper_bound; ///< by component
+
+    /// If not, the densities need not be convex, and a local minimiser is wanted.
+    bool is_convex = true;
 
     /// The outward normal follows the coordinates in its batches, whose gradients are zero.
     ByPart<DensityFunction> boundary_density;

@@ -71,11 +71,20 @@ namespace hpmin::internal
        "By boundary part or group of inner faces, a formula in position that is zero on the true "
        "surface, as in `hole: r - 1`."},
       {"Energy", "Density", "",
-       "A formula in position, u and its gradient, convex in the last two. It may be given by "
-       "material."},
+       "A formula in position, u and its gradient. It may be given by material."},
       {"Energy", "Source", "0",
        "A formula in position, or `manufactured` to derive it from the exact solution. It may be "
        "given by material."},
+      {"Energy",
+       "Convex",
+       "true",
+       "With true the densities must be convex in u and its gradient. With false they need not be, "
+       "and hpmin finds a local minimiser near the initial guess.",
+       {"false", "true"}},
+      {"Energy", "Lower bound", "",
+       "For each component, a formula in position below which it may not go, or `free`."},
+      {"Energy", "Upper bound", "",
+       "For each component, a formula in position above which it may not go, or `free`."},
       {"Boundary", "Dirichlet", "",
        "A formula in position, or `exact`. It may be given by part. Parts that are not listed, and "
        "components given as `free`, are natural."},
@@ -83,7 +92,7 @@ namespace hpmin::internal
        "A formula in position and the outward normal, for the natural boundary, or `manufactured` "
        "to derive it from the exact solution. It may be given by part."},
       {"Boundary", "Density", "",
-       "A formula in position, the outward normal and u, convex in u. Its integral over the "
+       "A formula in position, the outward normal and u. Its integral over the "
        "natural boundary is added to the energy. It may be given by part."},
       {"Boundary", "Periodic", "",
        "Pairs of parts that differ by a translation, as in `left: right, bottom: top`."},

@@ -33,8 +33,7 @@ namespace hpmin::internal
         if (const Located &text = parameters[Key::exact_value]; !text.text.empty())
         {
           for (const Located &component : components(text))
-            solution.push_back(
-              parse(component, Scope::position, {Probe::Kind::materials, ids_of(mesh.materials)}));
+            solution.push_back(parse(component, Scope::position, everywhere()));
           at_place(text, [&] { formulas.compile(solution, exact); });
         }
         if (!parameters[Key::exact_energy].text.empty())
@@ -47,6 +46,7 @@ namespace hpmin::internal
 
       void read_energy()
       {
+        model.is_convex = parameters.choice(Key::convex) == 1;
         const Located &text = parameters[Key::density];
         if (text.text.empty())
           text.fail(
@@ -68,6 +68,17 @@ namespace hpmin::internal
             if (sources.count(id) > 0)
               read_source(sources.at(id).formula, id, density);
           }
+      }
+
+      void read_bounds()
+      {
+        for (const auto &[key, bounds] : {std::pair(Key::lower_bound, &model.lower_bound),
+                                          {Key::upper_bound, &model.upper_bound}})
+          for (unsigned c = 0; c < model.n_components && !parameters[key].text.empty(); ++c)
+            if (const Located text = components(parameters[key])[c];
+                !text.text.empty() && folded(text.text) != "free")
+              (*bounds)[c] = {formulas.field(parse(text, Scope::position, everywhere())),
+                              [text](const std::string &message) { text.fail(message); }};
       }
 
       void read_dirichlet()
@@ -102,6 +113,8 @@ namespace hpmin::internal
       }
 
     private:
+      Probe everywhere() const { return {Probe::Kind::materials, ids_of(mesh.materials)}; }
+
       Expression parse(const Located &text, const Scope scope, const Probe &where)
       {
         const Expression e = formulas.parse(text, scope);
@@ -245,6 +258,7 @@ namespace hpmin::internal
     ModelReader reader(parameters, mesh, formulas, model);
     reader.read_exact(exact);
     reader.read_energy();
+    reader.read_bounds();
     reader.read_dirichlet();
     reader.read_natural_boundary();
     reader.read_guess();

@@ -204,7 +204,7 @@ namespace hpmin::internal
         constexpr std::array changeable = {Key::file,          Key::tolerance, Key::max_degree,
                                            Key::max_cycles,    Key::max_dofs,  Key::max_seconds,
                                            Key::linear_solver, Key::assembly,  Key::space,
-                                           Key::tables,        Key::fields};
+                                           Key::tables,        Key::fields,    Key::convex};
         if (std::count(changeable.begin(), changeable.end(), Key(k)) > 0)
           continue;
         const Declaration &declaration = declarations()[k];

@@ -1,9 +1,12 @@
 #include "integrals/cell_energy.h"
 
 #include "base/text.h"
+#include "integrals/continuation.h"
+#include "integrals/convexity.h"
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace hpmin::internal
 {
@@ -48,6 +51,8 @@ namespace hpmin::internal
       evaluate_rounded(*density, functional->model, functional->kink, batch);
     else
       (*density)(batch);
+    if (!functional->model.is_convex && first_not_finite(values.value, where.size) < where.size)
+      continue_density(*density, where.x, state, values);
     return values;
   }
 
@@ -103,10 +108,11 @@ namespace hpmin::internal
   {
     const std::size_t n = points.size;
     Evaluation result{dot(values.value, points.weights),
-                      weighted_size(points.weights, values.value.data()), load};
+                      weighted_size(points.weights, values.value.data()), load,
+                      values.is_continued};
     const double work = dot(u.coefficients, load.coefficients);
     result.energy -= work;
-    result.magnitude += std::abs(work);
+    result.magnitude += std::abs(work) + functional->hidden_terms * points.measure;
     if (!std::isfinite(result.energy) || first_not_finite(values.first, n) < n)
       result.energy = HUGE_VAL;
 
@@ -161,17 +167,8 @@ namespace hpmin::internal
   Doubles CellEnergy::flux_after(const Polynomial &u, const Polynomial &step,
                                  const Doubles &expected_flux) const
   {
-    const std::size_t n = points.size, n_variables = functional->model.n_variables();
     Values values = model_at(state_at(points, u), &expected_flux);
-    const Doubles change = state_at(points, step);
-    const double *field = values.second.data();
-    for (std::size_t i = 0; i < n_variables; ++i)
-      for (std::size_t j = i; j < n_variables; ++j, field += n)
-        for (std::size_t q = 0; q < n; ++q)
-        {
-          values.first[i * n + q] += field[q] * change[j * n + q];
-          values.first[j * n + q] += i < j ? field[q] * change[i * n + q] : 0;
-        }
+    add_product(values.second, state_at(points, step), points.size, values.first);
     return std::move(values.first);
   }
 
@@ -185,19 +182,47 @@ namespace hpmin::internal
       if (const std::size_t q = first_not_finite(*fields, n); q < n)
         fail(fields == &values.value ? "not finite" : "without finite derivatives", state, q,
              "Correct the density, or give an initial guess at which it is finite.");
-    if (check_convexity)
-      if (const std::size_t q = first_indefinite(values.second, n, functional->model.n_variables(),
-                                                 1 + points.space_dim);
-          q < n)
+    if (values.is_continued && check_convexity)
+      fail("not finite", state, first_not_finite(values_of(*density, n, points.x, state), n),
+           "Correct the density, or give an initial guess at which it is finite.");
+    const Indefinite indefinite = !functional->model.is_convex ? Indefinite::replace
+                                  : check_convexity            ? Indefinite::refuse
+                                                               : Indefinite::keep;
+    if (indefinite == Indefinite::replace)
+      make_convex(functional->model, values.second, n);
+    if (indefinite == Indefinite::refuse)
+      if (const std::size_t q = first_indefinite(functional->model, values.second, n); q < n)
         fail("not convex", state, q,
-             "It must be convex in u and its gradient together. Check its signs.");
+             "It must be convex in u and its gradient together. Check its signs, or set Convex = "
+             "false in the section Energy to find a local minimiser.");
 
     evaluation = integrate(u, values);
+    return hessian_from(u, values, indefinite);
+  }
+
+  Hessian CellEnergy::hessian_from(const Polynomial &u, const Values &values,
+                                   const Indefinite indefinite) const
+  {
     std::vector<FaceForm> forms;
     forms.reserve(faces.size());
     for (const FaceEnergy &face : faces)
-      forms.push_back(face.linearise(u, check_convexity));
-    return {points, u.n_components, values.second, std::move(forms), functional->factors};
+      forms.push_back(face.linearise(u, indefinite));
+    Hessian hessian(points, u.n_components, values.second, std::move(forms), functional->factors);
+    constexpr double round_off = 4 * std::numeric_limits<double>::epsilon();
+    hessian.least_noise = functional->hidden_terms * points.measure * round_off * round_off;
+    return hessian;
+  }
+
+  Hessian CellEnergy::true_hessian(const Polynomial &u) const
+  {
+    return hessian_from(u, model_at(state_at(points, u), nullptr), Indefinite::keep);
+  }
+
+  double CellEnergy::flux_square(const Polynomial &u) const
+  {
+    Values values = model_at(state_at(points, u), nullptr);
+    make_convex(functional->model, values.second, points.size);
+    return dot(flux_squares(functional->model, values), points.weights);
   }
 
   double CellEnergy::excess(const Polynomial &v, const Polynomial &u) const
@@ -232,7 +257,8 @@ namespace hpmin::internal
       for (std::size_t i = q; i < step.size(); i += n)
         above[q] -= tangent.first[i] * step[i];
     }
-    if (const double direct = dot(above, points.weights); !(direct <= 1e-6 * magnitude))
+    if (const double direct = dot(above, points.weights);
+        !(std::abs(direct) <= 1e-6 * magnitude + 1e-12 * functional->hidden_terms * points.measure))
       return direct;
 
     // Taylor's remainder by the one-point Gauss rule for its weight 1 - t.
@@ -269,22 +295,30 @@ namespace hpmin::internal
     return flux;
   }
 
-  double CellEnergy::accurate_energy(const Polynomial &u, const Evaluation &evaluation,
-                                     const double tolerance) const
+  std::optional<double> CellEnergy::accurate_energy(const Polynomial &u,
+                                                    const Evaluation &evaluation,
+                                                    const double tolerance) const
   {
+    bool is_finite = true;
     const auto integrand = [&](const Region &region)
     {
       const MappedPoints finer(region.geometry, {geometry.shape, n_points() + 2});
-      return sum_fields(finer, density_at(finer, state_at(finer, region.function), 0).value);
+      Doubles values(finer.size);
+      if (is_finite)
+      {
+        Values found = density_at(finer, state_at(finer, region.function), 0);
+        if ((is_finite = !found.is_continued))
+          values = std::move(found.value);
+      }
+      return sum_fields(finer, values);
     };
     double rest = -dot(u.coefficients, load.coefficients);
     for (const FaceEnergy &face : faces)
       rest += face.accurate_energy(u, tolerance);
-    const double finer = integrand({geometry, u}).values(0, 0) + rest;
-    if (std::abs(finer - evaluation.energy) <= tolerance + 1e-13 * evaluation.magnitude)
-      return finer;
-    return functional->integrator.integrate({geometry, u}, integrand, 1e-13, tolerance)
-             .values(0, 0) +
-           rest;
+    double inner = integrand({geometry, u}).values(0, 0);
+    if (!(std::abs(inner + rest - evaluation.energy) <= tolerance + 1e-13 * evaluation.magnitude))
+      inner =
+        functional->integrator.integrate({geometry, u}, integrand, 1e-13, tolerance).values(0, 0);
+    return is_finite ? std::optional(inner + rest) : std::nullopt;
   }
 } // namespace hpmin::internal

@@ -25,10 +25,17 @@ namespace hpmin::internal
     /// The energy is infinite if the density or its derivative is not finite somewhere.
     Evaluation evaluate(const Polynomial &u) const;
 
-    /// Throws a SolveError if the density is not finite at u, or if asked, not convex. With an
-    /// expected flux, the Hessian is that of stiffen_towards_kink().
+    /// Throws a SolveError if the density is not finite at u, or if asked, not as convex as the
+    /// model says. If it need not be, the Hessian is that of make_convex(). With an expected flux,
+    /// it is that of stiffen_towards_kink().
     Hessian linearise(const Polynomial &u, Evaluation &evaluation, bool check_convexity,
                       const Doubles *expected_flux = nullptr) const;
+
+    /// The Hessian as it is, convex or not.
+    Hessian true_hessian(const Polynomial &u) const;
+
+    /// The integral of the flux_squares().
+    double flux_square(const Polynomial &u) const;
 
     /// The flux at the points that this Hessian predicts after a step.
     Doubles flux_after(const Polynomial &u, const Polynomial &step,
@@ -49,8 +56,9 @@ namespace hpmin::internal
     Doubles normal_flux(const Polynomial &u, unsigned face, unsigned n) const;
 
     /// Corrects evaluate(u).energy by adaptive integration, if it is off by more than `tolerance`.
-    double accurate_energy(const Polynomial &u, const Evaluation &evaluation,
-                           double tolerance) const;
+    /// There is none if that finds a point at which the density must be continued.
+    std::optional<double> accurate_energy(const Polynomial &u, const Evaluation &evaluation,
+                                          double tolerance) const;
 
     unsigned degree() const { return load.degree; }
     double load_doubt() const { return doubt; } ///< see Load
@@ -61,6 +69,7 @@ namespace hpmin::internal
     using Values = DensityValues;
 
     Values model_at(const Doubles &state, const Doubles *expected_flux) const;
+    Hessian hessian_from(const Polynomial &u, const Values &values, Indefinite indefinite) const;
     Values density_at(const MappedPoints &where, const Doubles &state, unsigned order) const;
     void mend_first_derivatives(const MappedPoints &where, Doubles state, Values &values) const;
     void mend_second_derivatives(const Doubles &state, Values &values) const;

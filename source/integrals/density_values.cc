@@ -27,31 +27,15 @@ namespace hpmin::internal
     return bad == fields.end() ? n : (bad - fields.begin()) % n;
   }
 
-  // The matrices are eliminated side by side.
-  std::size_t first_indefinite(Doubles upper, const std::size_t n, const std::size_t size,
-                               const std::size_t n_fields)
+  void add_product(const Doubles &second, const Doubles &change, const std::size_t n, Doubles &sums)
   {
-    const auto entry = [&](const std::size_t i, const std::size_t j)
-    { return &upper[(i * size - i * (i + 1) / 2 + j) * n]; };
-
-    // Values and gradients have different units, so each kind gets its own margin.
-    Doubles margins(2 * n, 1e-290), inverse(n);
-    for (std::size_t i = 0; i < size; ++i)
-      for (std::size_t q = 0; q < n; ++q)
-        margins[(i % n_fields > 0) * n + q] += 1e-8 * std::abs(entry(i, i)[q]);
-
-    for (std::size_t k = 0; k < size; ++k)
-    {
-      for (std::size_t q = 0; q < n; ++q)
-        inverse[q] = 1 / (entry(k, k)[q] + margins[(k % n_fields > 0) * n + q]);
-      for (std::size_t q = 0; q < n; ++q)
-        if (!(inverse[q] > 0))
-          return q;
-      for (std::size_t i = k + 1; i < size; ++i)
-        for (std::size_t j = i; j < size; ++j)
-          for (std::size_t q = 0; q < n; ++q)
-            entry(i, j)[q] -= entry(k, i)[q] * inverse[q] * entry(k, j)[q];
-    }
-    return n;
+    const double *field = second.data();
+    for (std::size_t i = 0; i < change.size(); i += n)
+      for (std::size_t j = i; j < change.size(); j += n, field += n)
+        for (std::size_t q = 0; q < n; ++q)
+        {
+          sums[i + q] += field[q] * change[j + q];
+          sums[j + q] += i < j ? field[q] * change[i + q] : 0;
+        }
   }
 } // namespace hpmin::internal

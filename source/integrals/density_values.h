@@ -15,6 +15,7 @@ namespace hpmin::internal
     DensityBatch batch(const Doubles &x, const Doubles &state);
 
     Doubles value, first, second;
+    bool is_continued = false; ///< see continue_density()
   };
 
   /// The values alone of a function of the state, at n points.
@@ -29,8 +30,6 @@ namespace hpmin::internal
   /// The first of n points at which a field is not finite, or n.
   std::size_t first_not_finite(const Doubles &fields, std::size_t n);
 
-  /// The first of n points whose matrix has a negative eigenvalue beyond round-off, or n. Each
-  /// component has `n_fields` of the `size` variables.
-  std::size_t first_indefinite(Doubles upper, std::size_t n, std::size_t size,
-                               std::size_t n_fields);
+  /// Adds the second derivatives at n points, applied to a change of the state, to some fields.
+  void add_product(const Doubles &second, const Doubles &change, std::size_t n, Doubles &sums);
 } // namespace hpmin::internal

@@ -1,10 +1,10 @@
 #include "integrals/face_energy.h"
 
 #include "base/text.h"
+#include "integrals/convexity.h"
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace hpmin::internal
 {
@@ -59,7 +59,8 @@ namespace hpmin::internal
     const DensityValues values = density_at(forces, 1);
     for (std::size_t i = 0; i < forces.size(); ++i)
       forces[i] = points.weights[i % n] * values.first[i / n * n * (1 + points.space_dim) + i % n];
-    add_face_integrals(face, points.rule, forces, evaluation.residual);
+    add_entity_integrals(reference_cell(cell_shape).faces[face], points.rule, forces,
+                         evaluation.residual);
     evaluation.energy += dot(values.value, points.weights);
     evaluation.magnitude += weighted_size(points.weights, values.value.data());
     if (!std::isfinite(evaluation.energy + sum(forces)))
@@ -70,7 +71,10 @@ namespace hpmin::internal
   {
     const Model &model = functional->model;
     const std::size_t n = points.size, m = model.n_components, n_fields = 1 + model.dim;
-    FaceForm form{cell_shape, face, part, model.n_components, points.rule, Doubles(m * m * n)};
+    FaceForm form{{cell_shape, reference_cell(cell_shape).faces[face], model.n_components,
+                   points.rule, Doubles(m * m * n)},
+                  face,
+                  part};
     for (std::size_t a = 0; a < m; ++a)
       for (std::size_t b = a; b < m; ++b)
       {
@@ -82,7 +86,7 @@ namespace hpmin::internal
     return form;
   }
 
-  FaceForm FaceEnergy::linearise(const Polynomial &u, const bool check_convexity) const
+  FaceForm FaceEnergy::linearise(const Polynomial &u, const Indefinite indefinite) const
   {
     const std::size_t n = points.size;
     const Doubles at_points = values_at_points(u);
@@ -98,15 +102,17 @@ namespace hpmin::internal
                               ", where u = ", join(components, "; "), ". ", cure));
     };
 
-    const DensityValues values = density_at(at_points, 2);
+    DensityValues values = density_at(at_points, 2);
+    if (indefinite == Indefinite::replace)
+      make_convex(functional->model, values.second, n);
     FaceForm form = form_from(values.second);
-    for (const Doubles *const fields : {&values.value, &std::as_const(form.entries)})
+    for (const Doubles *const fields : {&values.value, &form.entries})
       refuse(first_not_finite(*fields, n), "not finite or without finite derivatives",
              "Correct it, or give an initial guess at which it is finite.");
-    if (check_convexity)
-      refuse(
-        first_indefinite(values.second, n, functional->model.n_variables(), 1 + points.space_dim),
-        "not convex", "It must be convex in u. Check its signs.");
+    if (indefinite == Indefinite::refuse)
+      refuse(first_indefinite(functional->model, values.second, n), "not convex",
+             "It must be convex in u. Check its signs, or set Convex = false in the section Energy "
+             "to find a local minimiser.");
     return form;
   }
 
@@ -120,7 +126,7 @@ namespace hpmin::internal
     step.add(-1, u);
     const double direct =
       at_v.energy - at_u.energy - dot(at_u.residual.coefficients, step.coefficients);
-    if (!(direct <= 1e-6 * (at_u.magnitude + at_v.magnitude)))
+    if (!(std::abs(direct) <= 1e-6 * (at_u.magnitude + at_v.magnitude)))
       return direct;
     third.add(1. / 3, step); // see CellEnergy::inner_excess()
     return form_from(density_at(values_at_points(third), 2).second).square(step) / 2;

@@ -1,16 +1,25 @@
 #pragma once
 
 #include "integrals/density_values.h"
-#include "integrals/face_form.h"
 #include "integrals/functional.h"
+#include "integrals/value_form.h"
 
 namespace hpmin::internal
 {
   struct EnergyEvaluation
   {
     double energy = 0;
-    double magnitude = 0; ///< of the terms of the energy
-    Polynomial residual;  ///< the derivative by each mode
+    double magnitude = 0;      ///< of the terms of the energy
+    Polynomial residual;       ///< the derivative by each mode
+    bool is_continued = false; ///< the density is not finite somewhere, see continue_density()
+  };
+
+  /// What to do about second derivatives that are not those of a convex function.
+  enum class Indefinite
+  {
+    keep,
+    refuse, ///< throw a SolveError
+    replace ///< see make_convex()
   };
 
   /// The state (see DensityBatch) with some values at n points, and no gradient.
@@ -24,7 +33,7 @@ namespace hpmin::internal
     FaceEnergy(const Functional &functional, const Cell &cell, unsigned face, unsigned n_points);
 
     void add_to(const Polynomial &u, EnergyEvaluation &evaluation) const;
-    FaceForm linearise(const Polynomial &u, bool check_convexity) const;
+    FaceForm linearise(const Polynomial &u, Indefinite indefinite) const;
     double excess(const Polynomial &v, const Polynomial &u) const;
     double accurate_energy(const Polynomial &u, double tolerance) const;
 

@@ -1,5 +1,7 @@
 #include "integrals/functional.h"
 
+#include "integrals/bounds.h"
+#include "integrals/hidden_terms.h"
 #include "integrals/kink.h"
 #include "space/data.h"
 
@@ -162,6 +164,10 @@ namespace hpmin::internal
                find_features(by_position(datum, part), part, diameter, noise_of(datum, part)))
             found[c].push_back(feature);
         }
+        for (const Limit &limit : limits_of(model))
+          for (const Feature &feature :
+               find_features(limit.bound.field, mesh.cells[c].geometry, diameter))
+            found[c].push_back(feature);
       });
     integrator.add_features(found, communicator);
 
@@ -173,6 +179,12 @@ namespace hpmin::internal
       least = width > 0 ? std::min(least, width) : least;
     least = communicator.min(least);
     kink = std::isfinite(least) ? least : 0;
+
+    Doubles hidden(model.is_convex ? 0 : mesh.n_owned);
+    communicator.for_each(hidden.size(), [&](const std::size_t c)
+                          { hidden[c] = hidden_terms_of(model, mesh.cells[c]); });
+    hidden_terms =
+      communicator.max(hidden.empty() ? 0 : *std::max_element(hidden.begin(), hidden.end()));
 
     Doubles magnitudes(mesh.n_owned);
     communicator.for_each(mesh.n_owned,

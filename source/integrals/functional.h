@@ -33,11 +33,15 @@ namespace hpmin::internal
     double tiny_value() const { return 1e-9 * solution_size; }
     double tiny_gradient() const { return 1e-9 * solution_range / diameter; }
 
+    /// About the largest value of the solution, or 1 if it is zero.
+    double value_scale() const { return solution_size; }
+
     const Model &model;
     const Box domain;
     const double diameter;
     Integrator integrator;
-    double kink = 0; ///< the least kink_width() of the cells that have one
+    double kink = 0;         ///< the least kink_width() of the cells that have one
+    double hidden_terms = 0; ///< the largest hidden_terms_of() a cell, unless the model is convex
 
     /// Congruent cells under a constant Hessian share their factorisations.
     Memo<Cholesky> factors;

@@ -252,6 +252,7 @@ namespace hpmin::internal
       offset = std::max(offset, std::abs(u(0, c)));
       for (const FaceForm &face : faces)
         trace += std::abs(face.stiffness(c));
+      trace += springs ? springs->stiffness(c) : 0;
     }
     for (const double force : forces.coefficients)
       size = std::max(size, trace > 0 ? std::abs(force) / trace : 0);
@@ -259,7 +260,18 @@ namespace hpmin::internal
     // An offset is rounded in the values at the vertices, but takes no part in any sum over modes.
     const double round_off =
       std::numeric_limits<double>::epsilon() * (2 * offset + 4 * (u.degree + 1) * size);
-    return trace * round_off * round_off;
+    return trace * round_off * round_off + least_noise;
+  }
+
+  void Hessian::inherit(Hessian &&earlier)
+  {
+    if (entries != earlier.entries)
+      return;
+    matrix = std::move(earlier.matrix);
+    matrix_size = earlier.matrix_size;
+    if (faces.empty() && bool(springs) == bool(earlier.springs) &&
+        (!springs || springs->entries == earlier.springs->entries))
+      condensed_by_set = std::move(earlier.condensed_by_set);
   }
 
   void Hessian::assemble(const unsigned degree) const
@@ -303,18 +315,23 @@ namespace hpmin::internal
     for (std::size_t i = 0; i < n; ++i)
       for (std::size_t j = i; j < n; ++j)
         full[i * n + j] = full[j * n + i] = matrix[i * matrix_size + j];
-    std::vector<unsigned> order(faces.empty() ? 0 : n);
+    std::vector<unsigned> order(n);
     std::iota(order.begin(), order.end(), 0);
     for (const FaceForm &face : faces)
       face.add_matrix(degree, order, full);
+    if (springs)
+      springs->add_matrix(degree, order, full);
     return full;
   }
 
-  Doubles Hessian::block(const ModeSet &set, const std::vector<unsigned> &order) const
+  Doubles Hessian::block(const ModeSet &set, const std::vector<unsigned> &order,
+                         const bool with_springs) const
   {
     Doubles result = inner_block(set, order);
     for (const FaceForm &face : faces)
       face.add_matrix(set.degree, order, result);
+    if (with_springs)
+      springs->add_matrix(set.degree, order, result);
     return result;
   }
 
@@ -338,14 +355,15 @@ namespace hpmin::internal
 
   std::shared_ptr<const Cholesky> Hessian::factor(const ModeSet &set, const bool condense) const
   {
+    const bool with_springs = springs && condense;
     const auto make = [&]
     {
       const std::vector<unsigned> &order = set.order(n_components, condense);
       const std::size_t n = order.size();
-      return std::make_shared<const Cholesky>(block(set, order), n,
+      return std::make_shared<const Cholesky>(block(set, order, with_springs), n,
                                               condense ? set.interior.size() * n_components : n);
     };
-    if (!uniform || !faces.empty())
+    if (!uniform || !faces.empty() || with_springs)
       return make();
 
     Bytes key;

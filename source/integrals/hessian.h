@@ -3,8 +3,10 @@
 #include "base/memo.h"
 #include "element/geometry.h"
 #include "element/mode_set.h"
-#include "integrals/face_form.h"
 #include "integrals/penalty_signs.h"
+#include "integrals/value_form.h"
+
+#include <optional>
 
 namespace hpmin::internal
 {
@@ -72,8 +74,17 @@ namespace hpmin::internal
     /// factorisations for the lower degrees.
     std::shared_ptr<const Cholesky> nested(const ModeSet &set) const;
 
+    /// Takes over the matrices of an earlier Hessian of the cell, as far as they are the same.
+    void inherit(Hessian &&earlier);
+
     /// The means of the density's second derivatives by a gradient's entry and by a value.
     double diffusion = 0, reaction = 0;
+
+    double least_noise = 0; ///< see Functional::hidden_terms
+
+    /// Those of the BoundSprings that push. They are no part of the energy's norm, so they count
+    /// only in full_matrix(), condensed() and noise().
+    std::optional<ValueForm> springs;
 
   private:
     const double *entry(const std::size_t i, const std::size_t j) const
@@ -85,7 +96,7 @@ namespace hpmin::internal
     Doubles multiply_pointwise(const Doubles &fields) const;
     void assemble(unsigned degree) const;
     Doubles inner_block(const ModeSet &set, const std::vector<unsigned> &order) const;
-    Doubles block(const ModeSet &set, const std::vector<unsigned> &order) const;
+    Doubles block(const ModeSet &set, const std::vector<unsigned> &order, bool with_springs) const;
     std::shared_ptr<const Cholesky> factor(const ModeSet &set, bool condense) const;
 
     Rule rule;

@@ -22,6 +22,9 @@ namespace hpmin::internal
     /// Up to about this many DoFs, a direct solver in 3D needs a few gigabytes.
     constexpr std::uint64_t affordable_directly = 300000;
 
+    /// Up to this many DoFs, a factorisation pays if it serves tens of solves.
+    constexpr std::uint64_t often_directly = 100000;
+
     /// About the number of DoFs from which the iterative solver is the faster. Only that of the
     /// condensed system needs so few steps that it soon beats a direct one.
     std::uint64_t break_even(const Assembly assembly, const unsigned dim, const bool alone)
@@ -109,8 +112,9 @@ namespace hpmin::internal
   {
     const bool alone = communicator.size() == 1;
     const bool is_skewed = skew >= largest_skew;
-    const bool iterates = dim > 1 && (has_halvings ? dim == 3 : !is_skewed) &&
-                          n_dofs > break_even(assembly, dim, alone);
+    const bool iterates =
+      dim > 1 && (has_halvings ? dim == 3 : !is_skewed) &&
+      n_dofs > std::max(break_even(assembly, dim, alone), solves_often ? often_directly : 0);
 
     // Halvings grade their cells, which does little harm. Skew from elsewhere soon shows.
     const unsigned max_steps =

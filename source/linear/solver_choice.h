@@ -31,6 +31,7 @@ namespace hpmin::internal
 
     double skew = 1; ///< of the last cycle's cells, see SolutionSize
     bool has_halvings;
+    bool solves_often = false; ///< with each matrix, as a TrustRegion does
 
     /// A sentence for each time that one solver took over from the other.
     std::vector<std::string> notices;

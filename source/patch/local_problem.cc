@@ -2,6 +2,7 @@
 
 #include "assembly/condensed_assembler.h"
 #include "patch/patch_solver.h"
+#include "solve/newton.h"
 
 namespace hpmin::internal
 {
@@ -46,7 +47,7 @@ namespace hpmin::internal
     skeleton->conform(patch.mesh, start, context.safeguards ? &model : nullptr);
     PatchSolver solver(patch, *skeleton);
     CondensedAssembler assembler(patch.mesh, *skeleton, solver);
-    Newton newton({patch.mesh, energies, assembler}, std::move(start));
+    Newton newton({context.functional, patch.mesh, energies, assembler}, std::move(start));
     run(newton);
     return {std::move(newton.u), std::move(newton.hessians)};
   }
@@ -62,7 +63,7 @@ namespace hpmin::internal
       result.is_iterated = true;
       return result;
     };
-    if (energies[0].has_kink())
+    if (energies[0].has_kink() || context.functional.model.has_bounds())
       return iterate(current());
 
     bool switches_on = false;
@@ -76,6 +77,9 @@ namespace hpmin::internal
     // The finer points find the solution past a penalty's bound, so the first step saves a lot.
     if (switches_on)
       return iterate(current(), 1e-6);
+
+    if (!context.functional.model.is_convex)
+      return stepped;
 
     // Where the gradient vanishes, the Hessian of a power of it is far too stiff or too soft.
     for (unsigned child = 0; child < n_children(); ++child)
@@ -100,7 +104,7 @@ namespace hpmin::internal
     return run_newton(degrees, larger ? larger->u : current(),
                       [&](Newton &newton)
                       {
-                        if (larger)
+                        if (larger && !context.functional.model.has_bounds())
                           newton.adopt(larger->hessians);
                         newton.minimise({0, 1e-12, 50});
                       });

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "integrals/cell_energy.h"
 #include "patch/patch.h"
-#include "solve/newton.h"
 #include "space/skeleton.h"
 
 namespace hpmin::internal
@@ -41,13 +41,15 @@ namespace hpmin::internal
     const PieceDegrees &highest() const { return largest_space; }
 
     /// One step of Newton's method in the largest space, from the current solution. Where that says
-    /// little, as at a kink or the edge of a penalty, as many steps as find most of the gain.
+    /// little, as at a kink, a bound or the edge of a penalty, as many steps as find most of the
+    /// gain.
     Solution solve_linearised();
 
     /// The minimiser. A solution in a larger space saves all assembly: it is the start, and this
     /// space's matrices are sub-blocks of its.
     Solution solve(const PieceDegrees &degrees, const Solution *larger = nullptr);
 
+    const Functional &functional() const { return context.functional; }
     unsigned n_children() const { return patch.n_children; }
     const Cell &piece(const unsigned i) const { return patch.mesh.cells[i]; }
     const ModeFamily &family() const { return patch.mesh.family; }

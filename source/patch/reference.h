@@ -23,8 +23,9 @@ namespace hpmin::internal
     double detail = 0;     ///< see Indicator
     std::array<float, 8> shares{};
     double diffusion = 0;
-    bool is_rough = false;  ///< the Hessian holds only very near the reference solution
-    bool is_skewed = false; ///< beyond harmless_skew
+    bool is_rough = false;         ///< the Hessian holds only very near the reference solution
+    bool is_skewed = false;        ///< beyond harmless_skew
+    bool has_contact_edge = false; ///< the solution lies on a bound in only a part of the cell
 
     /// The least excess energies over the reference solution, on the children of a full split.
     std::vector<ModeErrors> by_child;

@@ -1,5 +1,7 @@
 #include "patch/reference_solution.h"
 
+#include "integrals/bounds.h"
+
 #include <algorithm>
 
 namespace hpmin::internal
@@ -22,6 +24,21 @@ namespace hpmin::internal
       }
       return {set, std::move(energies), rest};
     }
+
+    /// Whether a spring pushes at a node off the cell's boundary.
+    bool touches_inside(const Hessian &hessian)
+    {
+      if (!hessian.springs)
+        return false;
+      const std::vector<Position> &points = quadrature(hessian.springs->rule).points;
+      const Doubles &entries = hessian.springs->entries;
+      for (std::size_t i = 0; i < entries.size(); ++i)
+        if (entries[i] > 0 &&
+            !reference_cell(hessian.springs->cell_shape).common_face(&points[i % points.size()], 1))
+          return true;
+      return false;
+    }
+
   } // namespace
 
   LocalEstimate estimate_locally(const LocalProblem &problem,
@@ -45,6 +62,31 @@ namespace hpmin::internal
     return result;
   }
 
+  void mind_bounds(const LocalProblem &problem, const LocalProblem::Solution &reference,
+                   LocalEstimate &estimate)
+  {
+    const Functional &functional = problem.functional();
+    bool touches = false, is_clear = false;
+    for (unsigned child = 0; child < problem.n_children(); ++child)
+    {
+      const Polynomial &geometry = problem.piece(child).geometry;
+      const Hessian &hessian = *reference.hessians[child];
+      const double stiffness =
+        hessian.diffusion * std::pow(bounding_box(geometry).diameter(), functional.model.dim - 2.);
+      const auto energy_of = [&](const double gap)
+      { return gap > 0 ? stiffness * gap * gap / 2 : 0; };
+      const Gaps gaps = gaps_of(functional, geometry, reference.u[child]);
+      estimate.unresolved += energy_of(-gaps.least);
+      touches |= touches_inside(hessian);
+      is_clear |= energy_of(gaps.greatest) > 30 * estimate.error + estimate.noise;
+    }
+
+    // There the error falls fast with the cell's size, but unevenly, which a trend would misread.
+    estimate.has_contact_edge = touches && is_clear;
+    if (estimate.has_contact_edge)
+      estimate.detail = 0;
+  }
+
   ReferenceSolution::ReferenceSolution(const PatchContext &context, const LocalMesh &mesh,
                                        const unsigned cell)
     : functional(context.functional), centre(mesh.cells[cell]),
@@ -58,7 +100,9 @@ namespace hpmin::internal
       corrections.emplace_back(solution.u[child]).add(-1, problem.current()[child]);
       summary.error += solution.hessians[child]->energy(corrections[child]);
     }
-    summary.is_rough = solution.is_iterated;
+    if (functional.model.has_bounds())
+      mind_bounds(problem, solution, summary);
+    summary.is_rough = solution.is_iterated && functional.model.is_convex;
     if (!summary.is_rough)
       return;
 

@@ -10,6 +10,11 @@ namespace hpmin::internal
                                  const LocalProblem::Solution &reference,
                                  const Oscillation &oscillation);
 
+  /// Completes an estimate that has its error. It adds what it takes to lift the reference solution
+  /// over the bounds between its nodes too, and looks for the edge of the contact.
+  void mind_bounds(const LocalProblem &problem, const LocalProblem::Solution &reference,
+                   LocalEstimate &estimate);
+
   /// The linearised reference solution on a Patch, by dense factorisations. In the hierarchical
   /// basis, one Cholesky factorisation on a child gives its least errors for all degrees at once.
   class ReferenceSolution final : public Reference

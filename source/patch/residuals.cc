@@ -1,5 +1,6 @@
 #include "patch/residuals.h"
 
+#include "integrals/bounds.h"
 #include "patch/separable_reference.h"
 
 #include <algorithm>
@@ -45,7 +46,8 @@ namespace hpmin::internal
                           hessian.spread(),
                           hessian.biot_number(),
                           noise_of(hessian, skew, u),
-                          own.penalty_signs(hessian)};
+                          own.penalty_signs(hessian),
+                          gaps_of(functional, cell.geometry, u).least};
       for (unsigned c = 0; c < u.n_components; ++c)
         result.moments.emplace_back(moments, c);
       return result;

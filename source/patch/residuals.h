@@ -16,6 +16,7 @@ namespace hpmin::internal
     std::vector<SeparableForm> forms;                             ///< by component
     double diffusion, reaction, skew, spread, biot_number, noise; ///< see Hessian
     PenaltySigns signs;
+    double gap; ///< the least of the Gaps
   };
 
   /// Collective. Integrates the rough loads that the owned cells' residuals need, which is the

@@ -55,9 +55,15 @@ namespace hpmin::internal
   {
     std::array<std::vector<Contact>, 6> sides;
     PenaltySigns signs = own.signs;
+    double gap = own.gap;
     for (unsigned f = 0; f < 2 * dim; ++f)
       for (const Contact &contact : sides[f] = contacts(residuals.mesh, cell, f))
+      {
         signs.add(residuals[contact.neighbour].signs);
+        gap = std::min(gap, residuals[contact.neighbour].gap);
+      }
+    if (!(faithful = gap > 0))
+      return;
 
     const Polynomial u = centre.solution.without_offset();
     for (unsigned c = 0; c < u.n_components; ++c)
@@ -96,11 +102,11 @@ namespace hpmin::internal
     double variation = 0;
     for (const ModeErrors &errors : summary.by_child)
       variation += errors[0];
-    faithful =
-      !signs.show_a_penalty() && own.spread < largest_spread &&
-      own.biot_number < largest_biot_number &&
-      (summary.error <= variation / 2 + summary.noise ||
-       residuals.functional.keeps_its_hessian(centre, step_size(own.forms, dim, summary.error)));
+    const double step = step_size(own.forms, dim, summary.error);
+    faithful = !signs.show_a_penalty() && !(gap < step) && own.spread < largest_spread &&
+               own.biot_number < largest_biot_number &&
+               (summary.error <= variation / 2 + summary.noise ||
+                residuals.functional.keeps_its_hessian(centre, step));
   }
 
   // From the current solution to the Dirichlet values. If they are met, it has one entry.

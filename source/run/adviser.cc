@@ -48,4 +48,19 @@ namespace hpmin::internal
       }
     return result;
   }
+
+  std::vector<std::string> Adviser::notices_of_result(const AdaptiveLoop &loop, const Model &model)
+  {
+    std::vector<std::string> result;
+    if (!model.is_convex)
+      result.emplace_back(
+        "the result is a local minimiser. Another initial guess may lead to one with less energy");
+    if (const std::uint64_t n = loop.solution_size().n_folded; n > 0)
+      result.push_back(
+        concat("in ", n, n == 1 ? " cell" : " cells",
+               " the density is not finite between the points of the solve, as where a solid is "
+               "crushed at a sharp corner. Do not trust the gradient there. Round the corner off, "
+               "or lower the load"));
+    return result;
+  }
 } // namespace hpmin::internal

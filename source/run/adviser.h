@@ -14,6 +14,9 @@ namespace hpmin::internal
     /// Collective. The new notices after a cycle.
     std::vector<std::string> notices(AdaptiveLoop &loop, const AdaptiveSpace &space);
 
+    /// Not collective. What to tell at the end, if this cycle is the last.
+    static std::vector<std::string> notices_of_result(const AdaptiveLoop &loop, const Model &model);
+
   private:
     double share_in_facet_corners(const AdaptiveSpace &space);
 

@@ -71,8 +71,9 @@ namespace hpmin::internal
           reason = StopReason::max_seconds;
         finish(name_of(reason));
 
-        for (const std::string &notice : notices_of_result)
-          console.say("Notice: " + notice);
+        for (const auto *const notices : {&notices_of_tables, &notices_of_result})
+          for (const std::string &notice : *notices)
+            console.say("Notice: " + notice);
         RunOutcome outcome = explain(reason, problem.settings, history, problem.model.dim);
         report_quantities(outcome);
         if (outcome.is_complete)
@@ -148,8 +149,9 @@ namespace hpmin::internal
         claim_folder(); // only now, as a checkpoint that is refused must leave it as it was
         console.say(concat("Resuming after cycle ", last.cycle.number));
         if (!problem.requests.table_uses.empty())
-          notices_of_result = quantity_meter->measure(space->mesh, last.cycle.estimate).notices;
+          notices_of_tables = quantity_meter->measure(space->mesh, last.cycle.estimate).notices;
         resume(*loop, last);
+        notices_of_result = Adviser::notices_of_result(*loop, problem.model);
       }
 
       void claim_folder()
@@ -169,8 +171,9 @@ namespace hpmin::internal
           for (std::size_t i = 0; i < values.size(); ++i)
             row.emplace_back(problem.requests.quantities[i].name,
                              std::isfinite(values[i]) ? to_text(values[i]) : "nan");
-          notices_of_result = std::move(notices);
+          notices_of_tables = std::move(notices);
         }
+        notices_of_result = Adviser::notices_of_result(*loop, problem.model);
         folder.record(cycle, row, *loop, *space);
         history.push_back(cycle);
         supervisor.begin_cycle(cycle.number + 1);
@@ -234,8 +237,8 @@ namespace hpmin::internal
       std::optional<AdaptiveLoop> loop;
       std::optional<ErrorMeter> meter;
       std::optional<QuantityMeter> quantity_meter;
-      std::vector<std::string> notices_of_result; ///< of the last finished cycle
-      std::vector<Cycle> history;                 ///< all finished cycles
+      std::vector<std::string> notices_of_tables, notices_of_result; ///< of the last finished cycle
+      std::vector<Cycle> history;                                    ///< all finished cycles
     };
   } // namespace
 

@@ -97,9 +97,8 @@ namespace hpmin::internal
             for (std::size_t q = 0, c = k / (1 + model.dim), d = k % (1 + model.dim);
                  q < points.size; ++q)
             {
-              const double term =
-                points.weights[q] * all[k * points.size + q] *
-                (d == 0 ? motions[i].value(c, points.position(q)) : motions[i].gradient[c][d - 1]);
+              const double term = points.weights[q] * all[k * points.size + q] *
+                                  motions[i].state(c, d, points.position(q));
               result.values(0, i) += term;
               result.magnitude += std::abs(term);
               if (sizes)

@@ -6,6 +6,8 @@
 #include "base/serial_libraries.h"
 #include "base/text.h"
 #include "solve/balance.h"
+#include "solve/load_steps.h"
+#include "solve/newton.h"
 #include "space/data.h"
 #include "space/nodal_constraints.h"
 #include "space/user_constraints.h"
@@ -36,27 +38,39 @@ namespace hpmin::internal
       communicator.report("integrating the loads");
       std::optional<Skeleton> skeleton;
       communicator.for_each(
-        mesh.n_owned, [&](const std::size_t c) { update_load(mesh.cells[c], functional); },
+        mesh.n_owned,
+        [&](const std::size_t c)
+        {
+          check_bounds(functional, mesh.cells[c]);
+          update_load(mesh.cells[c], functional);
+        },
         [&] { skeleton.emplace(mesh, functional.model, communicator, pins); });
       return std::move(*skeleton);
     }
 
-    void explain_failure(Newton &newton, const Newton::Report &report, const bool is_first,
-                         const double acceptable, const unsigned dim)
+    /// With bounds the last digits are dear, as they only decide which of many nodes touch.
+    Minimiser::Goal goal_for(const std::optional<double> last_error, const Model &model)
     {
-      using Outcome = Newton::Outcome;
+      return {(model.has_bounds() ? 1e-2 : 1e-6) * last_error.value_or(0), 0,
+              model.is_convex ? 300U : 1000U};
+    }
+
+    void explain_failure(Minimiser &minimiser, const Minimiser::Report &report,
+                         const bool must_be_unique, const double acceptable, const unsigned dim)
+    {
+      using Outcome = Minimiser::Outcome;
       const bool solved = report.outcome == Outcome::converged ||
                           (report.outcome == Outcome::stalled && report.decrement <= acceptable);
-      if (solved && !is_first)
+      if (solved && !must_be_unique)
         return;
       if (report.outcome == Outcome::unbounded)
         throw SolveError(
           concat("the energy is not bounded below: it falls without end as u changes "
                  "near ",
-                 describe(newton.place_of_step(), dim),
+                 describe(minimiser.place_of_step(), dim),
                  ", so there is no unique minimiser. Check the density's growth, the "
                  "size of the source, and that there are Dirichlet values."));
-      if (const auto place = newton.find_flat_direction())
+      if (const auto place = minimiser.find_flat_direction())
         throw SolveError(concat("the problem has no unique minimiser: the energy is flat or not "
                                 "bounded below as u changes near ",
                                 describe(*place, dim),
@@ -65,7 +79,7 @@ namespace hpmin::internal
       if (!solved)
         throw SolveError(concat("Newton's method did not converge in ", report.n_steps,
                                 " steps. Its last step was largest near ",
-                                describe(newton.place_of_step(), dim),
+                                describe(minimiser.place_of_step(), dim),
                                 ". Check that the density is twice differentiable and the energy "
                                 "bounded below, or give a better initial guess."));
     }
@@ -167,12 +181,13 @@ namespace hpmin::internal
 
   std::unique_ptr<SparseSolver> GlobalSolve::make_solver(const Assembly assembly) const
   {
+    choice.solves_often = !functional.model.is_convex;
     return choice.make(assembly, functional.model.dim, skeleton.dimension(), communicator);
   }
 
   // Curved cells do not have the rotations exactly. Taking one out then moves the pins, and the
   // minimiser for their new values has less of it.
-  Function GlobalSolve::without_free_motions(Newton &newton, const Newton::Goal &goal) const
+  Function GlobalSolve::without_free_motions(Minimiser &minimiser) const
   {
     const bool is_exact =
       !free.has_rotation() ||
@@ -180,34 +195,72 @@ namespace hpmin::internal
                                     [](const Cell &cell) { return cell.geometry.degree > 1; }));
     for (unsigned pass = 0;; ++pass)
     {
-      Function u = std::move(newton.u);
+      Function u = std::move(minimiser.u);
       const double share = free.remove_from(u, mesh, communicator);
       skeleton.conform(mesh, u, &functional.model);
       if (is_exact || share < 1e-6 || pass == 4)
         return u;
-      newton.move_to(std::move(u));
-      newton.minimise(goal);
+      minimiser.move_to(std::move(u));
+      minimiser.minimise(goal_for(last_error, functional.model));
     }
+  }
+
+  // A later cycle's start is the last solution, and its held values have hardly changed.
+  unsigned GlobalSolve::prepare(TrustRegion &minimiser) const
+  {
+    if (last_error && minimiser.admits(minimiser.u))
+      return 0;
+    const Function target = std::exchange(minimiser.u, owned_solution(mesh));
+    skeleton.conform(mesh, minimiser.u, nullptr);
+    if (!minimiser.admits(minimiser.u))
+    {
+      LocalMesh anchor = mesh;
+      for (Cell &cell : anchor.cells)
+        cell.solution = {cell.shape(), cell.degree(), functional.model.n_components};
+      const Function zero = owned_solution(anchor);
+      interpolate_guess(anchor, functional.model, communicator);
+      Function guess = owned_solution(anchor);
+      skeleton.conform(mesh, guess, nullptr);
+      if (!retreat_towards(minimiser, guess) && !(last_error && retreat_towards(minimiser, zero)))
+      {
+        minimiser.u = target; // its first linearisation tells if that fails too
+        return 0;
+      }
+    }
+    return move_held_values(minimiser, target, functional.model.dim);
   }
 
   SolveReport GlobalSolve::minimise(Assembler &assembler, Function start)
   {
     const SerialLibraries serial;
+    const Model &model = functional.model;
     const std::vector<CellEnergy> energies = cell_energies(mesh, functional, communicator);
-    Newton newton({mesh, energies, assembler, communicator, &functional}, std::move(start));
-    const Newton::Goal goal{1e-6 * last_error.value_or(0), 0, 300};
-    const Newton::Report report = newton.minimise(goal);
-    explain_failure(newton, report, !last_error,
-                    1e-2 * last_error.value_or(0) + 1e-10 * report.size, functional.model.dim);
+    const Minimiser::Problem problem{functional, mesh,         energies,
+                                     assembler,  communicator, &functional};
+    std::optional<Newton> newton;
+    std::optional<TrustRegion> trust_region;
+    unsigned n_first_steps = 0;
+    if (model.is_convex)
+      newton.emplace(problem, std::move(start));
+    else
+      n_first_steps =
+        prepare(trust_region.emplace(problem, std::move(start), 0.1 * last_error.value_or(0)));
+    Minimiser &minimiser = newton ? static_cast<Minimiser &>(*newton) : *trust_region;
+
+    const Minimiser::Report report = minimiser.minimise(goal_for(last_error, model));
+    explain_failure(minimiser, report, !last_error && model.is_convex,
+                    1e-2 * last_error.value_or(0) + 1e-10 * report.size, model.dim);
 
     if (!free.motions.empty())
-      newton.u = without_free_motions(newton, goal);
+      minimiser.u = without_free_motions(minimiser);
 
     communicator.report("measuring the energy");
-    const SolutionSize size =
-      measure_size(newton.u, energies, functional, 1e-4 * last_error.value_or(0), communicator);
+    SolutionSize size =
+      measure_size(minimiser.u, energies, functional, 1e-4 * last_error.value_or(0), communicator);
+    size.noise += 100 * report.slack;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-      mesh.cells[c].solution = std::move(newton.u[c]);
-    return {skeleton.dimension(), report.n_steps, report.linear_iterations, size, free};
+      mesh.cells[c].solution = std::move(minimiser.u[c]);
+    return {skeleton.dimension(), n_first_steps + report.n_steps, report.linear_iterations, size,
+            free};
   }
 } // namespace hpmin::internal

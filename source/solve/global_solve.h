@@ -4,13 +4,15 @@
 #include "integrals/functional.h"
 #include "linear/solver_choice.h"
 #include "solve/free_motions.h"
-#include "solve/newton.h"
 #include "solve/solution_size.h"
 #include "space/constraints.h"
 #include "space/skeleton.h"
 
 namespace hpmin::internal
 {
+  class Minimiser;
+  class TrustRegion;
+
   struct SolveReport
   {
     std::uint64_t n_dofs = 0;
@@ -67,7 +69,8 @@ namespace hpmin::internal
   private:
     Function conforming_start() const;
     std::unique_ptr<SparseSolver> make_solver(Assembly assembly) const;
-    Function without_free_motions(Newton &newton, const Newton::Goal &goal) const;
+    Function without_free_motions(Minimiser &minimiser) const;
+    unsigned prepare(TrustRegion &minimiser) const;
     SolveReport minimise(Assembler &assembler, Function start);
 
     LocalMesh &mesh;

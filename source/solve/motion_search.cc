@@ -1,5 +1,6 @@
 #include "solve/motion_search.h"
 
+#include "integrals/bounds.h"
 #include "integrals/cell_energy.h"
 
 #include <algorithm>
@@ -84,6 +85,11 @@ namespace hpmin::internal
               for (std::size_t q = 0; q < points.size; ++q)
                 rows.push_back(values_at(c, points.position(q)));
             }
+
+        // A bound may come to hold its component anywhere.
+        for (const Limit &limit : limits_of(model))
+          for (unsigned v = 0; v < reference.vertices.size(); ++v)
+            rows.push_back(values_at(limit.component, cell.geometry.at_vertex(v)));
         add(std::move(rows));
       }
 
@@ -202,8 +208,7 @@ namespace hpmin::internal
           for (std::size_t i = 0, c = k / (1 + model.dim), d = k % (1 + model.dim);
                i < row.size() && sizes[k] != 0; ++i)
           {
-            const double state =
-              d == 0 ? candidates[i].value(c, x) : candidates[i].gradient[c][d - 1];
+            const double state = candidates[i].state(c, d, x);
             row[i] += forces[k] * state;
             scale = std::max(scale, std::abs(sizes[k] * state));
           }
@@ -227,14 +232,6 @@ namespace hpmin::internal
                                                 : slope * factor);
         }
         return state;
-      }
-
-      Position position(const Doubles &x, const std::size_t n, const std::size_t q) const
-      {
-        Position result{};
-        for (unsigned d = 0; d < model.dim; ++d)
-          result[d] = x[d * n + q];
-        return result;
       }
 
       /// The derivative by the values must not change along a motion, at any point of a solve.
@@ -266,7 +263,7 @@ namespace hpmin::internal
               differs |= forces[k] != 0;
             }
             if (differs)
-              require_no_work(forces, sizes, position(x, n, q), rows);
+              require_no_work(forces, sizes, point_of(x.data(), model.dim, n, q), rows);
           }
           add(std::move(rows));
           if (is_over())

@@ -14,6 +14,12 @@ namespace hpmin::internal
       return at_origin[component] + dot(gradient[component].data(), x.data(), 3);
     }
 
+    /// A field of the state (see DensityBatch): the value for 0, and then the derivatives.
+    double state(const unsigned component, const unsigned field, const Position &x) const
+    {
+      return field == 0 ? value(component, x) : gradient[component][field - 1];
+    }
+
     bool turns() const { return gradient != decltype(gradient){}; }
 
     std::array<double, max_components> at_origin{};

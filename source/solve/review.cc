@@ -45,6 +45,14 @@ namespace hpmin::internal
     if (review.gain <= 2 * error)
       return review;
 
+    // Such a gain is that of an instability, whose modes may all lie inside the cells.
+    if (!functional.model.is_convex && review.gain > 1e3 * error)
+    {
+      for (unsigned c = 0; c < mesh.n_owned; ++c)
+        review.needs[c] = reference_cell(mesh.cells[c].shape()).full_cut();
+      return review;
+    }
+
     std::vector<Position> weights(mesh.n_owned);
     communicator.for_each(mesh.n_owned, [&](const std::size_t c)
                           { weights[c] = weights_of_new_modes(richer, c, energies[c], plan); });

@@ -12,6 +12,7 @@ namespace hpmin::internal
     struct CellSize
     {
       double energy = 0, noise = 0, skew = 1, diffusion = 0;
+      double flux_square = HUGE_VAL;
       Hessian::Parts parts;
     };
 
@@ -83,40 +84,50 @@ namespace hpmin::internal
     const unsigned n_components = functional.model.n_components;
     const double n_cells = communicator.sum(double(u.size())), cell_tolerance = tolerance / n_cells;
     std::vector<CellSize> cells(u.size());
+    Doubles is_folded(u.size());
     std::vector<PenaltySigns> signs(u.size());
     communicator.for_each(u.size(),
                           [&](const std::size_t c)
                           {
                             CellEnergy::Evaluation evaluation;
                             const Hessian hessian = energies[c].linearise(u[c], evaluation, true);
-                            cells[c] = {
-                              energies[c].accurate_energy(u[c], evaluation, cell_tolerance),
-                              2 * hessian.noise(u[c]), hessian.skew(), hessian.diffusion,
-                              hessian.parts(u[c].without_offset())};
+                            const std::optional<double> energy =
+                              energies[c].accurate_energy(u[c], evaluation, cell_tolerance);
+                            is_folded[c] = !energy;
+                            cells[c] = {energy.value_or(evaluation.energy),
+                                        2 * hessian.noise(u[c]),
+                                        hessian.skew(),
+                                        hessian.diffusion,
+                                        functional.model.is_convex ? HUGE_VAL
+                                                                   : energies[c].flux_square(u[c]),
+                                        hessian.parts(u[c].without_offset())};
                             signs[c] = energies[c].penalty_signs(hessian);
                           });
 
     long double energy = 0;
-    double gradient = 0, noise = 0, skews = 0;
+    double gradient = 0, flux = 0, noise = 0, skews = 0;
     for (const CellSize &cell : cells)
     {
       energy += cell.energy;
       gradient += cell.parts.gradient;
+      flux += cell.flux_square;
       noise += cell.noise;
       skews += std::pow(cell.skew, 4);
     }
     gradient = communicator.sum(gradient);
+    flux = communicator.sum(flux);
     const double whole = square_about_constant(u, cells, n_components, communicator);
 
     const auto [doubt, may_pass] = weigh_doubts(energies, cells, functional, communicator);
 
     // A density without gradients leaves only the whole.
     return {communicator.sum(double(energy)),
-            gradient > 0 ? std::min(gradient, whole) : whole,
+            gradient > 0 ? std::min({gradient, flux, whole}) : whole,
             communicator.sum(noise),
             doubt,
             may_pass,
             std::pow(communicator.sum(skews) / n_cells, 0.25),
-            PenaltySigns::of_all(signs, communicator).show_a_penalty()};
+            PenaltySigns::of_all(signs, communicator).show_a_penalty(),
+            std::uint64_t(communicator.sum(sum(is_folded)))};
   }
 } // namespace hpmin::internal

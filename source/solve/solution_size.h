@@ -14,7 +14,8 @@ namespace hpmin::internal
 
     /// What errors are relative to: the square of the solution in the norm of the Hessian at it,
     /// with only the terms between gradients, or less the best constant if that gives less. So
-    /// neither an offset counts, nor a stiff term that holds the solution in place.
+    /// neither an offset counts, nor a stiff term that holds the solution in place. If the model is
+    /// not convex it is at most the square of the flux, so that a rotation does not count either.
     double square = 0;
 
     double noise = 0; ///< the square of its round-off
@@ -28,6 +29,9 @@ namespace hpmin::internal
     double skew = 1;
 
     bool has_penalty = false; ///< see PenaltySigns
+
+    /// The cells in which the density is not finite between the points of the solve.
+    std::uint64_t n_folded = 0;
   };
 
   /// Collective. Measures a function on the owned cells, its energy to within `tolerance`.

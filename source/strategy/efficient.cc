@@ -135,9 +135,13 @@ namespace hpmin::internal
 
       /// Not if the error is beyond what any degree here sees. Nor if it falls so slowly that a
       /// split must follow, which costs the more, the later it comes. But a skewed cell's lowest
-      /// degrees may gain little only because they lock.
+      /// degrees may gain little only because they lock. At the edge of a contact the curvature
+      /// jumps, and higher degrees only seem to pay, as a split takes some of its children off that
+      /// edge.
       bool degree_pays() const
       {
+        if (estimate.has_contact_edge && cell.degree() >= 3)
+          return false;
         const Cut low = directions_below(own, degrees_of(shape, 4));
         const bool may_lock = estimate.is_skewed && (low & rising) != 0;
         return !oscillation_dominates(estimate) && (!leaves_more_than(crawling_fall) || may_lock);

@@ -80,7 +80,9 @@ namespace hpmin::internal
     const LocalProblem::Solution reference = problem(full).solve(problem(full).highest());
     const CorrectedEnergy energy(problem(full), reference.u, context.functional.model);
     estimate = estimate_locally(problem(full), reference, centre.load.oscillation);
-    estimate.error = energy.excess(problem(full).current());
+    estimate.error = std::abs(energy.excess(problem(full).current()));
+    if (context.functional.model.has_bounds())
+      mind_bounds(problem(full), reference, estimate);
 
     const double current = energy(problem(full).current());
     std::vector<double> reductions;

@@ -4,9 +4,9 @@
 
 namespace hpmin::internal
 {
-  /// The second derivative of a FaceEnergy: a quadratic form in the values on one face of a cell.
-  /// Its functions take polynomials on the cell.
-  struct FaceForm
+  /// A quadratic form in the values at some points of a cell or of one of its faces. Its functions
+  /// take polynomials on the cell.
+  struct ValueForm
   {
     /// Adds the form applied to v.
     void add_forces(const Polynomial &v, Polynomial &moments) const;
@@ -26,12 +26,18 @@ namespace hpmin::internal
     void add_matrix(unsigned degree, const std::vector<unsigned> &order, Doubles &matrix) const;
 
     Shape cell_shape;
-    unsigned face, part, n_components;
-    Rule rule;       ///< on the face
+    unsigned entity, n_components;
+    Rule rule;       ///< on the entity
     Doubles entries; ///< [component][component][point], with the points' weights
   };
 
-  /// Adds the integrals of weighted values at the points of a face to the moments on its cell.
-  void add_face_integrals(unsigned face, const Rule &rule, const Doubles &values,
-                          Polynomial &moments);
+  /// The second derivative of a FaceEnergy.
+  struct FaceForm : ValueForm
+  {
+    unsigned face, part;
+  };
+
+  /// Adds the integrals of weighted values at the points of an entity to the moments on its cell.
+  void add_entity_integrals(unsigned entity, const Rule &rule, const Doubles &values,
+                            Polynomial &moments);
 } // namespace hpmin::internal

@@ -1,4 +1,4 @@
-#include "integrals/face_form.h"
+#include "integrals/value_form.h"
 
 #include <algorithm>
 #include <cmath>
@@ -8,12 +8,12 @@ namespace hpmin::internal
 {
   namespace
   {
-    Doubles values_on(const FaceForm &form, const Polynomial &v)
+    Doubles values_on(const ValueForm &form, const Polynomial &v)
     {
-      return v.trace(reference_cell(v.shape).faces[form.face]).at(form.rule, false);
+      return v.trace(form.entity).at(form.rule, false);
     }
 
-    Doubles multiply_pointwise(const FaceForm &form, const Doubles &values)
+    Doubles multiply_pointwise(const ValueForm &form, const Doubles &values)
     {
       const std::size_t m = form.n_components, n = values.size() / m;
       Doubles result(values.size());
@@ -30,34 +30,33 @@ namespace hpmin::internal
     }
   } // namespace
 
-  void add_face_integrals(const unsigned face, const Rule &rule, const Doubles &values,
-                          Polynomial &moments)
+  void add_entity_integrals(const unsigned entity, const Rule &rule, const Doubles &values,
+                            Polynomial &moments)
   {
-    Polynomial on_face(rule.shape, moments.degree, moments.n_components);
-    on_face.add_integrals(rule, false, values);
-    const std::vector<unsigned> &modes =
-      basis(moments.shape).trace_modes[reference_cell(moments.shape).faces[face]];
+    Polynomial on_entity(rule.shape, moments.degree, moments.n_components);
+    on_entity.add_integrals(rule, false, values);
+    const std::vector<unsigned> &modes = basis(moments.shape).trace_modes[entity];
     for (unsigned m = 0; m < n_modes(rule.shape, moments.degree); ++m)
-      add_scaled(&moments(modes[m], 0), 1, &on_face(m, 0), moments.n_components);
+      add_scaled(&moments(modes[m], 0), 1, &on_entity(m, 0), moments.n_components);
   }
 
-  void FaceForm::add_forces(const Polynomial &v, Polynomial &moments) const
+  void ValueForm::add_forces(const Polynomial &v, Polynomial &moments) const
   {
-    add_face_integrals(face, rule, multiply_pointwise(*this, values_on(*this, v)), moments);
+    add_entity_integrals(entity, rule, multiply_pointwise(*this, values_on(*this, v)), moments);
   }
 
-  double FaceForm::square(const Polynomial &v) const
+  double ValueForm::square(const Polynomial &v) const
   {
     const Doubles values = values_on(*this, v);
     return dot(values, multiply_pointwise(*this, values));
   }
 
-  double FaceForm::stiffness(const unsigned component) const
+  double ValueForm::stiffness(const unsigned component) const
   {
     return sum_of_field(entries, std::size_t(component) * (n_components + 1), rule);
   }
 
-  bool FaceForm::vanishes_somewhere() const
+  bool ValueForm::vanishes_somewhere() const
   {
     const std::size_t n = quadrature(rule).points.size();
     Doubles sizes(n);
@@ -66,7 +65,7 @@ namespace hpmin::internal
     return std::count(sizes.begin(), sizes.end(), 0.) > 0;
   }
 
-  void FaceForm::add_constant_parts(const Polynomial &v, Doubles &mixed, Doubles &constants) const
+  void ValueForm::add_constant_parts(const Polynomial &v, Doubles &mixed, Doubles &constants) const
   {
     const Doubles forces = multiply_pointwise(*this, values_on(*this, v));
     for (std::size_t c = 0; c < mixed.size(); ++c)
@@ -75,31 +74,33 @@ namespace hpmin::internal
       constants[pair] += sum_of_field(entries, pair, rule);
   }
 
-  void FaceForm::add_matrix(const unsigned degree, const std::vector<unsigned> &order,
-                            Doubles &matrix) const
+  void ValueForm::add_matrix(const unsigned degree, const std::vector<unsigned> &order,
+                             Doubles &matrix) const
   {
     const std::size_t m = n_modes(rule.shape, degree), n = order.size();
     std::vector<std::size_t> rows(std::size_t(n_modes(cell_shape, degree)) * n_components, n);
     for (std::size_t i = 0; i < n; ++i)
       rows[order[i]] = i;
-    const std::vector<unsigned> &modes =
-      basis(cell_shape).trace_modes[reference_cell(cell_shape).faces[face]];
+    const std::vector<unsigned> &modes = basis(cell_shape).trace_modes[entity];
 
-    Doubles on_face(m * m);
+    Doubles on_entity(m * m);
     for (std::size_t pair = 0; pair < std::size_t(n_components) * n_components; ++pair)
     {
       Kernel::Weights weights{};
       weights[0][0] = &entries[pair * quadrature(rule).points.size()];
+      if (std::all_of(weights[0][0], weights[0][0] + quadrature(rule).points.size(),
+                      [](const double weight) { return weight == 0; }))
+        continue;
       if (rule.shape == Shape::point)
-        on_face[0] = *weights[0][0];
+        on_entity[0] = *weights[0][0];
       else
-        kernel(rule, degree).assemble(weights, false, on_face.data(), m, 1);
+        kernel(rule, degree).assemble(weights, true, on_entity.data(), m, 1);
       for (std::size_t i = 0; i < m; ++i)
         for (std::size_t j = 0; j < m; ++j)
           if (const std::size_t row = rows[modes[i] * n_components + pair / n_components],
               column = rows[modes[j] * n_components + pair % n_components];
               row < n && column < n)
-            matrix[row * n + column] += on_face[i * m + j];
+            matrix[row * n + column] += on_entity[std::min(i, j) * m + std::max(i, j)];
     }
   }
 } // namespace hpmin::internal

@@ -1,0 +1,155 @@
+#include "integrals/convexity.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    using Variables = std::vector<std::size_t>;
+
+    /// The symmetric matrices of n points, which are worked on side by side.
+    struct Matrices
+    {
+      double *entry(const std::size_t i, const std::size_t j)
+      {
+        return &upper[(packed_row(std::min(i, j), size) + std::max(i, j) - std::min(i, j)) * n];
+      }
+
+      void add_to_diagonal(const Variables &variables, const double factor, const Doubles &amounts)
+      {
+        for (const std::size_t i : variables)
+          add_scaled(entry(i, i), factor, amounts.data(), amounts.size());
+      }
+
+      /// The sums of the absolute values in a block, or of those on its diagonal.
+      Doubles sizes(const Variables &variables, const bool of_diagonal)
+      {
+        Doubles sums(n, 1e-280);
+        for (const std::size_t i : variables)
+          for (const std::size_t j : variables)
+            if (const double *const values = entry(i, j); i == j || !of_diagonal)
+              for (std::size_t q = 0; q < n; ++q)
+                sums[q] += std::abs(values[q]);
+        return sums;
+      }
+
+      /// Leaves the Schur complement in the block of the `others`. Returns by point the least
+      /// pivot, or if there is one, a pivot that is not positive.
+      Doubles eliminate(const Variables &variables, const Variables &others = {})
+      {
+        Variables order(variables.size() + others.size());
+        std::copy(others.begin(), others.end(),
+                  std::copy(variables.begin(), variables.end(), order.begin()));
+        Doubles least(n, HUGE_VAL), inverse(n);
+        for (std::size_t k = 0; k < variables.size(); ++k)
+        {
+          const double *const pivot = entry(order[k], order[k]);
+          for (std::size_t q = 0; q < n; ++q)
+          {
+            least[q] = std::min(least[q], pivot[q]);
+            inverse[q] = least[q] > 0 ? 1 / pivot[q] : 0;
+          }
+          for (std::size_t i = k + 1; i < order.size(); ++i)
+            for (std::size_t j = i; j < order.size(); ++j)
+            {
+              const double *const left = entry(order[k], order[i]);
+              const double *const right = entry(order[k], order[j]);
+              double *__restrict const target = entry(order[i], order[j]);
+              for (std::size_t q = 0; q < n; ++q)
+                target[q] -= left[q] * inverse[q] * right[q];
+            }
+        }
+        return least;
+      }
+
+      Doubles upper;
+      std::size_t n, size;
+    };
+
+    /// Values and gradients have different units, so each kind is treated on its own.
+    struct Kinds
+    {
+      explicit Kinds(const Model &model)
+      {
+        for (std::size_t i = 0; i < model.n_variables(); ++i)
+        {
+          all.push_back(i);
+          (i % (1 + model.dim) == 0 ? values : gradients).push_back(i);
+        }
+      }
+
+      Variables all, values, gradients;
+    };
+
+    /// By point, about twice the least multiple of the identity that makes a block definite. It is
+    /// found by bisecting its exponent.
+    Doubles shifts_for(Matrices matrices, const Variables &block)
+    {
+      const Doubles sizes = matrices.sizes(block, false);
+      Matrices trial = matrices;
+      const auto pivots_with = [&](const double factor, const Doubles &amounts)
+      {
+        trial.upper = matrices.upper;
+        trial.add_to_diagonal(block, factor, amounts);
+        return trial.eliminate(block);
+      };
+
+      Doubles enough = pivots_with(-1e-11, sizes);
+      for (std::size_t q = 0; q < sizes.size(); ++q)
+        enough[q] = enough[q] > 0 || sizes[q] < 1e-270 ? 0 : 1.03 * sizes[q];
+      for (double ratio = 1e-5; ratio < 0.8 && sum(enough) > 0; ratio = std::sqrt(ratio))
+      {
+        const Doubles pivots = pivots_with(ratio, enough);
+        for (std::size_t q = 0; q < sizes.size(); ++q)
+          enough[q] *= pivots[q] > 0 ? ratio : 1;
+      }
+      for (double &shift : enough)
+        shift *= 1.7;
+      return enough;
+    }
+  } // namespace
+
+  std::size_t first_indefinite(const Model &model, Doubles second, const std::size_t n)
+  {
+    const Kinds kinds(model);
+    Matrices matrices{std::move(second), n, model.n_variables()};
+    for (const Variables *const kind : {&kinds.values, &kinds.gradients})
+      matrices.add_to_diagonal(*kind, 1e-8, matrices.sizes(*kind, true));
+    const Doubles pivots = matrices.eliminate(kinds.all);
+    return std::find_if(pivots.begin(), pivots.end(), [](const double p) { return !(p > 0); }) -
+           pivots.begin();
+  }
+
+  void make_convex(const Model &model, Doubles &second, const std::size_t n)
+  {
+    const Kinds kinds(model);
+    Matrices matrices{std::move(second), n, model.n_variables()};
+    matrices.add_to_diagonal(kinds.gradients, 1, shifts_for(matrices, kinds.gradients));
+    Matrices complement = matrices;
+    complement.eliminate(kinds.gradients, kinds.values);
+    matrices.add_to_diagonal(kinds.values, 1, shifts_for(std::move(complement), kinds.values));
+    second = std::move(matrices.upper);
+  }
+
+  // With the flux in the place of the first value's row, this is a Schur complement.
+  Doubles flux_squares(const Model &model, const DensityValues &values)
+  {
+    const Variables gradients = Kinds(model).gradients;
+    const std::size_t n = values.value.size();
+    Matrices matrices{values.second, n, model.n_variables()};
+    std::fill_n(matrices.entry(0, 0), n, 0.);
+    for (const std::size_t i : gradients)
+      for (std::size_t q = 0; q < n; ++q)
+      {
+        matrices.entry(0, i)[q] = values.first[i * n + q];
+        matrices.entry(i, i)[q] *= 1 + 1e-7; // the block may be nearly singular
+      }
+    matrices.eliminate(gradients, {0});
+    Doubles squares(n);
+    std::transform(matrices.entry(0, 0), matrices.entry(0, 0) + n, squares.begin(),
+                   std::negate<>());
+    return squares;
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,251 @@
+#include "solve/minimiser.h"
+
+#include "linear/sparse_solver.h"
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// The springs' stiffness over the cells', in the first round and in the others. Soft ones let
+    /// the edge of the contact move far in a step, and stiff ones close the gaps in few rounds.
+    constexpr std::array spring_ratios = {30., 1000.};
+    constexpr unsigned max_rounds = 20;
+  } // namespace
+
+  Minimiser::Minimiser(const Problem &problem, Function start)
+    : u(std::move(start)), problem(problem), evaluations(u.size()), factors(u.size()), direction(u)
+  {
+  }
+
+  bool Minimiser::factor()
+  {
+    // A slight shift gets past matrices that are singular only at this iterate, or by round-off.
+    has_factors = (!may_float && problem.assembler.factor(factors, 0)) ||
+                  problem.assembler.factor(factors, 1e-11);
+    return has_factors;
+  }
+
+  bool Minimiser::linearise(const std::vector<Doubles> *expected_fluxes)
+  {
+    linearise_cells(expected_fluxes, true);
+    return factor();
+  }
+
+  void Minimiser::linearise_only()
+  {
+    linearise_cells(nullptr, false);
+  }
+
+  bool Minimiser::linearise_without_idle_springs()
+  {
+    if (!problem.functional.model.has_bounds())
+      return true;
+    for (BoundSprings &of_cell : springs)
+      of_cell.release_idle_ones();
+    return linearise();
+  }
+
+  void Minimiser::linearise_cells(const std::vector<Doubles> *expected_fluxes,
+                                  const bool factor_cells)
+  {
+    problem.communicator.report("assembling");
+    if (problem.global)
+      problem.global->observe(u, problem.communicator);
+    Doubles sizes(u.size()), noises(u.size());
+    std::vector<PenaltySigns> signs(u.size());
+    const bool keeps_hessians =
+      !problem.global || (!springs.empty() && problem.functional.model.dim < 3);
+    hessians.resize(keeps_hessians ? u.size() : 0);
+    problem.communicator.for_each(u.size(),
+                                  [&](const std::size_t c)
+                                  {
+                                    Hessian hessian = problem.energies[c].linearise(
+                                      u[c], evaluations[c], problem.global,
+                                      expected_fluxes ? &(*expected_fluxes)[c] : nullptr);
+                                    if (!springs.empty())
+                                    {
+                                      springs[c].linearise(u[c], evaluations[c], hessian);
+                                      if (keeps_hessians && hessians[c])
+                                        hessian.inherit(std::move(*hessians[c]));
+                                    }
+                                    if (factor_cells)
+                                      factors[c] = problem.assembler.cell_matrix(c, hessian);
+                                    noises[c] = 2 * hessian.noise(u[c], evaluations[c].residual);
+                                    signs[c] = problem.energies[c].penalty_signs(hessian);
+                                    note(c, hessian);
+                                    if (problem.global)
+                                      sizes[c] = 2 * hessian.energy(u[c]);
+                                    if (keeps_hessians)
+                                      hessians[c] = std::move(hessian);
+                                  });
+    size = problem.communicator.sum(sum(sizes));
+    noise = problem.communicator.sum(sum(noises));
+    switches_on = PenaltySigns::of_all(signs, problem.communicator).show_a_penalty();
+  }
+
+  void Minimiser::evaluate(const std::function<Polynomial(std::size_t)> &local)
+  {
+    problem.communicator.for_each(u.size(),
+                                  [&](const std::size_t c)
+                                  {
+                                    const Polynomial v = local(c);
+                                    evaluations[c] = problem.energies[c].evaluate(v);
+                                    if (!springs.empty())
+                                      springs[c].add_to(v, evaluations[c]);
+                                  });
+  }
+
+  Minimiser::Totals Minimiser::totals(const Function &along) const
+  {
+    Totals total;
+    for (std::size_t c = 0; c < u.size(); ++c)
+    {
+      total.energy +=
+        problem.global && evaluations[c].is_continued ? HUGE_VAL : evaluations[c].energy;
+      total.magnitude += evaluations[c].magnitude;
+      total.slope += dot(evaluations[c].residual.coefficients, along[c].coefficients);
+    }
+    const Communicator &all = problem.communicator;
+    return {all.sum(total.energy), all.sum(total.magnitude), all.sum(total.slope)};
+  }
+
+  std::optional<unsigned>
+  Minimiser::solve(const std::function<const Polynomial &(std::size_t)> &residual,
+                   const double negligible, Function &result) const
+  {
+    std::vector<Doubles> local(u.size());
+    problem.communicator.for_each(u.size(),
+                                  [&](const std::size_t c)
+                                  {
+                                    local[c] = problem.assembler.cell_vector(c, residual(c));
+                                    for (double &entry : local[c])
+                                      entry = -entry;
+                                    factors[c]->forward(local[c].data());
+                                  });
+    const std::optional<unsigned> iterations = problem.assembler.solve(local, negligible);
+    problem.communicator.for_each(u.size(),
+                                  [&](const std::size_t c)
+                                  {
+                                    factors[c]->backward(local[c].data());
+                                    problem.assembler.assign(c, local[c], result[c]);
+                                  });
+    return iterations;
+  }
+
+  bool Minimiser::contact_has_changed() const
+  {
+    if (!problem.functional.model.has_bounds())
+      return false;
+    bool has_changed = false;
+    for (std::size_t c = 0; c < springs.size() && !has_changed; ++c)
+      has_changed = !springs[c].push_as_before(u[c]);
+    return problem.communicator.any(has_changed);
+  }
+
+  void Minimiser::move_to(Function nearby)
+  {
+    u = std::move(nearby);
+    evaluate([&](const std::size_t c) { return u[c]; });
+  }
+
+  Minimiser::Report Minimiser::minimise(const Goal &goal)
+  {
+    if (!problem.functional.model.has_bounds())
+      return descend(goal);
+
+    const Communicator &all = problem.communicator;
+    all.together(
+      [&]
+      {
+        for (std::size_t c = springs.size(); c < u.size(); ++c)
+          springs.emplace_back(problem.functional, problem.mesh.cells[c], u[c]);
+      });
+    Report total;
+    double previous = HUGE_VAL;
+    for (unsigned round = 0; round < max_rounds; ++round)
+    {
+      may_float = round == 0;
+      for (BoundSprings &of_cell : springs)
+        of_cell.set_relative_stiffness(spring_ratios[round > 0]);
+      const Report report = descend(goal);
+      total = {report.outcome, total.n_steps + report.n_steps,
+               std::max(total.linear_iterations, report.linear_iterations), report.decrement,
+               report.size};
+      if (report.outcome == Outcome::singular || report.outcome == Outcome::unbounded)
+        break;
+
+      BoundSprings::Progress mine;
+      for (std::size_t c = 0; c < u.size(); ++c)
+        springs[c].tighten(u[c], mine);
+      const double left = all.sum(mine.left), work = std::abs(all.sum(mine.work));
+      total.slack = all.sum(mine.noise);
+
+      // Nodes that cannot move apart may keep a gap. Under a degenerate density the energy rises at
+      // first, as the cells stiffen.
+      const bool has_stalled = round > 1 && left > previous / 2 && left < 1.5 * previous;
+      if (has_stalled || left <= total.slack + goal.reduction * all.sum(mine.moved) ||
+          std::max(left, work) <= goal.decrement)
+        break;
+      previous = left;
+    }
+    return total;
+  }
+
+  Position Minimiser::place_of_largest(const Doubles &by_cell) const
+  {
+    const Communicator &all = problem.communicator;
+    const auto largest = std::max_element(by_cell.begin(), by_cell.end());
+    const double mine = largest == by_cell.end() || std::isnan(*largest) ? -1 : *largest;
+    const unsigned rank = all.rank_of_largest(mine);
+    Bytes place;
+    put(place, by_cell.empty() ? Position()
+                               : centre(problem.mesh.cells[largest - by_cell.begin()].geometry));
+    return ByteReader(all.broadcast(place, rank)).get<Position>();
+  }
+
+  Position Minimiser::place_of_step() const
+  {
+    Doubles sizes;
+    for (const Polynomial &local : direction)
+      sizes.push_back(dot(local.coefficients, local.coefficients));
+    return place_of_largest(sizes);
+  }
+
+  // One step of inverse iteration turns a random vector into a null vector, if there is one.
+  std::optional<Position> Minimiser::find_flat_direction()
+  {
+    const Communicator &all = problem.communicator;
+    Doubles flat(u.size());
+    std::vector<Doubles> local(u.size());
+    std::minstd_rand random(1 + all.rank());
+    for (unsigned c = 0; c < u.size(); ++c)
+    {
+      local[c].resize(factors[c]->size());
+      for (std::size_t i = factors[c]->n_eliminated(); i < factors[c]->size(); ++i)
+        local[c][i] =
+          std::sqrt(std::abs(factors[c]->row(i)[i])) * double(random()) / std::minstd_rand::max();
+      flat[c] = factors[c]->is_singular();
+    }
+    if (all.any(sum(flat) > 0) || !has_factors || !problem.assembler.solve(local, 0))
+      return place_of_largest(flat);
+
+    double energy = 0;
+    for (unsigned c = 0; c < u.size(); ++c)
+    {
+      const std::size_t first = factors[c]->n_eliminated(), n = factors[c]->size();
+      for (std::size_t i = first; i < n; ++i)
+      {
+        const double *const row = factors[c]->row(i);
+        energy += local[c][i] * dot(row + first, &local[c][first], n - first);
+        flat[c] += local[c][i] * row[i] * local[c][i];
+      }
+    }
+    if (all.sum(energy) < flat_curvature * all.sum(sum(flat)))
+      return place_of_largest(flat);
+    return std::nullopt;
+  }
+} // namespace hpmin::internal
