@@ -71,6 +71,17 @@ class Output(TestCase):
                                 run.folder], capture_output=True, text=True)
         self.assertEqual(check.returncode, 0, check.stderr)
 
+    def test_only_a_displacement_is_drawn_deformed(self):
+        run = self.hpmin(None, "Components=2", *LAPLACE, *manufactured("y^2; 0"), *cycles(1))
+        pictures = set()
+        for options in ([], ["--deformed"]):
+            self.assertEqual(self.plot(run.folder, *options).stderr, "")
+            pictures.add((run.folder / "mesh.png").read_bytes())
+        self.assertEqual(len(pictures), 2)
+        refusal = self.plot(self.hpmin("lshape", *cycles(0)).folder, "--deformed")
+        self.assertEqual(refusal.returncode, 2)
+        self.assertIn("needs a displacement", refusal.stderr)
+
     def test_a_folder_without_results_is_named(self):
         result = self.plot(self.folder)
         self.assertEqual(result.returncode, 2)

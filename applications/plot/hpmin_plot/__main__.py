@@ -11,7 +11,7 @@ import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
 from . import figures
-from .results import BadResults, Run, read_run
+from .results import BadResults, Run, deformed, read_run
 from .solids import EmptyCut, Plane
 
 
@@ -48,11 +48,15 @@ def main() -> int:
                         help="the folder for the figures; default: the first one named")
     parser.add_argument("--cut", type=read_plane, metavar="AXIS=POSITION",
                         help="the plane on which a run in 3D is shown; default: the middle in z")
+    parser.add_argument("--deformed", action="store_true",
+                        help="take the solution for a displacement, and draw the body as it is moved")
     arguments = parser.parse_args()
     folder = arguments.output or arguments.folders[0]
 
     try:
         runs = [read_run(path) for path in arguments.folders]
+        if arguments.deformed:
+            runs = [deformed(run, path) for run, path in zip(runs, arguments.folders)]
         for name, figure in draw(runs, arguments.cut):
             folder.mkdir(parents=True, exist_ok=True)
             figure.savefig(folder / f"{name}.png")

@@ -2,7 +2,7 @@
 
 import base64
 import csv
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -100,3 +100,15 @@ def read_run(folder: Path) -> Run:
         raise BadResults(
             f"{folder}: cannot read the results ({error}). Name an output folder of hpmin."
         ) from error
+
+
+def deformed(run: Run, folder: Path) -> Run:
+    """The run with each point moved by the solution."""
+    if not run.solution:
+        return run
+    dim, values = run.solution.dim, run.solution.values
+    if values.shape[1] < dim or values[:, dim:].any():  # the file pads a vector with zeros
+        raise BadResults(f"{folder}: --deformed needs a displacement, with one component for each of the "
+                         f"{dim} directions. Leave the option out.")
+    moved = run.solution.points + np.pad(values[:, :dim], ((0, 0), (0, 3 - dim)))
+    return replace(run, solution=replace(run.solution, points=moved))
