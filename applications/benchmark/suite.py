@@ -112,4 +112,19 @@ SUITE = [
     Problem("checkerboard", held_out=True, size=math.sqrt(2), uncertainty=1e-14),
     # The norms of the last two lack their soft term on the boundary.
     *(Problem(name, held_out=True) for name in ("floating-disc", "floating-block", "glowing-cube", "bearing")),
+
+    # The square of a solid's size is taken as twice its stored energy. twist has the norm of the gradient.
+    Problem("cantilever", size=math.sqrt(3.729e-7), uncertainty=2e-19, energy="-4.084434235884e-7"),
+    Problem("column", size=math.sqrt(2.933e-7), uncertainty=1e-19, energy="-1.43356763345e-8"),
+    Problem("bend", size=math.sqrt(0.006637), uncertainty=3e-17, energy="-3.4516137042186e-4"),
+    Problem("twist", size=math.sqrt(0.02843)),
+    Problem("interface", anisotropic=False, size=math.sqrt(0.9428), uncertainty=1e-15),
+    Problem("arc", size=math.sqrt(0.9889), uncertainty=3e-13, energy="1.0900844207628"),
+    Problem("obstacle"),
+    Problem("dome"),
+    Problem("signorini", size=math.sqrt(0.001937), uncertainty=2e-15, energy="-0.00242201928888"),
+    Problem("bratu", held_out=True, size_norm="grad2",
+            norm="grad2 - lambda * (cosh(t / 4) / cosh((x - 0.5) * t / 2))^2 * u^2"),
+    Problem("plastic-shaft", held_out=True),
+    Problem("wetting", held_out=True, anisotropic=False),
 ]

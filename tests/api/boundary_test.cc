@@ -1,4 +1,4 @@
-// Boundary densities, floating bodies and periodic triangulations from C++.
+// Boundary densities, bounds, wells, floating bodies and periodic triangulations from C++.
 
 #include "support/fixtures.h"
 
@@ -106,6 +106,48 @@ namespace hpmin::internal
     problem.set_flux(flux);
     EXPECT_LT(error_of(minimise(forest, problem), exact), 1e-5);
     EXPECT_CONTAINS(message_of([&] { problem.set_source(flux); }), "only a flux");
+  }
+
+  TEST(ParallelBounds, AMembraneLiesOnAFloorThatIsNotEverywhere)
+  {
+    const auto exact = [](const Point<2> &x) { return std::pow(std::max(x[0] - 0.3, 0.), 2); };
+    Problem<2> problem = laplace<2>();
+    problem.set_source(-2.);
+    problem.set_dirichlet(exact, {0, 1});
+    problem.set_lower_bound([](const Point<2> &x) { return x[0] < 0.7 ? 0 : -HUGE_VAL; });
+    Settings settings;
+    settings.tolerance = 1e-2;
+    const auto solve = [&]
+    {
+      Forest<2> forest(MPI_COMM_WORLD);
+      dealii::GridGenerator::hyper_cube(forest, 0, 1, true);
+      return error_of(minimise(forest, problem, settings), exact);
+    };
+    EXPECT_LT(solve(), 2e-3);
+    problem.set_upper_bound(0.4);
+    EXPECT_CONTAINS(message_of(solve), "below the Dirichlet value 0.49");
+    EXPECT_CONTAINS(
+      message_of([&] { problem.set_upper_bound(1., dealii::ComponentMask(2, true)); }),
+      "this mask has 2");
+  }
+
+  TEST(ParallelWells, TheGuessChoosesOneIfTheProblemNeedNotBeConvex)
+  {
+    Problem<2> problem(
+      make_density<2>([](const auto &, const auto &u, const auto &grad_u)
+                      { return grad_u * grad_u / 50 + (1 - u * u) * (1 - u * u); }));
+    const auto error = [&](const double guess)
+    {
+      Forest<2> forest(MPI_COMM_WORLD);
+      dealii::GridGenerator::subdivided_hyper_cube(forest, 2);
+      problem.set_initial_guess(guess);
+      return error_of(minimise(forest, problem),
+                      [&](const Point<2> &) { return std::copysign(1., guess); });
+    };
+    EXPECT_CONTAINS(message_of<SolveError>([&] { error(0.1); }), "Convex = false");
+    problem.set_convex(false);
+    EXPECT_LT(error(0.1), 1e-10);
+    EXPECT_LT(error(-0.1), 1e-10);
   }
 
   TEST(ParallelBoundary, APeriodicTriangulationGetsTheSolutionWithoutAMean)

@@ -144,6 +144,42 @@ namespace hpmin::internal
               1e-11);
   }
 
+  // The straight way from zero to the boundary values would turn the outer cells inside out.
+  TEST(ParallelSolve, TurnsARubberBlockAndKeepsABound)
+  {
+    dealii::parallel::distributed::Triangulation<2> square(MPI_COMM_WORLD);
+    dealii::GridGenerator::subdivided_hyper_cube(square, 3);
+    dealii::hp::FECollection<2> elements;
+    for (const unsigned degree : {1, 2})
+      elements.push_back(dealii::FESystem<2>(dealii::FE_Q<2>(degree), 2));
+    dealii::DoFHandler<2> dofs(square);
+    randomise(square, dofs, elements, 2);
+    Lines constraints = no_constraints(dofs);
+    make_continuity_constraints(dofs, constraints);
+
+    const auto turn = [](const Point<2> &x) { return Point<2>(-x[1] - x[0], x[0] - x[1]); };
+    Problem<2> problem(make_density<2, 2>(
+      [](const auto &, const auto &, const auto &g)
+      { return scalar_product(g, g) / 2 + trace(g) - log(1 + trace(g) + determinant(g)); }));
+    problem.set_convex(false);
+    problem.set_dirichlet(turn);
+    dealii::Vector<double> solution;
+    EXPECT_NEAR(solve(dofs, dealii::MappingQ<2>(1), problem, constraints, solution), 0, 1e-13);
+    EXPECT_LT(largest_error(dofs, solution,
+                            [&](const Point<2> &x, const unsigned c) { return turn(x)[c]; }),
+              1e-11);
+
+    const auto bump = [&](const Point<2> &x)
+    { return turn(x)[1] + x[0] * (1 - x[0]) * x[1] * (1 - x[1]) - 0.02; };
+    problem.set_lower_bound(bump, dealii::ComponentMask(std::vector{false, true}));
+    solve(dofs, dealii::MappingQ<2>(1), problem, constraints, solution);
+    const double lift = largest_error(
+      dofs, solution, [&](const Point<2> &x, const unsigned c) { return turn(x)[c]; });
+
+    // An edge of degree 1 must rise a little more, to clear the bump at its middle node too.
+    EXPECT_NEAR(Communicator(MPI_COMM_WORLD).max(lift), 1. / 16 - 0.02, 5e-3);
+  }
+
   // Each DoF is the next one plus 1, and a rank knows only its own links of that chain.
   TEST(ParallelSolve, FollowsAChainOfConstraintsAcrossTheRanks)
   {

@@ -140,7 +140,7 @@ class TestCase(unittest.TestCase):
             self.assertLess(math.hypot(twin["x"] + cell["y"], twin["y"] + cell["x"]), 1e-9 * cell["measure"] ** 0.5)
             self.assertEqual(twin["degree"], cell["degree"])
 
-    def assertSameRun(self, first, second):
+    def assertSameRun(self, first, second, digits=11):
         self.assertEqual(first.column("dofs"), second.column("dofs"))
         for a, b in zip(first.column("energy"), second.column("energy")):
-            self.assertAlmostEqual(a, b, delta=1e-11 * abs(a))
+            self.assertAlmostEqual(a, b, delta=10**-digits * abs(a))
