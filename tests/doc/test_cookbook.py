@@ -13,7 +13,7 @@ class Cookbook(TestCase):
                 ("convection", "probe", 18.2537565, 1e-6), ("convection", "heat", 10287.95, 1e-2),
                 ("membrane", "hoop", 92.7, 0.0927), ("magnet", "induction", 1.4, 1e-4),
                 ("laminate", "conductivity", math.sqrt(3), 1e-8), ("pipe", "hoop", 100, 0.2),
-                ("pipe", "force", 60, 0.01)]:
+                ("pipe", "force", 60, 0.01), ("rubber", "drop", 71.38, 0.15), ("obstacle", "pull", 3.52799, 3e-3)]:
             with self.subTest(name):
                 found = self.hpmin(COOKBOOK / f"{name}.prm").last[quantity]
                 self.assertAlmostEqual(found, known, delta=accuracy)
