@@ -4,6 +4,45 @@ namespace hpmin::internal
 {
   namespace
   {
+    /// The errors and the costs of one child's sets. Its way up asks for each of them many times.
+    class Table
+    {
+    public:
+      struct Entry
+      {
+        double error, cost;
+      };
+
+      Table(const ModeErrors &errors, const DegreeRange &range)
+        : errors(errors), range(range), entries(place(range.highest) + 1, {0, 0})
+      {
+      }
+
+      const Entry &operator[](const Degrees &degrees)
+      {
+        Entry &entry = entries[place(degrees)];
+        if (entry.cost == 0)
+        {
+          const ModeSet &set = range.family(range.shape, degrees);
+          entry = {errors.left_by(set), set.cost};
+        }
+        return entry;
+      }
+
+    private:
+      std::size_t place(const Degrees &degrees) const
+      {
+        std::size_t index = 0;
+        for (unsigned d = 0; d < 3; ++d)
+          index = index * (range.highest[d] + 1) + degrees[d];
+        return index;
+      }
+
+      const ModeErrors &errors;
+      const DegreeRange &range;
+      std::vector<Entry> entries;
+    };
+
     /// A child on its way up, with its best next step.
     struct Child
     {
@@ -18,11 +57,10 @@ namespace hpmin::internal
       return rate < other * (1 - 1e-6) - margin;
     }
 
-    Child child_with(const Degrees &degrees, const ModeErrors &errors, const DegreeRange &range,
+    Child child_with(const Degrees &degrees, Table &table, const DegreeRange &range,
                      const double margin)
     {
-      const ModeSet &own = range.family(range.shape, degrees);
-      Child child{degrees, errors.left_by(own), own.cost};
+      Child child{degrees, table[degrees].error, table[degrees].cost};
 
       // A mode of two directions needs both degrees, so they also rise together.
       const Cut open = directions_below(degrees, range.highest);
@@ -33,9 +71,10 @@ namespace hpmin::internal
           for (Degrees next = degrees; (directions_below(next, range.highest) & move) == move;)
           {
             next = stepped(next, move, 1);
-            const ModeSet &set = range.family(range.shape, next);
-            rates[move] =
-              std::max(rates[move], (child.error - errors.left_by(set)) / (set.cost - own.cost));
+            const auto [error, cost] = table[next];
+            rates[move] = std::max(rates[move], (child.error - error) / (cost - child.cost));
+            if (child.error < rates[move] * (cost - child.cost)) // no further step can beat that
+              break;
           }
 
       child.rate = *std::max_element(rates.begin(), rates.end());
@@ -50,9 +89,12 @@ namespace hpmin::internal
                                      const DegreeRange &range, const double margin)
   {
     std::vector<Child> children;
+    std::vector<Table> tables;
     children.reserve(errors.size());
+    tables.reserve(errors.size());
     for (const ModeErrors &of_child : errors)
-      children.push_back(child_with(range.lowest, of_child, range, margin));
+      children.push_back(
+        child_with(range.lowest, tables.emplace_back(of_child, range), range, margin));
 
     for (std::vector<Candidate> candidates;;)
     {
@@ -70,7 +112,7 @@ namespace hpmin::internal
       for (unsigned c = 0; c < children.size(); ++c)
         if (const Child &child = children[c]; !is_below(child.rate, best, margin))
           children[c] =
-            child_with(stepped(child.degrees, child.directions, 1), errors[c], range, margin);
+            child_with(stepped(child.degrees, child.directions, 1), tables[c], range, margin);
     }
   }
 } // namespace hpmin::internal
