@@ -1,5 +1,6 @@
 #include "patch/separable_reference.h"
 
+#include "patch/separable_energy.h"
 #include "patch/separable_solver.h"
 #include "space/data.h"
 
@@ -15,8 +16,14 @@ namespace hpmin::internal
     /// Beyond this spread, the Hessian's mean could hide the error in a soft part of a cell.
     constexpr double largest_spread = 15;
 
-    /// The separable form lacks the boundary's density. Below this, that changes little.
+    /// The separable form lacks the boundary's density. That changes little below this,
+    /// times the degree: the modes that a cell lacks are so much stiffer than its linear ones.
     constexpr double largest_biot_number = 1.001;
+
+    unsigned lowest_degree(const Cell &cell)
+    {
+      return cell.degree() - *std::max_element(cell.lags.begin(), cell.lags.end());
+    }
 
     /// Where a child's terms begin in an array that has those of all children of a cut.
     Indices first_term(const Cut cut, unsigned child, const std::size_t n_terms)
@@ -104,7 +111,7 @@ namespace hpmin::internal
       variation += errors[0];
     const double step = step_size(own.forms, dim, summary.error);
     faithful = !signs.show_a_penalty() && !(gap < step) && own.spread < largest_spread &&
-               own.biot_number < largest_biot_number &&
+               own.biot_number < largest_biot_number * lowest_degree(centre) &&
                (summary.error <= variation / 2 + summary.noise ||
                 residuals.functional.keeps_its_hessian(centre, step));
   }
@@ -194,39 +201,6 @@ namespace hpmin::internal
     solver.attach(face, form, forces);
   }
 
-  // A term of the Legendre series of a derivative belongs to the mode that has it as its highest.
-  TensorArray SeparableReference::energy_by_term(const std::vector<TensorArray> &function,
-                                                 const Cut cut) const
-  {
-    TensorArray energies;
-    for (unsigned c = 0; c < function.size(); ++c)
-    {
-      const SeparableForm &form = own.forms[c];
-      std::array<TensorArray, 4> fields; // the derivatives, then the values
-      for (unsigned d = 0; d < dim; ++d)
-      {
-        const LineSpace::Spectrum &spectrum = line.spectra[cut >> d & 1];
-        const std::size_t n = spectrum.n_terms << (cut >> d & 1);
-        const TensorArray &values = d == 0 ? function[c] : fields[dim];
-        for (unsigned e = 0; e < d; ++e)
-          fields[e] = fields[e].times(d, spectrum.values, n);
-        fields[d] = values.times(d, spectrum.slopes, n);
-        if (d + 1 < dim || form.mass > 0)
-          fields[dim] = values.times(d, spectrum.values, n);
-      }
-      if (c == 0)
-        energies = TensorArray(fields[0].sizes);
-      for (unsigned k = 0; k < dim + (form.mass > 0); ++k)
-      {
-        const double weight = (k < dim ? form.stiffness[k] : form.mass) / 2;
-#pragma omp simd
-        for (std::size_t i = 0; i < energies.values.size(); ++i)
-          energies.values[i] += weight * fields[k].values[i] * fields[k].values[i];
-      }
-    }
-    return energies;
-  }
-
   std::vector<ModeErrors> SeparableReference::least_errors(const Cut cut,
                                                            const unsigned highest) const
   {
@@ -234,7 +208,7 @@ namespace hpmin::internal
     if (cut == reference.full_cut() && !summary.by_child.empty())
       return summary.by_child;
 
-    const TensorArray energies = energy_by_term(solution, cut);
+    const TensorArray energies = energy_by_term(line, own.forms, solution, dim, cut);
     const std::size_t n_children = reference.children[cut].size();
     const auto terms_of = [&](const TensorArray &all, const Cut of_cut, const unsigned child)
     {
@@ -248,14 +222,15 @@ namespace hpmin::internal
     Doubles beyond(n_children);
     if (cut != reference.full_cut())
     {
-      const TensorArray seen = energy_by_term(corrections, cut);
+      const TensorArray seen = energy_by_term(line, own.forms, corrections, dim, cut);
       for (unsigned child = 0; child < n_children; ++child)
         beyond[child] = -sum(terms_of(seen, cut, child).values);
       if (cut == 0)
         beyond[0] += summary.error;
       else
       {
-        const TensorArray whole = energy_by_term(corrections, reference.full_cut());
+        const TensorArray whole =
+          energy_by_term(line, own.forms, corrections, dim, reference.full_cut());
         for (unsigned child = 0; child <= reference.full_cut(); ++child)
           beyond[child_index(cut, child)] +=
             sum(terms_of(whole, reference.full_cut(), child).values);
@@ -263,21 +238,10 @@ namespace hpmin::internal
     }
 
     const ModeSet &set = residuals.mesh.family(centre.shape(), highest);
-    const std::vector<Mode> &modes = basis(centre.shape()).modes;
     std::vector<ModeErrors> errors;
     for (unsigned child = 0; child < n_children; ++child)
-    {
-      TensorArray terms = terms_of(energies, cut, child);
-      const Indices strides = terms.strides();
-      Doubles by_mode(set.modes.size());
-      for (std::size_t i = 0; i < by_mode.size(); ++i)
-      {
-        const auto &index = modes[set.modes[i]].index;
-        std::swap(by_mode[i],
-                  terms.values[index[0] + strides[1] * index[1] + strides[2] * index[2]]);
-      }
-      errors.emplace_back(set, std::move(by_mode), sum(terms.values) + std::max(beyond[child], 0.));
-    }
+      errors.push_back(
+        errors_by_mode(terms_of(energies, cut, child), set, std::max(beyond[child], 0.)));
     return errors;
   }
 } // namespace hpmin::internal

@@ -37,7 +37,6 @@ namespace hpmin::internal
     TensorArray boundary_correction(unsigned component) const;
     void attach(SeparableSolver &solver, unsigned face, const std::vector<Contact> &side,
                 unsigned component) const;
-    TensorArray energy_by_term(const std::vector<TensorArray> &function, Cut cut) const;
 
     const Residuals &residuals;
     const Cell &centre;

@@ -119,6 +119,16 @@ namespace hpmin::internal
     EXPECT_LT(deviation(), 0.2);
   }
 
+  // The Biot number of the largest cells is 2, which is their lowest degree.
+  TEST_P(Separable, IsNearItUnderASoftDensityOnTheBoundary)
+  {
+    make_random_space(0);
+    solve({"Energy/Density=grad2 / 2", "Energy/Source=100 * sin(4*x + 3*y)",
+           "Boundary/Flux=30 * cos(7*x + 5*y)",
+           concat("Boundary/Density=", dim == 3 ? 2 : 3, " * u^2")});
+    EXPECT_LT(deviation(), 0.2);
+  }
+
   TEST_P(Separable, SeesAJumpBetweenConstantDirichletValues)
   {
     solve({"Energy/Density=grad2", "Boundary/Dirichlet=0, top: 1"});
