@@ -195,6 +195,7 @@ namespace hpmin
     Model &changed = change();
     for (const std::optional<unsigned> id : Access::slots(materials))
       changed.density.slot(id) = Access::function(density, changed);
+    changed.densities_may_vary = true;
   }
 
   template <int dim>
@@ -223,6 +224,7 @@ namespace hpmin
     Model &changed = change();
     for (const std::optional<unsigned> id : Access::slots(boundaries))
       changed.boundary_density.slot(id) = Access::function(density, changed);
+    changed.densities_may_vary = true;
   }
 
   template <int dim>

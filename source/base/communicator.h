@@ -55,6 +55,20 @@ namespace hpmin::internal
     /// The messages of all ranks, joined in the order of the ranks.
     Bytes all_gather(Bytes message) const;
 
+    /// The same for values that put() can write.
+    template <typename T>
+    std::vector<T> gather_values(const std::vector<T> &own) const
+    {
+      Bytes bytes;
+      for (const T &value : own)
+        put(bytes, value);
+      bytes = all_gather(std::move(bytes));
+      std::vector<T> values;
+      for (ByteReader reader(bytes); !reader.at_end();)
+        values.push_back(reader.get<T>());
+      return values;
+    }
+
     /// Sends messages[r] to rank r, and returns what each rank sent to this one.
     std::vector<Bytes> exchange(std::vector<Bytes> messages) const;
 

@@ -58,6 +58,15 @@ namespace hpmin::internal
     }
   } // namespace
 
+  bool has_boxes_if_anisotropic(const CoarseMesh &coarse)
+  {
+    const auto is_curved = [](const CoarseMesh::Cell &cell)
+    { return cell.curved.n_components > 0; };
+    return coarse.shape == Shape::hexahedron ||
+           (coarse.shape == Shape::quadrilateral && !coarse.round &&
+            std::none_of(coarse.cells.begin(), coarse.cells.end(), is_curved));
+  }
+
   std::shared_ptr<AdaptiveSpace> make_space(const CoarseMesh &coarse, const unsigned n_components,
                                             const bool anisotropic,
                                             const Communicator &communicator,
@@ -66,6 +75,8 @@ namespace hpmin::internal
     if (!periodic.empty())
       return std::make_shared<BoxSpace>(periodic_roots(read_roots(coarse), periodic), anisotropic,
                                         n_components, communicator);
+    if (anisotropic && has_boxes_if_anisotropic(coarse))
+      return std::make_shared<BoxSpace>(read_roots(coarse), true, n_components, communicator);
     switch (coarse.shape)
     {
       case Shape::triangle:
@@ -73,8 +84,6 @@ namespace hpmin::internal
       case Shape::quadrilateral:
         return make<2>(coarse, n_components, !anisotropic, communicator);
       case Shape::hexahedron:
-        if (anisotropic)
-          return std::make_shared<BoxSpace>(read_roots(coarse), true, n_components, communicator);
         return make<3>(coarse, n_components, has_consistent_edges(coarse), communicator);
       default:
         return make<1>(coarse, n_components, false, communicator);

@@ -1,7 +1,7 @@
 #include "driver/adaptive_loop.h"
 
 #include "driver/first_mesh.h"
-#include "solve/review.h"
+#include "driver/review_rules.h"
 #include "strategy/candidates.h"
 
 #include <algorithm>
@@ -16,21 +16,8 @@ namespace hpmin::internal
     /// Anisotropic meshes are stored on every rank, so a larger one does not turn into one.
     constexpr std::uint64_t max_cells_on_every_rank = 100000;
 
-    /// In 3D a review with two more degrees takes five times the memory of a cycle, which only a
-    /// smaller space can afford.
-    constexpr std::uint64_t max_dofs_for_double_review = 30000;
-
-    /// One cell of this degree can buckle in any way, and a review with so few DoFs costs little.
-    constexpr int supple_degree = 6;
-    constexpr double few_dofs = 10000;
-
-    /// A review costs about as much as a cycle. The thin cells that halvings make seldom need one.
-    bool has_routine_review(const Cycle &cycle, const Settings &settings)
-    {
-      const unsigned count = cycle.number + 1;
-      const bool is_power_of_two = (count & (count - 1)) == 0;
-      return count % 4 == 0 && (!settings.anisotropic || is_power_of_two);
-    }
+    /// A solution that is further off does not tell which cells it can do without.
+    constexpr double max_estimate_for_merging = 0.1;
 
     /// The paper's loop runs on deal.II's structures, and the efficient one on the faster.
     bool is_nodal(const Settings &settings)
@@ -157,19 +144,32 @@ namespace hpmin::internal
     last_error = contest->error(space->mesh);
   }
 
-  bool AdaptiveLoop::should_turn_anisotropic() const
+  // A solution that could lose its stability must keep the modes in which it would.
+  bool AdaptiveLoop::may_merge() const
   {
-    return change_space && !settings.anisotropic && !is_rough() && !meets_tolerance() &&
-           cycle.n_cells <= max_cells_on_every_rank && contest->halvings_would_pay(space->mesh);
+    return contest->rules.coarsest_level && contest->rules.directional &&
+           functional->model.is_convex && cycle.estimate < max_estimate_for_merging;
+  }
+
+  std::optional<AdaptiveLoop::Need> AdaptiveLoop::need_for_anisotropy() const
+  {
+    if (!change_space || settings.anisotropic || is_rough() || meets_tolerance() ||
+        cycle.n_cells > max_cells_on_every_rank)
+      return std::nullopt;
+    if (contest->halvings_would_pay(space->mesh))
+      return Need::halvings;
+    if (may_merge() && is_doubled_fourth(cycle) && contest->merging_would_pay(space->mesh))
+      return Need::merging;
+    return std::nullopt;
   }
 
   void AdaptiveLoop::compete()
   {
     const Stopwatch stopwatch(seconds.contest);
     run_contests();
-    if (should_turn_anisotropic())
+    if (const std::optional<Need> need = need_for_anisotropy())
     {
-      space = &change_space();
+      space = &change_space(*need);
       settings.anisotropic = true;
       for (Cell &cell : space->mesh.cells)
         cell.indicator = {};
@@ -177,52 +177,23 @@ namespace hpmin::internal
     }
 
     must_rise.assign(space->mesh.n_owned, 0);
-    const Model &model = functional->model;
-    const bool may_lock = size.skew > harmless_skew || !model.is_convex;
-    const bool is_due =
-      may_raise() && (had_to_rise || (may_lock && has_routine_review(cycle, settings)));
 
     // A solution without error may still be unstable in a richer space, as a straight column is.
-    const bool is_final = meets_tolerance() || (!model.is_convex && contest->dead_end(space->mesh));
-    const bool patches_may_miss =
-      !model.is_convex ||
-      (cycle.estimate > 0 && (may_lock || size.has_penalty || model.has_bounds()));
-    if (patches_may_miss && (is_due || is_final))
-      review(is_final);
+    const bool is_final =
+      meets_tolerance() || (!functional->model.is_convex && contest->dead_end(space->mesh));
+    if (const ReviewRules rules{functional->model, settings, size, cycle};
+        rules.is_due(is_final, had_to_rise))
+      review(rules.plan(is_final, contest->rules.directional), rules.may_raise());
   }
 
-  // A polynomial of high degree passes a penalty's bound between the points at which it is held.
-  // But nothing else lets a locked solid buckle.
-  bool AdaptiveLoop::may_raise() const
+  void AdaptiveLoop::review(const Review::Plan &plan, const bool may_raise)
   {
-    return (settings.strategy == Strategy::efficient && !size.has_penalty) ||
-           !functional->model.is_convex;
-  }
-
-  // About a centre of symmetry only every other degree gains, so a claim is checked with two. A
-  // few cells may need more to have any mode in which they could buckle.
-  int AdaptiveLoop::review_steps(const bool is_final) const
-  {
-    const Model &model = functional->model;
-    if (!is_final || (model.dim == 3 && cycle.n_dofs > max_dofs_for_double_review))
-      return 1;
-    const double growth = std::pow(double(supple_degree) / cycle.max_degree, model.dim);
-    return !model.is_convex && double(cycle.n_dofs) * growth < few_dofs
-             ? std::max(2, supple_degree - int(cycle.max_degree))
-             : 2;
-  }
-
-  void AdaptiveLoop::review(const bool is_final)
-  {
-    // A system can lock for want of modes that would hold little energy, in any direction.
-    const Review::Plan plan{review_steps(is_final),
-                            contest->rules.directional && functional->model.n_components == 1};
     const Review found = review_solution(space->mesh, *functional, solver_choice, *last_error, plan,
                                          space->communicator);
     if (found.gain <= *last_error + size.noise)
       return;
     cycle.estimate = std::max(cycle.estimate, size.relative(found.gain));
-    if (may_raise())
+    if (may_raise)
       for (unsigned c = 0; c < space->mesh.n_owned; ++c)
         must_rise[c] = found.needs[c] &
                        directions_below(space->mesh.cells[c].degrees(),
@@ -240,6 +211,8 @@ namespace hpmin::internal
         refinements[c] = uniform_refinement(cell.shape(), refinements[c].cut,
                                             stepped(cell.degrees(), must_rise[c], 1));
     had_to_rise = has_to_rise();
+    if (may_merge() && is_fourth(cycle) && !had_to_rise)
+      contest->merge(*space, refinements);
     space->refine(refinements, contest->smoothing());
     ++cycle.number;
     is_solved = false;

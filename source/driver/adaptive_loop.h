@@ -2,6 +2,7 @@
 
 #include "base/stopwatch.h"
 #include "refinement/adaptive_space.h"
+#include "solve/review.h"
 #include "strategy/contest.h"
 
 namespace hpmin::internal
@@ -21,15 +22,28 @@ namespace hpmin::internal
     /// It sees each cycle after its contest, and returns whether the loop may go on.
     using Observer = std::function<bool(const Cycle &)>;
 
+    /// Why a run turns anisotropic.
+    enum class Need
+    {
+      halvings,
+      merging
+    };
+
     /// Moves the cells to a space that can halve them, which then takes the place of the old one.
-    using SpaceChange = std::function<AdaptiveSpace &()>;
+    using SpaceChange = std::function<AdaptiveSpace &(Need)>;
 
     /**
      * The space must have been started. Its solution becomes the model's initial guess. With a
-     * `change`, the loop calls it and turns anisotropic once halvings would clearly pay.
+     * `change`, the loop calls it and turns anisotropic once that would clearly pay.
      */
     AdaptiveLoop(AdaptiveSpace &first_space, const Model &model, const Settings &settings,
                  SpaceChange change = {});
+
+    /// For a run whose anisotropic space is a BoxSpace. See Rules::coarsest_level.
+    void allow_merging(const unsigned coarsest_level)
+    {
+      contest->rules.coarsest_level = coarsest_level;
+    }
 
     /// Goes on after a cycle whose mesh and states the space now holds.
     void resume_after(const Cycle &last, bool it_had_to_rise);
@@ -61,15 +75,14 @@ namespace hpmin::internal
   private:
     void take_over(const Cycle &last);
     void choose_rules();
-    int review_steps(bool is_final) const;
     void solve();
     void compete();
     void run_contests();
-    bool should_turn_anisotropic() const;
-    void review(bool is_final);
+    bool may_merge() const;
+    std::optional<Need> need_for_anisotropy() const;
+    void review(const Review::Plan &plan, bool may_raise);
     void refine();
     bool is_rough() const;
-    bool may_raise() const;
     bool has_to_rise() const;
     bool meets_tolerance() const;
     std::optional<StopReason> reason_to_stop() const;

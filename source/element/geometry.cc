@@ -120,6 +120,22 @@ namespace hpmin::internal
     return true;
   }
 
+  double edge_length(const Polynomial &geometry, const unsigned direction)
+  {
+    return Box{geometry.at_vertex(0), geometry.at_vertex(1U << direction)}.diameter();
+  }
+
+  double aspect_ratio(const Polynomial &geometry)
+  {
+    double longest = 0, shortest = HUGE_VAL;
+    for (unsigned d = 0; d < dimension(geometry.shape); ++d)
+    {
+      longest = std::max(longest, edge_length(geometry, d));
+      shortest = std::min(shortest, edge_length(geometry, d));
+    }
+    return longest / shortest;
+  }
+
   Box bounding_box(const Polynomial &geometry)
   {
     Box box{geometry.at_vertex(0), geometry.at_vertex(0)};

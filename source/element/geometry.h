@@ -31,6 +31,12 @@ namespace hpmin::internal
   /// The box around the vertices.
   Box bounding_box(const Polynomial &geometry);
 
+  /// How far a hypercube's first vertex is from the next one in a direction.
+  double edge_length(const Polynomial &geometry, unsigned direction);
+
+  /// The longest of these over the shortest.
+  double aspect_ratio(const Polynomial &geometry);
+
   /// The length of the shortest edge at vertex 0.
   double thickness(const Polynomial &geometry);
 

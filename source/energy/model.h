@@ -127,6 +127,9 @@ namespace hpmin::internal
     /// If not, the densities need not be convex, and a local minimiser is wanted.
     bool is_convex = true;
 
+    /// If not, no density depends on the position, but for its material or part of the boundary.
+    bool densities_may_vary = true;
+
     /// The outward normal follows the coordinates in its batches, whose gradients are zero.
     ByPart<DensityFunction> boundary_density;
 

@@ -61,7 +61,9 @@ namespace hpmin::internal
        "back and front, with the numbers 0 to 5."},
       {"Mesh", "Upper corner", "1", "Of the box: one number, or one for each direction."},
       {"Mesh", "Subdivisions", "1", "Of the box: one number, or one for each direction."},
-      {"Mesh", "Refinements", "0", "Uniform refinements before the first cycle."},
+      {"Mesh", "Refinements", "0",
+       "Uniform refinements before the first cycle. Unless Anisotropic is false, cells that do not "
+       "pay may merge again."},
       {"Mesh",
        "Cells",
        "auto",
@@ -124,9 +126,10 @@ namespace hpmin::internal
       {"Adaptivity",
        "Anisotropic",
        "auto",
-       "With true, quadrilaterals and hexahedra can be halved in only some directions, and in the "
-       "lean space each direction has its own degree. With auto the degrees are like that, and "
-       "halvings begin once they would clearly pay. The strategy paper takes auto for false.",
+       "With true, quadrilaterals and hexahedra can be halved in only some directions. In the "
+       "lean space each direction has its own degree, and cells can merge. With auto the degrees "
+       "are like that, and "
+       "the rest begins once it would clearly pay. The strategy paper takes auto for false.",
        {"false", "true", "auto"}},
       {"Adaptivity",
        "Space",

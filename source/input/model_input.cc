@@ -47,6 +47,7 @@ namespace hpmin::internal
       void read_energy()
       {
         model.is_convex = parameters.choice(Key::convex) == 1;
+        model.densities_may_vary = false;
         const Located &text = parameters[Key::density];
         if (text.text.empty())
           text.fail(
@@ -124,6 +125,7 @@ namespace hpmin::internal
 
       const DensityFunction &compile(const Expression density, const Located &text)
       {
+        model.densities_may_vary |= formulas.uses_position(density);
         if (compiled.count(density) == 0)
           compiled[density] = at_place(text, [&] { return formulas.density(density); });
         return compiled[density];

@@ -63,6 +63,7 @@ namespace hpmin::internal
     unsigned degree() const { return load.degree; }
     double load_doubt() const { return doubt; } ///< see Load
     double diameter() const { return bounding_box(geometry).diameter(); }
+    double aspect() const { return aspect_ratio(geometry); }
     unsigned n_points() const { return points.rule.n; }
 
   private:

@@ -30,6 +30,19 @@ namespace hpmin::internal
   /// Collective. Gives every rank the records of all.
   void replicate(TransferRecords &records, const Communicator &communicator);
 
+  /// One cell that would take the place of several: the children of one of its cuts.
+  struct Merger
+  {
+    unsigned first; ///< the owned cell that is its first child
+    Cut cut;
+    double saving; ///< in DoFs
+    double loss;   ///< the DoFs that it would take elsewhere to make up for its error
+    CellState state;
+  };
+
+  /// Collective.
+  using FindMergers = std::function<std::vector<Merger>(const LocalMesh &)>;
+
   /// The time that a cell takes in a cycle, for partitioning. Its modes count with the power 3/2,
   /// between the quadrature's 1 and the factorisations' 3. A cell that changes competes again,
   /// which costs about as much as solving on its patch.
@@ -58,6 +71,16 @@ namespace hpmin::internal
      * carries over the solution. That is continuous again only after Skeleton::conform().
      */
     void refine(const std::vector<Refinement> &refinements, Smoothing smoothing);
+
+    /**
+     * Merges cells as far as that saves DoFs, also after the degrees around them have been
+     * smoothed. Cells may move, and the `refinements` that they are to get next follow them. The
+     * ghost cells must have their solution. Only a BoxSpace does any of this.
+     */
+    virtual void merge(const FindMergers & /*find*/, Smoothing /*smoothing*/,
+                       std::vector<Refinement> & /*refinements*/)
+    {
+    }
 
     /// Splits all cells in all directions.
     void refine_uniformly();
@@ -96,11 +119,11 @@ namespace hpmin::internal
     /// read_cells(), and all that follows from it.
     void read_mesh();
 
+    void smooth_degrees(Smoothing smoothing);
+
   private:
     template <typename Put, typename Get>
     void exchange(const Put &put_cell, const Get &get_cell);
-
-    void smooth_degrees(Smoothing smoothing);
 
     std::vector<unsigned> ghost_owners;
     std::vector<std::vector<unsigned>> mirrors; ///< by rank, the owned cells that it has as ghosts

@@ -1,5 +1,7 @@
 #include "refinement/atlas.h"
 
+#include "refinement/address.h"
+
 namespace hpmin::internal
 {
   namespace
@@ -49,6 +51,52 @@ namespace hpmin::internal
       result.upper[d] = lower[d] + width(d) / 2 * unsigned(2 * to[d]);
     }
     return result;
+  }
+
+  Tile Tile::child(const Cut cut, unsigned index) const
+  {
+    Tile result = *this;
+    for (unsigned d = 0; d < 3; ++d)
+      if (cut >> d & 1)
+        (std::exchange(index, index / 2) % 2 ? result.lower : result.upper)[d] =
+          lower[d] + width(d) / 2;
+    return result;
+  }
+
+  std::optional<Tile> Tile::whole_under(const Cut cut) const
+  {
+    Tile result = *this;
+    for (unsigned d = 0; d < 3; ++d)
+      if (cut >> d & 1)
+      {
+        if (width(d) == one || (lower[d] & width(d)) != 0)
+          return std::nullopt;
+        result.upper[d] += width(d);
+      }
+    return result;
+  }
+
+  Cut Tile::cut_to_fit(const Tile &side) const
+  {
+    Cut wider = 0, far_wider = 0;
+    bool is_narrower = false;
+    for (unsigned d = 0; d < 3; ++d)
+      if (side.width(d) > 0)
+      {
+        wider |= Cut(width(d) > side.width(d)) << d;
+        far_wider |= Cut(width(d) > 2 * side.width(d)) << d;
+        is_narrower |= width(d) < side.width(d);
+      }
+    return is_narrower ? wider : far_wider;
+  }
+
+  Tile tile_at(const std::string &address, const unsigned dim)
+  {
+    Tile tile{coarse_number(address)};
+    std::fill_n(tile.upper.begin(), dim, Tile::one);
+    for (const char step : std::string_view(address).substr(coarse_address_length))
+      tile = tile.child(cut_of(step), step % 8);
+    return tile;
   }
 
   bool Tile::meets(const Tile &other) const

@@ -3,6 +3,7 @@
 #include "space/cell.h"
 
 #include <functional>
+#include <tuple>
 
 namespace hpmin::internal
 {
@@ -29,9 +30,27 @@ namespace hpmin::internal
     /// Whether this tile holds a piece of another of the same root, in all of its dimensions.
     bool meets(const Tile &other) const;
 
+    /// The directions in which it must split, to fit an edge or a face that it meets. See
+    /// BoxForest.
+    Cut cut_to_fit(const Tile &side) const;
+
+    /// The child of a cut.
+    Tile child(Cut cut, unsigned index) const;
+
+    /// The tile of which this one is the first child under a cut, if there is one in its root.
+    std::optional<Tile> whole_under(Cut cut) const;
+
+    bool operator<(const Tile &other) const
+    {
+      return std::tie(root, lower, upper) < std::tie(other.root, other.lower, other.upper);
+    }
+
     unsigned root = 0;
     std::array<Coordinate, 3> lower{}, upper{};
   };
+
+  /// That of a hypercube's address. Its root is the number of the coarse cell.
+  Tile tile_at(const std::string &address, unsigned dim);
 
   /// The coarse cells of a conforming mesh of hypercubes, and how their coordinates fit together.
   /// They may be turned in any way against each other.

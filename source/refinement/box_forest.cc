@@ -33,21 +33,6 @@ namespace hpmin::internal
       return middle;
     }
 
-    /// The directions in which a leaf must split, to fit an edge or a face that it meets.
-    Cut cut_to_fit(const Tile &leaf, const Tile &side)
-    {
-      Cut wider = 0, far_wider = 0;
-      bool is_narrower = false;
-      for (unsigned d = 0; d < 3; ++d)
-        if (side.width(d) > 0)
-        {
-          wider |= Cut(leaf.width(d) > side.width(d)) << d;
-          far_wider |= Cut(leaf.width(d) > 2 * side.width(d)) << d;
-          is_narrower |= leaf.width(d) < side.width(d);
-        }
-      return is_narrower ? wider : far_wider;
-    }
-
     [[noreturn]] void refuse_addresses()
     {
       throw InputError("its cells do not fit the mesh");
@@ -55,55 +40,69 @@ namespace hpmin::internal
   } // namespace
 
   BoxForest::BoxForest(std::vector<Cell> roots, const bool whole_cuts)
-    : atlas(std::move(roots)), whole_cuts(whole_cuts)
+    : atlas(std::make_shared<Atlas>(std::move(roots))), whole_cuts(whole_cuts), nodes(root_nodes())
   {
-    for (unsigned root = 0; root < atlas.roots.size(); ++root)
-      nodes.push_back({atlas.whole(root), root, 0, 0, atlas.roots[root].geometry});
     list_all_leaves();
+  }
+
+  std::vector<BoxForest::Node> BoxForest::root_nodes() const
+  {
+    std::vector<Node> roots;
+    roots.reserve(atlas->roots.size());
+    for (unsigned root = 0; root < atlas->roots.size(); ++root)
+      roots.push_back({atlas->whole(root), root, 0, 0, atlas->roots[root].geometry});
+    return roots;
   }
 
   void BoxForest::split(const unsigned node, const Cut cut)
   {
     nodes[node].cut = cut;
     nodes[node].first_child = nodes.size();
-    for (const Embedding &child : reference().children[cut])
-      nodes.push_back({nodes[node].tile.part(child.origin, child({1, 1, 1})), node});
+    for (unsigned child = 0; child < reference().children[cut].size(); ++child)
+      nodes.push_back({nodes[node].tile.child(cut, child), node});
   }
 
-  // Those that a side of some leaf makes of the leaves below a node.
-  bool BoxForest::find_demands(const Tile &side, const unsigned node, Demands &demands) const
+  void BoxForest::for_each_contact(const Tile &side, const unsigned node,
+                                   const std::function<void(const Tile &, unsigned)> &visit) const
   {
     const Node &own = nodes[node];
     if (!own.tile.meets(side))
-      return false;
+      return;
     if (own.cut == 0)
-    {
-      const Cut cut = cut_to_fit(own.tile, side);
-      if (cut != 0)
-        demands[node] |= whole_cuts ? own.tile.possible_cuts() : cut;
-      return cut != 0;
-    }
-    bool found = false;
+      return visit(side, node);
     for (unsigned child = 0; child < reference().children[own.cut].size(); ++child)
-      found |= find_demands(side, own.first_child + child, demands);
-    return found;
+      for_each_contact(side, own.first_child + child, visit);
+  }
+
+  void BoxForest::for_each_contact(const Tile &tile,
+                                   const std::function<void(const Tile &, unsigned)> &visit) const
+  {
+    for (unsigned e = reference().vertices.size(); e < reference().interior(); ++e)
+    {
+      const std::vector<unsigned> &ends = reference().entities[e].vertices;
+      atlas->for_each_image(
+        tile.part(reference().vertices[ends.front()], reference().vertices[ends.back()]),
+        [&](const Tile &side)
+        {
+          for_each_contact(side, side.root, visit);
+          return true;
+        });
+    }
   }
 
   // Adds those that a leaf makes of its neighbours, and returns whether there are any.
   bool BoxForest::find_demands(const unsigned node, Demands &demands) const
   {
     bool found = false;
-    for (unsigned e = reference().vertices.size(); e < reference().interior(); ++e)
-    {
-      const std::vector<unsigned> &ends = reference().entities[e].vertices;
-      atlas.for_each_image(nodes[node].tile.part(reference().vertices[ends.front()],
-                                                 reference().vertices[ends.back()]),
-                           [&](const Tile &side)
-                           {
-                             found |= find_demands(side, side.root, demands);
-                             return true;
-                           });
-    }
+    for_each_contact(nodes[node].tile,
+                     [&](const Tile &side, const unsigned other)
+                     {
+                       if (const Cut cut = nodes[other].tile.cut_to_fit(side))
+                       {
+                         demands[other] |= whole_cuts ? nodes[other].tile.possible_cuts() : cut;
+                         found = true;
+                       }
+                     });
     return found;
   }
 
@@ -139,10 +138,11 @@ namespace hpmin::internal
 
   void BoxForest::grow(const std::vector<std::string> &addresses)
   {
+    nodes = root_nodes();
     std::unordered_map<std::string, unsigned> roots;
-    for (const Cell &root : atlas.roots)
+    for (const Cell &root : atlas->roots)
       roots.emplace(root.address, roots.size());
-    const std::size_t root_length = atlas.roots[0].address.size();
+    const std::size_t root_length = atlas->roots[0].address.size();
     for (const std::string &address : addresses)
     {
       const auto root = roots.find(address.substr(0, root_length));
@@ -178,14 +178,14 @@ namespace hpmin::internal
   void BoxForest::list_all_leaves()
   {
     leaves.clear();
-    for (unsigned root = 0; root < atlas.roots.size(); ++root)
+    for (unsigned root = 0; root < atlas->roots.size(); ++root)
       list_leaves(root, leaves);
   }
 
   std::vector<BoxForest::Vertices> BoxForest::vertices() const
   {
     const auto key = [&](const unsigned leaf, const Position &x)
-    { return key_of(atlas.first_image(nodes[leaves[leaf]].tile.part(x, x))); };
+    { return key_of(atlas->first_image(nodes[leaves[leaf]].tile.part(x, x))); };
 
     std::vector<Vertices> result(leaves.size());
     std::unordered_map<PointKey, unsigned, boost::hash<PointKey>> numbers(4 * leaves.size());
@@ -226,7 +226,7 @@ namespace hpmin::internal
   Cell BoxForest::cell(const unsigned leaf)
   {
     const Tile &tile = nodes[leaves[leaf]].tile;
-    const Cell &root = atlas.roots[tile.root];
+    const Cell &root = atlas->roots[tile.root];
     Cell result;
     result.geometry = geometry(leaves[leaf]);
     result.material = root.material;
@@ -234,11 +234,16 @@ namespace hpmin::internal
     for (unsigned f = 0; f < reference().faces.size(); ++f)
       if (f % 2 ? tile.upper[f / 2] == Tile::one : tile.lower[f / 2] == 0)
         result.boundary[f] = root.boundary[f];
-
-    std::string steps;
-    for (unsigned node = leaves[leaf]; node != tile.root; node = nodes[node].parent)
-      steps += step_to(node);
-    result.address = root.address + std::string(steps.rbegin(), steps.rend());
+    result.address = address(leaf);
     return result;
+  }
+
+  std::string BoxForest::address(const unsigned leaf) const
+  {
+    const unsigned root = nodes[leaves[leaf]].tile.root;
+    std::string steps;
+    for (unsigned node = leaves[leaf]; node != root; node = nodes[node].parent)
+      steps += step_to(node);
+    return atlas->roots[root].address + std::string(steps.rbegin(), steps.rend());
   }
 } // namespace hpmin::internal

@@ -3,6 +3,7 @@
 #include "refinement/atlas.h"
 
 #include <map>
+#include <memory>
 
 namespace hpmin::internal
 {
@@ -37,8 +38,26 @@ namespace hpmin::internal
     /// the old one that it is, or is a part of.
     std::vector<unsigned> refine(const std::vector<Cut> &cuts);
 
-    /// Splits leaves until there are cells at these addresses. Throws an InputError if they do not
-    /// fit the splits so far, or break a rule.
+    /// A leaf, and the cut under which it is the first child of a larger tile. With the cut 0,
+    /// that is the leaf itself.
+    struct Family
+    {
+      unsigned first;
+      Cut cut;
+    };
+
+    /**
+     * Makes one leaf of each family in turn, if all its members are still leaves and the rules
+     * allow it. They must also allow it after the `cuts` that the leaves are to get, and no member
+     * may have one. Returns what each new leaf comes from.
+     *
+     * The members need not come from one split. So the tree is built anew, and any address may
+     * change.
+     */
+    std::vector<Family> merge(const std::vector<Family> &families, const std::vector<Cut> &cuts);
+
+    /// Splits the bare roots until there are cells at these addresses. Throws an InputError if they
+    /// do not fit each other, or break a rule.
     void grow(const std::vector<std::string> &addresses);
 
     /// By leaf. A vertex is numbered when the first leaf that has it is met.
@@ -47,7 +66,9 @@ namespace hpmin::internal
     /// A leaf without its vertices and its state. It is exactly a part of its root.
     Cell cell(unsigned leaf);
 
-    const ReferenceCell &reference() const { return atlas.reference; }
+    std::string address(unsigned leaf) const;
+
+    const ReferenceCell &reference() const { return atlas->reference; }
 
   private:
     struct Node
@@ -62,15 +83,32 @@ namespace hpmin::internal
     /// By node, the directions in which it must be split.
     using Demands = std::map<unsigned, Cut>;
 
+    /// A leaf of the next tree.
+    struct Successor
+    {
+      Tile tile;
+      Family origin;
+    };
+
+    class Merging;
+
+    std::vector<Node> root_nodes() const;
     void split(unsigned node, Cut cut);
+    bool plant(unsigned node, const std::vector<Successor> &successors,
+               std::vector<Family> &origins);
+
+    /// Calls `visit(side, node)` for each edge and face of a tile, and each leaf that it meets.
+    void for_each_contact(const Tile &tile,
+                          const std::function<void(const Tile &, unsigned)> &visit) const;
+    void for_each_contact(const Tile &side, unsigned node,
+                          const std::function<void(const Tile &, unsigned)> &visit) const;
     bool find_demands(unsigned node, Demands &demands) const;
-    bool find_demands(const Tile &side, unsigned node, Demands &demands) const;
     void list_leaves(unsigned node, std::vector<unsigned> &list) const;
     void list_all_leaves();
     const Polynomial &geometry(unsigned node);
     char step_to(unsigned node) const;
 
-    Atlas atlas;
+    std::shared_ptr<const Atlas> atlas; ///< copies of the forest share it
     bool whole_cuts;
     std::vector<Node> nodes; ///< the roots come first, and are their own parents
     std::vector<unsigned> leaves;

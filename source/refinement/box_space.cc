@@ -128,15 +128,15 @@ namespace hpmin::internal
 
   void BoxSpace::split(const std::vector<Refinement> &refinements, TransferRecords &records)
   {
-    Bytes bytes;
+    std::vector<Plan> own(mesh.n_owned);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-      put(bytes, Plan{refinements[c].cut, refinements[c].degrees[0],
-                      records.at(mesh.cells[c].address).changes()});
-    bytes = communicator.all_gather(std::move(bytes));
-    std::vector<Plan> plans;
+      own[c] = {refinements[c].cut, refinements[c].degrees[0],
+                records.at(mesh.cells[c].address).changes()};
+    const std::vector<Plan> plans = communicator.gather_values(own);
     std::vector<Cut> cuts;
-    for (ByteReader reader(bytes); !reader.at_end();)
-      cuts.push_back(plans.emplace_back(reader.get<Plan>()).cut);
+    cuts.reserve(plans.size());
+    for (const Plan &plan : plans)
+      cuts.push_back(plan.cut);
 
     const std::vector<unsigned> origins = forest.refine(cuts);
     std::vector<unsigned> n_successors(plans.size());

@@ -18,6 +18,9 @@ namespace hpmin::internal
 
     void grow(const std::vector<std::string> &addresses) override;
 
+    void merge(const FindMergers &find, Smoothing smoothing,
+               std::vector<Refinement> &refinements) override;
+
     /// There is no DoFHandler. Each cell has DoFs of its own, which constraints join.
     void distribute_dofs() override;
     DofMap dof_map() const override { return dofs; }
@@ -26,6 +29,14 @@ namespace hpmin::internal
     std::vector<unsigned> read_cells() override;
     void split(const std::vector<Refinement> &refinements, TransferRecords &records) override;
     void number_vertices() override {} // read_cells() gives them their global numbers
+
+    std::vector<BoxForest::Family> merge_leaves(const std::vector<Merger> &mergers,
+                                                const std::vector<Refinement> &refinements);
+
+    double follow_mergers(const std::vector<Merger> &mergers,
+                          const std::vector<BoxForest::Family> &origins,
+                          std::vector<Refinement> &refinements);
+    void smooth_after_merging(Smoothing smoothing, std::vector<Refinement> &refinements);
 
     /// Gives each rank a run of leaves of about the same weight.
     void partition(const Doubles &weights);

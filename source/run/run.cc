@@ -93,12 +93,16 @@ namespace hpmin::internal
         return made;
       }
 
-      AdaptiveSpace &turn_anisotropic()
+      AdaptiveSpace &turn_anisotropic(const AdaptiveLoop::Need need)
       {
         const std::shared_ptr<AdaptiveSpace> next = coarse_space(true);
         move_cells(*space, *next);
-        console.say("Notice: the error lies along edges or in layers, so from here on cells can be "
-                    "halved in only some directions. Anisotropic = false keeps them whole");
+        console.say(
+          concat("Notice: ",
+                 need == AdaptiveLoop::Need::halvings
+                   ? "the error lies along edges or in layers, so from here on cells can be "
+                   : "fewer cells would do, so from here on they can be merged, and ",
+                 "halved in only some directions. Anisotropic = false keeps them whole"));
         return *(space = next);
       }
 
@@ -107,10 +111,11 @@ namespace hpmin::internal
         Settings settings = problem.settings;
         settings.anisotropic |= problem.may_turn_anisotropic && folder.resumes() &&
                                 says_anisotropic(folder.checkpoint_path(), all);
+        unsigned level = 0;
         {
           const Stopwatch stopwatch(first_seconds.setup);
           space = coarse_space(settings.anisotropic);
-          const unsigned level = first_level(*space);
+          level = first_level(*space);
           if (level > problem.refinements)
             console.say(
               concat("Notice: a period needs at least three cells, so the first mesh is refined ",
@@ -123,8 +128,14 @@ namespace hpmin::internal
         }
         AdaptiveLoop::SpaceChange change;
         if (problem.may_turn_anisotropic)
-          change = [this]() -> AdaptiveSpace & { return turn_anisotropic(); };
+          change = [this](const AdaptiveLoop::Need need) -> AdaptiveSpace &
+          { return turn_anisotropic(need); };
         loop.emplace(*space, problem.model, settings, change);
+
+        // The first mesh may have been refined to follow the jumps of a density.
+        if (has_boxes_if_anisotropic(problem.mesh))
+          loop->allow_merging(
+            std::max(level, problem.model.densities_may_vary ? problem.refinements : 0));
         loop->seconds.setup += first_seconds.setup;
         if (problem.exact.state)
           meter.emplace(problem.exact, space->mesh, space->communicator);

@@ -105,7 +105,7 @@ namespace hpmin::internal
                           });
 
     long double energy = 0;
-    double gradient = 0, flux = 0, noise = 0, skews = 0;
+    double gradient = 0, flux = 0, noise = 0, skews = 0, material_skews = 0;
     for (const CellSize &cell : cells)
     {
       energy += cell.energy;
@@ -114,6 +114,8 @@ namespace hpmin::internal
       noise += cell.noise;
       skews += std::pow(cell.skew, 4);
     }
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      material_skews += std::pow(cells[c].skew / std::pow(energies[c].aspect(), 2), 4);
     gradient = communicator.sum(gradient);
     flux = communicator.sum(flux);
     const double whole = square_about_constant(u, cells, n_components, communicator);
@@ -127,6 +129,7 @@ namespace hpmin::internal
             doubt,
             may_pass,
             std::pow(communicator.sum(skews) / n_cells, 0.25),
+            std::pow(communicator.sum(material_skews) / n_cells, 0.25),
             PenaltySigns::of_all(signs, communicator).show_a_penalty(),
             std::uint64_t(communicator.sum(sum(is_folded)))};
   }

@@ -28,6 +28,9 @@ namespace hpmin::internal
     /// The mean of the cells' Hessian::skew() by fourth powers. A few mild ones hardly count in it.
     double skew = 1;
 
+    /// The same, without as much of each as the cell's aspect ratio could explain.
+    double material_skew = 1;
+
     bool has_penalty = false; ///< see PenaltySigns
 
     /// The cells in which the density is not finite between the points of the solve.

@@ -23,11 +23,9 @@ namespace hpmin::internal
     bool is_slab(const Polynomial &geometry, const unsigned direction)
     {
       constexpr double least_aspect = 12;
-      const auto width = [&](const unsigned d) {
-        return Box{geometry.at_vertex(0), geometry.at_vertex(1U << d)}.diameter();
-      };
       for (unsigned d = 0; d < dimension(geometry.shape); ++d)
-        if (d != direction && width(d) < least_aspect * width(direction))
+        if (d != direction &&
+            edge_length(geometry, d) < least_aspect * edge_length(geometry, direction))
           return false;
       return true;
     }
@@ -91,6 +89,14 @@ namespace hpmin::internal
               record(around[i], *other_face, c);
             }
       }
+  }
+
+  double LocalMesh::cost() const
+  {
+    double result = 0;
+    for (unsigned c = 0; c < n_owned; ++c)
+      result += modes_of(c).cost;
+    return result;
   }
 
   bool LocalMesh::hangs(const unsigned cell, const unsigned face) const

@@ -174,6 +174,9 @@ namespace hpmin::internal
       return family(cells[cell].shape(), cells[cell].degrees());
     }
 
+    /// That of the owned cells' modes: about their DoFs, for one component.
+    double cost() const;
+
     /// The same on all ranks.
     std::uint64_t global_vertex(const unsigned vertex) const
     {

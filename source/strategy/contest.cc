@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "strategy/candidates.h"
+#include "strategy/mergers.h"
 
 #include <algorithm>
 
@@ -12,22 +13,30 @@ namespace hpmin::internal
     /// An indicator is renewed after this many cycles, however little it promises.
     constexpr unsigned oldest_indicator = 8;
 
-    /// The share that a cycle adds to the DoFs, unless that takes a threshold below theta squared.
-    /// It is no round number, which counts of DoFs could meet exactly.
-    double least_growth(const Rules &rules, const unsigned dim)
-    {
-      if (takes_large_steps(rules.settings, dim))
-        return 0.3001;
-
-      // In a row of thin cells, only the next to one that was just halved may show a large gain.
-      return rules.halvings && rules.settings.strategy == Strategy::efficient ? 0.0501 : 0;
-    }
+    /// The shares that a cycle adds to the DoFs, unless that takes a threshold below theta squared.
+    /// They are no round numbers, which counts of DoFs could meet exactly.
+    constexpr double large_step = 0.3001, step_with_halvings = 0.0501;
 
     /// Halvings pay once lopsided cells have this share of the marked cells' gain.
     constexpr double lopsided_share = 0.3001;
 
-    /// A degree is taken back if its DoFs save less than this share of what a new one must.
+    /// A degree is taken back if its DoFs save less than this share of what a new one
+    /// must.
     constexpr double spare_share = 0.1;
+
+    /// The same for a cautious merger. In 3D one large step lowers the threshold about tenfold, and
+    /// would undo it.
+    double cautious_share(const unsigned dim)
+    {
+      return dim == 3 ? 0.1 * spare_share : spare_share;
+    }
+
+    /// The same for a bold one. Its loss includes the cells' own error, which it may not have.
+    constexpr double bold_share = 0.3;
+
+    /// Merging pays once pairs of cells would save this share of the DoFs, and a few more. On
+    /// the smallest meshes the boundary has most of them, which the cells' costs leave out.
+    constexpr double least_saving = 0.1001, few_dofs = 20;
 
     bool can_refine(const Indicator &indicator)
     {
@@ -175,20 +184,34 @@ namespace hpmin::internal
     return rules.settings.theta * (1 - 1e-5) * largest_value;
   }
 
+  double MeshContest::least_growth(const LocalMesh &mesh, const double least) const
+  {
+    const unsigned dim = context.functional.model.dim;
+    if (takes_large_steps(rules.settings, dim))
+      return large_step;
+    if (!rules.halvings || rules.settings.strategy != Strategy::efficient)
+      return 0;
+
+    // In a row of thin cells, only the next to one that was just halved may show a large gain.
+    const auto halving = [&](const Indicator &indicator)
+    {
+      return indicator.winner.cut % reference_cell(Shape(dim)).full_cut() != 0 ? indicator.priority
+                                                                               : 0;
+    };
+    return largest(mesh, halving) > threshold(least) ? step_with_halvings : 0;
+  }
+
   double MeshContest::least_priority(const LocalMesh &mesh) const
   {
     double least = threshold(largest(mesh, priority));
-    const double growth = least_growth(rules, context.functional.model.dim);
+    const double growth = least_growth(mesh, least);
     if (growth == 0)
       return least;
 
     constexpr unsigned n_steps = 7;
-    double size = 0;
-    for (unsigned c = 0; c < mesh.n_owned; ++c)
-      size += mesh.modes_of(c).cost;
     const auto added = [&](const Indicator &indicator)
     { return indicator.priority > least ? indicator.gain / indicator.priority : 0; };
-    const double wanted = growth * communicator.sum(size);
+    const double wanted = growth * communicator.sum(mesh.cost());
     for (unsigned step = 0; step < n_steps && total(mesh, added) < wanted; ++step)
       least *= std::pow(rules.settings.theta, 1. / n_steps);
     return least;
@@ -245,6 +268,30 @@ namespace hpmin::internal
           : uniform_refinement(cell.shape(), 0, degrees_kept(mesh, c, can_gain ? least : 0)));
     }
     return refinements;
+  }
+
+  // Higher degrees can cost the neighbours more than a merger saves. So the cautious ones are made
+  // first, and stand whatever becomes of the bold ones. In 3D high degrees take too much time.
+  void MeshContest::merge(AdaptiveSpace &space, std::vector<Refinement> &refinements) const
+  {
+    const unsigned dim = context.functional.model.dim;
+    const double least = least_priority(space.mesh);
+    const auto merge_on = [&](const MergerSearch::Terms &terms)
+    {
+      space.merge(MergerSearch(context.functional, rules, terms, communicator), smoothing(),
+                  refinements);
+    };
+    merge_on({cautious_share(dim) * least, false});
+    if (dim == 2)
+      merge_on({bold_share * least, true});
+  }
+
+  bool MeshContest::merging_would_pay(const LocalMesh &mesh) const
+  {
+    const MergerSearch search(
+      context.functional, rules,
+      {cautious_share(context.functional.model.dim) * least_priority(mesh), false}, communicator);
+    return search.saving_of_pairs(mesh) > least_saving * communicator.sum(mesh.cost()) + few_dofs;
   }
 
   bool MeshContest::halvings_would_pay(const LocalMesh &mesh) const

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "refinement/adaptive_space.h"
 #include "solve/global_solve.h"
 #include "strategy/strategy.h"
 
@@ -37,6 +38,12 @@ namespace hpmin::internal
     /// no longer pay.
     std::vector<Refinement> mark(const LocalMesh &mesh) const;
 
+    /// Makes the mergers that pay at the marking's threshold. See AdaptiveSpace::merge().
+    void merge(AdaptiveSpace &space, std::vector<Refinement> &refinements) const;
+
+    /// Whether they would save a notable share of the DoFs.
+    bool merging_would_pay(const LocalMesh &mesh) const;
+
     /// Whether lopsided cells have a large share of the marked cells' gain.
     bool halvings_would_pay(const LocalMesh &mesh) const;
 
@@ -55,6 +62,10 @@ namespace hpmin::internal
                  unsigned cycle) const;
 
     double threshold(double largest_value) const;
+
+    /// The share that the cycle is to add to the DoFs, if it marks at least the cells above
+    /// `least`.
+    double least_growth(const LocalMesh &mesh, double least) const;
 
     /// Cells above this are marked.
     double least_priority(const LocalMesh &mesh) const;

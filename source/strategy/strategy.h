@@ -20,6 +20,9 @@ namespace hpmin::internal
     bool directional = false;             ///< each direction has its own degree
     bool lowers = false;                  ///< degrees that do not pay are taken back
 
+    /// Merged cells keep this many halvings in each direction. Without it, none are merged.
+    std::optional<unsigned> coarsest_level = {};
+
     /// The ways in which a cell may be split.
     std::vector<Cut> cuts(const Cell &cell) const;
   };

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "dealii/make_space.h"
 #include "refinement/address.h"
+#include "refinement/atlas.h"
 #include "strategy/candidates.h"
 #include "support/fixtures.h"
 
@@ -69,6 +70,42 @@ namespace hpmin::internal
       return n_shared < 3 && least_ratio >= 0.5 && largest_ratio <= 2 &&
              (least_ratio == 1 || largest_ratio == 1);
     }
+
+    void expect_regular(const LocalMesh &mesh)
+    {
+      std::vector<Box> boxes;
+      double volume = 0;
+      for (const Cell &cell : mesh.cells)
+      {
+        const Box box = box_of(cell);
+        for (const Box &other : boxes)
+          ASSERT_TRUE(fit(box, other));
+        boxes.push_back(box);
+        const auto &[lower, upper] = box;
+        volume += (upper[0] - lower[0]) * (upper[1] - lower[1]) * (upper[2] - lower[2]);
+      }
+      EXPECT_EQ(volume, 1);
+    }
+
+    /// Offers each cell for the cuts that `wishes` accepts, and returns what becomes of the
+    /// refinements.
+    template <typename Wishes>
+    std::vector<Refinement> merge(AdaptiveSpace &space, const Wishes &wishes,
+                                  std::vector<Refinement> refinements = {})
+    {
+      refinements.resize(space.mesh.n_owned, uniform_refinement(hexahedron, 0, 1));
+      const auto find = [&](const LocalMesh &mesh)
+      {
+        std::vector<Merger> mergers;
+        for (unsigned c = 0; c < mesh.n_owned; ++c)
+          for (Cut cut = 1; cut < 8; ++cut)
+            if (wishes(tile_at(mesh.cells[c].address, 3), cut))
+              mergers.push_back({c, cut, 1, 0, {{hexahedron, 1, 1}}});
+        return mergers;
+      };
+      space.merge(find, Smoothing::none, refinements);
+      return refinements;
+    }
   } // namespace
 
   TEST(BoxForest, RandomMeshesFillTheDomainAndKeepTheRules)
@@ -77,19 +114,8 @@ namespace hpmin::internal
     {
       Random random(seed);
       const auto space = random_space(scrambled_box(hexahedron, 2, 0, random), {4, 1, true}, seed);
-      std::vector<Box> boxes;
-      double volume = 0;
-      for (const Cell &cell : space->mesh.cells)
-      {
-        const Box box = box_of(cell);
-        for (const Box &other : boxes)
-          ASSERT_TRUE(fit(box, other)) << seed;
-        boxes.push_back(box);
-        const auto &[lower, upper] = box;
-        volume += (upper[0] - lower[0]) * (upper[1] - lower[1]) * (upper[2] - lower[2]);
-      }
-      EXPECT_GT(boxes.size(), 50);
-      EXPECT_EQ(volume, 1);
+      EXPECT_GT(space->mesh.n_owned, 50);
+      expect_regular(space->mesh);
     }
   }
 
@@ -125,6 +151,75 @@ namespace hpmin::internal
       halve(*at_edge, [](const Box &box) { return box.lower[0] + box.lower[1] == 0 ? 3U : 0U; });
       EXPECT_EQ(at_face->mesh.n_owned, 1 + level);
       EXPECT_EQ(at_edge->mesh.n_owned, 1 + 3 * level);
+    }
+  }
+
+  TEST(BoxForest, RandomMergersKeepTheRulesAndTheAddressesGrowTheSameMesh)
+  {
+    for (unsigned seed = 0; seed < 4; ++seed)
+    {
+      Random random(seed);
+      const CoarseMesh coarse = scrambled_box(hexahedron, 2, 0, random);
+      const auto space = random_space(coarse, {4, 1, true}, seed),
+                 again = random_space(coarse, {0, 1, true}, seed);
+      const unsigned n_before = space->mesh.n_owned;
+      merge(*space, [&](const Tile &, Cut) { return random() % 6 == 0; });
+      EXPECT_LT(space->mesh.n_owned, 0.8 * n_before);
+      expect_regular(space->mesh);
+
+      std::vector<std::string> addresses;
+      for (const Cell &cell : space->mesh.cells)
+        addresses.push_back(cell.address);
+      again->grow(addresses);
+      ASSERT_EQ(again->mesh.n_owned, space->mesh.n_owned);
+      for (unsigned c = 0; c < addresses.size(); ++c)
+        EXPECT_EQ(box_of(again->mesh.cells[c]).upper, box_of(space->mesh.cells[c]).upper);
+    }
+  }
+
+  TEST(BoxForest, MergersLeaveRoomForTheNextSplits)
+  {
+    const auto space = turned_cube(1, 7);
+    for (unsigned level = 0; level < 2; ++level)
+      space->refine_uniformly();
+    std::vector<Refinement> refinements(64, uniform_refinement(hexahedron, 0, 1));
+    refinements[7] = uniform_refinement(hexahedron, 7, 1); // it touches the centre
+    const Position marked = box_of(space->mesh.cells[7]).lower;
+    refinements = merge(
+      *space, [](const Tile &, Cut) { return true; }, refinements);
+
+    const unsigned n_merged = space->mesh.n_owned;
+    EXPECT_LT(n_merged, 64);
+    for (unsigned c = 0; c < n_merged; ++c)
+      EXPECT_EQ(refinements[c].cut, box_of(space->mesh.cells[c]).lower == marked ? 7 : 0);
+    space->refine(refinements, Smoothing::none);
+    EXPECT_EQ(space->mesh.n_owned, n_merged + 7);
+  }
+
+  // Three rods through a cube, one in each direction, would leave it no plane to be split along.
+  TEST(BoxForest, RodsThatWouldInterlockAreNotMerged)
+  {
+    for (const Cut directions : {3, 7})
+    {
+      const auto space = turned_cube(1, 8);
+      for (unsigned level = 0; level < 3; ++level)
+        space->refine_uniformly();
+      merge(*space,
+            [&](const Tile &tile, const Cut cut)
+            {
+              const auto low = [&](const unsigned d) { return tile.upper[d] <= Tile::one / 8 * 3; };
+              const auto high = [&](const unsigned d)
+              { return tile.lower[d] >= Tile::one / 8 * 5; };
+              return (cut & directions) &&
+                     ((cut == 1 && low(1) && low(2)) || (cut == 2 && low(0) && high(2)) ||
+                      (cut == 4 && high(0) && high(1)));
+            });
+      expect_regular(space->mesh);
+      Cut spanned = 0;
+      for (const Cell &cell : space->mesh.cells)
+        for (unsigned d = 0; d < 3; ++d)
+          spanned |= Cut(edge_length(cell.geometry, d) > 0.9) << d;
+      EXPECT_EQ(spanned, directions == 3 ? 3 : 0);
     }
   }
 

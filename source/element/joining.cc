@@ -1,0 +1,46 @@
+#include "element/joining.h"
+
+#include "element/tensor_array.h"
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// [mode of the interval][mode of its half]: the products of their slopes. Those of the inner
+    /// modes are orthonormal.
+    LineMatrix line_projection(const unsigned half)
+    {
+      constexpr unsigned n = max_basis_degree + 1;
+      const LineMatrix &on_half = line_restriction(half / 2., (half + 1) / 2.);
+      LineMatrix matrix(n, n);
+      matrix.set(half, half, 1);
+      for (unsigned k = 2; k < n; ++k)
+        for (unsigned j = 0; j < n; ++j)
+          matrix.set(k, j, 2 * (on_half(j, k) - (j < 2 ? on_half(1 - j, k) : 0)));
+      return matrix;
+    }
+  } // namespace
+
+  Polynomial joined(const std::vector<Polynomial> &parts, const Cut cut, const unsigned degree)
+  {
+    static const std::array projections = {line_projection(0), line_projection(1)};
+    Polynomial whole(parts[0].shape, degree, parts[0].n_components);
+    const unsigned dim = dimension(whole.shape);
+    for (unsigned c = 0; c < whole.n_components; ++c)
+    {
+      TensorArray sum(TensorArray::cube(dim, degree + 1));
+      for (unsigned child = 0; child < parts.size(); ++child)
+      {
+        const Position &origin = reference_cell(whole.shape).children[cut][child].origin;
+        TensorArray terms(parts[child], c);
+        for (unsigned d = 0; d < dim; ++d)
+          if (cut >> d & 1)
+            terms = terms.times(d, projections[origin[d] > 0], degree + 1);
+        sum.add(1, terms);
+      }
+      for (std::size_t m = 0; m < sum.values.size(); ++m)
+        whole(m, c) = sum.values[tensor_index(basis(whole.shape).modes[m], degree + 1)];
+    }
+    return whole;
+  }
+} // namespace hpmin::internal
