@@ -87,7 +87,7 @@ SUITE = [
     Problem("analytic", held_out=True),
     Problem("ridge", held_out=True),
     Problem("slit", held_out=True),
-    Problem("off-centre-wave", held_out=True),
+    Problem("off-centre-wave"),
     Problem("oscillation", held_out=True),
     Problem("far-line", held_out=True),
     Problem("wire", held_out=True),
@@ -95,12 +95,13 @@ SUITE = [
     Problem("cubic-front", held_out=True, size_norm="grad2"),
     Problem("elastic-corner", held_out=True, anisotropic=False),
     Problem("elastic-disc", held_out=True),
-    Problem("rings", held_out=True),
+    Problem("rings"),
     Problem("graded", held_out=True, anisotropic=False),
     Problem("radiation", held_out=True, anisotropic=False, size_norm="grad2"),
     Problem("steep-corner", held_out=True),
     Problem("skin", held_out=True),
-    *(Problem(name, held_out=True) for name in ("wedge", "lens", "shell", "electrode", "grain")),
+    *map(Problem, ("lens", "electrode")),
+    *(Problem(name, held_out=True) for name in ("wedge", "shell", "grain", "plume", "tip")),
     # The energies and sizes with many digits are from runs to a tolerance of 1e-7 or less.
     Problem("convection", size=math.sqrt(730762.6), uncertainty=1e-9, energy="514397.458207487"),
     Problem("robin-battery", size=math.sqrt(17442.6), uncertainty=1e-10),
@@ -110,8 +111,10 @@ SUITE = [
     Problem("sphere"),
     Problem("contact", size=math.sqrt(2 * 2.15446), uncertainty=1e-13),
     Problem("checkerboard", held_out=True, size=math.sqrt(2), uncertainty=1e-14),
-    # The norms of the last two lack their soft term on the boundary.
-    *(Problem(name, held_out=True) for name in ("floating-disc", "floating-block", "glowing-cube", "bearing")),
+    *(Problem(name, held_out=True) for name in ("floating-disc", "floating-block", "graph-paper", "fan")),
+    # The norms of these three lack their soft term on the boundary.
+    Problem("glowing-cube"),
+    *(Problem(name, held_out=True) for name in ("bearing", "quench")),
 
     # The square of a solid's size is taken as twice its stored energy. twist has the norm of the gradient.
     Problem("cantilever", size=math.sqrt(3.729e-7), uncertainty=2e-19, energy="-4.084434235884e-7"),
