@@ -1,103 +1,15 @@
 #include "base/dense.h"
 
+#include "base/registers.h"
 #include "base/watch.h"
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 
 namespace hpmin::internal
 {
   namespace
   {
-#if defined(__AVX512F__)
-    constexpr unsigned register_width = 8;
-#elif defined(__AVX__)
-    constexpr unsigned register_width = 4;
-#else
-    constexpr unsigned register_width = 2;
-#endif
-
-    template <unsigned width>
-    struct Register
-    {
-      // NOLINTNEXTLINE(modernize-use-using): GCC ignores the attribute on a dependent alias
-      typedef double Type __attribute__((vector_size(width * sizeof(double))));
-    };
-
-    template <>
-    struct Register<1>
-    {
-      using Type = double;
-    };
-
-    struct Product
-    {
-      std::size_t m, k;
-      Strided a;
-      std::size_t b_stride, c_stride;
-      Update update;
-    };
-
-    /// A tile of C with `height` rows and `count` registers in a row, held in registers throughout.
-    template <unsigned height, unsigned width, unsigned count>
-    inline void tile(const Product &p, const double *a, const double *b, double *c)
-    {
-      using Lanes = typename Register<width>::Type;
-      Lanes sum[height][count] = {};
-      for (std::size_t l = 0; l < p.k; ++l, a += p.a.column_stride, b += p.b_stride)
-        for (std::size_t j = 0; j < count; ++j)
-        {
-          Lanes right;
-          std::memcpy(&right, b + j * width, sizeof right);
-          for (std::size_t i = 0; i < height; ++i)
-            sum[i][j] += a[i * p.a.row_stride] * right;
-        }
-
-#pragma GCC unroll 4
-      for (std::size_t i = 0; i < height; ++i)
-#pragma GCC unroll 4
-        for (std::size_t j = 0; j < count; ++j)
-        {
-          double *const target = c + i * p.c_stride + j * width;
-          Lanes value = sum[i][j];
-          if (p.update != Update::assign)
-          {
-            std::memcpy(&value, target, sizeof value);
-            value = p.update == Update::add ? value + sum[i][j] : value - sum[i][j];
-          }
-          std::memcpy(target, &value, sizeof value);
-        }
-    }
-
-    /// Covers the n columns with panels of `count` registers, and the rest with narrower ones.
-    template <unsigned width, unsigned count>
-    inline void panels(const Product &p, std::size_t n, const double *b, double *c)
-    {
-      constexpr unsigned columns = width * count;
-      for (; n >= columns; n -= columns, b += columns, c += columns)
-      {
-        std::size_t i = 0;
-        for (; i + 4 <= p.m; i += 4)
-          tile<4, width, count>(p, p.a.data + i * p.a.row_stride, b, c + i * p.c_stride);
-        for (; i + 2 <= p.m; i += 2)
-          tile<2, width, count>(p, p.a.data + i * p.a.row_stride, b, c + i * p.c_stride);
-        if (i < p.m)
-          tile<1, width, count>(p, p.a.data + i * p.a.row_stride, b, c + i * p.c_stride);
-      }
-      if constexpr (count > 1)
-        panels<width, count - 1>(p, n, b, c);
-      else if constexpr (width > 1)
-        panels<width / 2, 1>(p, n, b, c);
-    }
-
-    template <typename Lanes>
-    inline Lanes load(const double *source, Lanes lanes)
-    {
-      std::memcpy(&lanes, source, sizeof lanes);
-      return lanes;
-    }
-
     /// The sum of n terms. term(i, kind) gives those from i on in a register of the type of `kind`.
     /// The compiler's own reductions add up their lanes through memory, which dominates short sums.
     template <typename Term>
@@ -123,20 +35,6 @@ namespace hpmin::internal
     constexpr std::size_t panel_height = 64;
     constexpr std::size_t tile_height = 4;
   } // namespace
-
-  double &operation_count()
-  {
-    static thread_local double count = 0;
-    return count;
-  }
-
-  void multiply(const std::size_t m, const std::size_t n, const std::size_t k, const Strided &a,
-                const double *b, const std::size_t b_stride, double *c, const std::size_t c_stride,
-                const Update update)
-  {
-    operation_count() += double(2 * m * n * k);
-    panels<register_width, 2>({m, k, a, b_stride, c_stride, update}, n, b, c);
-  }
 
   double dot(const double *a, const double *b, const std::size_t n)
   {

@@ -25,10 +25,11 @@ namespace hpmin::internal
     subtract
   };
 
-  /// C = AB, C += AB or C -= AB, where C is m by n and the inner dimension is k.
+  /// C = AB, C += AB or C -= AB, where C is m by n and the inner dimension is k. With several
+  /// blocks, B and C have those of as many products with the same A, one below the other.
   void multiply(std::size_t m, std::size_t n, std::size_t k, const Strided &a, const double *b,
                 std::size_t b_stride, double *c, std::size_t c_stride,
-                Update update = Update::assign);
+                Update update = Update::assign, std::size_t n_blocks = 1);
 
   double dot(const double *a, const double *b, std::size_t n);
 

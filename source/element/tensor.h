@@ -16,9 +16,7 @@ namespace hpmin::internal
     if (inner == 1)
       return multiply(outer, n_out, n_in, {in, n_in}, transposed, transposed_stride, out, n_out,
                       update);
-    for (std::size_t o = 0; o < outer; ++o)
-      multiply(n_out, inner, n_in, {matrix, stride}, in + o * n_in * inner, inner,
-               out + o * n_out * inner, inner, update);
+    multiply(n_out, inner, n_in, {matrix, stride}, in, inner, out, inner, update, outer);
   }
 
   /// A matrix that acts on one direction, stored in both orientations.

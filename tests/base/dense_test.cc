@@ -10,23 +10,32 @@ namespace hpmin::internal
     }
   } // namespace
 
+  // The rows of C have a gap between them, which must stay as it is.
   TEST(Dense, ProductsOfAllSmallSizesEqualTheirDefinition)
   {
     Random random(1);
-    for (std::size_t m = 1; m < 8; ++m)
-      for (std::size_t n = 1; n < 36; ++n)
-      {
-        const std::size_t k = 1 + random() % 9;
-        const Doubles a = random_numbers(m * k, random), b = random_numbers(k * n, random);
-        Doubles c = random_numbers(m * n, random), expected = c;
-        multiply(m, n, k, {a.data(), 1, m}, b.data(), n, c.data(), n, Update::subtract);
-        for (std::size_t i = 0; i < m * n; ++i)
+    for (const auto &[update, kept, sign] :
+         {std::tuple(Update::assign, 0, 1), std::tuple(Update::add, 1, 1),
+          std::tuple(Update::subtract, 1, -1)})
+      for (std::size_t m = 1; m < 9; ++m)
+        for (std::size_t n = 1; n < 66; ++n)
         {
-          for (std::size_t l = 0; l < k; ++l)
-            expected[i] -= a[l * m + i / n] * b[l * n + i % n];
-          ASSERT_NEAR(c[i], expected[i], 1e-14);
+          const std::size_t k = 1 + random() % 9, n_blocks = 1 + random() % 3, stride = n + 1;
+          const Doubles a = random_numbers(m * k, random),
+                        b = random_numbers(n_blocks * k * n, random);
+          Doubles c = random_numbers(n_blocks * m * stride, random), expected = c;
+          multiply(m, n, k, {a.data(), 1, m}, b.data(), n, c.data(), stride, update, n_blocks);
+          for (std::size_t i = 0; i < c.size(); ++i)
+          {
+            if (const std::size_t row = i / stride, column = i % stride; column < n)
+            {
+              expected[i] *= kept;
+              for (std::size_t l = 0; l < k; ++l)
+                expected[i] += sign * a[l * m + row % m] * b[(row / m * k + l) * n + column];
+            }
+            ASSERT_NEAR(c[i], expected[i], 1e-14);
+          }
         }
-      }
   }
 
   TEST(Dense, CondensationSolvesTheWholeSystem)
