@@ -33,16 +33,22 @@ namespace hpmin::internal
         result[i] = function(i);
     }
 
+    /// Roots and products are several times as fast as pow(). Quarters are common, as a power of a
+    /// length is half that of its square.
     void fixed_power(const double exponent, const std::size_t n, const double *a, double *result)
     {
-      const double size = std::abs(exponent);
-      if (size > 8 || 2 * size != std::round(2 * size))
+      const double size = std::abs(exponent), fraction = size - std::floor(size);
+      if (size > 8 || 4 * size != std::round(4 * size))
         return fill(result, n, [=](std::size_t i) { return std::pow(a[i], exponent); });
 
-      if (size == std::floor(size))
+      if (fraction == 0)
         std::fill_n(result, n, 1.);
       else
         fill(result, n, [=](std::size_t i) { return std::sqrt(a[i]); });
+      if (fraction == 0.25)
+        fill(result, n, [=](std::size_t i) { return std::sqrt(result[i]); });
+      else if (fraction == 0.75)
+        fill(result, n, [=](std::size_t i) { return std::sqrt(result[i]) * result[i]; });
       for (unsigned k = 1; k <= size; ++k)
         fill(result, n, [=](std::size_t i) { return result[i] * a[i]; });
       if (exponent < 0)

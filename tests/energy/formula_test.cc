@@ -73,6 +73,18 @@ namespace hpmin::internal
     EXPECT_DOUBLE_EQ(value_at("phi", 0, -1), 1.5 * M_PI);
   }
 
+  TEST(Formula, PowersWithFixedExponentsAreThoseOfTheLibrary)
+  {
+    for (int eighths = -72; eighths <= 72; ++eighths)
+      for (const double x : {1e-9, 0.3, 7.})
+        EXPECT_NEAR(value_at("x^(" + std::to_string(eighths) + "/8)", x) /
+                      std::pow(x, eighths / 8.),
+                    1, 1e-14);
+    EXPECT_EQ(value_at("x^0.75", 0), 0);
+    EXPECT_EQ(value_at("x^-0.25", 0), HUGE_VAL);
+    EXPECT_TRUE(std::isnan(value_at("x^1.25", -1)));
+  }
+
   TEST(Formula, RandomDensitiesHaveTheRightValuesAndDerivatives)
   {
     Random random(4);
