@@ -29,7 +29,7 @@ target_compile_options(hpmin PRIVATE -fopenmp-simd -fno-math-errno -fno-semantic
 set(kernels ${sources})
 string(JOIN | kernel_names base/dense element/ energy/operations energy/program energy/table
   "integrals/(cell_energy|density_values|convexity|face_|value_form|bound_springs|hessian|functional)" "assembly/(condensed_assembler|skeleton_matrix)"
-  "solve/(minimiser|newton|truncated_cg|trust_region)" patch/)
+  "solve/(minimiser|newton|truncated_cg|trust_region)" patch/ strategy/best_splits)
 list(FILTER kernels INCLUDE REGEX "^(${kernel_names})")
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
   "-O3;-ffp-contract=fast;-fno-trapping-math;$<$<BOOL:${HPMIN_NATIVE}>:-march=native>")

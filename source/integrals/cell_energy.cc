@@ -172,8 +172,15 @@ namespace hpmin::internal
     return std::move(values.first);
   }
 
-  Hessian CellEnergy::linearise(const Polynomial &u, Evaluation &evaluation,
-                                const bool check_convexity, const Doubles *expected_flux) const
+  Indefinite CellEnergy::treatment(const bool check_convexity) const
+  {
+    return !functional->model.is_convex ? Indefinite::replace
+           : check_convexity            ? Indefinite::refuse
+                                        : Indefinite::keep;
+  }
+
+  CellEnergy::Values CellEnergy::checked_model(const Polynomial &u, const bool check_convexity,
+                                               const Doubles *expected_flux) const
   {
     const std::size_t n = points.size;
     const Doubles state = state_at(points, u);
@@ -185,9 +192,7 @@ namespace hpmin::internal
     if (values.is_continued && check_convexity)
       fail("not finite", state, first_not_finite(values_of(*density, n, points.x, state), n),
            "Correct the density, or give an initial guess at which it is finite.");
-    const Indefinite indefinite = !functional->model.is_convex ? Indefinite::replace
-                                  : check_convexity            ? Indefinite::refuse
-                                                               : Indefinite::keep;
+    const Indefinite indefinite = treatment(check_convexity);
     if (indefinite == Indefinite::replace)
       make_convex(functional->model, values.second, n);
     if (indefinite == Indefinite::refuse)
@@ -195,9 +200,20 @@ namespace hpmin::internal
         fail("not convex", state, q,
              "It must be convex in u and its gradient together. Check its signs, or set Convex = "
              "false in the section Energy to find a local minimiser.");
+    return values;
+  }
 
+  Hessian CellEnergy::linearise(const Polynomial &u, Evaluation &evaluation,
+                                const bool check_convexity, const Doubles *expected_flux) const
+  {
+    Values values = checked_model(u, check_convexity, expected_flux);
     evaluation = integrate(u, values);
-    return hessian_from(u, values, indefinite);
+    return hessian_from(u, values, treatment(check_convexity));
+  }
+
+  Hessian CellEnergy::hessian(const Polynomial &u) const
+  {
+    return hessian_from(u, checked_model(u, false, nullptr), treatment(false));
   }
 
   Hessian CellEnergy::hessian_from(const Polynomial &u, const Values &values,

@@ -31,6 +31,9 @@ namespace hpmin::internal
     Hessian linearise(const Polynomial &u, Evaluation &evaluation, bool check_convexity,
                       const Doubles *expected_flux = nullptr) const;
 
+    /// The same without the evaluation, and without the check of convexity.
+    Hessian hessian(const Polynomial &u) const;
+
     /// The Hessian as it is, convex or not.
     Hessian true_hessian(const Polynomial &u) const;
 
@@ -70,6 +73,9 @@ namespace hpmin::internal
     using Values = DensityValues;
 
     Values model_at(const Doubles &state, const Doubles *expected_flux) const;
+    Values checked_model(const Polynomial &u, bool check_convexity,
+                         const Doubles *expected_flux) const;
+    Indefinite treatment(bool check_convexity) const;
     Hessian hessian_from(const Polynomial &u, const Values &values, Indefinite indefinite) const;
     Values density_at(const MappedPoints &where, const Doubles &state, unsigned order) const;
     void mend_first_derivatives(const MappedPoints &where, Doubles state, Values &values) const;

@@ -16,9 +16,14 @@ namespace hpmin::internal
   double ModeErrors::left_by(const ModeSet &set) const
   {
     double error = by_degree[set.degree];
-    for (const unsigned place : set.dropped)
-      error += energies[place];
-    return error;
+    std::array<double, 4> sums{}; // one sum would wait for each addition
+    std::size_t i = 0;
+    for (; i + sums.size() <= set.dropped.size(); i += sums.size())
+      for (std::size_t k = 0; k < sums.size(); ++k)
+        sums[k] += energies[set.dropped[i + k]];
+    for (; i < set.dropped.size(); ++i)
+      error += energies[set.dropped[i]];
+    return std::accumulate(sums.begin(), sums.end(), error);
   }
 
   Position ModeErrors::by_direction(const ModeSet &set) const

@@ -156,9 +156,7 @@ namespace hpmin::internal
     // Project the correction, rather than the solution, to keep its digits.
     Polynomial projection(u.shape, highest, u.n_components);
     const ModeSet &set = problem.family()(u.shape, highest);
-    CellEnergy::Evaluation unused;
-    const auto nested =
-      CellEnergy(functional, piece, projection).linearise(u, unused, false).nested(set);
+    const auto nested = CellEnergy(functional, piece, projection).hessian(u).nested(set);
     for (unsigned k = 0; k < children.size(); ++k)
       projection.add(
         1,

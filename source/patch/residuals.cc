@@ -30,9 +30,8 @@ namespace hpmin::internal
     CellResidual residual_on(const Functional &functional, const Cell &cell)
     {
       const Polynomial &u = cell.solution;
-      CellEnergy::Evaluation unused;
       const CellEnergy own(functional, cell, {u.shape, u.degree, u.n_components});
-      const Hessian hessian = own.linearise(u, unused, false);
+      const Hessian hessian = own.hessian(u);
 
       const Polynomial moments =
         CellEnergy(functional, cell, fine_load(functional, cell)).evaluate(u).residual;

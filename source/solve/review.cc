@@ -13,8 +13,7 @@ namespace hpmin::internal
     {
       const Cell &cell = mesh.cells[c];
       const ReferenceCell &reference = reference_cell(cell.shape());
-      CellEnergy::Evaluation unused;
-      const double diffusion = energy.linearise(cell.solution, unused, false).diffusion;
+      const double diffusion = energy.hessian(cell.solution).diffusion;
       Position weights{};
       for (unsigned d = 0; d < reference.dim; ++d)
       {

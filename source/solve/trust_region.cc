@@ -55,8 +55,7 @@ namespace hpmin::internal
 
   Polynomial TrustRegion::times_stand_in(const std::size_t c, const Polynomial &v) const
   {
-    CellEnergy::Evaluation unused;
-    return problem.energies[c].linearise(u[c], unused, false).apply(v, v.degree);
+    return problem.energies[c].hessian(u[c]).apply(v, v.degree);
   }
 
   std::optional<Function> TrustRegion::respond(const Function &residual, const double negligible)

@@ -85,8 +85,9 @@ namespace hpmin::internal
     }
   } // namespace
 
-  std::vector<Candidate> best_splits(const Cut cut, const std::vector<ModeErrors> &errors,
-                                     const DegreeRange &range, const double margin)
+  void visit_best_splits(const Cut cut, const std::vector<ModeErrors> &errors,
+                         const DegreeRange &range, const double margin,
+                         const std::function<bool(const Candidate &)> &visit)
   {
     std::vector<Child> children;
     std::vector<Table> tables;
@@ -96,9 +97,9 @@ namespace hpmin::internal
       children.push_back(
         child_with(range.lowest, tables.emplace_back(of_child, range), range, margin));
 
-    for (std::vector<Candidate> candidates;;)
+    while (true)
     {
-      Candidate &candidate = candidates.emplace_back(Candidate{{cut}, 0, 0});
+      Candidate candidate{{cut}, 0, 0};
       double best = -HUGE_VAL;
       for (unsigned c = 0; c < children.size(); ++c)
       {
@@ -107,8 +108,8 @@ namespace hpmin::internal
         candidate.cost += children[c].cost;
         best = std::max(best, children[c].rate);
       }
-      if (best == -HUGE_VAL)
-        return candidates;
+      if (!visit(candidate) || best == -HUGE_VAL)
+        return;
       for (unsigned c = 0; c < children.size(); ++c)
         if (const Child &child = children[c]; !is_below(child.rate, best, margin))
           children[c] =

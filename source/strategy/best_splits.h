@@ -3,6 +3,8 @@
 #include "patch/mode_errors.h"
 #include "space/cell.h"
 
+#include <functional>
+
 namespace hpmin::internal
 {
   /// A refinement, with what it leaves of the excess energy and what it costs in DoFs.
@@ -23,10 +25,11 @@ namespace hpmin::internal
   };
 
   /**
-   * The splits on the way from the lowest degrees to the highest, where each step raises the
-   * children and the directions that gain the most for their cost. This takes the place of an
-   * enumeration. `errors` goes by child, and gains for a DoF within `margin` are equal.
+   * Visits the splits on the way from the lowest degrees to the highest, for as long as `visit`
+   * returns true. Each step raises the children and the directions that gain the most for their
+   * cost. This takes the place of an enumeration. `errors` goes by child, and gains for a DoF
+   * within `margin` are equal.
    */
-  std::vector<Candidate> best_splits(Cut cut, const std::vector<ModeErrors> &errors,
-                                     const DegreeRange &range, double margin);
+  void visit_best_splits(Cut cut, const std::vector<ModeErrors> &errors, const DegreeRange &range,
+                         double margin, const std::function<bool(const Candidate &)> &visit);
 } // namespace hpmin::internal

@@ -40,8 +40,9 @@ namespace hpmin::internal
         : rules(rules), family(mesh.family), cell(mesh.cells[index]), shape(cell.shape()),
           own(cell.degrees()), full(reference_cell(shape).full_cut()), reference(reference),
           estimate(reference.estimate()), margin(tie_margin(estimate)),
-          unsplit(reference.least_errors(0, cell.degree() + 2)[0]),
-          needs(unsplit.by_direction(mesh.modes_of(index))), rising(directions_to_raise())
+          unsplit(reference.least_errors(0, cell.degree() + 2)[0]), own_error(error(own)),
+          own_cost(cost(own)), needs(unsplit.by_direction(mesh.modes_of(index))),
+          rising(directions_to_raise())
       {
         indicator = indicator_from(estimate);
         indicator.is_lopsided = is_lopsided();
@@ -93,7 +94,7 @@ namespace hpmin::internal
           if (const Degrees without = raised(full & ~(1U << d), 2); without != with)
             rates[d] = (error(without) - error(with)) / (cost(with) - cost(without));
         for (unsigned d = 0; d < 3; ++d)
-          if (rates[d] + margin / cost(own) < least_rate * largest(rates))
+          if (rates[d] + margin / own_cost < least_rate * largest(rates))
             directions &= ~(1U << d);
         return directions;
       }
@@ -130,7 +131,7 @@ namespace hpmin::internal
       /// Whether two more degrees leave more than a share of the error.
       bool leaves_more_than(const double share) const
       {
-        return error(stepped(own, full, 2)) > share * error(own) + margin;
+        return error(stepped(own, full, 2)) > share * own_error + margin;
       }
 
       /// Not if the error is beyond what any degree here sees. Nor if it falls so slowly that a
@@ -165,35 +166,57 @@ namespace hpmin::internal
         const DegreeRange range{family, shape, degrees_of(shape, rules.min_degree),
                                 lower_of(own, degrees_of(shape, rules.max_degree)),
                                 rules.directional};
-        const std::vector<Candidate> splits =
-          best_splits(cut, reference.least_errors(cut, cell.degree() + 1), range,
-                      margin / cost(stepped(own, full, 1)));
-        if (splits.back().error > most)
+        const std::vector<ModeErrors> errors = reference.least_errors(cut, cell.degree() + 1);
+        Candidate last{{}, 0, double(errors.size()) * cost(range.highest)};
+        for (const ModeErrors &of_child : errors)
+          last.error += of_child.left_by(family(shape, range.highest));
+        if (last.error > most)
           return;
 
         // A split too is judged at the cost of two steps in degree, or as near to that as it gets.
-        const double enough = 2 * cost(stepped(own, rising != 0 ? rising : full, 1)) - cost(own);
-        for (const Candidate &split : splits)
+        const double enough =
+          std::min(2 * cost(stepped(own, rising != 0 ? rising : full, 1)) - own_cost, last.cost);
+        const auto matters_from = [&](const double least_cost)
         {
-          if (split.cost >= enough || &split == &splits.back())
+          return (cut == full && indicator.if_forced.cut == 0) ||
+                 indicator.winner.degrees[0] == 0 ||
+                 std::max(0., slope_of({{}, last.error, std::max(least_cost, enough)})) >
+                   best_slope;
+        };
+        const auto visit = [&](const Candidate &split)
+        {
+          if (split.cost >= enough)
             consider(split);
-          if (cut == full && indicator.if_forced.cut == 0 && split.error <= error(own) + margin)
+          if (cut == full && indicator.if_forced.cut == 0 && split.error <= own_error + margin)
             indicator.if_forced = split.refinement;
-        }
+          return matters_from(split.cost);
+        };
+        if (matters_from(0))
+          visit_best_splits(cut, errors, range, margin / cost(stepped(own, full, 1)), visit);
+      }
+
+      double added_by(const Candidate &candidate) const
+      {
+        return std::max(candidate.cost - own_cost, family.cost(shape, 1));
       }
 
       /// The winner is the steepest way down in a plot of log(error) against the DoFs.
+      double slope_of(const Candidate &candidate) const
+      {
+        return std::log((own_error + margin) / (candidate.error + margin)) / added_by(candidate);
+      }
+
       void consider(const Candidate &candidate)
       {
-        const double added = std::max(candidate.cost - cost(own), family.cost(shape, 1));
-        const double slope = std::log((error(own) + margin) / (candidate.error + margin)) / added;
+        const double slope = slope_of(candidate);
         if (indicator.winner.degrees[0] > 0 && !(slope > best_slope + 1e-5 * std::abs(slope)))
           return;
 
         best_slope = slope;
         indicator.winner = candidate.refinement;
         indicator.gain = std::max(0., estimate.error - candidate.error) + estimate.unresolved;
-        indicator.priority = indicator.error > indicator.noise ? indicator.gain / added : 0;
+        indicator.priority =
+          indicator.error > indicator.noise ? indicator.gain / added_by(candidate) : 0;
       }
 
       /// See Indicator::worth. What two more degrees would save counts too, as they need this one.
@@ -207,7 +230,7 @@ namespace hpmin::internal
             if (estimate.is_skewed)
               loss +=
                 estimate.diffusion * passing_energy(cell, family(shape, own), family(shape, lower));
-            indicator.worth[d] = (loss + estimate.noise) / (cost(own) - cost(lower));
+            indicator.worth[d] = (loss + estimate.noise) / (own_cost - cost(lower));
           }
       }
 
@@ -221,8 +244,9 @@ namespace hpmin::internal
       const LocalEstimate &estimate;
       const double margin;
       const ModeErrors unsplit; ///< on the whole cell
-      const Position needs;     ///< its error, by direction
-      const Cut rising;         ///< the directions in which the degree would rise
+      const double own_error, own_cost;
+      const Position needs; ///< its error, by direction
+      const Cut rising;     ///< the directions in which the degree would rise
       double best_slope = 0;
     };
   } // namespace

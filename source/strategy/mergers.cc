@@ -24,11 +24,10 @@ namespace hpmin::internal
     Forms forms_of(const Functional &functional, const Cell &cell)
     {
       const Polynomial &u = cell.solution;
-      CellEnergy::Evaluation unused;
       const CellEnergy energy(functional, cell, {u.shape, u.degree, u.n_components});
       if (!std::isfinite(energy.evaluate(u).energy))
         return {};
-      const Hessian hessian = energy.linearise(u, unused, false);
+      const Hessian hessian = energy.hessian(u);
       Forms forms = hessian.separable();
       if (hessian.skew() > harmless_skew)
         for (SeparableForm &form : forms)
@@ -208,12 +207,16 @@ namespace hpmin::internal
       const double price = search.terms.price;
       const auto total = [&](const Candidate &candidate)
       { return candidate.error + price * candidate.cost; };
-      const std::vector<Candidate> candidates = best_splits(
+      Candidate best{{}, HUGE_VAL, 0};
+      visit_best_splits(
         0, {*errors}, {mesh.family, shape, degrees_of(shape, search.rules.min_degree), most, true},
-        1e-7 * price);
-      const Candidate &best = *std::min_element(candidates.begin(), candidates.end(),
-                                                [&](const Candidate &a, const Candidate &b)
-                                                { return total(a) < total(b); });
+        1e-7 * price,
+        [&](const Candidate &candidate)
+        {
+          if (total(candidate) < total(best))
+            best = candidate;
+          return price * candidate.cost < total(best);
+        });
       if (!(total(best) < price * family.cost))
         return std::nullopt;
 
