@@ -52,20 +52,22 @@ namespace hpmin::internal
     }
 
     /// The geometry of most cells. Its modes are the values at the vertices.
+    template <unsigned dim>
     Polynomial restrict_multilinear(const Polynomial &in, const Embedding &part)
     {
-      const ReferenceCell &reference = reference_cell(in.shape);
+      constexpr unsigned n_vertices = 1U << dim;
       Polynomial out(in.shape, 1, in.n_components);
-      for (unsigned v = 0; v < reference.vertices.size(); ++v)
+      for (unsigned v = 0; v < n_vertices; ++v)
       {
-        const Position x = part(reference.vertices[v]);
+        const Position x = part({double(v & 1), double(v >> 1 & 1), double(v >> 2)});
         for (unsigned c = 0; c < in.n_components; ++c)
         {
-          std::array<double, 8> values{};
-          for (unsigned w = 0; w < reference.vertices.size(); ++w)
+          std::array<double, n_vertices> values{};
+          for (unsigned w = 0; w < n_vertices; ++w)
             values[w] = in(w, c);
-          for (unsigned d = reference.dim; d-- > 0;)
-            for (unsigned w = 0; w < 1U << d; ++w)
+#pragma GCC unroll 3
+          for (unsigned k = 0; k < dim; ++k)
+            for (unsigned d = dim - 1 - k, w = 0; w < 1U << d; ++w)
               values[w] = (1 - x[d]) * values[w] + x[d] * values[w + (1U << d)];
           out(v, c) = values[0];
         }
@@ -77,7 +79,8 @@ namespace hpmin::internal
     {
       const unsigned dim = dimension(in.shape);
       if (in.degree == 1 && !transposed)
-        return restrict_multilinear(in, part);
+        return std::array{restrict_multilinear<0>, restrict_multilinear<1>, restrict_multilinear<2>,
+                          restrict_multilinear<3>}[dim](in, part);
       const std::size_t m = in.degree + 1, n = power(m, dim), n_components = in.n_components;
       std::array<const LineMatrix *, 3> lines{};
       std::array<std::size_t, 3> part_strides{1, m, m * m}, cell_strides{};
@@ -95,9 +98,11 @@ namespace hpmin::internal
 
       const std::vector<Mode> &modes = basis(in.shape).modes;
       double *a = scratch(2 * n * n_components), *b = a + n * n_components;
-      for (std::size_t i = 0; i < n; ++i)
-        for (unsigned c = 0; c < n_components; ++c)
-          a[c * n + place(modes[i], transposed ? part_strides : cell_strides)] = in(i, c);
+      const auto in_strides = transposed ? part_strides : cell_strides,
+                 out_strides = transposed ? cell_strides : part_strides;
+      for (unsigned c = 0; c < n_components; ++c)
+        for (std::size_t i = 0; i < n; ++i)
+          a[c * n + place(modes[i], in_strides)] = in(i, c);
       for (unsigned axis = 0; axis < dim; ++axis)
         if (lines[axis])
         {
@@ -110,9 +115,9 @@ namespace hpmin::internal
         }
 
       Polynomial out(in.shape, in.degree, in.n_components);
-      for (std::size_t i = 0; i < n; ++i)
-        for (unsigned c = 0; c < n_components; ++c)
-          out(i, c) = a[c * n + place(modes[i], transposed ? cell_strides : part_strides)];
+      for (unsigned c = 0; c < n_components; ++c)
+        for (std::size_t i = 0; i < n; ++i)
+          out(i, c) = a[c * n + place(modes[i], out_strides)];
       return out;
     }
   } // namespace

@@ -46,6 +46,8 @@ namespace hpmin::internal
 
   void TensorArray::add(const double factor, const TensorArray &block, const Indices &first)
   {
+    if (block.sizes == sizes)
+      return add_scaled(values.data(), factor, block.values.data(), values.size());
     block.add_to(&values[first[0] + sizes[0] * (first[1] + sizes[1] * first[2])], strides(),
                  factor);
   }

@@ -29,7 +29,9 @@ namespace hpmin::internal
 
   void SeparableSolver::Pairs::apply(const double *in, double *out) const
   {
-    const std::size_t n = first.size();
+    const std::size_t n = entries.size() / 3;
+    const double *const first = entries.data(), *const second = first + n,
+                        *const mixed = second + n;
 #pragma omp simd
     for (std::size_t i = 0; i < n; ++i)
     {
@@ -41,9 +43,11 @@ namespace hpmin::internal
   SeparableSolver::SeparableSolver(const unsigned dim, const LineSpace &line,
                                    const SeparableForm &form)
     : dim(dim), line(line), form(form), m(line.n_inner), face_size(power(m, dim - 1)),
-      inverse(eigenvalues(form, dim)), face_forces(2 * face_size * dim)
+      inverse(TensorArray::cube(dim, m)), face_forces(2 * face_size * dim)
   {
-    std::transform(inverse.begin(), inverse.end(), inverse.begin(), reciprocal);
+    const Doubles diagonal = eigenvalues(form, dim);
+    for (std::size_t i = 0; i < diagonal.size(); ++i)
+      inverse.values[i] = reciprocal(diagonal[i]);
     for (unsigned d = 0; d < dim; ++d)
     {
       coupling[d] = {2, m};
@@ -51,13 +55,14 @@ namespace hpmin::internal
         coupling[d].set(k / m, k % m, form.stiffness[d] * line.stiffness(m + k / m, k % m));
 
       const Doubles along = eigenvalues(form, d);
-      const auto between = [&](const std::size_t i, const std::size_t j)
+      direct[d].entries.resize(3 * face_size);
+      for (std::size_t pair = 0; pair < 3; ++pair)
       {
-        Doubles entries(face_size, form.stiffness[d] * line.stiffness(m + i, m + j));
-        add_scaled(entries.data(), line.mass(m + i, m + j), along.data(), face_size);
-        return entries;
-      };
-      direct[d] = {between(0, 0), between(1, 1), between(0, 1)};
+        const std::size_t i = m + (pair == 1), j = m + (pair > 0);
+        double *const entries = &direct[d].entries[pair * face_size];
+        std::fill_n(entries, face_size, form.stiffness[d] * line.stiffness(i, j));
+        add_scaled(entries, line.mass(i, j), along.data(), face_size);
+      }
     }
   }
 
@@ -72,16 +77,30 @@ namespace hpmin::internal
     return sums;
   }
 
+  // The inner functions are orthonormal, so only the two ends mix.
+  void SeparableSolver::apply_mass(const unsigned d, TensorArray &v) const
+  {
+    const std::size_t inner = v.strides()[d];
+    const double own = line.mass(m, m), mixed = line.mass(m, m + 1),
+                 other = line.mass(m + 1, m + 1);
+    for (std::size_t start = m * inner; start < v.values.size(); start += line.size * inner)
+      for (std::size_t i = start; i < start + inner; ++i)
+      {
+        const double left = v.values[i], right = v.values[i + inner];
+        v.values[i] = own * left + mixed * right;
+        v.values[i + inner] = mixed * left + other * right;
+      }
+  }
+
   TensorArray SeparableSolver::apply(const TensorArray &v) const
   {
     TensorArray masses = v, result(v.sizes);
     result.add(form.mass, v);
     for (unsigned d = 0; d < dim; ++d)
     {
-      result = result.times(d, line.mass, line.size);
+      apply_mass(d, result);
       result.add(form.stiffness[d], masses.times(d, line.stiffness, line.size));
-      if (d + 1 < dim)
-        masses = masses.times(d, line.mass, line.size);
+      apply_mass(d, masses);
     }
     return result;
   }
@@ -100,7 +119,7 @@ namespace hpmin::internal
     const std::size_t end = away.n_inner;
     const double across = neighbour.stiffness[face / 2];
     const Doubles along = eigenvalues(neighbour, face / 2);
-    double *const stiffness = (face % 2 ? direct[face / 2].second : direct[face / 2].first).data();
+    double *const stiffness = &direct[face / 2].entries[face % 2 * face_size];
     double *const load = &face_forces[face * face_size];
     for (std::size_t i = 0; i < face_size; ++i)
     {
@@ -123,19 +142,15 @@ namespace hpmin::internal
   // It is exact if the faces of the other directions are held.
   SeparableSolver::Pairs SeparableSolver::inverse_on_faces(const unsigned d) const
   {
+    LineMatrix products(3, m);
+    for (std::size_t k = 0; k < m; ++k)
+      for (std::size_t pair = 0; pair < 3; ++pair)
+        products.set(pair, k, coupling[d](pair == 1, k) * coupling[d](pair > 0, k));
     Pairs pairs = direct[d];
-    auto &[first, second, mixed] = pairs;
-    const std::size_t inner = power(m, d);
-    for (std::size_t start = 0; start < face_size; start += inner)
-      for (std::size_t k = 0; k < m; ++k)
-      {
-        const double a = coupling[d](0, k), b = coupling[d](1, k);
-        const double *const factors = &inverse[start * m + k * inner];
-        add_scaled(&first[start], -a * a, factors, inner);
-        add_scaled(&second[start], -b * b, factors, inner);
-        add_scaled(&mixed[start], -a * b, factors, inner);
-      }
+    inverse.times(d, products, 3).add_to(pairs.entries.data(), face_strides(d), -1);
 
+    double *const first = pairs.entries.data(), *const second = first + face_size,
+                  *const mixed = second + face_size;
     for (std::size_t i = 0; i < face_size; ++i)
     {
       const double a = is_held[2 * d] ? 0 : reciprocal(first[i]),
@@ -162,8 +177,8 @@ namespace hpmin::internal
         multiply(m, inner, 2, {links.data(), 1, m}, ends + o * inner, face_size,
                  values + o * m * inner, inner, Update::subtract);
     }
-    for (std::size_t i = 0; i < inverse.size(); ++i)
-      values[i] *= inverse[i];
+    for (std::size_t i = 0; i < inverse.values.size(); ++i)
+      values[i] *= inverse.values[i];
     return forces;
   }
 
@@ -212,7 +227,7 @@ namespace hpmin::internal
       const Doubles product = reactions(extension, direction);
       const double length = left * reciprocal(dot(direction, product));
       add_scaled(on_faces.data(), length, direction.data(), n);
-      add_scaled(interior.values.data(), length, extension.values.data(), inverse.size());
+      interior.add(length, extension);
       add_scaled(residual.data(), -length, product.data(), n);
       energy += length * left;
 

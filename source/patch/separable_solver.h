@@ -40,12 +40,13 @@ namespace hpmin::internal
     /// A symmetric matrix between the two faces of a direction, for each function along them.
     struct Pairs
     {
-      Doubles first, second, mixed;
+      Doubles entries; ///< those of the first face, of the second, and the mixed ones
 
       void apply(const double *in, double *out) const;
     };
 
     Doubles eigenvalues(const SeparableForm &of, unsigned skipped) const;
+    void apply_mass(unsigned d, TensorArray &v) const;
     Pairs inverse_on_faces(unsigned d) const;
 
     /// The interior that goes with forces on it, and with values on the faces.
@@ -58,7 +59,7 @@ namespace hpmin::internal
     const LineSpace &line;
     const SeparableForm form;
     const std::size_t m, face_size;     ///< the inner functions of a line, and of a face
-    Doubles inverse;                    ///< of the diagonal in the interior
+    TensorArray inverse;                ///< of the diagonal in the interior
     std::array<LineMatrix, 3> coupling; ///< [end][inner function], by direction
     std::array<Pairs, 3> direct;        ///< the form between the faces' own functions
     Doubles face_forces;                ///< [face][function]

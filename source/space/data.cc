@@ -10,6 +10,8 @@ namespace hpmin::internal
                      const double *x, double *values)
   {
     field.evaluate(n, x, values);
+    if (std::isfinite(dot(values, values, n)))
+      return;
     for (std::size_t q = 0; q < n; ++q)
       if (!std::isfinite(values[q]))
         throw SolveError(concat("the ", name, " is not finite at ",
