@@ -3,6 +3,7 @@
 #include "integrals/subdivision.h"
 
 #include <algorithm>
+#include <optional>
 
 namespace hpmin::internal
 {
@@ -24,6 +25,43 @@ namespace hpmin::internal
       return axes;
     }
 
+    /// An interval is tested whole once it has at most this many of the finest regions, as their
+    /// few points would cost far less than their upkeep.
+    constexpr std::size_t regions_in_stretch = 16, n_fine = 16 * regions_in_stretch, n_coarse = 10;
+
+    /// From a polynomial's values at the Gauss points, to those at n_fine equidistant ones.
+    LineMatrix make_coarse_to_fine()
+    {
+      const std::vector<Position> &coarse = quadrature({Shape::interval, n_coarse}).points;
+      LineMatrix matrix(n_fine, n_coarse);
+      for (std::size_t i = 0; i < n_fine; ++i)
+        for (std::size_t j = 0; j < n_coarse; ++j)
+        {
+          double value = 1;
+          for (std::size_t k = 0; k < n_coarse; ++k)
+            if (k != j)
+              value *= ((double(i) + 0.5) / n_fine - coarse[k][0]) / (coarse[j][0] - coarse[k][0]);
+          matrix.set(i, j, value);
+        }
+      return matrix;
+    }
+
+    /// The same for some fields. Constant ones stay so, to the last digit.
+    Doubles at_fine_points(Doubles coarse)
+    {
+      static const LineMatrix matrix = make_coarse_to_fine();
+      Doubles fine(coarse.size() / n_coarse * n_fine);
+      for (std::size_t k = 0; k < coarse.size() / n_coarse; ++k)
+      {
+        const double offset = coarse[k * n_coarse];
+        for (std::size_t j = 0; j < n_coarse; ++j)
+          coarse[k * n_coarse + j] -= offset;
+        std::fill_n(&fine[k * n_fine], n_fine, offset);
+        matrix.apply(n_fine, n_coarse, 1, 1, &coarse[k * n_coarse], &fine[k * n_fine], Update::add);
+      }
+      return fine;
+    }
+
     /// Looks for the places at which a rule and its subdivision agree, and are both wrong.
     class Scan
     {
@@ -37,7 +75,11 @@ namespace hpmin::internal
       /// Returns the integral over a region.
       Sample visit(const Polynomial &geometry)
       {
-        if (bounding_box(geometry).diameter() < resolution)
+        const double diameter = bounding_box(geometry).diameter();
+        if (geometry.shape == Shape::interval && diameter < regions_in_stretch * resolution)
+          if (std::optional<Sample> smooth = sample_if_polynomial(geometry))
+            return std::move(*smooth);
+        if (diameter < resolution)
           return geometry.shape == Shape::hexahedron && geometry.degree > cheap_degree
                    ? inspect_cheaply(geometry)
                    : inspect(geometry);
@@ -92,6 +134,22 @@ namespace hpmin::internal
         Doubles values(points.size);
         field.evaluate(points.size, points.x.data(), values.data());
         return sum_fields(points, values);
+      }
+
+      /// The integral over an interval, if the field is a polynomial at all its fine points.
+      std::optional<Sample> sample_if_polynomial(const Polynomial &geometry) const
+      {
+        const MappedPoints points(geometry, {geometry.shape, n_coarse});
+        Doubles coarse(n_coarse), fine(n_fine);
+        field.evaluate(n_coarse, points.x.data(), coarse.data());
+        field.evaluate(n_fine, at_fine_points(points.x).data(), fine.data());
+        Sample whole = sum_fields(points, coarse);
+        const double allowed = 1e-11 * whole.magnitude / whole.measure + noise;
+        const Doubles fitted = at_fine_points(std::move(coarse));
+        for (std::size_t i = 0; i < n_fine; ++i)
+          if (!(std::abs(fine[i] - fitted[i]) <= allowed))
+            return std::nullopt;
+        return whole;
       }
 
       /// Below the resolution, only errors that grow on closer inspection are followed.
