@@ -88,25 +88,34 @@ namespace hpmin::internal
         Sample total{{Shape::point, 1, 1}, 0, 0};
         double children_sum = 0, children_magnitude = 0;
         std::vector<Feature> misjudged;
+        std::vector<Polynomial> parts;
+        const std::size_t first_mistake = mistakes.size();
         for (const Embedding &child : reference.children[reference.full_cut()])
         {
-          Polynomial part = geometry.restricted(child);
+          Polynomial &part = parts.emplace_back(geometry.restricted(child));
           trim(part);
           const std::size_t n_before = found.size();
           const Sample accurate = visit(part);
           const Sample weak = sample(part, weak_rule);
           const double plain = weak.values(0, 0);
           children_magnitude += weak.magnitude;
-          if (std::abs(plain - accurate.values(0, 0)) >
-              1e-7 * accurate.magnitude + noise * weak.measure)
+          if (const double mistake = std::abs(plain - accurate.values(0, 0));
+              mistake > 1e-7 * accurate.magnitude + noise * weak.measure)
+          {
             misjudged.push_back({bounding_box(part), axes_since(n_before)});
+            mistakes.emplace_back(misjudged.back(), mistake);
+          }
           children_sum += plain;
           total.values.add(1, accurate.values);
           total.magnitude += accurate.magnitude;
         }
+        if (misjudged.empty())
+          return total;
         if (std::abs(sample(geometry, weak_rule).values(0, 0) - children_sum) <
             std::min(0.1 * std::abs(total.values(0, 0) - children_sum), 0.01 * children_magnitude))
           found.insert(found.end(), misjudged.begin(), misjudged.end());
+        if (const double hidden = hidden_from_a_rule(geometry, parts, total); hidden > 0)
+          add_narrowest(first_mistake, 0.1 * hidden);
         return total;
       }
 
@@ -134,6 +143,39 @@ namespace hpmin::internal
         Doubles values(points.size);
         field.evaluate(points.size, points.x.data(), values.data());
         return sum_fields(points, values);
+      }
+
+      /// How much of an integral some rule sees nothing of, on a region or on its parts, or 0. One
+      /// rule alone can hit a peak by chance, on one level after the other.
+      double hidden_from_a_rule(const Polynomial &geometry, const std::vector<Polynomial> &parts,
+                                const Sample &accurate) const
+      {
+        for (unsigned n = weak_rule; n < strong_rule; ++n)
+        {
+          const Sample whole = sample(geometry, n);
+          double on_parts = 0;
+          for (const Polynomial &part : parts)
+            on_parts += sample(part, n).values(0, 0);
+          const double missed = std::abs(accurate.values(0, 0) - on_parts);
+          if (missed <= 1e-7 * accurate.magnitude + noise * whole.measure)
+            break;
+          if (std::abs(whole.values(0, 0) - on_parts) < 1e-3 * std::min(missed, whole.magnitude))
+            return missed;
+        }
+        return 0;
+      }
+
+      /// Of the latest mistakes that are large enough, takes the smallest region for a feature. It
+      /// is about as wide as what was hidden, so every rule sees that there.
+      void add_narrowest(const std::size_t first, const double least)
+      {
+        const Feature *narrowest = nullptr;
+        for (std::size_t i = first; i < mistakes.size(); ++i)
+          if (const auto &[place, mistake] = mistakes[i];
+              mistake > least && (!narrowest || place.box.diameter() < narrowest->box.diameter()))
+            narrowest = &place;
+        if (narrowest)
+          found.push_back(*narrowest);
       }
 
       /// The integral over an interval, if the field is a polynomial at all its fine points.
@@ -180,8 +222,23 @@ namespace hpmin::internal
         // A singularity that repeats to scale hides from no rule.
         for (const auto &[node, cut] : suspects)
           if (!tree.leads_to_copy(node))
-            found.push_back({bounding_box(tree.geometry(node)), axes_of(tree.geometry(node), cut)});
+            found.push_back(feature_on(tree.geometry(node), cut, tree.error(node)));
         return {tree.total(), tree.magnitude(), 0};
+      }
+
+      /// A rule and its halves can agree across a peak by chance, and so take it for a layer. So
+      /// the weaker rules have a say too, if they see a fair share of its error.
+      Feature feature_on(const Polynomial &geometry, Cut cut, const double error) const
+      {
+        const Cut full = reference_cell(geometry.shape).full_cut();
+        for (unsigned n = weak_rule; n < strong_rule && cut != full; ++n)
+        {
+          const Integrand integrand = [&](const Region &region)
+          { return sample(region.geometry, n); };
+          if (Subdivision tree({geometry}, integrand); tree.split(0) > 0.01 * error)
+            cut |= tree.rough_directions(0, true);
+        }
+        return {bounding_box(geometry), axes_of(geometry, cut)};
       }
 
       /// The map of a curved hexahedron costs far more than the field. A plainer one has the same
@@ -198,6 +255,7 @@ namespace hpmin::internal
 
       const Field &field;
       const double resolution, noise;
+      std::vector<std::pair<Feature, double>> mistakes; ///< where the weak rule is off, and how far
     };
   } // namespace
 

@@ -15,11 +15,15 @@ namespace hpmin::internal
       const ProblemInput problem =
         make_problem({setting, other_setting, "Energy/Density=grad2", "Energy/Source=" + source});
       const auto space = make_space(problem.mesh, 1, false, {});
-      space->start(1);
+      space->start(problem.settings.initial_degree);
       const Functional functional(problem.model, space->mesh, {});
       double total = 0;
       for (const Cell &cell : space->mesh.cells)
-        total += sum(functional.accurate_load(cell).moments.coefficients);
+      {
+        Polynomial moments = functional.accurate_load(cell).moments;
+        moments.set_degree(1);
+        total += sum(moments.coefficients);
+      }
       return total;
     }
   } // namespace
@@ -76,6 +80,33 @@ namespace hpmin::internal
         concat("exp(-((x - ", x, ")^2 + (y - ", y, ")^2) / ", width, "^2) / ", width, "^2");
       EXPECT_NEAR(integral_of("1 + " + peak), 1 + M_PI, 1e-6) << peak;
     }
+  }
+
+  TEST(Integration, FindsANarrowPeakOnAnInterval)
+  {
+    Random random(8);
+    for (unsigned trial = 0; trial < 200; ++trial)
+    {
+      const double width = std::pow(10, uniform(random, -4.7, -2));
+      const std::string peak =
+        concat("exp(-(x - ", uniform(random, 0.1, 0.9), ")^2 / ", width, "^2) / ", width);
+      EXPECT_NEAR(integral_of("exp(x) + " + peak, "Dimension=1"), M_E - 1 + std::sqrt(M_PI), 1e-6)
+        << peak;
+    }
+  }
+
+  // Near a third of a region, four Gauss points hit it on many levels. The last two are at places
+  // where halving in y happens to change nothing.
+  TEST(Integration, FindsAPeakThatOneRuleHitsByChance)
+  {
+    for (const auto &[x, y, width] :
+         {std::tuple(0.346451, 0.664675, 5e-3), std::tuple(0.165641, 0.551152, 0.00187486),
+          std::tuple(0.209024, 0.706812, 0.000904712)})
+      for (const unsigned degree : {1, 2, 3})
+        EXPECT_NEAR(integral_of(concat("exp(x) + exp(-((x - ", x, ")^2 + (y - ", y, ")^2) / ",
+                                       width, "^2) / ", width, "^2"),
+                                concat("Adaptivity/Initial degree=", degree)),
+                    M_E - 1 + M_PI, 1e-6);
   }
 
   TEST(Integration, FindsANarrowPeakInCurvedCells)
