@@ -125,6 +125,7 @@ namespace
 
 int main(int argc, char **argv)
 {
+  keep_freed_memory();
   const ExitStatus status = run_under_mpi(argc, argv);
   std::cout.flush();
   std::_Exit(status); // exit() would wait for a factorisation that was given up

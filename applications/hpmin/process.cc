@@ -1,5 +1,6 @@
 #include "process.h"
 
+#include <malloc.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -37,6 +38,16 @@ namespace hpmin::program
     sigpending(&pending);
     return std::any_of(stop_signals.begin(), stop_signals.end(),
                        [&](const int number) { return sigismember(&pending, number) == 1; });
+  }
+
+  void keep_freed_memory()
+  {
+#ifdef __GLIBC__
+    constexpr int megabyte = 1 << 20;
+    mallopt(M_MMAP_THRESHOLD, 32 * megabyte); // the most that it would reach by itself
+    mallopt(M_TRIM_THRESHOLD, 128 * megabyte);
+    mallopt(M_TOP_PAD, 16 * megabyte);
+#endif
   }
 
   bool writes_to_terminal()
