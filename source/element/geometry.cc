@@ -127,13 +127,10 @@ namespace hpmin::internal
 
   double aspect_ratio(const Polynomial &geometry)
   {
-    double longest = 0, shortest = HUGE_VAL;
+    double longest = 0;
     for (unsigned d = 0; d < dimension(geometry.shape); ++d)
-    {
       longest = std::max(longest, edge_length(geometry, d));
-      shortest = std::min(shortest, edge_length(geometry, d));
-    }
-    return longest / shortest;
+    return longest / thickness(geometry);
   }
 
   Box bounding_box(const Polynomial &geometry)
@@ -148,8 +145,7 @@ namespace hpmin::internal
   {
     double shortest = HUGE_VAL;
     for (unsigned axis = 0; axis < dimension(geometry.shape); ++axis)
-      shortest =
-        std::min(shortest, Box{geometry.at_vertex(0), geometry.at_vertex(1U << axis)}.diameter());
+      shortest = std::min(shortest, edge_length(geometry, axis));
     return shortest;
   }
 

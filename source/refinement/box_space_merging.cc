@@ -8,7 +8,7 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// A round takes a tenth of a cycle's time, so it must offer to save this share of the DoFs.
+    /// A round goes through all cells, so it must offer to save this share of the DoFs.
     constexpr double least_share = 0.0101;
 
     /// What all ranks must know of a Merger.
@@ -109,7 +109,7 @@ namespace hpmin::internal
   }
 
   // A merged cell has higher degrees, which its neighbours must follow. That can cost more than it
-  // saves, until they merge in turn. So the rounds go on while they offer anything, and the
+  // saves, until they merge in turn. So the rounds go on while they offer enough, and the
   // cheapest one is kept.
   void BoxSpace::merge(const FindMergers &find, const Smoothing smoothing,
                        std::vector<Refinement> &refinements)
