@@ -9,6 +9,8 @@
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_accessor.h>
 
+#include <numeric>
+
 namespace hpmin::internal
 {
   namespace
@@ -35,12 +37,9 @@ namespace hpmin::internal
                      b = twin.first.first->face(twin.first.second)->boundary_id();
       ids.insert({std::min(a, b), std::max(a, b)});
     }
-    Bytes bytes;
-    for (const auto &pair : ids)
-      put(bytes, pair);
-    bytes = Communicator(communicator_of(triangulation)).all_gather(bytes);
-    for (ByteReader reader(bytes); !reader.at_end();)
-      ids.insert(reader.get<std::array<unsigned, 2>>());
+    const Communicator communicator(communicator_of(triangulation));
+    for (const auto &pair : communicator.gather_values(std::vector(ids.begin(), ids.end())))
+      ids.insert(pair);
 
     std::vector<PeriodicPair> pairs = model.periodic;
     for (const auto &[a, b] : ids)
@@ -209,24 +208,31 @@ namespace hpmin::internal
       [&](const Iterator &cell, const auto status)
       {
         const TransferRecord &record = records.at(address(cell));
-        return cell_weight(Shape(dim), record.refinement.degrees[0],
+        return cell_weight(Shape(dim), record.highest_degree(),
                            will_be_refined(status) || record.changes());
       });
+
+    // Most cells stay where they are, so they take along only where their record is.
     auto &forest = dynamic_cast<Distributed<dim> &>(*triangulation);
+    using Origin = std::array<unsigned, 2>; // the rank, and the cell there
     const unsigned handle = forest.register_data_attach(
       [&](const Iterator &cell, auto /*status*/)
       {
         Bytes bytes;
-        put_record(bytes, address(cell), records.at(address(cell)));
+        put(bytes, Origin{communicator.rank(), ours[cell->active_cell_index()]});
         return std::vector<char>(bytes.begin(), bytes.end());
       },
-      true);
+      false);
     triangulation->execute_coarsening_and_refinement();
-    records.clear();
-    forest.notify_ready_to_unpack(handle,
-                                  [&](const Iterator &, auto /*status*/, const auto &bytes) {
-                                    read_records({&*bytes.begin(), bytes.size()}, records);
-                                  });
+    std::vector<std::vector<unsigned>> wanted(communicator.size());
+    forest.notify_ready_to_unpack(
+      handle,
+      [&](const Iterator &, auto /*status*/, const auto &bytes)
+      {
+        const auto [rank, c] = ByteReader({&*bytes.begin(), bytes.size()}).get<Origin>();
+        wanted[rank].push_back(c);
+      });
+    fetch_records(wanted, records);
   }
 
   template <int dim>
@@ -273,13 +279,9 @@ namespace hpmin::internal
         mesh.global_vertices[cell->vertex_index(v)] = cell->vertex_dof_index(v, 0);
     }
 
-    Bytes ends;
-    const std::uint64_t n_owned = vertices.n_locally_owned_dofs();
-    put(ends, communicator.sum_before(n_owned) + n_owned);
-    ends = communicator.all_gather(ends);
-    mesh.global_vertex_ends.clear();
-    for (ByteReader end(ends); !end.at_end();)
-      mesh.global_vertex_ends.push_back(end.get<std::uint64_t>());
+    std::vector<std::uint64_t> &ends = mesh.global_vertex_ends;
+    ends = communicator.gather_values<std::uint64_t>({vertices.n_locally_owned_dofs()});
+    std::partial_sum(ends.begin(), ends.end(), ends.begin());
   }
 
   template <int dim>

@@ -140,6 +140,22 @@ namespace hpmin::internal
         mirrors[r].push_back(owned.at(reader.get_sequence<std::string>()));
   }
 
+  void AdaptiveSpace::fetch_records(const std::vector<std::vector<unsigned>> &wanted,
+                                    TransferRecords &records) const
+  {
+    std::vector<Bytes> requests(communicator.size()), replies(communicator.size());
+    for (unsigned r = 0; r < requests.size(); ++r)
+      if (r != communicator.rank() && !wanted[r].empty())
+        put_sequence(requests[r], wanted[r]);
+    requests = communicator.exchange(std::move(requests));
+    for (unsigned r = 0; r < requests.size(); ++r)
+      if (!requests[r].empty())
+        for (const unsigned c : ByteReader(requests[r]).get_sequence<std::vector<unsigned>>())
+          put_record(replies[r], mesh.cells[c].address, records.at(mesh.cells[c].address));
+    for (const Bytes &reply : communicator.exchange(std::move(replies)))
+      read_records(reply, records);
+  }
+
   template <typename Put, typename Get>
   void AdaptiveSpace::exchange(const Put &put_cell, const Get &get_cell)
   {

@@ -17,6 +17,12 @@ namespace hpmin::internal
       return refinement.cut != 0 || refinement.of(0, state.solution.shape) != state.degrees();
     }
 
+    /// That which it asks for, on any child. Smoothing takes the others near it.
+    std::uint8_t highest_degree() const
+    {
+      return *std::max_element(refinement.degrees.begin(), refinement.degrees.end());
+    }
+
     CellState state;
     Refinement refinement;
   };
@@ -118,6 +124,10 @@ namespace hpmin::internal
 
     /// read_cells(), and all that follows from it.
     void read_mesh();
+
+    /// Adds the records of other ranks' cells, which are given by rank and by their old numbers.
+    void fetch_records(const std::vector<std::vector<unsigned>> &wanted,
+                       TransferRecords &records) const;
 
     void smooth_degrees(Smoothing smoothing);
 

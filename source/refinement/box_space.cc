@@ -130,8 +130,10 @@ namespace hpmin::internal
   {
     std::vector<Plan> own(mesh.n_owned);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-      own[c] = {refinements[c].cut, refinements[c].degrees[0],
-                records.at(mesh.cells[c].address).changes()};
+    {
+      const TransferRecord &record = records.at(mesh.cells[c].address);
+      own[c] = {refinements[c].cut, record.highest_degree(), record.changes()};
+    }
     const std::vector<Plan> plans = communicator.gather_values(own);
     std::vector<Cut> cuts;
     cuts.reserve(plans.size());
