@@ -1,6 +1,7 @@
 #include "element/kernel.h"
 
 #include "base/memo.h"
+#include "element/mode_pairs.h"
 #include "element/tensor.h"
 
 #include <algorithm>
@@ -13,7 +14,7 @@ namespace hpmin::internal
     {
     public:
       TensorKernel(const Rule &rule, const unsigned degree)
-        : dim(dimension(rule.shape)), m(degree + 1), n(rule.n),
+        : rule(rule), dim(dimension(rule.shape)), m(degree + 1), n(rule.n),
           field_size(power(std::max(m, n), dim)), line{{{n, m}, {n, m}}}
       {
         const Quadrature &points = quadrature({Shape::interval, rule.n, rule.family});
@@ -77,10 +78,11 @@ namespace hpmin::internal
         double *const sums = scratch(slab * (m * m + 4 * n) + 9 * partial);
         double *const last = sums + slab * m * m;
         std::fill_n(last, 4 * n * slab + 9 * partial, 0.);
+        const ModePairs &pairs = ModePairs::of(rule, m - 1);
         Weights terms = weights;
         for (unsigned d = 0; d + 1 < dim; ++d)
-          terms = d + 2 == dim ? contract_terms(terms, d, last, n * slab)
-                               : contract_terms(terms, d, last + 4 * n * slab, partial);
+          terms = d + 2 == dim ? contract_terms(pairs, terms, d, last, n * slab)
+                               : contract_terms(pairs, terms, d, last + 4 * n * slab, partial);
         for (unsigned kind = 0; dim == 1 && kind < 4; ++kind)
           if (const double *const term = weights[kind / 2][kind % 2])
             std::copy_n(term, n, last + kind * n);
@@ -88,7 +90,7 @@ namespace hpmin::internal
         for (std::size_t i = 0; i < m; ++i)
         {
           const std::size_t first = i * m + (symmetric ? i : 0);
-          multiply((i + 1) * m - first, slab, 4 * n, {&pairs().all[first * 4 * n], 4 * n}, last,
+          multiply((i + 1) * m - first, slab, 4 * n, {&pairs.by_pair[first * 4 * n], 4 * n}, last,
                    slab, sums + first * slab, slab);
         }
 
@@ -102,36 +104,10 @@ namespace hpmin::internal
       }
 
     private:
-      /// Products of two modes at the points. The kind's high bit asks for the derivative of the
-      /// first, and its low bit for that of the second.
-      struct Pairs
-      {
-        std::array<LineMatrix, 4> by_kind;
-        Doubles all; ///< [pair][kind][point]
-      };
-
-      const Pairs &pairs() const
-      {
-        return pair_tables.get(
-          [this]
-          {
-            Pairs tables;
-            tables.by_kind.fill({m * m, n});
-            for (std::size_t pair = 0; pair < m * m; ++pair)
-              for (unsigned kind = 0; kind < 4; ++kind)
-                for (unsigned q = 0; q < n; ++q)
-                {
-                  tables.all.push_back(line[kind / 2](q, pair / m) * line[kind % 2](q, pair % m));
-                  tables.by_kind[kind].set(pair, q, tables.all.back());
-                }
-            return tables;
-          });
-      }
-
       /// Contracts direction d. In and out, field 0 is the value and field 1 + k the derivative
       /// in the k-th of the remaining directions.
-      Weights contract_terms(const Weights &terms, const unsigned d, double *out,
-                             const std::size_t term_size) const
+      Weights contract_terms(const ModePairs &pairs, const Weights &terms, const unsigned d,
+                             double *out, const std::size_t term_size) const
       {
         const unsigned n_fields = dim - d;
         Weights result{};
@@ -141,18 +117,20 @@ namespace hpmin::internal
             {
               const unsigned row = k - (k > 0), column = l - (l > 0);
               double *const sum = out + (row * n_fields + column) * term_size;
-              pairs().by_kind[2 * (k == 1) + (l == 1)].apply(
-                m * m, n, power(m * m, d), power(n, dim - 1 - d), terms[k][l], sum, Update::add);
+              const std::size_t kind = 2 * (k == 1) + (l == 1);
+              contract(&pairs.by_pair[kind * n], &pairs.by_point[kind * n * m * m], 4 * n, m * m,
+                       m * m, n, power(m * m, d), power(n, dim - 1 - d), terms[k][l], sum,
+                       Update::add);
               result[row][column] = sum;
             }
         return result;
       }
 
+      Rule rule;
       unsigned dim;
       std::size_t m, n, field_size;
       std::array<LineMatrix, 2> line; ///< values and derivatives, [point][mode]
       std::vector<unsigned> places, pair_places;
-      Lazy<Pairs> pair_tables;
     };
 
     class TableKernel final : public Kernel

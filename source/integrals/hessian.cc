@@ -1,6 +1,7 @@
 #include "integrals/hessian.h"
 
 #include "element/constant_form.h"
+#include "element/varying_form.h"
 
 #include <algorithm>
 #include <cmath>
@@ -339,6 +340,13 @@ namespace hpmin::internal
   {
     if (uniform && rule.shape != Shape::triangle)
       return constant_form(rule.shape, n_components, entries, order);
+    if (rule.shape == Shape::hexahedron && set.modes.size() < n_modes(rule.shape, set.degree))
+    {
+      std::vector<const double *> weights(is_zero.size());
+      for (std::size_t k = 0; k < weights.size(); ++k)
+        weights[k] = is_zero[k] ? nullptr : &entries[k * n_points];
+      return varying_form(rule, n_components, weights, order);
+    }
 
     // A shared factorisation must not depend on what was assembled before, not even by round-off.
     if (uniform)
