@@ -1,6 +1,7 @@
 """Threads, ranks, large meshes, three dimensions, and other starting points."""
 
 import itertools
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
@@ -9,20 +10,27 @@ from runs import PROBLEMS, Run, launch, run_hpmin, run_stock_h
 ITERATIVE = "Solver/Linear solver=iterative"
 
 
+def side_by_side(programs: Path, problem: str, settings: list[str]) -> Run:
+    """The slower of two runs that start together, on one thread each."""
+    with ThreadPoolExecutor(2) as pool:
+        return max(pool.map(lambda _: run_hpmin(programs, problem, settings), range(2)),
+                   key=lambda run: sum(run.phases.values()))
+
+
 def threads(programs: Path, repeats: int) -> None:
-    """Whole runs and their contests, on two threads and on two ranks."""
+    """Whole runs and their contests on two threads and on two ranks, and what two cores gain on separate runs."""
     print("| Problem | Seconds | Speed-up, 2 threads | Of the contests | 2 ranks | Of the contests "
-          "| Same DoFs |\n" + "|---" * 7 + "|")
+          "| 2 separate runs | Same DoFs |\n" + "|---" * 8 + "|")
     for problem in ("lshape", "example-2", "wave", "fichera"):
         settings = ["Adaptivity/Tolerance=1e-4"] * (problem == "fichera")
-        variants = list(zip(*([run_hpmin(programs, problem, settings, *cores) for cores in ((1, 1), (1, 2), (2, 1))]
-                              for _ in range(repeats))))
+        variants = list(zip(*([*(run_hpmin(programs, problem, settings, *cores) for cores in ((1, 1), (1, 2), (2, 1))),
+                               side_by_side(programs, problem, settings)] for _ in range(repeats))))
         whole = [median(sum(run.phases.values()) for run in runs) for runs in variants]
         contest = [median(run.phases["contest"] for run in runs) for runs in variants]
         histories = {tuple(step.dofs for step in runs[0].steps) for runs in variants}
         print(f"| {problem} | {whole[0]:.2f} | "
               + " | ".join(f"{seconds[0] / seconds[i]:.2f}" for i in (1, 2) for seconds in (whole, contest))
-              + f" | {'yes' if len(histories) == 1 else 'no'} |", flush=True)
+              + f" | {2 * whole[0] / whole[3]:.2f} | {'yes' if len(histories) == 1 else 'no'} |", flush=True)
 
 
 def solvers(programs: Path, _repeats: int) -> None:
