@@ -29,6 +29,7 @@ namespace hpmin::internal
       const auto column = [=](const std::size_t j) { return j + 1 < count ? j * width : last; };
       Lanes sum[height][count] = {};
       for (std::size_t l = 0; l < p.k; ++l, a += p.a.column_stride, b += p.b_stride)
+      {
 #pragma GCC unroll 3
         for (std::size_t j = 0; j < count; ++j)
         {
@@ -37,15 +38,18 @@ namespace hpmin::internal
           for (std::size_t i = 0; i < height; ++i)
             sum[i][j] += a[i * p.a.row_stride] * right;
         }
+      }
 
 #pragma GCC unroll 4
       for (std::size_t i = 0; i < height; ++i, c += p.c_stride)
       {
         if (p.update != Update::assign)
+        {
 #pragma GCC unroll 3
           for (std::size_t j = 0; j < count; ++j)
             sum[i][j] =
               load(c + column(j), Lanes()) + (p.update == Update::add ? 1. : -1.) * sum[i][j];
+        }
 #pragma GCC unroll 3
         for (std::size_t j = 0; j < count; ++j)
         {
