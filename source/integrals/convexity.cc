@@ -1,5 +1,7 @@
 #include "integrals/convexity.h"
 
+#include "element/tensor.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -83,6 +85,25 @@ namespace hpmin::internal
       Variables all, values, gradients;
     };
 
+    /// Whether each entry on the diagonals outweighs the rest of its row. By Gershgorin's theorem
+    /// no eigenvalue is negative then, and most densities need no dearer proof.
+    bool is_dominant(const Doubles &second, const std::size_t size, const std::size_t n)
+    {
+      double *const margins = scratch(size * n);
+      for (std::size_t i = 0; i < size; ++i)
+        std::copy_n(&second[packed_row(i, size) * n], n, margins + i * n);
+      for (std::size_t i = 0; i < size; ++i)
+        for (std::size_t j = i + 1; j < size; ++j)
+        {
+          const double *const entry = &second[(packed_row(i, size) + j - i) * n];
+          for (double *const margin : {margins + i * n, margins + j * n})
+            for (std::size_t q = 0; q < n; ++q)
+              margin[q] -= std::abs(entry[q]);
+        }
+      const auto is_safe = [](const double margin) { return margin >= 0; };
+      return std::size_t(std::count_if(margins, margins + size * n, is_safe)) == size * n;
+    }
+
     /// By point, about twice the least multiple of the identity that makes a block definite. It is
     /// found by bisecting its exponent.
     Doubles shifts_for(Matrices matrices, const Variables &block)
@@ -111,10 +132,12 @@ namespace hpmin::internal
     }
   } // namespace
 
-  std::size_t first_indefinite(const Model &model, Doubles second, const std::size_t n)
+  std::size_t first_indefinite(const Model &model, const Doubles &second, const std::size_t n)
   {
+    if (is_dominant(second, model.n_variables(), n))
+      return n;
     const Kinds kinds(model);
-    Matrices matrices{std::move(second), n, model.n_variables()};
+    Matrices matrices{second, n, model.n_variables()};
     for (const Variables *const kind : {&kinds.values, &kinds.gradients})
       matrices.add_to_diagonal(*kind, 1e-8, matrices.sizes(*kind, true));
     const Doubles pivots = matrices.eliminate(kinds.all);

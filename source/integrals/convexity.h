@@ -8,7 +8,7 @@
 namespace hpmin::internal
 {
   /// The first point whose matrix has a negative eigenvalue beyond round-off, or n.
-  std::size_t first_indefinite(const Model &model, Doubles second, std::size_t n);
+  std::size_t first_indefinite(const Model &model, const Doubles &second, std::size_t n);
 
   /**
    * Makes each matrix positive semidefinite, by adding a multiple of the identity to the block of

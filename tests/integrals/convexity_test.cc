@@ -43,6 +43,18 @@ namespace hpmin::internal
     }
   }
 
+  // Some of these matrices have a dominant diagonal, and the others need the elimination.
+  TEST(Convexity, AMatrixOfTwoRowsIsConvexIfItsTraceAndDeterminantArePositive)
+  {
+    Random random(3);
+    for (unsigned trial = 0; trial < 500; ++trial)
+    {
+      const double a = 0.8 + uniform(random), b = uniform(random), c = 0.8 + uniform(random);
+      const bool is_convex = a + c > 0 && a * c > b * b;
+      EXPECT_EQ(first_indefinite(Model(1, 1), {1, a, 0, b, 1, c}, 2), is_convex ? 2U : 1U) << trial;
+    }
+  }
+
   TEST(Convexity, ANegativeEigenvalueTurnsIntoAboutItsSize)
   {
     // The value's curvature is -3, and the gradient's block has the eigenvalues 2.1 and -0.1.
