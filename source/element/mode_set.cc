@@ -121,14 +121,14 @@ namespace hpmin::internal
   const ModeSet &ModeFamily::operator()(const Shape shape, const Degrees &degrees) const
   {
     constexpr std::size_t n = max_basis_degree + 1;
-    using ByThird = std::array<Lazy<ModeSet>, n>;
-    using BySecond = std::array<Lazy<ByThird>, n>;
+    using ByFirst = std::array<Lazy<ModeSet>, n>;
+    using BySecond = std::array<Lazy<ByFirst>, n>;
     static const std::array<std::array<std::array<Lazy<BySecond>, n>, n>, n_shapes> sets;
     const unsigned degree = std::max(highest(degrees), 1U);
     const unsigned whole = shape == Shape::triangle ? degree : std::min(full_degree, degree);
-    return sets[unsigned(shape)][whole][degrees[0]]
+    return sets[unsigned(shape)][whole][degrees[2]]
       .get([] { return BySecond(); })[degrees[1]]
-      .get([] { return ByThird(); })[degrees[2]]
+      .get([] { return ByFirst(); })[degrees[0]]
       .get([&] { return ModeSet(shape, degrees, whole); });
   }
 } // namespace hpmin::internal

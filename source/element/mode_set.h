@@ -41,6 +41,9 @@ namespace hpmin::internal
     const Degrees degrees;
     const unsigned degree; ///< the highest
 
+    /// What a cell adds to the DoFs of one component on a large mesh, in which it shares its faces.
+    double cost = 0;
+
     std::vector<unsigned> modes; ///< without lags, those of each lower degree are a prefix
     std::vector<unsigned> sizes; ///< by degree, the length of that prefix
 
@@ -55,9 +58,6 @@ namespace hpmin::internal
 
     /// By mode of the basis, its place among the set's modes that are not interior.
     std::vector<unsigned> skeleton_place;
-
-    /// What a cell adds to the DoFs of one component on a large mesh, in which it shares its faces.
-    double cost = 0;
 
   private:
     std::array<std::array<Lazy<std::vector<unsigned>>, 2>, max_components + 1> orders;
