@@ -43,7 +43,7 @@ namespace hpmin
       const unsigned highest = std::clamp(settings.max_degree.value_or(max_cell_degree),
                                           elements.min_degree(), elements.max_degree());
       contest.emplace(*functional, Rules{settings, elements.min_degree(), highest}, all);
-      contest->run(mesh, n_refinements, true);
+      contest->run(mesh, size.hessians, n_refinements, true);
 
       Outcome<dim> outcome{std::vector<CellOutcome<dim>>(triangulation.n_active_cells()),
                            size.relative(contest->whole_error(mesh) + size.doubt)};

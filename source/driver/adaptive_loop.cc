@@ -133,7 +133,7 @@ namespace hpmin::internal
     space->update_ghosts();
     for (const bool thorough : {false, true})
     {
-      contest->run(space->mesh, cycle.number, thorough);
+      contest->run(space->mesh, size.hessians, cycle.number, thorough);
       cycle.estimate = size.relative(contest->whole_error(space->mesh) + size.doubt);
       worst_estimate = size.relative(contest->worst_error(space->mesh) + size.doubt);
 
@@ -171,6 +171,7 @@ namespace hpmin::internal
     {
       space = &change_space(*need);
       settings.anisotropic = true;
+      size.hessians.clear(); // the new space has its cells in another order
       for (Cell &cell : space->mesh.cells)
         cell.indicator = {};
       run_contests();

@@ -19,34 +19,25 @@ namespace hpmin::internal
                : functional.piece_load(cell, std::min(cell.degree() + more, max_basis_degree));
     }
 
-    /// The eigenfunctions keep the solution's variation to only 14 digits. A thin cell magnifies
-    /// that, and each halving doubles it.
-    double noise_of(const Hessian &hessian, const double skew, const Polynomial &u)
-    {
-      const bool is_thin = skew > harmless_skew;
-      return hessian.noise(u) + (is_thin ? 100 * hessian.noise(u.without_offset()) : 0);
-    }
-
-    CellResidual residual_on(const Functional &functional, const Cell &cell)
+    HessianSummary summary_on(const Functional &functional, const Cell &cell)
     {
       const Polynomial &u = cell.solution;
-      const CellEnergy own(functional, cell, {u.shape, u.degree, u.n_components});
-      const Hessian hessian = own.hessian(u);
+      const CellEnergy energy(functional, cell, {u.shape, u.degree, u.n_components});
+      return {energy.hessian(u), u, energy.diameter()};
+    }
 
+    CellResidual residual_on(const Functional &functional, const Cell &cell, HessianSummary hessian)
+    {
+      const Polynomial &u = cell.solution;
       const Polynomial moments =
         CellEnergy(functional, cell, fine_load(functional, cell)).evaluate(u).residual;
 
-      const double skew = hessian.skew();
-      CellResidual result{{},
-                          hessian.separable(),
-                          hessian.diffusion,
-                          hessian.reaction,
-                          skew,
-                          hessian.spread(),
-                          hessian.biot_number(),
-                          noise_of(hessian, skew, u),
-                          own.penalty_signs(hessian),
-                          gaps_of(functional, cell.geometry, u).least};
+      // The eigenfunctions keep the solution's variation to only 14 digits. A thin cell magnifies
+      // that, and each halving doubles it.
+      if (hessian.skew > harmless_skew)
+        hessian.noise += 100 * hessian.noise_without_offset;
+
+      CellResidual result{std::move(hessian), {}, gaps_of(functional, cell.geometry, u).least};
       for (unsigned c = 0; c < u.n_components; ++c)
         result.moments.emplace_back(moments, c);
       return result;
@@ -67,6 +58,12 @@ namespace hpmin::internal
 
   const CellResidual &Residuals::operator[](const unsigned cell) const
   {
-    return residuals[cell].get([&] { return residual_on(functional, mesh.cells[cell]); });
+    return residuals[cell].get(
+      [&]
+      {
+        const Cell &on = mesh.cells[cell];
+        return residual_on(functional, on,
+                           cell < known.size() ? known[cell] : summary_on(functional, on));
+      });
   }
 } // namespace hpmin::internal

@@ -2,20 +2,18 @@
 
 #include "element/tensor_array.h"
 #include "integrals/cell_energy.h"
+#include "integrals/hessian_summary.h"
 
 namespace hpmin::internal
 {
   /// What the patches around a cell need of it, if they have a SeparableReference.
-  struct CellResidual
+  struct CellResidual : HessianSummary
   {
     /// By component, the energy's derivative by the modes up to a few degrees beyond the cell's.
     /// On a parallelepiped with a constant Hessian and no source, that determines it on all
     /// functions.
     std::vector<TensorArray> moments;
 
-    std::vector<SeparableForm> forms;                             ///< by component
-    double diffusion, reaction, skew, spread, biot_number, noise; ///< see Hessian
-    PenaltySigns signs;
     double gap; ///< the least of the Gaps
   };
 
@@ -29,8 +27,10 @@ namespace hpmin::internal
   class Residuals
   {
   public:
-    Residuals(const Functional &functional, const LocalMesh &mesh)
-      : functional(functional), mesh(mesh), residuals(mesh.cells.size())
+    /// `known` is empty, or has those of the owned cells, which saves linearising them again.
+    Residuals(const Functional &functional, const LocalMesh &mesh,
+              const std::vector<HessianSummary> &known)
+      : functional(functional), mesh(mesh), known(known), residuals(mesh.cells.size())
     {
     }
 
@@ -40,6 +40,7 @@ namespace hpmin::internal
     const LocalMesh &mesh;
 
   private:
+    const std::vector<HessianSummary> &known;
     std::vector<Lazy<CellResidual>> residuals;
   };
 } // namespace hpmin::internal

@@ -260,7 +260,7 @@ namespace hpmin::internal
     size.noise += 100 * report.slack;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
       mesh.cells[c].solution = std::move(minimiser.u[c]);
-    return {skeleton.dimension(), n_first_steps + report.n_steps, report.linear_iterations, size,
-            free};
+    return {skeleton.dimension(), n_first_steps + report.n_steps, report.linear_iterations,
+            std::move(size), free};
   }
 } // namespace hpmin::internal

@@ -11,8 +11,7 @@ namespace hpmin::internal
     /// offset in them, it would swamp all else.
     struct CellSize
     {
-      double energy = 0, noise = 0, skew = 1, diffusion = 0;
-      double flux_square = HUGE_VAL;
+      double energy = 0, flux_square = HUGE_VAL;
       Hessian::Parts parts;
     };
 
@@ -49,7 +48,7 @@ namespace hpmin::internal
     /// See SolutionSize::doubt. A load that is missing along a curve acts on the whole domain, so
     /// the cells' doubts add up before they are squared.
     std::pair<double, bool> weigh_doubts(const std::vector<CellEnergy> &energies,
-                                         const std::vector<CellSize> &cells,
+                                         const std::vector<HessianSummary> &cells,
                                          const Functional &functional,
                                          const Communicator &communicator)
     {
@@ -85,7 +84,7 @@ namespace hpmin::internal
     const double n_cells = communicator.sum(double(u.size())), cell_tolerance = tolerance / n_cells;
     std::vector<CellSize> cells(u.size());
     Doubles is_folded(u.size());
-    std::vector<PenaltySigns> signs(u.size());
+    std::vector<HessianSummary> hessians(u.size());
     communicator.for_each(u.size(),
                           [&](const std::size_t c)
                           {
@@ -95,32 +94,30 @@ namespace hpmin::internal
                               energies[c].accurate_energy(u[c], evaluation, cell_tolerance);
                             is_folded[c] = !energy;
                             cells[c] = {energy.value_or(evaluation.energy),
-                                        2 * hessian.noise(u[c]),
-                                        hessian.skew(),
-                                        hessian.diffusion,
                                         functional.model.is_convex ? HUGE_VAL
                                                                    : energies[c].flux_square(u[c]),
                                         hessian.parts(u[c].without_offset())};
-                            signs[c] = energies[c].penalty_signs(hessian);
+                            hessians[c] = {hessian, u[c], energies[c].diameter()};
                           });
 
     long double energy = 0;
     double gradient = 0, flux = 0, noise = 0, skews = 0, material_skews = 0;
-    for (const CellSize &cell : cells)
-    {
-      energy += cell.energy;
-      gradient += cell.parts.gradient;
-      flux += cell.flux_square;
-      noise += cell.noise;
-      skews += std::pow(cell.skew, 4);
-    }
+    std::vector<PenaltySigns> signs(cells.size());
     for (std::size_t c = 0; c < cells.size(); ++c)
-      material_skews += std::pow(cells[c].skew / std::pow(energies[c].aspect(), 2), 4);
+    {
+      energy += cells[c].energy;
+      gradient += cells[c].parts.gradient;
+      flux += cells[c].flux_square;
+      noise += 2 * hessians[c].noise;
+      skews += std::pow(hessians[c].skew, 4);
+      material_skews += std::pow(hessians[c].skew / std::pow(energies[c].aspect(), 2), 4);
+      signs[c] = hessians[c].signs;
+    }
     gradient = communicator.sum(gradient);
     flux = communicator.sum(flux);
     const double whole = square_about_constant(u, cells, n_components, communicator);
 
-    const auto [doubt, may_pass] = weigh_doubts(energies, cells, functional, communicator);
+    const auto [doubt, may_pass] = weigh_doubts(energies, hessians, functional, communicator);
 
     // A density without gradients leaves only the whole.
     return {communicator.sum(double(energy)),
@@ -131,6 +128,7 @@ namespace hpmin::internal
             std::pow(communicator.sum(skews) / n_cells, 0.25),
             std::pow(communicator.sum(material_skews) / n_cells, 0.25),
             PenaltySigns::of_all(signs, communicator).show_a_penalty(),
-            std::uint64_t(communicator.sum(sum(is_folded)))};
+            std::uint64_t(communicator.sum(sum(is_folded))),
+            std::move(hessians)};
   }
 } // namespace hpmin::internal

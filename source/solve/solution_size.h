@@ -1,10 +1,11 @@
 #pragma once
 
 #include "integrals/cell_energy.h"
+#include "integrals/hessian_summary.h"
 
 namespace hpmin::internal
 {
-  /// Sums over all cells of all ranks.
+  /// Sums over all cells of all ranks, but for the last member.
   struct SolutionSize
   {
     /// The relative error that goes with an excess energy. It is below 1.
@@ -35,6 +36,8 @@ namespace hpmin::internal
 
     /// The cells in which the density is not finite between the points of the solve.
     std::uint64_t n_folded = 0;
+
+    std::vector<HessianSummary> hessians = {}; ///< of the owned cells
   };
 
   /// Collective. Measures a function on the owned cells, its energy to within `tolerance`.

@@ -151,9 +151,10 @@ namespace hpmin::internal
     return communicator.any(!order.empty());
   }
 
-  void MeshContest::run(LocalMesh &mesh, const unsigned cycle, const bool thorough) const
+  void MeshContest::run(LocalMesh &mesh, const std::vector<HessianSummary> &hessians,
+                        const unsigned cycle, const bool thorough) const
   {
-    const Residuals residuals(context.functional, mesh);
+    const Residuals residuals(context.functional, mesh, hessians);
     const auto renew = [&](const auto &is_due)
     {
       std::vector<unsigned> cells;

@@ -22,8 +22,9 @@ namespace hpmin::internal
     MeshContest(const Functional &functional, const Rules &rules, const Communicator &communicator);
 
     /// Brings up to date the indicators that could matter for the next marking, or with `thorough`
-    /// all. The mesh's ghost cells must have their solution.
-    void run(LocalMesh &mesh, unsigned cycle, bool thorough) const;
+    /// all. The mesh's ghost cells must have their solution. See Residuals for `hessians`.
+    void run(LocalMesh &mesh, const std::vector<HessianSummary> &hessians, unsigned cycle,
+             bool thorough) const;
 
     /// The sum of the cells' excess energies.
     double error(const LocalMesh &mesh) const;

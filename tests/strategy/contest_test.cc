@@ -75,7 +75,7 @@ namespace hpmin::internal
       Functional functional(problem.model, space->mesh, {});
       SolverChoice solver;
       GlobalSolve(space->mesh, functional, solver, std::nullopt, {}).condensed();
-      MeshContest(functional, {}, {}).run(space->mesh, 0, true);
+      MeshContest(functional, {}, {}).run(space->mesh, {}, 0, true);
       for (const Cell &cell : space->mesh.cells)
         errors[turned][centre(cell.geometry)] = cell.indicator.error;
     }
