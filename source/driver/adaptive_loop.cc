@@ -3,6 +3,7 @@
 #include "driver/first_mesh.h"
 #include "driver/review_rules.h"
 #include "strategy/candidates.h"
+#include "strategy/leaps.h"
 
 #include <algorithm>
 
@@ -206,6 +207,7 @@ namespace hpmin::internal
   {
     const Stopwatch stopwatch(seconds.refine);
     space->communicator.report("refining");
+    const double price = contest->least_priority(space->mesh);
     std::vector<Refinement> refinements = contest->mark(space->mesh);
     for (unsigned c = 0; c < space->mesh.n_owned; ++c)
       if (const Cell &cell = space->mesh.cells[c]; must_rise[c])
@@ -214,7 +216,13 @@ namespace hpmin::internal
     had_to_rise = has_to_rise();
     if (may_merge() && is_fourth(cycle) && !had_to_rise)
       contest->merge(*space, refinements);
-    space->refine(refinements, contest->smoothing());
+
+    // A leap needs a trend that can be trusted, and may not pass over a loss of stability.
+    if (settings.strategy == Strategy::efficient && !is_rough() &&
+        !functional->model.has_bounds() && functional->model.is_convex && !had_to_rise)
+      refine_with_leaps(*space, refinements, price, contest->smoothing());
+    else
+      space->refine(refinements, contest->smoothing());
     ++cycle.number;
     is_solved = false;
   }

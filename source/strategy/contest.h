@@ -35,6 +35,9 @@ namespace hpmin::internal
     /// The same, if the cells that were never refined hide the strongest singularity.
     double worst_error(const LocalMesh &mesh) const;
 
+    /// Cells above this are marked.
+    double least_priority(const LocalMesh &mesh) const;
+
     /// For each owned cell, its winner if it is marked, and otherwise itself, less the degrees that
     /// no longer pay.
     std::vector<Refinement> mark(const LocalMesh &mesh) const;
@@ -67,9 +70,6 @@ namespace hpmin::internal
     /// The share that the cycle is to add to the DoFs, if it marks at least the cells above
     /// `least`.
     double least_growth(const LocalMesh &mesh, double least) const;
-
-    /// Cells above this are marked.
-    double least_priority(const LocalMesh &mesh) const;
 
     /// Those of an owned cell that is not marked, when a DoF must save `price` to be added.
     Degrees degrees_kept(const LocalMesh &mesh, unsigned cell, double price) const;

@@ -32,6 +32,14 @@ class Targets(TestCase):
             if row["relative_error"] < 1e-2:
                 self.assertAlmostEqual(row["estimate"] / row["relative_error"], 1, delta=0.3)
 
+    def test_a_strong_singularity_gets_two_levels_in_a_cycle_and_a_true_estimate(self):
+        settings = ["Exact solution/Value=r^0.2 * sin(0.2 * phi)", "Exact solution/Energy=", tolerance(1e-1)]
+        result = self.hpmin("lshape", *settings)
+        levels = -math.log2(min(cell["measure"] for cell in result.cells)) / 2
+        self.assertGreater(levels, 1.5 * len(result.rows))
+        self.assertAlmostEqual(result.last["estimate"] / result.last["relative_error"], 1, delta=0.2)
+        self.assertSameRun(result, self.hpmin("lshape", *settings, ranks=3))
+
     def test_examples_2_and_3_converge_exponentially_to_their_energies(self):
         for problem, error in (("example-2", 1e-5), ("example-3", 1e-4)):
             result = self.hpmin(problem)

@@ -1,0 +1,87 @@
+#include "strategy/leaps.h"
+
+#include "refinement/address.h"
+#include "strategy/candidates.h"
+
+#include <algorithm>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// A singular vertex leaves more than this share of the detail in one child. An edge leaves at
+    /// most half.
+    constexpr double vertex_share = 0.7001;
+
+    /// The child that is to be split as well, if a cell gets this refinement. Its gain is the
+    /// cell's, less what one halving has lately taken off the detail.
+    std::optional<unsigned> leaping_child(const Cell &cell, const Refinement &refinement,
+                                          const double price)
+    {
+      const auto &shares = cell.indicator.shares;
+      const unsigned child = std::max_element(shares.begin(), shares.end()) - shares.begin();
+      const Cut full = reference_cell(cell.shape()).full_cut();
+      const bool keeps_course = cell.address.size() > coarse_address_length &&
+                                cell.address.back() == path_step(full, child);
+      const double rate = cell.trend.earlier_rate;
+      const bool pays = rate > 0 && cell.indicator.priority * std::exp2(-rate) > price;
+      if (refinement.cut == full && shares[child] > vertex_share && keeps_course && pays)
+        return child;
+      return std::nullopt;
+    }
+
+    /// What a child takes over from its parent, in the place of a contest of its own.
+    struct Leap
+    {
+      Refinement refinement;
+      decltype(Indicator::shares) shares;
+    };
+
+    /// Those of all ranks by the children's addresses, as the children may move.
+    std::unordered_map<std::string, Leap> find_leaps(const AdaptiveSpace &space,
+                                                     const std::vector<Refinement> &refinements,
+                                                     const double price)
+    {
+      Bytes bytes;
+      for (unsigned c = 0; c < space.mesh.n_owned; ++c)
+      {
+        const Cell &cell = space.mesh.cells[c];
+        if (const std::optional<unsigned> child = leaping_child(cell, refinements[c], price))
+        {
+          put_sequence(bytes, cell.address + path_step(refinements[c].cut, *child));
+          put(bytes, Leap{refinements[c], cell.indicator.shares});
+        }
+      }
+      bytes = space.communicator.all_gather(std::move(bytes));
+
+      std::unordered_map<std::string, Leap> leaps;
+      for (ByteReader reader(bytes); !reader.at_end();)
+        reader.read(leaps[reader.get_sequence<std::string>()]);
+      return leaps;
+    }
+  } // namespace
+
+  void refine_with_leaps(AdaptiveSpace &space, const std::vector<Refinement> &refinements,
+                         const double price, const Smoothing smoothing)
+  {
+    const std::unordered_map<std::string, Leap> leaps = find_leaps(space, refinements, price);
+    space.refine(refinements, smoothing);
+    if (leaps.empty())
+      return;
+
+    std::vector<Refinement> second(space.mesh.n_owned);
+    for (unsigned c = 0; c < space.mesh.n_owned; ++c)
+    {
+      Cell &cell = space.mesh.cells[c];
+      --cell.indicator.age; // it is still the same cycle
+      second[c] = uniform_refinement(cell.shape(), 0, cell.degrees());
+      if (const auto leap = leaps.find(cell.address);
+          leap != leaps.end() && cell.allowed_cuts == leap->second.refinement.cut)
+      {
+        second[c] = leap->second.refinement;
+        cell.indicator.shares = leap->second.shares;
+      }
+    }
+    space.refine(second, smoothing);
+  }
+} // namespace hpmin::internal
