@@ -86,14 +86,14 @@ SUITE = [
 
     Problem("analytic", held_out=True),
     Problem("ridge", held_out=True),
-    Problem("slit", held_out=True),
+    Problem("slit"),
     Problem("off-centre-wave"),
     Problem("oscillation", held_out=True),
     Problem("far-line", held_out=True),
     Problem("wire", held_out=True),
     Problem("thickening", held_out=True, anisotropic=False),
     Problem("cubic-front", held_out=True, size_norm="grad2"),
-    Problem("elastic-corner", held_out=True, anisotropic=False),
+    Problem("elastic-corner", anisotropic=False),
     Problem("elastic-disc", held_out=True),
     Problem("rings"),
     Problem("graded", held_out=True, anisotropic=False),
@@ -130,4 +130,6 @@ SUITE = [
             norm="grad2 - lambda * (cosh(t / 4) / cosh((x - 0.5) * t / 2))^2 * u^2"),
     Problem("plastic-shaft", held_out=True),
     Problem("wetting", held_out=True, anisotropic=False),
+    Problem("notch", held_out=True),
+    Problem("apex", held_out=True),
 ]

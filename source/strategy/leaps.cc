@@ -13,6 +13,11 @@ namespace hpmin::internal
     /// most half.
     constexpr double vertex_share = 0.7001;
 
+    /// Between the rate at the tip of a crack, 1, and that at the corner of an L, 4/3. At milder
+    /// corners the degrees set the number of cycles, and leaps only scatter the DoFs. That is not
+    /// so in 3D, where the steps are larger.
+    constexpr double mild_rate = 1.25;
+
     /// The child that is to be split as well, if a cell gets this refinement. Its gain is the
     /// cell's, less what one halving has lately taken off the detail.
     std::optional<unsigned> leaping_child(const Cell &cell, const Refinement &refinement,
@@ -24,7 +29,8 @@ namespace hpmin::internal
       const bool keeps_course = cell.address.size() > coarse_address_length &&
                                 cell.address.back() == path_step(full, child);
       const double rate = cell.trend.earlier_rate;
-      const bool pays = rate > 0 && cell.indicator.priority * std::exp2(-rate) > price;
+      const bool is_strong = rate > 0 && (rate < mild_rate || cell.shape() == Shape::hexahedron);
+      const bool pays = is_strong && cell.indicator.priority * std::exp2(-rate) > price;
       if (refinement.cut == full && shares[child] > vertex_share && keeps_course && pays)
         return child;
       return std::nullopt;

@@ -75,6 +75,7 @@ namespace hpmin::internal
     EXPECT_EQ(refine(0, 0.5F, 1), 1) << "an edge";
     EXPECT_EQ(refine(1, 0.9F, 1), 1) << "another vertex";
     EXPECT_EQ(refine(0, 0.9F, 2), 1) << "a child that would gain only a quarter";
+    EXPECT_EQ(refine(0, 0.9F, 4. / 3), dim - 1) << "a corner that is mild in 2D";
     EXPECT_EQ(refine(0, 0.9F, 0), 1) << "no trend yet";
   }
 } // namespace hpmin::internal
