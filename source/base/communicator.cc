@@ -28,15 +28,22 @@ namespace hpmin::internal
       std::vector<int> sizes, starts;
     };
 
+    template <typename Message>
+    std::uint64_t n_bytes(const Message &message)
+    {
+      return message.size() * sizeof(typename Message::value_type);
+    }
+
     /// Describes to MPI the messages for or from the other ranks where they lie, so that large ones
     /// need not be copied into one buffer.
     struct InPlace
     {
-      InPlace(const std::vector<Bytes> &messages, const unsigned own)
+      template <typename Message>
+      InPlace(const std::vector<Message> &messages, const unsigned own)
         : counts(messages.size()), types(messages.size(), MPI_CHAR)
       {
         for (unsigned r = 0; r < messages.size(); ++r)
-          if (const int size = r == own ? 0 : int(messages[r].size()); size > 0)
+          if (const int size = r == own ? 0 : int(n_bytes(messages[r])); size > 0)
           {
             MPI_Aint address = 0;
             MPI_Get_address(messages[r].data(), &address);
@@ -144,22 +151,23 @@ namespace hpmin::internal
     return all;
   }
 
-  std::vector<Bytes> Communicator::exchange(std::vector<Bytes> messages) const
+  template <typename Message>
+  std::vector<Message> Communicator::exchange(std::vector<Message> messages) const
   {
     if (n_ranks == 1)
       return messages;
-    std::vector<Bytes> received(n_ranks);
+    std::vector<Message> received(n_ranks);
     received[my_rank].swap(messages[my_rank]);
 
     Sizes sizes(n_ranks), incoming_sizes(n_ranks);
     for (unsigned r = 0; r < n_ranks; ++r)
-      sizes[r] = messages[r].size();
+      sizes[r] = n_bytes(messages[r]);
     MPI_Alltoall(sizes.data(), 1, MPI_UINT64_T, incoming_sizes.data(), 1, MPI_UINT64_T,
                  communicator);
     to_int(std::uint64_t(max(double(total(sizes)))), "bytes that one rank sends to the others");
     for (unsigned r = 0; r < n_ranks; ++r)
       if (r != my_rank)
-        received[r].resize(incoming_sizes[r]);
+        received[r].resize(incoming_sizes[r] / sizeof(typename Message::value_type));
 
     const InPlace out(messages, my_rank), in(received, my_rank);
     const std::vector<int> zeros(n_ranks);
@@ -167,6 +175,10 @@ namespace hpmin::internal
                   in.counts.data(), zeros.data(), in.types.data(), communicator);
     return received;
   }
+
+  template std::vector<Bytes> Communicator::exchange(std::vector<Bytes>) const;
+  template std::vector<std::vector<double>>
+    Communicator::exchange(std::vector<std::vector<double>>) const;
 
   void Communicator::funnel(const std::string_view part,
                             const std::function<void(std::string_view)> &take) const

@@ -69,8 +69,10 @@ namespace hpmin::internal
       return values;
     }
 
-    /// Sends messages[r] to rank r, and returns what each rank sent to this one.
-    std::vector<Bytes> exchange(std::vector<Bytes> messages) const;
+    /// Sends messages[r] to rank r, and returns what each rank sent to this one. A message is
+    /// Bytes, or a vector of doubles.
+    template <typename Message>
+    std::vector<Message> exchange(std::vector<Message> messages) const;
 
     /// Hands the parts of all ranks to `take` on rank 0, in their order and in small pieces, so
     /// that no rank holds them all. `take` must not throw.

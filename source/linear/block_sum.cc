@@ -127,22 +127,18 @@ namespace hpmin::internal
     return layout.collect(std::move(sums));
   }
 
-  Block BlockSum::part_of(const std::size_t block, const std::vector<unsigned> &rows) const
+  void BlockSum::append_part(const std::size_t block, const std::vector<unsigned> &rows,
+                             Doubles &target) const
   {
-    const std::vector<int> &places = layout.blocks[block];
-    Block part;
-    part.entries.reserve(packed_row(rows.size(), rows.size()));
     for (auto i = rows.begin(); i != rows.end(); ++i)
     {
-      part.unknowns.push_back(places[*i]);
-      const double *const row = &entries[block][packed_row(*i, places.size()) - *i];
+      const double *const row = &entries[block][packed_row(*i, layout.blocks[block].size()) - *i];
       for (auto j = i; j != rows.end(); ++j)
-        part.entries.push_back(row[*j]);
+        target.push_back(row[*j]);
     }
-    return part;
   }
 
-  std::vector<Block> BlockSum::borrow(const BlockLayout &sets) const
+  BlockSum::Borrowed BlockSum::borrow(const BlockLayout &sets) const
   {
     if (communicator.size() == 1)
       return {};
@@ -160,25 +156,32 @@ namespace hpmin::internal
 
     std::vector<std::size_t> sizes(communicator.size());
     for (const auto &[key, list] : rows)
-      sizes[key.first] += sizeof(double) * (packed_row(list.size(), list.size()) + list.size() + 2);
-    std::vector<Bytes> messages(communicator.size());
+      sizes[key.first] += packed_row(list.size(), list.size());
+    std::vector<Bytes> numbers(communicator.size());
+    std::vector<Doubles> parts(communicator.size());
     for (const auto &[key, list] : rows)
     {
       const auto [rank, b] = key;
-      Block part = part_of(b, list);
-      for (int &unknown : part.unknowns)
-        unknown = layout.places.global(unknown);
-      if (messages[rank].empty())
-        messages[rank].reserve(sizes[rank]);
-      put_sequence(messages[rank], part.unknowns);
-      put_sequence(messages[rank], part.entries);
+      std::vector<int> unknowns;
+      for (const unsigned i : list)
+        unknowns.push_back(layout.places.global(layout.blocks[b][i]));
+      put_sequence(numbers[rank], unknowns);
+      parts[rank].reserve(sizes[rank]);
+      append_part(b, list, parts[rank]);
     }
 
-    std::vector<Block> borrowed;
-    for (const Bytes &message : communicator.exchange(std::move(messages)))
-      for (ByteReader reader(message); !reader.at_end();)
-        borrowed.push_back(
-          {reader.get_sequence<std::vector<int>>(), reader.get_sequence<Doubles>()});
+    numbers = communicator.exchange(std::move(numbers));
+    Borrowed borrowed{{}, {}, communicator.exchange(std::move(parts))};
+    for (unsigned rank = 0; rank < communicator.size(); ++rank)
+    {
+      const double *next = borrowed.messages[rank].data();
+      for (ByteReader reader(numbers[rank]); !reader.at_end();)
+      {
+        const auto &part = borrowed.unknowns.emplace_back(reader.get_sequence<std::vector<int>>());
+        borrowed.entries.push_back(next);
+        next += packed_row(part.size(), part.size());
+      }
+    }
     return borrowed;
   }
 
@@ -192,15 +195,15 @@ namespace hpmin::internal
       for (int &place : list)
         place = places.add(sets.places.global(place));
 
-    std::vector<Block> borrowed = borrow(sets);
+    Borrowed borrowed = borrow(sets);
     std::vector<Term> terms;
     for (std::size_t b = 0; b < entries.size(); ++b)
       terms.push_back({&layout.blocks[b], entries[b].data()});
-    for (Block &block : borrowed)
+    for (std::size_t b = 0; b < borrowed.entries.size(); ++b)
     {
-      for (int &unknown : block.unknowns)
+      for (int &unknown : borrowed.unknowns[b])
         unknown = places.add(unknown);
-      terms.push_back({&block.unknowns, block.entries.data()});
+      terms.push_back({&borrowed.unknowns[b], borrowed.entries[b]});
     }
 
     const std::vector<std::vector<const Term *>> terms_of = overlaps(lists, terms, places.size());
@@ -230,12 +233,14 @@ namespace hpmin::internal
     const auto insert = [&](const std::size_t b)
     {
       std::vector<unsigned> rows;
+      Block part;
       for (unsigned i = 0; i < layout.blocks[b].size(); ++i)
-        if (numbers[layout.blocks[b][i]] >= 0)
+        if (const int number = int(numbers[layout.blocks[b][i]]); number >= 0)
+        {
           rows.push_back(i);
-      Block part = part_of(b, rows);
-      for (int &unknown : part.unknowns)
-        unknown = int(numbers[unknown]);
+          part.unknowns.push_back(number);
+        }
+      append_part(b, rows, part.entries);
       const std::size_t n = rows.size();
       double *const row = scratch(n);
       for (std::size_t i = 0; i < n; ++i)

@@ -31,11 +31,19 @@ namespace hpmin::internal
                                                    const Epetra_Map &subset) const;
 
   private:
-    /// Some rows of a block, in ascending order, and the same columns. Its unknowns are places.
-    Block part_of(std::size_t block, const std::vector<unsigned> &rows) const;
+    /// Parts of other ranks' blocks. They are large, and are used where they arrive.
+    struct Borrowed
+    {
+      std::vector<std::vector<int>> unknowns; ///< by part, with global numbers
+      std::vector<const double *> entries;    ///< by part, packed
+      std::vector<Doubles> messages;          ///< these hold the entries
+    };
 
-    /// The parts of other ranks' blocks that our sets may need, with global numbers.
-    std::vector<Block> borrow(const BlockLayout &sets) const;
+    /// Appends some rows of a block, in ascending order, and the same columns, packed.
+    void append_part(std::size_t block, const std::vector<unsigned> &rows, Doubles &target) const;
+
+    /// Those that our sets may need.
+    Borrowed borrow(const BlockLayout &sets) const;
 
     Communicator communicator;
     BlockLayout layout;
