@@ -209,7 +209,7 @@ namespace hpmin::internal
       {
         const TransferRecord &record = records.at(address(cell));
         return cell_weight(Shape(dim), record.highest_degree(),
-                           will_be_refined(status) || record.changes());
+                           will_be_refined(status) || record.will_compete());
       });
 
     // Most cells stay where they are, so they take along only where their record is.

@@ -112,10 +112,10 @@ namespace hpmin::internal
     read_records(communicator.all_gather(std::move(bytes)), records);
   }
 
-  unsigned cell_weight(const Shape shape, const unsigned degree, const bool changes)
+  unsigned cell_weight(const Shape shape, const unsigned degree, const bool competes)
   {
     const double n = n_modes(shape, degree);
-    return unsigned((100 + n * std::sqrt(n)) * (changes ? 4 * dimension(shape) : 1) / 20);
+    return unsigned((100 + n * std::sqrt(n)) * (competes ? 4 * dimension(shape) : 1) / 20);
   }
 
   void AdaptiveSpace::read_mesh()

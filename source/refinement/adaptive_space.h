@@ -17,6 +17,9 @@ namespace hpmin::internal
       return refinement.cut != 0 || refinement.of(0, state.solution.shape) != state.degrees();
     }
 
+    /// Whether it is sure to compete in the next cycle. Before a leap it may have changed already.
+    bool will_compete() const { return changes() || !state.indicator.has_competed(); }
+
     /// That which it asks for, on any child. Smoothing takes the others near it.
     std::uint8_t highest_degree() const
     {
@@ -50,9 +53,9 @@ namespace hpmin::internal
   using FindMergers = std::function<std::vector<Merger>(const LocalMesh &)>;
 
   /// The time that a cell takes in a cycle, for partitioning. Its modes count with the power 3/2,
-  /// between the quadrature's 1 and the factorisations' 3. A cell that changes competes again,
-  /// which costs about as much as solving on its patch.
-  unsigned cell_weight(Shape shape, unsigned degree, bool changes);
+  /// between the quadrature's 1 and the factorisations' 3. A contest costs about as much as
+  /// solving on the cell's patch.
+  unsigned cell_weight(Shape shape, unsigned degree, bool competes);
 
   /**
    * An hp mesh with a solution on it, that can be refined. This is the seam between the hierarchy

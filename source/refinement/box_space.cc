@@ -14,7 +14,7 @@ namespace hpmin::internal
     {
       Cut cut;
       std::uint8_t degree;
-      bool changes;
+      bool competes;
     };
 
     /// By leaf, whether it touches one of a run of leaves.
@@ -132,7 +132,7 @@ namespace hpmin::internal
     for (unsigned c = 0; c < mesh.n_owned; ++c)
     {
       const TransferRecord &record = records.at(mesh.cells[c].address);
-      own[c] = {refinements[c].cut, record.highest_degree(), record.changes()};
+      own[c] = {refinements[c].cut, record.highest_degree(), record.will_compete()};
     }
     const std::vector<Plan> plans = communicator.gather_values(own);
     std::vector<Cut> cuts;
@@ -147,7 +147,7 @@ namespace hpmin::internal
     Doubles weights;
     for (const unsigned origin : origins)
       weights.push_back(cell_weight(Shape(forest.reference().dim), plans[origin].degree,
-                                    plans[origin].changes || n_successors[origin] > 1));
+                                    plans[origin].competes || n_successors[origin] > 1));
     const unsigned first = starts[communicator.rank()];
     partition(weights);
 

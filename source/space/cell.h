@@ -46,6 +46,11 @@ namespace hpmin::internal
   /// problem's energy.
   struct Indicator
   {
+    /// The age of a cell that has not competed since it changed.
+    static constexpr std::uint32_t very_old = 1U << 30;
+
+    bool has_competed() const { return age < very_old; }
+
     Refinement winner; ///< its degrees are 0 if the cell cannot be refined
 
     /// For when the mesh needs this cell split in all directions, though that lost. It may have no
@@ -67,8 +72,7 @@ namespace hpmin::internal
     double detail = 0;
     std::array<float, 8> shares{}; ///< of the children of a full split in it
 
-    /// The cycles since the contest. A cell that has not competed yet counts as very old.
-    std::uint32_t age = 1U << 30;
+    std::uint32_t age = very_old; ///< the cycles since the contest
   };
 
   /// Squared norms of the part of the data that is too fine for a cell and its children to see.

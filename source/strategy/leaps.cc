@@ -79,7 +79,8 @@ namespace hpmin::internal
     for (unsigned c = 0; c < space.mesh.n_owned; ++c)
     {
       Cell &cell = space.mesh.cells[c];
-      --cell.indicator.age; // it is still the same cycle
+      if (cell.indicator.has_competed())
+        --cell.indicator.age; // it is still the same cycle
       second[c] = uniform_refinement(cell.shape(), 0, cell.degrees());
       if (const auto leap = leaps.find(cell.address);
           leap != leaps.end() && cell.allowed_cuts == leap->second.refinement.cut)
