@@ -19,7 +19,15 @@ namespace hpmin::internal
       const unsigned child = step % 8;
       if (asked.cut != 0 && (cut == asked.cut || cut == full))
         return asked.of(cut == full ? child_index(asked.cut, child) : child, shape);
-      return cut == forced.cut ? forced.of(child, shape) : parent.state.degrees();
+      if (cut != forced.cut)
+        return parent.state.degrees();
+
+      // A cell that asked for higher degrees could otherwise ask in vain on every level, as its
+      // neighbours at a singular vertex keep splitting it. For eight children that is too dear.
+      const bool passes_on = asked.cut == 0 && shape != Shape::hexahedron;
+      const Cut rising =
+        passes_on ? directions_below(parent.state.degrees(), asked.of(0, shape)) : 0;
+      return stepped(forced.of(child, shape), rising, 1);
     }
 
     /// The step from a cell's degree to another.
