@@ -15,7 +15,7 @@ namespace hpmin::internal
 
     /// The shares that a cycle adds to the DoFs, unless that takes a threshold below theta squared.
     /// They are no round numbers, which counts of DoFs could meet exactly.
-    constexpr double large_step = 0.3001, step_with_halvings = 0.0501;
+    constexpr double large_step = 0.3001, small_step = 0.0501;
 
     /// Halvings pay once lopsided cells have this share of the marked cells' gain.
     constexpr double lopsided_share = 0.3001;
@@ -185,27 +185,21 @@ namespace hpmin::internal
     return rules.settings.theta * (1 - 1e-5) * largest_value;
   }
 
-  double MeshContest::least_growth(const LocalMesh &mesh, const double least) const
+  double MeshContest::least_growth() const
   {
-    const unsigned dim = context.functional.model.dim;
-    if (takes_large_steps(rules.settings, dim))
+    if (takes_large_steps(rules.settings, context.functional.model.dim))
       return large_step;
-    if (!rules.halvings || rules.settings.strategy != Strategy::efficient)
-      return 0;
 
-    // In a row of thin cells, only the next to one that was just halved may show a large gain.
-    const auto halving = [&](const Indicator &indicator)
-    {
-      return indicator.winner.cut % reference_cell(Shape(dim)).full_cut() != 0 ? indicator.priority
-                                                                               : 0;
-    };
-    return largest(mesh, halving) > threshold(least) ? step_with_halvings : 0;
+    // One direction of one cell can gain far more than all others, and would have a cycle to
+    // itself. So would each cell in a row of thin ones, once its neighbour is halved.
+    const bool has_directions = rules.directional || rules.halvings;
+    return has_directions && rules.settings.strategy == Strategy::efficient ? small_step : 0;
   }
 
   double MeshContest::least_priority(const LocalMesh &mesh) const
   {
     double least = threshold(largest(mesh, priority));
-    const double growth = least_growth(mesh, least);
+    const double growth = least_growth();
     if (growth == 0)
       return least;
 

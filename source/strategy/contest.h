@@ -67,9 +67,8 @@ namespace hpmin::internal
 
     double threshold(double largest_value) const;
 
-    /// The share that the cycle is to add to the DoFs, if it marks at least the cells above
-    /// `least`.
-    double least_growth(const LocalMesh &mesh, double least) const;
+    /// The share that a cycle is to add to the DoFs. Not collective.
+    double least_growth() const;
 
     /// Those of an owned cell that is not marked, when a DoF must save `price` to be added.
     Degrees degrees_kept(const LocalMesh &mesh, unsigned cell, double price) const;
