@@ -3,6 +3,7 @@ project(hpmin VERSION 0.2.0 LANGUAGES CXX
   DESCRIPTION "hp-adaptive minimisation of convex energies")
 
 option(HPMIN_NATIVE "Use all vector instructions of this processor" ${PROJECT_IS_TOP_LEVEL})
+option(HPMIN_UNITY "Compile the files of each folder together" ON)
 option(HPMIN_WERROR "Treat warnings as errors" OFF)
 option(HPMIN_PROGRAMS "Build hpmin and hpmin-plot" ${PROJECT_IS_TOP_LEVEL})
 option(HPMIN_TESTS "Define the tests, tutorials and benchmark" ${PROJECT_IS_TOP_LEVEL})
@@ -23,6 +24,7 @@ add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${HPMIN_WERROR}>:-Werror>)
 
 include(cmake/hpminDependencies.cmake)
 include(cmake/check_dependencies.cmake)
+include(cmake/unity.cmake)
 add_subdirectory(source)
 
 if(HPMIN_PROGRAMS OR HPMIN_TESTS)

@@ -6,43 +6,42 @@ list(TRANSFORM folders APPEND /*.cc OUTPUT_VARIABLE patterns)
 file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS ${patterns})
 configure_file(../cmake/version.h.in ${PROJECT_BINARY_DIR}/include/hpmin/version.h)
 
+# The loops over points and modes. They do not include deal.II, whose inline functions must be
+# compiled as its library was, and they are useless without optimisation.
+string(JOIN | kernel_names base/dense element/ energy/operations energy/program energy/table
+  "integrals/(cell_energy|density_values|convexity|face_|value_form|bound_springs|hessian|functional)"
+  "assembly/(condensed_assembler|skeleton_matrix)"
+  "solve/(minimiser|newton|truncated_cg|trust_region)" patch/ strategy/best_splits)
+set(kernels ${sources})
+list(FILTER kernels INCLUDE REGEX "^(${kernel_names})")
+list(REMOVE_ITEM sources ${kernels})
+
+add_library(hpmin_kernels OBJECT ${kernels})
 add_library(hpmin STATIC ${sources})
 add_library(hpmin::hpmin ALIAS hpmin)
-set_target_properties(hpmin PROPERTIES POSITION_INDEPENDENT_CODE ON)
-target_include_directories(hpmin
-  PUBLIC
-    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-    $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
-    $<INSTALL_INTERFACE:include>
-  PRIVATE .)
-target_link_libraries(hpmin PUBLIC hpmin::dealii PRIVATE ${CMAKE_DL_LIBS} -pthread)
+foreach(target hpmin_kernels hpmin)
+  hpmin_compile_by_folder(${target})
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(${target}
+    PUBLIC
+      $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+      $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
+      $<INSTALL_INTERFACE:include>
+    PRIVATE .)
+  target_link_libraries(${target} PUBLIC hpmin::dealii PRIVATE ${CMAKE_DL_LIBS} -pthread)
+  target_compile_options(${target} PRIVATE
+    -fopenmp-simd -fno-math-errno -fno-semantic-interposition)
+endforeach()
+
+target_compile_options(hpmin_kernels PRIVATE
+  -O3 -ffp-contract=fast -fno-trapping-math $<$<BOOL:${HPMIN_NATIVE}>:-march=native>)
+target_sources(hpmin PRIVATE $<TARGET_OBJECTS:hpmin_kernels>)
+
 if(HPMIN_CHOLMOD)
   target_link_libraries(hpmin PRIVATE ${CHOLMOD_LIBRARY})
   target_include_directories(hpmin SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
   set_source_files_properties(linear/cholmod_solver.cc PROPERTIES
     COMPILE_DEFINITIONS HPMIN_WITH_CHOLMOD)
-endif()
-target_compile_options(hpmin PRIVATE -fopenmp-simd -fno-math-errno -fno-semantic-interposition)
-
-# The loops over points and modes. They do not include deal.II, whose inline functions must be
-# compiled as its library was, and they are useless without optimisation.
-set(kernels ${sources})
-string(JOIN | kernel_names base/dense element/ energy/operations energy/program energy/table
-  "integrals/(cell_energy|density_values|convexity|face_|value_form|bound_springs|hessian|functional)" "assembly/(condensed_assembler|skeleton_matrix)"
-  "solve/(minimiser|newton|truncated_cg|trust_region)" patch/ strategy/best_splits)
-list(FILTER kernels INCLUDE REGEX "^(${kernel_names})")
-set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
-  "-O3;-ffp-contract=fast;-fno-trapping-math;$<$<BOOL:${HPMIN_NATIVE}>:-march=native>")
-
-# Most of the build goes into reading deal.II's headers again and again. So a build that is not for
-# working on hpmin compiles those files together, a folder at a time.
-if(NOT HPMIN_TESTS)
-  set_target_properties(hpmin PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-  foreach(folder dealii api run)
-    set(group ${sources})
-    list(FILTER group INCLUDE REGEX "^${folder}/")
-    set_source_files_properties(${group} PROPERTIES UNITY_GROUP ${folder})
-  endforeach()
 endif()
 
 # For the tests and the benchmark, which see the internal headers too.

@@ -53,6 +53,7 @@ hpmin_compiled_test(released.elasticity ${HPMIN_MPIEXEC} -n 2 $<TARGET_FILE:rele
 if(GTest_FOUND)
   file(GLOB sources CONFIGURE_DEPENDS */*_test.cc support/*.cc ../applications/hpmin/cores.cc)
   add_executable(unit_tests EXCLUDE_FROM_ALL ${sources})
+  hpmin_compile_by_folder(unit_tests)
   target_include_directories(unit_tests PRIVATE .)
   target_link_libraries(unit_tests PRIVATE hpmin_internal GTest::gtest)
   target_compile_options(unit_tests PRIVATE -O1)

@@ -240,8 +240,8 @@ namespace hpmin::internal
     {
       const Node node = nodes[i];
       const auto [a, b, c] = node.arguments;
-      if (node.operation == Op::variable && node.number >= first_state_variable)
-        result[i] = state[unsigned(node.number) - first_state_variable];
+      if (node.operation == Op::variable && node.number >= first_state)
+        result[i] = state[unsigned(node.number) - first_state];
       else if (node.operation == Op::fixed_power)
         result[i] = power(result[a], node.number);
       else if (node.operation == Op::look_up)

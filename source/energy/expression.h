@@ -71,7 +71,7 @@ namespace hpmin::internal
 
     /// The coordinates come first, and on the boundary the normal's. For the state, see
     /// DensityBatch.
-    static constexpr unsigned first_state_variable = 6;
+    static constexpr unsigned first_state = 6;
 
     const Node &operator[](const Expression e) const { return nodes[e]; }
 

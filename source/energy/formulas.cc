@@ -9,11 +9,6 @@
 
 namespace hpmin::internal
 {
-  namespace
-  {
-    constexpr unsigned first_state = ExpressionGraph::first_state_variable;
-  } // namespace
-
   Formulas::Formulas(const unsigned dim, const unsigned n_components)
     : dim(dim), n_components(n_components), names(dim, n_components, graph)
   {
@@ -73,7 +68,7 @@ namespace hpmin::internal
 
   Expression Formulas::state_variable(const unsigned i)
   {
-    return graph.variable(first_state + i);
+    return graph.variable(ExpressionGraph::first_state + i);
   }
 
   Expression Formulas::parse(const Located &formula, const Vocabulary &vocabulary)
@@ -105,11 +100,11 @@ namespace hpmin::internal
     if (derivatives)
     {
       for (unsigned i = 0; i < n; ++i)
-        results.push_back(graph.derivative(e, first_state + i));
+        results.push_back(graph.derivative(e, ExpressionGraph::first_state + i));
       by_order.emplace_back(graph, results);
       for (unsigned i = 0; i < n; ++i)
         for (unsigned j = i; j < n; ++j)
-          results.push_back(graph.derivative(results[1 + i], first_state + j));
+          results.push_back(graph.derivative(results[1 + i], ExpressionGraph::first_state + j));
       by_order.emplace_back(graph, results);
     }
 
@@ -156,8 +151,9 @@ namespace hpmin::internal
   Expression Formulas::partial(const Expression density, const std::vector<Expression> &state,
                                const unsigned component, const unsigned field)
   {
-    return graph.substitute(graph.derivative(density, first_state + component * (1 + dim) + field),
-                            state);
+    return graph.substitute(
+      graph.derivative(density, ExpressionGraph::first_state + component * (1 + dim) + field),
+      state);
   }
 
   Expression Formulas::manufactured_source(const Expression density,

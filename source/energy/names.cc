@@ -8,7 +8,6 @@ namespace hpmin::internal
 {
   namespace
   {
-    constexpr unsigned first_state = ExpressionGraph::first_state_variable;
     constexpr unsigned position_bit = 1, normal_bit = 2, value_bit = 4, gradient_bit = 8;
     const std::array<std::string, 3> coordinates = {"x", "y", "z"};
 
@@ -64,7 +63,7 @@ namespace hpmin::internal
     for (unsigned c = 0; c < n_components; ++c)
       for (unsigned k = 0; k <= dim; ++k)
       {
-        const Expression e = graph.variable(first_state + c * (1 + dim) + k);
+        const Expression e = graph.variable(ExpressionGraph::first_state + c * (1 + dim) + k);
         const std::string suffix = k > 0 ? coordinates[k - 1] : "";
         if (n_components > 1)
         {
@@ -93,10 +92,10 @@ namespace hpmin::internal
       if (graph[i].operation == Operation::variable)
       {
         const auto v = unsigned(graph[i].number);
-        bits |= v < dim                              ? position_bit
-                : v < first_state                    ? normal_bit
-                : (v - first_state) % (1 + dim) == 0 ? value_bit
-                                                     : gradient_bit;
+        bits |= v < dim                                               ? position_bit
+                : v < ExpressionGraph::first_state                    ? normal_bit
+                : (v - ExpressionGraph::first_state) % (1 + dim) == 0 ? value_bit
+                                                                      : gradient_bit;
       }
     return bits;
   }

@@ -50,7 +50,7 @@ namespace hpmin::internal
       if (node.operation == Operation::variable)
       {
         const auto v = std::size_t(node.number);
-        constexpr unsigned offset = ExpressionGraph::first_state_variable;
+        constexpr unsigned offset = ExpressionGraph::first_state;
         const double *const in = v < offset ? x + v * stride : state + (v - offset) * stride;
         std::fill(std::copy_n(in, count, out), out + n, in[0]);
       }

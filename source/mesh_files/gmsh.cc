@@ -7,10 +7,10 @@ namespace hpmin::internal
 {
   namespace
   {
-    constexpr std::string_view hexahedron_middles =
+    constexpr std::string_view gmsh_hexahedron_middles =
       "01 03 04 12 15 23 26 37 45 47 56 67 0123 0145 0347 1256 2367 4567";
 
-    constexpr std::string_view prism_middles = "01 02 03 12 14 25 34 35 45 0143 0253 1254";
+    constexpr std::string_view gmsh_prism_middles = "01 02 03 12 14 25 34 35 45 0143 0253 1254";
 
     using ElementTypes = std::map<std::int64_t, ElementType>;
 
@@ -41,13 +41,13 @@ namespace hpmin::internal
                                      {4, {3, 4, "0123", ""}},
                                      {11, {3, 10, "0123", "01 12 20 30 32 31"}},
                                      {5, {3, 8, "01324576", ""}},
-                                     {17, {3, 20, "01324576", hexahedron_middles}},
-                                     {12, {3, 27, "01324576", hexahedron_middles}},
+                                     {17, {3, 20, "01324576", gmsh_hexahedron_middles}},
+                                     {12, {3, 27, "01324576", gmsh_hexahedron_middles}},
                                      {6, {3, 6, "012345", ""}},
-                                     {18, {3, 15, "012345", prism_middles}},
-                                     {13, {3, 18, "012345", prism_middles}}};
+                                     {18, {3, 15, "012345", gmsh_prism_middles}},
+                                     {13, {3, 18, "012345", gmsh_prism_middles}}};
 
-    const std::vector<OtherCells> other_cells = {
+    const std::vector<OtherCells> other_gmsh_cells = {
       {"pyramids", {{7, 7}, {14, 14}, {19, 19}, {118, 131}}},
       {"elements of order 6 or more",
        {{42, 66}, {71, 75}, {79, 83}, {95, 98}, {102, 105}, {107, 110}, {114, 117}}},
@@ -147,7 +147,7 @@ namespace hpmin::internal
         const std::int64_t code = in.integer();
         const auto type = element_types.find(code);
         if (type == element_types.end())
-          refuse_cells(name_cells(other_cells, "Gmsh", code));
+          refuse_cells(name_cells(other_gmsh_cells, "Gmsh", code));
         return type->second;
       }
 

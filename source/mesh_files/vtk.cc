@@ -11,10 +11,10 @@ namespace hpmin::internal
 {
   namespace
   {
-    constexpr std::string_view hexahedron_middles =
+    constexpr std::string_view vtk_hexahedron_middles =
       "01 12 23 30 45 56 67 74 04 15 26 37 0347 1256 0145 2367 0123 4567";
 
-    constexpr std::string_view prism_middles = "01 12 20 34 45 53 03 14 25 0143 1254 2035";
+    constexpr std::string_view vtk_prism_middles = "01 12 20 34 45 53 03 14 25 0143 1254 2035";
 
     const std::map<std::int64_t, ElementType> element_types = {
       {1, {0, 1, "0", ""}},
@@ -29,14 +29,14 @@ namespace hpmin::internal
       {10, {3, 4, "0123", ""}},
       {24, {3, 10, "0123", "01 12 20 03 13 23"}},
       {13, {3, 6, "012345", ""}},
-      {26, {3, 15, "012345", prism_middles}},
-      {32, {3, 18, "012345", prism_middles}},
+      {26, {3, 15, "012345", vtk_prism_middles}},
+      {32, {3, 18, "012345", vtk_prism_middles}},
       {11, {3, 8, "01234567", ""}},
       {12, {3, 8, "01324576", ""}},
-      {25, {3, 20, "01324576", hexahedron_middles}},
-      {29, {3, 27, "01324576", hexahedron_middles}}};
+      {25, {3, 20, "01324576", vtk_hexahedron_middles}},
+      {29, {3, 27, "01324576", vtk_hexahedron_middles}}};
 
-    const std::vector<OtherCells> other_cells = {
+    const std::vector<OtherCells> other_vtk_cells = {
       {"empty cells", {{0, 0}}},
       {"groups of vertices", {{2, 2}}},
       {"polylines", {{4, 4}}},
@@ -206,7 +206,7 @@ namespace hpmin::internal
           const std::int64_t code = in.integer();
           const auto type = element_types.find(code);
           if (type == element_types.end())
-            refuse_cells(name_cells(other_cells, "VTK", code));
+            refuse_cells(name_cells(other_vtk_cells, "VTK", code));
           std::swap(in, *connectivity);
           const std::uint64_t n_nodes = offsets.empty()          ? in.integer()
                                         : i + 1 < offsets.size() ? offsets[i + 1] - offsets[i]

@@ -1,5 +1,6 @@
 // Boundary densities, bounds, wells, floating bodies and periodic triangulations from C++.
 
+#include "support/api.h"
 #include "support/fixtures.h"
 
 #include <hpmin/density.h>
@@ -15,16 +16,6 @@ namespace hpmin::internal
   namespace
   {
     using dealii::Point;
-
-    template <int dim>
-    using Forest = dealii::parallel::distributed::Triangulation<dim>;
-
-    template <int dim>
-    Problem<dim> laplace()
-    {
-      return Problem<dim>(make_density<dim>([](const auto &, const auto &, const auto &grad_u)
-                                            { return grad_u * grad_u / 2; }));
-    }
 
     /// The largest at the Gauss points, as a user of deal.II finds it.
     template <int dim, typename Exact>

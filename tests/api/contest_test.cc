@@ -7,6 +7,7 @@
 #include "dealii/versions.h"
 #include "integrals/errors.h"
 #include "space/skeleton.h"
+#include "support/api.h"
 #include "support/fixtures.h"
 
 #include <hpmin/contest.h>
@@ -20,10 +21,9 @@ namespace hpmin::internal
 {
   namespace
   {
-    Problem<2> laplace()
+    Problem<2> users_problem()
     {
-      Problem<2> problem(
-        make_density<2>([](const auto &, const auto &, const auto &g) { return g * g / 2; }));
+      Problem<2> problem = laplace<2>();
       problem.set_dirichlet(LaplaceSolver::exact);
       return problem;
     }
@@ -46,7 +46,7 @@ namespace hpmin::internal
     const ProblemInput exact = make_problem({"Mesh/Shape=l-shape", "Energy/Density=grad2",
                                              "Exact solution/Value=r^(2/3) * sin(2*phi/3)"});
     LaplaceSolver solver(MPI_COMM_WORLD);
-    Contest<2> contest(solver.triangulation, solver.dof_handler, solver.mapping, laplace());
+    Contest<2> contest(solver.triangulation, solver.dof_handler, solver.mapping, users_problem());
     for (unsigned cycle = 0; cycle < 50; ++cycle)
     {
       solver.solve();
@@ -170,7 +170,8 @@ namespace hpmin::internal
       return message_of(
         [&]
         {
-          Contest<2>(solver.triangulation, solver.dof_handler, solver.mapping, laplace(), settings)
+          Contest<2>(solver.triangulation, solver.dof_handler, solver.mapping, users_problem(),
+                     settings)
             .run(zero);
         });
     };
@@ -186,7 +187,7 @@ namespace hpmin::internal
     Settings lean;
     lean.space = Space::lean;
     EXPECT_CONTAINS(message(Collection(linear, quadratic), lean), "tensor space");
-    Contest<2> contest(solver.triangulation, solver.dof_handler, solver.mapping, laplace());
+    Contest<2> contest(solver.triangulation, solver.dof_handler, solver.mapping, users_problem());
     EXPECT_CONTAINS(message_of([&] { contest.run(dealii::Vector<double>(3)); }), "of size 3");
   }
 } // namespace hpmin::internal

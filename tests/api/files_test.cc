@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "output/results.h"
+#include "support/api.h"
 #include "support/fixtures.h"
 
 #include <hpmin/minimise.h>
@@ -12,58 +13,54 @@
 
 namespace hpmin::internal
 {
-  namespace
+  using Shared = dealii::parallel::shared::Triangulation<2>;
+
+  class ParallelProblemFile : public testing::Test
   {
-    using Forest = dealii::parallel::distributed::Triangulation<2>;
-    using Shared = dealii::parallel::shared::Triangulation<2>;
-
-    class ParallelProblemFile : public testing::Test
+  protected:
+    ProblemFile load(const std::vector<std::string> &overrides = {}) const
     {
-    protected:
-      ProblemFile load(const std::vector<std::string> &overrides = {}) const
-      {
-        write_file(
-          folder.path / "corner.prm",
-          folder.all.is_root()
-            ? "subsection Mesh\n set Shape = l-shape\n set Refinements = 1\n end\n"
-              "subsection Energy\n set Density = grad2 + grad2^2\n set Source = 1 + x\n end\n"
-              "subsection Boundary\n set Dirichlet = y\n end\n"
-              "subsection Adaptivity\n set Tolerance = 3e-4\n end\n"
-            : "",
-          folder.all);
-        return ProblemFile(folder.path / "corner.prm", overrides);
-      }
+      write_file(
+        folder.path / "corner.prm",
+        folder.all.is_root()
+          ? "subsection Mesh\n set Shape = l-shape\n set Refinements = 1\n end\n"
+            "subsection Energy\n set Density = grad2 + grad2^2\n set Source = 1 + x\n end\n"
+            "subsection Boundary\n set Dirichlet = y\n end\n"
+            "subsection Adaptivity\n set Tolerance = 3e-4\n end\n"
+          : "",
+        folder.all);
+      return ProblemFile(folder.path / "corner.prm", overrides);
+    }
 
-      /// Its last cycle.
-      static Cycle minimise_anew(const ProblemFile &file, const Problem<2> &problem,
-                                 const Output &output = {})
-      {
-        Forest forest(MPI_COMM_WORLD, Forest::limit_level_difference_at_vertices);
-        file.create_mesh(forest);
-        return minimise(forest, problem, file.settings(), {}, output).cycle();
-      }
+    /// Its last cycle.
+    static Cycle minimise_anew(const ProblemFile &file, const Problem<2> &problem,
+                               const Output &output = {})
+    {
+      Forest<2> forest(MPI_COMM_WORLD, Forest<2>::limit_level_difference_at_vertices);
+      file.create_mesh(forest);
+      return minimise(forest, problem, file.settings(), {}, output).cycle();
+    }
 
-      static Cycle minimise_anew(const ProblemFile &file, const Output &output = {})
-      {
-        return minimise_anew(file, file.problem<2>(), output);
-      }
+    static Cycle minimise_anew(const ProblemFile &file, const Output &output = {})
+    {
+      return minimise_anew(file, file.problem<2>(), output);
+    }
 
-      std::string read(const std::string &name) const
-      {
-        return read_file(folder.path / name, "file", 1 << 24);
-      }
+    std::string read(const std::string &name) const
+    {
+      return read_file(folder.path / name, "file", 1 << 24);
+    }
 
-      std::vector<std::uint64_t> dofs_in(const std::string &run) const
-      {
-        std::vector<std::uint64_t> dofs;
-        for (const Cycle &cycle : read_history(read(run + "/convergence.csv")))
-          dofs.push_back(cycle.n_dofs);
-        return dofs;
-      }
+    std::vector<std::uint64_t> dofs_in(const std::string &run) const
+    {
+      std::vector<std::uint64_t> dofs;
+      for (const Cycle &cycle : read_history(read(run + "/convergence.csv")))
+        dofs.push_back(cycle.n_dofs);
+      return dofs;
+    }
 
-      const TemporaryFolder folder;
-    };
-  } // namespace
+    const TemporaryFolder folder;
+  };
 
   TEST_F(ParallelProblemFile, TheLibraryRunsAFileAsTheProgramDoes)
   {
@@ -140,7 +137,7 @@ namespace hpmin::internal
     const std::map<std::string, double> program = file.run(options).quantities;
     EXPECT_NEAR(program.at("area"), 1.1, 1e-8);
 
-    Forest forest(MPI_COMM_WORLD);
+    Forest<2> forest(MPI_COMM_WORLD);
     file.create_mesh(forest);
     const auto library = file.quantities(minimise(forest, file.problem<2>(), file.settings()));
     for (const auto &[name, value] : program)

@@ -1,3 +1,4 @@
+#include "support/api.h"
 #include "support/fixtures.h"
 
 #include <hpmin/density.h>
@@ -14,8 +15,7 @@ namespace hpmin::internal
 
     Problem<2> torsion()
     {
-      Problem<2> problem(make_density<2>([](const auto &, const auto &, const auto &g)
-                                         { return g.norm_square() / 2; }));
+      Problem<2> problem = laplace<2>();
       problem.set_source(1.);
       problem.set_dirichlet(0.);
       return problem;

@@ -3,6 +3,7 @@
 #include "../applications/tutorials/laplace_solver.h"
 #include "dealii/vectors.h"
 #include "dealii/versions.h"
+#include "support/api.h"
 #include "support/fixtures.h"
 
 #include <hpmin/density.h>
@@ -17,13 +18,6 @@ namespace hpmin::internal
   {
     using dealii::Point;
     using Lines = dealii::AffineConstraints<double>;
-
-    template <int dim>
-    Problem<dim> laplace()
-    {
-      return Problem<dim>(
-        make_density<dim>([](const auto &, const auto &, const auto &g) { return g * g / 2; }));
-    }
 
     /// Splits some cells, and draws all degrees, in the same way on any number of ranks.
     template <int dim>

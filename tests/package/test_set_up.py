@@ -57,7 +57,8 @@ class CMake(TestCase):
             "set(DEAL_II_VERSION_SUBMINOR 0)", "set(DEAL_II_TARGET_RELEASE mock)",
             "add_library(mock INTERFACE IMPORTED)"]))
         result = subprocess.run(["cmake", "-S", ROOT, "-B", prefix / "build", f"-Ddeal.II_DIR={prefix}",
-                                 "-DHPMIN_TESTS=OFF", "-DHPMIN_NATIVE=OFF", *options], capture_output=True, text=True)
+                                 "-DHPMIN_TESTS=OFF", "-DHPMIN_NATIVE=OFF", "-DHPMIN_UNITY=OFF", *options],
+                                capture_output=True, text=True)
         database = prefix / "build" / "compile_commands.json"
         commands = [entry["command"] for entry in json.loads(database.read_text())] if result.returncode == 0 else []
         return commands, " ".join(result.stderr.split())
