@@ -130,6 +130,7 @@ SUITE = [
             norm="grad2 - lambda * (cosh(t / 4) / cosh((x - 0.5) * t / 2))^2 * u^2"),
     Problem("plastic-shaft", held_out=True),
     Problem("wetting", held_out=True, anisotropic=False),
-    Problem("notch", held_out=True),
+    Problem("notch"),
+    Problem("shoal", held_out=True, size_norm="grad2"),
     Problem("apex", held_out=True),
 ]

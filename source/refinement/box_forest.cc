@@ -106,7 +106,8 @@ namespace hpmin::internal
     return found;
   }
 
-  std::vector<unsigned> BoxForest::refine(const std::vector<Cut> &cuts)
+  std::vector<unsigned> BoxForest::refine(const std::vector<Cut> &cuts,
+                                          const std::vector<unsigned> &not_to_halve)
   {
     Demands demands;
     for (unsigned leaf = 0; leaf < leaves.size(); ++leaf)
@@ -124,6 +125,9 @@ namespace hpmin::internal
       for (const unsigned node : std::exchange(restless, {}))
         if (nodes[node].cut == 0 && find_demands(node, demands))
           restless.push_back(node);
+      for (const unsigned leaf : not_to_halve)
+        if (const auto demand = demands.find(leaves[leaf]); demand != demands.end())
+          demand->second = nodes[leaves[leaf]].tile.possible_cuts();
     }
 
     std::vector<unsigned> origins;

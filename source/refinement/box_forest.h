@@ -34,9 +34,11 @@ namespace hpmin::internal
     /// Leaves are numbered depth first.
     unsigned n_leaves() const { return leaves.size(); }
 
-    /// Gives each leaf its cut, and splits what the rules demand besides. Returns for each new leaf
-    /// the old one that it is, or is a part of.
-    std::vector<unsigned> refine(const std::vector<Cut> &cuts);
+    /// Gives each leaf its cut, and splits what the rules demand besides. If they split one of the
+    /// leaves `not_to_halve`, they do so in all directions. Returns for each new leaf the old one
+    /// that it is, or is a part of.
+    std::vector<unsigned> refine(const std::vector<Cut> &cuts,
+                                 const std::vector<unsigned> &not_to_halve = {});
 
     /// A leaf, and the cut under which it is the first child of a larger tile. With the cut 0,
     /// that is the leaf itself.

@@ -1,5 +1,7 @@
 #include "refinement/box_space.h"
 
+#include "space/singular_vertex.h"
+
 #include <algorithm>
 #include <numeric>
 
@@ -126,6 +128,29 @@ namespace hpmin::internal
     return owners;
   }
 
+  std::vector<unsigned> BoxSpace::leaves_at_singular_vertices(const TransferRecords &records) const
+  {
+    const auto shape = Shape(forest.reference().dim);
+    std::vector<unsigned> vertices, leaves;
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+    {
+      const auto &[state, refinement] = records.at(mesh.cells[c].address);
+      if (const std::optional<unsigned> v = singular_vertex(shape, state.indicator, refinement))
+        vertices.push_back(mesh.cells[c].vertices[*v]);
+    }
+    std::vector<bool> is_singular(mesh.n_vertices);
+    for (const unsigned v : communicator.gather_values(vertices))
+      is_singular[v] = true;
+
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      if (const auto &own = mesh.cells[c].vertices;
+          mesh.cells[c].allowed_cuts == forest.reference().full_cut() &&
+          std::any_of(own.begin(), own.begin() + n_modes(shape, 1),
+                      [&](const unsigned v) { return bool(is_singular[v]); }))
+        leaves.push_back(starts[communicator.rank()] + c);
+    return communicator.gather_values(leaves);
+  }
+
   void BoxSpace::split(const std::vector<Refinement> &refinements, TransferRecords &records)
   {
     std::vector<Plan> own(mesh.n_owned);
@@ -140,7 +165,8 @@ namespace hpmin::internal
     for (const Plan &plan : plans)
       cuts.push_back(plan.cut);
 
-    const std::vector<unsigned> origins = forest.refine(cuts);
+    // Halvings would make slivers of the cells at a singular vertex, which cannot resolve it.
+    const std::vector<unsigned> origins = forest.refine(cuts, leaves_at_singular_vertices(records));
     std::vector<unsigned> n_successors(plans.size());
     for (const unsigned origin : origins)
       ++n_successors[origin];

@@ -38,6 +38,10 @@ namespace hpmin::internal
                           std::vector<Refinement> &refinements);
     void smooth_after_merging(Smoothing smoothing, std::vector<Refinement> &refinements);
 
+    /// Those of all ranks that lie at a singular vertex of a cell which is to be split, and that
+    /// can themselves be split in all directions.
+    std::vector<unsigned> leaves_at_singular_vertices(const TransferRecords &records) const;
+
     /// Gives each rank a run of leaves of about the same weight.
     void partition(const Doubles &weights);
     unsigned owner(unsigned leaf) const;

@@ -1,18 +1,13 @@
 #include "strategy/leaps.h"
 
 #include "refinement/address.h"
+#include "space/singular_vertex.h"
 #include "strategy/candidates.h"
-
-#include <algorithm>
 
 namespace hpmin::internal
 {
   namespace
   {
-    /// A singular vertex leaves more than this share of the detail in one child. An edge leaves at
-    /// most half.
-    constexpr double vertex_share = 0.7001;
-
     /// Between the rate at the tip of a crack, 1, and that at the corner of an L, 4/3. At milder
     /// corners the degrees set the number of cycles, and leaps only scatter the DoFs. That is not
     /// so in 3D, where the steps are larger.
@@ -23,17 +18,14 @@ namespace hpmin::internal
     std::optional<unsigned> leaping_child(const Cell &cell, const Refinement &refinement,
                                           const double price)
     {
-      const auto &shares = cell.indicator.shares;
-      const unsigned child = std::max_element(shares.begin(), shares.end()) - shares.begin();
-      const Cut full = reference_cell(cell.shape()).full_cut();
-      const bool keeps_course = cell.address.size() > coarse_address_length &&
-                                cell.address.back() == path_step(full, child);
+      const std::optional<unsigned> child =
+        singular_vertex(cell.shape(), cell.indicator, refinement);
+      const bool keeps_course = child && cell.address.size() > coarse_address_length &&
+                                cell.address.back() == path_step(refinement.cut, *child);
       const double rate = cell.trend.earlier_rate;
       const bool is_strong = rate > 0 && (rate < mild_rate || cell.shape() == Shape::hexahedron);
       const bool pays = is_strong && cell.indicator.priority * std::exp2(-rate) > price;
-      if (refinement.cut == full && shares[child] > vertex_share && keeps_course && pays)
-        return child;
-      return std::nullopt;
+      return keeps_course && pays ? child : std::nullopt;
     }
 
     /// What a child takes over from its parent, in the place of a contest of its own.

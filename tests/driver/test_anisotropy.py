@@ -90,6 +90,13 @@ class Directions(TestCase):
         self.hpmin(None, "Mesh/Shape=l-shape", "Energy/Density=1e-6 * grad2 / 2 + u^4 / 4", "Energy/Source=1",
                    "Boundary/Dirichlet=0", tolerance(2e-3), "Adaptivity/Max cycles=60")
 
+    def test_the_cells_at_a_singular_vertex_do_not_become_slivers(self):
+        settings = [*LAPLACE, "Mesh/Shape=l-shape", *manufactured("r^0.3 * sin(0.3 * phi) + x * sin(3 * y)"),
+                    tolerance(3e-3)]
+        whole, halved = (self.hpmin(None, *settings, choice) for choice in (ISOTROPIC, ANISOTROPIC))
+        self.assertLess(halved.last["dofs"], 1.3 * whole.last["dofs"])
+        self.assertSameRun(halved, self.hpmin(None, *settings, ANISOTROPIC, ranks=3))
+
     def test_thin_cells_do_not_hold_up_the_tensor_space(self):
         auto, false = (self.hpmin("wave", TENSOR, tolerance(1e-6), *choice) for choice in ([], [ISOTROPIC]))
         self.assertLess(auto.last["dofs"], 1.3 * false.last["dofs"])
