@@ -111,8 +111,9 @@ class Directions(TestCase):
                 self.assertEqual(result.summary["stop_reason"], "round_off")
                 for row in result.rows[10:]:
                     self.assertLess(abs(math.log10(row["relative_error"] / row["estimate"])), 1, row["cycle"])
-                for row in result.rows[-20:]:
-                    self.assertLess(abs(math.log(row["estimate"] / row["relative_error"] / 2)), 1, row["cycle"])
+                for row in result.rows[-20:]:  # the bounds of doc/accuracy.md
+                    self.assertLess(row["relative_error"], 2 * row["estimate"], row["cycle"])
+                    self.assertLess(row["estimate"], 5 * row["relative_error"], row["cycle"])
 
     def test_an_offset_does_not_change_the_error_that_is_measured_in_thin_cells(self):
         plain, lifted = (self.hpmin(None, *LAPLACE, *manufactured(f"{offset} + y^0.6"), tolerance(1.5e-2)).last
