@@ -19,8 +19,9 @@ namespace hpmin::internal
     constexpr double passing_share = 0.3;
 
     /// A thin cell holds little energy itself, but limits the modes that pass through it. So it
-    /// counts in each direction like a cell as thick as it is long. There are no forms if a merger
-    /// has made the density infinite.
+    /// counts in each direction like a cell as thick as it is long. And next to held values, the
+    /// row of thin cells must make up for a lost mode within its own thickness, which acts like a
+    /// mass. There are no forms if a merger has made the density infinite.
     Forms forms_of(const Functional &functional, const Cell &cell)
     {
       const Polynomial &u = cell.solution;
@@ -31,9 +32,12 @@ namespace hpmin::internal
       Forms forms = hessian.separable();
       if (hessian.skew() > harmless_skew)
         for (SeparableForm &form : forms)
+        {
+          form.mass += *std::max_element(form.stiffness.begin(), form.stiffness.end());
           for (double &stiffness : form.stiffness)
             stiffness = std::max(stiffness, passing_share * hessian.diffusion *
                                               std::pow(energy.diameter(), dimension(u.shape) - 2.));
+        }
       return forms;
     }
 

@@ -104,21 +104,37 @@ class Directions(TestCase):
     def test_a_layer_far_thinner_than_the_first_cells_is_noticed_early(self):
         self.assertLess(self.hpmin(HARD / "double-layer.prm").last["dofs"], 5000)
 
+    def assertEstimatesHold(self, result):
+        """To the bounds of doc/accuracy.md."""
+        for row in result.rows[10:]:
+            self.assertLess(row["relative_error"], 2 * row["estimate"], row["cycle"])
+            self.assertLess(row["estimate"], 5 * row["relative_error"], row["cycle"])
+
     def test_round_off_in_the_thinnest_cells_does_not_mislead_the_estimate(self):
         for solution in ("1 + sin(3*x) + y^0.7 * (2 + cos(3*x^2))", "sin(3*x) + y^0.6", "300 + y^0.6"):
             with self.subTest(solution=solution):
                 result = self.hpmin(None, *LAPLACE, *manufactured(solution), tolerance(2e-6), status=3)
                 self.assertEqual(result.summary["stop_reason"], "round_off")
-                for row in result.rows[10:]:
-                    self.assertLess(abs(math.log10(row["relative_error"] / row["estimate"])), 1, row["cycle"])
-                for row in result.rows[-20:]:  # the bounds of doc/accuracy.md
-                    self.assertLess(row["relative_error"], 2 * row["estimate"], row["cycle"])
-                    self.assertLess(row["estimate"], 5 * row["relative_error"], row["cycle"])
+                self.assertEstimatesHold(result)
+
+    def test_mergers_next_to_held_values_keep_the_error(self):
+        for solution in ("exp(2*x) * cos(4*x) + y^0.75", "1 / (1.3 - x) + exp(-3000*y)"):
+            with self.subTest(solution=solution):
+                result = self.hpmin(None, *LAPLACE, *manufactured(solution), tolerance(1e-5))
+                cells, errors = result.column("cells"), result.column("relative_error")
+                self.assertTrue(any(after < before for before, after in zip(cells, cells[1:])))
+                self.assertLess(max(after / before for before, after in zip(errors, errors[1:])), 2)
+                self.assertEstimatesHold(result)
 
     def test_an_offset_does_not_change_the_error_that_is_measured_in_thin_cells(self):
         plain, lifted = (self.hpmin(None, *LAPLACE, *manufactured(f"{offset} + y^0.6"), tolerance(1.5e-2)).last
                          for offset in (0, 300))
         self.assertAlmostEqual(lifted["error"] / plain["error"], 1, places=2)
+
+    def test_the_measured_error_stays_positive_at_the_depth_limit(self):
+        result = self.hpmin(None, *LAPLACE, *manufactured("cos(5*x) + (1 - y)^0.8 * (1 + x)"), tolerance(1e-6),
+                            "Adaptivity/Max cycles=55", status=3)
+        self.assertGreater(min(result.column("error")), 0)
 
 
 class Solids(TestCase):
