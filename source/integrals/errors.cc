@@ -171,9 +171,13 @@ namespace hpmin::internal
         {
           const auto [geometry, u] = region(hard[i]);
           const auto integrand = [&](const Region &part) { return sample(part)[k]; };
-          parts[k][hard[i]] =
+          const double integral =
             integrator.integrate({geometry, in_terms(u)}, integrand, relative, tolerance)
               .values(0, 0);
+
+          // Round-off in the positions can make the levels seem to grow, and their sum negative.
+          if (integral >= 0)
+            parts[k][hard[i]] = integral;
         });
       norms[k] = std::max(0., communicator.sum(sum(parts[k])));
     }
