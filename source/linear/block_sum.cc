@@ -240,8 +240,9 @@ namespace hpmin::internal
           rows.push_back(i);
           part.unknowns.push_back(number);
         }
-      append_part(b, rows, part.entries);
       const std::size_t n = rows.size();
+      part.entries.reserve(n * (n + 1) / 2);
+      append_part(b, rows, part.entries);
       double *const row = scratch(n);
       for (std::size_t i = 0; i < n; ++i)
       {
