@@ -34,7 +34,7 @@ namespace hpmin::internal
       bool bulges() const
       {
         const dealii::Point<2> unit =
-          cell->reference_cell().get_default_linear_mapping<2, 2>().transform_real_to_unit_cell(
+          cell->reference_cell().get_default_linear_mapping<2>().transform_real_to_unit_cell(
             cell, cell->face(face)->center(true));
         return std::abs(unit[face / 2] - face % 2) > 0.25;
       }
