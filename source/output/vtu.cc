@@ -11,15 +11,15 @@ namespace hpmin::internal
 {
   namespace
   {
-    std::string to_base64(Bytes bytes)
+    void append_base64(std::string &text, Bytes bytes)
     {
       using namespace boost::archive::iterators;
       using Digits = base64_from_binary<transform_width<const char *, 6, 8>>;
       const std::size_t n_padding = (3 - bytes.size() % 3) % 3;
       bytes.append(n_padding, '\0');
-      std::string text(bytes.size() / 3 * 4, '=');
-      std::copy_n(Digits(bytes.data()), text.size() - n_padding, text.begin());
-      return text;
+      const std::size_t start = text.size(), n_digits = bytes.size() / 3 * 4;
+      text.append(n_digits, '=');
+      std::copy_n(Digits(bytes.data()), n_digits - n_padding, &text[start]);
     }
 
     struct Array
@@ -35,12 +35,14 @@ namespace hpmin::internal
                       n_components, '"');
       }
 
-      std::string element() const
+      void append_element(std::string &text) const
       {
         Bytes block;
+        block.reserve(sizeof(std::uint64_t) + data.size() + 2); // with the length and the padding
         put_sequence(block, data);
-        return "<DataArray" + attributes() + " format=\"binary\">" + to_base64(std::move(block)) +
-               "</DataArray>\n";
+        text += "<DataArray" + attributes() + " format=\"binary\">";
+        append_base64(text, std::move(block));
+        text += "</DataArray>\n";
       }
     };
 
@@ -85,48 +87,74 @@ namespace hpmin::internal
           add(cell, std::int64_t(number++), int(communicator.rank()));
       }
 
+      /// The text can take hundreds of megabytes, so it is built in place.
       std::string file() const
       {
-        return document("UnstructuredGrid",
-                        concat("<Piece NumberOfPoints=\"", n_points, "\" NumberOfCells=\"",
-                               types.data.size(), "\">\n") +
-                          groups("", &Array::element) + "<Cells>\n" + connectivity.element() +
-                          offsets.element() + types.element() + "</Cells>\n</Piece>\n");
+        std::vector<Group> all = groups();
+        all.push_back({"Cells", {&connectivity, &offsets, &types}});
+        std::size_t room = 1024; // for the tags
+        for (const Group &group : all)
+          for (const Array *const array : group.arrays)
+            room += 128 + array->name.size() + array->data.size() / 3 * 4;
+
+        std::string text = opening("UnstructuredGrid");
+        text.reserve(room);
+        text += concat("<Piece NumberOfPoints=\"", n_points, "\" NumberOfCells=\"",
+                       types.data.size(), "\">\n");
+        for (const Group &group : all)
+        {
+          text += "<" + group.name + ">\n";
+          for (const Array *const array : group.arrays)
+            array->append_element(text);
+          text += "</" + group.name + ">\n";
+        }
+        text += "</Piece>\n" + closing("UnstructuredGrid");
+        return text;
       }
 
       std::string index(const unsigned n_ranks) const
       {
-        std::string body = groups("P", [](const Array &array)
-                                  { return "<PDataArray" + array.attributes() + "/>\n"; });
+        std::string text = opening("PUnstructuredGrid");
+        for (const Group &group : groups())
+        {
+          text += "<P" + group.name + ">\n";
+          for (const Array *const array : group.arrays)
+            text += "<PDataArray" + array->attributes() + "/>\n";
+          text += "</P" + group.name + ">\n";
+        }
         for (unsigned r = 0; r < n_ranks; ++r)
-          body += concat("<Piece Source=\"solution.", r, ".vtu\"/>\n");
-        return document("PUnstructuredGrid", body);
+          text += concat("<Piece Source=\"solution.", r, ".vtu\"/>\n");
+        return text + closing("PUnstructuredGrid");
       }
 
     private:
-      static std::string document(const std::string &type, const std::string &body)
+      struct Group
+      {
+        std::string name;
+        std::vector<const Array *> arrays;
+      };
+
+      static std::string opening(const std::string &type)
       {
         return "<?xml version=\"1.0\"?>\n<VTKFile type=\"" + type +
                "\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n<" + type +
-               ">\n" + body + "</" + type + ">\n</VTKFile>\n";
+               ">\n";
       }
 
-      std::string groups(const std::string &prefix,
-                         const std::function<std::string(const Array &)> &show) const
+      static std::string closing(const std::string &type)
       {
-        const auto group = [&](const char *name, const std::vector<const Array *> &arrays)
-        {
-          std::string text = "<" + prefix + name + ">\n";
-          for (const Array *const array : arrays)
-            text += show(*array);
-          return text + "</" + prefix + name + ">\n";
-        };
+        return "</" + type + ">\n</VTKFile>\n";
+      }
+
+      /// The arrays that both a piece and the index list.
+      std::vector<Group> groups() const
+      {
         std::vector<const Array *> point_data = {&solution, &gradient};
         for (const Array &array : derived)
           point_data.push_back(&array);
-        return group("PointData", point_data) +
-               group("CellData", {&degree, &reduction, &rank, &cell_number}) +
-               group("Points", {&points});
+        return {{"PointData", point_data},
+                {"CellData", {&degree, &reduction, &rank, &cell_number}},
+                {"Points", {&points}}};
       }
 
       void add(const Cell &cell, const std::int64_t number, const int owner)
