@@ -18,7 +18,7 @@ def side_by_side(programs: Path, problem: str, settings: list[str]) -> Run:
 
 
 def threads(programs: Path, repeats: int) -> None:
-    """Whole runs and their contests on two threads and on two ranks, and what two cores gain on separate runs."""
+    """Set-up and cycles, and the contests alone, on two threads, on two ranks and as two separate runs."""
     print("| Problem | Seconds | Speed-up, 2 threads | Of the contests | 2 ranks | Of the contests "
           "| 2 separate runs | Same DoFs |\n" + "|---" * 8 + "|")
     for problem in ("lshape", "example-2", "wave", "fichera"):
