@@ -27,9 +27,12 @@ namespace hpmin::internal
   bool ReviewRules::is_due(const bool is_final, const bool follows_a_rise) const
   {
     const bool may_lock = size.skew > harmless_skew || !model.is_convex;
+
+    // A flat energy passes the first solve if all DoFs are held, and the patches then find nothing.
+    const bool may_be_flat = !model.has_bounds() && double(cycle.n_dofs) < few_dofs;
     const bool patches_may_miss =
       !model.is_convex ||
-      (cycle.estimate > 0 && (may_lock || size.has_penalty || model.has_bounds()));
+      (cycle.estimate > 0 ? may_lock || size.has_penalty || model.has_bounds() : may_be_flat);
 
     // The thin cells that halvings make seldom hide an error.
     const bool is_routine = settings.anisotropic && size.material_skew <= harmless_skew

@@ -1,8 +1,8 @@
 #include "integrals/functional.h"
 
 #include "integrals/bounds.h"
+#include "integrals/flux_probes.h"
 #include "integrals/hidden_terms.h"
-#include "integrals/kink.h"
 #include "space/data.h"
 
 #include <algorithm>
@@ -12,6 +12,9 @@ namespace hpmin::internal
 {
   namespace
   {
+    /// A tiny gradient keeps this share of a typical one's stiffness, so that steps stay finite.
+    constexpr double least_relative_stiffness = 1e-100;
+
     /// One component of the data on a cell or on one of its faces.
     struct Datum
     {
@@ -180,11 +183,16 @@ namespace hpmin::internal
     least = communicator.min(least);
     kink = std::isfinite(least) ? least : 0;
 
-    Doubles hidden(model.is_convex ? 0 : mesh.n_owned);
-    communicator.for_each(hidden.size(), [&](const std::size_t c)
-                          { hidden[c] = hidden_terms_of(model, mesh.cells[c]); });
-    hidden_terms =
-      communicator.max(hidden.empty() ? 0 : *std::max_element(hidden.begin(), hidden.end()));
+    const auto largest = [&](const auto &of_cell)
+    {
+      Doubles values(mesh.n_owned);
+      communicator.for_each(mesh.n_owned, [&](const std::size_t c)
+                            { values[c] = of_cell(model, mesh.cells[c]); });
+      return communicator.max(values.empty() ? 0 : *std::max_element(values.begin(), values.end()));
+    };
+    hidden_terms = model.is_convex ? 0 : largest(hidden_terms_of);
+    if (const double power = largest(flux_power); power > 2)
+      tiny_share = std::max(tiny_share, std::pow(least_relative_stiffness, 1 / (power - 1)));
 
     Doubles magnitudes(mesh.n_owned);
     communicator.for_each(mesh.n_owned,

@@ -31,7 +31,7 @@ namespace hpmin::internal
 
     /// Values and gradients below these count as zero. A degenerate density is linearised there.
     double tiny_value() const { return 1e-9 * solution_size; }
-    double tiny_gradient() const { return 1e-9 * solution_range / diameter; }
+    double tiny_gradient() const { return tiny_share * solution_range / diameter; }
 
     /// About the largest value of the solution, or 1 if it is zero.
     double value_scale() const { return solution_size; }
@@ -51,5 +51,6 @@ namespace hpmin::internal
 
     double source_size = 0; ///< roughly the integral of its absolute value
     double solution_size = 1, solution_range = 1;
+    double tiny_share = 1e-9; ///< larger for a high power of the gradient
   };
 } // namespace hpmin::internal

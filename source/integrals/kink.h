@@ -4,14 +4,9 @@
 // The minimiser then has regions in which the gradient is exactly zero, and has no Hessian there.
 
 #include "integrals/density_values.h"
-#include "space/cell.h"
 
 namespace hpmin::internal
 {
-  /// The gradient below which the kink of a cell's density is rounded off, or 0 if it has none.
-  /// That is so small a part of the gradient which doubles the flux that no tolerance notices.
-  double kink_width(const Model &model, const Cell &cell);
-
   /// Evaluates a density that follows a parabola along each ray where the gradient is below
   /// `width`.
   void evaluate_rounded(const DensityFunction &density, const Model &model, double width,

@@ -33,7 +33,12 @@ namespace hpmin::internal
     LocalMesh richer = mesh;
     for (Cell &cell : richer.cells)
       cell.solution.set_degree(cell.degree() + plan.steps);
-    GlobalSolve(richer, functional, choice, error, communicator).condensed();
+
+    // Only a solve without a last error checks that the minimiser is unique.
+    const bool may_be_flat = error == 0 && functional.model.is_convex;
+    GlobalSolve(richer, functional, choice, may_be_flat ? std::nullopt : std::optional(error),
+                communicator)
+      .condensed();
 
     const std::vector<CellEnergy> energies = cell_energies(richer, functional, communicator);
     Doubles gains(mesh.n_owned);

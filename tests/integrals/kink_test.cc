@@ -1,4 +1,5 @@
 #include "dealii/make_space.h"
+#include "integrals/flux_probes.h"
 #include "integrals/kink.h"
 #include "support/fixtures.h"
 
@@ -6,14 +7,27 @@ namespace hpmin::internal
 {
   namespace
   {
-    double width_of(const std::string &density)
+    double probe(double (&of_cell)(const Model &, const Cell &), const std::string &density)
     {
       const ProblemInput problem = make_problem({"Energy/Density=" + density});
       const auto space = make_space(problem.mesh, 1, false, {});
       space->start(1);
-      return kink_width(problem.model, space->mesh.cells[0]);
+      return of_cell(problem.model, space->mesh.cells[0]);
+    }
+
+    double width_of(const std::string &density)
+    {
+      return probe(kink_width, density);
     }
   } // namespace
+
+  TEST(FluxPower, IsThatOfTheLowestTermInAnyUnits)
+  {
+    EXPECT_NEAR(probe(flux_power, "grad2^2"), 3, 1e-9);
+    EXPECT_NEAR(probe(flux_power, "1e-30 * grad2^20"), 39, 1e-9);
+    EXPECT_NEAR(probe(flux_power, "grad2 + grad2^20"), 1, 1e-9);
+    EXPECT_EQ(probe(flux_power, "u^2"), 0);
+  }
 
   TEST(Kink, IsFoundInAnyUnitsAndOnlyWhereTheFluxJumps)
   {

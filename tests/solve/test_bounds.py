@@ -45,6 +45,14 @@ class Bounds(TestCase):
                                 "Mesh/Subdivisions=4", "Energy/Lower bound=0.5 - 3 * abs(x - 0.5)")
             self.assertAlmostEqual(result.rows[0]["energy"], 1, places=8)
 
+    def test_and_one_whose_stiffness_at_a_tiny_gradient_underflows(self):
+        # A rope follows the tangents from its ends to the parabola, and the parabola between them.
+        q, touch = 40, 3 ** 0.5 / 4
+        slope = 8 - 16 * touch
+        result = self.hpmin(None, "Dimension=1", f"Energy/Density=grad2^({q} / 2)", "Boundary/Dirichlet=0",
+                            "Energy/Lower bound=0.5 - 8 * (x - 0.5)^2", tolerance(1e-3))
+        self.assertAlmostEqual(result.last["energy"] / slope ** q, 2 * touch + slope / (8 * (q + 1)), delta=5e-3)
+
     def test_a_needle_between_all_nodes_is_found(self):
         result = self.hpmin(None, *LAPLACE, "Boundary/Dirichlet=0", tolerance(3e-2),
                             quantities("tip = at(u, 0.37, 0.41)"),

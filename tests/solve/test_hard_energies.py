@@ -16,6 +16,14 @@ class HardEnergies(TestCase):
                 self.assertLess(result.last["energy_error"], 1e-8 * abs(result.last["energy"]))
                 self.assertLess(result.last["relative_error"], 2e-3)
 
+    def test_a_high_power_of_the_gradient(self):
+        for q in (22, 40):
+            with self.subTest(q=q):
+                result = self.hpmin(None, "Dimension=1", *TORSION, f"Energy/Density=grad2^({q} / 2) / {q}",
+                                    tolerance(1e-4))
+                s = q / (q - 1)
+                self.assertAlmostEqual(result.last["energy"], -0.5 ** s / (s * (s + 1)), places=7)
+
     def test_scherks_surface(self):
         self.assertLess(self.hpmin("scherk", tolerance(1e-5)).last["relative_error"], 1e-4)
 
@@ -68,6 +76,10 @@ class HonestFailure(TestCase):
                     self.assertEqual(result.err.count("hpmin: "), 1)
                     self.assertRegex(result.err, rf"empty.prm: .*{cause}.*\([-0-9.e]+, [-0-9.e]+\)")
                     self.assertEqual(result.summary["stop_reason"], "failure")
+
+    def test_a_cell_without_stiffness_makes_no_claim(self):
+        result = self.hpmin(None, *TORSION, "Energy/Density=max(grad2 - 1, 0)^2", status=1)
+        self.assertRegex(result.err, "no unique minimiser")
 
     def test_a_tolerance_below_round_off_ends_in_status_3(self):
         result = self.hpmin("sine", tolerance(1e-18), status=3)

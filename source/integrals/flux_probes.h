@@ -1,0 +1,17 @@
+#pragma once
+
+// How the flux of a cell's density, its derivative by the gradient, behaves near a zero gradient.
+
+#include "energy/model.h"
+#include "space/cell.h"
+
+namespace hpmin::internal
+{
+  /// The gradient below which the density's kink is rounded off, or 0 if it has none. That is a
+  /// tiny part of the gradient which doubles the flux.
+  double kink_width(const Model &model, const Cell &cell);
+
+  /// The power of the gradient with which the flux sets in: p - 1 for |grad u|^p. It is 0 if there
+  /// is no flux.
+  double flux_power(const Model &model, const Cell &cell);
+} // namespace hpmin::internal
