@@ -2,6 +2,7 @@
 
 #include "driver/first_mesh.h"
 #include "driver/review_rules.h"
+#include "solve/kink_narrowing.h"
 #include "strategy/candidates.h"
 #include "strategy/leaps.h"
 
@@ -265,10 +266,14 @@ namespace hpmin::internal
     update_loads(space->mesh, *functional, space->communicator);
     LocalMesh copy = space->mesh;
     const double error = contest->error(space->mesh);
-    const SolutionSize found =
-      GlobalSolve(copy, *functional, solver_choice, error, space->communicator).condensed().size;
-    return std::abs(found.energy - last.energy) <=
-           0.1 * error + 1e-11 * (std::abs(found.energy) + found.square);
+    const SolveReport report =
+      GlobalSolve(copy, *functional, solver_choice, error, space->communicator).condensed();
+    const SolutionSize &found = report.size;
+    const double slack = 0.1 * error + 1e-11 * (std::abs(found.energy) + found.square);
+
+    // A checkpoint does not tell the width of a kink, which may have been the widest.
+    return last.energy >= found.energy - slack &&
+           last.energy <= found.energy + report.kink_saving + slack;
   }
 
   void AdaptiveLoop::take_over(const Cycle &last)
@@ -292,6 +297,8 @@ namespace hpmin::internal
     had_to_rise = it_had_to_rise;
     size = measure_solution(space->mesh, *functional, HUGE_VAL, space->communicator);
     solver_choice.skew = size.skew;
+    if (kink_is_too_wide(*functional, functional->gradient_scale())) // only a solve finds its width
+      return solve_again_after(last);
     is_solved = true;
 
     // The limit on the degree may have been lowered.

@@ -159,6 +159,8 @@ namespace hpmin::internal
     if (first_not_finite(values.first, points.size) < points.size)
       mend_first_derivatives(points, state, values);
     mend_second_derivatives(state, values);
+    if (has_kink())
+      cover_cancellation(functional->model, state, values);
     if (expected_flux)
       stiffen_towards_kink(functional->model, functional->kink, state, *expected_flux, values);
     return values;

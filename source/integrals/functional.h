@@ -36,11 +36,14 @@ namespace hpmin::internal
     /// About the largest value of the solution, or 1 if it is zero.
     double value_scale() const { return solution_size; }
 
+    /// About the mean size of the solution's gradient. It is that of the value for a constant.
+    double gradient_scale() const { return solution_range / diameter; }
+
     const Model &model;
     const Box domain;
     const double diameter;
     Integrator integrator;
-    double kink = 0;         ///< the least kink_width() of the cells that have one
+    double kink = 0;         ///< at first the least kink_width() of the cells that have one
     double hidden_terms = 0; ///< the largest hidden_terms_of() a cell, unless the model is convex
 
     /// Congruent cells under a constant Hessian share their factorisations.

@@ -84,6 +84,18 @@ namespace hpmin::internal
       std::copy(flux.begin(), flux.end(), batch.first);
   }
 
+  void cover_cancellation(const Model &model, const Doubles &state, DensityValues &values)
+  {
+    const Gradients gradients(model, values.value.size());
+    for (std::size_t q = 0; q < gradients.n; ++q)
+      if (const double square = gradients.dot(state.data(), state.data(), q); square > 1e-140)
+      {
+        const double work = std::abs(gradients.dot(state.data(), values.first.data(), q));
+        gradients.add_square(1e-14 * work / (square * square), state.data(), values.second.data(),
+                             q);
+      }
+  }
+
   void stiffen_towards_kink(const Model &model, const double width, const Doubles &state,
                             const Doubles &expected, DensityValues &values)
   {

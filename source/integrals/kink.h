@@ -12,6 +12,10 @@ namespace hpmin::internal
   void evaluate_rounded(const DensityFunction &density, const Model &model, double width,
                         const DensityBatch &batch);
 
+  /// The second derivative of a length along its own direction is zero as a difference of large
+  /// terms. This adds more than their round-off, so that the density does not seem to be concave.
+  void cover_cancellation(const Model &model, const Doubles &state, DensityValues &values);
+
   /**
    * Along the gradient a kink adds no curvature, so Newton's step runs through it. This adds the
    * stiffness with which the flux would fall to the `expected` one just as the gradient reaches

@@ -6,6 +6,7 @@
 #include "base/serial_libraries.h"
 #include "base/text.h"
 #include "solve/balance.h"
+#include "solve/kink_narrowing.h"
 #include "solve/load_steps.h"
 #include "solve/newton.h"
 #include "space/data.h"
@@ -56,9 +57,11 @@ namespace hpmin::internal
     }
 
     void explain_failure(Minimiser &minimiser, const Minimiser::Report &report,
-                         const bool must_be_unique, const double acceptable, const unsigned dim)
+                         const bool must_be_unique, const std::optional<double> last_error,
+                         const unsigned dim)
     {
       using Outcome = Minimiser::Outcome;
+      const double acceptable = 1e-2 * last_error.value_or(0) + 1e-10 * report.size;
       const bool solved = report.outcome == Outcome::converged ||
                           (report.outcome == Outcome::stalled && report.decrement <= acceptable);
       if (solved && !must_be_unique)
@@ -247,9 +250,11 @@ namespace hpmin::internal
         prepare(trust_region.emplace(problem, std::move(start), 0.1 * last_error.value_or(0)));
     Minimiser &minimiser = newton ? static_cast<Minimiser &>(*newton) : *trust_region;
 
-    const Minimiser::Report report = minimiser.minimise(goal_for(last_error, model));
-    explain_failure(minimiser, report, !last_error && model.is_convex,
-                    1e-2 * last_error.value_or(0) + 1e-10 * report.size, model.dim);
+    const Minimiser::Report first = minimiser.minimise(goal_for(last_error, model));
+    explain_failure(minimiser, first, !last_error && model.is_convex, last_error, model.dim);
+    const auto [report, saving] =
+      functional.kink > 0 ? narrow_kink(minimiser, problem, first) : Narrowing{first};
+    explain_failure(minimiser, report, false, last_error, model.dim);
 
     if (!free.motions.empty())
       minimiser.u = without_free_motions(minimiser);
@@ -260,7 +265,11 @@ namespace hpmin::internal
     size.noise += 100 * report.slack;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
       mesh.cells[c].solution = std::move(minimiser.u[c]);
-    return {skeleton.dimension(), n_first_steps + report.n_steps, report.linear_iterations,
-            std::move(size), free};
+    return {skeleton.dimension(),
+            n_first_steps + report.n_steps,
+            report.linear_iterations,
+            std::move(size),
+            free,
+            saving};
   }
 } // namespace hpmin::internal

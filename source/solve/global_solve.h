@@ -19,7 +19,8 @@ namespace hpmin::internal
     unsigned newton_steps = 0;
     unsigned linear_iterations = 0;
     SolutionSize size;
-    FreeMotions removed; ///< from the minimiser
+    FreeMotions removed;    ///< from the minimiser
+    double kink_saving = 0; ///< see Narrowing
   };
 
   /// Collective. Integrates the loads of the owned cells that have none for their degree.

@@ -145,6 +145,17 @@ class Stalls(TestCase):
                                 f"Energy/Density=grad2 / 2 + {0.2 * unit} * sqrt(grad2)")
             self.assertAlmostEqual(result.last["energy"] / unit ** 2, least, delta=4e-4 * -least)
 
+    def test_a_kink_is_sharp_however_little_viscosity_there_is(self):
+        # Total variation flattens a ramp within sqrt(0.02) of its ends, or with little fidelity all of it.
+        ramp = 1 - 4 / 3 * 0.02 ** 0.5
+        for viscosity, fidelity, least, ranks in ((1e-7, 50, ramp, 1), (1e-7, 50, ramp, 2), (1e-8, 1, 1 / 12, 1),
+                                                  (1e-20, 1, 1 / 12, 2)):
+            with self.subTest(viscosity=viscosity, fidelity=fidelity, ranks=ranks):
+                result = self.hpmin(None, "Dimension=1", tolerance(1e-2),
+                                    f"Energy/Density={viscosity} * grad2 + sqrt(grad2) + {fidelity} * (u - x)^2",
+                                    ranks=ranks)
+                self.assertAlmostEqual(result.last["energy"], least, places=6)
+
     def test_nothing_flows_below_the_yield_stress(self):
         result = self.hpmin(None, *TORSION, "Energy/Density=grad2 / 2 + sqrt(grad2)", *cycles(3))
         self.assertAlmostEqual(result.last["energy"], 0, places=8)

@@ -7,7 +7,7 @@ import subprocess
 import time
 import unittest
 
-from harness import ANISOTROPIC, HARD, PAPER, ROOT, TRIANGLES, TestCase, cycles
+from harness import ANISOTROPIC, HARD, PAPER, ROOT, TRIANGLES, TestCase, cycles, tolerance
 
 RESUME = {"options": ["--resume"]}
 
@@ -39,6 +39,13 @@ class Checkpoints(TestCase):
                 resumed = self.hpmin(problem, *settings, *cycles(n), output=part.folder, ranks=3, **RESUME)
                 self.assertIn(f"Resuming after cycle {2 * n // 3}", resumed.out)
                 self.assertSameRun(self.hpmin(problem, *settings, *cycles(n)), resumed)
+
+    def test_a_kink_is_narrowed_again(self):
+        settings = ["Dimension=1", "Energy/Density=1e-7 * grad2 + sqrt(grad2) + 50 * (u - x)^2"]
+        part = self.hpmin(None, *settings, *cycles(5))
+        resumed = self.hpmin(None, *settings, tolerance(1e-2), output=part.folder, **RESUME)
+        self.assertEqual(resumed.rows[6]["dofs"], resumed.rows[5]["dofs"])
+        self.assertAlmostEqual(resumed.last["energy"], 1 - 4 / 3 * 0.02 ** 0.5, places=6)
 
     def test_killing_it_at_random_moments_changes_nothing(self):
         moments, output, n_kills = random.Random(1), self.folder / "killed", 0
