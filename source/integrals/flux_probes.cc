@@ -44,7 +44,9 @@ namespace hpmin::internal
 
   double flux_power(const Model &model, const Cell &cell)
   {
-    for (double gradient = 1e-12; gradient < 1e12 && model.density(cell.material); gradient *= 2)
+    if (!model.density(cell.material))
+      return 0;
+    for (double gradient = 1e-12; gradient < 1e12; gradient *= 2)
       if (const double flux = flux_across(model, cell, 1, gradient); flux > 1e-250)
       {
         const double power = std::log2(flux_across(model, cell, 1, 2 * gradient) / flux);

@@ -174,20 +174,22 @@ namespace hpmin::internal
       });
     integrator.add_features(found, communicator);
 
-    Doubles widths(mesh.n_owned);
-    communicator.for_each(mesh.n_owned, [&](const std::size_t c)
-                          { widths[c] = kink_width(model, mesh.cells[c]); });
+    const auto on_each_cell = [&](const auto &of_cell)
+    {
+      Doubles values(mesh.n_owned);
+      communicator.for_each(mesh.n_owned, [&](const std::size_t c)
+                            { values[c] = of_cell(model, mesh.cells[c]); });
+      return values;
+    };
     double least = HUGE_VAL;
-    for (const double width : widths)
+    for (const double width : on_each_cell(kink_width))
       least = width > 0 ? std::min(least, width) : least;
     least = communicator.min(least);
     kink = std::isfinite(least) ? least : 0;
 
     const auto largest = [&](const auto &of_cell)
     {
-      Doubles values(mesh.n_owned);
-      communicator.for_each(mesh.n_owned, [&](const std::size_t c)
-                            { values[c] = of_cell(model, mesh.cells[c]); });
+      const Doubles values = on_each_cell(of_cell);
       return communicator.max(values.empty() ? 0 : *std::max_element(values.begin(), values.end()));
     };
     hidden_terms = model.is_convex ? 0 : largest(hidden_terms_of);

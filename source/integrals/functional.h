@@ -31,7 +31,7 @@ namespace hpmin::internal
 
     /// Values and gradients below these count as zero. A degenerate density is linearised there.
     double tiny_value() const { return 1e-9 * solution_size; }
-    double tiny_gradient() const { return tiny_share * solution_range / diameter; }
+    double tiny_gradient() const { return tiny_share * gradient_scale(); }
 
     /// About the largest value of the solution, or 1 if it is zero.
     double value_scale() const { return solution_size; }

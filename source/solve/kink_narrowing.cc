@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <tuple>
 #include <utility>
 
 namespace hpmin::internal
@@ -17,6 +16,15 @@ namespace hpmin::internal
 
     /// Without the last digits, what is left of a wider kink's solution would seem to last.
     constexpr Minimiser::Goal exact_goal = {0, 0, 300};
+
+    /// The minimiser for one width.
+    struct Stage
+    {
+      double width;
+      Function u;
+      double energy;
+      Minimiser::Report report;
+    };
 
     double gradient_of(const Function &u, const Minimiser::Problem &problem)
     {
@@ -61,9 +69,7 @@ namespace hpmin::internal
 
     const double first_energy = energy_of(minimiser.u, problem);
     double energy = first_energy;
-    Function kept = minimiser.u;
-    double kept_width = functional.kink;
-    Minimiser::Report kept_report = report;
+    Stage kept{functional.kink, minimiser.u, energy, report};
     unsigned n_steps = report.n_steps, n_shrinkings = 0;
     do
     {
@@ -79,13 +85,13 @@ namespace hpmin::internal
         lasting_gradient = gradient;
       const double wider_energy = std::exchange(energy, energy_of(minimiser.u, problem));
       if (lasting_gradient > 0 || rounding_shows(wider_energy, energy))
-        std::tie(kept, kept_width, kept_report) = std::tie(minimiser.u, functional.kink, next);
-    } while (kept_report.outcome == Minimiser::Outcome::converged &&
+        kept = {functional.kink, minimiser.u, energy, next};
+    } while (kept.report.outcome == Minimiser::Outcome::converged &&
              n_shrinkings < max_shrinkings && kink_is_too_wide(functional, lasting_gradient));
 
-    functional.kink = kept_width;
-    minimiser.move_to(std::move(kept));
-    kept_report.n_steps = n_steps;
-    return {kept_report, std::max(0., first_energy - energy_of(minimiser.u, problem))};
+    functional.kink = kept.width;
+    minimiser.move_to(std::move(kept.u));
+    kept.report.n_steps = n_steps;
+    return {kept.report, std::max(0., first_energy - kept.energy)};
   }
 } // namespace hpmin::internal
