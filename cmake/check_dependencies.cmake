@@ -26,8 +26,9 @@ hpmin_require("Build Trilinos with -DTrilinos_ENABLE_Sacado=ON, and deal.II on t
 hpmin_require("Build deal.II on a Trilinos up to version 16, with Epetra, Amesos and ML enabled."
   Epetra_FECrsMatrix.h Amesos.h ml_MultiLevelPreconditioner.h)
 hpmin_require("Install all of Boost's headers (Debian: libboost-dev)."
-  boost/algorithm/string/replace.hpp boost/archive/iterators/base64_from_binary.hpp boost/crc.hpp
-  boost/format.hpp boost/geometry/index/rtree.hpp boost/property_tree/json_parser.hpp)
+  boost/algorithm/string/replace.hpp boost/crc.hpp boost/pending/disjoint_sets.hpp
+  boost/format.hpp boost/geometry/index/rtree.hpp boost/property_tree/json_parser.hpp
+  boost/tokenizer.hpp)
 
 # CHOLMOD. If deal.II's UMFPACK is part of a whole SuiteSparse, it must be that one's.
 option(HPMIN_CHOLMOD "Use CHOLMOD, if it is found, as the direct solver on one rank" ON)

@@ -1,15 +1,25 @@
-# Defines hpmin::dealii, for hpmin's own build and for the installed package.
+# Finds ICU and defines hpmin::dealii, for hpmin's own build and for the installed package.
 #
 # deal.II's own deal_ii_setup_target() rejects RelWithDebInfo and keyword linking, and adds its
 # warning and optimisation flags. This target carries only what its headers and library need.
 
 cmake_policy(SET CMP0057 NEW) # IN_LIST, also in projects that ask for an old CMake
+find_package(ICU QUIET COMPONENTS uc i18n)
+if(NOT ICU_FOUND)
+  message(FATAL_ERROR "hpmin needs ICU. Install it (Debian: libicu-dev), or set ICU_ROOT.")
+endif()
 if(TARGET hpmin::dealii)
   return()
 endif()
 
 find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-if(NOT deal.II_FOUND)
+if(NOT deal.II_FOUND AND deal.II_CONSIDERED_VERSIONS)
+  list(GET deal.II_CONSIDERED_VERSIONS 0 hpmin_found_version)
+  message(FATAL_ERROR
+    "hpmin needs deal.II 9.4 to 9.8, and found ${hpmin_found_version}. Debian has a fitting one "
+    "from version 12 on, and Ubuntu from 24.04. On an older system, build deal.II with candi or "
+    "Spack, and set DEAL_II_DIR to it.")
+elseif(NOT deal.II_FOUND)
   message(FATAL_ERROR
     "hpmin needs deal.II 9.4 to 9.8. Install it (Debian: libdeal.ii-dev), or set DEAL_II_DIR.")
 endif()

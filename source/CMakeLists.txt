@@ -28,7 +28,7 @@ foreach(target hpmin_kernels hpmin)
       $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
       $<INSTALL_INTERFACE:include>
     PRIVATE .)
-  target_link_libraries(${target} PUBLIC hpmin::dealii PRIVATE ${CMAKE_DL_LIBS} -pthread)
+  target_link_libraries(${target} PUBLIC hpmin::dealii PRIVATE ICU::uc ICU::i18n ${CMAKE_DL_LIBS} -pthread)
   target_compile_options(${target} PRIVATE
     -fopenmp-simd -fno-math-errno -fno-semantic-interposition)
 endforeach()

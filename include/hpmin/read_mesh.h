@@ -6,6 +6,7 @@
 
 #include <hpmin/exceptions.h>
 #include <hpmin/problem.h>
+#include <hpmin/settings.h>
 
 #include <deal.II/grid/tria.h>
 
@@ -20,7 +21,7 @@ namespace hpmin
     /** The ids of a material. @throws InputError, with a list of those present, if it is absent. */
     Parts material(const std::string &name) const;
 
-    /** The ids of a part of the boundary. @throws InputError likewise. */
+    /** The ids of a part of the boundary. @throws InputError likewise, or if it has inner faces. */
     Parts boundary(const std::string &name) const;
 
   private:
@@ -36,5 +37,6 @@ namespace hpmin
    * @throws InputError that names the file and the place.
    */
   template <int dim>
-  PartNames read_mesh(const std::string &path, dealii::Triangulation<dim> &triangulation);
+  PartNames read_mesh(const std::string &path, dealii::Triangulation<dim> &triangulation,
+                      Touching touching = Touching::refuse);
 } // namespace hpmin

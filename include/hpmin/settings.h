@@ -16,6 +16,14 @@ namespace hpmin
     paper      ///< Algorithm 1 of Houston and Wihler.
   };
 
+  /** What becomes of the cells of a mesh file that touch without sharing a face. */
+  enum class Touching
+  {
+    refuse, ///< They are an error, unless they are the two sides of a slit in one piece.
+    apart,  ///< Nothing passes between them.
+    join    ///< Where the faces of separate pieces coincide, their nodes are merged.
+  };
+
   /** The solver for the linear systems of Newton's method. */
   enum class LinearSolver
   {

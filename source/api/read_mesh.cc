@@ -18,7 +18,10 @@ namespace hpmin
   {
     Parts find(const std::vector<Part> &parts, const std::string &name, const char *kind) const
     {
-      if (const Part *const part = find_part(parts, name))
+      const Part *const part = find_part(parts, name);
+      if (part && part->has_inner_faces)
+        throw InputError(origin + ": " + inner_faces_message(*part));
+      if (part)
         return part->ids;
       throw InputError(concat(origin, ": the mesh has no ", kind, " '", printable(name),
                               "'. Use one of: ", labels(parts), '.'));
@@ -73,7 +76,8 @@ namespace hpmin
   }
 
   template <int dim>
-  PartNames read_mesh(const std::string &path, dealii::Triangulation<dim> &triangulation)
+  PartNames read_mesh(const std::string &path, dealii::Triangulation<dim> &triangulation,
+                      const Touching touching)
   {
     const std::string origin = printable(path, 400);
     CoarseMesh mesh;
@@ -82,9 +86,11 @@ namespace hpmin
         [&]
         {
           const RawMesh raw = parse_mesh(read_file(path, "mesh file", max_mesh_file_size), origin);
-          mesh = make_coarse_mesh(raw, is_distributed(triangulation) && dim == 2
-                                         ? CellChoice::quadrilaterals
-                                         : CellChoice::automatic);
+          mesh =
+            make_coarse_mesh(raw,
+                             is_distributed(triangulation) && dim == 2 ? CellChoice::quadrilaterals
+                                                                       : CellChoice::automatic,
+                             touching);
           orient_edges(mesh);
         });
     return fill_triangulation(mesh, origin, triangulation);
@@ -93,7 +99,7 @@ namespace hpmin
 #define HPMIN_INSTANTIATE(dim)                                                                     \
   template PartNames internal::fill_triangulation(const CoarseMesh &, const std::string &,         \
                                                   dealii::Triangulation<dim> &);                   \
-  template PartNames read_mesh(const std::string &, dealii::Triangulation<dim> &)
+  template PartNames read_mesh(const std::string &, dealii::Triangulation<dim> &, Touching)
   HPMIN_INSTANTIATE(1);
   HPMIN_INSTANTIATE(2);
   HPMIN_INSTANTIATE(3);

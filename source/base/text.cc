@@ -1,8 +1,11 @@
 #include "base/text.h"
 
-#include "base/unicode.h"
-
+#include <boost/algorithm/string/classification.hpp>
+#include <boost/algorithm/string/join.hpp>
 #include <boost/algorithm/string/replace.hpp>
+#include <boost/algorithm/string/split.hpp>
+#include <unicode/uchar.h>
+#include <unicode/utf8.h>
 
 #include <algorithm>
 #include <array>
@@ -18,14 +21,39 @@ namespace hpmin::internal
 {
   namespace
   {
-    bool continues_character(const char c)
+    struct Typographic
     {
-      return (static_cast<unsigned char>(c) & 0xC0) == 0x80;
+      std::string_view text;
+      char sign;
+    };
+
+    constexpr std::array<Typographic, 9> typographic_signs = {{{"\u2212", '-'},
+                                                               {"\u2013", '-'},
+                                                               {"\u2010", '-'},
+                                                               {"\u2011", '-'},
+                                                               {"\u00A0", ' '},
+                                                               {"\u2009", ' '},
+                                                               {"\u202F", ' '},
+                                                               {"\u201C", '"'},
+                                                               {"\u201D", '"'}}};
+
+    bool is_ascii(const char c)
+    {
+      return U8_IS_SINGLE(c);
     }
 
     std::size_t count_characters(const std::string_view text)
     {
-      return text.size() - std::count_if(text.begin(), text.end(), continues_character);
+      return std::count_if(text.begin(), text.end(), [](const char c) { return !U8_IS_TRAIL(c); });
+    }
+
+    /// The same as sign_length(), at the end of the text.
+    std::size_t last_sign_length(const std::string_view text, const char sign)
+    {
+      for (std::size_t n = 1; n <= std::min<std::size_t>(3, text.size()); ++n)
+        if (sign_length(text.substr(text.size() - n), sign) == n)
+          return n;
+      return 0;
     }
 
     /// The Levenshtein distance.
@@ -53,7 +81,7 @@ namespace hpmin::internal
     return {std::string(piece), origin, line, offset + (piece.data() - text.data())};
   }
 
-  std::vector<Located> Located::split(const char separator) const
+  std::vector<Located> Located::split(const char separator, const std::string_view brackets) const
   {
     std::vector<Located> parts;
     std::size_t first = 0;
@@ -61,9 +89,9 @@ namespace hpmin::internal
     bool quoted = false;
     for (std::size_t i = 0; i < text.size(); ++i)
     {
-      quoted ^= text[i] == '"';
-      if (!quoted)
-        depth += (text[i] == '(') - (text[i] == ')');
+      quoted ^= sign_length(std::string_view(text).substr(i), '"') > 0;
+      if (const std::size_t k = brackets.find(text[i]); k < brackets.size() && !quoted)
+        depth += k % 2 == 0 ? 1 : -1;
       if (text[i] == separator && depth <= 0 && !quoted)
       {
         if (parts.size() == 1000)
@@ -115,61 +143,44 @@ namespace hpmin::internal
     return bytes;
   }
 
-  std::string decode(const std::string_view bytes)
+  std::size_t sign_length(const std::string_view text, const char sign)
   {
-    const std::string_view start = bytes.substr(0, 2);
-    const bool big_endian = start == "\xFE\xFF" || (start.size() == 2 && start[0] == 0);
-    const bool little_endian = start == "\xFF\xFE" || (start.size() == 2 && start[1] == 0);
-    std::string text =
-      big_endian || little_endian ? from_utf16(bytes, big_endian) : std::string(bytes);
-    for (unsigned n = 0; n < 2 && text.rfind("\xEF\xBB\xBF", 0) == 0;
-         ++n) // some tools add a second
-      text.erase(0, 3);
-    if (!text.empty() && text.back() == '\x1A') // the end-of-file mark of DOS
-      text.pop_back();
-
-    std::size_t length = 0;
-    for (std::size_t i = 0; i < text.size(); ++i)
-      if (text[i] != '\r')
-        text[length++] = text[i];
-      else if (text[i + 1] != '\n')
-        text[length++] = '\n';
-    text.resize(length);
-    return text;
-  }
-
-  std::string as_utf8(const std::string &line)
-  {
-    if (is_utf8(line))
-      return line;
-    std::string text;
-    for (const unsigned char c : line)
-      append_character(text, c == 0x96 ? U'\u2013' : char32_t(c));
-    return text;
+    if (text.empty() || is_ascii(text[0]))
+      return !text.empty() && (text[0] == sign || (sign == ' ' && u_isspace(text[0])));
+    for (const Typographic &form : typographic_signs)
+      if (form.sign == sign && text.substr(0, form.text.size()) == form.text)
+        return form.text.size();
+    return 0;
   }
 
   std::string plain(std::string text)
   {
-    for (const char *const minus : {"\u2212", "\u2013", "\u2010", "\u2011"})
-      boost::replace_all(text, minus, "-");
-    for (const char *const blank : {"\u00A0", "\u2009", "\u202F"})
-      boost::replace_all(text, blank, " ");
-    for (const char *const quote : {"\u201C", "\u201D"})
-      boost::replace_all(text, quote, "\"");
+    if (!std::all_of(text.begin(), text.end(), is_ascii))
+      for (const Typographic &form : typographic_signs)
+        boost::replace_all(text, form.text, std::string(1, form.sign));
     return text;
   }
 
   std::string_view trim(std::string_view text)
   {
-    const char *const blanks = " \t\r\n\f\v";
-    text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
-    return text.substr(0, text.find_last_not_of(blanks) + 1);
+    while (const std::size_t n = sign_length(text, ' '))
+      text.remove_prefix(n);
+    while (const std::size_t n = last_sign_length(text, ' '))
+      text.remove_suffix(n);
+    return text;
+  }
+
+  std::string unquoted(const std::string_view text)
+  {
+    const std::size_t first = sign_length(text, '"'), last = last_sign_length(text, '"');
+    const bool is_quoted = first > 0 && last > 0 && first + last <= text.size();
+    return std::string(is_quoted ? text.substr(first, text.size() - first - last) : text);
   }
 
   std::string folded(const std::string_view text)
   {
     std::string result;
-    for (const char c : trim(text))
+    for (const char c : plain(std::string(trim(text))))
       if (c != ' ' && c != '\t')
         result += c >= 'A' && c <= 'Z' ? char(c - 'A' + 'a') : c;
       else if (result.back() != ' ')
@@ -177,16 +188,26 @@ namespace hpmin::internal
     return result;
   }
 
-  std::string printable(std::string_view text, const std::size_t max_length)
+  std::vector<std::string> split(const std::string_view text, const char *separators)
+  {
+    std::vector<std::string> pieces;
+    return boost::split(pieces, text, boost::is_any_of(separators));
+  }
+
+  std::string printable(const std::string_view text, const std::size_t max_length)
   {
     std::string result;
-    for (std::size_t length = 0; !text.empty() && length < max_length; ++length)
+    std::size_t end = 0;
+    for (std::size_t length = 0; end < text.size() && length < max_length; ++length)
     {
-      const char32_t code = take_character(text).value_or('?');
-      const bool is_control = code < 0x20 || (code >= 0x7F && code < 0xA0);
-      append_character(result, code == '\t' ? ' ' : is_control ? '?' : code);
+      const std::size_t first = end;
+      UChar32 code = 0;
+      U8_NEXT(text, end, text.size(), code);
+      result += code == '\t'                       ? " "
+                : code < 0 || u_isISOControl(code) ? "?"
+                                                   : text.substr(first, end - first);
     }
-    return text.empty() ? result : result + "...";
+    return end == text.size() ? result : result + "...";
   }
 
   std::optional<double> to_number(std::string_view text)
@@ -208,10 +229,7 @@ namespace hpmin::internal
 
   std::string join(const std::vector<std::string> &words, const std::string &separator)
   {
-    std::string result;
-    for (std::size_t i = 0; i < words.size(); ++i)
-      result += i > 0 ? separator + words[i] : words[i];
-    return result;
+    return boost::join(words, separator);
   }
 
   std::string suggest(const std::string_view word, const std::vector<std::string> &choices)

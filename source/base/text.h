@@ -13,11 +13,12 @@
 
 namespace hpmin::internal
 {
-  /// Streams all arguments into one string.
+  /// Streams all arguments into one string, whatever locale the host program has chosen.
   template <typename... T>
   std::string concat(const T &...parts)
   {
     std::ostringstream stream;
+    stream.imbue(std::locale::classic());
     (stream << ... << parts);
     return stream.str();
   }
@@ -33,8 +34,8 @@ namespace hpmin::internal
     /// A part of the text, without the blanks around it.
     Located part(std::size_t first, std::size_t length = std::string::npos) const;
 
-    /// The parts between the separators that stand outside parentheses and double quotes.
-    std::vector<Located> split(char separator) const;
+    /// The parts between the separators that stand outside pairs of brackets and double quotes.
+    std::vector<Located> split(char separator, std::string_view brackets = "()") const;
 
     /// Throws an InputError that quotes the line and points at a position of the text.
     [[noreturn]] void fail(const std::string &message, std::size_t position = 0) const;
@@ -43,19 +44,23 @@ namespace hpmin::internal
   /// The whole file. `kind` is what messages call it, such as "mesh file".
   std::string read_file(const std::string &path, const std::string &kind, std::size_t max_size);
 
-  /// Converts UTF-16 to UTF-8, drops a byte-order mark, and makes every line end a line feed.
-  std::string decode(std::string_view bytes);
+  /// The length of the sign ' ', '-' or '"' that the text starts with, or 0. What word processors
+  /// make of that sign counts too.
+  std::size_t sign_length(std::string_view text, char sign);
 
-  /// Takes a line that is not UTF-8 as Windows-1252, as far as that matters to us.
-  std::string as_utf8(const std::string &line);
-
-  /// Replaces what word processors make of minus signs, blanks and quotes.
+  /// With those signs in their plain forms. It serves to compare, as names must stay as they are.
   std::string plain(std::string text);
 
   std::string_view trim(std::string_view text);
 
-  /// Lower case with single blanks between the words: the form in which names are compared.
+  /// Without the double quotes around it, if it has them.
+  std::string unquoted(std::string_view text);
+
+  /// Plain lower case with single blanks between the words: the form in which names are compared.
   std::string folded(std::string_view text);
+
+  /// The pieces between any of the separators, empty ones too.
+  std::vector<std::string> split(std::string_view text, const char *separators);
 
   /// The text with control characters and broken UTF-8 replaced, cut to a readable length.
   std::string printable(std::string_view text, std::size_t max_length = 80);

@@ -73,14 +73,25 @@ namespace hpmin::internal
       }
 
     private:
-      void skip_blanks() { at = std::min(text.find_first_not_of(" \t\n", at), text.size()); }
+      std::size_t sign_at(const std::size_t i, const char sign) const
+      {
+        return sign_length(std::string_view(text).substr(i), sign);
+      }
+
+      void skip_blanks()
+      {
+        while (const std::size_t n = sign_at(at, ' '))
+          at += n;
+      }
 
       bool accept(const std::string_view symbol)
       {
         skip_blanks();
-        const bool found = text.compare(at, symbol.size(), symbol) == 0;
-        at += found ? symbol.size() : 0;
-        return found;
+        const std::size_t n = symbol == "-"                                  ? sign_at(at, '-')
+                              : text.compare(at, symbol.size(), symbol) == 0 ? symbol.size()
+                                                                             : 0;
+        at += n;
+        return n > 0;
       }
 
       bool is_decimal_comma(const std::size_t i) const
@@ -126,12 +137,14 @@ namespace hpmin::internal
 
       const Infix *next_infix(const unsigned precedence)
       {
+        skip_blanks();
+        const std::size_t start = at;
         for (const Infix &infix : infixes)
           if (accept(infix.symbol))
           {
             if (infix.precedence >= precedence)
               return &infix;
-            at -= infix.symbol.size();
+            at = start;
             break;
           }
         return nullptr;
@@ -171,10 +184,10 @@ namespace hpmin::internal
         while (is_digit(text[at]) || text[at] == '.')
           ++at;
         if (text[at] == 'e' || text[at] == 'E')
-          for (std::size_t i = at + 1 + (text[at + 1] == '+' || text[at + 1] == '-');
+          for (std::size_t i = at + 1 + (text[at + 1] == '+') + sign_at(at + 1, '-');
                is_digit(text[i]); ++i)
             at = i + 1;
-        const auto value = to_number(std::string_view(text).substr(first, at - first));
+        const auto value = to_number(plain(text.substr(first, at - first)));
         if (!value)
           formula.fail("this is not a number of double precision. Write one like 2.5e-3.", first);
         return graph.constant(*value);
@@ -233,7 +246,7 @@ namespace hpmin::internal
         const std::size_t opening = open(word, first);
         bool is_quoted = false;
         for (int level = 0; at < text.size() && (is_quoted || level > 0 || text[at] != ')'); ++at)
-          if (text[at] == '"')
+          if (sign_at(at, '"') > 0)
             is_quoted = !is_quoted;
           else if (!is_quoted)
             level += (text[at] == '(') - (text[at] == ')');

@@ -26,7 +26,7 @@ namespace hpmin::internal
     graph.tables.push_back(std::move(table));
   }
 
-  void Formulas::define_constants(const Located &list)
+  void Formulas::define_constants(const std::vector<Located> &list)
   {
     for (const auto &[name, value] : named_formulas(list, "constant"))
     {
@@ -35,7 +35,7 @@ namespace hpmin::internal
     }
   }
 
-  void Formulas::define_formulas(const Located &list)
+  void Formulas::define_formulas(const std::vector<Located> &list)
   {
     const auto entries = named_formulas(list, "definition");
     for (const auto &entry : entries)
@@ -51,7 +51,7 @@ namespace hpmin::internal
     }
   }
 
-  void Formulas::define_constant_formulas(const Located &list)
+  void Formulas::define_constant_formulas(const std::vector<Located> &list)
   {
     for (const auto &[name, formula] : named_formulas(list, "definition"))
       try

@@ -14,14 +14,14 @@ namespace hpmin::internal
     /// Makes the functions NAME and NAME_integral.
     void define_table(const Located &name, std::shared_ptr<const Table> table);
 
-    /// Reads a list like "a = 2, b = sqrt(a)".
-    void define_constants(const Located &list);
+    /// Reads the entries of a list like "a = 2, b = sqrt(a)".
+    void define_constants(const std::vector<Located> &list);
 
     /// The same for formulas in any variables.
-    void define_formulas(const Located &list);
+    void define_formulas(const std::vector<Located> &list);
 
     /// The same, but bars those that are not constants. It needs no true dimension.
-    void define_constant_formulas(const Located &list);
+    void define_constant_formulas(const std::vector<Located> &list);
 
     Expression parse(const Located &formula, const Scope scope)
     {

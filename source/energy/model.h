@@ -134,6 +134,9 @@ namespace hpmin::internal
     ByPart<DensityFunction> boundary_density;
 
     std::vector<PeriodicPair> periodic;
+
+    /// The absolute paths of the files that it was read from. A run must not write over them.
+    std::vector<std::string> files;
   };
 
   /// What is known of the minimiser. It serves to measure errors, and the solver never sees it.

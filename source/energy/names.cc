@@ -11,8 +11,14 @@ namespace hpmin::internal
     constexpr unsigned position_bit = 1, normal_bit = 2, value_bit = 4, gradient_bit = 8;
     const std::array<std::string, 3> coordinates = {"x", "y", "z"};
 
-    const char *reason_to_bar(const unsigned lacking, const Scope scope)
+    /// Null if a name for something with these needs may serve in the scope.
+    const char *reason_to_bar(const unsigned needs, const Scope scope, const bool hides_normal)
     {
+      const unsigned lacking = needs & ~unsigned(scope);
+      if (hides_normal && (unsigned(scope) & normal_bit))
+        return "it may mean your constant or definition, or the normal. Give yours another name.";
+      if (lacking == 0)
+        return nullptr;
       if (scope == Scope::constants)
         return "this value must be a constant.";
       if (lacking & normal_bit)
@@ -51,6 +57,7 @@ namespace hpmin::internal
     {
       define("n" + coordinates[d], graph.variable(dim + d), graph);
       taken.erase("n" + coordinates[d]);
+      normals.insert("n" + coordinates[d]);
     }
     for (unsigned d = dim; d < 3; ++d)
       for (const char *const prefix : {"", "u", "n"})
@@ -105,13 +112,13 @@ namespace hpmin::internal
     taken.insert(name);
     const unsigned bits = needs(e, graph);
     for (auto &[scope, vocabulary] : vocabularies)
-      if (const unsigned lacking = bits & ~unsigned(scope); lacking == 0)
-        vocabulary.names[name] = e;
-      else
+      if (const char *const reason = reason_to_bar(bits, scope, normals.count(name) > 0))
       {
         vocabulary.names.erase(name);
-        vocabulary.barred[name] = reason_to_bar(lacking, scope);
+        vocabulary.barred[name] = reason;
       }
+      else
+        vocabulary.names[name] = e;
   }
 
   void Names::define_lookup(const std::string &name, const Lookup lookup)
@@ -140,10 +147,11 @@ namespace hpmin::internal
                        [](const unsigned char c) { return std::isalnum(c) || c == '_'; });
   }
 
-  std::vector<std::pair<Located, Located>> named_formulas(const Located &list, const char *kind)
+  std::vector<std::pair<Located, Located>> named_formulas(const std::vector<Located> &items,
+                                                          const char *kind)
   {
     std::vector<std::pair<Located, Located>> result;
-    for (const Located &item : list.split(','))
+    for (const Located &item : items)
     {
       if (item.text.empty())
         continue;

@@ -25,7 +25,8 @@ namespace hpmin::internal
 
     const Vocabulary &vocabulary(const Scope scope) const { return vocabularies.at(scope); }
 
-    /// Throws an InputError unless a user may give this name. The normal's names are free.
+    /// Throws an InputError unless a user may give this name. One of the normal's is free, but then
+    /// serves only where there is no normal.
     void check_free(const Located &name) const;
 
     /// The name then serves in each scope that has its variables.
@@ -45,12 +46,13 @@ namespace hpmin::internal
 
     unsigned dim;
     std::map<Scope, Vocabulary> vocabularies;
-    std::set<std::string> taken;
+    std::set<std::string> taken, normals;
   };
 
   /// Letters, digits and underscores, but no digit first.
   bool is_name(std::string_view word);
 
   /// The entries of a list like "a = 2, b = sqrt(a)". `kind` is what messages call one.
-  std::vector<std::pair<Located, Located>> named_formulas(const Located &list, const char *kind);
+  std::vector<std::pair<Located, Located>> named_formulas(const std::vector<Located> &items,
+                                                          const char *kind);
 } // namespace hpmin::internal

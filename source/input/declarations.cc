@@ -47,7 +47,8 @@ namespace hpmin::internal
        "wherever its variables do."},
       {"", "Tables", "",
        "With `H: steel.csv`, the two columns of that file make the functions `H(s)` and "
-       "`H_integral(s)`."},
+       "`H_integral(s)`. Columns may follow the file by number or by name, as in `[2, 1]` or "
+       "`[T, k]`."},
       {"Mesh", "File", "",
        "A Gmsh, UCD or legacy VTK file, relative to the problem file. It overrides Shape."},
       {"Mesh",
@@ -69,6 +70,12 @@ namespace hpmin::internal
        "auto",
        "In two dimensions. With auto a file keeps its cells, and a shape gets quadrilaterals.",
        {"auto", "quadrilaterals", "triangles"}},
+      {"Mesh",
+       "Touching",
+       "refuse",
+       "For cells of a file that touch without sharing a face. With apart nothing passes between "
+       "them. With join the nodes of separate pieces that coincide are merged.",
+       {"refuse", "apart", "join"}},
       {"Mesh", "Curved", "",
        "By boundary part or group of inner faces, a formula in position that is zero on the true "
        "surface, as in `hole: r - 1`."},

@@ -71,6 +71,7 @@ namespace hpmin::internal
                               error.message(), "). Check the commas, quotes and braces."));
     }
 
+    Lists lists;
     for (const auto &[name, node] : tree)
     {
       const auto is_this_section = [&name = name](const Declaration &declaration)
@@ -78,11 +79,11 @@ namespace hpmin::internal
       if (const auto value = value_of(node);
           value && !(value->empty() &&
                      std::any_of(declarations().begin(), declarations().end(), is_this_section)))
-        assign_json("", demangle(name), *value, origin);
+        assign_json("", demangle(name), *value, origin, lists);
       else
         for (const auto &[key, entry] : node)
           assign_json(demangle(name), demangle(key),
-                      value_of(entry).value_or(entry.get("value", "{...}")), origin);
+                      value_of(entry).value_or(entry.get("value", "{...}")), origin, lists);
     }
   }
 } // namespace hpmin::internal

@@ -42,7 +42,10 @@ namespace hpmin::internal
             std::find_if(parts.begin(), parts.end(),
                          [&](const Part &part) { return part.number == inner.number; });
           same != parts.end())
+      {
         same->ids.insert(same->ids.end(), inner.ids.begin(), inner.ids.end());
+        same->has_inner_faces = false;
+      }
       else
         parts.push_back(inner);
     const auto entries = PartList{mesh, parts, "boundary part or interface"}.read(list);

@@ -8,12 +8,31 @@
 
 namespace hpmin::internal
 {
+  namespace
+  {
+    /// Splits "FILE [a, b]". Brackets without a comma are a part of the file's name.
+    std::pair<Located, std::vector<Located>> file_and_columns(const Located &entry)
+    {
+      std::size_t opening = entry.text.size() - 1;
+      for (int depth = entry.text.back() == ']'; depth > 0 && opening > 0;)
+      {
+        const char c = entry.text[--opening];
+        depth += (c == ']') - (c == '[');
+      }
+      const std::vector<Located> columns =
+        entry.part(opening + 1, entry.text.size() - opening - 2).split(',', "()[]");
+      if (columns.size() > 2)
+        columns[2].fail("a table has two columns. Name the argument's and the value's.");
+      if (columns.size() < 2)
+        return {entry, {}};
+      return {entry.part(0, opening), columns};
+    }
+  } // namespace
+
   std::filesystem::path find_file(const Located &value, const std::filesystem::path &directory,
                                   const char *kind)
   {
-    std::string name = value.text;
-    if (name.size() > 2 && name.front() == '"' && name.back() == '"')
-      name = name.substr(1, name.size() - 2);
+    const std::string name = unquoted(value.text);
     std::string with_slashes = name;
     std::replace(with_slashes.begin(), with_slashes.end(), '\\', '/');
 
@@ -32,7 +51,7 @@ namespace hpmin::internal
   {
     std::vector<NamedTable> tables;
     std::vector<std::string> resolved;
-    for (const Located &item : parameters[Key::tables].split(','))
+    for (const Located &item : parameters.entries(Key::tables))
     {
       if (item.text.empty())
         continue;
@@ -41,13 +60,16 @@ namespace hpmin::internal
       if (colon == std::string::npos || !is_name(name.text) || item.part(colon + 1).text.empty())
         item.fail(
           "a table needs a name and a file. Write a list like H: steel.csv, k: \"a, b.txt\".");
-      const std::filesystem::path path = find_file(item.part(colon + 1), directory, "table");
+      const auto [file, columns] = file_and_columns(item.part(colon + 1));
+      const std::filesystem::path path = find_file(file, directory, "table");
       const std::string bytes = read_file(path, "table", max_table_file_size);
-      tables.push_back(
-        {name,
-         std::make_shared<Table>(parse_table(bytes, name.text, printable(path.string(), 400))),
-         stable_hash(bytes)});
-      resolved.push_back(concat(name.text, ": \"", std::filesystem::absolute(path).string(), '"'));
+      const NamedTable &entry = tables.emplace_back(NamedTable{
+        name,
+        std::make_shared<Table>(
+          parse_table(bytes, name.text, printable(path.string(), 400), columns)),
+        std::filesystem::absolute(path), stable_hash(bytes),
+        columns.empty() ? "" : concat('[', columns[0].text, ", ", columns[1].text, ']')});
+      resolved.emplace_back(trim(concat(name.text, ": \"", entry.path, "\" ", entry.columns)));
     }
     parameters.replace(Key::tables, join(resolved));
     return tables;

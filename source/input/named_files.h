@@ -17,7 +17,9 @@ namespace hpmin::internal
   {
     Located name;
     std::shared_ptr<const Table> table;
+    std::string path;       ///< absolute
     std::uint64_t checksum; ///< of its file
+    std::string columns;    ///< such as "[2, 1]", if they were chosen
   };
 
   /// Reads those of the key Tables, and makes their paths in it absolute.

@@ -1,6 +1,9 @@
 #include "input/parameters.h"
 
+#include "base/encoding.h"
+
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace hpmin::internal
@@ -8,6 +11,12 @@ namespace hpmin::internal
   namespace
   {
     constexpr std::size_t max_setting_length = 100000;
+
+    /// Those whose values are lists of names or parts.
+    constexpr std::array list_keys = {Key::constants, Key::definitions, Key::tables,
+                                      Key::curved,    Key::density,     Key::source,
+                                      Key::dirichlet, Key::flux,        Key::boundary_density,
+                                      Key::periodic,  Key::quantities,  Key::fields};
 
     std::string without_comment(const std::string &line)
     {
@@ -65,33 +74,54 @@ namespace hpmin::internal
         statement.fail(concat("a '=' is missing. Write ", example, '.'), statement.text.size());
       return equals;
     }
-  } // namespace
 
-  /// The statements of a .prm file, without comments, and with continued lines joined.
-  template <typename Visit>
-  void Parameters::for_each_statement(const std::string &text, const std::string &origin,
-                                      const Visit &visit)
-  {
-    std::istringstream lines(text + "\n\n");
-    std::string statement;
-    unsigned first = 0, number = 0;
-    for (std::string line; std::getline(lines, line);)
+    /// Visits the statements of a .prm file, without comments, and with continued lines joined.
+    template <typename Visit>
+    void for_each_statement(const std::string &text, const std::string &origin, const Visit &visit)
     {
-      ++number;
-      first = statement.empty() ? number : first;
-      if (const std::size_t indent = line.find_first_not_of(" \t");
-          !statement.empty() && indent > 0 && !keeps_indentation)
+      std::string statement;
+      unsigned first = 0, number = 0;
+      for (std::string &line : split(text + "\n", "\n"))
       {
-        has_joined_words |= statement.back() != ' ';
-        line.erase(0, indent);
+        ++number;
+        if (statement.empty())
+          first = number;
+        else
+          line.erase(0, line.find_first_not_of(" \t"));
+        statement += without_comment(line);
+        if (!statement.empty() && statement.back() == '\\')
+          statement.pop_back();
+        else if (const std::string whole = std::exchange(statement, {}); !trim(whole).empty())
+          visit(Located{whole, concat(origin, ':', first)}.part(0));
       }
-      statement += as_utf8(without_comment(line));
-      if (!statement.empty() && statement.back() == '\\')
-        statement.pop_back();
-      else if (const std::string whole = std::exchange(statement, {}); !trim(plain(whole)).empty())
-        visit(Located{plain(whole), concat(origin, ':', first)}.part(0), whole);
     }
-  }
+
+    std::string_view name_of_entry(const Located &entry)
+    {
+      return trim(std::string_view(entry.text).substr(0, entry.text.find_first_of("=:")));
+    }
+
+    /// The new entries keep their order, and none comes later than the old one of its name. So each
+    /// entry still follows those that it may use.
+    std::vector<Located> merged_by_name(const std::vector<Located> &old,
+                                        const std::vector<Located> &changes)
+    {
+      std::vector<Located> result;
+      auto next = changes.begin();
+      for (const Located &entry : old)
+      {
+        const auto change = std::find_if(changes.begin(), changes.end(),
+                                         [&](const Located &other)
+                                         { return name_of_entry(other) == name_of_entry(entry); });
+        if (change == changes.end())
+          result.push_back(entry);
+        while (change != changes.end() && next <= change)
+          result.push_back(*next++);
+      }
+      result.insert(result.end(), next, changes.end());
+      return result;
+    }
+  } // namespace
 
   Parameters::Parameters(const std::string &origin)
   {
@@ -103,25 +133,41 @@ namespace hpmin::internal
     }
   }
 
-  void Parameters::assign(const std::string &section, const Located &name, const Located &value,
-                          const std::string_view verbatim)
+  void Parameters::assign(const Key key, const Located &value)
   {
-    const Key key = find_key(section, name);
     if (value.line.size() > max_setting_length)
       value.fail(concat("this setting is longer than the limit of ", max_setting_length,
                         " characters. Shorten it, or state the problem in C++."));
     values[unsigned(key)] = value;
-    if (key == Key::file || key == Key::tables)
-      replace(key, std::string(trim(verbatim)));
+    if (named_entries.count(key) > 0)
+      named_entries[key] = value.text.empty()
+                             ? std::vector<Located>()
+                             : value.split(',', key == Key::tables ? "()[]" : "()");
+  }
+
+  void Parameters::assign(const std::string &section, const Located &name, const Located &value,
+                          Lists &lists)
+  {
+    const Key key = find_key(section, name);
+    const Declaration &declaration = declarations()[unsigned(key)];
+    if (const auto earlier = lists.find(key);
+        earlier != lists.end() && earlier->second.text != value.text)
+      name.fail(concat(declaration.name, " is set twice, and this would drop what ",
+                       earlier->second.origin,
+                       " says. Remove one, or join them in one list with commas."));
+    if (std::count(list_keys.begin(), list_keys.end(), key) > 0 && !value.text.empty() &&
+        value.text != declaration.default_value)
+      lists.emplace(key, value);
+    assign(key, value);
   }
 
   void Parameters::assign_json(const std::string &section, const std::string &name,
-                               const std::string &value, const std::string &origin)
+                               const std::string &value, const std::string &origin, Lists &lists)
   {
     const std::string place =
       concat(origin, ": ", printable(section), section.empty() ? "" : "/", printable(name));
     assign(section.empty() ? "" : find_section({section, place}), {name, place},
-           Located{plain(value), place}.part(0), value);
+           Located{value, place}.part(0), lists);
   }
 
   void Parameters::parse(const std::string_view bytes, const std::string &origin,
@@ -133,19 +179,21 @@ namespace hpmin::internal
       return parse_json(text, origin);
 
     std::optional<Located> opening;
+    Lists lists;
     for_each_statement(
       text, origin,
-      [&](const Located &statement, const std::string &verbatim)
+      [&](const Located &statement)
       {
-        const std::size_t blank =
-          std::min(statement.text.find_first_of(" \t"), statement.text.size());
+        const std::string_view words = statement.text;
+        std::size_t blank = 0;
+        while (blank < words.size() && sign_length(words.substr(blank), ' ') == 0)
+          ++blank;
         const std::string command = folded(statement.text.substr(0, blank));
         const Located rest = statement.part(blank);
         if (command == "set")
         {
           const std::size_t equals = find_equals(rest, "set Key = value");
-          assign(section, rest.part(0, equals), rest.part(equals + 1),
-                 verbatim.substr(verbatim.find('=') + 1));
+          assign(section, rest.part(0, equals), rest.part(equals + 1), lists);
         }
         else if (command == "subsection" && section.empty())
           section = find_section(opening.emplace(rest));
@@ -157,9 +205,9 @@ namespace hpmin::internal
           section.clear();
           opening.reset();
         }
-        else if (command == "include" && directory && depth < 4 && ++n_included < 100)
+        else if (command == "include" && directory && depth < 4 && included_files.size() < 99)
         {
-          const std::filesystem::path path = *directory / rest.text;
+          const std::filesystem::path path = included_files.emplace_back(*directory / rest.text);
           parse(read_file(path, "problem file", max_problem_file_size),
                 printable(path.string(), 400), path.parent_path(), section, depth + 1);
         }
@@ -178,13 +226,23 @@ namespace hpmin::internal
 
   void Parameters::set(const std::string &assignment)
   {
-    const Located whole{plain(assignment), "--set"};
+    const Located whole{assignment, "--set"};
     const std::size_t equals = find_equals(whole, "--set \"Section/Key=value\"");
     const Located path = whole.part(0, equals);
     const std::size_t slash = path.text.find('/');
-    assign(slash == std::string::npos ? "" : find_section(path.part(0, slash)),
-           path.part(slash + 1), whole.part(equals + 1),
-           assignment.substr(assignment.find('=') + 1));
+    const Key key = find_key(slash == std::string::npos ? "" : find_section(path.part(0, slash)),
+                             path.part(slash + 1));
+    const Located value = whole.part(equals + 1);
+    if (named_entries.count(key) == 0 || value.text.empty())
+      return assign(key, value);
+
+    const std::vector<Located> old = entries(key);
+    assign(key, value);
+    named_entries[key] = merged_by_name(old, entries(key));
+    std::vector<std::string> texts;
+    for (const Located &entry : entries(key))
+      texts.push_back(entry.text);
+    replace(key, join(texts));
   }
 
   unsigned Parameters::choice(const Key key) const

@@ -6,6 +6,7 @@
 #include "base/text.h"
 
 #include <filesystem>
+#include <map>
 
 namespace hpmin::internal
 {
@@ -38,6 +39,7 @@ namespace hpmin::internal
     subdivisions,
     refinements,
     cells,
+    touching,
     curved,
     density,
     source,
@@ -88,17 +90,17 @@ namespace hpmin::internal
       parse(bytes, origin, directory, "", 0);
     }
 
-    /// Whether a continued line keeps the blanks that indent the next. ParameterHandler drops them.
-    bool keeps_indentation = false;
-
-    /// Set by parse() if that made a difference between two words.
-    bool has_joined_words = false;
-
-    /// Takes "Section/Key=value".
+    /// Takes "Section/Key=value". Constants, definitions and tables join those of other names.
     void set(const std::string &assignment);
 
     const Located &operator[](const Key key) const { return values[unsigned(key)]; }
     void replace(const Key key, const std::string &text) { values[unsigned(key)].text = text; }
+
+    /// The entries of Constants, Definitions or Tables, each with its own place.
+    const std::vector<Located> &entries(const Key key) const { return named_entries.at(key); }
+
+    /// The files that lines `include` have named.
+    const std::vector<std::filesystem::path> &included() const { return included_files; }
 
     /// The index of a value among its declaration's choices.
     unsigned choice(Key key) const;
@@ -112,19 +114,22 @@ namespace hpmin::internal
                const std::optional<std::filesystem::path> &directory, std::string section,
                unsigned depth);
 
-    template <typename Visit>
-    void for_each_statement(const std::string &text, const std::string &origin, const Visit &visit);
+    /// By list, the value that one file has given it so far.
+    using Lists = std::map<Key, Located>;
 
     void parse_json(const std::string &text, const std::string &origin);
     void assign_json(const std::string &section, const std::string &name, const std::string &value,
-                     const std::string &origin);
+                     const std::string &origin, Lists &lists);
 
-    /// `verbatim` is the value before dashes and blanks were made plain, which a path needs.
+    /// Refuses to drop a list that the same file has set.
     void assign(const std::string &section, const Located &name, const Located &value,
-                std::string_view verbatim);
+                Lists &lists);
+    void assign(Key key, const Located &value);
 
-    unsigned n_included = 0;
     std::vector<Located> values;
+    std::map<Key, std::vector<Located>> named_entries = {
+      {Key::constants, {}}, {Key::definitions, {}}, {Key::tables, {}}};
+    std::vector<std::filesystem::path> included_files;
   };
 
   /// The reference of all keys, in Markdown.

@@ -16,7 +16,8 @@ namespace hpmin::internal
       return {mesh, mesh.boundaries, "boundary part"};
     }
 
-    /// Throws an InputError that lists the parts if there is none of this name or number.
+    /// Throws an InputError that lists the parts if there is none of this name or number. A group
+    /// with both outer and inner faces is refused too.
     const Part &find(const Located &name) const;
 
     /// A formula, and whether the list names the part that it is for.
@@ -27,7 +28,7 @@ namespace hpmin::internal
     };
 
     /// By id, from a list like "0, left: 1". A bare formula comes first, and holds where no other
-    /// does.
+    /// does. A part that lies inside another one overrides it.
     std::map<unsigned, Entry> read(const Located &list) const;
 
     const CoarseMesh &mesh;

@@ -22,7 +22,7 @@ namespace hpmin::internal
     {
       for (const NamedTable &entry : tables)
         formulas.define_table(entry.name, entry.table);
-      formulas.define_constants(parameters[Key::constants]);
+      formulas.define_constants(parameters.entries(Key::constants));
       return formulas;
     }
 
@@ -33,7 +33,7 @@ namespace hpmin::internal
       Numbers(const Parameters &parameters, const std::vector<NamedTable> &tables)
         : parameters(parameters), formulas(with_tables_and_constants({1, 1}, tables, parameters))
       {
-        formulas.define_constant_formulas(parameters[Key::definitions]);
+        formulas.define_constant_formulas(parameters.entries(Key::definitions));
       }
 
       double real(const Located &value) { return formulas.number(value); }
@@ -128,7 +128,10 @@ namespace hpmin::internal
         parameters.replace(Key::file, std::filesystem::absolute(path));
       }
       const auto mesh_of = [&](const CellChoice cells)
-      { return raw ? make_coarse_mesh(*raw, cells) : read_shape(parameters, numbers, cells); };
+      {
+        return raw ? make_coarse_mesh(*raw, cells, Touching(parameters.choice(Key::touching)))
+                   : read_shape(parameters, numbers, cells);
+      };
       problem.mesh = mesh_of(CellChoice(parameters.choice(Key::cells)));
 
       const bool is_periodic = !parameters[Key::periodic].text.empty();
@@ -209,13 +212,26 @@ namespace hpmin::internal
           continue;
         const Declaration &declaration = declarations()[k];
         std::string text = declaration.choices.empty()
-                             ? problem.parameters[Key(k)].text
+                             ? plain(problem.parameters[Key(k)].text)
                              : declaration.choices[problem.parameters.choice(Key(k))];
         text.erase(std::remove_if(text.begin(), text.end(),
                                   [](const char c) { return c == ' ' || c == '\t'; }),
                    text.end());
-        problem.identity[declaration.path()] = text;
+        // Only join changes the mesh.
+        problem.identity[declaration.path()] =
+          Key(k) == Key::touching && text != "join" ? "" : text;
       }
+    }
+
+    void record_files(ProblemInput &problem, const std::vector<NamedTable> &tables)
+    {
+      std::vector<std::string> &files = problem.model.files;
+      for (const std::filesystem::path &path : problem.parameters.included())
+        files.push_back(std::filesystem::absolute(path));
+      for (const NamedTable &entry : tables)
+        files.push_back(entry.path);
+      if (!problem.parameters[Key::file].text.empty())
+        files.push_back(problem.parameters[Key::file].text);
     }
   } // namespace
 
@@ -226,7 +242,10 @@ namespace hpmin::internal
     problem.identity["the mesh file's checksum"] = "none";
     const std::vector<NamedTable> tables = read_tables(problem.parameters, directory);
     for (const NamedTable &entry : tables)
+    {
       problem.identity["the checksum of the table " + entry.name.text] = concat(entry.checksum);
+      problem.identity["the choice of columns in the table " + entry.name.text] = entry.columns;
+    }
     Numbers numbers(parameters, tables);
     read_mesh(problem, numbers, directory);
     problem.settings = read_settings(parameters, numbers, problem.mesh.shape);
@@ -237,12 +256,13 @@ namespace hpmin::internal
                      unsigned(numbers.whole(parameters[Key::components], 1, max_components))};
     Formulas formulas = with_tables_and_constants({problem.model.dim, problem.model.n_components},
                                                   tables, parameters);
-    formulas.define_formulas(parameters[Key::definitions]);
+    formulas.define_formulas(parameters.entries(Key::definitions));
     read_curved(parameters, formulas, problem.mesh);
     problem.model.periodic = read_periodic(parameters, problem.mesh);
     read_model(parameters, problem.mesh, formulas, problem.model, problem.exact);
     problem.requests = read_requests(parameters, problem.mesh, formulas);
     record_identity(problem);
+    record_files(problem, tables);
     return problem;
   }
 
@@ -251,40 +271,15 @@ namespace hpmin::internal
   {
     const Clock::time_point start = Clock::now();
     const std::string origin = printable(path.string(), 400);
-    const std::string bytes = read_file(path, "problem file", max_problem_file_size);
-    const auto read = [&](Parameters &parameters)
-    {
-      parameters.parse(bytes, origin, path.parent_path());
-      for (const std::string &assignment : overrides)
-        parameters.set(assignment);
-      ProblemInput problem = interpret(parameters, path.parent_path());
-      problem.path = path;
-      problem.seconds = seconds_since(start);
-      return problem;
-    };
-
     Parameters parameters(origin);
-    try
-    {
-      return read(parameters);
-    }
-    catch (const InputError &error)
-    {
-      if (!parameters.has_joined_words)
-        throw;
-
-      // hpmin 0.1 let the indentation of a continued line separate two words. Such files stay
-      // valid.
-      Parameters as_before(origin);
-      as_before.keeps_indentation = true;
-      try
-      {
-        return read(as_before);
-      }
-      catch (const InputError &)
-      {
-        throw error;
-      }
-    }
+    parameters.parse(read_file(path, "problem file", max_problem_file_size), origin,
+                     path.parent_path());
+    for (const std::string &assignment : overrides)
+      parameters.set(assignment);
+    ProblemInput problem = interpret(parameters, path.parent_path());
+    problem.path = path;
+    problem.model.files.push_back(std::filesystem::absolute(path));
+    problem.seconds = seconds_since(start);
+    return problem;
   }
 } // namespace hpmin::internal

@@ -13,7 +13,8 @@ namespace hpmin::internal
     const std::set<std::string> columns = {
       "cycle", "cells", "dofs", "max_degree", "energy", "estimate", "newton_steps",
       "linear_iterations", "seconds", "energy_error", "error", "relative_error", "lp_error",
-      "stop_reason", "seconds_by_phase", "peak_megabytes", "ranks", "threads", "version"};
+      "stop_reason", "seconds_by_phase", "peak_megabytes", "ranks", "threads", "version",
+      "notices"};
     const std::set<std::string> arrays = {
       "solution", "gradient", "degree", "predicted_reduction", "rank", "cell", "points",
       "connectivity", "offsets", "types"};
@@ -33,7 +34,7 @@ namespace hpmin::internal
       std::vector<std::pair<Located, Located>> result;
       for (const Located &item : list.split(','))
         if (result.empty() || item.text.find('=') <= item.text.find(':'))
-          for (auto &entry : named_formulas(item, "field"))
+          for (auto &entry : named_formulas({item}, "field"))
             result.push_back(std::move(entry));
         else
         {
@@ -59,7 +60,7 @@ namespace hpmin::internal
         words.forms["integral"] = [&](const Located &text) { return integral(text); };
 
         std::set<std::string> taken = columns;
-        for (const auto &[name, text] : named_formulas(list, "quantity"))
+        for (const auto &[name, text] : named_formulas(list.split(','), "quantity"))
         {
           claim(name, taken);
           const Expression e = formulas.parse(text, words);
@@ -132,23 +133,28 @@ namespace hpmin::internal
       /// A material and a boundary part can have the same number or name.
       Probe over_part(const Located &name) const
       {
-        const Part *material = find_part(mesh.materials, name.text),
-                   *boundary = find_part(mesh.boundaries, name.text);
-        const std::string word = folded(name.text.substr(0, 9) + "x");
+        const Part *const material = find_part(mesh.materials, name.text), *const boundary =
+                                                                             find_part(
+                                                                               mesh.boundaries,
+                                                                               name.text);
+        const auto over = [&](const Kind kind, const Located &which) -> Probe
+        {
+          const PartList list =
+            kind == Kind::materials ? PartList::materials(mesh) : PartList::boundaries(mesh);
+          return {kind, ids_of({list.find(which)})};
+        };
         if (material && boundary)
           name.fail(concat("this may mean the material ", material->label(),
                            " or the boundary part ", boundary->label(),
                            ". Write 'material' or 'boundary' before it."));
-        if (!material && !boundary && word == "material x")
-          material = &PartList::materials(mesh).find(name.part(9));
-        else if (!material && !boundary && word == "boundary x")
-          boundary = &PartList::boundaries(mesh).find(name.part(9));
-        if (!material && !boundary)
-          name.fail(concat("the mesh has no material or boundary part '", printable(name.text),
-                           "'. Its materials are: ", labels(mesh.materials),
-                           ". Its boundary parts are: ", labels(mesh.boundaries), '.'));
-        return {material ? Kind::materials : Kind::boundary,
-                ids_of({material ? *material : *boundary})};
+        if (material || boundary || find_part(mesh.inner_parts, name.text))
+          return over(material ? Kind::materials : Kind::boundary, name);
+        if (const std::string word = folded(name.text).substr(0, 9);
+            word == "material " || word == "boundary ")
+          return over(word == "material " ? Kind::materials : Kind::boundary, name.part(8));
+        name.fail(concat("the mesh has no material or boundary part '", printable(name.text),
+                         "'. Its materials are: ", labels(mesh.materials),
+                         ". Its boundary parts are: ", labels(mesh.boundaries), '.'));
       }
 
       const CoarseMesh &mesh;

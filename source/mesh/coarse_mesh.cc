@@ -11,6 +11,13 @@ namespace hpmin::internal
     return name.empty() ? concat(number) : concat(number, " (", printable(name), ')');
   }
 
+  std::string inner_faces_message(const Part &part)
+  {
+    return concat("the group ", part.label(),
+                  " has faces inside the mesh too, and only the boundary takes conditions and "
+                  "integrals. Put its outer faces into a group of their own.");
+  }
+
   std::string labels(const std::vector<Part> &parts)
   {
     std::vector<std::string> words;
@@ -27,15 +34,14 @@ namespace hpmin::internal
     return ids;
   }
 
-  const Part *find_part(const std::vector<Part> &parts, std::string name)
+  const Part *find_part(const std::vector<Part> &parts, const std::string &name)
   {
-    if (name.size() > 2 && name.front() == '"' && name.back() == '"')
-      name = name.substr(1, name.size() - 2);
-    for (unsigned pass = 0; pass < 3 && !name.empty(); ++pass)
+    const std::string word = unquoted(name);
+    for (unsigned pass = 0; pass < 3 && !word.empty(); ++pass)
       for (const Part &part : parts)
-        if (pass == 0   ? part.name == name
-            : pass == 1 ? to_number(name) == part.number
-                        : folded(part.name) == folded(name))
+        if (pass == 0   ? part.name == word
+            : pass == 1 ? to_number(word) == part.number
+                        : folded(part.name) == folded(word))
           return &part;
     return nullptr;
   }

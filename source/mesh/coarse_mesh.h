@@ -19,9 +19,15 @@ namespace hpmin::internal
     /// The ids of its cells or faces. Those that are in several parts have an id of their own.
     std::vector<unsigned> ids;
 
+    /// A part of the boundary whose group goes on inside the mesh.
+    bool has_inner_faces = false;
+
     /// "3 (inlet)", for messages.
     std::string label() const;
   };
+
+  /// Why a part with inner faces is refused, and the cure.
+  std::string inner_faces_message(const Part &part);
 
   /// A list for messages.
   std::string labels(const std::vector<Part> &parts);
@@ -29,7 +35,7 @@ namespace hpmin::internal
   std::set<unsigned> ids_of(const std::vector<Part> &parts);
 
   /// Looks by name, then by number, then by name in any letter case. Null if there is none.
-  const Part *find_part(const std::vector<Part> &parts, std::string name);
+  const Part *find_part(const std::vector<Part> &parts, const std::string &name);
 
   /// The numbers of the vertices of an edge, a face or a cell: sorted, and padded with the largest.
   using VertexSet = std::array<unsigned, 8>;

@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 #include "mesh/overlap.h"
+#include "mesh/part_table.h"
+#include "mesh/pieces.h"
 #include "mesh/splitting.h"
 
 #include <algorithm>
@@ -12,64 +14,11 @@ namespace hpmin::internal
   namespace
   {
     using Element = RawMesh::Element;
-    using Tags = std::set<unsigned>;
-
-    /// Gives each combination of tags an id, and lists the parts.
-    class PartTable
-    {
-    public:
-      PartTable(const RawMesh &raw, const unsigned dim) : raw(raw), dim(dim)
-      {
-        for (const Element &element : raw.elements)
-          for (const unsigned tag : element.tags)
-            next_id = std::max(next_id, tag + 1);
-      }
-
-      unsigned id(const Tags &tags)
-      {
-        const Tags key = tags.empty() ? Tags{0} : tags;
-        const auto [entry, is_new] = ids.try_emplace(key, key.size() == 1 ? *key.begin() : next_id);
-        next_id += is_new && key.size() > 1;
-        return entry->second;
-      }
-
-      /// An empty table whose combinations get other ids than this one's.
-      PartTable continued() const
-      {
-        PartTable next = *this;
-        next.ids.clear();
-        return next;
-      }
-
-      std::vector<Part> parts() const
-      {
-        std::map<unsigned, std::vector<unsigned>> by_tag;
-        for (const auto &[tags, id] : ids)
-          for (const unsigned tag : tags)
-            by_tag[tag].push_back(id);
-        std::vector<Part> result;
-        for (const auto &[tag, members] : by_tag)
-        {
-          const auto name = raw.names.find({dim, tag});
-          result.push_back({tag,
-                            name != raw.names.end() ? name->second
-                            : tag == 0              ? "untagged"
-                                                    : "",
-                            members});
-        }
-        return result;
-      }
-
-    private:
-      const RawMesh &raw;
-      unsigned dim, next_id = 1;
-      std::map<Tags, unsigned> ids;
-    };
 
     class Builder
     {
     public:
-      Builder(const RawMesh &raw, const CellChoice choice) : raw(raw)
+      Builder(const RawMesh &raw, const CellChoice choice, const Touching touching) : raw(raw)
       {
         for (const Element &element : raw.elements)
           dim = std::max(dim, element.dim);
@@ -79,10 +28,11 @@ namespace hpmin::internal
         add_cells(splitter);
         find_boundary();
         add_parts(splitter);
+        mesh.says_periodic = raw.is_periodic;
         if (!raw.is_built_in)
           refuse_overlap();
-        look_for_seams();
-        mesh.says_periodic = raw.is_periodic;
+        if (!raw.is_built_in && touching != Touching::apart)
+          mend_seams(splitter.nodes_of_vertices(), choice, touching);
       }
 
       CoarseMesh mesh;
@@ -154,7 +104,7 @@ namespace hpmin::internal
           if (element.dim == dim)
             tags[vertex_set(element.vertices)].insert(element.tags.begin(), element.tags.end());
 
-        PartTable materials(raw, dim);
+        PartTable materials(raw, dim, dim);
         for (const Element &element : raw.elements)
           if (const auto entry = tags.find(vertex_set(element.vertices));
               element.dim == dim && entry != tags.end())
@@ -192,19 +142,25 @@ namespace hpmin::internal
 
       void find_boundary()
       {
-        std::map<VertexSet, std::array<const Element *, 2>> sides;
+        std::map<VertexSet, std::array<std::optional<CellFace>, 2>> sides;
         for (unsigned c = 0; c < mesh.cells.size(); ++c)
           for (unsigned f = 0; f < reference_cell(mesh.shape).faces.size(); ++f)
           {
-            const Element *&side = sides[mesh.face(mesh.cells[c], f)][parity(mesh.cells[c], f)];
+            auto &side = sides[mesh.face(mesh.cells[c], f)][parity(mesh.cells[c], f)];
             if (side)
-              fail(concat(name(*sources[c]), " overlaps ", name(*side),
+              fail(concat(name(*sources[c]), " overlaps ", name(*sources[side->first]),
                           ", so one of them is inverted. Mesh that region again."));
-            side = sources[c];
+            side = {c, f};
           }
-        for (const auto &[face, elements] : sides)
-          if (!elements[0] || !elements[1])
+        pieces = DisjointSets(mesh.cells.size());
+        for (const auto &[face, both] : sides)
+          if (both[0] && both[1])
+            pieces.union_set(both[0]->first, both[1]->first);
+          else
+          {
             mesh.boundary_ids[face] = 0;
+            boundary.push_back(both[0] ? *both[0] : *both[1]);
+          }
       }
 
       void add_parts(const Splitter &splitter)
@@ -212,7 +168,7 @@ namespace hpmin::internal
         std::map<VertexSet, Tags> tags, inner_tags;
         std::vector<PartTable> inner;
         for (unsigned d = 0; d < dim; ++d)
-          inner.emplace_back(raw, d);
+          inner.emplace_back(raw, d, dim);
         for (const Element &element : raw.elements)
         {
           bool on_boundary = false;
@@ -230,7 +186,7 @@ namespace hpmin::internal
               inner[element.dim].id({tag});
         }
 
-        PartTable boundaries(raw, dim - 1);
+        PartTable boundaries(raw, dim - 1, dim);
         for (auto &[face, id] : mesh.boundary_ids)
           id = boundaries.id(tags[face]);
         mesh.boundaries = boundaries.parts();
@@ -238,6 +194,11 @@ namespace hpmin::internal
         for (const auto &[face, own] : inner_tags)
           mesh.interface_ids[face] = interfaces.id(own);
         mesh.interfaces = interfaces.parts();
+        for (Part &part : mesh.boundaries)
+          part.has_inner_faces =
+            (part.number > 0 || raw.counts_groups_from_zero) &&
+            std::any_of(mesh.interfaces.begin(), mesh.interfaces.end(),
+                        [&](const Part &other) { return other.number == part.number; });
         for (const PartTable &table : inner)
           for (const Part &part : table.parts())
             mesh.inner_parts.push_back(part);
@@ -252,25 +213,46 @@ namespace hpmin::internal
                       "mesh them again."));
       }
 
-      void look_for_seams()
+      [[noreturn]] void refuse(const Touch &touch, const char *cure) const
       {
-        std::vector<Position> sorted = mesh.vertices;
-        std::sort(sorted.begin(), sorted.end());
-        if (const auto twin = std::adjacent_find(sorted.begin(), sorted.end());
-            twin != sorted.end())
-          mesh.notices.push_back(
-            concat("two nodes coincide at ", describe(*twin, dim),
-                   ", so the mesh has a crack there; merge them if it should not"));
+        fail(concat(name(*sources[touch.faces[0].first]), " and ",
+                    name(*sources[touch.faces[1].first]), " touch at ", describe(touch.place, dim),
+                    " without sharing ",
+                    touch.kind == Touch::Kind::matching
+                      ? "their nodes"
+                      : "a face, as where meshes do not match or a node hangs",
+                    ", so nothing would pass between them. Mesh them as one, which in Gmsh takes "
+                    "BooleanFragments or Coherence. Or, in the section Mesh, ",
+                    cure, "set Touching = apart if they are meant to be separate."));
+      }
+
+      void mend_seams(const NodeOf &node_of, const CellChoice choice, const Touching touching)
+      {
+        const Seams seams = find_seams(mesh, boundary, pieces, node_of);
+        if (seams.mismatch)
+          refuse(*seams.mismatch, "");
+        if (!seams.joinable.empty() && touching == Touching::refuse)
+          refuse(seams.joinable[0], "set Touching = join to merge the nodes, or ");
+        if (!seams.joinable.empty())
+          mesh = make_coarse_mesh(with_twins_merged(raw, seams.joinable, node_of), choice,
+                                  Touching::apart);
+        if (seams.crack)
+          mesh.notices.push_back(concat("the mesh has a crack at ",
+                                        describe(seams.crack->place, dim),
+                                        ", with a boundary on each side. Merge its nodes if it "
+                                        "should not"));
       }
 
       const RawMesh &raw;
       unsigned dim = 0;
       std::vector<const Element *> sources; ///< by cell
+      std::vector<CellFace> boundary;
+      DisjointSets pieces;
     };
   } // namespace
 
-  CoarseMesh make_coarse_mesh(const RawMesh &raw, const CellChoice choice)
+  CoarseMesh make_coarse_mesh(const RawMesh &raw, const CellChoice choice, const Touching touching)
   {
-    return std::move(Builder(raw, choice).mesh);
+    return std::move(Builder(raw, choice, touching).mesh);
   }
 } // namespace hpmin::internal

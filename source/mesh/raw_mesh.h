@@ -2,6 +2,8 @@
 
 #include "mesh/coarse_mesh.h"
 
+#include <hpmin/settings.h>
+
 namespace hpmin::internal
 {
   /// A place in a reference element, times the order.
@@ -26,9 +28,10 @@ namespace hpmin::internal
       bool is_simplex() const { return dim > 1 && vertices.size() == dim + 1; }
     };
 
-    std::string origin;       ///< for messages
-    bool is_built_in = false; ///< so that it is known not to overlap itself
-    bool is_periodic = false; ///< by its own account
+    std::string origin;                   ///< for messages
+    bool is_built_in = false;             ///< so that it is known not to overlap itself
+    bool is_periodic = false;             ///< by its own account
+    bool counts_groups_from_zero = false; ///< so that 0 does not stand for the faces in none
     std::vector<Position> nodes;
     std::vector<Element> elements;
 
@@ -39,6 +42,9 @@ namespace hpmin::internal
     std::map<std::pair<unsigned, unsigned>, std::string> names;
   };
 
+  /// For each vertex of a coarse mesh its node, unless splitting an element has made it.
+  using NodeOf = std::vector<std::optional<unsigned>>;
+
   enum class CellChoice
   {
     automatic,
@@ -48,5 +54,6 @@ namespace hpmin::internal
 
   /// Splits the elements into cells of one shape that we support, orients them, and finds the
   /// boundary and the parts. Throws an InputError that names the first bad element.
-  CoarseMesh make_coarse_mesh(const RawMesh &raw, CellChoice choice);
+  CoarseMesh make_coarse_mesh(const RawMesh &raw, CellChoice choice,
+                              Touching touching = Touching::refuse);
 } // namespace hpmin::internal

@@ -136,4 +136,13 @@ namespace hpmin::internal
     }
     return result;
   }
+
+  NodeOf Splitter::nodes_of_vertices() const
+  {
+    NodeOf result(mesh.vertices.size());
+    for (const auto &[nodes, vertex] : vertex_at)
+      if (nodes[1] >= raw.nodes.size())
+        result[vertex] = nodes[0];
+    return result;
+  }
 } // namespace hpmin::internal

@@ -25,6 +25,8 @@ namespace hpmin::internal
     /// The faces of an element of one dimension less. Call this after cells() for all elements.
     std::vector<VertexSet> faces(const RawMesh::Element &element) const;
 
+    NodeOf nodes_of_vertices() const;
+
   private:
     using Weights = VertexWeights;
 

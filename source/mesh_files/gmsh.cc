@@ -1,3 +1,4 @@
+#include "base/encoding.h"
 #include "base/text.h"
 #include "mesh_files/gmsh_lattice.h"
 #include "mesh_files/mesh_file.h"
@@ -78,8 +79,8 @@ namespace hpmin::internal
           else if (section == "$Periodic")
             mesh.is_periodic = in.peek_word() != "0";
           else if (section == "$PartitionedEntities" || section == "$NOD")
-            in.fail("partitioned meshes and version 1 are not supported. Save one whole mesh with "
-                    "gmsh -format msh41.");
+            in.fail("partitioned meshes of version 4, and version 1, are not supported. Save the "
+                    "mesh with gmsh -format msh22.");
           in.skip_past("$End" + section.substr(1));
         }
       }
@@ -110,10 +111,8 @@ namespace hpmin::internal
         for (std::size_t n = in.count("names"); n > 0; --n)
         {
           const unsigned dim = in.tag(), tag = in.tag();
-          std::string_view name = in.line();
-          if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
-            name = name.substr(1, name.size() - 2);
-          mesh.names[{dim, tag}] = name;
+          const std::string_view name = in.line();
+          mesh.names[{dim, tag}] = unquoted(binary ? decode(name) : name);
         }
       }
 

@@ -1,5 +1,6 @@
 #include "mesh_files/mesh_file.h"
 
+#include "base/encoding.h"
 #include "base/text.h"
 
 namespace hpmin::internal
@@ -30,6 +31,15 @@ namespace hpmin::internal
       return is_vtk(start) ? folded(third) == "binary" : first == "$MeshFormat" && third == "1";
     }
 
+    /// Its comments start with '$', as the sections of a Gmsh file do.
+    bool is_nastran(const std::string_view text)
+    {
+      const std::string start = '\n' + std::string(text.substr(0, 100000));
+      const auto has_line = [&](const char *word)
+      { return start.find(concat('\n', word)) < start.size(); };
+      return !has_line("$MeshFormat") && (has_line("BEGIN BULK") || has_line("GRID"));
+    }
+
     /// The name of a format that we know and do not read, or null.
     const char *foreign_format(const std::string_view bytes, const std::string_view text)
     {
@@ -45,18 +55,22 @@ namespace hpmin::internal
         return start.find("<VTKFile") < start.size() ? "a VTU (XML VTK)"
                : start.find("<Xdmf") < start.size()  ? "an XDMF"
                                                      : nullptr;
+      if (is_nastran(text))
+        return "a Nastran";
       if (starts_with(start, "*"))
         return "an Abaqus";
       if (starts_with(start, "-1\n") || starts_with(start, "-1 "))
         return "a UNV (I-DEAS universal)";
       while (starts_with(start, "#"))
         start = trim(start.substr(std::min(start.find('\n'), start.size())));
-      return starts_with(start, "MeshVersionFormatted") ? "a Medit" : nullptr;
+      return starts_with(start, "MeshVersionFormatted") ? "a Medit"
+             : starts_with(start, "mesh3d")             ? "a Netgen"
+                                                        : nullptr;
     }
 
     [[noreturn]] void refuse(const std::string_view format, const std::string &origin)
     {
-      const std::string command = starts_with(format, "a UNV")
+      const std::string command = starts_with(format, "a UNV") || format == "a Nastran"
                                     ? "gmsh '" + origin + "' -save -o mesh.msh"
                                     : "meshio convert --sets-to-int-data '" + origin + "' mesh.avs";
       throw InputError(concat(origin, ":1: this is ", format,
@@ -70,7 +84,7 @@ namespace hpmin::internal
   {
     const std::string text = is_binary(bytes) ? "" : decode(bytes);
     const std::string_view content = text.empty() ? bytes : text, start = trim(content);
-    if (starts_with(start, "$"))
+    if (starts_with(start, "$") && !is_nastran(content))
       return parse_gmsh(content, origin);
     if (is_vtk(start))
       return parse_vtk(content, origin);

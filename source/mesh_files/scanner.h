@@ -84,6 +84,12 @@ namespace hpmin::internal
       mesh.origin = origin;
     }
 
+    /// Takes a file's title or comment. meshio numbers the sets that it converts from 0.
+    void note_writer(const std::string_view title)
+    {
+      mesh.counts_groups_from_zero |= title.find("by meshio") < title.size();
+    }
+
     /// Reads the three coordinates.
     void read_node(const std::int64_t label) { add_node(label, {in.real(), in.real(), in.real()}); }
     void add_node(std::int64_t label, const Position &x);

@@ -16,7 +16,7 @@ namespace hpmin::internal
     while (in.peek_word().substr(0, 1) == "#")
     {
       in.word();
-      in.line();
+      reader.note_writer(in.line());
     }
     const std::size_t n_nodes = in.count("nodes"), n_elements = in.count("elements");
     in.line(); // the numbers of data fields, which we do not use
@@ -26,13 +26,14 @@ namespace hpmin::internal
     for (std::size_t i = 0; i < n_elements; ++i)
     {
       const std::int64_t label = in.integer();
+      const bool is_in_a_part = in.peek_word() != "-1";
       const unsigned tag = in.tag();
       const std::string_view name = in.word();
       const auto type = element_types.find(folded(name));
       if (type == element_types.end())
         reader.refuse_cells(folded(name) == "pyr" ? "pyramids"
                                                   : "cells of the type '" + printable(name) + "'");
-      reader.read_element(type->second, label, {tag});
+      reader.read_element(type->second, label, std::vector(std::size_t(is_in_a_part), tag));
     }
     return std::move(reader.mesh);
   }

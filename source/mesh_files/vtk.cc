@@ -52,9 +52,11 @@ namespace hpmin::internal
       {"Lagrange cells", {{68, 72}}},
       {"Bezier cells", {{75, 79}}}};
 
-    /// The cell data in which deal.II, MFEM, Gmsh and meshio keep the numbers of parts.
-    const std::set<std::string> tag_arrays = {"materialid", "material", "cellentityids",
-                                              "gmsh:physical"};
+    /// The cell data in which deal.II, MFEM and SfePy keep the numbers of parts.
+    const std::set<std::string> tag_arrays = {"materialid", "material", "mat_id"};
+
+    /// Those for Gmsh's groups, whose reversed members have the negative number.
+    const std::set<std::string> signed_tag_arrays = {"cellentityids", "gmsh:physical"};
 
     /// Arrays that are announced as `KEYWORD name type`, with their numbers of components.
     const std::map<std::string, std::size_t> attributes = {
@@ -105,6 +107,13 @@ namespace hpmin::internal
              (word.empty() || std::isalpha(static_cast<unsigned char>(word[0])));
     }
 
+    std::istringstream words_in_line(Scanner &in)
+    {
+      std::istringstream words(folded(in.line().substr(0, 1000)));
+      words.imbue(std::locale::classic());
+      return words;
+    }
+
     class VtkReader : public RawMeshReader
     {
     public:
@@ -114,7 +123,9 @@ namespace hpmin::internal
       {
         in.word();
         in.line();
-        in.line(); // the title
+        const std::string_view title = in.line();
+        note_writer(title);
+        is_from_gmsh = title.find("Created by Gmsh") < title.size();
         binary = keyword() == "binary";
         in.swap_bytes = true;
         if (keyword() != "dataset" || keyword() != "unstructured_grid")
@@ -222,7 +233,7 @@ namespace hpmin::internal
       void read_attribute(const std::size_t n_components)
       {
         Scanner ahead = in;
-        std::istringstream header{folded(ahead.line().substr(0, 1000))};
+        std::istringstream header = words_in_line(ahead);
         std::string name, type;
         std::size_t given = 0;
         if (!(header >> name >> type))
@@ -244,7 +255,8 @@ namespace hpmin::internal
       {
         if (to_number(name) || !to_number(in.peek_word()))
           return;
-        std::istringstream header{folded(Scanner(in).line().substr(0, 1000))};
+        Scanner ahead = in;
+        std::istringstream header = words_in_line(ahead);
         unsigned n_components = 0, n = 0;
         if (std::string type; header >> n_components >> n >> type && !to_number(type))
           read_array(name, type, n_components, n);
@@ -253,13 +265,15 @@ namespace hpmin::internal
       void read_array(const std::string &name, const std::string &type,
                       const std::size_t n_components, const std::size_t n)
       {
-        if (in_cell_data && tag_arrays.count(name) > 0)
+        if (type == "string" || type == "utf8_string")
+          skip_strings(n_components * n);
+        else if (in_cell_data && tag_arrays.count(name) + signed_tag_arrays.count(name) > 0)
         {
           if (n_components != 1 || n != mesh.elements.size())
             in.fail(concat("the array ", name, " must have one number for each of the ",
                            mesh.elements.size(), " cells. Export the file again."));
           start_data(type, n);
-          read_tags();
+          read_tags(signed_tag_arrays.count(name) > 0);
         }
         else if (binary && number_types.count(type) > 0)
         {
@@ -268,21 +282,60 @@ namespace hpmin::internal
         }
       }
 
-      void read_tags()
+      /// In text each has a line. In binary it follows its length, whose first two bits tell how
+      /// many bytes that has.
+      void skip_strings(std::size_t n)
+      {
+        in.line();
+        for (; n > 0 && !in.rest().empty(); --n)
+          if (binary)
+          {
+            in.binary = in.is_unsigned = true;
+            const unsigned size = 8 >> (static_cast<unsigned char>(in.rest()[0]) >> 6);
+            in.skip(in.integer(size) & ((std::uint64_t(1) << (8 * size - 2)) - 1));
+          }
+          else
+            in.line();
+      }
+
+      void read_tags(const bool are_signed)
       {
         // What is in no part has a negative number, perhaps cast to an unsigned type.
+        std::vector<RawMesh::Element *> with_minus_one;
         for (RawMesh::Element &element : mesh.elements)
-          if (const double tag = number(); tag < 0 || tag >= 4294967294.)
+          if (const double tag = number(); tag == -1 && are_signed)
+            with_minus_one.push_back(&element);
+          else if ((tag < 0 && !are_signed) || tag >= 4294967294.)
             continue;
-          else if (tag > 1e9 || tag != std::floor(tag))
+          else if (std::abs(tag) > 1e9 || tag != std::floor(tag))
             in.fail(concat("the number of a part must be a whole number up to 1,000,000,000, and "
                            "this is ",
                            tag, ". Renumber the parts."));
           else
-            element.tags = {unsigned(tag)};
+            element.tags = {unsigned(std::abs(tag))};
+        settle_minus_one(with_minus_one);
       }
 
-      bool binary = false, in_cell_data = false;
+      /// Gmsh writes -1 for a reversed member of group 1, and also for what is in no group. It
+      /// saves the latter only together with the points that are in none.
+      void settle_minus_one(const std::vector<RawMesh::Element *> &elements) const
+      {
+        const bool all_have_groups =
+          is_from_gmsh && std::none_of(elements.begin(), elements.end(),
+                                       [](const auto *element) { return element->dim == 0; });
+        std::array<bool, 4> has_group_one{};
+        for (const RawMesh::Element &element : mesh.elements)
+          has_group_one[element.dim] |= element.dim > 0 && element.tags == std::vector{1U};
+        for (RawMesh::Element *const element : elements)
+          if (all_have_groups)
+            element->tags = {1};
+          else if (has_group_one[element->dim])
+            in.fail(concat("cell ", element->label,
+                           " has the group -1, which may mean none, or group 1 reversed. Save the "
+                           "mesh from Gmsh as a .msh file, or give group 1 another number."));
+      }
+
+      bool binary = false, in_cell_data = false, is_from_gmsh = false;
       NumberType numbers{}; ///< of the array that is being read
       std::size_t n_tuples = 0;
       std::vector<std::uint64_t> offsets;

@@ -20,8 +20,8 @@ try
   ExactSolution exact;
   Formulas formulas(model.dim, model.n_components);
   formulas.define_table({"H"}, std::make_shared<Table>(Table("H", "table", {0, 1, 3}, {0, 2, 9})));
-  formulas.define_constants(parameters[Key::constants]);
-  formulas.define_formulas(parameters[Key::definitions]);
+  formulas.define_constants(parameters.entries(Key::constants));
+  formulas.define_formulas(parameters.entries(Key::definitions));
   model.periodic = read_periodic(parameters, mesh);
   read_curved(parameters, formulas, mesh);
   read_model(parameters, mesh, formulas, model, exact);

@@ -15,11 +15,38 @@ class Names(TestCase):
             "Mesh/Upper corner=side", "Energy/Source=k", "Boundary/Density=B", "Boundary/Flux=push", *cycles(3))
         self.assertSameRun(plain, defined)
 
-    def test_constants_keep_names_that_are_now_built_in(self):
-        result = self.hpmin(None, *LAPLACE, "Constants=nx = 3, at = 2", "Mesh/Subdivisions=nx, 1",
-                            "Boundary/Dirichlet=left: 0", "Boundary/Flux=right: nx * at")
+    def test_a_constant_may_have_a_built_in_name_where_that_is_not_ambiguous(self):
+        settings = [*LAPLACE, "Constants=nx = 3, nz = 3, at = 2", "Mesh/Subdivisions=nx, 1",
+                    "Boundary/Dirichlet=left: 0"]
+        result = self.hpmin(None, *settings, "Boundary/Flux=right: nz * at")
         self.assertEqual(result.last["cells"], 3)
         self.assertAlmostEqual(result.last["energy"], -18, places=12)
+        for use in ("Boundary/Flux=right: nx", "Boundary/Density=right: nx * u^2", "Definitions=push = nx",
+                    quantities("a = integral(nx, right)")):
+            self.assertRefused("may mean your constant or definition, or the normal", None, *settings, use)
+
+    def test_the_command_line_changes_only_the_names_that_it_gives(self):
+        self.write("case/one.csv", "0,1\n9,1\n")
+        self.write("two.csv", "0,2\n9,2\n")
+        problem = self.write("case/p.prm", "set Constants = a = 1, b = 2 * a, c = 5\nset Definitions = d = b, e = c\n"
+                                           "set Tables = F: one.csv, G: one.csv")
+        report = quantities("A = a, B = b, C = c, D = d, E = e, f = F(1), g = G(1)")
+        for settings, expected in [
+                (["Constants=a=3"], [3, 6, 5, 6, 5, 1, 1]), (["Constants=k = 4, a = k"], [4, 8, 5, 8, 5, 1, 1]),
+                (["Constants=c = 1, a = 7 * c", "Constants=k = b"], [7, 14, 1, 14, 1, 1, 1]),
+                (["Definitions=d = 9", "Tables=G: two.csv"], [1, 2, 5, 9, 5, 1, 2])]:
+            with self.subTest(settings):
+                result = self.hpmin(problem, *TORSION, *cycles(0), report, *settings)
+                for run in (result, self.hpmin(result.folder / "parameters.prm")):
+                    self.assertEqual([run.last[name] for name in "ABCDEfg"], expected)
+
+    def test_the_chosen_columns_of_a_table_are_part_of_the_problem(self):
+        self.write("t [1].csv", ",T [K],\"k, dry\",c\n0,300,237,1\n1,400,240,2\n")
+        settings = [*TORSION, *cycles(0), quantities("value = k(400)")]
+        result = self.hpmin(None, *settings, 'Tables=k: t [1].csv [T [K], "k, dry"], c: t [1].csv [2, 4]')
+        self.assertEqual((result.last["value"], self.hpmin(result.folder / "parameters.prm").last["value"]), (240, 240))
+        self.assertIn("the choice of columns in the table k", self.hpmin(
+            None, *settings, "Tables=k: t [1].csv [2, 4]", output=result.folder, options=["--resume"], status=2).err)
 
     def test_each_mistake_is_named_with_its_place(self):
         self.write("t.csv", "0,0\n1,1\n")

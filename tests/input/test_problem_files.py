@@ -41,6 +41,7 @@ class ProblemFiles(TestCase):
                 "case": CLEAN.replace("set Strategy = paper", "SET strategy = Paper").replace("Energy", "ENERGY"),
                 "power": CLEAN.replace("^", "**"),
                 "minus": CLEAN.replace("-", "\u2212").replace(" * ", "\u00a0*\u00a0"),
+                "exponent": CLEAN.replace("0.5", "5e\u22121").replace("set ", "set\u00a0"),
                 "continued": CLEAN.replace("+ u", "\\\n + u"), "included": "include rest.prm",
                 "windows path": CLEAN.replace("my meshes/carré.msh", '"my meshes\\carré.msh"'),
                 "as written": (clean.folder / "parameters.prm").read_text(),
@@ -64,9 +65,17 @@ class ProblemFiles(TestCase):
             self.write("case/bad.inc", text)
             self.assertIn(message, self.run_file("subsection Energy\ninclude bad.inc\nend", status=2).err)
 
-    def test_words_that_only_indentation_separates_still_open_as_in_version_0_1(self):
-        text = CLEAN.replace("my meshes", "my\\\n meshes").replace("set Density", "set\\\n    Density")
-        self.assertEqual(self.run_file(text).column("energy"), self.run_file(CLEAN).column("energy"))
+    def test_a_list_is_set_once_in_a_file_unless_nothing_is_lost(self):
+        clean = self.run_file(CLEAN).column("energy")
+        self.write("case/base.prm", CLEAN.replace("- 0.5", "+ 7"))
+        for text in ("set Constants =\n" + CLEAN, CLEAN + CLEAN, CLEAN.replace("set St", "set Strategy = 1\nset St"),
+                     "include base.prm\nsubsection Energy\nset Source = a * x - 0.5\nend"):
+            self.assertEqual(self.run_file(text).column("energy"), clean)
+        for text, message in [
+                (CLEAN + "set constants = b = 1", r"p.prm:13:5: Constants is set twice.*p.prm:2 "),
+                (CLEAN + "subsection Energy\nset Source = 11: 1\nend", r"p.prm:14:5: Source is set twice"),
+                ('{"Boundary": {"Dirichlet": "left: 0", "Dirichlet": "right: 1"}}', "Dirichlet is set twice")]:
+            self.assertRegex(self.run_file(text, status=2).err, message)
 
     def test_the_printed_parameters_are_a_problem_file(self):
         text = subprocess.check_output([BUILD / "bin" / "hpmin", "--print-parameters"])
