@@ -230,7 +230,14 @@ namespace hpmin::internal
           std::sqrt(std::abs(factors[c]->row(i)[i])) * double(random()) / std::minstd_rand::max();
       flat[c] = factors[c]->is_singular();
     }
-    if (all.any(sum(flat) > 0) || !has_factors || !problem.assembler.solve(local, 0))
+    if (all.any(sum(flat) > 0))
+      return place_of_largest(flat);
+
+    // A solver that meets the null vector gives up. With a shift it comes through, and shows where.
+    const std::vector<Doubles> start = local;
+    const bool gave_up = !has_factors || !problem.assembler.solve(local, 0);
+    if (gave_up &&
+        !(problem.assembler.factor(factors, 1e-8) && problem.assembler.solve(local = start, 0)))
       return place_of_largest(flat);
 
     double energy = 0;
@@ -244,7 +251,7 @@ namespace hpmin::internal
         flat[c] += local[c][i] * row[i] * local[c][i];
       }
     }
-    if (all.sum(energy) < flat_curvature * all.sum(sum(flat)))
+    if (gave_up || all.sum(energy) < flat_curvature * all.sum(sum(flat)))
       return place_of_largest(flat);
     return std::nullopt;
   }
