@@ -1,5 +1,4 @@
-add_executable(hpmin_program hpmin/main.cc hpmin/command_line.cc hpmin/cores.cc
-  hpmin/process.cc)
+add_executable(hpmin_program hpmin/main.cc hpmin/command_line.cc hpmin/process.cc)
 hpmin_compile_by_folder(hpmin_program)
 set_target_properties(hpmin_program PROPERTIES OUTPUT_NAME hpmin INSTALL_RPATH_USE_LINK_PATH ON)
 target_link_libraries(hpmin_program PRIVATE hpmin::hpmin)

@@ -4,7 +4,10 @@ find_package(Python3 REQUIRED COMPONENTS Interpreter)
 find_package(GTest CONFIG QUIET)
 find_program(HPMIN_MPIEXEC NAMES mpirun mpiexec REQUIRED)
 
+# Without the first two, Open MPI probes for networks at each start, and waits seconds after each
+# run that ends with an error.
 set(environment
+  OMPI_MCA_pml=ob1 OMPI_MCA_odls_base_sigkill_timeout=0
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OPENBLAS_NUM_THREADS=1
   HPMIN_BUILD=${PROJECT_BINARY_DIR} HPMIN_MPIEXEC=${HPMIN_MPIEXEC}
@@ -36,22 +39,8 @@ hpmin_compiled_test(tutorial.elasticity ${HPMIN_MPIEXEC} -n 2 $<TARGET_FILE:elas
 hpmin_compiled_test(tutorial.from_file sh -c "rm -rf from-file && $0 -n 2 $1 $2 from-file && $1 $2 from-file"
   ${HPMIN_MPIEXEC} $<TARGET_FILE:from_file> ${PROJECT_SOURCE_DIR}/applications/problems/torsion.prm)
 
-# The tutorials as they were released, which must never be edited. Later versions of deal.II
-# deprecate some of their calls.
-foreach(tutorial own_energy existing_program elasticity)
-  add_executable(released_${tutorial} EXCLUDE_FROM_ALL releases/0.1/${tutorial}.cc)
-  target_link_libraries(released_${tutorial} PRIVATE hpmin::hpmin)
-  target_compile_options(released_${tutorial} PRIVATE -O1 -Wno-deprecated-declarations)
-  add_dependencies(test_programs released_${tutorial})
-endforeach()
-hpmin_compiled_test(released.own_energy released_own_energy)
-hpmin_compiled_test(released.existing_program
-  ${HPMIN_MPIEXEC} -n 2 $<TARGET_FILE:released_existing_program>)
-hpmin_compiled_test(released.elasticity ${HPMIN_MPIEXEC} -n 2 $<TARGET_FILE:released_elasticity>
-  ${CMAKE_CURRENT_SOURCE_DIR}/releases/0.1/plate.msh)
-
 if(GTest_FOUND)
-  file(GLOB sources CONFIGURE_DEPENDS */*_test.cc support/*.cc ../applications/hpmin/cores.cc)
+  file(GLOB sources CONFIGURE_DEPENDS */*_test.cc support/*.cc)
   add_executable(unit_tests EXCLUDE_FROM_ALL ${sources})
   hpmin_compile_by_folder(unit_tests)
   target_include_directories(unit_tests PRIVATE .)

@@ -24,7 +24,7 @@ namespace hpmin::program
       {"output", "DIR", "the folder for the results; default: output/PROBLEM"},
       {"threads", "N", "for each rank; default: its share of the cores"},
       {"resume", "", "go on from the checkpoint in the output folder"},
-      {"quiet", "", "print only what went wrong"},
+      {"quiet", "", "print only notices and what went wrong"},
       {"print-parameters", "", "print a problem file with all keys and their defaults"},
       {"print-reference", "", "print the reference of the keys in Markdown"},
       {"version", "", "print the version"},

@@ -1,10 +1,10 @@
 // The program hpmin: from the command line to the exit status. It uses the public API alone.
 
 #include "command_line.h"
-#include "cores.h"
 #include "process.h"
 
 #include <hpmin/problem_file.h>
+#include <hpmin/threads.h>
 #include <hpmin/version.h>
 
 #include <deal.II/base/mpi.h>
@@ -29,7 +29,7 @@ namespace
 
   void set_threads(const CommandLine &given)
   {
-    double n = share_of_cores(MPI_COMM_WORLD);
+    double n = hpmin::share_of_cores();
     for (const std::string &text : given.values("threads"))
       if (std::istringstream number(text);
           !(number >> n) || !number.eof() || n < 1 || n > 1024 || n != std::floor(n))
@@ -48,6 +48,7 @@ namespace
       options.output.folder = given.values("output")[0];
     options.output.resume = given.has("resume");
     options.log = given.has("quiet") ? nullptr : &std::cout;
+    options.notices = given.has("quiet") ? &std::cerr : &std::cout;
     options.log_is_terminal = writes_to_terminal();
     options.is_interrupted = has_stop_signal;
     options.start = start;
@@ -99,6 +100,7 @@ namespace
     int without_options = 1; // PETSc, which deal.II starts too, would read ours
     char **same_arguments = argv;
     const dealii::Utilities::MPI::MPI_InitFinalize mpi(without_options, same_arguments, 1);
+    explain_illegal_instructions(); // MPI and PETSc have put their own handlers in place
 
     try
     {

@@ -15,8 +15,19 @@ namespace hpmin::program
   {
     constexpr std::array stop_signals = {SIGINT, SIGTERM, SIGUSR1};
 
-    void block_stop_signals(int /*argc*/, char ** /*argv*/, char ** /*environment*/)
+    void report_illegal_instruction(int /*number*/)
     {
+      constexpr std::string_view message =
+        "hpmin: this processor lacks an instruction that the program was built with. Build it on "
+        "the oldest node that is to run it, or with -DHPMIN_NATIVE=OFF. The same holds for a "
+        "deal.II that was built with -march=native.\n";
+      [[maybe_unused]] const ssize_t n = write(STDERR_FILENO, message.data(), message.size());
+      _exit(1);
+    }
+
+    void prepare_signals(int /*argc*/, char ** /*argv*/, char ** /*environment*/)
+    {
+      explain_illegal_instructions();
       sigset_t set;
       sigemptyset(&set);
       for (const int number : stop_signals)
@@ -24,12 +35,12 @@ namespace hpmin::program
       sigprocmask(SIG_BLOCK, &set, nullptr);
     }
 
-    // A handler would not do: while METIS orders a matrix for CHOLMOD, it puts its own in place,
-    // which swallows SIGTERM or crashes. So the signals stay blocked, and we look for pending ones.
-    // Every thread must inherit that, and OpenBLAS starts its threads while it is being loaded.
-    // Only the functions in this section run earlier.
+    // For the signals to stop, a handler would not do: while METIS orders a matrix for CHOLMOD, it
+    // puts its own in place, which swallows SIGTERM or crashes. So the signals stay blocked, and we
+    // look for pending ones. Every thread must inherit that, and OpenBLAS starts its threads while
+    // it is being loaded. Only the functions in this section run earlier.
     __attribute__((section(".preinit_array"), used)) const auto before_all_libraries =
-      &block_stop_signals;
+      &prepare_signals;
   } // namespace
 
   bool has_stop_signal()
@@ -38,6 +49,11 @@ namespace hpmin::program
     sigpending(&pending);
     return std::any_of(stop_signals.begin(), stop_signals.end(),
                        [&](const int number) { return sigismember(&pending, number) == 1; });
+  }
+
+  void explain_illegal_instructions()
+  {
+    std::signal(SIGILL, report_illegal_instruction);
   }
 
   void keep_freed_memory()

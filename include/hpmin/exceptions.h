@@ -17,7 +17,7 @@ namespace hpmin
   };
 
   /** The energy could not be minimised, for instance because it is not convex or not finite, or
-   * because a linear solver failed. */
+   * because a linear solver failed or the disk is full. */
   class SolveError : public std::runtime_error
   {
   public:

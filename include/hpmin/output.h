@@ -11,7 +11,10 @@ namespace hpmin
   /** Where a run keeps its files. Set the members by name: later versions may add some. */
   struct Output
   {
-    /** It is made if need be, and the results of an earlier run in it are replaced. */
+    /**
+     * It is made if need be, and takes one run at a time. After the first cycle, the results of an
+     * earlier run move into its subfolder `previous`.
+     */
     std::filesystem::path folder = {};
 
     /** Goes on from the folder's checkpoint, if it has one. The number of ranks may differ. */

@@ -42,6 +42,9 @@ namespace hpmin
 
     /** The time from which `Max seconds` counts. */
     std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+
+    /** Rank 0 writes the notices there, and without it to the log. summary.json lists them too. */
+    std::ostream *notices = nullptr;
   };
 
   /** How ProblemFile::run() ended. */
@@ -62,7 +65,8 @@ namespace hpmin
   {
   public:
     /**
-     * Collective. Each override has the form "Section/Key=value". MPI need not be running.
+     * Collective. Each override has the form "Section/Key=value", as for `--set`. MPI need not be
+     * running.
      * @throws InputError that names the file, the place and the cure.
      */
     explicit ProblemFile(const std::filesystem::path &path,
@@ -96,7 +100,8 @@ namespace hpmin
 
     /**
      * Solves the problem on a triangulation of its own, and writes the results. Collective.
-     * @throws InputError if the folder cannot be written, or its checkpoint does not fit.
+     * @throws InputError if the folder is not writable, another run has it, the results would
+     *   replace an input, or the checkpoint does not fit.
      * @throws SolveError as minimise() does, after writing the results of the last finished cycle.
      */
     RunOutcome run(const RunOptions &options = {}) const;

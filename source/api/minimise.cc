@@ -96,8 +96,8 @@ namespace hpmin
             "it belongs to another problem: this one has another energy on its mesh");
         loop.seconds = folder.last().seconds;
         resume(loop, folder.last());
+        folder.claim();
       }
-      folder.claim();
       try
       {
         const StopReason reason = loop.run(
@@ -106,12 +106,12 @@ namespace hpmin
             folder.record(cycle, make_row(cycle, {}, {}), loop, space);
             return observer(cycle);
           });
-        folder.finish(name_of(reason), loop.seconds);
+        folder.finish(name_of(reason), loop.seconds, loop.solver_choice.notices);
         return reason;
       }
       catch (const SolveError &)
       {
-        folder.finish("failure", loop.seconds);
+        folder.finish("failure", loop.seconds, loop.solver_choice.notices);
         throw;
       }
     }
@@ -171,9 +171,10 @@ namespace hpmin
     };
     const Identity identity =
       identity_of(settings, state.space->elements().shape, model.n_components);
-    state.stop_reason = output.folder.empty()
-                          ? loop.run(observer)
-                          : run_in({output, identity, space.communicator}, loop, space, observer);
+    state.stop_reason =
+      output.folder.empty()
+        ? loop.run(observer)
+        : run_in({output, identity, space.communicator, model.files}, loop, space, observer);
     state.cycle = loop.last_cycle();
     hand_out();
     return solution;

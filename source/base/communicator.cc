@@ -151,6 +151,17 @@ namespace hpmin::internal
     return all;
   }
 
+  Bytes Communicator::gather_on_node(Bytes message) const
+  {
+    if (n_ranks == 1)
+      return message;
+    MPI_Comm node = MPI_COMM_NULL;
+    MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    message = Communicator(node).all_gather(std::move(message));
+    MPI_Comm_free(&node);
+    return message;
+  }
+
   template <typename Message>
   std::vector<Message> Communicator::exchange(std::vector<Message> messages) const
   {

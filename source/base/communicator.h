@@ -55,7 +55,10 @@ namespace hpmin::internal
     /// The messages of all ranks, joined in the order of the ranks.
     Bytes all_gather(Bytes message) const;
 
-    /// The same for values that put() can write.
+    /// Those of the ranks that share this one's memory.
+    Bytes gather_on_node(Bytes message) const;
+
+    /// The same as all_gather() for values that put() can write.
     template <typename T>
     std::vector<T> gather_values(const std::vector<T> &own) const
     {

@@ -2,12 +2,14 @@
 
 #include "base/text.h"
 
+#include <sched.h>
 #include <sys/resource.h>
 
 #include <algorithm>
 #include <cmath>
 #include <fstream>
 #include <iomanip>
+#include <thread>
 
 namespace hpmin::internal
 {
@@ -24,25 +26,36 @@ namespace hpmin::internal
       return std::nullopt;
     }
 
-    /// The smallest limit of this process's control groups and their parents, in either version.
-    double group_limit(const std::filesystem::path &root)
+    /// The folders of this process's control groups and of their parents: those of version 2, and
+    /// those of version 1 for one controller.
+    std::vector<std::filesystem::path> control_groups(const std::filesystem::path &root,
+                                                      const std::string &controller)
     {
-      double limit = HUGE_VAL;
+      std::vector<std::filesystem::path> folders;
       std::ifstream groups(root / "proc/self/cgroup");
       for (std::string line; std::getline(groups, line);)
       {
-        const bool is_unified = line.rfind("0::/", 0) == 0;
-        if (!is_unified && line.find(":memory:/") == std::string::npos)
+        const std::size_t first = line.find(':') + 1, second = line.find(':', first);
+        const std::vector<std::string> names = split(line.substr(first, second - first), ",");
+        if (!names[0].empty() && std::count(names.begin(), names.end(), controller) == 0)
           continue;
-        std::filesystem::path folder = root / "sys/fs/cgroup" / (is_unified ? "" : "memory");
-        const char *const file = is_unified ? "memory.max" : "memory.limit_in_bytes";
-        for (const std::filesystem::path &step : std::filesystem::path(line.substr(line.find('/'))))
-        {
-          folder /= step.relative_path();
-          limit = std::min(limit, read_number(folder / file).value_or(HUGE_VAL));
-        }
+        std::filesystem::path folder =
+          root / "sys/fs/cgroup" / (names[0].empty() ? "" : controller);
+        for (const std::filesystem::path &step : std::filesystem::path(line.substr(second + 1)))
+          folders.push_back(folder /= step.relative_path());
       }
-      return limit;
+      return folders;
+    }
+
+    std::vector<unsigned> bound_cores()
+    {
+      cpu_set_t set;
+      const bool is_known = sched_getaffinity(0, sizeof set, &set) == 0;
+      std::vector<unsigned> cores;
+      for (unsigned i = 0; i < (is_known ? CPU_SETSIZE : std::thread::hardware_concurrency()); ++i)
+        if (!is_known || CPU_ISSET(i, &set))
+          cores.push_back(i);
+      return cores;
     }
 
     /// What `ulimit -v` leaves, less a buffer for OpenBLAS, which retries for ever if it gets none.
@@ -63,24 +76,105 @@ namespace hpmin::internal
     return double(usage.ru_maxrss) / 1024;
   }
 
-  double available_bytes(const std::filesystem::path &root)
+  Supplies free_memory(const std::filesystem::path &root)
   {
-    const auto bytes = [&](const char *file, const char *key, const double otherwise)
-    { return 1024 * read_number(root / file, key).value_or(otherwise); };
-    return bytes("proc/meminfo", "SwapFree:", 0) +
-           std::min(bytes("proc/meminfo", "MemAvailable:", HUGE_VAL),
-                    group_limit(root) - bytes("proc/self/status", "RssAnon:", 0));
+    const double swap = 1024 * read_number(root / "proc/meminfo", "SwapFree:").value_or(0);
+    Supplies supplies = {
+      {"node",
+       swap + 1024 * read_number(root / "proc/meminfo", "MemAvailable:").value_or(HUGE_VAL)}};
+    for (const std::filesystem::path &group : control_groups(root, "memory"))
+    {
+      const auto left = [&](const char *limit, const char *used) {
+        return read_number(group / limit).value_or(HUGE_VAL) -
+               read_number(group / used).value_or(0);
+      };
+      double bytes = std::min(left("memory.max", "memory.current"),
+                              left("memory.limit_in_bytes", "memory.usage_in_bytes"));
+
+      // The kernel gives up its cache of files when it must. Version 1 counts subgroups apart.
+      for (const std::string kind : {"active_file", "inactive_file"})
+        bytes += read_number(group / "memory.stat", "total_" + kind)
+                   .value_or(read_number(group / "memory.stat", kind).value_or(0));
+      supplies[group] = bytes + std::min(swap, left("memory.swap.max", "memory.swap.current"));
+    }
+    return supplies;
+  }
+
+  Supplies processor_quotas(const std::filesystem::path &root)
+  {
+    Supplies supplies;
+    for (const std::filesystem::path &group : control_groups(root, "cpu"))
+      if (const auto quota = read_number(group / "cpu.max")) // the period follows it
+        supplies[group] =
+          *quota / read_number(group / "cpu.max", concat(std::int64_t(*quota))).value_or(1);
+      else if (const auto old = read_number(group / "cpu.cfs_quota_us"); old > 0)
+        supplies[group] = *old / read_number(group / "cpu.cfs_period_us").value_or(1);
+    return supplies;
+  }
+
+  std::map<std::string, double> total_demands(const Supplies &supplies, const double demand,
+                                              const Communicator &communicator)
+  {
+    Bytes bytes;
+    for (const auto &supply : supplies)
+    {
+      put_sequence(bytes, supply.first);
+      put(bytes, demand);
+    }
+    bytes = communicator.gather_on_node(std::move(bytes));
+    std::map<std::string, double> totals;
+    for (ByteReader reader(bytes); !reader.at_end();)
+    {
+      double &total = totals[reader.get_sequence<std::string>()];
+      total += reader.get<double>();
+    }
+    return totals;
   }
 
   std::optional<std::string> lack_of_memory(const double bytes, const Communicator &communicator)
   {
-    // Small amounts are not worth reading the kernel's files.
-    const double available =
-      std::min(bytes < 1e8 ? HUGE_VAL : available_bytes(), address_space_left());
-    const double lack = communicator.max(bytes - available);
+    double lack = bytes - address_space_left();
+    if (communicator.sum(bytes) >= 1e8) // small amounts are not worth reading the kernel's files
+    {
+      const Supplies supplies = free_memory();
+      const auto demands = total_demands(supplies, bytes, communicator);
+      for (const auto &[name, left] : supplies)
+        lack = std::max(lack, demands.at(name) - left);
+    }
+    lack = communicator.max(lack);
     if (lack <= 0)
       return std::nullopt;
     return concat("needs about ", std::fixed, std::setprecision(1), std::ceil(lack / 1e8) / 10,
                   " GB more memory than is free");
+  }
+
+  unsigned share_of_cores(const std::vector<unsigned> &own,
+                          const std::vector<std::vector<unsigned>> &bindings)
+  {
+    std::map<unsigned, unsigned> n_users;
+    for (const std::vector<unsigned> &cores : bindings)
+      for (const unsigned core : cores)
+        ++n_users[core];
+    double share = 1e-6; // against the round-off in a sum of thirds
+    for (const unsigned core : own)
+      share += 1. / n_users[core];
+    return std::max(1U, unsigned(share));
+  }
+
+  unsigned share_of_cores(const Communicator &communicator, const std::filesystem::path &root)
+  {
+    Bytes bytes;
+    put_sequence(bytes, bound_cores());
+    bytes = communicator.gather_on_node(std::move(bytes));
+    std::vector<std::vector<unsigned>> bindings;
+    for (ByteReader reader(bytes); !reader.at_end();)
+      bindings.push_back(reader.get_sequence<std::vector<unsigned>>());
+
+    double share = share_of_cores(bound_cores(), bindings);
+    const Supplies quotas = processor_quotas(root);
+    const auto n_ranks = total_demands(quotas, 1, communicator);
+    for (const auto &[name, cores] : quotas)
+      share = std::min(share, cores / n_ranks.at(name));
+    return std::max(1U, unsigned(share));
   }
 } // namespace hpmin::internal

@@ -1,10 +1,9 @@
 #include "base/threads.h"
 
 #include <deal.II/base/multithread_info.h>
-#include <deal.II/base/parallel.h>
+#include <deal.II/base/thread_management.h>
 
 #include <algorithm>
-#include <thread>
 #include <utility>
 
 namespace hpmin::internal
@@ -36,28 +35,24 @@ namespace hpmin::internal
   {
     const std::size_t n_threads =
       is_in_loop ? 1 : std::min<std::size_t>(meanwhile ? n + 1 : n, thread_limit());
-    const std::thread::id caller = std::this_thread::get_id();
-    bool is_due = bool(meanwhile);
-    std::exception_ptr callers_failure;
-    const auto worker = [&](std::size_t, std::size_t)
-    {
-      try
-      {
-        if (std::this_thread::get_id() == caller && std::exchange(is_due, false))
-          meanwhile();
-      }
-      catch (...)
-      {
-        next = n;
-        callers_failure = std::current_exception();
-      }
-      take_part();
-    };
 
-    if (n_threads > 1)
-      dealii::parallel::apply_to_subranges(std::size_t(0), n_threads, worker, 1);
-    if (n_threads <= 1 || is_due) // the scheduler need not give the caller a share
-      worker(0, 1);
+    // Unlike deal.II's parallel loops, its tasks run in parallel without TBB too.
+    dealii::Threads::TaskGroup<> helpers;
+    for (std::size_t k = 1; k < n_threads; ++k)
+      helpers += dealii::Threads::new_task([this] { take_part(); });
+    std::exception_ptr callers_failure;
+    try
+    {
+      if (meanwhile)
+        meanwhile();
+    }
+    catch (...)
+    {
+      next = n;
+      callers_failure = std::current_exception();
+    }
+    take_part();
+    helpers.join_all();
     if (callers_failure)
       std::rethrow_exception(callers_failure);
   }

@@ -1,28 +1,32 @@
 #include "output/output_folder.h"
 
-#include "base/files.h"
 #include "base/machine.h"
 #include "base/text.h"
 #include "base/threads.h"
+#include "output/result_files.h"
 #include "output/vtu.h"
 
 namespace hpmin::internal
 {
   OutputFolder::OutputFolder(const Output &output, Identity identity, const Communicator &all,
+                             std::vector<std::string> inputs, std::string parameters,
                              std::vector<DerivedField> fields)
-    : path(output.folder), all(all), fields(std::move(fields))
+    : path(output.folder), all(all), inputs(std::move(inputs)), parameters(std::move(parameters)),
+      fields(std::move(fields))
   {
     checkpoint.identity = std::move(identity);
     all.on_root(
       [&]
       {
+        refuse_to_overwrite(this->inputs, path);
         std::error_code error;
         std::filesystem::create_directories(path, error);
         if (error)
-          throw InputError(concat(printable(path.string(), 400),
-                                  ": cannot make the output folder (", error.message(),
-                                  "). Choose another one."));
+          fail_to("make the output folder", path, error);
+        lock.emplace(path);
+        has_earlier_results = has_results(path, this->inputs);
       });
+    has_earlier_results = all.any(has_earlier_results);
 
     // Each rank will write its piece of the solution, and should not learn at the end that it
     // cannot.
@@ -51,25 +55,18 @@ namespace hpmin::internal
     all.on_root(
       [&]
       {
-        for (const char *const name :
-             {"summary.json", "cells.csv", "solution.vtu", "solution.pvtu"})
-          std::filesystem::remove(path / name);
-        for (unsigned r = 0; std::filesystem::remove(path / concat("solution.", r, ".vtu"));)
-          ++r;
+        if (has_earlier_results && !resumes())
+          move_to_previous(path, inputs);
+        std::error_code error;
+        std::filesystem::remove(path / "summary.json", error);
       });
-    write_table();
     claimed = true;
-  }
-
-  void OutputFolder::write_parameters(const std::filesystem::path &problem_file,
-                                      const std::string &text) const
-  {
+    write_table();
     all.on_root(
       [&]
       {
-        if (std::error_code error;
-            !std::filesystem::equivalent(problem_file, path / "parameters.prm", error))
-          write_file(path / "parameters.prm", text);
+        if (!parameters.empty() && !is_among(inputs, path / "parameters.prm"))
+          write_file(path / "parameters.prm", parameters);
       });
   }
 
@@ -82,6 +79,8 @@ namespace hpmin::internal
   void OutputFolder::record(const Cycle &cycle, const Row &row, const AdaptiveLoop &loop,
                             const AdaptiveSpace &space)
   {
+    if (!claimed)
+      claim();
     keep_result(space);
     checkpoint.cycle = cycle;
     checkpoint.seconds = loop.seconds;
@@ -96,10 +95,15 @@ namespace hpmin::internal
       write_result();
   }
 
-  void OutputFolder::finish(const std::string &stop_reason, const Phases &seconds)
+  void OutputFolder::finish(const std::string &stop_reason, const Phases &seconds,
+                            const std::vector<std::string> &notices)
   {
+    if (shows_earlier_run())
+      return;
+    if (!claimed)
+      claim();
     write_result();
-    const std::string text = summary(stop_reason, checkpoint.table, seconds, all.size(),
+    const std::string text = summary(stop_reason, checkpoint.table, seconds, notices, all.size(),
                                      thread_limit(), all.max(peak_megabytes()));
     all.on_root([&] { write_file(path / "summary.json", text); });
   }
@@ -116,6 +120,7 @@ namespace hpmin::internal
     const Clock::time_point start = Clock::now();
     write_cells(path / "cells.csv", result->cells, all);
     write_solution(path, result->cells, result->n_components, fields, all);
+    all.on_root([&] { remove_other_solutions(path, all.size()); });
     result->is_written = true;
     seconds_of_writing = seconds_since(start);
     last_writing = Clock::now();

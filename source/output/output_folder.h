@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/files.h"
 #include "energy/requests.h"
 #include "output/checkpoint.h"
 #include "output/results.h"
@@ -12,8 +13,12 @@ namespace hpmin::internal
   class OutputFolder
   {
   public:
-    /// Makes the folder, and leaves the files in it as they are.
+    /**
+     * Makes the folder and locks it, and leaves the files in it as they are. `inputs` are the files
+     * that the run has read. `parameters` is the text of parameters.prm, if there is to be one.
+     */
     OutputFolder(const Output &output, Identity identity, const Communicator &all,
+                 std::vector<std::string> inputs, std::string parameters = "",
                  std::vector<DerivedField> fields = {});
 
     /// Whether the run is to go on from a checkpoint, and there is one.
@@ -26,19 +31,21 @@ namespace hpmin::internal
     /// The last finished cycle, with the table up to it. That is empty if there is none.
     const Checkpoint &last() const { return checkpoint; }
 
-    /// Replaces the files of an earlier run, but for its checkpoint.
+    /// Takes the folder over. The results of another run move into a subfolder, so unless the run
+    /// resumes, record() calls this once there is a result to take their place.
     void claim();
-    bool is_claimed() const { return claimed; }
 
-    /// Writes parameters.prm, unless that is the problem file itself.
-    void write_parameters(const std::filesystem::path &problem_file, const std::string &text) const;
+    /// Whether the folder holds the results of an earlier run, and none of this one.
+    bool shows_earlier_run() const { return has_earlier_results && !claimed; }
 
     /// Makes a cycle the run's result, and writes what is due after it.
     void record(const Cycle &cycle, const Row &row, const AdaptiveLoop &loop,
                 const AdaptiveSpace &space);
 
-    /// Writes the result, if there is one, and then the summary.
-    void finish(const std::string &stop_reason, const Phases &seconds);
+    /// Writes the result, if there is one, and then the summary. If there is none, the results of
+    /// an earlier run stay as they are.
+    void finish(const std::string &stop_reason, const Phases &seconds,
+                const std::vector<std::string> &notices);
 
   private:
     struct Result
@@ -58,8 +65,11 @@ namespace hpmin::internal
 
     const std::filesystem::path path;
     const Communicator all;
+    const std::vector<std::string> inputs;
+    const std::string parameters;
     const std::vector<DerivedField> fields;
-    bool has_checkpoint = false, claimed = false;
+    std::optional<FolderLock> lock; ///< on rank 0
+    bool has_checkpoint = false, has_earlier_results = false, claimed = false;
     Checkpoint checkpoint;
     std::optional<Result> result;
     Clock::time_point last_writing = Clock::now();

@@ -5,8 +5,24 @@
 
 #include <hpmin/version.h>
 
+#define BOOST_BIND_GLOBAL_PLACEHOLDERS
+#include <boost/property_tree/json_parser.hpp>
+
 namespace hpmin::internal
 {
+  namespace
+  {
+    std::vector<Row> read_table(const std::string &table)
+    {
+      const std::vector<std::string> lines = split(trim(table), "\n"), names = split(lines[0], ",");
+      std::vector<Row> rows(lines.size() - 1);
+      for (std::size_t i = 0; i < rows.size(); ++i)
+        for (const std::string &value : split(lines[i + 1], ","))
+          rows[i].emplace_back(names.at(rows[i].size()), value);
+      return rows;
+    }
+  } // namespace
+
   Row make_row(const Cycle &cycle, const std::optional<double> exact_energy,
                const std::optional<Errors> &errors)
   {
@@ -41,25 +57,14 @@ namespace hpmin::internal
 
   Row last_row(const std::string &table)
   {
-    const std::string_view lines = trim(table);
-    std::istringstream names(table.substr(0, table.find('\n'))),
-      values(std::string(lines.substr(lines.rfind('\n') + 1)));
-    Row row;
-    for (std::string name, value;
-         std::getline(names, name, ',') && std::getline(values, value, ',');)
-      row.emplace_back(name, value);
-    return row;
+    return table.empty() ? Row() : read_table(table).back();
   }
 
   std::vector<Cycle> read_history(const std::string &table)
   {
     std::vector<Cycle> history;
-    std::istringstream lines(table);
-    std::string header;
-    std::getline(lines, header);
-    for (std::string line; std::getline(lines, line);)
+    for (const Row &row : read_table(table))
     {
-      const Row row = last_row(concat(header, '\n', line));
       const std::map<std::string, std::string> values(row.begin(), row.end());
       const auto column = [&](const char *name) { return to_number(values.at(name)).value_or(0); };
       Cycle &cycle = history.emplace_back();
@@ -91,13 +96,18 @@ namespace hpmin::internal
   }
 
   std::string summary(const std::string &stop_reason, const std::string &table,
-                      const Phases &seconds, const unsigned n_ranks, const unsigned n_threads,
-                      const double peak_megabytes)
+                      const Phases &seconds, const std::vector<std::string> &notices,
+                      const unsigned n_ranks, const unsigned n_threads, const double peak_megabytes)
   {
     std::string text = "{\n  \"stop_reason\": \"" + stop_reason + "\",\n";
     for (const auto &[name, value] : last_row(table))
       text += concat("  \"", name, "\": ", to_number(value) ? value : "null", ",\n");
-    return text + concat("  \"seconds_by_phase\": {\"setup\": ", seconds.setup,
+    std::vector<std::string> strings;
+    strings.reserve(notices.size());
+    for (const std::string &notice : notices)
+      strings.push_back('"' + boost::property_tree::json_parser::create_escapes(notice) + '"');
+    return text + concat("  \"notices\": [", join(strings),
+                         "],\n  \"seconds_by_phase\": {\"setup\": ", seconds.setup,
                          ", \"solve\": ", seconds.solve, ", \"contest\": ", seconds.contest,
                          ", \"refine\": ", seconds.refine,
                          "},\n  \"peak_megabytes\": ", peak_megabytes, ",\n  \"ranks\": ", n_ranks,

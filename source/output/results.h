@@ -32,6 +32,6 @@ namespace hpmin::internal
 
   /// The content of summary.json. The figures are the last row of `table`.
   std::string summary(const std::string &stop_reason, const std::string &table,
-                      const Phases &seconds, unsigned n_ranks, unsigned n_threads,
-                      double peak_megabytes);
+                      const Phases &seconds, const std::vector<std::string> &notices,
+                      unsigned n_ranks, unsigned n_threads, double peak_megabytes);
 } // namespace hpmin::internal

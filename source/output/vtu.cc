@@ -4,24 +4,12 @@
 #include "base/text.h"
 #include "integrals/cell_energy.h"
 
-#include <boost/archive/iterators/base64_from_binary.hpp>
-#include <boost/archive/iterators/transform_width.hpp>
+#include <deal.II/base/utilities.h>
 
 namespace hpmin::internal
 {
   namespace
   {
-    void append_base64(std::string &text, Bytes bytes)
-    {
-      using namespace boost::archive::iterators;
-      using Digits = base64_from_binary<transform_width<const char *, 6, 8>>;
-      const std::size_t n_padding = (3 - bytes.size() % 3) % 3;
-      bytes.append(n_padding, '\0');
-      const std::size_t start = text.size(), n_digits = bytes.size() / 3 * 4;
-      text.append(n_digits, '=');
-      std::copy_n(Digits(bytes.data()), n_digits - n_padding, &text[start]);
-    }
-
     struct Array
     {
       std::string name;
@@ -37,11 +25,12 @@ namespace hpmin::internal
 
       void append_element(std::string &text) const
       {
-        Bytes block;
-        block.reserve(sizeof(std::uint64_t) + data.size() + 2); // with the length and the padding
-        put_sequence(block, data);
+        Bytes length;
+        put(length, std::uint64_t(data.size()));
+        std::vector<unsigned char> block(length.begin(), length.end());
+        block.insert(block.end(), data.begin(), data.end());
         text += "<DataArray" + attributes() + " format=\"binary\">";
-        append_base64(text, std::move(block));
+        text += dealii::Utilities::encode_base64(block);
         text += "</DataArray>\n";
       }
     };

@@ -13,7 +13,13 @@ namespace hpmin::internal
     out << line << std::endl;
   }
 
-  void Console::describe_mesh(const CoarseMesh &mesh) const
+  void Console::notice(const std::string &sentence)
+  {
+    const auto lock = supervisor.clear_terminal();
+    notice_log << "Notice: " + told.emplace_back(sentence + '.') << std::endl;
+  }
+
+  void Console::describe_mesh(const CoarseMesh &mesh)
   {
     print(concat("Mesh: ", mesh.cells.size(), ' ', plural_name(mesh.shape)));
     for (const auto &[title, parts] : {std::pair("Materials", &mesh.materials),
@@ -21,13 +27,14 @@ namespace hpmin::internal
                                        {"Groups of points or inner faces", &mesh.inner_parts}})
       if (!parts->empty())
         print(concat(title, ": ", labels(*parts)));
-    for (const std::string &notice : mesh.notices)
-      say("Notice: " + notice);
+    for (const std::string &sentence : mesh.notices)
+      notice(sentence);
   }
 
   void Console::describe_cycle(const Cycle &cycle, const std::optional<Errors> &errors) const
   {
-    using boost::format;
+    const auto format = [](const char *text)
+    { return boost::format(text, std::locale::classic()); };
     print(concat(format("cycle %3u %8u cells %9u dofs  degree %2u  energy %+.12e  estimate %.2e") %
                    cycle.number % cycle.n_cells % cycle.n_dofs % cycle.max_degree % cycle.energy %
                    cycle.estimate,

@@ -12,22 +12,30 @@ namespace hpmin::internal
   class Console
   {
   public:
-    Console(std::ostream &out, Supervisor &supervisor) : out(out), supervisor(supervisor) {}
+    Console(std::ostream &out, std::ostream &notice_log, Supervisor &supervisor)
+      : out(out), notice_log(notice_log), supervisor(supervisor)
+    {
+    }
 
     void print(const std::string &line) const;
 
     /// Adds the full stop.
     void say(const std::string &sentence) const { print(sentence + '.'); }
 
-    void describe_mesh(const CoarseMesh &mesh) const;
+    /// Prints what the user should know even of a quiet run, and keeps it.
+    void notice(const std::string &sentence);
+    const std::vector<std::string> &notices() const { return told; }
+
+    void describe_mesh(const CoarseMesh &mesh);
     void describe_cycle(const Cycle &cycle, const std::optional<Errors> &errors) const;
 
     /// Tells how much is left if that is much, each time that the run has doubled its length.
     void look_ahead(const std::vector<Cycle> &history, unsigned dim, double tolerance);
 
   private:
-    std::ostream &out;
+    std::ostream &out, &notice_log;
     Supervisor &supervisor;
+    std::vector<std::string> told;
     double next_forecast = 5; ///< in the run's seconds
   };
 } // namespace hpmin::internal

@@ -35,10 +35,12 @@ namespace hpmin::internal
     public:
       Run(const ProblemInput &problem, const RunOptions &options, const Communicator &all)
         : problem(problem), options(options), all(all),
-          output(with_folder(options.output, problem)),
-          log(options.log && all.is_root() ? options.log->rdbuf() : nullptr),
+          output(with_folder(options.output, problem)), log(buffer_on_root(options.log)),
+          notice_log(buffer_on_root(options.notices ? options.notices : options.log)),
           supervisor(options.is_interrupted, options.log_is_terminal ? &log : nullptr),
-          console(log, supervisor), folder(output, problem.identity, all, problem.requests.fields)
+          console(log, notice_log, supervisor),
+          folder(output, problem.identity, all, problem.model.files,
+                 problem.parameters.to_prm(false), problem.requests.fields)
       {
         supervisor.set_deadline(options.start, problem.settings.max_seconds.value_or(HUGE_VAL));
         console.describe_mesh(problem.mesh);
@@ -71,10 +73,8 @@ namespace hpmin::internal
           reason = StopReason::max_seconds;
         finish(name_of(reason));
 
-        for (const auto *const notices : {&notices_of_tables, &notices_of_result})
-          for (const std::string &notice : *notices)
-            console.say("Notice: " + notice);
         RunOutcome outcome = explain(reason, problem.settings, history, problem.model.dim);
+        outcome.explanation += remark_on_earlier_run();
         report_quantities(outcome);
         if (outcome.is_complete)
           console.print(outcome.explanation);
@@ -84,6 +84,11 @@ namespace hpmin::internal
       }
 
     private:
+      std::streambuf *buffer_on_root(const std::ostream *const stream) const
+      {
+        return stream && all.is_root() ? stream->rdbuf() : nullptr;
+      }
+
       std::shared_ptr<AdaptiveSpace> coarse_space(const bool anisotropic)
       {
         auto made = make_space(problem.mesh, problem.model.n_components, anisotropic, all,
@@ -97,9 +102,8 @@ namespace hpmin::internal
       {
         const std::shared_ptr<AdaptiveSpace> next = coarse_space(true);
         move_cells(*space, *next);
-        console.say(
-          concat("Notice: ",
-                 need == AdaptiveLoop::Need::halvings
+        console.notice(
+          concat(need == AdaptiveLoop::Need::halvings
                    ? "the error lies along edges or in layers, so from here on cells can be "
                    : "fewer cells would do, so from here on they can be merged, and ",
                  "halved in only some directions. Anisotropic = false keeps them whole"));
@@ -117,8 +121,8 @@ namespace hpmin::internal
           space = coarse_space(settings.anisotropic);
           level = first_level(*space);
           if (level > problem.refinements)
-            console.say(
-              concat("Notice: a period needs at least three cells, so the first mesh is refined ",
+            console.notice(
+              concat("a period needs at least three cells, so the first mesh is refined ",
                      level == 1 ? "once" : "twice"));
           for (unsigned i = level; i < problem.refinements; ++i)
           {
@@ -147,9 +151,8 @@ namespace hpmin::internal
       {
         if (!folder.resumes())
         {
-          claim_folder();
           if (output.resume)
-            console.say("Notice: there is no checkpoint yet, so the run starts from the beginning");
+            console.notice("there is no checkpoint yet, so the run starts from the beginning");
           return;
         }
         folder.restore(*space);
@@ -157,18 +160,12 @@ namespace hpmin::internal
         loop->seconds = last.seconds;
         history = read_history(last.table);
         supervisor.begin_cycle(last.cycle.number + 1);
-        claim_folder(); // only now, as a checkpoint that is refused must leave it as it was
+        folder.claim(); // only now, as a checkpoint that is refused must leave it as it was
         console.say(concat("Resuming after cycle ", last.cycle.number));
         if (!problem.requests.table_uses.empty())
           notices_of_tables = quantity_meter->measure(space->mesh, last.cycle.estimate).notices;
         resume(*loop, last);
         notices_of_result = Adviser::notices_of_result(*loop, problem.model);
-      }
-
-      void claim_folder()
-      {
-        folder.claim();
-        folder.write_parameters(problem.path, problem.parameters.to_prm(false));
       }
 
       /// A cycle can be given up until its errors and quantities are known.
@@ -190,7 +187,7 @@ namespace hpmin::internal
         supervisor.begin_cycle(cycle.number + 1);
 
         for (const std::string &notice : adviser.notices(*loop, *space))
-          console.say("Notice: " + notice);
+          console.notice(notice);
         console.describe_cycle(cycle, errors);
         console.look_ahead(history, problem.model.dim, problem.settings.tolerance);
         return !supervisor.must_stop();
@@ -216,20 +213,34 @@ namespace hpmin::internal
         meter.reset(); // these make room, in case it is the memory that ran out
         loop.reset();
         space.reset();
-        if (!folder.is_claimed() && folder.resumes())
-          return; // the results of the run that was to be resumed still stand
-        if (!folder.is_claimed())
-          claim_folder();
-        folder.finish(reason, seconds);
+        for (const auto *const notices : {&notices_of_tables, &notices_of_result})
+          for (const std::string &notice : *notices)
+            console.notice(notice);
+        folder.finish(reason, seconds, console.notices());
+      }
+
+      std::string remark_on_earlier_run() const
+      {
+        return folder.shows_earlier_run()
+                 ? concat(" The results in ", printable(output.folder.string(), 400),
+                          " are still those of the earlier run.")
+                 : "";
       }
 
       [[noreturn]] void fail(const std::string &message)
       {
-        finish("failure");
-        const std::string results =
-          folder.last().table.empty()
-            ? ""
-            : concat(" The results are those of cycle ", folder.last().cycle.number, '.');
+        std::string results;
+        try
+        {
+          finish("failure");
+          results = folder.last().table.empty() || folder.shows_earlier_run()
+                      ? remark_on_earlier_run()
+                      : concat(" The results are those of cycle ", folder.last().cycle.number, '.');
+        }
+        catch (const SolveError &) // as on a full disk, which may be the first cause too
+        {
+          results = " Not all results could be written. Go on from the checkpoint with --resume.";
+        }
         throw SolveError(concat(problem.origin(), ": ", message, results));
       }
 
@@ -237,7 +248,7 @@ namespace hpmin::internal
       const RunOptions &options;
       const Communicator &all;
       const Output output;
-      std::ostream log; ///< it goes nowhere on the other ranks
+      std::ostream log, notice_log; ///< they go nowhere on the other ranks
       Supervisor supervisor;
       Console console;
       Adviser adviser{problem.mesh};

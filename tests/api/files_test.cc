@@ -80,6 +80,51 @@ namespace hpmin::internal
                     "solution");
   }
 
+  TEST_F(ParallelProblemFile, TheLocaleOfTheHostProgramChangesNoFile)
+  {
+    struct German : std::numpunct<char>
+    {
+      char do_decimal_point() const override { return ','; }
+      char do_thousands_sep() const override { return '.'; }
+      std::string do_grouping() const override { return "\1"; }
+    };
+    const auto run = [&](const std::string &name)
+    {
+      std::ostringstream log;
+      RunOptions options{{folder.path / name}, &log};
+      load({"Adaptivity/Max cycles=3"}).run(options);
+      return log.str();
+    };
+    run("plain");
+    const std::locale before = std::locale::global(std::locale(std::locale::classic(), new German));
+    const std::string log = run("german");
+    std::locale::global(before);
+
+    EXPECT_GT(dofs_in("plain").back(), 9U);
+    EXPECT_EQ(dofs_in("german"), dofs_in("plain"));
+    for (const char *const name :
+         {"/cells.csv", folder.all.size() == 1 ? "/solution.vtu" : "/solution.0.vtu"})
+      EXPECT_EQ(read(concat("german", name)), read(concat("plain", name))) << name;
+    EXPECT_CONTAINS(read("german/summary.json"),
+                    concat("\"dofs\": ", dofs_in("plain").back(), ",\n"));
+    for (const std::string &text : {read("german/summary.json"), log})
+      for (const char *const digit : {",0", ",1", ",2", ",3", ",4", ",5", ",6", ",7", ",8", ",9"})
+        EXPECT_EQ(text.find(digit), std::string::npos) << text;
+  }
+
+  TEST_F(ParallelProblemFile, TheLibraryKeepsEarlierResultsAndItsInputs)
+  {
+    for (const unsigned n_cycles : {2, 1})
+      minimise_anew(load({concat("Adaptivity/Max cycles=", n_cycles)}), {folder.path / "run"});
+    EXPECT_EQ(dofs_in("run/previous").size(), 3U);
+    EXPECT_EQ(dofs_in("run").size(), 2U);
+
+    write_file(folder.path / "cells.csv", folder.all.is_root() ? "0,0\n1,1" : "", folder.all);
+    EXPECT_CONTAINS(
+      message_of([&] { minimise_anew(load({"Tables=H: cells.csv"}), {folder.path}); }),
+      "cells.csv: the problem reads this file");
+  }
+
   TEST_F(ParallelProblemFile, AResumedRunEndsAsAnUnbrokenOne)
   {
     const Cycle unbroken = minimise_anew(load(), {folder.path / "unbroken"});

@@ -38,7 +38,7 @@ namespace hpmin::internal
     const std::string path = all.broadcast(concat(testing::TempDir(), "hpmin-full-", getpid()));
     write_file(path, all.is_root() ? "good" : "", all);
     all.on_root([&] { std::filesystem::create_symlink("/dev/full", path + ".part"); });
-    EXPECT_CONTAINS(message_of([&] { write_file(path, "new", all); }), "No space left");
+    EXPECT_CONTAINS(message_of<SolveError>([&] { write_file(path, "new", all); }), "No space left");
     EXPECT_FALSE(all.any(read_file(path, "file", 100) != "good"));
     all.on_root([&] { std::filesystem::remove(path); });
   }

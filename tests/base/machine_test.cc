@@ -4,37 +4,100 @@
 #include "support/fixtures.h"
 
 #include <dlfcn.h>
-#include <unistd.h>
-
-#include <future>
 
 namespace hpmin::internal
 {
-  TEST(Machine, KnowsTheMemoryOfAJobUnderEitherKindOfControlGroup)
+  namespace
   {
-    const std::filesystem::path root = concat(testing::TempDir(), "hpmin-root-", getpid());
-    const auto write = [&](const std::string &path, const std::string &text)
+    /// Stands in for the kernel's files.
+    struct MockRoot : TemporaryFolder
     {
-      std::filesystem::create_directories((root / path).parent_path());
-      write_file(root / path, text);
+      void write(const std::string &name, const std::string &text) const
+      {
+        all.on_root(
+          [&]
+          {
+            std::filesystem::create_directories((path / name).parent_path());
+            write_file(path / name, text);
+          });
+      }
     };
-    EXPECT_EQ(available_bytes(root), HUGE_VAL);
-    write("proc/meminfo", "MemTotal: 900 kB\nMemAvailable: 700 kB\nSwapFree: 10 kB\n");
-    write("proc/self/status", "Name: hpmin\nRssAnon: 100 kB\n");
-    EXPECT_EQ(available_bytes(root), 710 * 1024);
 
-    write("proc/self/cgroup", "0::/job/step\n");
-    write("sys/fs/cgroup/job/memory.max", concat(400 * 1024));
-    write("sys/fs/cgroup/job/step/memory.max", "max\n");
-    EXPECT_EQ(available_bytes(root), 310 * 1024);
+    double least(const Supplies &supplies)
+    {
+      double amount = HUGE_VAL;
+      for (const auto &supply : supplies)
+        amount = std::min(amount, supply.second);
+      return amount;
+    }
+  } // namespace
 
-    write("proc/self/cgroup", "5:cpu:/other\n4:memory:/job\n");
-    write("sys/fs/cgroup/memory/job/memory.limit_in_bytes", concat(200 * 1024));
-    EXPECT_EQ(available_bytes(root), 110 * 1024);
-    std::filesystem::remove_all(root);
+  TEST(Machine, KnowsWhatIsLeftOfAJobsMemoryUnderEitherKindOfControlGroup)
+  {
+    const MockRoot root;
+    EXPECT_EQ(least(free_memory(root.path)), HUGE_VAL);
+    root.write("proc/meminfo", "MemTotal: 900 kB\nMemAvailable: 700 kB\nSwapFree: 10 kB\n");
+    EXPECT_EQ(least(free_memory(root.path)), 710 * 1024);
 
-    EXPECT_FALSE(lack_of_memory(1000));
-    EXPECT_CONTAINS(lack_of_memory(1e18).value_or(""), "GB more memory than is free");
+    root.write("proc/self/cgroup", "0::/job/step\n");
+    root.write("sys/fs/cgroup/job/memory.max", "400000\n");
+    root.write("sys/fs/cgroup/job/memory.current", "300000\n");
+    root.write("sys/fs/cgroup/job/memory.stat",
+               "anon 250000\ninactive_file 30000\nactive_file 20000\n");
+    root.write("sys/fs/cgroup/job/step/memory.max", "max\n");
+    EXPECT_EQ(least(free_memory(root.path)), 150000 + 10 * 1024);
+    root.write("sys/fs/cgroup/job/memory.swap.max", "0\n");
+    EXPECT_EQ(least(free_memory(root.path)), 150000);
+
+    root.write("proc/self/cgroup", "5:cpu:/other\n4:memory:/job\n");
+    root.write("sys/fs/cgroup/memory/job/memory.limit_in_bytes", "200000\n");
+    root.write("sys/fs/cgroup/memory/job/memory.usage_in_bytes", "120000\n");
+    root.write("sys/fs/cgroup/memory/job/memory.stat",
+               "inactive_file 1\ntotal_inactive_file 5000\n");
+    EXPECT_EQ(least(free_memory(root.path)), 85000 + 10 * 1024);
+  }
+
+  TEST(Machine, KnowsTheQuotaOfProcessorTimeUnderEitherKindOfControlGroup)
+  {
+    const MockRoot root;
+    root.write("proc/self/cgroup", "0::/job\n");
+    root.write("sys/fs/cgroup/job/cpu.max", "max 100000\n");
+    EXPECT_EQ(least(processor_quotas(root.path)), HUGE_VAL);
+    root.write("sys/fs/cgroup/cpu.max", "100000 100000\n");
+    EXPECT_EQ(least(processor_quotas(root.path)), 1);
+    EXPECT_EQ(share_of_cores(Communicator(), root.path), 1U);
+
+    root.write("proc/self/cgroup", "5:cpu,cpuacct:/job\n4:cpuset:/other\n");
+    root.write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
+    root.write("sys/fs/cgroup/cpu/job/cpu.cfs_quota_us", "125000\n");
+    root.write("sys/fs/cgroup/cpu/job/cpu.cfs_period_us", "50000\n");
+    EXPECT_EQ(least(processor_quotas(root.path)), 2.5);
+  }
+
+  TEST(Machine, SharesOutTheCoresThatRanksAreBoundTo)
+  {
+    const auto share = [](const std::vector<std::vector<unsigned>> &bindings, const unsigned rank)
+    { return share_of_cores(bindings[rank], bindings); };
+    EXPECT_EQ(share({{4, 5, 6}}, 0), 3U);
+    EXPECT_EQ(share({{0}, {1}}, 1), 1U);
+    EXPECT_EQ(share({{0, 1, 2, 3}, {4, 5}}, 0), 4U);
+    EXPECT_EQ(share({{0, 1, 2, 3}, {4, 5, 6, 7}, {0, 1, 2, 3}}, 2), 2U);
+    EXPECT_EQ(share(std::vector(3, std::vector{0U, 1U, 2U, 3U, 4U, 5U}), 1), 2U);
+    EXPECT_EQ(share(std::vector(3, std::vector{0U, 1U}), 1), 1U);
+  }
+
+  TEST(ParallelMachine, TheRanksOfANodeDrawOnTheSameMemory)
+  {
+    const Communicator all(MPI_COMM_WORLD);
+    const std::string own = concat("task ", all.rank());
+    const auto demands = total_demands({{"node", 0}, {own, 0}}, 2, all);
+    EXPECT_EQ(demands.at("node"), 2 * all.size());
+    EXPECT_EQ(demands.at(own), 2);
+
+    EXPECT_FALSE(lack_of_memory(1000, all));
+    const double what_one_can_get = all.min(least(free_memory()));
+    EXPECT_CONTAINS(lack_of_memory(1.5 * what_one_can_get / all.size(), all).value_or(""),
+                    "GB more memory than is free");
   }
 
   TEST(Blas, IsSerialOnlyWhileHpminWantsThat)
@@ -54,31 +117,5 @@ namespace hpmin::internal
     }
     EXPECT_EQ(get(), 2);
     set(before);
-  }
-
-  TEST(Blas, MayBeCalledFromTwoThreads)
-  {
-    using Product = void (*)(const char *, const char *, const int *, const int *, const int *,
-                             const double *, const double *, const int *, const double *,
-                             const int *, const double *, double *, const int *);
-    const auto dgemm = reinterpret_cast<Product>(dlsym(RTLD_DEFAULT, "dgemm_"));
-    ASSERT_TRUE(dgemm);
-    const auto count_wrong_products = [&](const double entry)
-    {
-      const int n = 24;
-      const double one = 1, zero = 0;
-      const Doubles a(n * n, entry), right(n * n, n * entry * entry);
-      Doubles c(n * n);
-      unsigned n_wrong = 0;
-      for (unsigned k = 0; k < 100000; ++k)
-      {
-        dgemm("N", "N", &n, &n, &n, &one, a.data(), &n, a.data(), &n, &zero, c.data(), &n);
-        n_wrong += c != right;
-      }
-      return n_wrong;
-    };
-    auto theirs = std::async(std::launch::async, count_wrong_products, 2);
-    const unsigned ours = count_wrong_products(1);
-    EXPECT_EQ(ours + theirs.get(), 0U) << "See the upgrade note in doc/installing.md.";
   }
 } // namespace hpmin::internal

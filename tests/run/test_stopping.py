@@ -82,12 +82,20 @@ class Stopping(TestCase):
         self.assertHasResults(result)
         self.assertIn("must be positive", self.hpmin("lshape", "Adaptivity/Max seconds=0", status=2).err)
 
-    def test_a_first_cycle_is_given_up_too_and_leaves_no_stale_results(self):
+    def test_a_first_cycle_is_given_up_too_and_leaves_the_earlier_results(self):
         old = self.hpmin("lshape", *cycles(1))
+        summary = old.summary
         result = self.hpmin("fichera", *ENDLESS, "Adaptivity/Max seconds=0.1", status=3, output=old.folder)
-        self.assertIn("before it had finished a cycle", result.err)
-        self.assertEqual((result.rows, result.summary["stop_reason"]), ([], "max_seconds"))
-        self.assertFalse((result.folder / "solution.vtu").exists())
+        self.assertRegex(result.err, "before it had finished a cycle.*still those of the earlier run")
+        self.assertEqual(result.summary, summary)
+        self.assertHasResults(result)
+
+    def test_an_instruction_that_the_processor_lacks_gets_its_cure(self):
+        with self.running([], self.folder / "out", "cycle") as process:
+            process.send_signal(signal.SIGILL)
+            result = self.finish(process, self.folder / "out")
+        self.assertEqual(result.status, 1)
+        self.assertIn("-DHPMIN_NATIVE=OFF", result.err)
 
     def test_a_limit_tells_what_the_tolerance_still_needs(self):
         message = self.hpmin("lshape", "Adaptivity/Max DoFs=1000", status=3).err
