@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(hpmin VERSION 0.2.0 LANGUAGES CXX
+project(hpmin VERSION 0.3.0 LANGUAGES CXX
   DESCRIPTION "hp-adaptive minimisation of convex energies")
 
 option(HPMIN_NATIVE "Use all vector instructions of this processor" ${PROJECT_IS_TOP_LEVEL})

@@ -7,7 +7,7 @@ install(TARGETS hpmin EXPORT hpminTargets)
 install(EXPORT hpminTargets NAMESPACE hpmin:: DESTINATION ${package_dir})
 install(DIRECTORY include/hpmin ${PROJECT_BINARY_DIR}/include/hpmin TYPE INCLUDE)
 install(DIRECTORY doc/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/doc)
-install(FILES README.md TYPE DOC)
+install(FILES README.md CHANGELOG.md TYPE DOC)
 
 configure_package_config_file(cmake/hpminConfig.cmake.in hpminConfig.cmake
   INSTALL_DESTINATION ${package_dir})
@@ -29,6 +29,6 @@ math(EXPR next_patch "${DEAL_II_VERSION_SUBMINOR} + 1")
 set(next_version ${DEAL_II_VERSION_MAJOR}.${DEAL_II_VERSION_MINOR}.${next_patch})
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
   "libdeal.ii-dev (>= ${DEAL_II_VERSION})" "libdeal.ii-dev (<< ${next_version})"
-  libsuitesparse-dev python3-matplotlib openmpi-bin)
+  libicu-dev libsuitesparse-dev python3-matplotlib openmpi-bin)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0-pthread | libopenblas0-openmp")
 include(CPack)

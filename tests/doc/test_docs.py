@@ -7,7 +7,7 @@ import unittest
 
 from harness import BUILD, COOKBOOK, MPIEXEC, ROOT, TestCase, cycles
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "doc").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "doc").rglob("*.md"))]
 
 
 def squeezed(text):

@@ -1,6 +1,8 @@
 """The files of a run, and hpmin-plot."""
 
+import os
 import subprocess
+import sys
 import unittest
 
 from harness import BUILD, LAPLACE, ROOT, TRIANGLES, TestCase, cycles, manufactured, quantities, vtu_arrays
@@ -81,6 +83,18 @@ class Output(TestCase):
         refusal = self.plot(self.hpmin("lshape", *cycles(0)).folder, "--deformed")
         self.assertEqual(refusal.returncode, 2)
         self.assertIn("needs a displacement", refusal.stderr)
+
+    def test_the_users_python_path_is_kept_and_an_old_python_passed_over(self):
+        self.write("mine/only_mine.py", "")
+        self.write("old/sitecustomize.py", "import sys\nsys.version_info = (3, 9, 0)")
+        self.write("old/matplotlib.py", "")
+        old = self.write("python3.9", f'#!/bin/sh\nOLD=1 PYTHONPATH={self.folder}/old exec {sys.executable} "$@"\n')
+        old.chmod(0o755)
+        result = subprocess.run(
+            [ROOT / "applications" / "plot" / "python", "-c", "import hpmin_plot, only_mine, os; print(*os.environ)"],
+            env={**os.environ, "PYTHONPATH": self.folder / "mine", "HPMIN_PYTHON": old}, capture_output=True, text=True)
+        self.assertEqual(result.stderr, "")
+        self.assertNotIn("OLD", result.stdout.split())
 
     def test_a_folder_without_results_is_named(self):
         result = self.plot(self.folder)

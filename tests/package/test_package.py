@@ -8,10 +8,8 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from harness import BUILD, ROOT, TestCase
+from harness import BUILD, CMAKE_CACHE, DEAL_II, ROOT, TestCase
 
-CACHE = (BUILD / "CMakeCache.txt").read_text()
-DEAL_II = Path(re.search(r"^deal.II_DIR:\w+=(.*)", CACHE, re.M)[1])
 DEAL_II_CONFIG = (DEAL_II / "deal.IIConfig.cmake").read_text()
 DEAL_II_FLAGS = re.search(r'DEAL_II_CXX_FLAGS "(.*)"', DEAL_II_CONFIG)[1].split()
 
@@ -54,7 +52,7 @@ class Package(TestCase):
         configure = ["cmake", "-S", "app", "-B", "build", f"-Ddeal.II_DIR={DEAL_II}",
                      f"-DCMAKE_PREFIX_PATH={self.folder / 'prefix'}"]
         has_both = re.search(r'DEAL_II_BUILD_TYPE "DebugRelease"', DEAL_II_CONFIG)
-        if has_both and "CMAKE_BUILD_TYPE:STRING=Debug" not in CACHE:
+        if has_both and "CMAKE_BUILD_TYPE:STRING=Debug" not in CMAKE_CACHE:
             refusal = subprocess.run(configure, cwd=self.folder, capture_output=True, text=True)
             self.assertNotEqual(refusal.returncode, 0)
             self.assertIn("deal_ii_setup_target(own_energy RELEASE)", refusal.stderr)

@@ -5,52 +5,52 @@ import os
 import subprocess
 import unittest
 
-from harness import ROOT, TestCase
+from harness import DEAL_II, ROOT, TestCase
 
 HEADERS = ["Sacado_Fad_SFad.hpp", "Epetra_FECrsMatrix.h", "Amesos.h", "ml_MultiLevelPreconditioner.h"]
 
 
 class Bootstrap(TestCase):
-    def bootstrap(self, command, blas, threaded_is_installed=False, **variables):
-        """Returns the calls of apt-get and cmake, and the warnings. No real one is made."""
+    def bootstrap(self, command, blas, offered="9.4.1-1", **variables):
+        """Returns the calls of apt-get and cmake, and the complaints. No real one is made."""
         log = self.write("log", "")
         for name, body in {
                 "apt-get": f'echo apt-get "$@" >>{log}', "cmake": f'echo cmake "$@" >>{log}', "sudo": 'exec "$@"',
                 "update-alternatives": f"echo libblas.so.3-x86_64-linux-gnu auto /usr/lib/{blas}/libblas.so.3",
-                "dpkg-query": "echo install ok installed" if threaded_is_installed else "exit 1"}.items():
+                "apt-cache": f"echo '  Candidate: {offered}'", "dpkg-query": "exit 1"}.items():
             self.write(f"bin/{name}", f"#!/bin/sh\n{body}\n").chmod(0o755)
         environment = {**os.environ, "PATH": f"{self.folder}/bin:{os.environ['PATH']}", "DEAL_II_DIR": "",
                        "HPMIN_BUILD_DIR": str(self.folder / "build"), **variables}
-        result = subprocess.run([ROOT / "bootstrap", command], env=environment, capture_output=True, text=True,
-                                check=True)
+        result = subprocess.run([ROOT / "bootstrap", command], env=environment, capture_output=True, text=True)
+        self.assertEqual(result.returncode != 0, bool(result.stderr), result.stderr)
         return log.read_text(), result.stderr
 
-    def test_it_replaces_a_slow_or_unsafe_blas_and_no_other(self):
-        for blas, variables, installs in [
-                ("blas", {}, True), ("openblas-serial", {}, True), ("openblas-serial", {"DEAL_II_DIR": "/own"}, True),
-                ("blas", {"DEAL_II_DIR": "/own"}, False), ("openblas-openmp", {}, False), ("blis-pthread", {}, False)]:
+    def test_it_replaces_the_reference_blas_and_no_other(self):
+        for blas, variables, installs in [("blas", {}, True), ("blas", {"DEAL_II_DIR": "/own"}, False),
+                                          ("openblas-openmp", {}, False), ("blis-pthread", {}, False)]:
             with self.subTest(blas=blas, **variables):
-                calls = self.bootstrap("build", blas, **variables)[0]
-                self.assertEqual("libopenblas0-pthread" in calls, installs)
-                self.assertNotIn("serial", calls)
+                calls, complaints = self.bootstrap("build", blas, **variables)
+                self.assertEqual(("libopenblas0-pthread" in calls, complaints), (installs, ""))
 
-    def test_it_warns_if_the_unsafe_blas_was_chosen_by_hand(self):
-        calls, warnings = self.bootstrap("build", "openblas-serial", True)
-        self.assertNotIn("openblas", calls)
-        self.assertIn("not thread-safe", warnings)
+    def test_it_installs_no_deal_ii_that_is_too_old(self):
+        finds_nothing = {"BASH_ENV": str(self.write("env", "compgen() { return 1; }"))}
+        self.assertIn("libdeal.ii-dev", self.bootstrap("build", "blis", **finds_nothing)[0])
+        calls, complaints = self.bootstrap("build", "blis", "9.3.2-1", **finds_nothing)
+        self.assertNotIn("install", calls)
+        self.assertRegex(complaints, "offers 9.3.2-1.*Ubuntu 24.04.*DEAL_II_DIR")
 
     def test_it_builds_the_package_as_the_package_test_does(self):
         self.assertIn("-DHPMIN_NATIVE=OFF -DHPMIN_TESTS=OFF", self.bootstrap("package", "openblas-pthread")[0])
 
 
 class CMake(TestCase):
-    def configure(self, flags="", features=("MPI", "P4EST", "TRILINOS"), headers=HEADERS, options=()):
+    def configure(self, flags="", features=("MPI", "P4EST", "TRILINOS"), headers=HEADERS, options=(), minor=7):
         """With a deal.II that consists of its CMake package and empty headers."""
         prefix = self.folder / f"deal.II-{len(list(self.folder.iterdir()))}"
         for header in [*headers, "deal.II"]:
             self.write(prefix / "include" / header, "")
         self.write(prefix / "deal.IIConfigVersion.cmake",
-                   "set(PACKAGE_VERSION 9.7.0)\nset(PACKAGE_VERSION_COMPATIBLE ON)")
+                   f"set(PACKAGE_VERSION 9.{minor}.0)\nset(PACKAGE_VERSION_COMPATIBLE {minor >= 4})")
         self.write(prefix / "deal.IIConfig.cmake", "\n".join([
             *(f"set(DEAL_II_WITH_{feature} ON)" for feature in features), f'set(DEAL_II_CXX_FLAGS "{flags}")',
             f"set(DEAL_II_PATH {prefix})", f"set(DEAL_II_INCLUDE_DIRS {prefix}/include)",
@@ -72,9 +72,11 @@ class CMake(TestCase):
             self.assertNotIn("-funroll-loops", command)
 
     def test_what_is_missing_is_named_with_its_cure(self):
+        only_this_one = [f"-DCMAKE_IGNORE_PATH={DEAL_II}"]
         for how, message in [({"features": ("MPI", "TRILINOS")}, "lacks P4EST. Build it with -DDEAL_II_WITH_P4EST=ON"),
                              ({"headers": HEADERS[1:]}, "Sacado_Fad_SFad.hpp.*-DTrilinos_ENABLE_Sacado=ON"),
                              ({"headers": HEADERS[:1]}, "Epetra_FECrsMatrix.h.*Trilinos up to version 16"),
+                             ({"minor": 3, "options": only_this_one}, "found 9.3.0.*build deal.II with candi"),
                              ({"flags": "-mno-such-flag"}, "does not take the flags")]:
             commands, errors = self.configure(**how)
             self.assertEqual(commands, [])

@@ -5,6 +5,7 @@ import csv
 import json
 import math
 import os
+import re
 import statistics
 import struct
 import subprocess
@@ -18,6 +19,8 @@ BUILD = Path(os.environ.get("HPMIN_BUILD", ROOT / "build"))
 PROBLEMS = ROOT / "applications" / "problems"
 COOKBOOK = ROOT / "applications" / "cookbook"
 HARD = ROOT / "applications" / "benchmark" / "problems"
+CMAKE_CACHE = (BUILD / "CMakeCache.txt").read_text()
+DEAL_II = Path(re.search(r"^deal.II_DIR:\w+=(.*)", CMAKE_CACHE, re.M)[1])
 MPIEXEC = os.environ.get("HPMIN_MPIEXEC", "mpirun")
 
 LAPLACE = ["Energy/Density=grad2 / 2"]
