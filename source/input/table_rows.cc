@@ -259,6 +259,16 @@ namespace hpmin::internal
         return "";
       }
 
+      /// A spreadsheet's row of totals has a label of its own, which chosen columns would pass
+      /// over.
+      bool is_total(const Cells &cells, const std::array<double, 2> &row) const
+      {
+        const auto is_sum = [&](const unsigned k)
+        { return std::abs(row[k] - totals[k]) <= 1e-6 * std::abs(row[k]); };
+        return reading.rows.size() > 1 && is_sum(0) && is_sum(1) && cells[0] != first[0] &&
+               !starts_like_number(cells[0]);
+      }
+
       void add_row(const TableLine &line)
       {
         const Cells cells = cells_of(line.text, dialect.separator);
@@ -272,12 +282,18 @@ namespace hpmin::internal
         reading.complaint = fault_of(cells);
         if (!reading.complaint.empty())
           return;
-        std::array<double, 2> &row = reading.rows.emplace_back();
+        std::array<double, 2> row{};
         for (unsigned k = 0; k < 2; ++k)
         {
           row[k] = *number_in(cell(cells, k), dialect.decimal_mark);
           has_mark |= cell(cells, k).find(',') != std::string::npos;
         }
+        if (is_total(cells, row))
+          reading.complaint = "this row has the sums of those above it. If it is no point of the "
+                              "curve, start it with '#'. If it is, give it the first row's label.";
+        else
+          reading.rows.push_back(row);
+        totals = {totals[0] + row[0], totals[1] + row[1]};
       }
 
       const Dialect dialect;
@@ -286,6 +302,7 @@ namespace hpmin::internal
       std::array<std::size_t, 2> columns{};
       std::size_t header_width = 0; ///< if a header has named the columns
       Cells first;
+      std::array<double, 2> totals{};
       Reading reading;
     };
   } // namespace

@@ -35,30 +35,32 @@ namespace hpmin::internal
   Seams find_seams(const CoarseMesh &mesh, const std::vector<CellFace> &boundary,
                    DisjointSets &pieces, const NodeOf &node_of)
   {
-    const auto pieces_of = [&](const Touch &touch) {
-      return std::set{pieces.find_set(touch.faces[0].first), pieces.find_set(touch.faces[1].first)};
-    };
+    const auto are_one = [](DisjointSets &sets, const Touch &touch)
+    { return sets.find_set(touch.faces[0].first) == sets.find_set(touch.faces[1].first); };
     const std::vector<Touch> touches = find_touches(mesh, boundary);
 
     Seams seams;
-    std::set<std::set<unsigned>> joined;
+    DisjointSets joined = pieces;
     for (const Touch &touch : touches)
-      if (touch.kind == Touch::Kind::matching && pieces_of(touch).size() == 2)
-        joined.insert(pieces_of(seams.joinable.emplace_back(touch)));
+      if (touch.kind == Touch::Kind::matching && !are_one(pieces, touch))
+      {
+        seams.joinable.push_back(touch);
+        joined.union_set(touch.faces[0].first, touch.faces[1].first);
+      }
 
-    // A wedge is a notch in one piece, or where two part from each other. If it is all that two
-    // have in common, one has more nodes on a curve than the other.
+    // A wedge is a notch or a sharp edge of one piece, or where two part from each other. If it is
+    // all that two have in common, one has more nodes on a curve than the other.
     std::vector<Touch> within;
     for (const Touch &touch : touches)
-    {
-      const std::set<unsigned> both = pieces_of(touch);
-      const bool is_wedge = touch.kind == Touch::Kind::wedge;
-      if (both.size() == 1 && !is_wedge)
-        within.push_back(touch);
-      else if (both.size() == 2 && !seams.mismatch &&
-               (is_wedge ? joined.count(both) == 0 : touch.kind != Touch::Kind::matching))
+      if (are_one(pieces, touch))
+      {
+        if (touch.kind == Touch::Kind::matching || touch.kind == Touch::Kind::flush)
+          within.push_back(touch);
+      }
+      else if (!seams.mismatch &&
+               (touch.kind == Touch::Kind::wedge ? !are_one(joined, touch)
+                                                 : touch.kind != Touch::Kind::matching))
         seams.mismatch = touch;
-    }
     find_cracks(mesh, within, node_of, seams);
     return seams;
   }

@@ -167,6 +167,7 @@ namespace hpmin::internal
       {
         std::map<VertexSet, Tags> tags, inner_tags;
         std::vector<PartTable> inner;
+        inner.reserve(dim);
         for (unsigned d = 0; d < dim; ++d)
           inner.emplace_back(raw, d, dim);
         for (const Element &element : raw.elements)

@@ -252,21 +252,26 @@ namespace hpmin::internal
       {
         if (reference.dim == 1) // points coincide or are apart
           return std::nullopt;
-        bool are_opposite = false;
+        std::vector<Gap> gaps;
+        bool is_flush = true, meets = false;
         for (const auto &[guest, host] : {std::pair(a, b), {b, a}})
         {
           const Polynomial one = geometry(guest), other = geometry(host);
           for (const Position &start : reference_cell(one.shape).vertices)
             if (const std::optional<Gap> gap = gap_near(start, one, other, slabs[host].normal))
             {
-              if (gap->width <= tolerance(a, b) && gap->width >= -slabs[host].depth)
-                return touch(Touch::Kind::overlapping, a, b, gap->place);
-              are_opposite |= gap->width > 0;
+              is_flush &= std::abs(gap->width) <= tolerance(a, b);
+              if (gap->width >= -slabs[host].depth)
+                meets |= gaps.emplace_back(*gap).width <= tolerance(a, b);
             }
         }
-        if (const auto common = coinciding(a, b); are_opposite && !common.empty())
+        if (gaps.empty())
+          return std::nullopt;
+        if (const auto common = coinciding(a, b); !is_flush && !common.empty())
           return touch(Touch::Kind::wedge, a, b, mesh.vertices[common[0].first]);
-        return std::nullopt;
+        if (!meets)
+          return std::nullopt;
+        return touch(is_flush ? Touch::Kind::flush : Touch::Kind::crossing, a, b, gaps[0].place);
       }
 
       const CoarseMesh &mesh;

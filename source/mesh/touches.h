@@ -12,9 +12,10 @@ namespace hpmin::internal
   {
     enum class Kind
     {
-      matching,    ///< all their vertices coincide
-      overlapping, ///< they have an area in common
-      wedge        ///< they start from one point, and a gap opens between them
+      matching, ///< all their vertices coincide
+      flush,    ///< they have an area in common
+      crossing, ///< they meet or cut into each other, as chords of one curve do
+      wedge     ///< they start from a common point, and part at an acute angle
     };
 
     Kind kind;

@@ -87,8 +87,8 @@ namespace hpmin::internal
     checkpoint.had_to_rise = loop.follows_a_rise();
     checkpoint.is_anisotropic = loop.is_anisotropic();
     append_row(checkpoint.table, row);
-    write_table();
     write_checkpoint(checkpoint_path(), checkpoint, space);
+    write_table(); // only now, as its first row says that the folder has results to keep
 
     // A long run leaves a recent solution even if it is killed, for a twentieth of its time.
     if (all.any(seconds_since(last_writing) > std::max(10., 20 * seconds_of_writing)))

@@ -234,11 +234,14 @@ namespace hpmin::internal
       return place_of_largest(flat);
 
     // A solver that meets the null vector gives up. With a shift it comes through, and shows where.
-    const std::vector<Doubles> start = local;
+    std::vector<Doubles> start = local;
     const bool gave_up = !has_factors || !problem.assembler.solve(local, 0);
-    if (gave_up &&
-        !(problem.assembler.factor(factors, 1e-8) && problem.assembler.solve(local = start, 0)))
-      return place_of_largest(flat);
+    if (gave_up)
+    {
+      local = std::move(start);
+      if (!problem.assembler.factor(factors, 1e-8) || !problem.assembler.solve(local, 0))
+        return place_of_largest(flat);
+    }
 
     double energy = 0;
     for (unsigned c = 0; c < u.size(); ++c)

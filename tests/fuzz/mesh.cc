@@ -8,7 +8,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_
 try
 {
   using namespace hpmin::internal;
-  make_coarse_mesh(parse_mesh(std::string(data, data + size), "input"), CellChoice(size % 3));
+  make_coarse_mesh(parse_mesh(std::string(data, data + size), "input"), CellChoice(size % 3),
+                   hpmin::Touching(size / 3 % 3));
   return 0;
 }
 catch (const hpmin::InputError &)

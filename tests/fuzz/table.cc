@@ -12,7 +12,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_
 try
 {
   using namespace hpmin::internal;
-  const Table table = parse_table(std::string(data, data + size), "H", "input");
+  const Table table = parse_table(
+    std::string(data, data + size), "H", "input",
+    size % 3 == 0 ? std::vector<Located>() : Located{size % 3 == 1 ? "3, 1" : "x, y"}.split(','));
   for (unsigned order = 0; order < Table::n_orders; ++order)
     if (!std::isfinite(table(order, table.first_argument())))
       std::abort();

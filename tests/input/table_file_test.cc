@@ -81,6 +81,7 @@ namespace hpmin::internal
           {"0\t1\t5\n1\t\t6\n2\t3\t7", "1, 2", "file:2:1: this row has an empty cell in column 2"},
           {"999,1\n1,000,2", "1, 2", "file:2:1: this row does not have as many columns"},
           {"T,k\n1,300,237\n2,400,240", "T, k", "file:2:1: this row does not have as many columns"},
+          {"a,1,5\nb,3,6\nTotal,4,11", "2, 3", "file:3:1: this row has the sums of those above it"},
           {"T,k\nO,1\n1,2\n2,3", "T, k", "file:2:1: 'O' is no number"}})
       EXPECT_CONTAINS(message_of([&text = text, &choice = choice]
                                  { parse_table(text, "H", "file", Located{choice}.split(',')); }),

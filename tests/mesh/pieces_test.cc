@@ -74,6 +74,26 @@ namespace hpmin::internal
       }
   }
 
+  TEST(Pieces, ASharpEdgeOrANarrowNotchIsNoTouch)
+  {
+    for (const double opening : {0.003, 0.1, 1.2, 2 * M_PI - 0.003, 2 * M_PI - 0.1})
+      for (const double offset : {0, 100})
+        for (const CellChoice choice : {CellChoice::triangles, CellChoice::quadrilaterals})
+        {
+          RawMesh fan;
+          fan.nodes.push_back({offset});
+          for (unsigned k = 0; k <= 6; ++k)
+          {
+            const double radius = 1 - 0.05 * k, angle = opening * k / 6;
+            fan.nodes.push_back({offset + radius * std::cos(angle), radius * std::sin(angle)});
+            if (k > 0)
+              fan.elements.push_back({2, {0, k, k + 1}, {}, k});
+          }
+          EXPECT_EQ(message_of([&] { make_coarse_mesh(fan, choice); }), "nothing was thrown")
+            << opening << ' ' << offset;
+        }
+  }
+
   TEST(Pieces, TouchWhereverTheyHaveAnAreaInCommonAndNowhereElse)
   {
     Random random(6);

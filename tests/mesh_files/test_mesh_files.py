@@ -134,7 +134,8 @@ class MeshFiles(TestCase):
         mesh.elements.append(mesh.elements[5]._replace(tag=1))
         for use in ("Boundary/Dirichlet=left: 0", "Boundary/Flux=1: 1", "Boundary/Periodic=left: right side",
                     quantities("a = integral(1, left)")):
-            self.assertIn("1 (left) has faces inside the mesh too", self.on(meshes.gmsh(mesh), *TORSION, use, status=2).err)
+            err = self.on(meshes.gmsh(mesh), *TORSION, use, status=2).err
+            self.assertIn("1 (left) has faces inside the mesh too", err)
         self.on(meshes.gmsh(mesh), *TORSION, *cycles(0))
 
     def test_names_are_matched_as_they_are_in_any_encoding(self):

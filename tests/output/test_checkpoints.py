@@ -77,7 +77,8 @@ class Checkpoints(TestCase):
         for fixture in sorted((ROOT / "tests" / "fixtures").glob("format-*/*")):
             with self.subTest(format=fixture.parent.name, mesh=fixture.name):
                 output = shutil.copytree(fixture, self.folder / fixture.parent.name / fixture.name)
-                result = self.hpmin(fixture / "parameters.prm", *cycles(8), output=output, **RESUME)
+                touching = ["Mesh/Touching=apart"] if fixture.name == "triangles" else []
+                result = self.hpmin(fixture / "parameters.prm", *cycles(8), *touching, output=output, **RESUME)
                 self.assertIn("Resuming after cycle 4", result.out)
                 self.assertLess(result.rows[5]["relative_error"], 1.2 * result.rows[4]["relative_error"])
                 self.assertLess(result.last["relative_error"], result.rows[4]["relative_error"] / 1.5)

@@ -95,6 +95,9 @@ class Folders(TestCase):
                 (self.output / f"{name}.part").symlink_to("/dev/full")
                 self.assertIn("No space left on device", self.run_here(*cycles(0), status=1, ranks=2).err)
                 self.assertEqual(contents(self.output / "previous"), before)
+                if name != "cells.csv":  # what has no checkpoint does not push the earlier results out
+                    self.run_here(*cycles(0))
+                    self.assertEqual(contents(self.output / "previous"), before)
 
     def test_a_quiet_run_prints_its_notices_and_the_summary_lists_them(self):
         name = 'é \\ <k>.csv'
