@@ -138,7 +138,7 @@ namespace hpmin::internal
     public:
       TableKernel(const Rule &rule, const unsigned degree)
         : n_fields(1 + dimension(rule.shape)), m(n_modes(rule.shape, degree)),
-          n(quadrature(rule).points.size()), table(n_fields * n * m)
+          n(quadrature(rule).points.size()), table(n_fields * n * m), by_mode(table.size())
       {
         for (std::size_t q = 0; q < n; ++q)
         {
@@ -146,13 +146,15 @@ namespace hpmin::internal
           for (std::size_t k = 0; k < n_fields; ++k)
             std::copy_n(&modes[k * m], m, &table[(k * n + q) * m]);
         }
+        for (std::size_t i = 0; i < table.size(); ++i)
+          by_mode[i % m * n_fields * n + i / m] = table[i];
       }
 
       void evaluate(const double *coefficients, const unsigned stride, const bool derivatives,
                     double *fields) const override
       {
-        multiply(derivatives ? n_fields * n : n, 1, m, {table.data(), m}, coefficients, stride,
-                 fields, 1);
+        multiply(1, derivatives ? n_fields * n : n, m, {coefficients, 0, stride}, by_mode.data(),
+                 n_fields * n, fields, n_fields * n);
       }
 
       void integrate(const double *fields, const bool derivatives, double *coefficients,
@@ -191,7 +193,8 @@ namespace hpmin::internal
 
     private:
       std::size_t n_fields, m, n;
-      Doubles table; ///< [field][point][mode]
+      Doubles table;   ///< [field][point][mode]
+      Doubles by_mode; ///< its transpose, with which evaluating fills the vector registers
     };
   } // namespace
 
