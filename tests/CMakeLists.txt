@@ -4,13 +4,23 @@ find_package(Python3 REQUIRED COMPONENTS Interpreter)
 find_package(GTest CONFIG QUIET)
 find_program(HPMIN_MPIEXEC NAMES mpirun mpiexec REQUIRED)
 
+# Ranks spin while they wait. Beside another test, they take ten times as long unless they leave its
+# core alone, which they do at the lowest priority.
+set(mpiexec ${HPMIN_MPIEXEC})
+execute_process(COMMAND chrt --idle 0 true RESULT_VARIABLE status ERROR_QUIET)
+if(status EQUAL 0)
+  set(mpiexec ${CMAKE_CURRENT_BINARY_DIR}/mpiexec)
+  file(WRITE ${mpiexec} "#!/bin/sh\nexec chrt --idle 0 '${HPMIN_MPIEXEC}' \"$@\"\n")
+  file(CHMOD ${mpiexec} PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
+endif()
+
 # Without the first two, Open MPI probes for networks at each start, and waits seconds after each
 # run that ends with an error.
 set(environment
   OMPI_MCA_pml=ob1 OMPI_MCA_odls_base_sigkill_timeout=0
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OPENBLAS_NUM_THREADS=1
-  HPMIN_BUILD=${PROJECT_BINARY_DIR} HPMIN_MPIEXEC=${HPMIN_MPIEXEC}
+  HPMIN_BUILD=${PROJECT_BINARY_DIR} HPMIN_MPIEXEC=${mpiexec}
   PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support PYTHONDONTWRITEBYTECODE=1)
 
 # hpmin_test(NAME LABEL COMMAND...)
@@ -33,11 +43,11 @@ endfunction()
 
 hpmin_compiled_test(tutorial.own_energy own_energy)
 hpmin_compiled_test(tutorial.own_constraint own_constraint)
-hpmin_compiled_test(tutorial.existing_program ${HPMIN_MPIEXEC} -n 2 $<TARGET_FILE:existing_program>)
-hpmin_compiled_test(tutorial.elasticity ${HPMIN_MPIEXEC} -n 2 $<TARGET_FILE:elasticity>
+hpmin_compiled_test(tutorial.existing_program ${mpiexec} -n 2 $<TARGET_FILE:existing_program>)
+hpmin_compiled_test(tutorial.elasticity ${mpiexec} -n 2 $<TARGET_FILE:elasticity>
   ${PROJECT_SOURCE_DIR}/applications/tutorials/plate.msh)
 hpmin_compiled_test(tutorial.from_file sh -c "rm -rf from-file && $0 -n 2 $1 $2 from-file && $1 $2 from-file"
-  ${HPMIN_MPIEXEC} $<TARGET_FILE:from_file> ${PROJECT_SOURCE_DIR}/applications/problems/torsion.prm)
+  ${mpiexec} $<TARGET_FILE:from_file> ${PROJECT_SOURCE_DIR}/applications/problems/torsion.prm)
 
 if(GTest_FOUND)
   file(GLOB sources CONFIGURE_DEPENDS */*_test.cc support/*.cc)
@@ -52,7 +62,7 @@ if(GTest_FOUND)
   hpmin_compiled_test(unit.without_mpi unit_tests --without-mpi --gtest_filter=*ThePreconditioner*)
   foreach(n 1 2 3)
     hpmin_compiled_test(unit.ranks_${n}
-      ${HPMIN_MPIEXEC} -n ${n} $<TARGET_FILE:unit_tests> --gtest_filter=Parallel*)
+      ${mpiexec} -n ${n} $<TARGET_FILE:unit_tests> --gtest_filter=Parallel*)
   endforeach()
 else()
   hpmin_test(unit quick sh -c "echo 'Install GoogleTest, and run CMake again.' && false")

@@ -48,6 +48,7 @@ namespace hpmin
     {
       const Quadrature &rule = quadrature({elements.shape, elements.collection()[i].degree + 2});
       std::vector<dealii::Point<dim>> points;
+      points.reserve(rule.points.size());
       for (const Position &x : rule.points)
         points.push_back(to_point<dim>(x));
       rules.push_back(dealii::Quadrature<dim>(points, rule.weights));

@@ -51,6 +51,7 @@ namespace hpmin::internal
                          cell_weight(Shape::triangle, std::max(degree, 3U), changes));
       }
       std::vector<unsigned> owners;
+      owners.reserve(addresses.size());
       for (unsigned c = 0; c < addresses.size(); ++c)
         owners.push_back(unsigned(n_ranks * before[c] / before.back()));
       return owners;

@@ -197,6 +197,7 @@ namespace hpmin::internal
 
     Borrowed borrowed = borrow(sets);
     std::vector<Term> terms;
+    terms.reserve(entries.size() + borrowed.entries.size());
     for (std::size_t b = 0; b < entries.size(); ++b)
       terms.push_back({&layout.blocks[b], entries[b].data()});
     for (std::size_t b = 0; b < borrowed.entries.size(); ++b)

@@ -239,6 +239,7 @@ namespace hpmin::internal
 
     const ModeSet &set = residuals.mesh.family(centre.shape(), highest);
     std::vector<ModeErrors> errors;
+    errors.reserve(n_children);
     for (unsigned child = 0; child < n_children; ++child)
       errors.push_back(
         errors_by_mode(terms_of(energies, cut, child), set, std::max(beyond[child], 0.)));

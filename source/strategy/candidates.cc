@@ -146,8 +146,8 @@ namespace hpmin::internal
       return fits({cut, {a, b}});
     };
     std::vector<Refinement> found;
-    for (std::uint8_t a = 1; a <= p; ++a)
-      for (std::uint8_t b = 1; b <= p; ++b)
+    for (std::uint8_t a = 1; a <= std::uint8_t(p); ++a)
+      for (std::uint8_t b = 1; b <= std::uint8_t(p); ++b)
         if (affordable(a, b) && !affordable(a + 1, b) && !affordable(a, b + 1))
           found.push_back({cut, {a, b}});
     return found;

@@ -58,6 +58,7 @@ namespace hpmin::internal
       const LineSpace &line = LineSpace::of(1, u.degree);
       const unsigned dim = dimension(u.shape);
       std::vector<TensorArray> function;
+      function.reserve(u.n_components);
       for (unsigned c = 0; c < u.n_components; ++c)
         function.push_back(TensorArray(u, c).times_in_all(dim, line.from_whole, line.size));
       return energy_by_term(line, forms, function, dim, 0);

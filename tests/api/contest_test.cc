@@ -120,6 +120,7 @@ namespace hpmin::internal
       const Skeleton skeleton(space->mesh, Model(3, n_components), space->communicator);
       EXPECT_EQ(space->communicator.sum(n_free), skeleton.dimension());
       std::vector<Polynomial> function;
+      function.reserve(space->mesh.n_owned);
       for (unsigned c = 0; c < space->mesh.n_owned; ++c)
         function.push_back(space->mesh.cells[c].solution);
       skeleton.conform(space->mesh, function, nullptr);

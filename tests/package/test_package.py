@@ -20,11 +20,21 @@ class Package(TestCase):
         self.assertEqual(result.returncode, 0, result.stdout[-3000:] + result.stderr[-3000:])
         return result.stdout
 
+    def borrow_objects(self, folder, *patterns):
+        """Spares a configured build of hpmin from compiling again what ours has compiled."""
+        if "CMAKE_BUILD_TYPE:STRING=Release" in CMAKE_CACHE:
+            for path in (path for pattern in patterns for path in BUILD.glob(pattern)):
+                copy = self.folder / folder / path.relative_to(BUILD)
+                if copy.parent.is_dir():
+                    shutil.copyfile(path, copy)
+
     def consume(self, *options):
         shutil.copytree(Path(__file__).parent / "consumer", self.folder / "app")
         shutil.copy(ROOT / "applications" / "tutorials" / "own_energy.cc", self.folder / "app")
         self.call("cmake", "-S", "app", "-B", "build", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON",
-                  f"-Ddeal.II_DIR={DEAL_II}", *options)
+                  f"-Ddeal.II_DIR={DEAL_II}", "-GUnix Makefiles", *options)
+        # The folder base is left to compile, as it needs the headers of deal.II, MPI, Boost and ICU.
+        self.borrow_objects("build/_deps/hpmin-build", "source/**/unity_[!b]*.o")
         self.call("cmake", "--build", "build", "--parallel", str(os.cpu_count()))
         self.assertIn("The energy is off by", self.call("build/own_energy"))
 
@@ -73,7 +83,9 @@ class Package(TestCase):
 
     def test_the_debian_package(self):
         self.call("cmake", "-S", ROOT, "-B", "portable", "-DHPMIN_NATIVE=OFF", "-DHPMIN_TESTS=OFF",
-                  f"-Ddeal.II_DIR={DEAL_II}")
+                  f"-Ddeal.II_DIR={DEAL_II}", "-GUnix Makefiles")
+        # Only the kernels have other flags here.
+        self.borrow_objects("portable", "source/*/hpmin.dir/**/*.o", "applications/*/hpmin_program.dir/**/*.o")
         self.call("cmake", "--build", "portable", "--parallel", str(os.cpu_count()))
         self.call("cpack", "--config", "portable/CPackConfig.cmake")
         package, = self.folder.glob("hpmin_*.deb")

@@ -73,6 +73,7 @@ namespace hpmin::internal
       LocalMesh &mesh = space->mesh;
       Random random(seed + 10 * all.rank());
       std::vector<Polynomial> function;
+      function.reserve(mesh.n_owned);
       for (unsigned c = 0; c < mesh.n_owned; ++c)
         function.push_back(
           random_polynomial(shape, mesh.cells[c].degree(), kind.n_components, random));
