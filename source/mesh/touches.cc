@@ -27,14 +27,15 @@ namespace hpmin::internal
       return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
     }
 
-    /// The unit normal to the tangents of a face, on the side of `outwards`.
+    /// The unit normal to the tangents of a face, on the side of `outwards`. A face that has
+    /// shrunk to a point or a line has none, and looks at nothing.
     Position unit_normal(const Position &s, const Position &t, const Position &outwards)
     {
       Position n = {s[1] * t[2] - s[2] * t[1], s[2] * t[0] - s[0] * t[2],
                     s[0] * t[1] - s[1] * t[0]};
       const double length = std::copysign(std::sqrt(inner(n, n)), inner(n, outwards));
       for (double &entry : n)
-        entry /= length;
+        entry = length != 0 ? entry / length : 0;
       return n;
     }
 

@@ -94,6 +94,14 @@ namespace hpmin::internal
         }
   }
 
+  TEST(Pieces, AFaceWithoutAnAreaTouchesNothing)
+  {
+    RawMesh raw;
+    raw.nodes = {{0, 0}, {1, 0}, {0, 1}, {0, 1}};
+    raw.elements.push_back({2, {0, 1, 2, 3}, {}});
+    EXPECT_TRUE(make_coarse_mesh(raw, CellChoice::automatic).notices.empty());
+  }
+
   TEST(Pieces, TouchWhereverTheyHaveAnAreaInCommonAndNowhereElse)
   {
     Random random(6);
