@@ -10,8 +10,9 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// ICU's best match among the forms of Unicode. Those among code pages go by the letters of
-    /// prose, and would take a table with a degree sign for Chinese or a short name for another.
+    /// ICU's best match among the forms of Unicode. Its best of all goes by the letters of prose:
+    /// it takes a table with a degree sign in Windows-1252 for UTF-16, and a short name in UTF-8
+    /// for Windows-1252.
     std::string encoding_of(const std::string_view sample)
     {
       constexpr int without_evidence = 10; // the confidence that ICU has in UTF-16 for any bytes
