@@ -163,14 +163,15 @@ namespace hpmin::internal
 
   unsigned share_of_cores(const Communicator &communicator, const std::filesystem::path &root)
   {
+    const std::vector<unsigned> own = bound_cores();
     Bytes bytes;
-    put_sequence(bytes, bound_cores());
+    put_sequence(bytes, own);
     bytes = communicator.gather_on_node(std::move(bytes));
     std::vector<std::vector<unsigned>> bindings;
     for (ByteReader reader(bytes); !reader.at_end();)
       bindings.push_back(reader.get_sequence<std::vector<unsigned>>());
 
-    double share = share_of_cores(bound_cores(), bindings);
+    double share = share_of_cores(own, bindings);
     const Supplies quotas = processor_quotas(root);
     const auto n_ranks = total_demands(quotas, 1, communicator);
     for (const auto &[name, cores] : quotas)

@@ -30,11 +30,10 @@ namespace hpmin::internal
                                                       { return a->ids.size() < b->ids.size(); });
       for (const NamedEntry *const rival : rivals)
         if (!smallest.lies_inside(*rival) && rival->formula.text != smallest.formula.text)
-          rival->item.fail(concat("the parts ", smallest.part->label(), " and ",
-                                  rival->part->label(),
-                                  " overlap, and neither is a smaller one inside the other. Remove "
-                                  "one, or put the overlap "
-                                  "into a group of its own and list that too."));
+          rival->item.fail(
+            concat("the parts ", smallest.part->label(), " and ", rival->part->label(),
+                   " overlap, and neither is a smaller one inside the other. Remove one, or put "
+                   "the overlap into a group of its own and list that too."));
       return smallest;
     }
   } // namespace

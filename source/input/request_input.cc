@@ -133,10 +133,8 @@ namespace hpmin::internal
       /// A material and a boundary part can have the same number or name.
       Probe over_part(const Located &name) const
       {
-        const Part *const material = find_part(mesh.materials, name.text), *const boundary =
-                                                                             find_part(
-                                                                               mesh.boundaries,
-                                                                               name.text);
+        const Part *const material = find_part(mesh.materials, name.text);
+        const Part *const boundary = find_part(mesh.boundaries, name.text);
         const auto over = [&](const Kind kind, const Located &which) -> Probe
         {
           const PartList list =

@@ -141,6 +141,11 @@ namespace hpmin::internal
         return columns[k] < cells.size() ? cells[columns[k]] : none;
       }
 
+      bool has_both_columns(const Cells &cells) const
+      {
+        return std::max(columns[0], columns[1]) < cells.size();
+      }
+
       bool has_number(const Cells &cells, const unsigned k) const
       {
         return number_in(cell(cells, k), dialect.decimal_mark).has_value();
@@ -233,7 +238,7 @@ namespace hpmin::internal
       /// What is wrong with a row's cells, or nothing.
       std::string fault_of(const Cells &cells)
       {
-        const bool has_both = std::max(columns[0], columns[1]) < cells.size();
+        const bool has_both = has_both_columns(cells);
         reading.had_the_columns =
           has_both && (chosen.empty() ? has_only_two_columns(cells) : is_like_the_first(cells));
         if (has_both)
@@ -274,9 +279,8 @@ namespace hpmin::internal
         const Cells cells = cells_of(line.text, dialect.separator);
         if (first.empty())
           first = cells;
-        if (!chosen.empty() && cells.size() == first.size() &&
-            std::max(columns[0], columns[1]) < cells.size() && cell(cells, 0).empty() &&
-            cell(cells, 1).empty())
+        if (!chosen.empty() && cells.size() == first.size() && has_both_columns(cells) &&
+            cell(cells, 0).empty() && cell(cells, 1).empty())
           return; // other columns are longer
         reading.lines.push_back(&line);
         reading.complaint = fault_of(cells);
