@@ -9,7 +9,8 @@ configure_file(../cmake/version.h.in ${PROJECT_BINARY_DIR}/include/hpmin/version
 # The loops over points and modes. They do not include deal.II, whose inline functions must be
 # compiled as its library was, and they are useless without optimisation.
 string(JOIN | kernel_names base/dense element/ energy/operations energy/program energy/table
-  "integrals/(cell_energy|density_values|convexity|face_|value_form|bound_springs|hessian|functional)"
+  energy/enclosure
+  "integrals/(cell_energy|density_values|convexity|face_|value_form|bound_springs|hessian|functional|data_error)"
   "assembly/(condensed_assembler|skeleton_matrix)"
   "solve/(minimiser|newton|truncated_cg|trust_region)" patch/ strategy/best_splits)
 set(kernels ${sources})

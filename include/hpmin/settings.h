@@ -121,13 +121,14 @@ namespace hpmin
   /** Why the loop ended. */
   enum class StopReason
   {
-    tolerance,    ///< The estimate met the tolerance.
-    max_cycles,   ///< Settings::max_cycles was reached.
-    max_dofs,     ///< Settings::max_dofs was reached.
-    round_off,    ///< What is left of the error is round-off.
-    depth,        ///< The error lies in cells that can neither be split nor raise their degree.
-    interrupted,  ///< The callback asked for it.
-    max_seconds,  ///< Settings::max_seconds was reached.
-    singular_data ///< The source or the flux is too singular to integrate.
+    tolerance,     ///< The estimate met the tolerance.
+    max_cycles,    ///< Settings::max_cycles was reached.
+    max_dofs,      ///< Settings::max_dofs was reached.
+    round_off,     ///< What is left of the error is round-off.
+    depth,         ///< The error lies in cells that can neither be split nor raise their degree.
+    interrupted,   ///< The callback asked for it.
+    max_seconds,   ///< Settings::max_seconds was reached.
+    singular_data, ///< The source or the flux is too singular or too thin to integrate.
+    table_range    ///< Over 1 % of the energy lies beyond the ends of a problem file's tables.
   };
 } // namespace hpmin

@@ -28,10 +28,11 @@ namespace hpmin::internal
     static Model first_model(const Density<dim> &density);
 
     template <int dim>
-    static const DensityFunction &function(const Density<dim> &density, const Model &model);
+    static const detail::DensityFunction &function(const Density<dim> &density, const Model &model);
 
     template <int dim>
-    static const DensityFunction &function(const BoundaryDensity<dim> &density, const Model &model)
+    static const detail::DensityFunction &function(const BoundaryDensity<dim> &density,
+                                                   const Model &model)
     {
       return function(density.density, model);
     }

@@ -44,6 +44,7 @@ namespace hpmin
                                           elements.min_degree(), elements.max_degree());
       contest.emplace(*functional, Rules{settings, elements.min_degree(), highest}, all);
       contest->run(mesh, size.hessians, n_refinements, true);
+      contest->audit(mesh, size.hessians, n_refinements);
 
       Outcome<dim> outcome{std::vector<CellOutcome<dim>>(triangulation.n_active_cells()),
                            size.relative(contest->whole_error(mesh) + size.doubt)};

@@ -107,12 +107,14 @@ namespace hpmin
             folder.record(cycle, make_row(cycle, {}, {}), loop, space);
             return observer(cycle);
           });
-        folder.finish(name_of(reason), loop.seconds, loop.solver_choice.notices);
+        folder.finish({name_of(reason), loop.model().is_surely_convex()}, loop.seconds,
+                      loop.solver_choice.notices);
         return reason;
       }
       catch (const SolveError &)
       {
-        folder.finish("failure", loop.seconds, loop.solver_choice.notices);
+        folder.finish({"failure", loop.model().is_surely_convex()}, loop.seconds,
+                      loop.solver_choice.notices);
         throw;
       }
     }

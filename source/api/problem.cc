@@ -83,7 +83,7 @@ namespace hpmin::internal
   }
 
   template <int dim>
-  const DensityFunction &Access::function(const Density<dim> &density, const Model &model)
+  const detail::DensityFunction &Access::function(const Density<dim> &density, const Model &model)
   {
     check_components("this density", density.n_components, model);
     return density.function;
@@ -195,7 +195,7 @@ namespace hpmin
     Model &changed = change();
     for (const std::optional<unsigned> id : Access::slots(materials))
       changed.density.slot(id) = Access::function(density, changed);
-    changed.densities_may_vary = true;
+    changed.form = {};
   }
 
   template <int dim>
@@ -224,7 +224,7 @@ namespace hpmin
     Model &changed = change();
     for (const std::optional<unsigned> id : Access::slots(boundaries))
       changed.boundary_density.slot(id) = Access::function(density, changed);
-    changed.densities_may_vary = true;
+    changed.form = {};
   }
 
   template <int dim>

@@ -60,9 +60,10 @@ namespace hpmin
       throw InputError(
         input.origin() +
         ": this solution has another dimension or other components. Pass one of this problem.");
-    const Doubles values = QuantityMeter(input.requests, space.mesh, space.communicator)
-                             .measure(space.mesh, solution.cycle().estimate)
-                             .quantities;
+    const Doubles values =
+      QuantityMeter(input.requests, input.model, space.mesh, space.communicator)
+        .measure(space.mesh, solution.cycle().estimate)
+        .quantities;
     std::map<std::string, double> by_name;
     for (std::size_t i = 0; i < values.size(); ++i)
       by_name[input.requests.quantities[i].name] = values[i];

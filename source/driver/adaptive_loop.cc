@@ -107,7 +107,9 @@ namespace hpmin::internal
         resolve_guess(*space, *functional);
       if (is_nodal(settings))
         space->distribute_dofs();
-      GlobalSolve global(space->mesh, *functional, solver_choice, last_error, all);
+      GlobalSolve global(
+        space->mesh, *functional, solver_choice,
+        last_error ? std::optional(*last_error / contest->heaviest_weight()) : std::nullopt, all);
       const SolveReport report =
         is_nodal(settings) ? global.nodal(space->dof_map()) : global.condensed();
       size = report.size;
@@ -133,16 +135,20 @@ namespace hpmin::internal
     if (settings.strategy == Strategy::efficient)
       integrate_rough_loads(space->mesh, *functional, space->communicator);
     space->update_ghosts();
-    for (const bool thorough : {false, true})
+    const auto may_end = [&]
     {
-      contest->run(space->mesh, size.hessians, cycle.number, thorough);
       cycle.estimate = size.relative(contest->whole_error(space->mesh) + size.doubt);
       worst_estimate = size.relative(contest->worst_error(space->mesh) + size.doubt);
+      return meets_tolerance() || contest->dead_end(space->mesh);
+    };
 
-      // Old indicators are good enough to go on, but not to stop.
-      if (!meets_tolerance() && !contest->dead_end(space->mesh))
-        break;
-    }
+    // Old indicators are good enough to go on, but not to stop.
+    contest->run(space->mesh, size.hessians, cycle.number, false);
+    if (may_end())
+      contest->run(space->mesh, size.hessians, cycle.number, true);
+    if (may_end())
+      contest->audit(space->mesh, size.hessians, cycle.number);
+    may_end();
     last_error = contest->error(space->mesh);
   }
 
@@ -150,7 +156,8 @@ namespace hpmin::internal
   bool AdaptiveLoop::may_merge() const
   {
     return contest->rules.coarsest_level && contest->rules.directional &&
-           functional->model.is_convex && cycle.estimate < max_estimate_for_merging;
+           contest->heaviest_weight() == 1 && functional->model.is_convex &&
+           cycle.estimate < max_estimate_for_merging;
   }
 
   std::optional<AdaptiveLoop::Need> AdaptiveLoop::need_for_anisotropy() const

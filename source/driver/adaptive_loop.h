@@ -57,6 +57,7 @@ namespace hpmin::internal
 
     StopReason run(const Observer &observer);
 
+    const Model &model() const { return functional->model; }
     const Cycle &last_cycle() const { return cycle; }
 
     /// Whether the review of the cycle before the last asked for higher degrees.

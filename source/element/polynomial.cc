@@ -108,6 +108,33 @@ namespace hpmin::internal
     return result;
   }
 
+  Polynomial stacked(const std::vector<Polynomial> &parts)
+  {
+    unsigned degree = 1, n_components = 0;
+    for (const Polynomial &part : parts)
+    {
+      degree = std::max(degree, part.degree);
+      n_components += part.n_components;
+    }
+    Polynomial result(parts[0].shape, degree, n_components);
+    unsigned first = 0;
+    for (const Polynomial &part : parts)
+    {
+      for (std::size_t i = 0; i < part.coefficients.size(); ++i)
+        result(i / part.n_components, first + i % part.n_components) = part.coefficients[i];
+      first += part.n_components;
+    }
+    return result;
+  }
+
+  Polynomial components(const Polynomial &function, const unsigned first, const unsigned count)
+  {
+    Polynomial result(function.shape, function.degree, count);
+    for (std::size_t i = 0; i < result.coefficients.size(); ++i)
+      result.coefficients[i] = function(i / count, first + i % count);
+    return result;
+  }
+
   void put_polynomial(Bytes &bytes, const Polynomial &polynomial)
   {
     put(bytes, polynomial.shape, polynomial.degree, polynomial.n_components);

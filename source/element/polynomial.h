@@ -77,6 +77,12 @@ namespace hpmin::internal
     Doubles coefficients; ///< [mode][component]
   };
 
+  /// The components of several functions on one cell, one after the other.
+  Polynomial stacked(const std::vector<Polynomial> &parts);
+
+  /// Some consecutive components of a function.
+  Polynomial components(const Polynomial &function, unsigned first, unsigned count);
+
   /// A function on a mesh or a patch, cell by cell.
   using Function = std::vector<Polynomial>;
 

@@ -1,6 +1,8 @@
 #include "energy/formulas.h"
 
+#include "base/dense.h"
 #include "energy/cancellation.h"
+#include "energy/curvature.h"
 #include "energy/program.h"
 #include "energy/table_arguments.h"
 
@@ -89,7 +91,8 @@ namespace hpmin::internal
   {
     return {[program = Program(graph, {e})](const std::size_t n, const double *x, double *values)
             { program.evaluate(n, x, nullptr, [=](std::size_t) { return values; }); },
-            graph.value(e).has_value(), (names.needs(e, graph) & ~unsigned(Scope::state)) != 0};
+            graph.value(e).has_value(), (names.needs(e, graph) & ~unsigned(Scope::state)) != 0,
+            std::make_shared<IntervalProgram>(graph, std::vector{e})};
   }
 
   DensityFunction Formulas::density(const Expression e, const bool derivatives)
@@ -97,6 +100,8 @@ namespace hpmin::internal
     const std::size_t n = n_components * (1 + dim);
     std::vector<Expression> results = {e};
     std::vector<Program> by_order = {{graph, results}};
+    DensityFormula formula{
+      {graph, results}, {}, (names.needs(e, graph) & unsigned(Scope::boundary)) != 0};
     if (derivatives)
     {
       for (unsigned i = 0; i < n; ++i)
@@ -106,9 +111,15 @@ namespace hpmin::internal
         for (unsigned j = i; j < n; ++j)
           results.push_back(graph.derivative(results[1 + i], ExpressionGraph::first_state + j));
       by_order.emplace_back(graph, results);
+
+      std::vector<Expression> forces(results.begin() + 1, results.begin() + 1 + long(n));
+      for (unsigned i = 0; i < n; ++i)
+        forces.push_back(results[1 + n + packed_row(i, n)]);
+      if (formula.uses_position)
+        formula.forces.emplace(graph, forces);
     }
 
-    return [by_order = std::move(by_order), n](const DensityBatch &batch)
+    const auto evaluate = [by_order = std::move(by_order), n](const DensityBatch &batch)
     {
       by_order.at(bool(batch.first) + bool(batch.second))
         .evaluate(batch.size, batch.x, batch.state,
@@ -119,6 +130,20 @@ namespace hpmin::internal
                                     : batch.second + (k - 1 - n) * batch.size;
                   });
     };
+    DensityFunction function(evaluate);
+    function.formula = std::make_shared<DensityFormula>(std::move(formula));
+    return function;
+  }
+
+  DensityForm Formulas::form(const Expression density, const Position &lower,
+                             const Position &upper) const
+  {
+    std::vector<Enclosure> variables(ExpressionGraph::first_state, {-1, 1, {}, HUGE_VAL});
+    for (unsigned d = 0; d < dim; ++d)
+      variables[d] = {lower[d], upper[d], {}, HUGE_VAL};
+    variables.insert(variables.end(), std::size_t(n_components) * (1 + dim),
+                     Enclosure::of_state({}));
+    return form_of(graph, density, variables);
   }
 
   std::vector<Expression> Formulas::state_of(const std::vector<Expression> &solution)
@@ -144,8 +169,8 @@ namespace hpmin::internal
   void Formulas::compile(const std::vector<Expression> &solution, ExactSolution &exact)
   {
     exact.state = with_gradients(solution);
-    for (const Expression component : solution)
-      exact.values.push_back(field(component));
+    exact.n_components = n_components;
+    exact.formula = std::make_shared<IntervalProgram>(graph, state_of(solution));
   }
 
   Expression Formulas::partial(const Expression density, const std::vector<Expression> &state,
@@ -156,16 +181,21 @@ namespace hpmin::internal
       state);
   }
 
-  Expression Formulas::manufactured_source(const Expression density,
-                                           const std::vector<Expression> &solution,
-                                           const unsigned component)
+  Field Formulas::manufactured_source(const Expression density,
+                                      const std::vector<Expression> &solution,
+                                      const unsigned component)
   {
     const std::vector<Expression> state = state_of(solution);
     Expression source = partial(density, state, component, 0);
     for (unsigned d = 0; d < dim; ++d)
       source =
         graph.subtract(source, graph.derivative(partial(density, state, component, 1 + d), d));
-    return without_noise(graph, source);
+    if (is_zero(source))
+      return {};
+    Field result = field(source);
+    result.evaluate = field(without_noise(graph, source)).evaluate;
+    result.is_divergence = true;
+    return result;
   }
 
   Expression Formulas::manufactured_flux(const Expression density,

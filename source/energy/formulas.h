@@ -37,17 +37,15 @@ namespace hpmin::internal
     /// The finite value of a formula in constants.
     double number(const Located &formula);
 
-    bool uses_position(const Expression e) const
-    {
-      return (names.needs(e, graph) & unsigned(Scope::position)) != 0;
-    }
-
     bool is_zero(const Expression e) const { return graph.value(e) == 0.; }
 
     Field field(Expression e) const;
 
     /// With `derivatives`, the function supplies those of first and second order.
     DensityFunction density(Expression e, bool derivatives = true);
+
+    /// What a density's formula shows, at the positions between two corners.
+    DensityForm form(Expression density, const Position &lower, const Position &upper) const;
 
     /// The function that writes the state of some formulas in position, see DensityBatch.
     std::function<void(std::size_t n, const double *x, double *state)>
@@ -57,8 +55,8 @@ namespace hpmin::internal
     void compile(const std::vector<Expression> &solution, ExactSolution &exact);
 
     /// The source under which `solution` is stationary: W_u - div W_{grad u} for one component.
-    Expression manufactured_source(Expression density, const std::vector<Expression> &solution,
-                                   unsigned component);
+    Field manufactured_source(Expression density, const std::vector<Expression> &solution,
+                              unsigned component);
 
     /// The flux under which it is: W_{grad u} n, plus the derivative of the boundary's density.
     Expression manufactured_flux(Expression density, std::optional<Expression> boundary_density,

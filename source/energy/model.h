@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <map>
+#include <memory>
 #include <optional>
 #include <set>
 #include <string>
@@ -15,7 +16,35 @@
 namespace hpmin::internal
 {
   using detail::DensityBatch;
-  using detail::DensityFunction;
+
+  class IntervalProgram;
+  struct DensityFormula;
+
+  /// A function of position and state, see DensityBatch. An empty one stands for "none".
+  struct DensityFunction : detail::DensityFunction
+  {
+    DensityFunction(detail::DensityFunction function = {}) // NOLINT(google-explicit-constructor)
+      : detail::DensityFunction(std::move(function))
+    {
+    }
+
+    std::shared_ptr<const DensityFormula> formula; ///< a C++ function has none
+  };
+
+  /// What the formulas of some densities show. The defaults are those of C++ functions.
+  struct DensityForm
+  {
+    void add(const DensityForm &other)
+    {
+      *this = {may_vary || other.may_vary, may_switch || other.may_switch,
+               is_convex && other.is_convex, is_quadratic && other.is_quadratic};
+    }
+
+    bool may_vary = true;      ///< with the position, within a material or a part of the boundary
+    bool may_switch = true;    ///< a term may act in some states alone, as a penalty does
+    bool is_convex = false;    ///< for certain, in all states
+    bool is_quadratic = false; ///< in the state, so the second derivatives do not depend on that
+  };
 
   /// A scalar function of position. An empty one stands for "none".
   struct Field
@@ -25,6 +54,10 @@ namespace hpmin::internal
     std::function<void(std::size_t n, const double *x, double *values)> evaluate;
     bool constant = false;
     bool uses_normal = false;
+    std::shared_ptr<const IntervalProgram> formula = {}; ///< a C++ function has none
+
+    /// It stands for a divergence, so where its integral diverges, the finite part is meant.
+    bool is_divergence = false;
 
     explicit operator bool() const { return bool(evaluate); }
   };
@@ -117,6 +150,9 @@ namespace hpmin::internal
       return false;
     }
 
+    /// Whether a local minimiser is sure to be a global one. The solver checks a quadratic density.
+    bool is_surely_convex() const { return form.is_convex || (form.is_quadratic && is_convex); }
+
     unsigned dim;
     unsigned n_components;
     ByPart<DensityFunction> density;
@@ -127,8 +163,7 @@ namespace hpmin::internal
     /// If not, the densities need not be convex, and a local minimiser is wanted.
     bool is_convex = true;
 
-    /// If not, no density depends on the position, but for its material or part of the boundary.
-    bool densities_may_vary = true;
+    DensityForm form; ///< of all densities, those of the boundary too
 
     /// The outward normal follows the coordinates in its batches, whose gradients are zero.
     ByPart<DensityFunction> boundary_density;
@@ -144,8 +179,9 @@ namespace hpmin::internal
   {
     /// Writes the state (see DensityBatch) at n points. It may be empty.
     std::function<void(std::size_t n, const double *x, double *state)> state;
-    std::vector<Field> values; ///< by component, if there is a state
-    DensityFunction norm;      ///< only values are asked for
+    std::shared_ptr<const IntervalProgram> formula; ///< of that state
+    unsigned n_components = 0;
+    DensityFunction norm; ///< only values are asked for
     double exponent = 2;
     std::optional<double> energy;
   };

@@ -27,7 +27,6 @@ namespace hpmin::internal
     Position point = {};
     Located place = {};
     DensityFunction function = {}; ///< only values are asked for
-    bool uses_position = false;
   };
 
   struct Quantity
@@ -47,6 +46,7 @@ namespace hpmin::internal
   {
     std::shared_ptr<const Table> table;
     Probe argument;
+    bool is_in_model = false; ///< and not only in the output
   };
 
   struct Requests

@@ -66,16 +66,58 @@ namespace hpmin::internal
       piece[0] -= start;
   }
 
-  double Table::operator()(const unsigned order, const double argument) const
+  std::size_t Table::piece_at(const double argument) const
+  {
+    return std::upper_bound(arguments.begin(), arguments.end(), argument) - arguments.begin();
+  }
+
+  double Table::on_piece(const std::size_t piece, const unsigned order, const double argument) const
   {
     constexpr std::array<double, n_orders> factorials = {1, 1, 2, 6, 24};
-    const std::size_t i =
-      std::upper_bound(arguments.begin(), arguments.end(), argument) - arguments.begin();
-    const double distance = argument - arguments[i > 0 ? i - 1 : 0];
+    const double distance = argument - arguments[piece > 0 ? piece - 1 : 0];
     double value = 0;
     for (unsigned k = n_orders; k-- > order;)
-      value = value * distance + pieces[i][k] * (factorials[k] / factorials[k - order]);
+      value = (value == 0 ? 0 : value * distance) +
+              pieces[piece][k] * (factorials[k] / factorials[k - order]);
     return value;
+  }
+
+  double Table::operator()(const unsigned order, const double argument) const
+  {
+    return on_piece(piece_at(argument), order, argument);
+  }
+
+  std::array<double, 2> Table::range_on_piece(const std::size_t piece, const unsigned order,
+                                              const double from, const double to) const
+  {
+    const double first = on_piece(piece, order, from), last = on_piece(piece, order, to);
+    double beyond = 0;
+    if (order != 1 && order + 2 < n_orders) // the table's own function is monotone between rows
+    {
+      const auto [least, greatest] = range_on_piece(piece, order + 1, from, to);
+      beyond = least < 0 && greatest > 0 ? std::min(-least, greatest) * (to - from) : 0;
+    }
+    const bool is_bounded = std::isfinite(beyond);
+    return {is_bounded ? std::min(first, last) - beyond : -HUGE_VAL,
+            is_bounded ? std::max(first, last) + beyond : HUGE_VAL};
+  }
+
+  std::array<double, 2> Table::range(const unsigned order, const double from, const double to) const
+  {
+    std::array<double, 2> all = {HUGE_VAL, -HUGE_VAL};
+    for (std::size_t first = piece_at(from), last = piece_at(to), i = first; i <= last; ++i)
+    {
+      const auto [least, greatest] =
+        range_on_piece(i, order, i > first ? arguments[i - 1] : from, i < last ? arguments[i] : to);
+      all = {std::min(all[0], least), std::max(all[1], greatest)};
+    }
+    return all;
+  }
+
+  bool Table::has_row_between(const double from, const double to) const
+  {
+    const double margin = std::isfinite(to - from) ? 1e-9 * (to - from) : 0;
+    return piece_at(from + margin) != piece_at(to - margin);
   }
 
   bool Table::covers(const double argument) const

@@ -24,6 +24,11 @@ namespace hpmin::internal
     /// The integral starts at 0, or at the end that is nearer to 0 if the table lacks that.
     double operator()(unsigned order, double argument) const;
 
+    /// Bounds on the function of an order, between two arguments that may be infinite.
+    std::array<double, 2> range(unsigned order, double from, double to) const;
+
+    bool has_row_between(double from, double to) const;
+
     /// Whether an argument lies between the ends, but for round-off.
     bool covers(double argument) const;
 
@@ -33,6 +38,11 @@ namespace hpmin::internal
     double first_argument() const { return arguments.front(); }
 
   private:
+    std::size_t piece_at(double argument) const;
+    double on_piece(std::size_t piece, unsigned order, double argument) const;
+    std::array<double, 2> range_on_piece(std::size_t piece, unsigned order, double from,
+                                         double to) const;
+
     std::string name, origin;
     std::vector<double> arguments;
 

@@ -19,6 +19,22 @@ namespace hpmin::internal
       return {Probe::Kind::boundary, {id}};
     }
 
+    /// The box around the vertices, and around the points of curved cells.
+    Box extent_of(const CoarseMesh &mesh)
+    {
+      Box box{mesh.vertices[0], mesh.vertices[0]};
+      for (const Position &vertex : mesh.vertices)
+        box.extend(vertex);
+      for (const CoarseMesh::Cell &cell : mesh.cells)
+        if (cell.curved.n_components > 0)
+        {
+          const MappedPoints points(cell.curved, {mesh.shape, 5, Rule::lattice});
+          for (std::size_t q = 0; q < points.size; ++q)
+            box.extend(points.position(q));
+        }
+      return box;
+    }
+
     class ModelReader
     {
     public:
@@ -47,7 +63,7 @@ namespace hpmin::internal
       void read_energy()
       {
         model.is_convex = parameters.choice(Key::convex) == 1;
-        model.densities_may_vary = false;
+        model.form = {false, false, true, true};
         const Located &text = parameters[Key::density];
         if (text.text.empty())
           text.fail(
@@ -125,9 +141,11 @@ namespace hpmin::internal
 
       const DensityFunction &compile(const Expression density, const Located &text)
       {
-        model.densities_may_vary |= formulas.uses_position(density);
         if (compiled.count(density) == 0)
+        {
           compiled[density] = at_place(text, [&] { return formulas.density(density); });
+          model.form.add(formulas.form(density, extent.lower, extent.upper));
+        }
         return compiled[density];
       }
 
@@ -160,12 +178,12 @@ namespace hpmin::internal
       {
         const std::vector<Located> items = components(text);
         for (unsigned c = 0; c < model.n_components; ++c)
-          model.source[c].parts[id] = unless_zero(
+          model.source[c].parts[id] =
             folded(items[c].text) == "manufactured"
               ? at_place(
                   items[c], [&]
                   { return formulas.manufactured_source(density, exact_solution(items[c]), c); })
-              : parse(items[c], Scope::position, in_material(id)));
+              : unless_zero(parse(items[c], Scope::position, in_material(id)));
       }
 
       /// The formula for each id that is not periodic.
@@ -247,6 +265,7 @@ namespace hpmin::internal
       const CoarseMesh &mesh;
       Formulas &formulas;
       Model &model;
+      const Box extent = extent_of(mesh);
       std::vector<Expression> solution;
       std::set<Expression> densities;
       std::map<unsigned, std::optional<Expression>> boundary_densities;

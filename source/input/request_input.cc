@@ -14,7 +14,7 @@ namespace hpmin::internal
       "cycle", "cells", "dofs", "max_degree", "energy", "estimate", "newton_steps",
       "linear_iterations", "seconds", "energy_error", "error", "relative_error", "lp_error",
       "stop_reason", "seconds_by_phase", "peak_megabytes", "ranks", "threads", "version",
-      "notices"};
+      "notices", "minimiser"};
     const std::set<std::string> arrays = {
       "solution", "gradient", "degree", "predicted_reduction", "rank", "cell", "points",
       "connectivity", "offsets", "types"};
@@ -101,7 +101,6 @@ namespace hpmin::internal
         const Scope scope = probe.kind == Kind::boundary ? Scope::anything : Scope::state;
         const Expression e = formulas.parse(formula, scope);
         probe.function = compile(e, formula, probe);
-        probe.uses_position = formulas.uses_position(e);
         requests.probes.push_back(std::move(probe));
         return formulas.state_variable(requests.probes.size() - 1);
       }
@@ -162,6 +161,8 @@ namespace hpmin::internal
 
   Requests read_requests(const Parameters &parameters, const CoarseMesh &mesh, Formulas &formulas)
   {
+    for (TableUse &use : formulas.table_uses)
+      use.is_in_model = true;
     RequestReader reader(mesh, formulas);
     reader.read_quantities(parameters[Key::quantities]);
     reader.read_fields(parameters[Key::fields]);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <queue>
 
 namespace hpmin::internal
 {
@@ -55,6 +56,58 @@ namespace hpmin::internal
     private:
       const Model &model;
       Doubles x, nearby;
+    };
+
+    /// The gap to one bound on a part of a cell.
+    struct GapRegion
+    {
+      GapRegion(const Functional &functional, const Limit &limit, Region part)
+        : region(std::move(part)), size(thickness(region.geometry))
+      {
+        const auto &[geometry, u] = region;
+        const unsigned degree = std::min(u.degree + 3, max_basis_degree);
+        const Rule rule = nodes(u.shape, degree);
+        const Doubles bound = limit.values(functional.model.dim, geometry.at(rule, false));
+        Doubles gaps = u.at(rule, false);
+        for (std::size_t q = 0; q < gaps.size(); ++q)
+        {
+          gaps[q] = limit.sign * (gaps[q] - bound[q]);
+          seen = {std::min(seen.least, gaps[q]), std::max(seen.greatest, gaps[q])};
+        }
+
+        // Where the bound is tame, the gap is as good as its interpolant.
+        const Enclosure smooth = enclose(interpolate(u.shape, degree, gaps), 0);
+        Hint hint;
+        if (const auto &formula = limit.bound.field.formula)
+        {
+          const Enclosure range = formula->evaluate(enclose_position(geometry), degree / 2)[0];
+          const Enclosure values = enclose(u, 0);
+          hint = hint_from(range, u.shape);
+          lowest =
+            std::max(smooth.lower - range.wildness(),
+                     limit.sign > 0 ? values.lower - range.upper : range.lower - values.upper);
+        }
+        else
+        {
+          const Guide guide = functional.survey.guide(limit.bound.field, geometry, 0, degree);
+          hint = guide ? guide(region) : Hint{};
+          lowest = smooth.lower - hint.size;
+        }
+        lowest = std::isinf(seen.least) && hint.size == 0 ? seen.least : lowest;
+        cut = hint.size > smooth.bow ? hint.cut : reference_cell(u.shape).full_cut();
+      }
+
+      /// Of two regions that promise the same, the smaller one is looked at first.
+      bool operator<(const GapRegion &other) const
+      {
+        return std::tie(lowest, size) > std::tie(other.lowest, other.size);
+      }
+
+      Region region;
+      double size;
+      Gaps seen;     ///< at some points
+      double lowest; ///< that it can be anywhere
+      Cut cut;
     };
   } // namespace
 
@@ -109,32 +162,44 @@ namespace hpmin::internal
     }
   }
 
-  Gaps gaps_of(const Functional &functional, const Polynomial &geometry, const Polynomial &u)
+  double least_gap(const Functional &functional, const Polynomial &geometry, const Polynomial &u)
   {
-    Gaps gaps;
-    const std::vector<Limit> limits = limits_of(functional.model);
-    const auto sample = [&](const Region &region)
-    {
-      const Rule rule{u.shape, std::min(2 * u.degree + 3, u.degree + 10), Rule::lattice};
-      const Doubles x = region.geometry.at(rule, false), values = region.function.at(rule, false);
-      Doubles nearest(quadrature(rule).points.size(), HUGE_VAL);
-      for (const Limit &limit : limits)
-      {
-        const Doubles bound = limit.values(functional.model.dim, x);
-        for (std::size_t q = 0; q < bound.size(); ++q)
-          nearest[q] = std::min(
-            nearest[q], limit.sign * (values[limit.component * bound.size() + q] - bound[q]));
-      }
-      const auto [least, greatest] = std::minmax_element(nearest.begin(), nearest.end());
-      gaps = {std::min(gaps.least, *least), std::max(gaps.greatest, *greatest)};
-      return Sample{{Shape::point, 1, 1}, 1, 1};
-    };
+    double least = HUGE_VAL;
+    for (const Limit &limit : limits_of(functional.model))
+      least = std::min(
+        least, GapRegion(functional, limit, {geometry, components(u, limit.component, 1)}).lowest);
+    return least;
+  }
 
-    // The integral is zero, so the integrator descends only to the features.
-    if (!limits.empty() && functional.integrator.hides_a_feature(geometry))
-      functional.integrator.integrate({geometry, u}, sample, 1);
-    else if (!limits.empty())
-      sample({geometry, u});
+  Gaps gaps_of(const Functional &functional, const Polynomial &geometry, const Polynomial &u,
+               const double negligible)
+  {
+    constexpr unsigned max_splits = 100;
+    Gaps gaps{HUGE_VAL, HUGE_VAL};
+    for (const Limit &limit : limits_of(functional.model))
+    {
+      std::priority_queue<GapRegion> open;
+      open.emplace(functional, limit, Region{geometry, components(u, limit.component, 1)});
+      gaps = {std::min(gaps.least, open.top().seen.least),
+              std::min(gaps.greatest, open.top().seen.greatest)};
+      const auto may_be_lower = [&]
+      { return !open.empty() && open.top().lowest < 2 * std::min(gaps.least, 0.) - negligible; };
+      for (unsigned n_splits = 0; n_splits < max_splits && may_be_lower(); ++n_splits)
+      {
+        const GapRegion worst = open.top();
+        open.pop();
+        if (round_off(worst.region.geometry) > 1e-4)
+          continue;
+        for (const Embedding &child : reference_cell(u.shape).children[worst.cut])
+        {
+          GapRegion part(
+            functional, limit,
+            {worst.region.geometry.restricted(child), worst.region.function.restricted(child)});
+          gaps.least = std::min(gaps.least, part.seen.least);
+          open.push(std::move(part));
+        }
+      }
+    }
     return gaps;
   }
 } // namespace hpmin::internal

@@ -27,7 +27,7 @@ namespace hpmin::internal
   CellEnergy::CellEnergy(const Functional &functional, const Cell &cell, Polynomial load)
     : functional(&functional), density(&functional.model.density(cell.material)),
       geometry(cell.geometry), load(std::move(load)), doubt(cell.load.doubt),
-      points(geometry, energy_rule(geometry, degree()))
+      points(geometry, rule_for(functional, {*density, geometry}, energy_rule(geometry, degree())))
   {
     if (!*density)
       throw InputError(concat("material ", cell.material, ", found at ",
@@ -333,10 +333,16 @@ namespace hpmin::internal
     double rest = -dot(u.coefficients, load.coefficients);
     for (const FaceEnergy &face : faces)
       rest += face.accurate_energy(u, tolerance);
+    const Guide guide =
+      is_wild()
+        ? functional->survey.guide({*density, geometry},
+                                   telling_state(state_at(points, u), points.size), n_points() + 2)
+        : Guide();
     double inner = integrand({geometry, u}).values(0, 0);
-    if (!(std::abs(inner + rest - evaluation.energy) <= tolerance + 1e-13 * evaluation.magnitude))
-      inner =
-        functional->integrator.integrate({geometry, u}, integrand, 1e-13, tolerance).values(0, 0);
+    if (guide ||
+        !(std::abs(inner + rest - evaluation.energy) <= tolerance + 1e-13 * evaluation.magnitude))
+      inner = functional->integrator.integrate({geometry, u}, integrand, guide, 1e-13, tolerance)
+                .values(0, 0);
     return is_finite ? std::optional(inner + rest) : std::nullopt;
   }
 } // namespace hpmin::internal

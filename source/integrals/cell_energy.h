@@ -46,7 +46,7 @@ namespace hpmin::internal
 
     PenaltySigns penalty_signs(const Hessian &hessian) const
     {
-      return hessian.penalty_signs(diameter());
+      return functional->model.form.may_switch ? hessian.penalty_signs(diameter()) : PenaltySigns{};
     }
 
     bool has_kink() const { return functional->kink > 0; }
@@ -67,11 +67,14 @@ namespace hpmin::internal
     double load_doubt() const { return doubt; } ///< see Load
     double diameter() const { return bounding_box(geometry).diameter(); }
     double aspect() const { return aspect_ratio(geometry); }
-    unsigned n_points() const { return points.rule.n; }
+
+    /// Those that each direction needs where the density is tame.
+    unsigned n_points() const { return energy_rule(geometry, degree()).n; }
 
   private:
     using Values = DensityValues;
 
+    bool is_wild() const { return points.rule.n > n_points(); }
     Values model_at(const Doubles &state, const Doubles *expected_flux) const;
     Values checked_model(const Polynomial &u, bool check_convexity,
                          const Doubles *expected_flux) const;

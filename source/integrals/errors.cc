@@ -12,25 +12,10 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// One field with the features of several. Its weights are irrational, so that they do not
-    /// cancel.
-    Field mixture_of(std::vector<Field> fields)
+    /// An even number keeps off a singularity at the centre.
+    unsigned n_points(const Polynomial &u)
     {
-      fields.erase(std::remove_if(fields.begin(), fields.end(),
-                                  [](const Field &field) { return !field || field.constant; }),
-                   fields.end());
-      if (fields.empty())
-        return {};
-      return {[fields](const std::size_t n, const double *const x, double *const values)
-              {
-                fields[0].evaluate(n, x, values);
-                Doubles term(n);
-                for (std::size_t i = 1; i < fields.size(); ++i)
-                {
-                  fields[i].evaluate(n, x, term.data());
-                  add_scaled(values, std::exp(0.1 * double(i)), term.data(), n);
-                }
-              }};
+      return std::max(u.degree + 4, 6U) / 2 * 2;
     }
 
     /// The function at the start of a direction of its hypercube, continued as a constant.
@@ -84,24 +69,15 @@ namespace hpmin::internal
     : exact(exact), communicator(communicator),
       integrator(domain_box(mesh, communicator).diameter())
   {
-    const Field mixture = mixture_of(exact.values);
-    std::vector<std::vector<Feature>> found(mesh.n_owned);
-    communicator.for_each(
-      mesh.n_owned, [&](const std::size_t c)
-      { found[c] = find_features(mixture, mesh.cells[c].geometry, integrator.domain_diameter); });
-    integrator.add_features(found, communicator);
     solution = integrate(mesh, true);
   }
 
   std::array<Sample, 2> ErrorMeter::sample(const Region &region, const unsigned more_points) const
   {
     const Polynomial &u = region.function;
-
-    // An even number of points keeps off a singularity at the centre.
-    const MappedPoints points(region.geometry,
-                              {u.shape, std::max(u.degree + 4, 6U) / 2 * 2 + more_points});
+    const MappedPoints points(region.geometry, {u.shape, n_points(u) + more_points});
     const std::size_t n = points.size, n_fields = 1 + points.space_dim;
-    Doubles state(exact.values.size() * n_fields * n), norm(n), lebesgue(n);
+    Doubles state(exact.n_components * n_fields * n), norm(n), lebesgue(n);
     exact.state(n, points.x.data(), state.data());
     const Doubles terms = state_at(points, u);
     for (std::size_t first = 0; first < terms.size(); first += state.size())
@@ -124,6 +100,19 @@ namespace hpmin::internal
     return result;
   }
 
+  // The norm is taken for about the sum of the powers of the state's entries.
+  Hint ErrorMeter::hint(const Region &region, const bool of_values) const
+  {
+    const Polynomial &geometry = region.geometry;
+    const std::vector<Enclosure> state =
+      exact.formula->evaluate(enclose_position(geometry), n_points(region.function));
+    Hint total;
+    for (std::size_t i = 0; i < state.size(); i += of_values ? 1 + geometry.n_components : 1)
+      total.add(
+        hint_from(state[i], geometry.shape, std::pow(state[i].wildness(), exact.exponent - 1)));
+    return total;
+  }
+
   ErrorMeter::Norms ErrorMeter::integrate(const LocalMesh &mesh, const bool of_solution) const
   {
     const auto region = [&](const std::size_t c) -> Region
@@ -141,12 +130,11 @@ namespace hpmin::internal
                           {
                             const Region cell = region(c);
                             const auto coarse = sample(cell), fine = sample(cell, 2);
-                            const bool is_blind = integrator.hides_a_feature(cell.geometry);
                             for (unsigned k = 0; k < 2; ++k)
                             {
                               parts[k][c] = fine[k].values(0, 0);
-                              gaps[k][c] =
-                                is_blind ? HUGE_VAL : distance(coarse[k].values, fine[k].values);
+                              gaps[k][c] = distance(coarse[k].values, fine[k].values) +
+                                           hint(cell, k == 1).size * fine[k].measure;
                             }
                           });
 
@@ -171,8 +159,9 @@ namespace hpmin::internal
         {
           const auto [geometry, u] = region(hard[i]);
           const auto integrand = [&](const Region &part) { return sample(part)[k]; };
+          const Guide guide = [&](const Region &part) { return hint(part, k == 1); };
           const double integral =
-            integrator.integrate({geometry, in_terms(u)}, integrand, relative, tolerance)
+            integrator.integrate({geometry, in_terms(u)}, integrand, guide, relative, tolerance)
               .values(0, 0);
 
           // Round-off in the positions can make the levels seem to grow, and their sum negative.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "base/communicator.h"
+#include "energy/model.h"
 #include "integrals/integration.h"
 #include "space/cell.h"
 
@@ -29,6 +31,9 @@ namespace hpmin::internal
     /// Of the exact solution less the region's function, with some points more than a plain rule.
     /// The function may be a sum of terms, one after the other in its components.
     std::array<Sample, 2> sample(const Region &region, unsigned more_points = 0) const;
+
+    /// What the exact solution may hide from the first of these integrands, or from the second.
+    Hint hint(const Region &region, bool of_values) const;
 
     /// Of the error, or with `of_solution` of the exact solution.
     Norms integrate(const LocalMesh &mesh, bool of_solution) const;

@@ -19,6 +19,17 @@ namespace hpmin::internal
     }
   } // namespace
 
+  Rule rule_for(const Functional &functional, const PlacedDensity &density, const Rule &plain)
+  {
+    if (!functional.survey.is_wild(density, plain.n))
+      return plain;
+    const unsigned dim = dimension(plain.shape);
+    return {plain.shape, std::min(plain.n + (dim == 3   ? 4
+                                             : dim == 2 ? plain.n + 2
+                                                        : 20),
+                                  Rule::max_n - 2)};
+  }
+
   Doubles state_without_gradient(const Doubles &values, const std::size_t n, const unsigned dim)
   {
     Doubles state(values.size() * (1 + dim));
@@ -32,7 +43,9 @@ namespace hpmin::internal
     : functional(&functional), density(&functional.model.boundary_density(cell.boundary[face])),
       cell_shape(cell.shape()), face(face), part(cell.boundary[face]),
       geometry(cell.geometry.trace(reference_cell(cell_shape).faces[face])),
-      sign(outward_sign(cell.geometry, face)), points(geometry, {geometry.shape, n_points}),
+      sign(outward_sign(cell.geometry, face)),
+      points(geometry,
+             rule_for(functional, {*density, geometry, sign}, {geometry.shape, n_points})),
       x(with_normals(geometry, sign, points.rule))
   {
   }
@@ -44,11 +57,19 @@ namespace hpmin::internal
 
   DensityValues FaceEnergy::density_at(const Doubles &values, const unsigned order) const
   {
-    const double least = order > 1 ? functional->tiny_value() : 1e-140;
-    const Doubles state =
-      state_without_gradient(away_from_zero(values, least), points.size, points.space_dim);
     DensityValues result(points.size, functional->model.n_variables(), order);
-    (*density)(result.batch(x, state));
+    const auto evaluate = [&](const double least)
+    {
+      (*density)(result.batch(
+        x, state_without_gradient(away_from_zero(values, least), points.size, points.space_dim)));
+    };
+    evaluate(order > 1 ? functional->tiny_value() : 0);
+    if (order == 1 && first_not_finite(result.first, points.size) < points.size)
+    {
+      evaluate(1e-140);
+      for (double &force : result.first) // see CellEnergy::mend_first_derivatives()
+        force = std::abs(force) < 1e-25 ? 0 : force;
+    }
     return result;
   }
 
@@ -143,6 +164,10 @@ namespace hpmin::internal
                                          with_normals(region.geometry, sign, finer.rule), state));
     };
     const Region whole{geometry, u.trace(reference_cell(cell_shape).faces[face])};
-    return functional->integrator.integrate(whole, integrand, 1e-13, tolerance).values(0, 0);
+    const Doubles states =
+      state_without_gradient(values_at_points(u), points.size, points.space_dim);
+    const Guide guide = functional->survey.guide({*density, geometry, sign},
+                                                 telling_state(states, points.size), points.rule.n);
+    return functional->integrator.integrate(whole, integrand, guide, 1e-13, tolerance).values(0, 0);
   }
 } // namespace hpmin::internal

@@ -1,9 +1,7 @@
 #include "integrals/functional.h"
 
-#include "integrals/bounds.h"
 #include "integrals/flux_probes.h"
 #include "integrals/hidden_terms.h"
-#include "space/data.h"
 
 #include <algorithm>
 #include <cmath>
@@ -15,99 +13,17 @@ namespace hpmin::internal
     /// A tiny gradient keeps this share of a typical one's stiffness, so that steps stay finite.
     constexpr double least_relative_stiffness = 1e-100;
 
-    /// One component of the data on a cell or on one of its faces.
-    struct Datum
-    {
-      enum Kind
-      {
-        source,
-        flux,
-        dirichlet
-      } kind;
-      unsigned entity;
-      unsigned component;
-      const Field &field;
-      double sign = 0; ///< the outward_sign(), if the field uses the normal
-    };
-
-    std::vector<Datum> data_on(const Cell &cell, const Model &model)
-    {
-      const ReferenceCell &reference = reference_cell(cell.shape());
-      std::vector<Datum> data;
-      for (unsigned c = 0; c < model.n_components; ++c)
-      {
-        if (const Field &source = model.source[c](cell.material))
-          data.push_back({Datum::source, reference.interior(), c, source});
-        for (unsigned f = 0; f < reference.faces.size(); ++f)
-          if (cell.boundary[f] < 0)
-            continue;
-          else if (const Field &value = model.dirichlet[c](cell.boundary[f]))
-            data.push_back({Datum::dirichlet, reference.faces[f], c, value});
-          else if (const Field &flux = model.flux[c](cell.boundary[f]))
-            data.push_back({Datum::flux, reference.faces[f], c, flux,
-                            flux.uses_normal ? outward_sign(cell.geometry, f) : 0});
-      }
-      return data;
-    }
-
     Sample sample_moments(const Datum &datum, const Polynomial &geometry, const unsigned degree,
                           const unsigned n_points)
     {
       const MappedPoints points(geometry, {geometry.shape, n_points});
-      const Doubles x =
-        datum.sign != 0 ? with_normals(geometry, datum.sign, points.rule) : Doubles();
-      Doubles values(points.size);
-      evaluate_data(datum.field, std::array{"source", "flux", "Dirichlet value"}[datum.kind],
-                    points.space_dim, points.size, (x.empty() ? points.x : x).data(),
-                    values.data());
+      Doubles values = datum.values(geometry, points);
       Sample sample{
         {geometry.shape, degree, 1}, weighted_size(points.weights, values.data()), points.measure};
       for (std::size_t q = 0; q < points.size; ++q)
         values[q] *= points.weights[q];
       sample.values.add_integrals(points.rule, false, values);
       return sample;
-    }
-
-    /// The datum as a function of position alone, with the normal at the centre of its face. Each
-    /// entry of that may be off by about `tilt`.
-    Field by_position(const Datum &datum, const Polynomial &face, const double tilt = 0)
-    {
-      if (datum.sign == 0)
-        return {std::cref(datum.field.evaluate), datum.field.constant};
-      const Doubles centre = with_normals(face, datum.sign, {face.shape, 1});
-      return {
-        [&field = datum.field, centre, tilt](const std::size_t n, const double *x, double *values)
-        {
-          const std::size_t dim = centre.size() / 2;
-          Doubles all(x, x + dim * n);
-          for (std::size_t d = 0; d < dim; ++d)
-            all.insert(all.end(), n, centre[dim + d] + tilt * std::exp(double(d)));
-          field.evaluate(n, all.data(), values);
-        }};
-    }
-
-    /// How much boundary data changes as its points and normals move by round-off. Data that
-    /// vanishes on a curved or slanted face is little else, and must not be taken for rough.
-    double noise_of(const Datum &datum, const Polynomial &face)
-    {
-      if (datum.kind == Datum::source || datum.field.constant || face.shape == Shape::point)
-        return 0;
-
-      // The points avoid the diagonals, along which the data may well jump.
-      Embedding askew;
-      askew.axes[0][0] = 0.9713;
-      const MappedPoints points(face.restricted(askew), {face.shape, 4});
-      const double step = std::min(16 * round_off(face), 1e-11);
-      Doubles moved = points.x, before(points.size), after(points.size);
-      for (std::size_t i = 0; i < moved.size(); ++i)
-        moved[i] += step * (points.x[i - i % points.size] - points.x[i]);
-      by_position(datum, face).evaluate(points.size, points.x.data(), before.data());
-      by_position(datum, face, step).evaluate(points.size, moved.data(), after.data());
-
-      double noise = 0;
-      for (std::size_t q = 0; q < points.size; ++q)
-        noise = std::max(noise, std::abs(after[q] - before[q]));
-      return noise;
     }
 
     /// What n points a direction miss on a region of thickness h has a wavelength of about h / n.
@@ -153,27 +69,9 @@ namespace hpmin::internal
   Functional::Functional(const Model &model, const LocalMesh &mesh,
                          const Communicator &communicator)
     : model(model), domain(domain_box(mesh, communicator)), diameter(domain.diameter()),
-      integrator(diameter), factors(std::size_t(model.dim == 3 ? 512 : 32) << 20)
+      integrator(diameter), survey(model, mesh, diameter, communicator),
+      factors(std::size_t(model.dim == 3 ? 512 : 32) << 20)
   {
-    std::vector<std::vector<Feature>> found(mesh.n_owned);
-    communicator.for_each(
-      mesh.n_owned,
-      [&](const std::size_t c)
-      {
-        for (const Datum &datum : data_on(mesh.cells[c], model))
-        {
-          const Polynomial part = mesh.cells[c].geometry.trace(datum.entity);
-          for (const Feature &feature :
-               find_features(by_position(datum, part), part, diameter, noise_of(datum, part)))
-            found[c].push_back(feature);
-        }
-        for (const Limit &limit : limits_of(model))
-          for (const Feature &feature :
-               find_features(limit.bound.field, mesh.cells[c].geometry, diameter))
-            found[c].push_back(feature);
-      });
-    integrator.add_features(found, communicator);
-
     const auto on_each_cell = [&](const auto &of_cell)
     {
       Doubles values(mesh.n_owned);
@@ -227,10 +125,13 @@ namespace hpmin::internal
       const auto integrand = [&](const Region &part)
       { return sample_moments(datum, part.geometry, degree, n_points + (adaptive ? 2 : 0)); };
       double negligible = datum.kind == Datum::source ? 1e-16 * source_size : 0;
-      if (const double noise = adaptive ? noise_of(datum, region.geometry) : 0; noise > 0)
+      if (const double noise = adaptive ? datum.noise(region.geometry) : 0; noise > 0)
         negligible = noise * MappedPoints(region.geometry, {region.geometry.shape, 2}).measure;
       const Integral integral = adaptive
-                                  ? integrator.integrate(region, integrand, *tolerance, negligible)
+                                  ? integrator.integrate(region, integrand,
+                                                         survey.guide(datum.field, region.geometry,
+                                                                      datum.sign, n_points + 2),
+                                                         *tolerance, negligible)
                                   : Integral{integrand(region).values};
 
       add_oscillation(datum.kind, integral, n_points, load.oscillation);
@@ -243,9 +144,12 @@ namespace hpmin::internal
                     [&](const Datum &other) {
                       return other.kind == Datum::dirichlet && other.component == datum.component;
                     });
-      load.doubt += integral.doubt + (is_held ? 0 : integral.uncertainty);
+      load.doubt += integral.doubt + integral.hidden + (is_held ? 0 : integral.uncertainty);
       load.rough |= integral.plain_error > 1e-4 * integral.magnitude + 1e4 * negligible;
       const std::vector<unsigned> &modes = basis(cell.shape()).trace_modes[datum.entity];
+      for (unsigned v = 0; v < n_modes(region.geometry.shape, 1); ++v)
+        if (integral.diverges_at[v] && !datum.field.is_divergence)
+          load.infinite_at[datum.component][modes[v]] = true;
       for (unsigned m = 0; m < integral.values.coefficients.size(); ++m)
         load.moments(modes[m], datum.component) += integral.values(m, 0);
     }

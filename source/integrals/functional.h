@@ -2,7 +2,7 @@
 
 #include "base/memo.h"
 #include "integrals/integration.h"
-#include "space/cell.h"
+#include "integrals/survey.h"
 
 namespace hpmin::internal
 {
@@ -13,7 +13,7 @@ namespace hpmin::internal
   class Functional
   {
   public:
-    /// Collective. Scans the data for narrow features, see find_features().
+    /// Collective.
     Functional(const Model &model, const LocalMesh &mesh, const Communicator &communicator);
 
     /// A cell's load, accurate to eight digits or more, for the modes up to its degree.
@@ -42,7 +42,8 @@ namespace hpmin::internal
     const Model &model;
     const Box domain;
     const double diameter;
-    Integrator integrator;
+    const Integrator integrator;
+    const Survey survey;
     double kink = 0;         ///< at first the least kink_width() of the cells that have one
     double hidden_terms = 0; ///< the largest hidden_terms_of() a cell, unless the model is convex
 

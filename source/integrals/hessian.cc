@@ -54,6 +54,13 @@ namespace hpmin::internal
       points.inverse.data(), transposed ? far : near, transposed ? near : far, fields, stride, n);
   }
 
+  // An offset is rounded in the values at the vertices, but takes no part in any sum over modes.
+  double round_off_of(const unsigned degree, const double offset, const double variation)
+  {
+    return std::numeric_limits<double>::epsilon() *
+           (2 * std::abs(offset) + 4 * (degree + 1) * variation);
+  }
+
   Hessian::Hessian(const MappedPoints &points, const unsigned n_components, const Doubles &second,
                    std::vector<FaceForm> faces, const Memo<Cholesky> &shared_factors)
     : rule(points.rule), n_components(n_components), n_fields(1 + points.space_dim),
@@ -258,9 +265,7 @@ namespace hpmin::internal
     for (const double force : forces.coefficients)
       size = std::max(size, trace > 0 ? std::abs(force) / trace : 0);
 
-    // An offset is rounded in the values at the vertices, but takes no part in any sum over modes.
-    const double round_off =
-      std::numeric_limits<double>::epsilon() * (2 * offset + 4 * (u.degree + 1) * size);
+    const double round_off = round_off_of(u.degree, offset, size);
     return trace * round_off * round_off + least_noise;
   }
 

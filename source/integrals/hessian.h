@@ -14,6 +14,8 @@ namespace hpmin::internal
   /// coordinates of a cell.
   struct SeparableForm
   {
+    double trace() const { return stiffness[0] + stiffness[1] + stiffness[2] + mass; }
+
     Position stiffness{}; ///< the factors of the squared derivatives
     double mass = 0;      ///< that of the squared value
   };
@@ -115,6 +117,9 @@ namespace hpmin::internal
     mutable std::vector<std::pair<const ModeSet *, std::shared_ptr<const Cholesky>>>
       condensed_by_set;
   };
+
+  /// That of a polynomial's values, given one of them and its variation.
+  double round_off_of(unsigned degree, double offset, double variation);
 
   /// Turns a gradient's reference derivatives into physical ones, or with `transposed` turns
   /// physical fluxes into reference ones. Its fields of n numbers start `stride` apart.

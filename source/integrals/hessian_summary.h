@@ -1,6 +1,6 @@
 #pragma once
 
-#include "integrals/hessian.h"
+#include "integrals/cell_energy.h"
 
 namespace hpmin::internal
 {
@@ -10,12 +10,12 @@ namespace hpmin::internal
   {
     HessianSummary() = default;
 
-    /// For the Hessian at u, on a cell of this diameter.
-    HessianSummary(const Hessian &hessian, const Polynomial &u, const double diameter)
+    /// For the Hessian at u of a cell's energy.
+    HessianSummary(const Hessian &hessian, const Polynomial &u, const CellEnergy &energy)
       : forms(hessian.separable()), diffusion(hessian.diffusion), reaction(hessian.reaction),
         skew(hessian.skew()), spread(hessian.spread()), biot_number(hessian.biot_number()),
         noise(hessian.noise(u)), noise_without_offset(hessian.noise(u.without_offset())),
-        signs(hessian.penalty_signs(diameter))
+        signs(energy.penalty_signs(hessian))
     {
     }
 

@@ -1,5 +1,7 @@
 #include "integrals/integration.h"
 
+#include "base/watch.h"
+
 #include <algorithm>
 #include <cmath>
 #include <set>
@@ -56,101 +58,166 @@ namespace hpmin::internal
       return moments.degree >= lowest_telling_degree &&
              significant_degree(moments, size) + 2 <= moments.degree;
     }
+
+    /// One integration, level by level.
+    class Descent
+    {
+    public:
+      Descent(const Region &whole, const Integrand &integrand, const Guide &guide,
+              const double relative, const double absolute, const double max_regions,
+              const bool is_patient)
+        : tree(whole, integrand), guide(guide), relative(relative), absolute(absolute),
+          max_regions(max_regions), is_patient(is_patient)
+      {
+      }
+
+      Integral run()
+      {
+        for (unsigned depth = 0; !level.empty() && depth < max_depth; ++depth)
+        {
+          std::vector<Suspect> suspects = inspect_level();
+          give_up_some(suspects);
+          descend(suspects);
+        }
+
+        // What is still there has not fallen in all these levels.
+        for (const std::size_t node : level)
+          if (tree.sample(node).magnitude > 0.1 * tree.magnitude())
+            result.diverges_at = tree.vertices_near(node);
+        result.diverges_at |= tree.divergence();
+        result.unresolved = unresolved(tree);
+        result.uncertainty += tree.uncertainty();
+        result.values = tree.total();
+        result.magnitude = tree.magnitude();
+        result.plain_error = distance(tree.sample(0).values, result.values);
+        return result;
+      }
+
+      /// Along a jump the regions double at each level and never become accurate, so a level has
+      /// this many at most, and more only in proportion to the whole's size.
+      static constexpr double few_regions = 32;
+
+    private:
+      static constexpr unsigned max_depth = 120;
+
+      /// A region that is not yet accurate.
+      struct Suspect
+      {
+        std::size_t node;
+        Hint hint; ///< with the size of the integral, and empty if that is negligible
+        bool shows_error;
+      };
+
+      double tolerance() const { return absolute + relative * tree.magnitude(); }
+
+      Hint hint_on(const std::size_t node)
+      {
+        may_be_wild.resize(tree.size());
+        Hint hint = guide && (node == 0 || may_be_wild[tree.parent(node)])
+                      ? guide(tree.region(node))
+                      : Hint{};
+        may_be_wild[node] = hint.size > 0;
+        hint.size *= tree.sample(node).measure;
+        return hint;
+      }
+
+      std::vector<Suspect> inspect_level()
+      {
+        std::vector<Suspect> regions, suspects;
+        for (const std::size_t node : level)
+        {
+          // Beside a singularity, most regions need no split to show that they are accurate.
+          const Hint hint = hint_on(node);
+          if (node == 0 || hint.size > tolerance() ||
+              !has_decayed(tree.sample(node).values, relative * tree.magnitude()))
+            regions.push_back({node, hint, false});
+        }
+
+        const double last_error = std::exchange(level_error, 0);
+        for (const Suspect &region : regions)
+        {
+          poll();
+          level_error += tree.split(region.node);
+        }
+        largest_error = std::max(largest_error, level_error);
+        crawls =
+          !is_patient && level_error > 0.1 * last_error && level_error < 0.03 * largest_error;
+
+        for (const auto &[node, hint, unknown] : regions)
+        {
+          // Where the rule is already good, the children's sum is better by about as much again.
+          const double difference = tree.error(node), magnitude = tree.sample(node).magnitude;
+          const bool shows_error =
+            difference * std::min(1., 1e3 * difference / magnitude) > tolerance();
+          const bool may_hide = hint.size > tolerance();
+          if (!may_hide && (!shows_error || tree.extrapolate(node, tolerance())))
+            continue;
+          if (round_off(tree.geometry(node)) < 2e-4)
+            suspects.push_back({node, may_hide ? hint : Hint{}, shows_error});
+          else if (difference > 0.06 * magnitude)
+            result.uncertainty += 15 * difference; // singular, where points are hardly distinct
+        }
+        return suspects;
+      }
+
+      /// A jump is given up first, see Integrator::Patience. What no rule has seen yet is followed
+      /// for as long as there is room.
+      void give_up_some(std::vector<Suspect> &suspects)
+      {
+        if (double(suspects.size()) <= (crawls ? few_regions : max_regions))
+          return;
+        const auto seen = std::stable_partition(suspects.begin(), suspects.end(),
+                                                [&](const Suspect &one) {
+                                                  return one.hint.is_hidden &&
+                                                         one.hint.size > 1e3 * tree.error(one.node);
+                                                });
+        std::vector<std::size_t> given_up;
+        for (auto suspect = seen; suspect != suspects.end(); ++suspect)
+          if (suspect->shows_error)
+            given_up.push_back(suspect->node);
+        result.doubt += doubt(tree, given_up);
+        suspects.erase(seen, suspects.end());
+        if (double(suspects.size()) <= max_regions)
+          return;
+        for (const Suspect &suspect : std::exchange(suspects, {}))
+          result.hidden += std::isfinite(suspect.hint.size) ? suspect.hint.size : 0;
+      }
+
+      void descend(const std::vector<Suspect> &suspects)
+      {
+        const bool multiply = level.size() > n_modes(Shape(dimension(tree.geometry(0).shape)), 1);
+        level.clear();
+        for (const auto &[node, hint, shows_error] : suspects)
+        {
+          const bool is_coarse = tree.error(node) > 1e-3 * tree.sample(node).magnitude;
+          if (hint.size > 0)
+            tree.descend(node, hint.cut, level);
+          else
+            tree.descend(node, tree.rough_directions(node, is_coarse || multiply), level, absolute);
+        }
+      }
+
+      Subdivision tree;
+      const Guide &guide;
+      const double relative, absolute, max_regions;
+      const bool is_patient;
+      std::vector<std::size_t> level = {0};
+      std::vector<bool> may_be_wild; ///< by node
+      double level_error = 0, largest_error = 0;
+      bool crawls = false;
+      Integral result;
+    };
   } // namespace
 
   Integral Integrator::integrate(const Region &whole, const Integrand &integrand,
-                                 const double relative, const double absolute) const
+                                 const Guide &guide, const double relative,
+                                 const double absolute) const
   {
     if (whole.geometry.shape == Shape::point)
       return {integrand(whole).values};
-
-    const Box extent = bounding_box(whole.geometry);
-    std::vector<Feature> nearby;
-    std::copy_if(features.begin(), features.end(), std::back_inserter(nearby),
-                 [&](const Feature &feature) { return feature.box.overlaps(extent); });
-
-    // Along a jump the regions double at each level and never become accurate, so there is a limit.
-    const double few_regions = 32,
-                 max_regions = few_regions + 2048 * extent.diameter() / domain_diameter;
-    const std::size_t n_children = n_modes(Shape(dimension(whole.geometry.shape)), 1);
-    Subdivision tree(whole, integrand);
-    Integral result;
-    std::vector<std::size_t> level = {0}, next;
-    double level_error = 0, largest_error = 0;
-    for (unsigned depth = 0; !level.empty() && depth < 120;
-         ++depth, level = std::exchange(next, {}))
-    {
-      // Beside a singularity, most regions need no split to show that they are accurate.
-      const auto is_smooth = [&](const std::size_t node)
-      {
-        return node > 0 && has_decayed(tree.sample(node).values, relative * tree.magnitude()) &&
-               directions_hiding(nearby, tree.geometry(node)) == 0;
-      };
-      level.erase(std::remove_if(level.begin(), level.end(), is_smooth), level.end());
-
-      Doubles differences;
-      for (const std::size_t node : level)
-      {
-        poll();
-        differences.push_back(tree.split(node));
-      }
-
-      std::vector<std::size_t> inaccurate;
-      for (std::size_t i = 0; i < level.size(); ++i)
-      {
-        const std::size_t node = level[i];
-
-        // Where the rule is already good, the children's sum is better by about as much again.
-        const double error =
-          differences[i] * std::min(1., 1e3 * differences[i] / tree.sample(node).magnitude);
-        const double tolerance = absolute + relative * tree.magnitude();
-        if (const Cut cut = directions_hiding(nearby, tree.geometry(node)))
-          tree.descend(node, cut, next);
-        else if (error <= tolerance || tree.extrapolate(node, tolerance))
-          continue;
-        else if (round_off(tree.geometry(node)) < 2e-4)
-          inaccurate.push_back(node);
-        else if (differences[i] > 0.06 * tree.sample(node).magnitude)
-          result.uncertainty += 15 * differences[i]; // singular, where points are hardly distinct
-      }
-
-      // A jump is given up sooner, once what is left is small beside what the cell cannot resolve.
-      const double last_error = std::exchange(level_error, sum(differences));
-      largest_error = std::max(largest_error, level_error);
-      const bool crawls = level_error > 0.1 * last_error && level_error < 0.03 * largest_error;
-      if (double(inaccurate.size()) <= (crawls ? few_regions : max_regions))
-        for (const std::size_t node : inaccurate)
-        {
-          const bool is_coarse = tree.error(node) > 1e-3 * tree.sample(node).magnitude;
-          tree.descend(node, tree.rough_directions(node, is_coarse || level.size() > n_children),
-                       next, absolute);
-        }
-      else
-        result.doubt = doubt(tree, inaccurate);
-    }
-
-    result.unresolved = unresolved(tree);
-    result.uncertainty += tree.uncertainty();
-    result.values = tree.total();
-    result.magnitude = tree.magnitude();
-    result.plain_error = distance(tree.sample(0).values, result.values);
-    return result;
-  }
-
-  bool Integrator::hides_a_feature(const Polynomial &geometry) const
-  {
-    return directions_hiding(features, geometry) != 0;
-  }
-
-  void Integrator::add_features(const std::vector<std::vector<Feature>> &found,
-                                const Communicator &communicator)
-  {
-    Bytes bytes;
-    for (const std::vector<Feature> &list : found)
-      for (const Feature &feature : list)
-        put(bytes, feature);
-    bytes = communicator.all_gather(bytes);
-    for (ByteReader reader(bytes); !reader.at_end();)
-      features.push_back(reader.get<Feature>());
+    const double share = bounding_box(whole.geometry).diameter() / domain_diameter;
+    return Descent(whole, integrand, guide, relative, absolute, Descent::few_regions + 2048 * share,
+                   patience == Patience::along_lines && dimension(whole.geometry.shape) < 3)
+      .run();
   }
 } // namespace hpmin::internal

@@ -2,9 +2,9 @@
 
 // Integration that subdivides a cell where the integrand is singular or varies quickly.
 
-#include "base/communicator.h"
-#include "integrals/features.h"
-#include "integrals/subdivision.h"
+#include "integrals/hint.h"
+
+#include <bitset>
 
 namespace hpmin::internal
 {
@@ -16,6 +16,10 @@ namespace hpmin::internal
     double plain_error = 0; ///< that of one Gauss rule on the whole region
     double doubt = 0;       ///< what may be missing, where a singularity could not be followed
     double uncertainty = 0; ///< of the series that were summed where it could
+    double hidden = 0;      ///< a bound on what is too thin for all rules that could be afforded
+
+    /// The vertices on whose modes the integral diverges. Of plain numbers, only the first counts.
+    std::bitset<8> diverges_at = {};
 
     /// Entry 1 + s sums, over the regions below the children of the whole, the squared L^2 norm
     /// of what the rule missed, times the region's thickness to the power s.
@@ -25,22 +29,24 @@ namespace hpmin::internal
   class Integrator
   {
   public:
-    explicit Integrator(const double domain_diameter) : domain_diameter(domain_diameter) {}
+    /// How far it follows a jump that crosses a region.
+    enum class Patience
+    {
+      little,     ///< until what is left is small beside what the region's modes cannot resolve
+      along_lines ///< in two dimensions, for as long as there is room
+    };
 
-    /// Subdivides until each region's error is below absolute + relative * the whole's magnitude.
-    Integral integrate(const Region &whole, const Integrand &integrand, double relative,
-                       double absolute = 0) const;
+    explicit Integrator(const double domain_diameter, const Patience patience = Patience::little)
+      : domain_diameter(domain_diameter), patience(patience)
+    {
+    }
 
-    /// Whether a region is so wide that one rule on it could miss a feature.
-    bool hides_a_feature(const Polynomial &geometry) const;
-
-    /// Collective. Takes the features that each rank has found. integrate() descends to them.
-    void add_features(const std::vector<std::vector<Feature>> &found,
-                      const Communicator &communicator);
+    /// Subdivides until each region's error is below absolute + relative * the whole's magnitude,
+    /// and so is what the guide says that it may hide.
+    Integral integrate(const Region &whole, const Integrand &integrand, const Guide &guide,
+                       double relative, double absolute = 0) const;
 
     const double domain_diameter;
-
-  private:
-    std::vector<Feature> features;
+    const Patience patience;
   };
 } // namespace hpmin::internal

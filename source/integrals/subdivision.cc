@@ -182,6 +182,36 @@ namespace hpmin::internal
     return true;
   }
 
+  std::bitset<8> Subdivision::divergence() const
+  {
+    std::bitset<8> vertices;
+    for (const Node &node : nodes)
+      if (const double ratio = nodes[node.copy].likeness.ratio;
+          node.copy != 0 && (ratio > 1 || !has_finite_part(ratio)))
+        vertices |= vertices_near(node.copy);
+    return vertices;
+  }
+
+  std::bitset<8> Subdivision::vertices_near(std::size_t node) const
+  {
+    const auto embedding = [&](const std::size_t child) -> const Embedding &
+    {
+      const Node &parent = nodes[nodes[child].parent];
+      return reference.children[parent.cut][child - parent.first_child];
+    };
+    Position x = {0.25, 0.25, 0.25};
+    for (unsigned k = 0; k < 50; ++k)
+      x = embedding(node)(x);
+    for (; node > 0; node = nodes[node].parent)
+      x = embedding(node)(x);
+
+    const Doubles modes = evaluate_modes(geometry(0).shape, 1, x);
+    std::bitset<8> vertices;
+    for (std::size_t v = 0; v < reference.vertices.size(); ++v)
+      vertices[v] = modes[v] > 1e-9;
+    return vertices;
+  }
+
   Cut Subdivision::rough_directions(const std::size_t node, const bool multiply) const
   {
     const Cut open = nodes[node].open;

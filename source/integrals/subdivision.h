@@ -2,6 +2,7 @@
 
 #include "element/geometry.h"
 
+#include <bitset>
 #include <cmath>
 #include <functional>
 
@@ -34,6 +35,7 @@ namespace hpmin::internal
     Subdivision(const Region &whole, const Integrand &integrand);
 
     const Polynomial &geometry(const std::size_t node) const { return nodes[node].region.geometry; }
+    const Region &region(const std::size_t node) const { return nodes[node].region; }
     const Sample &sample(const std::size_t node) const { return nodes[node].sample; }
 
     std::size_t parent(const std::size_t node) const { return nodes[node].parent; }
@@ -71,6 +73,13 @@ namespace hpmin::internal
 
     /// That of the sums of all these series.
     double uncertainty() const { return series_uncertainty; }
+
+    /// The vertices of the whole whose modes do not vanish where one of these series diverges.
+    std::bitset<8> divergence() const;
+
+    /// The vertices of the whole whose modes do not vanish on a node, nor on its descendants if
+    /// they are all the same child.
+    std::bitset<8> vertices_near(std::size_t node) const;
 
     /// Call it once.
     Polynomial total();

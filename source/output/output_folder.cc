@@ -95,7 +95,7 @@ namespace hpmin::internal
       write_result();
   }
 
-  void OutputFolder::finish(const std::string &stop_reason, const Phases &seconds,
+  void OutputFolder::finish(const Verdict &verdict, const Phases &seconds,
                             const std::vector<std::string> &notices)
   {
     if (shows_earlier_run())
@@ -103,7 +103,7 @@ namespace hpmin::internal
     if (!claimed)
       claim();
     write_result();
-    const std::string text = summary(stop_reason, checkpoint.table, seconds, notices, all.size(),
+    const std::string text = summary(verdict, checkpoint.table, seconds, notices, all.size(),
                                      thread_limit(), all.max(peak_megabytes()));
     all.on_root([&] { write_file(path / "summary.json", text); });
   }

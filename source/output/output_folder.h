@@ -44,7 +44,7 @@ namespace hpmin::internal
 
     /// Writes the result, if there is one, and then the summary. If there is none, the results of
     /// an earlier run stay as they are.
-    void finish(const std::string &stop_reason, const Phases &seconds,
+    void finish(const Verdict &verdict, const Phases &seconds,
                 const std::vector<std::string> &notices);
 
   private:

@@ -91,15 +91,17 @@ namespace hpmin::internal
 
   const char *name_of(const StopReason reason)
   {
-    return std::array{"tolerance", "max_cycles", "max_dofs",    "round_off",
-                      "depth",     "signal",     "max_seconds", "singular_data"}[unsigned(reason)];
+    return std::array{"tolerance", "max_cycles",  "max_dofs",      "round_off",  "depth",
+                      "signal",    "max_seconds", "singular_data", "table_range"}[unsigned(reason)];
   }
 
-  std::string summary(const std::string &stop_reason, const std::string &table,
-                      const Phases &seconds, const std::vector<std::string> &notices,
-                      const unsigned n_ranks, const unsigned n_threads, const double peak_megabytes)
+  std::string summary(const Verdict &verdict, const std::string &table, const Phases &seconds,
+                      const std::vector<std::string> &notices, const unsigned n_ranks,
+                      const unsigned n_threads, const double peak_megabytes)
   {
-    std::string text = "{\n  \"stop_reason\": \"" + stop_reason + "\",\n";
+    std::string text =
+      concat("{\n  \"stop_reason\": \"", verdict.stop_reason, "\",\n  \"minimiser\": \"",
+             verdict.is_global ? "global" : "local", "\",\n");
     for (const auto &[name, value] : last_row(table))
       text += concat("  \"", name, "\": ", to_number(value) ? value : "null", ",\n");
     std::vector<std::string> strings;

@@ -30,8 +30,15 @@ namespace hpmin::internal
 
   const char *name_of(StopReason reason);
 
+  /// How a run has ended.
+  struct Verdict
+  {
+    std::string stop_reason;
+    bool is_global; ///< the energy is certain to be convex, so no other minimiser is lower
+  };
+
   /// The content of summary.json. The figures are the last row of `table`.
-  std::string summary(const std::string &stop_reason, const std::string &table,
-                      const Phases &seconds, const std::vector<std::string> &notices,
-                      unsigned n_ranks, unsigned n_threads, double peak_megabytes);
+  std::string summary(const Verdict &verdict, const std::string &table, const Phases &seconds,
+                      const std::vector<std::string> &notices, unsigned n_ranks, unsigned n_threads,
+                      double peak_megabytes);
 } // namespace hpmin::internal

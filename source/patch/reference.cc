@@ -14,12 +14,32 @@ namespace hpmin::internal
   }
 
   void LocalEstimate::weigh(const Oscillation &oscillation, const double mean_diffusion,
-                            const double reaction)
+                            const double reaction, const Scrutiny &scrutiny)
   {
     diffusion = mean_diffusion;
     double response = diffusion > 0 ? oscillation.dual / diffusion : 0;
     if (reaction > 0)
       response = std::min(response, oscillation.lebesgue / reaction);
-    unresolved = (response + diffusion * oscillation.boundary) / 2;
+    const Doubles &weights = scrutiny.weights;
+    unresolved = (response + diffusion * oscillation.boundary) / 2 *
+                 (weights.empty() ? 1 : *std::min_element(weights.begin(), weights.end()));
+  }
+
+  void LocalEstimate::mind_data(const Functional &functional, const Cell &cell,
+                                const Scrutiny &scrutiny)
+  {
+    const DataError found = data_error(functional, cell, scrutiny, 0.01 * error + noise);
+    unresolved = std::max(unresolved, found.energy - error);
+    wild = found.energy > (error + unresolved) / 2 + noise ? found.directions : 0;
+  }
+
+  double weighted_noise(const std::vector<SeparableForm> &forms, const Polynomial &u,
+                        const Scrutiny &scrutiny)
+  {
+    double noise = 0;
+    for (unsigned c = 0; c < u.n_components; ++c)
+      noise += scrutiny.weight(c) * forms[c].trace() *
+               std::pow(round_off_of(u.degree, u(0, c), components(u, c, 1).variation()), 2);
+    return noise;
   }
 } // namespace hpmin::internal

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "integrals/data_error.h"
+#include "integrals/hessian.h"
 #include "patch/mode_errors.h"
-#include "space/cell.h"
 
 namespace hpmin::internal
 {
@@ -15,7 +16,11 @@ namespace hpmin::internal
     void find_detail();
 
     /// Sets `unresolved` and `diffusion`. See Hessian for the coefficients.
-    void weigh(const Oscillation &oscillation, double mean_diffusion, double reaction);
+    void weigh(const Oscillation &oscillation, double mean_diffusion, double reaction,
+               const Scrutiny &scrutiny);
+
+    /// Completes an estimate that has its error, by the cell's data_error().
+    void mind_data(const Functional &functional, const Cell &cell, const Scrutiny &scrutiny);
 
     double error = 0;      ///< the excess energy of the current solution
     double unresolved = 0; ///< that of data which the reference solution cannot see either
@@ -23,6 +28,7 @@ namespace hpmin::internal
     double detail = 0;     ///< see Indicator
     std::array<float, 8> shares{};
     double diffusion = 0;
+    Cut wild = 0; ///< the directions of a density's jump or peak, if that has most of the error
     bool is_rough = false;         ///< the Hessian holds only very near the reference solution
     bool is_skewed = false;        ///< beyond harmless_skew
     bool has_contact_edge = false; ///< the solution lies on a bound in only a part of the cell
@@ -30,6 +36,10 @@ namespace hpmin::internal
     /// The least excess energies over the reference solution, on the children of a full split.
     std::vector<ModeErrors> by_child;
   };
+
+  /// Hessian::noise() for errors with weights, from the forms of the components.
+  double weighted_noise(const std::vector<SeparableForm> &forms, const Polynomial &u,
+                        const Scrutiny &scrutiny);
 
   /// The reference solution of a cell, and the least excess energy over it that each refinement of
   /// the cell can reach. Each of these is a minimisation on one child alone.

@@ -43,7 +43,7 @@ namespace hpmin::internal
 
   LocalEstimate estimate_locally(const LocalProblem &problem,
                                  const LocalProblem::Solution &reference,
-                                 const Oscillation &oscillation)
+                                 const Oscillation &oscillation, const Scrutiny &scrutiny)
   {
     LocalEstimate result;
     double diffusion = 0, reaction = 0;
@@ -51,15 +51,32 @@ namespace hpmin::internal
     {
       const Hessian &hessian = *reference.hessians[child];
       result.noise += hessian.noise(reference.u[child]);
+      if (!scrutiny.weights.empty())
+        result.noise += weighted_noise(hessian.separable(), reference.u[child], scrutiny);
       const ModeSet &set = problem.family()(reference.u[child].shape, reference.u[child].degree);
-      result.by_child.push_back(tails(*hessian.nested(set), set, reference.u[child], 0));
+      result.by_child.push_back(
+        tails(*hessian.nested(set), set, scrutiny.weighted(reference.u[child]), 0));
       result.is_skewed |= hessian.skew() > harmless_skew;
       diffusion += hessian.diffusion / problem.n_children();
       reaction += hessian.reaction / problem.n_children();
     }
     result.find_detail();
-    result.weigh(oscillation, diffusion, reaction);
+    result.weigh(oscillation, diffusion, reaction, scrutiny);
     return result;
+  }
+
+  double added_by_weights(const LocalProblem &problem, const LocalProblem::Solution &reference,
+                          const Scrutiny &scrutiny)
+  {
+    double added = 0;
+    for (unsigned child = 0; child < problem.n_children() && !scrutiny.weights.empty(); ++child)
+    {
+      Polynomial step = reference.u[child];
+      step.add(-1, problem.current()[child]);
+      const Hessian &hessian = *reference.hessians[child];
+      added += hessian.energy(scrutiny.weighted(step)) - hessian.energy(step);
+    }
+    return std::max(added, 0.);
   }
 
   void mind_bounds(const LocalProblem &problem, const LocalProblem::Solution &reference,
@@ -75,7 +92,8 @@ namespace hpmin::internal
         hessian.diffusion * std::pow(bounding_box(geometry).diameter(), functional.model.dim - 2.);
       const auto energy_of = [&](const double gap)
       { return gap > 0 ? stiffness * gap * gap / 2 : 0; };
-      const Gaps gaps = gaps_of(functional, geometry, reference.u[child]);
+      const double negligible = std::sqrt((0.2 * estimate.error + estimate.noise) / stiffness);
+      const Gaps gaps = gaps_of(functional, geometry, reference.u[child], negligible);
       estimate.unresolved += energy_of(-gaps.least);
       touches |= touches_inside(hessian);
       is_clear |= energy_of(gaps.greatest) > 30 * estimate.error + estimate.noise;
@@ -88,30 +106,34 @@ namespace hpmin::internal
   }
 
   ReferenceSolution::ReferenceSolution(const PatchContext &context, const LocalMesh &mesh,
-                                       const unsigned cell)
-    : functional(context.functional), centre(mesh.cells[cell]),
+                                       const unsigned cell, Scrutiny given)
+    : functional(context.functional), centre(mesh.cells[cell]), scrutiny(std::move(given)),
       problem(context, extract_patch(mesh, cell, reference_cell(centre.shape()).full_cut()),
               centre.degree() + 1),
       solution(problem.solve_linearised())
   {
-    summary = estimate_locally(problem, solution, centre.load.oscillation);
+    summary = estimate_locally(problem, solution, centre.load.oscillation, scrutiny);
     for (unsigned child = 0; child < problem.n_children(); ++child)
     {
       corrections.emplace_back(solution.u[child]).add(-1, problem.current()[child]);
-      summary.error += solution.hessians[child]->energy(corrections[child]);
+      summary.error += solution.hessians[child]->energy(scrutiny.weighted(corrections[child]));
     }
     if (functional.model.has_bounds())
       mind_bounds(problem, solution, summary);
     summary.is_rough = solution.is_iterated && functional.model.is_convex;
-    if (!summary.is_rough)
-      return;
+    if (summary.is_rough)
+      measure_by_energy();
+    summary.mind_data(functional, centre, scrutiny);
+  }
 
-    // The Hessian then holds only very near the reference solution. The energy itself gives the
-    // error, and the Hessian only ranks the candidates.
+  // The Hessian holds only very near the reference solution. The energy itself gives the error, and
+  // the Hessian only ranks the candidates.
+  void ReferenceSolution::measure_by_energy()
+  {
     double excess = 0;
     for (unsigned child = 0; child < problem.n_children(); ++child)
       excess += problem.energy(child).excess(problem.current()[child], solution.u[child]);
-    summary.error = std::max(excess, 0.);
+    summary.error = std::max(excess, 0.) + added_by_weights(problem, solution, scrutiny);
     const double least = least_errors(0, centre.degree())[0][centre.degree()];
     scale = least > summary.error ? summary.error / least : 1;
     summary.detail *= scale;
@@ -170,9 +192,9 @@ namespace hpmin::internal
     {
       Polynomial difference = projection.restricted(places[k]);
       difference.add(-1, corrections[children[k]]);
-      rest += solution.hessians[children[k]]->energy(difference);
+      rest += solution.hessians[children[k]]->energy(scrutiny.weighted(difference));
     }
     u.add(1, projection);
-    return tails(*nested, set, u, rest);
+    return tails(*nested, set, scrutiny.weighted(u), rest);
   }
 } // namespace hpmin::internal

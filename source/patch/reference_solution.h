@@ -8,7 +8,11 @@ namespace hpmin::internal
   /// Fills in all but the error, from the Hessians on the centre's children.
   LocalEstimate estimate_locally(const LocalProblem &problem,
                                  const LocalProblem::Solution &reference,
-                                 const Oscillation &oscillation);
+                                 const Oscillation &oscillation, const Scrutiny &scrutiny);
+
+  /// What the weights add to the energy of the step from the current solution to the reference.
+  double added_by_weights(const LocalProblem &problem, const LocalProblem::Solution &reference,
+                          const Scrutiny &scrutiny);
 
   /// Completes an estimate that has its error. It adds what it takes to lift the reference solution
   /// over the bounds between its nodes too, and looks for the edge of the contact.
@@ -20,16 +24,19 @@ namespace hpmin::internal
   class ReferenceSolution final : public Reference
   {
   public:
-    ReferenceSolution(const PatchContext &context, const LocalMesh &mesh, unsigned cell);
+    ReferenceSolution(const PatchContext &context, const LocalMesh &mesh, unsigned cell,
+                      Scrutiny scrutiny = {});
 
     std::vector<ModeErrors> least_errors(Cut cut, unsigned highest) const override;
 
   private:
+    void measure_by_energy();
     ModeErrors least_errors_on(const Embedding &part, const std::vector<unsigned> &children,
                                const std::vector<Embedding> &places, unsigned highest) const;
 
     const Functional &functional;
     const Cell &centre;
+    const Scrutiny scrutiny;
     LocalProblem problem;
     LocalProblem::Solution solution;
     Function corrections; ///< on the children, from the current solution to the reference

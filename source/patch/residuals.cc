@@ -23,7 +23,7 @@ namespace hpmin::internal
     {
       const Polynomial &u = cell.solution;
       const CellEnergy energy(functional, cell, {u.shape, u.degree, u.n_components});
-      return {energy.hessian(u), u, energy.diameter()};
+      return {energy.hessian(u), u, energy};
     }
 
     CellResidual residual_on(const Functional &functional, const Cell &cell, HessianSummary hessian)
@@ -37,7 +37,7 @@ namespace hpmin::internal
       if (hessian.skew > harmless_skew)
         hessian.noise += 100 * hessian.noise_without_offset;
 
-      CellResidual result{std::move(hessian), {}, gaps_of(functional, cell.geometry, u).least};
+      CellResidual result{std::move(hessian), {}, least_gap(functional, cell.geometry, u)};
       for (unsigned c = 0; c < u.n_components; ++c)
         result.moments.emplace_back(moments, c);
       return result;

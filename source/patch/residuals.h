@@ -14,7 +14,7 @@ namespace hpmin::internal
     /// functions.
     std::vector<TensorArray> moments;
 
-    double gap; ///< the least of the Gaps
+    double gap; ///< see least_gap()
   };
 
   /// Collective. Integrates the rough loads that the owned cells' residuals need, which is the

@@ -36,14 +36,11 @@ namespace hpmin::internal
     }
 
     /// About the most by which a step with some energy can change a value.
-    double step_size(const std::vector<SeparableForm> &forms, const unsigned dim,
-                     const double energy)
+    double step_size(const SeparableForm &form, const unsigned dim, const double energy)
     {
-      double softest = HUGE_VAL;
-      for (const auto &[stiffness, mass] : forms)
-        softest =
-          std::min(softest, mass + *std::min_element(stiffness.begin(), stiffness.begin() + dim));
-      return 4 * std::sqrt(2 * energy / softest);
+      const auto &[stiffness, mass] = form;
+      return 4 * std::sqrt(2 * energy /
+                           (mass + *std::min_element(stiffness.begin(), stiffness.begin() + dim)));
     }
 
     /// Whether a face has its constant Dirichlet value. At a part with another one it may not.
@@ -56,9 +53,10 @@ namespace hpmin::internal
     }
   } // namespace
 
-  SeparableReference::SeparableReference(const Residuals &residuals, const unsigned cell)
+  SeparableReference::SeparableReference(const Residuals &residuals, const unsigned cell,
+                                         const Scrutiny &scrutiny)
     : residuals(residuals), centre(residuals.mesh.cells[cell]), own(residuals[cell]),
-      dim(dimension(centre.shape())), line(LineSpace::of(2, centre.degree() + 1))
+      dim(dimension(centre.shape())), line(LineSpace::of(2, centre.degree() + 1)), forms(own.forms)
   {
     std::array<std::vector<Contact>, 6> sides;
     PenaltySigns signs = own.signs;
@@ -73,6 +71,7 @@ namespace hpmin::internal
       return;
 
     const Polynomial u = centre.solution.without_offset();
+    double step = 0;
     for (unsigned c = 0; c < u.n_components; ++c)
     {
       solution.push_back(TensorArray(u, c).times_in_all(dim, line.from_whole, line.size));
@@ -94,26 +93,34 @@ namespace hpmin::internal
       if (has_data)
         corrections[c].add(1, on_boundary);
 
-      summary.error += dot(corrections[c].values, solver.apply(corrections[c]).values) / 2;
+      const double energy = dot(corrections[c].values, solver.apply(corrections[c]).values) / 2;
+      step = std::hypot(step, step_size(own.forms[c], dim, energy));
+      summary.error += scrutiny.weight(c) * energy;
       solution[c].add(1, corrections[c]);
+      forms[c].mass *= scrutiny.weight(c);
+      for (double &stiffness : forms[c].stiffness)
+        stiffness *= scrutiny.weight(c);
     }
 
     const Cut full = reference_cell(centre.shape()).full_cut();
     summary.by_child = SeparableReference::least_errors(full, line.degree);
     summary.find_detail();
-    summary.weigh(centre.load.oscillation, own.diffusion, own.reaction);
-    summary.noise = 4 * own.noise; // as on all its children together
+    summary.weigh(centre.load.oscillation, own.diffusion, own.reaction, scrutiny);
+    summary.noise = // as on all its children together
+      4 * (own.noise +
+           (scrutiny.weights.empty() ? 0 : weighted_noise(own.forms, centre.solution, scrutiny)));
     summary.is_skewed = own.skew > harmless_skew;
 
     // A Hessian may not hold for a step that is as large as the solution's variation.
     double variation = 0;
     for (const ModeErrors &errors : summary.by_child)
       variation += errors[0];
-    const double step = step_size(own.forms, dim, summary.error);
     faithful = !signs.show_a_penalty() && !(gap < step) && own.spread < largest_spread &&
                own.biot_number < largest_biot_number * lowest_degree(centre) &&
                (summary.error <= variation / 2 + summary.noise ||
                 residuals.functional.keeps_its_hessian(centre, step));
+    if (faithful)
+      summary.mind_data(residuals.functional, centre, scrutiny);
   }
 
   // From the current solution to the Dirichlet values. If they are met, it has one entry.
@@ -208,7 +215,7 @@ namespace hpmin::internal
     if (cut == reference.full_cut() && !summary.by_child.empty())
       return summary.by_child;
 
-    const TensorArray energies = energy_by_term(line, own.forms, solution, dim, cut);
+    const TensorArray energies = energy_by_term(line, forms, solution, dim, cut);
     const std::size_t n_children = reference.children[cut].size();
     const auto terms_of = [&](const TensorArray &all, const Cut of_cut, const unsigned child)
     {
@@ -222,7 +229,7 @@ namespace hpmin::internal
     Doubles beyond(n_children);
     if (cut != reference.full_cut())
     {
-      const TensorArray seen = energy_by_term(line, own.forms, corrections, dim, cut);
+      const TensorArray seen = energy_by_term(line, forms, corrections, dim, cut);
       for (unsigned child = 0; child < n_children; ++child)
         beyond[child] = -sum(terms_of(seen, cut, child).values);
       if (cut == 0)
@@ -230,7 +237,7 @@ namespace hpmin::internal
       else
       {
         const TensorArray whole =
-          energy_by_term(line, own.forms, corrections, dim, reference.full_cut());
+          energy_by_term(line, forms, corrections, dim, reference.full_cut());
         for (unsigned child = 0; child <= reference.full_cut(); ++child)
           beyond[child_index(cut, child)] +=
             sum(terms_of(whole, reference.full_cut(), child).values);

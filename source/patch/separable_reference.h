@@ -26,7 +26,7 @@ namespace hpmin::internal
              cell.allowed_cuts == reference_cell(shape).full_cut() && functional.kink == 0;
     }
 
-    SeparableReference(const Residuals &residuals, unsigned cell);
+    SeparableReference(const Residuals &residuals, unsigned cell, const Scrutiny &scrutiny = {});
 
     /// Whether one step with constant coefficients is a fair model on this patch.
     bool is_faithful() const { return faithful; }
@@ -43,6 +43,7 @@ namespace hpmin::internal
     const CellResidual &own;
     const unsigned dim;
     const LineSpace &line;
+    std::vector<SeparableForm> forms;               ///< the centre's, with the weights
     std::vector<TensorArray> corrections, solution; ///< by component; the latter less an offset
     bool faithful = true;
   };

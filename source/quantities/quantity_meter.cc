@@ -33,54 +33,42 @@ namespace hpmin::internal
       return regions;
     }
 
-    /// A probe's function of position alone, with arbitrary numbers for all else.
-    Field with_fixed_state(const Probe &probe, const unsigned dim)
+    /// An integral of which this share is in doubt has no value that can be told.
+    constexpr double hopeless_doubt = 0.05;
+
+    double value_at(const Probe &probe, const Position &x, const Doubles &state)
     {
-      return {[&probe, dim](const std::size_t n, const double *x, double *values)
-              {
-                Doubles all(x, x + dim * n), state;
-                all.resize(2 * all.size(), 0.6);
-                for (unsigned i = 0; i < max_components * (1 + dim); ++i)
-                  state.insert(state.end(), n, 0.5 + 0.01 * i * i);
-                probe.function({n, all.data(), state.data(), values, nullptr, nullptr});
-                std::replace_if(
-                  values, values + n, [](const double value) { return !std::isfinite(value); }, 0.);
-              }};
+      return values_of(probe.function, 1, {x.begin(), x.end()}, state)[0];
     }
 
-    double value_at(const Probe &probe, const Doubles &state)
+    /// A point of a cell, moved inside by a few units of round-off. A formula that jumps at the
+    /// cell's face then has the branch that goes with the cell's gradient.
+    Position just_inside(const Cell &cell, const Position &unit, Position x)
     {
-      return values_of(probe.function, 1, {probe.point.begin(), probe.point.end()}, state)[0];
+      const ReferenceCell &reference = reference_cell(cell.shape());
+      Position rounded = unit;
+      for (double &coordinate : rounded)
+        coordinate = std::round(1e9 * coordinate) / 1e9;
+      if (!reference.common_face(&rounded, 1) &&
+          !(cell.shape() == Shape::triangle && unit[0] + unit[1] > 1 - 1e-9))
+        return x;
+      const Position middle = centre(cell.geometry), on_face = cell.geometry.at(unit);
+      for (unsigned d = 0; d < 3; ++d)
+        x[d] = on_face[d] + 64 * round_off(cell.geometry) * (middle[d] - on_face[d]);
+      return x;
     }
   } // namespace
 
-  QuantityMeter::QuantityMeter(const Requests &requests, const LocalMesh &mesh,
+  QuantityMeter::QuantityMeter(const Requests &requests, const Model &model, const LocalMesh &mesh,
                                const Communicator &communicator)
-    : requests(requests), communicator(communicator),
-      integrator(domain_box(mesh, communicator).diameter())
+    : requests(requests), model(model), communicator(communicator),
+      integrator(domain_box(mesh, communicator).diameter(), Integrator::Patience::along_lines)
   {
     for (const Probe &probe : requests.probes)
       if (probe.kind == Kind::point && !(find_point(mesh, probe.point, communicator).distance <=
                                          point_tolerance * integrator.domain_diameter))
         probe.place.fail("this point lies outside the mesh. Move it inside, or if it is on a round "
                          "boundary, describe that with Curved.");
-    for (const Probe &probe : requests.probes)
-      if (probe.uses_position)
-        scan_for_features(probe, mesh);
-  }
-
-  void QuantityMeter::scan_for_features(const Probe &probe, const LocalMesh &mesh)
-  {
-    const std::vector<StateRegion> regions = regions_of(probe, mesh);
-    std::vector<std::vector<Feature>> found(regions.size());
-    communicator.for_each(regions.size(),
-                          [&](const std::size_t i)
-                          {
-                            const Polynomial &geometry = regions[i].whole.geometry;
-                            found[i] = find_features(with_fixed_state(probe, geometry.n_components),
-                                                     geometry, integrator.domain_diameter);
-                          });
-    integrator.add_features(found, communicator);
   }
 
   // The gradient jumps between cells, so a point that several share gets their mean.
@@ -89,7 +77,8 @@ namespace hpmin::internal
     const NearestPoints nearest = find_point(mesh, probe.point, communicator);
     double total = 0;
     for (const auto &[c, unit] : nearest.places)
-      total += value_at(probe, state_at(mesh.cells[c], unit));
+      total += value_at(probe, just_inside(mesh.cells[c], unit, probe.point),
+                        state_at(mesh.cells[c], unit));
     total = communicator.sum(total);
     return total / communicator.sum(double(nearest.places.size()));
   }
@@ -104,6 +93,9 @@ namespace hpmin::internal
       return sum_fields(mapped, values_of(probe.function, mapped.size, x, state));
     };
 
+    const auto hint = [&](const std::size_t i, const Region &part)
+    { return regions[i].hint(probe.function.formula->value, part, 4); };
+
     // Two rules on the whole region are much cheaper than subdividing it, and mostly agree.
     Doubles parts(regions.size()), gaps = parts, magnitudes = parts;
     communicator.for_each(regions.size(),
@@ -112,20 +104,59 @@ namespace hpmin::internal
                             const Sample fine = sample(i, regions[i].whole, 5);
                             parts[i] = fine.values(0, 0);
                             magnitudes[i] = fine.magnitude;
-                            gaps[i] = distance(fine.values, sample(i, regions[i].whole, 3).values);
+                            gaps[i] = distance(fine.values, sample(i, regions[i].whole, 3).values) +
+                                      hint(i, regions[i].whole).size * fine.measure;
                           });
     const double magnitude = communicator.sum(sum(magnitudes));
     const double allowed = accuracy * magnitude / communicator.sum(double(regions.size()));
+    Doubles doubts(regions.size());
     communicator.for_each(
       std::isfinite(magnitude) ? regions.size() : 0,
       [&](const std::size_t i)
       {
-        const auto integrand = [&](const Region &part) { return sample(i, part, 4); };
-        if (gaps[i] > allowed || integrator.hides_a_feature(regions[i].whole.geometry))
-          parts[i] =
-            integrator.integrate(regions[i].whole, integrand, accuracy, allowed).values(0, 0);
+        if (gaps[i] <= allowed)
+          return;
+        const Integral integral = integrator.integrate(
+          regions[i].whole, [&](const Region &part) { return sample(i, part, 4); },
+          [&](const Region &part) { return hint(i, part); }, accuracy, allowed);
+        parts[i] = integral.values(0, 0);
+        magnitudes[i] = integral.magnitude;
+        doubts[i] = integral.diverges_at.any() ? HUGE_VAL : integral.doubt + integral.uncertainty;
       });
-    return communicator.sum(sum(parts));
+    const double total = communicator.sum(sum(parts)), doubt = communicator.sum(sum(doubts));
+    return doubt > hopeless_doubt * communicator.sum(sum(magnitudes)) ? NAN : total;
+  }
+
+  // Data of the boundary has no energy of its own, so there the area counts.
+  double QuantityMeter::share_beyond(const TableUse &use, const LocalMesh &mesh) const
+  {
+    const Probe &probe = use.argument;
+    double beyond = 0, total = 0;
+    const auto add =
+      [&](const StateRegion &region, const DensityFunction &density, const bool is_used)
+    {
+      const auto [mapped, x, state] =
+        region.points(region.whole, 8 / mesh.cells[0].geometry.n_components + 2);
+      const std::size_t n = mapped.size;
+      const Doubles energies = density ? values_of(density, n, x, state) : Doubles(n, 1);
+      const Doubles arguments = values_of(probe.function, n, x, state);
+      for (std::size_t q = 0; q < n; ++q)
+      {
+        const double energy = mapped.weights[q] * std::abs(energies[q]);
+        total += energy;
+        beyond += is_used && !use.table->covers(arguments[q]) ? energy : 0;
+      }
+    };
+    for (unsigned c = 0; c < mesh.n_owned && probe.kind == Kind::materials; ++c)
+    {
+      const Cell &cell = mesh.cells[c];
+      add(StateRegion(cell), model.density(cell.material), probe.ids.count(cell.material) > 0);
+    }
+    if (probe.kind == Kind::boundary)
+      for (const StateRegion &region : regions_of(probe, mesh))
+        add(region, model.boundary_density(*probe.ids.begin()), true);
+    total = communicator.sum(total);
+    return total > 0 ? communicator.sum(beyond) / total : 0;
   }
 
   std::array<double, 2> QuantityMeter::range(const Probe &probe, const LocalMesh &mesh,
@@ -141,7 +172,7 @@ namespace hpmin::internal
       }
     };
     if (probe.kind == Kind::point || probe.kind == Kind::results)
-      take({probe.kind == Kind::point ? point_value(probe, mesh) : value_at(probe, results)});
+      take({probe.kind == Kind::point ? point_value(probe, mesh) : value_at(probe, {}, results)});
     for (const StateRegion &region : regions_of(probe, mesh))
     {
       const auto [mapped, x, state] = region.points(region.whole, 2);
@@ -163,14 +194,20 @@ namespace hpmin::internal
       findings.quantities.push_back(values_of(quantity.formula, 1, {0}, results)[0]);
 
     std::set<const Table *> left;
-    for (const auto &[table, argument] : requests.table_uses)
-      if (const auto [least, largest] = range(argument, mesh, results);
-          least <= largest && !(table->covers(least) && table->covers(largest)) &&
-          left.insert(table.get()).second)
+    for (const TableUse &use : requests.table_uses)
+    {
+      const Table *const table = use.table.get();
+      const auto [least, largest] = range(use.argument, mesh, results);
+      if (!(least <= largest) || (table->covers(least) && table->covers(largest)))
+        continue;
+      if (use.is_in_model)
+        findings.share_beyond_tables += share_beyond(use, mesh);
+      if (left.insert(table).second)
         findings.notices.push_back(concat(
           table->describe(), ", and the solution leaves it: it needs the table at ",
           table->covers(largest) ? least : largest,
           ". Beyond its ends the table goes on as a straight line. Add rows if that is wrong"));
+    }
     return findings;
   }
 } // namespace hpmin::internal

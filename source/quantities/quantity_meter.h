@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/communicator.h"
 #include "energy/requests.h"
 #include "integrals/integration.h"
 #include "space/cell.h"
@@ -11,28 +12,31 @@ namespace hpmin::internal
   {
   public:
     /// Throws an InputError if a point lies outside the mesh.
-    QuantityMeter(const Requests &requests, const LocalMesh &mesh,
+    QuantityMeter(const Requests &requests, const Model &model, const LocalMesh &mesh,
                   const Communicator &communicator);
 
     struct Findings
     {
       Doubles quantities;
       std::vector<std::string> notices; ///< of the tables whose range the solution leaves
+      double share_beyond_tables = 0;   ///< of the energy
     };
 
-    /// The integrals add far less than the solution's estimated error.
+    /// The integrals add far less than the solution's estimated error. One that diverges is NaN.
     Findings measure(const LocalMesh &mesh, double estimate) const;
 
   private:
-    void scan_for_features(const Probe &probe, const LocalMesh &mesh);
     double point_value(const Probe &probe, const LocalMesh &mesh) const;
     double integral(const Probe &probe, const LocalMesh &mesh, double accuracy) const;
+
+    double share_beyond(const TableUse &use, const LocalMesh &mesh) const;
 
     /// The least and the largest value.
     std::array<double, 2> range(const Probe &probe, const LocalMesh &mesh,
                                 const Doubles &results) const;
 
     const Requests &requests;
+    const Model &model;
     Communicator communicator;
     Integrator integrator;
   };

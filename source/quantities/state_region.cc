@@ -26,23 +26,9 @@ namespace hpmin::internal
       return interpolate(reference.face(face).shape, u.degree, values);
     }
 
-    Polynomial stacked(const std::vector<Polynomial> &parts)
+    unsigned degree_of(const Region &part)
     {
-      unsigned degree = 1, n_components = 0;
-      for (const Polynomial &part : parts)
-      {
-        degree = std::max(degree, part.degree);
-        n_components += part.n_components;
-      }
-      Polynomial result(parts[0].shape, degree, n_components);
-      unsigned first = 0;
-      for (const Polynomial &part : parts)
-      {
-        for (std::size_t i = 0; i < part.coefficients.size(); ++i)
-          result(i / part.n_components, first + i % part.n_components) = part.coefficients[i];
-        first += part.n_components;
-      }
-      return result;
+      return std::max(part.function.degree, part.geometry.degree / 2);
     }
 
     /// For each component of a function on a face: its value, its derivatives along the face, and
@@ -71,8 +57,26 @@ namespace hpmin::internal
 
   StateRegion::Points StateRegion::points(const Region &part, const unsigned n_more) const
   {
-    const Rule rule{part.geometry.shape,
-                    std::max(part.function.degree, part.geometry.degree / 2) + n_more};
+    return points_of(part, {part.geometry.shape, degree_of(part) + n_more});
+  }
+
+  Hint StateRegion::hint(const IntervalProgram &function, const Region &part,
+                         const unsigned n_more) const
+  {
+    const Shape shape = part.geometry.shape;
+    if (shape == Shape::point)
+      return {};
+    const unsigned degree = degree_of(part) + 1;
+    const Polynomial state =
+      interpolate(shape, degree, points_of(part, nodes(shape, degree)).state);
+    std::vector<Enclosure> variables = enclose_position(part.geometry, sign);
+    for (unsigned i = 0; i < state.n_components; ++i)
+      variables.push_back(enclose(state, i));
+    return hint_from(function.evaluate(variables, degree_of(part) + n_more)[0], shape);
+  }
+
+  StateRegion::Points StateRegion::points_of(const Region &part, const Rule &rule) const
+  {
     Points result{{part.geometry, rule}, {}, {}};
     if (sign == 0)
     {

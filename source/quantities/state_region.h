@@ -2,7 +2,7 @@
 
 // Cells and their faces as regions on which the whole state of the solution is known.
 
-#include "integrals/subdivision.h"
+#include "integrals/hint.h"
 #include "space/cell.h"
 
 namespace hpmin::internal
@@ -24,7 +24,13 @@ namespace hpmin::internal
     /// The Gauss points of the whole or of a part of it, some more than its degree.
     Points points(const Region &part, unsigned n_more) const;
 
+    /// What a function of the position and the state may hide from those points.
+    Hint hint(const IntervalProgram &function, const Region &part, unsigned n_more) const;
+
     Region whole;
     double sign = 0; ///< of a face, its outward_sign()
+
+  private:
+    Points points_of(const Region &part, const Rule &rule) const;
   };
 } // namespace hpmin::internal

@@ -48,10 +48,14 @@ namespace hpmin::internal
                   state + ". Ask for a larger tolerance, or see doc/limits.md."};
       case StopReason::singular_data:
         return {false, "the tolerance cannot be vouched for, as the source or the flux is too "
-                       "singular to integrate: " +
+                       "singular or too thin to integrate: " +
                          state +
                          ". Put the singularity on faces of quadrilaterals or hexahedra, and at "
                          "the origin. See doc/accuracy.md."};
+      case StopReason::table_range:
+        return {false, "the tolerance cannot be vouched for, as over 1 % of the energy lies beyond "
+                       "the ends of a table: " +
+                         state + ". Add rows to the table that the notice names."};
       default:
         return {false, "stopped by a signal: " + state + "." + outlook + " Go on with --resume."};
     }

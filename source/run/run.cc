@@ -15,6 +15,10 @@ namespace hpmin::internal
 {
   namespace
   {
+    /// With more of the energy beyond the ends of tables, the answer rests on data that is not
+    /// there.
+    constexpr double most_beyond_tables = 0.01;
+
     Output with_folder(Output output, const ProblemInput &problem)
     {
       if (output.folder.empty())
@@ -71,6 +75,8 @@ namespace hpmin::internal
         }
         if (reason == StopReason::interrupted && !all.any(options.is_interrupted()))
           reason = StopReason::max_seconds;
+        if (reason == StopReason::tolerance && findings.share_beyond_tables > most_beyond_tables)
+          reason = StopReason::table_range;
         finish(name_of(reason));
 
         RunOutcome outcome = explain(reason, problem.settings, history, problem.model.dim);
@@ -139,12 +145,12 @@ namespace hpmin::internal
         // The first mesh may have been refined to follow the jumps of a density.
         if (has_boxes_if_anisotropic(problem.mesh))
           loop->allow_merging(
-            std::max(level, problem.model.densities_may_vary ? problem.refinements : 0));
+            std::max(level, problem.model.form.may_vary ? problem.refinements : 0));
         loop->seconds.setup += first_seconds.setup;
         if (problem.exact.state)
           meter.emplace(problem.exact, space->mesh, space->communicator);
         if (!problem.requests.quantities.empty() || !problem.requests.table_uses.empty())
-          quantity_meter.emplace(problem.requests, space->mesh, space->communicator);
+          quantity_meter.emplace(problem.requests, problem.model, space->mesh, space->communicator);
       }
 
       void start()
@@ -163,7 +169,7 @@ namespace hpmin::internal
         folder.claim(); // only now, as a checkpoint that is refused must leave it as it was
         console.say(concat("Resuming after cycle ", last.cycle.number));
         if (!problem.requests.table_uses.empty())
-          notices_of_tables = quantity_meter->measure(space->mesh, last.cycle.estimate).notices;
+          findings = quantity_meter->measure(space->mesh, last.cycle.estimate);
         resume(*loop, last);
         notices_of_result = Adviser::notices_of_result(*loop, problem.model);
       }
@@ -175,11 +181,11 @@ namespace hpmin::internal
         Row row = make_row(cycle, problem.exact.energy, errors);
         if (quantity_meter)
         {
-          auto [values, notices] = quantity_meter->measure(space->mesh, cycle.estimate);
+          findings = quantity_meter->measure(space->mesh, cycle.estimate);
+          const Doubles &values = findings.quantities;
           for (std::size_t i = 0; i < values.size(); ++i)
             row.emplace_back(problem.requests.quantities[i].name,
                              std::isfinite(values[i]) ? to_text(values[i]) : "nan");
-          notices_of_tables = std::move(notices);
         }
         notices_of_result = Adviser::notices_of_result(*loop, problem.model);
         folder.record(cycle, row, *loop, *space);
@@ -213,10 +219,10 @@ namespace hpmin::internal
         meter.reset(); // these make room, in case it is the memory that ran out
         loop.reset();
         space.reset();
-        for (const auto *const notices : {&notices_of_tables, &notices_of_result})
+        for (const auto *const notices : {&findings.notices, &notices_of_result})
           for (const std::string &notice : *notices)
             console.notice(notice);
-        folder.finish(reason, seconds, console.notices());
+        folder.finish({reason, problem.model.is_surely_convex()}, seconds, console.notices());
       }
 
       std::string remark_on_earlier_run() const
@@ -259,8 +265,9 @@ namespace hpmin::internal
       std::optional<AdaptiveLoop> loop;
       std::optional<ErrorMeter> meter;
       std::optional<QuantityMeter> quantity_meter;
-      std::vector<std::string> notices_of_tables, notices_of_result; ///< of the last finished cycle
-      std::vector<Cycle> history;                                    ///< all finished cycles
+      QuantityMeter::Findings findings;           ///< of the last finished cycle
+      std::vector<std::string> notices_of_result; ///< likewise
+      std::vector<Cycle> history;                 ///< all finished cycles
     };
   } // namespace
 

@@ -31,7 +31,7 @@ namespace hpmin::internal
       {
       }
 
-      void add_to(Work &work, const Integrator &integrator) const
+      void add_to(Work &work, const Functional &functional) const
       {
         const ReferenceCell &reference = reference_cell(cell.shape());
         const unsigned entity = face ? reference.faces[*face] : reference.interior();
@@ -40,14 +40,17 @@ namespace hpmin::internal
         std::array<Polynomial, 2> by_rule = {sample(whole, n).values,
                                              sample(whole, n + 2, &work.size).values};
         const double gap = distance(by_rule[0], by_rule[1]);
+        const Guide guide = guide_for(functional.survey, entity, whole.geometry, n);
         for (unsigned k = 0; k < 2; ++k)
-          if (gap > 0.01 * tolerance * sum(work.size) || integrator.hides_a_feature(whole.geometry))
+          if (gap > 0.01 * tolerance * sum(work.size) || guide(whole).size > 0)
           {
-            const Integral integral = integrator.integrate(
-              whole, [&](const Region &part) { return sample(part, n + 2 * k); }, 0.01 * tolerance);
+            const Integral integral = functional.integrator.integrate(
+              whole, [&](const Region &part) { return sample(part, n + 2 * k); }, guide,
+              0.01 * tolerance);
             by_rule[k] = integral.values;
             for (double &doubt : work.doubt)
-              doubt += integral.doubt + integral.uncertainty + 0.1 * tolerance * integral.magnitude;
+              doubt += integral.doubt + integral.hidden + integral.uncertainty +
+                       0.1 * tolerance * integral.magnitude;
           }
         for (std::size_t i = 0; i < motions.size(); ++i)
         {
@@ -57,6 +60,22 @@ namespace hpmin::internal
       }
 
     private:
+      Guide guide_for(const Survey &survey, const unsigned entity, const Polynomial &geometry,
+                      const unsigned n_points) const
+      {
+        std::vector<Guide> guides;
+        for (const Datum &datum : data_on(cell, model))
+          if (datum.entity == entity && datum.kind != Datum::dirichlet)
+            guides.push_back(survey.guide(datum.field, geometry, datum.sign, n_points));
+        return [guides](const Region &region)
+        {
+          Hint total;
+          for (const Guide &guide : guides)
+            total.add(guide ? guide(region) : Hint{});
+          return total;
+        };
+      }
+
       /// The forces on each variable of the state.
       Doubles forces(const Region &region, const MappedPoints &points) const
       {
@@ -135,16 +154,15 @@ namespace hpmin::internal
     const Model &model = functional.model;
     const Doubles zeros(motions.size());
     std::vector<Work> by_cell(mesh.n_owned, {zeros, zeros, zeros});
-    communicator.for_each(
-      mesh.n_owned,
-      [&](const std::size_t c)
-      {
-        const Cell &cell = mesh.cells[c];
-        Loads(motions, model, cell, {}).add_to(by_cell[c], functional.integrator);
-        for (unsigned f = 0; f < cell.boundary.size(); ++f)
-          if (cell.boundary[f] >= 0 && model.is_natural(cell.boundary[f]))
-            Loads(motions, model, cell, f).add_to(by_cell[c], functional.integrator);
-      });
+    communicator.for_each(mesh.n_owned,
+                          [&](const std::size_t c)
+                          {
+                            const Cell &cell = mesh.cells[c];
+                            Loads(motions, model, cell, {}).add_to(by_cell[c], functional);
+                            for (unsigned f = 0; f < cell.boundary.size(); ++f)
+                              if (cell.boundary[f] >= 0 && model.is_natural(cell.boundary[f]))
+                                Loads(motions, model, cell, f).add_to(by_cell[c], functional);
+                          });
     Work total{zeros, zeros, zeros};
     for (const auto sums : {&Work::net, &Work::size, &Work::doubt})
       for (std::size_t i = 0; i < motions.size(); ++i)

@@ -49,6 +49,31 @@ namespace hpmin::internal
       return std::move(*skeleton);
     }
 
+    /// A load may be infinite only where the value is held.
+    void check_loads(const LocalMesh &mesh, const Model &model)
+    {
+      const auto is_held = [&](const unsigned vertex, const unsigned component)
+      {
+        for (const Cell &cell : mesh.cells)
+          for (const Datum &datum : data_on(cell, model))
+            for (const unsigned v : reference_cell(cell.shape()).entities[datum.entity].vertices)
+              if (datum.kind == Datum::dirichlet && datum.component == component &&
+                  cell.vertices[v] == vertex)
+                return true;
+        return false;
+      };
+      for (unsigned c = 0; c < mesh.n_owned; ++c)
+        for (unsigned k = 0; k < model.n_components; ++k)
+          if (const Cell &cell = mesh.cells[c]; cell.load.infinite_at[k].any())
+            for (unsigned v = 0; v < n_modes(cell.shape(), 1); ++v)
+              if (cell.load.infinite_at[k][v] && !is_held(cell.vertices[v], k))
+                throw SolveError(concat(
+                  "the source or the flux has an infinite integral near ",
+                  describe(cell.geometry.at_vertex(v), model.dim),
+                  ", so the energy is not bounded below and there is no minimiser. Weaken its "
+                  "singularity, or write a source -div F as the term -F . grad u of the density."));
+    }
+
     /// With bounds the last digits are dear, as they only decide which of many nodes touch.
     Minimiser::Goal goal_for(const std::optional<double> last_error, const Model &model)
     {
@@ -143,6 +168,7 @@ namespace hpmin::internal
                                        : FreeMotions(mesh, functional, communicator)),
       skeleton(skeleton_and_loads(mesh, functional, free.pins, communicator))
   {
+    communicator.together([&] { check_loads(mesh, functional.model); });
     if (!last_error && !free.motions.empty())
       check_balance(free.motions, mesh, functional, communicator);
   }

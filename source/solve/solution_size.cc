@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace hpmin::internal
 {
@@ -72,7 +73,7 @@ namespace hpmin::internal
   {
     if (2 * excess + square <= 100 * noise) // the solution is a constant
       return 0;
-    return std::sqrt(2 * excess / (2 * excess + square));
+    return std::sqrt(2 * (excess + rounding) / (2 * (excess + rounding) + square));
   }
 
   SolutionSize measure_size(const Function &u, const std::vector<CellEnergy> &energies,
@@ -97,11 +98,11 @@ namespace hpmin::internal
                                         functional.model.is_convex ? HUGE_VAL
                                                                    : energies[c].flux_square(u[c]),
                                         hessian.parts(u[c].without_offset())};
-                            hessians[c] = {hessian, u[c], energies[c].diameter()};
+                            hessians[c] = {hessian, u[c], energies[c]};
                           });
 
     long double energy = 0;
-    double gradient = 0, flux = 0, noise = 0, skews = 0, material_skews = 0;
+    double gradient = 0, flux = 0, noise = 0, rounding = 0, skews = 0, material_skews = 0;
     std::vector<PenaltySigns> signs(cells.size());
     for (std::size_t c = 0; c < cells.size(); ++c)
     {
@@ -109,6 +110,9 @@ namespace hpmin::internal
       gradient += cells[c].parts.gradient;
       flux += cells[c].flux_square;
       noise += 2 * hessians[c].noise;
+      for (unsigned k = 0; k < n_components; ++k) // a uniform error has 1/12 of its range's square
+        rounding += hessians[c].forms[k].trace() *
+                    std::pow(std::numeric_limits<double>::epsilon() * u[c](0, k), 2) / 12;
       skews += std::pow(hessians[c].skew, 4);
       material_skews += std::pow(hessians[c].skew / std::pow(energies[c].aspect(), 2), 4);
       signs[c] = hessians[c].signs;
@@ -123,6 +127,7 @@ namespace hpmin::internal
     return {communicator.sum(double(energy)),
             gradient > 0 ? std::min({gradient, flux, whole}) : whole,
             communicator.sum(noise),
+            communicator.sum(rounding),
             doubt,
             may_pass,
             std::pow(communicator.sum(skews) / n_cells, 0.25),

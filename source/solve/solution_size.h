@@ -8,7 +8,7 @@ namespace hpmin::internal
   /// Sums over all cells of all ranks, but for the last member.
   struct SolutionSize
   {
-    /// The relative error that goes with an excess energy. It is below 1.
+    /// The relative error that goes with an excess energy and the `rounding`. It is below 1.
     double relative(double excess) const;
 
     double energy = 0;
@@ -20,6 +20,9 @@ namespace hpmin::internal
     double square = 0;
 
     double noise = 0; ///< the square of its round-off
+
+    /// The excess energy of rounding its values, which an offset makes large and no patch can see.
+    double rounding = 0;
 
     /// The excess energy that the loads' doubts may cause, and whether smaller cells could still
     /// take most of that away.

@@ -6,6 +6,7 @@
 #include "element/mode_set.h"
 #include "space/trend.h"
 
+#include <bitset>
 #include <cmath>
 #include <optional>
 
@@ -90,6 +91,10 @@ namespace hpmin::internal
     Oscillation oscillation;
     double doubt = 0;   ///< by how much the integrals may be off, where integration had to give up
     bool rough = false; ///< a Gauss rule is not enough on this cell
+
+    /// By component, the vertices on whose modes the load is infinite. The moments are finite
+    /// parts.
+    std::array<std::bitset<8>, max_components> infinite_at = {};
 
     /// Of a rough cell, up to a higher degree: see integrate_rough_loads(). No checkpoint has them.
     Polynomial fine_moments = {};

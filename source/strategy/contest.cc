@@ -121,12 +121,13 @@ namespace hpmin::internal
   }
 
   Indicator MeshContest::indicator_of(const Residuals &residuals, const unsigned c,
-                                      const unsigned cycle) const
+                                      const unsigned cycle, const bool is_audit) const
   {
     const LocalMesh &mesh = residuals.mesh;
+    const Scrutiny scrutiny{weights.of(c), is_audit};
     Indicator indicator = rules.settings.strategy == Strategy::paper
-                            ? paper_indicator(context, rules, mesh, c, cycle)
-                            : efficient_indicator(context, rules, residuals, c);
+                            ? paper_indicator(context, rules, mesh, c, cycle, scrutiny)
+                            : efficient_indicator(context, rules, residuals, c, scrutiny);
     indicator.detail =
       mesh.cells[c].trend.without_noise(indicator.detail, indicator.noise, trend_degree(mesh, c));
     indicator.age = 0;
@@ -134,7 +135,8 @@ namespace hpmin::internal
   }
 
   bool MeshContest::compete(LocalMesh &mesh, const Residuals &residuals,
-                            std::vector<unsigned> order, const unsigned cycle) const
+                            std::vector<unsigned> order, const unsigned cycle,
+                            const bool is_audit) const
   {
     // The dearest cells go first, so that no thread is left with one of them at the end.
     std::stable_sort(order.begin(), order.end(),
@@ -146,14 +148,15 @@ namespace hpmin::internal
                           {
                             communicator.report("contest of cell", ++n_begun, order.size());
                             mesh.cells[order[i]].indicator =
-                              indicator_of(residuals, order[i], cycle);
+                              indicator_of(residuals, order[i], cycle, is_audit);
                           });
     return communicator.any(!order.empty());
   }
 
   void MeshContest::run(LocalMesh &mesh, const std::vector<HessianSummary> &hessians,
-                        const unsigned cycle, const bool thorough) const
+                        const unsigned cycle, const bool thorough)
   {
+    weights = {mesh, context.functional, communicator};
     const Residuals residuals(context.functional, mesh, hessians);
     const auto renew = [&](const auto &is_due)
     {
@@ -177,6 +180,28 @@ namespace hpmin::internal
       renewed = renew([&](const Indicator &indicator)
                       { return indicator.priority > least || reducible_error(indicator) > large; });
     }
+  }
+
+  void MeshContest::audit(LocalMesh &mesh, const std::vector<HessianSummary> &hessians,
+                          const unsigned cycle) const
+  {
+    communicator.report("auditing the data");
+    const double mean = error(mesh) / communicator.sum(mesh.n_owned);
+    Doubles is_missed(mesh.n_owned);
+    communicator.for_each(mesh.n_owned,
+                          [&](const std::size_t c)
+                          {
+                            const Indicator &seen = mesh.cells[c].indicator;
+                            const double allowed = 2 * seen.error + 0.1 * mean + 100 * seen.noise;
+                            is_missed[c] = data_error(context.functional, mesh.cells[c],
+                                                      {weights.of(c), true}, 0.01 * allowed)
+                                             .energy > allowed;
+                          });
+    std::vector<unsigned> cells;
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      if (is_missed[c] != 0)
+        cells.push_back(c);
+    compete(mesh, {context.functional, mesh, hessians}, std::move(cells), cycle, true);
   }
 
   double MeshContest::threshold(const double largest_value) const

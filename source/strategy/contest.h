@@ -2,6 +2,7 @@
 
 #include "refinement/adaptive_space.h"
 #include "solve/global_solve.h"
+#include "solve/weights.h"
 #include "strategy/strategy.h"
 
 namespace hpmin::internal
@@ -24,7 +25,14 @@ namespace hpmin::internal
     /// Brings up to date the indicators that could matter for the next marking, or with `thorough`
     /// all. The mesh's ghost cells must have their solution. See Residuals for `hessians`.
     void run(LocalMesh &mesh, const std::vector<HessianSummary> &hessians, unsigned cycle,
-             bool thorough) const;
+             bool thorough);
+
+    /// After a thorough run, checks all data against each cell's space, see data_error(). The cells
+    /// in which that finds far more than their contest compete again, and count it.
+    void audit(LocalMesh &mesh, const std::vector<HessianSummary> &hessians, unsigned cycle) const;
+
+    /// The errors and the gains of the last run are multiplied by at most this. See Weights.
+    double heaviest_weight() const { return weights.heaviest; }
 
     /// The sum of the cells' excess energies.
     double error(const LocalMesh &mesh) const;
@@ -60,10 +68,11 @@ namespace hpmin::internal
     Rules rules; ///< after a change, the cells must compete again
 
   private:
-    Indicator indicator_of(const Residuals &residuals, unsigned c, unsigned cycle) const;
+    Indicator indicator_of(const Residuals &residuals, unsigned c, unsigned cycle,
+                           bool is_audit) const;
 
     bool compete(LocalMesh &mesh, const Residuals &residuals, std::vector<unsigned> order,
-                 unsigned cycle) const;
+                 unsigned cycle, bool is_audit = false) const;
 
     double threshold(double largest_value) const;
 
@@ -84,5 +93,6 @@ namespace hpmin::internal
 
     PatchContext context;
     Communicator communicator;
+    Weights weights;
   };
 } // namespace hpmin::internal

@@ -113,6 +113,9 @@ namespace hpmin::internal
       {
         if (!rules.halvings)
           return rules.cuts(cell);
+        if (const Cut cut = estimate.wild & cell.allowed_cuts;
+            cut != 0 && oscillation_dominates(estimate))
+          return {cut};
 
         // Of data that is too fine, the error that is seen tells only where it does not vary.
         const bool is_blind = oscillation_dominates(estimate);
@@ -152,6 +155,8 @@ namespace hpmin::internal
       /// must crawl even after a refinement.
       bool is_lopsided() const
       {
+        if (estimate.wild != 0 && oscillation_dominates(estimate))
+          return estimate.wild != full;
         if (directions_above(lopsided_need * largest(needs)) == full)
           return false;
         if (oscillation_dominates(estimate))
@@ -252,12 +257,14 @@ namespace hpmin::internal
   } // namespace
 
   Indicator efficient_indicator(const PatchContext &context, const Rules &rules,
-                                const Residuals &residuals, const unsigned cell)
+                                const Residuals &residuals, const unsigned cell,
+                                const Scrutiny &scrutiny)
   {
     const LocalMesh &mesh = residuals.mesh;
     if (SeparableReference::suits(mesh.cells[cell], context.functional))
-      if (const SeparableReference reference(residuals, cell); reference.is_faithful())
+      if (const SeparableReference reference(residuals, cell, scrutiny); reference.is_faithful())
         return CellContest(reference, rules, mesh, cell).indicator;
-    return CellContest(ReferenceSolution(context, mesh, cell), rules, mesh, cell).indicator;
+    return CellContest(ReferenceSolution(context, mesh, cell, scrutiny), rules, mesh, cell)
+      .indicator;
   }
 } // namespace hpmin::internal

@@ -63,7 +63,7 @@ namespace hpmin::internal
   std::vector<double> predicted_reductions(const PatchContext &context, const LocalMesh &mesh,
                                            const unsigned cell,
                                            const std::vector<Refinement> &candidates,
-                                           LocalEstimate &estimate)
+                                           LocalEstimate &estimate, const Scrutiny &scrutiny)
   {
     const Cell &centre = mesh.cells[cell];
     const unsigned p = centre.degree();
@@ -79,10 +79,12 @@ namespace hpmin::internal
 
     const LocalProblem::Solution reference = problem(full).solve(problem(full).highest());
     const CorrectedEnergy energy(problem(full), reference.u, context.functional.model);
-    estimate = estimate_locally(problem(full), reference, centre.load.oscillation);
-    estimate.error = std::abs(energy.excess(problem(full).current()));
+    estimate = estimate_locally(problem(full), reference, centre.load.oscillation, scrutiny);
+    estimate.error = std::abs(energy.excess(problem(full).current())) +
+                     added_by_weights(problem(full), reference, scrutiny);
     if (context.functional.model.has_bounds())
       mind_bounds(problem(full), reference, estimate);
+    estimate.mind_data(context.functional, centre, scrutiny);
 
     const double current = energy(problem(full).current());
     std::vector<double> reductions;
@@ -96,12 +98,12 @@ namespace hpmin::internal
   }
 
   Indicator paper_indicator(const PatchContext &context, const Rules &rules, const LocalMesh &mesh,
-                            const unsigned cell, const unsigned cycle)
+                            const unsigned cell, const unsigned cycle, const Scrutiny &scrutiny)
   {
     const std::vector<Refinement> candidates = candidates_of(rules, mesh.cells[cell], cycle);
     LocalEstimate estimate;
     const std::vector<double> gains =
-      predicted_reductions(context, mesh, cell, candidates, estimate);
+      predicted_reductions(context, mesh, cell, candidates, estimate, scrutiny);
 
     Indicator indicator = indicator_from(estimate);
     if (candidates.empty())

@@ -54,13 +54,14 @@ namespace hpmin::internal
 
   /// The strategies let the refinements of one owned cell compete. Threads call them at once.
   Indicator paper_indicator(const PatchContext &context, const Rules &rules, const LocalMesh &mesh,
-                            unsigned cell, unsigned cycle);
+                            unsigned cell, unsigned cycle, const Scrutiny &scrutiny = {});
 
   Indicator efficient_indicator(const PatchContext &context, const Rules &rules,
-                                const Residuals &residuals, unsigned cell);
+                                const Residuals &residuals, unsigned cell,
+                                const Scrutiny &scrutiny = {});
 
   /// The paper's predicted reductions of the corrected energy, one for each candidate.
   std::vector<double> predicted_reductions(const PatchContext &context, const LocalMesh &mesh,
                                            unsigned cell, const std::vector<Refinement> &candidates,
-                                           LocalEstimate &estimate);
+                                           LocalEstimate &estimate, const Scrutiny &scrutiny = {});
 } // namespace hpmin::internal

@@ -1,0 +1,107 @@
+#include "element/projection.h"
+
+#include "base/memo.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    Cholesky mass_matrix(const Rule &rule, const unsigned degree, const Doubles &weights)
+    {
+      const std::size_t n = n_modes(rule.shape, degree);
+      Doubles matrix(n * n);
+      Kernel::Weights values_only{};
+      values_only[0][0] = weights.data();
+      kernel(rule, degree).assemble(values_only, true, matrix.data(), n, 1);
+      return {std::move(matrix), n, n};
+    }
+
+    const Cholesky &plain_mass_matrix(const Shape shape, const unsigned degree)
+    {
+      static const std::array<std::array<Lazy<Cholesky>, max_basis_degree + 1>, n_shapes> matrices;
+      const Rule rule{shape, degree + 2};
+      return matrices[unsigned(shape)][degree].get(
+        [&] { return mass_matrix(rule, degree, quadrature(rule).weights); });
+    }
+
+    /// The largest value of each mode, from a lattice that has several points for each wave.
+    Doubles find_heights(const Shape shape)
+    {
+      Doubles heights(n_modes(shape, max_basis_degree));
+      for (const Position &x : quadrature({shape, Rule::max_n - 1}).points)
+      {
+        const Doubles modes = evaluate_modes(shape, max_basis_degree, x);
+        for (std::size_t m = 0; m < heights.size(); ++m)
+          heights[m] = std::max(heights[m], 1.2 * std::abs(modes[m]));
+      }
+      return heights;
+    }
+
+    double height(const Shape shape, const std::size_t mode)
+    {
+      static const Lazy<Doubles> on_interval, on_triangle;
+      if (shape == Shape::triangle)
+        return on_triangle.get([] { return find_heights(Shape::triangle); })[mode];
+      const Doubles &line = on_interval.get([] { return find_heights(Shape::interval); });
+      double product = 1;
+      for (const unsigned k : basis(shape).modes[mode].index)
+        product *= k > 1 ? line[k] : 1;
+      return product;
+    }
+  } // namespace
+
+  Polynomial fit(const Rule &rule, const unsigned degree, const Doubles &values,
+                 const Doubles &weights)
+  {
+    Polynomial result(rule.shape, degree, 1);
+    result.add_constant(0, values[0]);
+    if (rule.shape == Shape::point)
+      return result;
+    const Cholesky weighted = weights.empty() ? Cholesky() : mass_matrix(rule, degree, weights);
+    const Cholesky &mass = weights.empty() ? plain_mass_matrix(rule.shape, degree) : weighted;
+    const Doubles &factors = weights.empty() ? quadrature(rule).weights : weights;
+
+    // The modes are far from orthogonal in this norm. A second pass regains the digits.
+    for (unsigned pass = 0; pass < 2; ++pass)
+    {
+      Doubles rest = result.at(rule, false);
+      for (std::size_t q = 0; q < rest.size(); ++q)
+        rest[q] = factors[q] * (values[q] - rest[q]);
+      Polynomial step(rule.shape, degree, 1);
+      step.add_integrals(rule, false, rest);
+      mass.solve(step.coefficients.data());
+      result.add(1, step);
+    }
+    return result;
+  }
+
+  double bow(const Polynomial &function, const unsigned component)
+  {
+    double total = 0;
+    for (std::size_t m = n_modes(function.shape, 1); m < n_modes(function.shape, function.degree);
+         ++m)
+      total += std::abs(function(m, component)) * height(function.shape, m);
+    return total;
+  }
+
+  Position change(const Polynomial &function, const unsigned component)
+  {
+    const Shape shape = function.shape;
+    const unsigned n_vertices = n_modes(shape, 1);
+    Position result{};
+    for (unsigned d = 0; d < dimension(shape); ++d)
+    {
+      for (unsigned v = 0; v < n_vertices; ++v)
+        if (const unsigned next = v | 1U << d; next < n_vertices)
+          result[d] =
+            std::max(result[d], std::abs(function(next, component) - function(v, component)));
+      for (std::size_t m = n_vertices; m < n_modes(shape, function.degree); ++m)
+        if (shape == Shape::triangle || basis(shape).modes[m].index[d] > 1)
+          result[d] += 2 * std::abs(function(m, component)) * height(shape, m);
+    }
+    return result;
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,348 @@
+#include "energy/enclosure.h"
+
+#include "energy/elementary.h"
+#include "energy/operations.h"
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    using Op = Operation;
+
+    /// A Gauss rule follows a sine over this many radians for each of its points.
+    constexpr double radians_per_point = 1.5;
+
+    /// With 0 for zero times infinity.
+    double times(const double a, const double b)
+    {
+      return a == 0 || b == 0 ? 0 : a * b;
+    }
+
+    Interval range_of(const Enclosure &a)
+    {
+      return {a.lower, a.upper};
+    }
+
+    /// An argument of a function, with the range of the derivative by it.
+    struct Term
+    {
+      const Enclosure &argument;
+      Interval slope;
+    };
+
+    /// The chain rule for a continuous function, all but the corners.
+    Enclosure composed(const Interval &range, const std::initializer_list<Term> terms)
+    {
+      Enclosure result{or_whole(range).lower(), or_whole(range).upper()};
+      for (const auto &[a, given] : terms)
+      {
+        const Interval slope = or_whole(given);
+        result.bow += times(norm(slope), a.bow) + times(width(slope), a.width()) / 4;
+        for (unsigned d = 0; d < 3; ++d)
+        {
+          result.change[d] += times(norm(slope), a.change[d]);
+          result.wild[d] += times(norm(slope), a.wild[d]);
+        }
+        result.share = std::max(result.share, a.share);
+        result.follows_state |= a.follows_state;
+      }
+      return result;
+    }
+
+    /// Makes a function wild by some distance, in the directions in which the cause changes most.
+    void unsettle(Enclosure &result, const Enclosure &cause, const double distance,
+                  const double share = 1)
+    {
+      const double most = *std::max_element(cause.change.begin(), cause.change.end());
+      if (!(distance > 0 && most > 0))
+        return;
+      for (unsigned d = 0; d < 3; ++d)
+        result.wild[d] += cause.change[d] >= most / 4 ? distance : 0;
+      result.share = std::max(result.share, share);
+    }
+
+    Enclosure finished(Enclosure result, const Op operation, const double number,
+                       const Enclosure &a, const Enclosure &b)
+    {
+      apply(operation, number, result.corners.size(), {a.corners.data(), b.corners.data()},
+            result.corners.data());
+      result.tighten();
+      return result;
+    }
+
+    Enclosure difference(const Enclosure &a, const Enclosure &b)
+    {
+      return finished(composed(range_of(a) - range_of(b), {{a, 1.}, {b, -1.}}), Op::subtract, 0, a,
+                      b);
+    }
+
+    Enclosure product(const Enclosure &a, const Enclosure &b)
+    {
+      return finished(composed(range_of(a) * range_of(b), {{a, range_of(b)}, {b, range_of(a)}}),
+                      Op::multiply, 0, a, b);
+    }
+
+    /// Whether a function is below zero, if that is the same all over the region. A sliver does not
+    /// count if round-off or a slightly curved face explains it.
+    std::optional<bool> is_negative(const Enclosure &a)
+    {
+      const double overlap = std::min(-a.lower, a.upper);
+      const double sliver = 1e-14 * a.width() + (a.bow < 1e-4 * a.width() ? 2 * a.bow : 0);
+      if (overlap > 0 && !(overlap <= sliver && std::isfinite(sliver)))
+        return std::nullopt;
+      return -a.lower > a.upper;
+    }
+
+    /// The function that is `below` where `side` is negative, and `above` elsewhere.
+    Enclosure switched(const Enclosure &side, const Enclosure &below, const Enclosure &above,
+                       const bool is_continuous)
+    {
+      if (const std::optional<bool> negative = is_negative(side))
+      {
+        Enclosure result = *negative ? below : above;
+        result.follows_state |= side.follows_state;
+        return result;
+      }
+
+      Enclosure result =
+        composed(hull(range_of(below), range_of(above)), {{below, 1.}, {above, 1.}});
+      result.follows_state |= side.follows_state;
+      result.bow = HUGE_VAL;
+      for (std::size_t v = 0; v < result.corners.size(); ++v)
+        result.corners[v] = side.corners[v] < 0 ? below.corners[v] : above.corners[v];
+
+      const double step = difference(below, above).size();
+      const double most = *std::max_element(side.change.begin(), side.change.end());
+      for (unsigned d = 0; d < 3 && !is_continuous; ++d)
+        result.change[d] += side.change[d] < most ? times(step, side.change[d] / most) : step;
+
+      // Where a nearly linear function has the rarer sign is as small as that part of its range.
+      const bool is_linear = side.bow < 0.1 * side.width();
+      const double rarer = is_linear ? 3 * std::min(-side.lower, side.upper) / side.width() : 1;
+      if (!side.follows_state)
+        unsettle(result, side, step, std::min(rarer, 1.));
+      else if (!is_continuous && side.wildness() > 0)
+        unsettle(result, side, step, side.share);
+      return result;
+    }
+
+    Enclosure chosen(const Enclosure &condition, const Enclosure &if_true,
+                     const Enclosure &if_false)
+    {
+      // A tame condition that is not constant is zero almost nowhere.
+      const bool is_sure = condition.width() == 0 || !zero_in(range_of(condition)) ||
+                           (condition.wildness() == 0 && !condition.follows_state);
+      Enclosure side = condition;
+      side.lower = is_sure && condition.size() == 0 ? 1 : -1;
+      side.upper = is_sure ? side.lower : 1;
+      side.bow = HUGE_VAL;
+      for (double &corner : side.corners)
+        corner = corner != 0 ? -1 : 1;
+      if (!is_sure && condition.wildness() > 0)
+        side.change = condition.wild;
+      Enclosure result = switched(side, if_true, if_false, false);
+      if (!is_sure)
+        result.share = std::max({condition.share, if_true.share, if_false.share});
+      return result;
+    }
+
+    Enclosure within(Enclosure a, const Interval &range)
+    {
+      a.lower = std::clamp(a.lower, range.lower(), range.upper());
+      a.upper = std::clamp(a.upper, range.lower(), range.upper());
+      return a;
+    }
+
+    /// The operations on enclosures, for a rule with some number of points.
+    class Arithmetic
+    {
+    public:
+      explicit Arithmetic(const unsigned n_points) : pace(radians_per_point * n_points) {}
+
+      Enclosure unary(const Op operation, const double number, const Enclosure &a) const
+      {
+        const Behaviour f = behaviour(operation, number, range_of(a));
+        Enclosure result = finished(composed(f.value, {{a, f.slope}}), operation, number, a, a);
+        if (!a.follows_state && a.width() > pace * f.reach)
+          unsettle(result, a, result.width());
+        return result;
+      }
+
+      static Enclosure look_up(const Table &table, const unsigned order, const Enclosure &a)
+      {
+        const auto range = [&](const unsigned k)
+        {
+          const auto [lower, upper] = table.range(order + k, a.lower, a.upper);
+          return or_whole({lower, upper});
+        };
+        Enclosure result = composed(range(0), {{a, range(1)}});
+        for (std::size_t v = 0; v < a.corners.size(); ++v)
+          result.corners[v] = table(order, a.corners[v]);
+
+        // The second derivative of a table's own function jumps at its rows.
+        if (!a.follows_state && table.has_row_between(a.lower, a.upper))
+          unsettle(result, a,
+                   order > 2   ? result.width()
+                   : order > 1 ? times(width(range(1)), a.width()) / 4
+                               : times(width(range(2)), a.width() * a.width()) / 16);
+        return result;
+      }
+
+      Enclosure angle(const Op operation, const Enclosure &y, const Enclosure &x) const
+      {
+        const double cut = operation == Op::atan2 ? -1 : 1; // the side of the x axis where it jumps
+        const auto [value, jumps] = angles(range_of(y), range_of(x), is_negative(y), cut);
+        const Interval squared = square(range_of(x)) + square(range_of(y));
+        Enclosure result =
+          composed(value, {{y, range_of(x) / squared}, {x, -range_of(y) / squared}});
+        result.bow = HUGE_VAL; // a corner on the axis may belong to its other side
+        if (jumps && !result.follows_state)
+          unsettle(result, y, 2 * M_PI);
+        if (const double distance = std::sqrt(squared.lower());
+            !result.follows_state && distance > 0 &&
+            std::max(x.width(), y.width()) > pace * distance)
+          unsettle(result, x.width() > y.width() ? x : y, result.width());
+        return finished(result, operation, 0, y, x);
+      }
+
+      Enclosure operator()(const ExpressionGraph::Node &node, const Enclosure &a,
+                           const Enclosure &b, const Enclosure &c) const
+      {
+        static const Enclosure no = Enclosure::of_constant(0), yes = Enclosure::of_constant(1);
+        switch (node.operation)
+        {
+          case Op::add:
+            return finished(composed(range_of(a) + range_of(b), {{a, 1.}, {b, 1.}}), Op::add, 0, a,
+                            b);
+          case Op::negate:
+            return difference(no, a);
+          case Op::subtract:
+            return difference(a, b);
+          case Op::multiply:
+            return &a == &b ? unary(Op::fixed_power, 2, a) : product(a, b);
+          case Op::divide:
+            return product(a, unary(Op::fixed_power, -1, b));
+          case Op::power:
+            return unary(Op::exp, 0, product(b, unary(Op::log, 0, a)));
+          case Op::tan:
+            return product(unary(Op::sin, 0, a), unary(Op::fixed_power, -1, unary(Op::cos, 0, a)));
+          case Op::atan2:
+          case Op::polar_angle:
+            return angle(node.operation, a, b);
+          case Op::sign:
+            return switched(a, Enclosure::of_constant(-1), yes, false);
+          case Op::abs:
+            return within(switched(a, difference(no, a), a, true), abs(range_of(a)));
+          case Op::min:
+            return within(switched(difference(a, b), a, b, true), min(range_of(a), range_of(b)));
+          case Op::max:
+            return within(switched(difference(a, b), b, a, true), max(range_of(a), range_of(b)));
+          case Op::less:
+            return switched(difference(a, b), yes, no, false);
+          case Op::less_equal:
+            return switched(difference(b, a), no, yes, false);
+          case Op::equal:
+            return chosen(difference(a, b), no, yes);
+          case Op::not_equal:
+            return chosen(difference(a, b), yes, no);
+          case Op::logical_and:
+            return chosen(a, chosen(b, yes, no), no);
+          case Op::logical_or:
+            return chosen(a, yes, chosen(b, yes, no));
+          case Op::select:
+            return chosen(a, b, c);
+          default:
+            return unary(node.operation, node.number, a);
+        }
+      }
+
+    private:
+      const double pace; ///< the longest tame range of an argument, see Behaviour::reach
+    };
+  } // namespace
+
+  Enclosure Enclosure::of_constant(const double value)
+  {
+    Enclosure result{value, value};
+    result.corners.fill(value);
+    return result;
+  }
+
+  Enclosure Enclosure::of_state(const std::optional<double> value)
+  {
+    Enclosure result = value ? of_constant(*value) : Enclosure{-HUGE_VAL, HUGE_VAL, {}, HUGE_VAL};
+    result.follows_state = true;
+    return result;
+  }
+
+  void Enclosure::tighten()
+  {
+    double least = HUGE_VAL, greatest = -HUGE_VAL, total = bow;
+    for (const double corner : corners)
+    {
+      least = std::min(least, corner);
+      greatest = std::max(greatest, corner);
+      total += corner;
+    }
+    if (!std::isfinite(total))
+      return;
+    lower = std::clamp(least - bow, lower, upper);
+    upper = std::clamp(greatest + bow, lower, upper);
+  }
+
+  double Enclosure::overhang() const
+  {
+    const auto [least, greatest] = std::minmax_element(corners.begin(), corners.end());
+    const double beyond = width() - (*greatest - *least);
+    return std::isnan(beyond) ? HUGE_VAL : beyond;
+  }
+
+  IntervalProgram::IntervalProgram(const ExpressionGraph &graph,
+                                   const std::vector<Expression> &results)
+    : tables(graph.tables)
+  {
+    const std::vector<Expression> order = graph.reachable(results);
+    const auto place = [&](const Expression e)
+    { return unsigned(std::lower_bound(order.begin(), order.end(), e) - order.begin()); };
+    for (const Expression e : order)
+      for (Expression &argument : nodes.emplace_back(graph[e]).arguments)
+        argument = place(argument);
+    for (const Expression e : results)
+      outputs.push_back(place(e));
+  }
+
+  std::vector<Enclosure> IntervalProgram::evaluate(const std::vector<Enclosure> &variables,
+                                                   const unsigned n_points) const
+  {
+    static thread_local std::vector<Enclosure> values;
+    values.resize(std::max(values.size(), nodes.size()));
+    const Arithmetic arithmetic(n_points);
+    for (std::size_t i = 0; i < nodes.size(); ++i)
+    {
+      const ExpressionGraph::Node &node = nodes[i];
+      const auto [a, b, c] = node.arguments;
+      Enclosure &value = values[i];
+      if (node.operation == Op::constant)
+        value = Enclosure::of_constant(node.number);
+      else if (node.operation == Op::variable)
+        value = variables[std::size_t(node.number)];
+      else if (node.operation == Op::look_up)
+        value = Arithmetic::look_up(*tables[Lookup::from(node.number).table],
+                                    Lookup::from(node.number).order, values[a]);
+      else
+        value = arithmetic(node, values[a], values[b], values[c]);
+      for (unsigned d = 0; d < 3; ++d)
+      {
+        value.change[d] = std::min(value.change[d], value.width());
+        value.wild[d] = std::min(value.wild[d], value.width());
+      }
+      value.share = value.wildness() > 0 ? value.share : 0;
+    }
+
+    std::vector<Enclosure> results;
+    results.reserve(outputs.size());
+    for (const unsigned output : outputs)
+      results.push_back(values[output]);
+    return results;
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,59 @@
+#include "integrals/hint.h"
+
+#include "element/projection.h"
+
+#include <limits>
+
+namespace hpmin::internal
+{
+  void Hint::add(const Hint &other)
+  {
+    constexpr double alike = 0.01;
+    const auto counts = [&](const Hint &part) { return part.size >= alike * (size + other.size); };
+    *this = {size + other.size, (counts(*this) ? cut : 0) | (counts(other) ? other.cut : 0),
+             (counts(*this) && is_hidden) || (counts(other) && other.is_hidden)};
+  }
+
+  Hint hint_from(const Enclosure &function, const Shape shape, const double factor,
+                 const bool squared)
+  {
+    const double distance = function.wildness();
+    if (!(distance > 0 && factor > 0))
+      return {};
+    Hint hint{factor * function.share * distance * (squared ? distance : 1), 0,
+              !(function.overhang() < distance / 2)};
+    for (unsigned d = 0; d < dimension(shape); ++d)
+      hint.cut |= Cut(shape == Shape::triangle || function.wild[d] >= 0.01 * distance) << d;
+    return hint;
+  }
+
+  Enclosure enclose(const Polynomial &function, const unsigned component)
+  {
+    Enclosure result{-HUGE_VAL, HUGE_VAL};
+    double size = 0;
+    for (unsigned v = 0; v < result.corners.size(); ++v)
+    {
+      result.corners[v] = function(v % n_modes(function.shape, 1), component);
+      size = std::max(size, std::abs(result.corners[v]));
+    }
+
+    // A vertex that round-off has moved off a pole or a jump must still count as lying on it.
+    result.bow = bow(function, component) + 8 * std::numeric_limits<double>::epsilon() * size;
+    result.change = change(function, component);
+    result.tighten();
+    return result;
+  }
+
+  std::vector<Enclosure> enclose_position(const Polynomial &geometry, const double sign)
+  {
+    const unsigned degree = geometry.degree + 1;
+    const Polynomial all =
+      sign == 0 ? geometry
+                : interpolate(geometry.shape, degree,
+                              with_normals(geometry, sign, nodes(geometry.shape, degree)));
+    std::vector<Enclosure> variables(ExpressionGraph::first_state);
+    for (unsigned d = 0; d < all.n_components; ++d)
+      variables[d] = enclose(all, d);
+    return variables;
+  }
+} // namespace hpmin::internal

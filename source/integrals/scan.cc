@@ -1,0 +1,143 @@
+#include "integrals/scan.h"
+
+#include "element/projection.h"
+
+#include <algorithm>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// By dimension. With the points of each, that makes 35,000, 570 and 140 across the domain.
+    constexpr std::array<double, 4> regions_across = {0, 2048, 48, 8};
+
+    /// How a field differs from its interpolant on a region, at other points than the nodes.
+    struct Misfit
+    {
+      Misfit(const Field &field, const Polynomial &geometry, const unsigned degree)
+      {
+        // The nodes keep just off the faces, along which the field may well jump.
+        const Rule between{geometry.shape, degree + 3};
+        const Position middle = centre(geometry);
+        Doubles x = geometry.at(nodes(geometry.shape, degree), false);
+        Doubles values(x.size() / geometry.n_components);
+        for (std::size_t i = 0; i < x.size(); ++i)
+          x[i] += 1e-9 * (middle[i / values.size()] - x[i]);
+        field.evaluate(values.size(), x.data(), values.data());
+        interpolant = interpolate(geometry.shape, degree, values);
+
+        const Doubles fitted = interpolant.at(between, false);
+        x = geometry.at(between, false);
+        values.resize(fitted.size());
+        field.evaluate(values.size(), x.data(), values.data());
+        for (std::size_t q = 0; q < values.size(); ++q)
+        {
+          size = std::max(size, std::abs(values[q]));
+          if (std::abs(values[q] - fitted[q]) > distance)
+          {
+            distance = std::abs(values[q] - fitted[q]);
+            worst = point_of(x.data(), geometry.n_components, values.size(), q);
+          }
+        }
+      }
+
+      Polynomial interpolant;
+      double distance = 0, size = 0;
+      Position worst{};
+    };
+
+    void visit_small_regions(const Polynomial &geometry, const double diameter,
+                             const std::function<void(const Polynomial &)> &visit)
+    {
+      poll();
+      if (bounding_box(geometry).diameter() < diameter)
+      {
+        // The map of a curved cell costs far more than the field, and a plainer one does as well.
+        Polynomial plain = geometry;
+        plain.set_degree(std::min(geometry.degree, geometry.shape == Shape::hexahedron ? 3U : 8U));
+        return visit(plain);
+      }
+      const ReferenceCell &reference = reference_cell(geometry.shape);
+      for (const Embedding &child : reference.children[reference.full_cut()])
+        visit_small_regions(geometry.restricted(child), diameter, visit);
+    }
+
+    /// A jump leaves a fair share of the change to the misfit, on any scale.
+    Hint hint_of_jump(const Field &field, const Polynomial &geometry)
+    {
+      const Misfit misfit(field, geometry, 4);
+      const Position along = change(misfit.interpolant, 0);
+      const double most = *std::max_element(along.begin(), along.end());
+      if (!(misfit.distance > 0.01 * most + 1e-8 * misfit.size))
+        return {};
+      Hint hint{HUGE_VAL};
+      for (unsigned d = 0; d < dimension(geometry.shape); ++d)
+        hint.cut |= Cut(geometry.shape == Shape::triangle || along[d] >= most / 4) << d;
+      return hint;
+    }
+  } // namespace
+
+  std::vector<Spot> find_spots(const Field &field, const Polynomial &geometry,
+                               const double domain_diameter, const double noise)
+  {
+    if (!field || field.constant || field.formula || geometry.shape == Shape::point)
+      return {};
+    std::vector<std::pair<Spot, double>> misfits;
+    double size = 0;
+    visit_small_regions(
+      geometry, 1.01 * domain_diameter / regions_across[dimension(geometry.shape)],
+      [&](const Polynomial &part)
+      {
+        const Misfit misfit(field, part, 7);
+        size = std::max(size, misfit.size);
+        if (misfit.distance > 1e-7 * misfit.size + 100 * noise)
+          misfits.push_back({{bounding_box(part), misfit.worst}, misfit.distance});
+      });
+    std::vector<Spot> spots;
+    for (const auto &[spot, distance] : misfits)
+      if (distance > 1e-12 * size)
+        spots.push_back(spot);
+    return spots;
+  }
+
+  std::vector<Spot> all_spots(const std::vector<std::vector<Spot>> &found,
+                              const Communicator &communicator)
+  {
+    Bytes bytes;
+    for (const std::vector<Spot> &list : found)
+      for (const Spot &spot : list)
+        put(bytes, spot);
+    bytes = communicator.all_gather(bytes);
+    std::vector<Spot> spots;
+    for (ByteReader reader(bytes); !reader.at_end();)
+      spots.push_back(reader.get<Spot>());
+    return spots;
+  }
+
+  Guide guide_to(const std::vector<Spot> &spots, const Polynomial &geometry, Field field)
+  {
+    const Box extent = bounding_box(geometry);
+    std::vector<Spot> nearby;
+    std::copy_if(spots.begin(), spots.end(), std::back_inserter(nearby),
+                 [&](const Spot &spot) { return spot.box.overlaps(extent); });
+    if (nearby.empty() || geometry.shape == Shape::point)
+      return {};
+    return [nearby = std::move(nearby), field = std::move(field)](const Region &region) -> Hint
+    {
+      const Box box = bounding_box(region.geometry);
+      Cut cut = 0;
+      bool is_near = false;
+      for (const auto &[place, worst] : nearby)
+        if (place.overlaps(box))
+        {
+          is_near = true;
+          const double seen = place.diameter() * (Box{worst, worst}.overlaps(box) ? 0.4 : 1);
+          for (unsigned d = 0; d < dimension(region.geometry.shape); ++d)
+            cut |= Cut(edge_length(region.geometry, d) > seen) << d;
+        }
+      if (cut != 0)
+        return {HUGE_VAL, region.geometry.shape == Shape::triangle ? 3 : cut, true};
+      return is_near && field ? hint_of_jump(field, region.geometry) : Hint{};
+    };
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,30 @@
+#pragma once
+
+// A C++ function cannot be enclosed as a formula can. So it is sampled once, at points that have
+// nothing to do with the cells of a run, and integrals descend to where it was not smooth.
+
+#include "base/communicator.h"
+#include "energy/model.h"
+#include "integrals/hint.h"
+
+namespace hpmin::internal
+{
+  /// A small part of the domain in which a function is no polynomial.
+  struct Spot
+  {
+    Box box;
+    Position worst; ///< where it is furthest from one
+  };
+
+  /// Those of a field on a cell or a face, but none in the `noise` of its values.
+  std::vector<Spot> find_spots(const Field &field, const Polynomial &geometry,
+                               double domain_diameter, double noise = 0);
+
+  /// Collective. Those that all ranks have found.
+  std::vector<Spot> all_spots(const std::vector<std::vector<Spot>> &found,
+                              const Communicator &communicator);
+
+  /// Leads from a region down to the spots in it. With a field it goes on to where that jumps,
+  /// however near to a face. Its hints tell no size.
+  Guide guide_to(const std::vector<Spot> &spots, const Polynomial &geometry, Field field = {});
+} // namespace hpmin::internal

@@ -1,0 +1,148 @@
+#include "integrals/survey.h"
+
+#include "integrals/density_values.h"
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// A sum of a density's forces in an arbitrary state, and with an arbitrary normal.
+    Field forces_by_position(const DensityFunction &density, const Model &model)
+    {
+      return {[&density, &model](const std::size_t n, const double *x, double *sums)
+              {
+                Doubles all(x, x + model.dim * n), state;
+                all.resize(2 * all.size(), 0.6);
+                for (unsigned i = 0; i < model.n_variables(); ++i)
+                  state.insert(state.end(), n, 0.01 + 0.001 * i * i);
+                DensityValues values(n, model.n_variables(), 1);
+                density(values.batch(all, state));
+                std::fill_n(sums, n, 0.);
+                for (unsigned i = 0; i < model.n_variables(); ++i)
+                  add_scaled(sums, std::exp(0.1 * i), &values.first[i * n], n);
+              }};
+    }
+
+    std::vector<Enclosure> with_state(const Polynomial &geometry, const double sign,
+                                      const Doubles &state)
+    {
+      std::vector<Enclosure> variables = enclose_position(geometry, sign);
+      for (const double entry : state)
+        variables.push_back(Enclosure::of_state(entry));
+      return variables;
+    }
+  } // namespace
+
+  Survey::Survey(const Model &model, const LocalMesh &mesh, const double domain_diameter,
+                 const Communicator &communicator)
+    : model(model)
+  {
+    std::vector<std::vector<Spot>> of_fields(mesh.n_owned), of_densities(mesh.n_owned);
+    const auto scan_cell = [&](const std::size_t c)
+    {
+      const Cell &cell = mesh.cells[c];
+      const auto scan = [&](std::vector<Spot> &list, const Field &field, const Polynomial &part,
+                            const double noise = 0)
+      {
+        for (const Spot &spot : find_spots(field, part, domain_diameter, noise))
+          list.push_back(spot);
+      };
+      for (const Datum &datum : data_on(cell, model))
+        if (const Polynomial part = cell.geometry.trace(datum.entity); !datum.field.formula)
+          scan(of_fields[c], datum.by_position(part), part, datum.noise(part));
+      for (const auto *const bounds : {&model.lower_bound, &model.upper_bound})
+        for (const Bound &bound : *bounds)
+          scan(of_fields[c], bound.field, cell.geometry);
+
+      const auto scan_density = [&](const DensityFunction &density, const unsigned entity)
+      {
+        if (density && !density.formula)
+          scan(of_densities[c], forces_by_position(density, model), cell.geometry.trace(entity));
+      };
+      const ReferenceCell &reference = reference_cell(cell.shape());
+      scan_density(model.density(cell.material), reference.interior());
+      for (unsigned f = 0; f < reference.faces.size(); ++f)
+        if (model.has_density_on(cell.boundary[f]))
+          scan_density(model.boundary_density(cell.boundary[f]), reference.faces[f]);
+    };
+    communicator.for_each(mesh.n_owned, scan_cell);
+    spots_of_fields = all_spots(of_fields, communicator);
+    spots_of_densities = all_spots(of_densities, communicator);
+  }
+
+  Guide Survey::guide(const Field &field, const Polynomial &geometry, const double sign,
+                      const unsigned n_points, const std::optional<double> weight) const
+  {
+    if (field.constant || geometry.shape == Shape::point)
+      return {};
+    if (!field.formula)
+      return guide_to(spots_of_fields, geometry);
+    return [&formula = *field.formula, sign, n_points, weight](const Region &region)
+    {
+      return hint_from(formula.evaluate(enclose_position(region.geometry, sign), n_points)[0],
+                       region.geometry.shape, weight.value_or(1), weight.has_value());
+    };
+  }
+
+  Guide Survey::guide_to_spots(const PlacedDensity &density) const
+  {
+    return density.function.formula || spots_of_densities.empty()
+             ? Guide()
+             : guide_to(spots_of_densities, density.geometry,
+                        forces_by_position(density.function, model));
+  }
+
+  bool Survey::is_wild(const PlacedDensity &density, const unsigned n_points) const
+  {
+    const auto &formula = density.function.formula;
+    if (!formula || !formula->uses_position || density.geometry.shape == Shape::point)
+    {
+      const Guide scanned = guide_to_spots(density);
+      return scanned && scanned({density.geometry}).size > 0;
+    }
+    std::vector<Enclosure> variables = enclose_position(density.geometry, density.sign);
+    variables.insert(variables.end(), model.n_variables(), Enclosure::of_state({}));
+    return formula->value.evaluate(variables, n_points)[0].wildness() > 0;
+  }
+
+  Guide Survey::guide(const PlacedDensity &density, const Doubles &state,
+                      const unsigned n_points) const
+  {
+    const auto &formula = density.function.formula;
+    if (!formula || !formula->uses_position)
+      return guide_to_spots(density);
+    return [&value = formula->value, sign = density.sign, state, n_points](const Region &region)
+    {
+      return hint_from(value.evaluate(with_state(region.geometry, sign, state), n_points)[0],
+                       region.geometry.shape);
+    };
+  }
+
+  Guide Survey::guide(const PlacedDensity &density, const Doubles &state, const unsigned n_points,
+                      const Weigh &weigh) const
+  {
+    const auto &formula = density.function.formula;
+    if (!formula || !formula->uses_position)
+      return guide_to_spots(density);
+    return [&forces = *formula->forces, sign = density.sign, state, n_points,
+            weigh](const Region &region)
+    {
+      const std::vector<Enclosure> found =
+        forces.evaluate(with_state(region.geometry, sign, state), n_points);
+      return weigh(found.data(), &found[state.size()], region.geometry.shape);
+    };
+  }
+
+  Doubles telling_state(const Doubles &states, const std::size_t n)
+  {
+    Doubles scores(n), state;
+    for (std::size_t first = 0; first < states.size(); first += n)
+      if (const double total = dot(&states[first], &states[first], n); total > 0)
+        for (std::size_t q = 0; q < n; ++q)
+          scores[q] += states[first + q] * states[first + q] / total;
+    for (std::size_t i = std::max_element(scores.begin(), scores.end()) - scores.begin();
+         i < states.size(); i += n)
+      state.push_back(states[i]);
+    return state;
+  }
+} // namespace hpmin::internal

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "integrals/cell_data.h"
+#include "integrals/scan.h"
+
+namespace hpmin::internal
+{
+  /// A density on a cell, or the boundary's density on one of its faces.
+  struct PlacedDensity
+  {
+    const DensityFunction &function;
+    const Polynomial &geometry;
+    double sign = 0; ///< of a face, its outward_sign()
+  };
+
+  /// Where a model's data jumps, bends, peaks or oscillates in space. Of formulas and tables that
+  /// is certain, see Enclosure. Of C++ functions it is what a scan has found, see find_spots().
+  class Survey
+  {
+  public:
+    /// Collective.
+    Survey(const Model &model, const LocalMesh &mesh, double domain_diameter,
+           const Communicator &communicator);
+
+    /// For rules of n points on a cell or a face. With `weight`, the hints are those of the field's
+    /// square times that.
+    Guide guide(const Field &field, const Polynomial &geometry, double sign, unsigned n_points,
+                std::optional<double> weight = {}) const;
+
+    /// Whether a density may be wild on its region, in any state.
+    bool is_wild(const PlacedDensity &density, unsigned n_points) const;
+
+    /// For the values of a density in one state.
+    Guide guide(const PlacedDensity &density, const Doubles &state, unsigned n_points) const;
+
+    /// The hint that goes with a density's first and diagonal second derivatives on a region.
+    using Weigh = std::function<Hint(const Enclosure *first, const Enclosure *second, Shape)>;
+
+    /// For any function of those.
+    Guide guide(const PlacedDensity &density, const Doubles &state, unsigned n_points,
+                const Weigh &weigh) const;
+
+  private:
+    Guide guide_to_spots(const PlacedDensity &density) const;
+
+    const Model &model;
+    std::vector<Spot> spots_of_fields, spots_of_densities;
+  };
+
+  /// Of the states at n points, the one whose entries are largest, each against its own range.
+  Doubles telling_state(const Doubles &states, std::size_t n);
+} // namespace hpmin::internal

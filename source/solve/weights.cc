@@ -1,0 +1,212 @@
+#include "solve/weights.h"
+
+#include "integrals/cell_energy.h"
+
+#include <limits>
+#include <numeric>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// A field may be so much smaller than the whole, and a material so much softer than the mean,
+    /// before it gets a weight.
+    constexpr double harmless_smallness = 2.01, harmless_softness = 8.01;
+
+    /// Two components are coupled if a mixed second derivative has this share of the diagonal ones.
+    constexpr double least_coupling = 0.01;
+
+    /// A cell of this share of the domain may hold a soft part that has no cell of its own.
+    constexpr double large_cell = 0.1;
+
+    using ByComponent = std::array<double, max_components>;
+
+    double power_of_two_above(const double ratio)
+    {
+      return ratio > 1 && std::isfinite(ratio) ? std::exp2(std::ceil(std::log2(ratio))) : 1;
+    }
+
+    /// A cell's density in a state that is the same on all cells, so that it tells of the material
+    /// and not of the solution.
+    struct Material
+    {
+      ByComponent mean{}, softest{}; ///< of the second derivatives by the gradient
+      std::bitset<std::size_t(max_components) * max_components> coupled;
+    };
+
+    ByComponent typical_gradients(const LocalMesh &mesh, const Functional &functional,
+                                  const Communicator &communicator)
+    {
+      ByComponent gradients{};
+      for (unsigned k = 0; k < functional.model.n_components; ++k)
+      {
+        double lowest = HUGE_VAL, highest = -HUGE_VAL;
+        for (unsigned c = 0; c < mesh.n_owned; ++c)
+        {
+          const Enclosure values = enclose(mesh.cells[c].solution, k);
+          lowest = std::min(lowest, values.lower);
+          highest = std::max(highest, values.upper);
+        }
+        const double range = communicator.max(highest) - communicator.min(lowest);
+        gradients[k] = range > 0 ? 0.3 * range / functional.diameter : functional.tiny_gradient();
+      }
+      return gradients;
+    }
+
+    Material material_of(const Cell &cell, const Model &model, const ByComponent &gradients)
+    {
+      const Rule rule{cell.shape(), model.form.may_vary ? 6 - model.dim : 1};
+      const std::size_t n = quadrature(rule).points.size(), m = model.n_variables();
+      const std::size_t n_fields = 1 + model.dim;
+      Doubles state;
+      for (std::size_t i = 0; i < m; ++i)
+        state.insert(state.end(), n,
+                     i % n_fields == 0 ? cell.solution(0, i / n_fields)
+                                       : gradients[i / n_fields] * (1 + 0.1 * std::sin(double(i))));
+      DensityValues values(n, m, 2);
+      model.density(cell.material)(values.batch(cell.geometry.at(rule, false), state));
+      const auto second = [&](const std::size_t i, const std::size_t j, const std::size_t q)
+      { return std::abs(values.second[(packed_row(i, m) + j - i) * n + q]); };
+
+      Material material;
+      for (std::size_t k = 0; k < model.n_components; ++k)
+        for (std::size_t q = 0; q < n; ++q)
+        {
+          double trace = 0;
+          for (std::size_t i = k * n_fields + 1; i < (k + 1) * n_fields; ++i)
+            trace += std::isfinite(second(i, i, q)) ? second(i, i, q) / model.dim : 0;
+          material.mean[k] += trace / double(n);
+          material.softest[k] = q == 0 ? trace : std::min(material.softest[k], trace);
+        }
+      for (std::size_t i = 0; i < m; ++i)
+        for (std::size_t j = i + 1; j < m; ++j)
+          if (!(second(i, j, 0) <= least_coupling * std::sqrt(second(i, i, 0) * second(j, j, 0))))
+            material.coupled[i / n_fields * max_components + j / n_fields] = true;
+      return material;
+    }
+
+    /// For each component, the first one of its field.
+    std::vector<unsigned> fields_of(const std::vector<Material> &materials,
+                                    const unsigned n_components, const Communicator &communicator)
+    {
+      decltype(Material::coupled) coupled;
+      for (const Material &material : materials)
+        coupled |= material.coupled;
+      std::vector<unsigned> fields(n_components);
+      std::iota(fields.begin(), fields.end(), 0);
+      for (unsigned a = 0; a < n_components; ++a)
+        for (unsigned b = a + 1; b < n_components; ++b)
+          if (communicator.any(coupled[std::size_t(a) * max_components + b]))
+          {
+            const unsigned first = std::min(fields[a], fields[b]);
+            const unsigned second = std::max(fields[a], fields[b]);
+            std::replace(fields.begin(), fields.end(), second, first);
+          }
+      return fields;
+    }
+
+    bool are_alike(const std::vector<Material> &materials, const Communicator &communicator)
+    {
+      double softest = HUGE_VAL, stiffest = 0;
+      for (const Material &material : materials)
+      {
+        softest =
+          std::min(softest, std::accumulate(material.softest.begin(), material.softest.end(), 0.));
+        stiffest =
+          std::max(stiffest, std::accumulate(material.mean.begin(), material.mean.end(), 0.));
+      }
+      return communicator.max(stiffest) <= harmless_softness * communicator.min(softest);
+    }
+
+    /// Integrals of the square of a gradient, by field.
+    struct Squares
+    {
+      ByComponent plain{};
+      ByComponent energy{}; ///< times the stiffness
+      ByComponent noise{};  ///< the same for the round-off of an offset
+    };
+
+    Squares squares_on(const Cell &cell, const Material &material,
+                       const std::vector<unsigned> &fields)
+    {
+      const MappedPoints points(cell.geometry, {cell.shape(), cell.degree() + 1});
+      const Doubles state = state_at(points, cell.solution);
+      const std::size_t n = points.size, size = state.size() / fields.size();
+      Squares squares;
+      for (std::size_t k = 0; k < fields.size(); ++k)
+      {
+        double square = 0;
+        for (std::size_t i = n; i < size; ++i)
+          square += points.weights[i % n] * std::pow(state[k * size + i], 2);
+        const double round_off = 4 * std::numeric_limits<double>::epsilon() * cell.solution(0, k) /
+                                 thickness(cell.geometry);
+        squares.plain[fields[k]] += square;
+        squares.energy[fields[k]] += material.mean[k] * square;
+        squares.noise[fields[k]] += material.mean[k] * points.measure * round_off * round_off;
+      }
+      return squares;
+    }
+
+    /// The mean of a field's components.
+    double of_field(const ByComponent &values, const std::vector<unsigned> &fields,
+                    const unsigned field)
+    {
+      double total = 0;
+      for (std::size_t k = 0; k < fields.size(); ++k)
+        total += fields[k] == field ? values[k] : 0;
+      return total / double(std::count(fields.begin(), fields.end(), field));
+    }
+  } // namespace
+
+  Weights::Weights(const LocalMesh &mesh, const Functional &functional,
+                   const Communicator &communicator)
+  {
+    const Model &model = functional.model;
+    const unsigned m = model.n_components;
+    if (m == 1 && model.density.parts.size() <= 1 && !model.form.may_vary)
+      return;
+    const ByComponent gradients = typical_gradients(mesh, functional, communicator);
+    std::vector<Material> materials(mesh.n_owned);
+    communicator.for_each(mesh.n_owned, [&](const std::size_t c)
+                          { materials[c] = material_of(mesh.cells[c], model, gradients); });
+    const std::vector<unsigned> fields = fields_of(materials, m, communicator);
+    if (fields == std::vector<unsigned>(m) && are_alike(materials, communicator))
+      return;
+
+    std::vector<Squares> squares(mesh.n_owned);
+    communicator.for_each(mesh.n_owned, [&](const std::size_t c)
+                          { squares[c] = squares_on(mesh.cells[c], materials[c], fields); });
+    Squares all;
+    for (const auto sums : {&Squares::plain, &Squares::energy, &Squares::noise})
+      for (unsigned k = 0; k < m; ++k)
+      {
+        for (const Squares &of_cell : squares)
+          (all.*sums)[k] += (of_cell.*sums)[k];
+        (all.*sums)[k] = communicator.sum((all.*sums)[k]);
+      }
+    const double total = std::accumulate(all.energy.begin(), all.energy.end(), 0.);
+
+    by_cell.resize(mesh.n_owned);
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+    {
+      const bool is_large =
+        bounding_box(mesh.cells[c].geometry).diameter() > large_cell * functional.diameter;
+      for (const unsigned field : fields)
+      {
+        // A field that is constant so far has no size. Any error well above round-off must show.
+        const bool is_constant = all.energy[field] <= 100 * all.noise[field];
+        const double size = is_constant ? 1e20 * all.noise[field] : all.energy[field];
+        const double stiffness =
+          of_field(is_large ? materials[c].softest : materials[c].mean, fields, field);
+        const double softness = is_constant ? 1 : all.energy[field] / all.plain[field] / stiffness;
+        by_cell[c].push_back(
+          power_of_two_above(total / std::max(size, 1e-60 * total) / harmless_smallness) *
+          power_of_two_above(softness / harmless_softness));
+        heaviest = std::max(heaviest, is_constant ? 1 : by_cell[c].back());
+      }
+      if (by_cell[c] == Doubles(m, 1))
+        by_cell[c].clear();
+    }
+    heaviest = communicator.max(heaviest);
+  }
+} // namespace hpmin::internal
