@@ -40,11 +40,38 @@ namespace hpmin::internal
       return fit;
     }
 
-    /// By owned cell, whether it misses too much of some component.
+    /// Whether the density's second derivative by a value is so wild on a cell that the solution
+    /// could lose its stability in a well that no Gauss point sees.
+    bool may_hide_a_well(const Cell &cell, const Functional &functional)
+    {
+      const Model &model = functional.model;
+      const Rule rule = energy_rule(cell.geometry, cell.degree());
+      const MappedPoints points(cell.geometry, rule);
+      const double area = thickness(cell.geometry) * functional.diameter;
+      const auto weigh = [&](const Enclosure *, const Enclosure *second, const Shape shape)
+      {
+        Hint total;
+        for (std::size_t i = 0; i < model.n_variables(); i += 1 + model.dim)
+          total.add(hint_from(second[i], shape, area / second[i + 1].size()));
+        return total;
+      };
+      const Guide guide = functional.survey.guide(
+        {model.density(cell.material), cell.geometry},
+        telling_state(state_at(points, cell.solution), points.size), rule.n, weigh);
+      return guide && guide({cell.geometry}).size > 1;
+    }
+
+    /// By owned cell, whether it misses too much of some component, or of the density.
     std::vector<bool> poor_cells(const AdaptiveSpace &space, const Functional &functional)
     {
       const Communicator &all = space.communicator;
       std::vector<bool> is_poor(space.mesh.n_owned);
+      all.together(
+        [&]
+        {
+          for (unsigned c = 0; c < space.mesh.n_owned; ++c)
+            is_poor[c] = may_hide_a_well(space.mesh.cells[c], functional);
+        });
       for (unsigned component = 0; component < functional.model.n_components; ++component)
       {
         if (!functional.model.initial_guess[component])

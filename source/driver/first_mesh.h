@@ -5,7 +5,7 @@
 
 namespace hpmin::internal
 {
-  /// Collective. Splits the cells that miss much of the initial guess, and interpolates that anew.
-  /// The guess chooses among the local minimisers, and a coarse mesh would lose its wells.
+  /// Collective. Splits the cells that miss much of the initial guess or of a density's wells, and
+  /// interpolates the guess anew. These choose among the local minimisers.
   void resolve_guess(AdaptiveSpace &space, const Functional &functional);
 } // namespace hpmin::internal

@@ -10,11 +10,6 @@
 
 namespace hpmin::internal
 {
-  Rule energy_rule(const Polynomial &geometry, const unsigned degree)
-  {
-    return {geometry.shape, degree + 2 + std::min(geometry.degree / 2, 3U)};
-  }
-
   Doubles state_at(const MappedPoints &points, const Polynomial &u)
   {
     Doubles state = u.at(points.rule, true);
@@ -27,7 +22,8 @@ namespace hpmin::internal
   CellEnergy::CellEnergy(const Functional &functional, const Cell &cell, Polynomial load)
     : functional(&functional), density(&functional.model.density(cell.material)),
       geometry(cell.geometry), load(std::move(load)), doubt(cell.load.doubt),
-      points(geometry, rule_for(functional, {*density, geometry}, energy_rule(geometry, degree())))
+      points(geometry,
+             functional.survey.rule_for({*density, geometry}, energy_rule(geometry, degree())))
   {
     if (!*density)
       throw InputError(concat("material ", cell.material, ", found at ",

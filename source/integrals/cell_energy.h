@@ -6,10 +6,6 @@
 
 namespace hpmin::internal
 {
-  /// Exact for a constant Hessian on a parallelogram, with room for densities that vary and for
-  /// curved cells.
-  Rule energy_rule(const Polynomial &geometry, unsigned degree);
-
   /// The state (see DensityBatch) of a function at the points.
   Doubles state_at(const MappedPoints &points, const Polynomial &u);
 

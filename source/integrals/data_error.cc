@@ -211,7 +211,7 @@ namespace hpmin::internal
 
       DataError of_density(const PlacedDensity &density, const Polynomial &u)
       {
-        const Rule rule = rule_for(functional, density, {u.shape, plain.n});
+        const Rule rule = functional.survey.rule_for(density, {u.shape, plain.n});
         const bool is_wild = rule.n > plain.n;
         const auto &formula = density.function.formula;
         if (!is_wild && !(scrutiny.is_audit && (!formula || formula->uses_position)))

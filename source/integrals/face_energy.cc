@@ -19,17 +19,6 @@ namespace hpmin::internal
     }
   } // namespace
 
-  Rule rule_for(const Functional &functional, const PlacedDensity &density, const Rule &plain)
-  {
-    if (!functional.survey.is_wild(density, plain.n))
-      return plain;
-    const unsigned dim = dimension(plain.shape);
-    return {plain.shape, std::min(plain.n + (dim == 3   ? 4
-                                             : dim == 2 ? plain.n + 2
-                                                        : 20),
-                                  Rule::max_n - 2)};
-  }
-
   Doubles state_without_gradient(const Doubles &values, const std::size_t n, const unsigned dim)
   {
     Doubles state(values.size() * (1 + dim));
@@ -45,7 +34,7 @@ namespace hpmin::internal
       geometry(cell.geometry.trace(reference_cell(cell_shape).faces[face])),
       sign(outward_sign(cell.geometry, face)),
       points(geometry,
-             rule_for(functional, {*density, geometry, sign}, {geometry.shape, n_points})),
+             functional.survey.rule_for({*density, geometry, sign}, {geometry.shape, n_points})),
       x(with_normals(geometry, sign, points.rule))
   {
   }

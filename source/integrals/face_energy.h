@@ -22,10 +22,6 @@ namespace hpmin::internal
     replace ///< see make_convex()
   };
 
-  /// The plain rule, or one with more points where a density is wild. Those near the faces keep a
-  /// function from being steep in a sliver of stiff material.
-  Rule rule_for(const Functional &functional, const PlacedDensity &density, const Rule &plain);
-
   /// The state (see DensityBatch) with some values at n points, and no gradient.
   Doubles state_without_gradient(const Doubles &values, std::size_t n, unsigned dim);
 

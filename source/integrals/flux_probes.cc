@@ -1,5 +1,7 @@
 #include "integrals/flux_probes.h"
 
+#include "integrals/density_values.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -7,36 +9,48 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// Half the difference between the fluxes at a gradient along one entry and at its opposite.
-    double flux_across(const Model &model, const Cell &cell, const std::size_t entry,
-                       const double gradient)
+    /// At some points, half the difference between the fluxes at a gradient along one entry and at
+    /// its opposite.
+    Doubles fluxes_across(const Model &model, const Cell &cell, const Doubles &x,
+                          const std::size_t entry, const double gradient)
     {
-      Doubles x, state(std::size_t(2) * model.n_variables()), value(2), first(state.size());
-      for (unsigned d = 0; d < model.dim; ++d)
-        x.insert(x.end(), 2, centre(cell.geometry)[d]);
+      const std::size_t n = x.size() / model.dim;
+      Doubles state(n * model.n_variables()), jumps(n);
       for (std::size_t c = 0; c < model.n_components; ++c)
-        std::fill_n(&state[2 * c * (1 + model.dim)], 2, cell.solution(0, c));
-      state[2 * entry] = gradient;
-      state[2 * entry + 1] = -gradient;
-      model.density(cell.material)(
-        {2, x.data(), state.data(), value.data(), first.data(), nullptr});
-      return (first[2 * entry] - first[2 * entry + 1]) / 2;
+        std::fill_n(&state[c * (1 + model.dim) * n], n, cell.solution(0, c));
+      DensityValues values(n, model.n_variables(), 1);
+      for (const double sign : {1., -1.})
+      {
+        std::fill_n(&state[entry * n], n, sign * gradient);
+        model.density(cell.material)(values.batch(x, state));
+        add_scaled(jumps.data(), sign / 2, &values.first[entry * n], n);
+      }
+      return jumps;
+    }
+
+    double flux_across(const Model &model, const Cell &cell, const Position &x,
+                       const std::size_t entry, const double gradient)
+    {
+      return fluxes_across(model, cell, {x.begin(), x.begin() + model.dim}, entry, gradient)[0];
     }
   } // namespace
 
-  double kink_width(const Model &model, const Cell &cell)
+  double kink_width(const Model &model, const Cell &cell, const Rule &rule)
   {
     if (!model.density(cell.material))
       return 0;
+    const Doubles points = cell.geometry.at(rule, false);
     for (std::size_t entry = 0; entry < model.n_variables(); ++entry)
     {
       if (entry % (1 + model.dim) == 0) // a value
         continue;
-      const double jump = flux_across(model, cell, entry, 1e-100);
-      if (!(jump > 0 && flux_across(model, cell, entry, 1e-50) < 1.01 * jump))
+      const Doubles jumps = fluxes_across(model, cell, points, entry, 1e-100);
+      const std::size_t q = std::max_element(jumps.begin(), jumps.end()) - jumps.begin();
+      const Position x = point_of(points.data(), model.dim, jumps.size(), q);
+      if (!(jumps[q] > 0 && flux_across(model, cell, x, entry, 1e-50) < 1.01 * jumps[q]))
         continue;
       for (double gradient = 1e-50; gradient < 1e50; gradient *= 4)
-        if (flux_across(model, cell, entry, gradient) > 2 * jump)
+        if (flux_across(model, cell, x, entry, gradient) > 2 * jumps[q])
           return 1e-9 * gradient;
     }
     return 0;
@@ -46,10 +60,11 @@ namespace hpmin::internal
   {
     if (!model.density(cell.material))
       return 0;
+    const Position x = centre(cell.geometry);
     for (double gradient = 1e-12; gradient < 1e12; gradient *= 2)
-      if (const double flux = flux_across(model, cell, 1, gradient); flux > 1e-250)
+      if (const double flux = flux_across(model, cell, x, 1, gradient); flux > 1e-250)
       {
-        const double power = std::log2(flux_across(model, cell, 1, 2 * gradient) / flux);
+        const double power = std::log2(flux_across(model, cell, x, 1, 2 * gradient) / flux);
         return std::isfinite(power) ? power : 0;
       }
     return 0;

@@ -7,9 +7,9 @@
 
 namespace hpmin::internal
 {
-  /// The gradient below which the density's kink is rounded off, or 0 if it has none. That is a
-  /// tiny part of the gradient which doubles the flux.
-  double kink_width(const Model &model, const Cell &cell);
+  /// The gradient below which the density's kink is rounded off, or 0 if it has none at the points
+  /// of a rule. That is a tiny part of the gradient which doubles the flux.
+  double kink_width(const Model &model, const Cell &cell, const Rule &rule);
 
   /// The power of the gradient with which the flux sets in: p - 1 for |grad u|^p. It is 0 if there
   /// is no flux.

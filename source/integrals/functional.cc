@@ -72,22 +72,12 @@ namespace hpmin::internal
       integrator(diameter), survey(model, mesh, diameter, communicator),
       factors(std::size_t(model.dim == 3 ? 512 : 32) << 20)
   {
-    const auto on_each_cell = [&](const auto &of_cell)
+    look_for_kink(mesh, communicator, true);
+    const auto largest = [&](const auto &of_cell)
     {
       Doubles values(mesh.n_owned);
       communicator.for_each(mesh.n_owned, [&](const std::size_t c)
                             { values[c] = of_cell(model, mesh.cells[c]); });
-      return values;
-    };
-    double least = HUGE_VAL;
-    for (const double width : on_each_cell(kink_width))
-      least = width > 0 ? std::min(least, width) : least;
-    least = communicator.min(least);
-    kink = std::isfinite(least) ? least : 0;
-
-    const auto largest = [&](const auto &of_cell)
-    {
-      const Doubles values = on_each_cell(of_cell);
       return communicator.max(values.empty() ? 0 : *std::max_element(values.begin(), values.end()));
     };
     hidden_terms = model.is_convex ? 0 : largest(hidden_terms_of);
@@ -104,6 +94,32 @@ namespace hpmin::internal
                                   sample_moments(datum, mesh.cells[c].geometry, 1, 4).magnitude;
                           });
     source_size = communicator.sum(sum(magnitudes));
+  }
+
+  void Functional::look_for_kink(const LocalMesh &mesh, const Communicator &communicator,
+                                 const bool is_first_mesh)
+  {
+    if (kink > 0 || model.form.is_quadratic)
+      return;
+    Doubles widths(mesh.n_owned);
+    communicator.for_each(
+      mesh.n_owned,
+      [&](const std::size_t c)
+      {
+        const Cell &cell = mesh.cells[c];
+        const PlacedDensity density{model.density(cell.material), cell.geometry};
+        if (survey.may_be_wild(density.function) &&
+            (is_first_mesh || !cell.indicator.has_competed()))
+          widths[c] = kink_width(
+            model, cell, survey.rule_for(density, energy_rule(cell.geometry, cell.degree())));
+        else if (is_first_mesh)
+          widths[c] = kink_width(model, cell, {cell.shape(), 1});
+      });
+    double least = HUGE_VAL;
+    for (const double width : widths)
+      least = width > 0 ? std::min(least, width) : least;
+    least = communicator.min(least);
+    kink = std::isfinite(least) ? least : 0;
   }
 
   Load Functional::integrate_load(const Cell &cell, const unsigned degree,

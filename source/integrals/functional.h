@@ -16,6 +16,10 @@ namespace hpmin::internal
     /// Collective.
     Functional(const Model &model, const LocalMesh &mesh, const Communicator &communicator);
 
+    /// Collective. Sets `kink`, if a density has one at the points of cells that are new.
+    void look_for_kink(const LocalMesh &mesh, const Communicator &communicator,
+                       bool is_first_mesh = false);
+
     /// A cell's load, accurate to eight digits or more, for the modes up to its degree.
     Load accurate_load(const Cell &cell) const;
 

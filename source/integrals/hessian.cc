@@ -208,12 +208,13 @@ namespace hpmin::internal
     return largest;
   }
 
-  double Hessian::biot_number() const
+  std::vector<std::array<double, 6>> Hessian::face_stiffnesses() const
   {
-    double largest = 0;
+    std::vector<std::array<double, 6>> stiffnesses(faces.empty() ? 0 : n_components);
     for (const FaceForm &face : faces)
-      largest = std::max(largest, biot_number(face));
-    return largest;
+      for (unsigned c = 0; c < n_components; ++c)
+        stiffnesses[c][face.face] = std::max(face.stiffness(c), 0.);
+    return stiffnesses;
   }
 
   PenaltySigns Hessian::penalty_signs(const double diameter) const
@@ -373,7 +374,13 @@ namespace hpmin::internal
     {
       const std::vector<unsigned> &order = set.order(n_components, condense);
       const std::size_t n = order.size();
-      return std::make_shared<const Cholesky>(block(set, order, with_springs), n,
+      Doubles rows = block(set, order, with_springs);
+
+      // A curved cell has a solid's rotations almost exactly at some degree. Without a shift, the
+      // round-off in that pivot would swamp all later rows.
+      for (std::size_t i = 0; i < n && !condense && !uniform; ++i)
+        rows[i * n + i] *= 1 + 1e-12;
+      return std::make_shared<const Cholesky>(std::move(rows), n,
                                               condense ? set.interior.size() * n_components : n);
     };
     if (!uniform || !faces.empty() || with_springs)

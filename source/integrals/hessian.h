@@ -53,8 +53,8 @@ namespace hpmin::internal
     /// By component, the means of the form's diagonal terms, without those of the faces.
     std::vector<SeparableForm> separable() const;
 
-    /// The stiffness of the faces' terms over that of the gradient across them: the Biot number.
-    double biot_number() const;
+    /// By component and face, the integrals of the faces' diagonal terms. It is empty without any.
+    std::vector<std::array<double, 6>> face_stiffnesses() const;
 
     /// For a cell of this size.
     PenaltySigns penalty_signs(double diameter) const;
@@ -94,6 +94,7 @@ namespace hpmin::internal
       return &entries[(i * n_variables + j) * (uniform ? 1 : n_points)];
     }
 
+    /// The stiffness of a face's terms over that of the gradient across it.
     double biot_number(const FaceForm &face) const;
     Doubles multiply_pointwise(const Doubles &fields) const;
     void assemble(unsigned degree) const;

@@ -33,6 +33,11 @@ namespace hpmin::internal
     }
   } // namespace
 
+  Rule energy_rule(const Polynomial &geometry, const unsigned degree)
+  {
+    return {geometry.shape, degree + 2 + std::min(geometry.degree / 2, 3U)};
+  }
+
   Survey::Survey(const Model &model, const LocalMesh &mesh, const double domain_diameter,
                  const Communicator &communicator)
     : model(model)
@@ -90,6 +95,18 @@ namespace hpmin::internal
              ? Guide()
              : guide_to(spots_of_densities, density.geometry,
                         forces_by_position(density.function, model));
+  }
+
+  bool Survey::may_be_wild(const DensityFunction &density) const
+  {
+    return density.formula ? density.formula->uses_position : !spots_of_densities.empty();
+  }
+
+  Rule Survey::rule_for(const PlacedDensity &density, const Rule &plain) const
+  {
+    const unsigned more = std::array{0U, 20U, plain.n + 2, 4U}[dimension(plain.shape)];
+    return is_wild(density, plain.n) ? Rule{plain.shape, std::min(plain.n + more, Rule::max_n - 2)}
+                                     : plain;
   }
 
   bool Survey::is_wild(const PlacedDensity &density, const unsigned n_points) const

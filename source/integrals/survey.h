@@ -5,6 +5,10 @@
 
 namespace hpmin::internal
 {
+  /// Exact for a constant Hessian on a parallelogram, with room for densities that vary and for
+  /// curved cells.
+  Rule energy_rule(const Polynomial &geometry, unsigned degree);
+
   /// A density on a cell, or the boundary's density on one of its faces.
   struct PlacedDensity
   {
@@ -26,6 +30,13 @@ namespace hpmin::internal
     /// square times that.
     Guide guide(const Field &field, const Polynomial &geometry, double sign, unsigned n_points,
                 std::optional<double> weight = {}) const;
+
+    /// Whether a density can be wild anywhere.
+    bool may_be_wild(const DensityFunction &density) const;
+
+    /// The plain rule, or one with more points where a density is wild. Those near the faces keep a
+    /// function from being steep in a sliver of stiff material.
+    Rule rule_for(const PlacedDensity &density, const Rule &plain) const;
 
     /// Whether a density may be wild on its region, in any state.
     bool is_wild(const PlacedDensity &density, unsigned n_points) const;

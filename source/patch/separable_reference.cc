@@ -16,15 +16,6 @@ namespace hpmin::internal
     /// Beyond this spread, the Hessian's mean could hide the error in a soft part of a cell.
     constexpr double largest_spread = 15;
 
-    /// The separable form lacks the boundary's density. That changes little below this,
-    /// times the degree: the modes that a cell lacks are so much stiffer than its linear ones.
-    constexpr double largest_biot_number = 1.001;
-
-    unsigned lowest_degree(const Cell &cell)
-    {
-      return cell.degree() - *std::max_element(cell.lags.begin(), cell.lags.end());
-    }
-
     /// Where a child's terms begin in an array that has those of all children of a cut.
     Indices first_term(const Cut cut, unsigned child, const std::size_t n_terms)
     {
@@ -81,6 +72,8 @@ namespace hpmin::internal
           attach(solver, f, sides[f], c);
         else if (residuals.functional.model.dirichlet[c](centre.boundary[f]))
           solver.hold(f);
+        else if (!own.face_stiffnesses.empty())
+          solver.support(f, own.face_stiffnesses[c][f]);
 
       TensorArray forces = own.moments[c].times_in_all(dim, line.series(0, 1), line.size);
       const TensorArray on_boundary = boundary_correction(c);
@@ -95,7 +88,8 @@ namespace hpmin::internal
 
       const double energy = dot(corrections[c].values, solver.apply(corrections[c]).values) / 2;
       step = std::hypot(step, step_size(own.forms[c], dim, energy));
-      summary.error += scrutiny.weight(c) * energy;
+      inner_error += scrutiny.weight(c) * energy;
+      summary.error += scrutiny.weight(c) * (energy + solver.energy_in_supports(corrections[c]));
       solution[c].add(1, corrections[c]);
       forms[c].mass *= scrutiny.weight(c);
       for (double &stiffness : forms[c].stiffness)
@@ -116,7 +110,6 @@ namespace hpmin::internal
     for (const ModeErrors &errors : summary.by_child)
       variation += errors[0];
     faithful = !signs.show_a_penalty() && !(gap < step) && own.spread < largest_spread &&
-               own.biot_number < largest_biot_number * lowest_degree(centre) &&
                (summary.error <= variation / 2 + summary.noise ||
                 residuals.functional.keeps_its_hessian(centre, step));
     if (faithful)
@@ -233,7 +226,7 @@ namespace hpmin::internal
       for (unsigned child = 0; child < n_children; ++child)
         beyond[child] = -sum(terms_of(seen, cut, child).values);
       if (cut == 0)
-        beyond[0] += summary.error;
+        beyond[0] += inner_error;
       else
       {
         const TensorArray whole =

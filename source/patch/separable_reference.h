@@ -45,6 +45,7 @@ namespace hpmin::internal
     const LineSpace &line;
     std::vector<SeparableForm> forms;               ///< the centre's, with the weights
     std::vector<TensorArray> corrections, solution; ///< by component; the latter less an offset
+    double inner_error = 0;                         ///< without the boundary's density
     bool faithful = true;
   };
 } // namespace hpmin::internal

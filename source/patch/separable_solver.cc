@@ -105,6 +105,26 @@ namespace hpmin::internal
     return result;
   }
 
+  void SeparableSolver::support(const unsigned face, const double stiffness)
+  {
+    supports[face] = stiffness;
+    for (std::size_t i = 0; i < face_size; ++i)
+      direct[face / 2].entries[face % 2 * face_size + i] += stiffness;
+  }
+
+  double SeparableSolver::energy_in_supports(const TensorArray &v) const
+  {
+    double energy = 0;
+    for (unsigned face = 0; face < 2 * dim; ++face)
+      if (supports[face] > 0)
+      {
+        const auto [first, sizes] = face_block(dim, m, face);
+        const Doubles values = v.block(first, sizes).values;
+        energy += supports[face] * dot(values, values) / 2;
+      }
+    return energy;
+  }
+
   TensorArray::Indices SeparableSolver::face_strides(const unsigned d) const
   {
     TensorArray::Indices strides = {1, d > 0 ? m : 1, m};

@@ -22,7 +22,13 @@ namespace hpmin::internal
     /// The cell's form, applied to a function.
     TensorArray apply(const TensorArray &v) const;
 
+    /// The energy of a function that solve() has found, in the terms of support().
+    double energy_in_supports(const TensorArray &v) const;
+
     void hold(unsigned face) { is_held[face] = true; }
+
+    /// Adds a term on the values of a face, given as its integral at the constant 1.
+    void support(unsigned face, double stiffness);
 
     /// The strides of an array on the faces across direction d. The inner functions along them run
     /// fastest, and the index in direction d slowest.
@@ -64,5 +70,6 @@ namespace hpmin::internal
     std::array<Pairs, 3> direct;        ///< the form between the faces' own functions
     Doubles face_forces;                ///< [face][function]
     std::array<bool, 6> is_held{};
+    std::array<double, 6> supports{};
   };
 } // namespace hpmin::internal

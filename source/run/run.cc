@@ -142,10 +142,8 @@ namespace hpmin::internal
           { return turn_anisotropic(need); };
         loop.emplace(*space, problem.model, settings, change);
 
-        // The first mesh may have been refined to follow the jumps of a density.
         if (has_boxes_if_anisotropic(problem.mesh))
-          loop->allow_merging(
-            std::max(level, problem.model.form.may_vary ? problem.refinements : 0));
+          loop->allow_merging(level);
         loop->seconds.setup += first_seconds.setup;
         if (problem.exact.state)
           meter.emplace(problem.exact, space->mesh, space->communicator);

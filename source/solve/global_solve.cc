@@ -169,6 +169,7 @@ namespace hpmin::internal
       skeleton(skeleton_and_loads(mesh, functional, free.pins, communicator))
   {
     communicator.together([&] { check_loads(mesh, functional.model); });
+    functional.look_for_kink(mesh, communicator);
     if (!last_error && !free.motions.empty())
       check_balance(free.motions, mesh, functional, communicator);
   }

@@ -14,6 +14,23 @@ namespace hpmin::internal
     /// At zero, densities are evaluated slightly off it. Energies below this come from that alone.
     constexpr double vanishing = 1e-200;
 
+    /// Whether the energy seems to level out between two points of a path, and then to fall again.
+    /// By the cubic through their energies and slopes, a shallow minimum may then lie between them.
+    bool passes_a_ledge(const double first_slope, const double last_slope, const double mean_slope)
+    {
+      const double bulge = 6 * (mean_slope - (first_slope + last_slope) / 2);
+      const double t = std::clamp(0.5 + (last_slope - first_slope) / (2 * bulge), 0., 1.);
+      const double mildest = std::max(first_slope, last_slope);
+      return mildest < 0 && bulge > 0 &&
+             first_slope + t * (last_slope - first_slope + (1 - t) * bulge) > mildest / 2;
+    }
+
+    /// Between -1 and 1, and the same with any standard library.
+    double uniform(std::mt19937_64 &random)
+    {
+      return double(random() >> 11) * 0x1p-52 - 1;
+    }
+
     double gain_of_last(const Doubles &gains, const std::size_t n_steps)
     {
       return gains.size() < n_steps ? HUGE_VAL
@@ -58,6 +75,14 @@ namespace hpmin::internal
     return problem.energies[c].hessian(u[c]).apply(v, v.degree);
   }
 
+  Function TrustRegion::times_stand_in(const Function &v) const
+  {
+    Function forces(v.size());
+    problem.communicator.for_each(v.size(), [&](const std::size_t c)
+                                  { forces[c] = times_stand_in(c, v[c]); });
+    return forces;
+  }
+
   std::optional<Function> TrustRegion::respond(const Function &residual, const double negligible)
   {
     Function response = residual;
@@ -79,7 +104,7 @@ namespace hpmin::internal
         std::mt19937_64 random(stable_hash(problem.mesh.cells[c].address));
         Polynomial v = u[c];
         for (double &coefficient : v.coefficients)
-          coefficient = double(random() >> 11) * 0x1p-52 - 1;
+          coefficient = uniform(random);
         for (unsigned component = 0; component < v.n_components; ++component)
           v.add_constant(component, 2); // so that a uniform state falls into one well
         forces[c] = times_stand_in(c, v);
@@ -136,7 +161,11 @@ namespace hpmin::internal
   {
     const auto promise = [&](const double t) { return -t * (start.slope + t * curvature / 2); };
     const auto is_fair = [&](const Trial &trial)
-    { return trial.gain > 0 && trial.gain > 0.3 * promise(trial.length); };
+    {
+      return trial.gain > 0 && trial.gain > 0.3 * promise(trial.length) &&
+             !(curvature > 0 &&
+               passes_a_ledge(start.slope, trial.slope, -trial.gain / trial.length));
+    };
 
     Trial best = try_step(length, start);
     for (unsigned n_trials = 0; !is_fair(best); ++n_trials)
@@ -148,7 +177,8 @@ namespace hpmin::internal
     while (best.slope * best.length < -0.3 * best.gain && !best.runs_away())
     {
       const Trial further = try_step(2 * best.length, start);
-      if (!(further.gain > best.gain))
+      if (!(further.gain > best.gain) ||
+          passes_a_ledge(best.slope, further.slope, (best.gain - further.gain) / best.length))
         break;
       best = further;
     }
@@ -207,10 +237,18 @@ namespace hpmin::internal
     const std::optional<Step> found =
       truncated_cg(model, random_forces(), {HUGE_VAL, 1e-6 / problem.communicator.sum(n_modes), 0});
     if (!found || !found->descent)
-      return {};
+      return found ? push_along_softest(least_gain) : Trial{};
+
+    // A bound blocks a direction that changes its sign, and the steepest one seldom does.
+    Function descent = *found->descent;
+    for (unsigned step = 0; step < 12 && problem.functional.model.has_bounds(); ++step)
+      if (const std::optional<Function> response = respond(times_hessian(descent), 0))
+      {
+        descent = combined(std::move(descent), 1, *response);
+        descent = scaled(1 / std::sqrt(model.work(times_stand_in(descent), descent)), descent);
+      }
 
     // The step is as short as could show the least gain. The search lengthens it.
-    const Function &descent = *found->descent;
     const double curvature = model.work(times_hessian(descent), descent);
     const auto evaluate_here = [&] { evaluate([&](const std::size_t c) { return u[c]; }); };
     evaluate_here();
@@ -225,6 +263,45 @@ namespace hpmin::internal
       if (trial.gain > least_gain)
         return trial;
       evaluate_here();
+    }
+    return {};
+  }
+
+  // Where H is flat, the terms of higher order decide. The response to rough forces is mostly the
+  // softest direction, and the first notable change of the energy along it tells its sign.
+  TrustRegion::Trial TrustRegion::push_along_softest(const double least_gain)
+  {
+    Function forces = scaled(0, u);
+    for (std::size_t c = 0; c < u.size(); ++c)
+    {
+      const Cell &cell = problem.mesh.cells[c];
+      std::mt19937_64 random(stable_hash(cell.address));
+      const double measure = std::abs(determinant_at_centre(cell.geometry));
+      for (double &force : forces[c].coefficients)
+        force = measure * (0.3 + uniform(random));
+    }
+    std::optional<Step> response =
+      truncated_cg(quadratic_model(), std::move(forces), {HUGE_VAL, 1e-4, 0});
+    double height = 0;
+    for (std::size_t c = 0; response && c < u.size(); ++c)
+      for (const double coefficient : response->way[c].coefficients)
+        height = std::max(height, std::abs(coefficient));
+    height = problem.communicator.max(height);
+    if (!(height > 0))
+      return {};
+
+    bend.reset();
+    evaluate([&](const std::size_t c) { return u[c]; });
+    const Totals here = totals(u);
+    const double notable = least_gain + 1e-12 * here.magnitude;
+    for (const double side : {1., -1.})
+    {
+      direction = scaled(side * problem.functional.value_scale() / height, response->way);
+      Trial trial{1e-5};
+      while (trial.length < 1e5 && std::abs(trial.gain) <= notable)
+        trial = try_step(3 * trial.length, {here.energy});
+      if (trial.gain > notable)
+        return search_path(trial.length, {here.energy}, 0);
     }
     return {};
   }
@@ -305,10 +382,7 @@ namespace hpmin::internal
   {
     if (!linearise())
       return std::nullopt;
-    Function forces(u.size());
-    problem.communicator.for_each(u.size(), [&](const std::size_t c)
-                                  { forces[c] = times_stand_in(c, change[c]); });
-    const std::optional<Function> response = respond(forces, 0);
+    const std::optional<Function> response = respond(times_stand_in(change), 0);
     if (!response)
       return std::nullopt;
     return direction = combined(std::move(change), 1, *response);

@@ -43,6 +43,7 @@ namespace hpmin::internal
     QuadraticModel quadratic_model();
     Function times_hessian(const Function &v) const;
     Polynomial times_stand_in(std::size_t cell, const Polynomial &v) const;
+    Function times_stand_in(const Function &v) const;
     std::optional<Function> respond(const Function &residual, double negligible);
     Function random_forces() const;
     Function seeded(Function residual);
@@ -54,6 +55,7 @@ namespace hpmin::internal
     Trial choose_step(const Step &step);
     std::optional<Step> find_step(bool is_first, double radius, bool keep_factors);
     Trial find_way_down(double least_gain);
+    Trial push_along_softest(double least_gain);
     void advance(double length);
 
     const double flat_gain;

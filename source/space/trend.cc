@@ -90,6 +90,14 @@ namespace hpmin::internal
                                             : rest_of_series(detail, degree, slowest_rate);
   }
 
+  double Trend::left_by(const double detail, const Degree &degree, const Degree &other) const
+  {
+    const double now = rate(*this, detail, degree);
+    if (earlier_rate == 0 || !(doublings > 0))
+      return 0;
+    return std::exp2(-std::max(now, earlier_rate) * doublings_between(degree.own, other.own));
+  }
+
   Trend Trend::after(const double detail, const Step &step) const
   {
     Trend next = *this;

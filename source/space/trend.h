@@ -35,6 +35,10 @@ namespace hpmin::internal
     /// The same, but before any refinement that of the strongest singularity.
     double most_unseen(double detail, const Degree &degree) const;
 
+    /// The share of the error that another degree would leave, if the power of the last steps goes
+    /// on. It is 0 until two steps have told one.
+    double left_by(double detail, const Degree &degree, const Degree &other) const;
+
     /// A refinement, as one of the cells that come from it knows it.
     struct Step
     {

@@ -64,6 +64,21 @@ namespace hpmin::internal
           const double rival = narrow_cut_excess * error(stepped(own, rising, 1)) + margin;
           consider_splits(cut, cut != cuts[0] && degree_leads ? rival : HUGE_VAL);
         }
+        if (getenv("DBG") && indicator.error > atof(getenv("DBG")))
+        {
+          double r = 1e9;
+          for (unsigned v = 0; v < n_modes(shape, 1); ++v)
+            r = std::min(r, Box{{}, cell.geometry.at_vertex(v)}.diameter());
+          printf("  r %.2f h %.3f p %u bd %d err %.1e unres %.1e own %.1e +1 %.2f +2 %.2f skew %d "
+                 "detail %.1e rate %.2f unseen %.1e cut %u prio %.1e noise %.1e\n",
+                 r, bounding_box(cell.geometry).diameter(), cell.degree(),
+                 *std::max_element(cell.boundary.begin(), cell.boundary.end()), estimate.error,
+                 estimate.unresolved, own_error, error(stepped(own, full, 1)) / own_error,
+                 error(stepped(own, full, 2)) / own_error, estimate.is_skewed, estimate.detail,
+                 cell.trend.earlier_rate,
+                 cell.trend.unseen(estimate.detail, {cell.degree(), shape, family}),
+                 indicator.winner.cut, indicator.priority, estimate.noise);
+        } // DBG
       }
 
       Indicator indicator;
@@ -113,8 +128,7 @@ namespace hpmin::internal
       {
         if (!rules.halvings)
           return rules.cuts(cell);
-        if (const Cut cut = estimate.wild & cell.allowed_cuts;
-            cut != 0 && oscillation_dominates(estimate))
+        if (const Cut cut = estimate.wild & cell.allowed_cuts; cut != 0)
           return {cut};
 
         // Of data that is too fine, the error that is seen tells only where it does not vary.
@@ -144,7 +158,12 @@ namespace hpmin::internal
       /// edge.
       bool degree_pays() const
       {
-        if (estimate.has_contact_edge && cell.degree() >= 3)
+        if ((estimate.has_contact_edge && cell.degree() >= 3) || estimate.wild != 0)
+          return false;
+        static const double limit = getenv("LIM") ? atof(getenv("LIM")) : 0.4; // DBG
+        if (cell.trend.left_by(estimate.detail, {cell.degree(), shape, family},
+                               {cell.degree() + 2, shape, family}) > limit &&
+            cell.degree() >= 4)
           return false;
         const Cut low = directions_below(own, degrees_of(shape, 4));
         const bool may_lock = estimate.is_skewed && (low & rising) != 0;
@@ -155,7 +174,7 @@ namespace hpmin::internal
       /// must crawl even after a refinement.
       bool is_lopsided() const
       {
-        if (estimate.wild != 0 && oscillation_dominates(estimate))
+        if (estimate.wild != 0)
           return estimate.wild != full;
         if (directions_above(lopsided_need * largest(needs)) == full)
           return false;

@@ -147,6 +147,31 @@ namespace hpmin::internal
       return family;
     }
 
+    /// Whether a density would jump or peak in the merged cell, which the members' faces follow.
+    bool would_be_wild(const Family &family, const unsigned degree) const
+    {
+      const Functional &functional = search.functional;
+      if (!functional.model.form.may_vary)
+        return false;
+      std::vector<Polynomial> parts;
+      parts.reserve(family.members.size());
+      for (const unsigned c : family.members)
+        parts.push_back(mesh.cells[c].geometry);
+      const Cell &first = mesh.cells[family.members[0]], &last = mesh.cells[family.members.back()];
+      const Polynomial geometry = joined(parts, family.cut, first.geometry.degree);
+      const unsigned n_points = energy_rule(geometry, degree).n;
+      bool is_wild =
+        functional.survey.is_wild({functional.model.density(first.material), geometry}, n_points);
+      for (unsigned f = 0; f < 2 * dim; ++f)
+        if (const int part = (f % 2 ? last : first).boundary[f];
+            functional.model.has_density_on(part))
+          is_wild |= functional.survey.is_wild({functional.model.boundary_density(part),
+                                                geometry.trace(reference_cell(shape).faces[f]),
+                                                outward_sign(geometry, f)},
+                                               n_points);
+      return is_wild;
+    }
+
     const Forms &forms_on(const unsigned c) const
     {
       return forms[c].get([&] { return forms_of(search.functional, mesh.cells[c]); });
@@ -222,7 +247,7 @@ namespace hpmin::internal
             best = candidate;
           return price * candidate.cost < total(best);
         });
-      if (!(total(best) < price * family.cost))
+      if (!(total(best) < price * family.cost) || would_be_wild(family, best.refinement.degrees[0]))
         return std::nullopt;
 
       for (unsigned i = 0; i < first.n_components; ++i)
