@@ -21,6 +21,10 @@ namespace hpmin::internal
     /// A solution that is further off does not tell which cells it can do without.
     constexpr double max_estimate_for_merging = 0.1;
 
+    /// How far degrees rise in search of a minimum that a space lacks. See minimise().
+    constexpr unsigned max_rises_for_a_minimum = 3;
+    constexpr double max_dofs_for_a_rise = 10000;
+
     /// The paper's loop runs on deal.II's structures, and the efficient one on the faster.
     bool is_nodal(const Settings &settings)
     {
@@ -94,6 +98,35 @@ namespace hpmin::internal
     }
   }
 
+  // Near a limit point, a coarse space can lack the shallow minimum that the problem has. So an
+  // energy that is not convex must fall without end in richer spaces too.
+  SolveReport AdaptiveLoop::minimise()
+  {
+    const Communicator &all = space->communicator;
+    const std::optional<double> error =
+      last_error ? std::optional(*last_error / contest->heaviest_weight()) : std::nullopt;
+    for (unsigned n_rises = 0;; ++n_rises)
+      try
+      {
+        if (is_nodal(settings))
+          space->distribute_dofs();
+        GlobalSolve global(space->mesh, *functional, solver_choice, error, all);
+        return is_nodal(settings) ? global.nodal(space->dof_map()) : global.condensed();
+      }
+      catch (const Unbounded &)
+      {
+        if (functional->model.is_convex || n_rises == max_rises_for_a_minimum ||
+            all.sum(space->mesh.cost()) > max_dofs_for_a_rise)
+          throw;
+        std::vector<Refinement> rises;
+        for (unsigned c = 0; c < space->mesh.n_owned; ++c)
+          rises.push_back(uniform_refinement(
+            space->mesh.cells[c].shape(), 0,
+            std::min(space->mesh.cells[c].degree() + 1, contest->rules.max_degree)));
+        space->refine(rises, Smoothing::none);
+      }
+  }
+
   void AdaptiveLoop::solve()
   {
     const Communicator &all = space->communicator;
@@ -105,13 +138,7 @@ namespace hpmin::internal
           cell.lags = {};
       if (!last_error && cycle.number == 0 && !functional->model.is_convex)
         resolve_guess(*space, *functional);
-      if (is_nodal(settings))
-        space->distribute_dofs();
-      GlobalSolve global(
-        space->mesh, *functional, solver_choice,
-        last_error ? std::optional(*last_error / contest->heaviest_weight()) : std::nullopt, all);
-      const SolveReport report =
-        is_nodal(settings) ? global.nodal(space->dof_map()) : global.condensed();
+      const SolveReport report = minimise();
       size = report.size;
       removed = report.removed;
       solver_choice.skew = size.skew;

@@ -76,6 +76,7 @@ namespace hpmin::internal
   private:
     void take_over(const Cycle &last);
     void choose_rules();
+    SolveReport minimise();
     void solve();
     void compete();
     void run_contests();

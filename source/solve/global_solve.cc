@@ -92,12 +92,11 @@ namespace hpmin::internal
       if (solved && !must_be_unique)
         return;
       if (report.outcome == Outcome::unbounded)
-        throw SolveError(
-          concat("the energy is not bounded below: it falls without end as u changes "
-                 "near ",
-                 describe(minimiser.place_of_step(), dim),
-                 ", so there is no unique minimiser. Check the density's growth, the "
-                 "size of the source, and that there are Dirichlet values."));
+        throw Unbounded(concat("the energy is not bounded below: it falls without end as u changes "
+                               "near ",
+                               describe(minimiser.place_of_step(), dim),
+                               ", so there is no unique minimiser. Check the density's growth, the "
+                               "size of the source, and that there are Dirichlet values."));
       if (const auto place = minimiser.find_flat_direction())
         throw SolveError(concat("the problem has no unique minimiser: the energy is flat or not "
                                 "bounded below as u changes near ",

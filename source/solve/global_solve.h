@@ -13,6 +13,13 @@ namespace hpmin::internal
   class Minimiser;
   class TrustRegion;
 
+  /// The energy falls without end in the space of a solve. All ranks throw it.
+  class Unbounded : public SolveError
+  {
+  public:
+    using SolveError::SolveError;
+  };
+
   struct SolveReport
   {
     std::uint64_t n_dofs = 0;

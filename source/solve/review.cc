@@ -45,7 +45,9 @@ namespace hpmin::internal
     communicator.for_each(
       mesh.n_owned, [&](const std::size_t c)
       { gains[c] = energies[c].excess(mesh.cells[c].solution, richer.cells[c].solution); });
-    Review review{communicator.sum(sum(gains)), std::vector<Cut>(mesh.n_owned)};
+
+    // Where the energy curves down to a bound, a saddle lies below the tangent of the minimum.
+    Review review{std::abs(communicator.sum(sum(gains))), std::vector<Cut>(mesh.n_owned)};
     if (review.gain <= 2 * error)
       return review;
 

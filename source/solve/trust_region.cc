@@ -14,17 +14,6 @@ namespace hpmin::internal
     /// At zero, densities are evaluated slightly off it. Energies below this come from that alone.
     constexpr double vanishing = 1e-200;
 
-    /// Whether the energy seems to level out between two points of a path, and then to fall again.
-    /// By the cubic through their energies and slopes, a shallow minimum may then lie between them.
-    bool passes_a_ledge(const double first_slope, const double last_slope, const double mean_slope)
-    {
-      const double bulge = 6 * (mean_slope - (first_slope + last_slope) / 2);
-      const double t = std::clamp(0.5 + (last_slope - first_slope) / (2 * bulge), 0., 1.);
-      const double mildest = std::max(first_slope, last_slope);
-      return mildest < 0 && bulge > 0 &&
-             first_slope + t * (last_slope - first_slope + (1 - t) * bulge) > mildest / 2;
-    }
-
     /// Between -1 and 1, and the same with any standard library.
     double uniform(std::mt19937_64 &random)
     {
@@ -161,11 +150,7 @@ namespace hpmin::internal
   {
     const auto promise = [&](const double t) { return -t * (start.slope + t * curvature / 2); };
     const auto is_fair = [&](const Trial &trial)
-    {
-      return trial.gain > 0 && trial.gain > 0.3 * promise(trial.length) &&
-             !(curvature > 0 &&
-               passes_a_ledge(start.slope, trial.slope, -trial.gain / trial.length));
-    };
+    { return trial.gain > 0 && trial.gain > 0.3 * promise(trial.length); };
 
     Trial best = try_step(length, start);
     for (unsigned n_trials = 0; !is_fair(best); ++n_trials)
@@ -177,8 +162,7 @@ namespace hpmin::internal
     while (best.slope * best.length < -0.3 * best.gain && !best.runs_away())
     {
       const Trial further = try_step(2 * best.length, start);
-      if (!(further.gain > best.gain) ||
-          passes_a_ledge(best.slope, further.slope, (best.gain - further.gain) / best.length))
+      if (!(further.gain > best.gain))
         break;
       best = further;
     }

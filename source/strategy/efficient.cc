@@ -18,8 +18,9 @@ namespace hpmin::internal
     constexpr double blind_need = 0.01;   ///< takes the place of both while the data are too fine
 
     // Shares of a cell's error that two more degrees leave.
-    constexpr double slow_fall = 0.1;     ///< with more, the cell may need a split soon
-    constexpr double crawling_fall = 0.4; ///< with more, it needs one now
+    constexpr double slow_fall = 0.1;      ///< with more, the cell may need a split soon
+    constexpr double crawling_fall = 0.4;  ///< with more, it needs one now
+    constexpr double singular_fall = 0.25; ///< the same, if the trend says so
 
     /// A direction rises if that saves this share of the best direction's error per DoF.
     constexpr double least_rate = 0.07;
@@ -64,21 +65,6 @@ namespace hpmin::internal
           const double rival = narrow_cut_excess * error(stepped(own, rising, 1)) + margin;
           consider_splits(cut, cut != cuts[0] && degree_leads ? rival : HUGE_VAL);
         }
-        if (getenv("DBG") && indicator.error > atof(getenv("DBG")))
-        {
-          double r = 1e9;
-          for (unsigned v = 0; v < n_modes(shape, 1); ++v)
-            r = std::min(r, Box{{}, cell.geometry.at_vertex(v)}.diameter());
-          printf("  r %.2f h %.3f p %u bd %d err %.1e unres %.1e own %.1e +1 %.2f +2 %.2f skew %d "
-                 "detail %.1e rate %.2f unseen %.1e cut %u prio %.1e noise %.1e\n",
-                 r, bounding_box(cell.geometry).diameter(), cell.degree(),
-                 *std::max_element(cell.boundary.begin(), cell.boundary.end()), estimate.error,
-                 estimate.unresolved, own_error, error(stepped(own, full, 1)) / own_error,
-                 error(stepped(own, full, 2)) / own_error, estimate.is_skewed, estimate.detail,
-                 cell.trend.earlier_rate,
-                 cell.trend.unseen(estimate.detail, {cell.degree(), shape, family}),
-                 indicator.winner.cut, indicator.priority, estimate.noise);
-        } // DBG
       }
 
       Indicator indicator;
@@ -151,6 +137,16 @@ namespace hpmin::internal
         return error(stepped(own, full, 2)) > share * own_error + margin;
       }
 
+      /// A patch holds its edges. So where many narrow hexahedra meet at a singular vertex, it
+      /// finds a correction that is smoother than the error, whose slow fall only the trend shows.
+      bool trend_belies_patch() const
+      {
+        const unsigned p = cell.degree();
+        return shape == Shape::hexahedron && p >= 4 &&
+               cell.trend.left_by(estimate.detail, {p, shape, family}, {p + 2, shape, family}) >
+                 singular_fall;
+      }
+
       /// Not if the error is beyond what any degree here sees. Nor if it falls so slowly that a
       /// split must follow, which costs the more, the later it comes. But a skewed cell's lowest
       /// degrees may gain little only because they lock. At the edge of a contact the curvature
@@ -160,10 +156,7 @@ namespace hpmin::internal
       {
         if ((estimate.has_contact_edge && cell.degree() >= 3) || estimate.wild != 0)
           return false;
-        static const double limit = getenv("LIM") ? atof(getenv("LIM")) : 0.4; // DBG
-        if (cell.trend.left_by(estimate.detail, {cell.degree(), shape, family},
-                               {cell.degree() + 2, shape, family}) > limit &&
-            cell.degree() >= 4)
+        if (trend_belies_patch())
           return false;
         const Cut low = directions_below(own, degrees_of(shape, 4));
         const bool may_lock = estimate.is_skewed && (low & rising) != 0;
