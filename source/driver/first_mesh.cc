@@ -46,19 +46,17 @@ namespace hpmin::internal
     {
       const Model &model = functional.model;
       const Rule rule = energy_rule(cell.geometry, cell.degree());
-      const MappedPoints points(cell.geometry, rule);
       const double area = thickness(cell.geometry) * functional.diameter;
-      const auto weigh = [&](const Enclosure *, const Enclosure *second, const Shape shape)
+      const auto weigh = [&](const Enclosure *, const Enclosure *second, const Region &)
       {
         Hint total;
         for (std::size_t i = 0; i < model.n_variables(); i += 1 + model.dim)
-          total.add(hint_from(second[i], shape, area / second[i + 1].size()));
+          total.add(hint_from(second[i], cell.shape(), area / second[i + 1].size()));
         return total;
       };
-      const Guide guide = functional.survey.guide(
-        {model.density(cell.material), cell.geometry},
-        telling_state(state_at(points, cell.solution), points.size), rule.n, weigh);
-      return guide && guide({cell.geometry}).size > 1;
+      const Guide guide =
+        functional.survey.guide({model.density(cell.material), cell.geometry}, rule.n, weigh);
+      return guide && guide({cell.geometry, cell.solution}).size > 1;
     }
 
     /// By owned cell, whether it misses too much of some component, or of the density.

@@ -27,29 +27,27 @@ namespace hpmin::internal
         [&] { return mass_matrix(rule, degree, quadrature(rule).weights); });
     }
 
-    /// The largest value of each mode, from a lattice that has several points for each wave.
+    /// The largest value of each mode, with room for what lies between the points.
     Doubles find_heights(const Shape shape)
     {
-      Doubles heights(n_modes(shape, max_basis_degree));
-      for (const Position &x : quadrature({shape, Rule::max_n - 1}).points)
+      const Shape sampled = shape == Shape::triangle ? shape : Shape::interval;
+      Doubles heights(n_modes(sampled, max_basis_degree));
+      for (const Position &x : quadrature({sampled, Rule::max_n - 1}).points)
       {
-        const Doubles modes = evaluate_modes(shape, max_basis_degree, x);
+        const Doubles modes = evaluate_modes(sampled, max_basis_degree, x);
         for (std::size_t m = 0; m < heights.size(); ++m)
           heights[m] = std::max(heights[m], 1.2 * std::abs(modes[m]));
       }
-      return heights;
-    }
-
-    double height(const Shape shape, const std::size_t mode)
-    {
-      static const Lazy<Doubles> on_interval, on_triangle;
-      if (shape == Shape::triangle)
-        return on_triangle.get([] { return find_heights(Shape::triangle); })[mode];
-      const Doubles &line = on_interval.get([] { return find_heights(Shape::interval); });
-      double product = 1;
-      for (const unsigned k : basis(shape).modes[mode].index)
-        product *= k > 1 ? line[k] : 1;
-      return product;
+      if (shape == sampled)
+        return heights;
+      Doubles products;
+      for (const Mode &mode : basis(shape).modes)
+      {
+        double &product = products.emplace_back(1);
+        for (const unsigned k : mode.index)
+          product *= k > 1 ? heights[k] : 1;
+      }
+      return products;
     }
   } // namespace
 
@@ -78,29 +76,28 @@ namespace hpmin::internal
     return result;
   }
 
-  double bow(const Polynomial &function, const unsigned component)
-  {
-    double total = 0;
-    for (std::size_t m = n_modes(function.shape, 1); m < n_modes(function.shape, function.degree);
-         ++m)
-      total += std::abs(function(m, component)) * height(function.shape, m);
-    return total;
-  }
-
-  Position change(const Polynomial &function, const unsigned component)
+  Unevenness unevenness(const Polynomial &function, const unsigned component)
   {
     const Shape shape = function.shape;
-    const unsigned n_vertices = n_modes(shape, 1);
-    Position result{};
-    for (unsigned d = 0; d < dimension(shape); ++d)
-    {
+    const unsigned n_vertices = n_modes(shape, 1), dim = dimension(shape);
+    Unevenness result;
+    for (unsigned d = 0; d < dim; ++d)
       for (unsigned v = 0; v < n_vertices; ++v)
         if (const unsigned next = v | 1U << d; next < n_vertices)
-          result[d] =
-            std::max(result[d], std::abs(function(next, component) - function(v, component)));
-      for (std::size_t m = n_vertices; m < n_modes(shape, function.degree); ++m)
-        if (shape == Shape::triangle || basis(shape).modes[m].index[d] > 1)
-          result[d] += 2 * std::abs(function(m, component)) * height(shape, m);
+          result.change[d] = std::max(result.change[d],
+                                      std::abs(function(next, component) - function(v, component)));
+    if (function.degree == 1 || dim == 0)
+      return result;
+
+    static const std::array<Lazy<Doubles>, n_shapes> all_heights;
+    const Doubles &heights = all_heights[unsigned(shape)].get([&] { return find_heights(shape); });
+    const std::vector<Mode> &modes = basis(shape).modes;
+    for (std::size_t m = n_vertices, end = n_modes(shape, function.degree); m < end; ++m)
+    {
+      const double size = std::abs(function(m, component)) * heights[m];
+      result.bow += size;
+      for (unsigned d = 0; d < dim; ++d)
+        result.change[d] += shape == Shape::triangle || modes[m].index[d] > 1 ? 2 * size : 0;
     }
     return result;
   }

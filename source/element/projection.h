@@ -9,9 +9,12 @@ namespace hpmin::internal
   Polynomial fit(const Rule &rule, unsigned degree, const Doubles &values,
                  const Doubles &weights = {});
 
-  /// A bound on the distance of one component from the multilinear function through its vertices.
-  double bow(const Polynomial &function, unsigned component);
+  /// Bounds on how one component of a polynomial varies on its cell.
+  struct Unevenness
+  {
+    double bow = 0;    ///< its distance from the multilinear function through its vertices
+    Position change{}; ///< along each reference direction
+  };
 
-  /// By reference direction, about the most by which one component changes along it.
-  Position change(const Polynomial &function, unsigned component);
+  Unevenness unevenness(const Polynomial &function, unsigned component);
 } // namespace hpmin::internal

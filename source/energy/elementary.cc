@@ -51,17 +51,17 @@ namespace hpmin::internal
       case Operation::exp:
         return {exp(a), exp(a), 1};
       case Operation::sin:
-        return {cosine_of(a - M_PI_2), cosine_of(a), 1};
+        return {cosine_of(a - M_PI_2), cosine_of(a), 1, true};
       case Operation::cos:
-        return {cosine_of(a), cosine_of(a + M_PI_2), 1};
+        return {cosine_of(a), cosine_of(a + M_PI_2), 1, true};
       case Operation::sinh:
         return {sinh(a), cosh(a), 1};
       case Operation::cosh:
         return {cosh(a), sinh(a), 1};
       case Operation::tanh:
-        return {tanh(a), 1. - square(tanh(a)), std::hypot(distance_from_zero(a), M_PI_2)};
+        return {tanh(a), 1. - square(tanh(a)), std::hypot(distance_from_zero(a), M_PI_2), true};
       case Operation::atan:
-        return {atan(a), 1. / (1. + square(a)), std::hypot(distance_from_zero(a), 1.)};
+        return {atan(a), 1. / (1. + square(a)), std::hypot(distance_from_zero(a), 1.), true};
       case Operation::log:
         return {log(a), 1. / a, reach_of_pole(a)};
       case Operation::asin:
@@ -73,24 +73,24 @@ namespace hpmin::internal
     }
   }
 
-  std::pair<Interval, bool> angles(const Interval &y, const Interval &x,
-                                   const std::optional<bool> is_below, const double cut)
+  std::pair<Interval, bool> angles(const Interval &y, const Interval &x, const double cut)
   {
-    // The angle from the half axis that is opposite to the cut is continuous, and extreme at
-    // corners.
     const double offset = cut > 0 ? M_PI : 0;
     const Interval along = -cut * x;
-    if (!is_below && along.lower() < -1e-13 * width(along))
+    if (y.lower() < 0 && y.upper() > 0 && along.lower() < 0)
       return {offset + Interval(-M_PI, M_PI), true};
+
+    // The angle from the other half of the axis is continuous here, and extreme at corners.
     double least = HUGE_VAL, greatest = -HUGE_VAL;
     for (const double across : {y.lower(), y.upper()})
       for (const double end : {along.lower(), along.upper()})
-      {
-        const double side = is_below ? std::copysign(across, *is_below ? -1. : 1.) : across;
-        const double angle = offset + std::atan2(-cut * side, end + 0.);
-        least = std::min(least, angle);
-        greatest = std::max(greatest, angle);
-      }
-    return {{least, greatest}, false};
+        if (across != 0 || end != 0)
+        {
+          const double side = across != 0 ? across : y.lower() < 0 ? -0. : 0.;
+          const double angle = offset + std::atan2(-cut * side, end);
+          least = std::min(least, angle);
+          greatest = std::max(greatest, angle);
+        }
+    return {least <= greatest ? Interval(least, greatest) : Interval(0.), false};
   }
 } // namespace hpmin::internal

@@ -33,13 +33,15 @@ namespace hpmin::internal
     /// in the complex plane. A power whose pole is in the range looks the same on all scales, so it
     /// hides from no rule, and that pole does not count.
     double reach;
+
+    /// It has waves or a front, which lie anywhere in the range. Otherwise it is steep at an end.
+    bool turns_inside = false;
   };
 
   /// `number` is the exponent of a fixed power.
   Behaviour behaviour(Operation operation, double number, const Interval &argument);
 
   /// The range of the angle of (x, y), and whether it jumps there. It does so on the half of the x
-  /// axis that has the sign of `cut`. The sign of y is given if it is known.
-  std::pair<Interval, bool> angles(const Interval &y, const Interval &x,
-                                   std::optional<bool> is_below, double cut);
+  /// axis that has the sign of `cut`.
+  std::pair<Interval, bool> angles(const Interval &y, const Interval &x, double cut);
 } // namespace hpmin::internal

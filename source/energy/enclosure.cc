@@ -9,9 +9,6 @@ namespace hpmin::internal
   {
     using Op = Operation;
 
-    /// A Gauss rule follows a sine over this many radians for each of its points.
-    constexpr double radians_per_point = 1.5;
-
     /// With 0 for zero times infinity.
     double times(const double a, const double b)
     {
@@ -93,6 +90,12 @@ namespace hpmin::internal
       return -a.lower > a.upper;
     }
 
+    Interval without_sliver(const Enclosure &a)
+    {
+      const std::optional<bool> negative = is_negative(a);
+      return !negative ? range_of(a) : *negative ? min(range_of(a), 0.) : max(range_of(a), 0.);
+    }
+
     /// The function that is `below` where `side` is negative, and `above` elsewhere.
     Enclosure switched(const Enclosure &side, const Enclosure &below, const Enclosure &above,
                        const bool is_continuous)
@@ -157,13 +160,13 @@ namespace hpmin::internal
     class Arithmetic
     {
     public:
-      explicit Arithmetic(const unsigned n_points) : pace(radians_per_point * n_points) {}
+      explicit Arithmetic(const unsigned n_points) : n_points(n_points) {}
 
       Enclosure unary(const Op operation, const double number, const Enclosure &a) const
       {
         const Behaviour f = behaviour(operation, number, range_of(a));
         Enclosure result = finished(composed(f.value, {{a, f.slope}}), operation, number, a, a);
-        if (!a.follows_state && a.width() > pace * f.reach)
+        if (!a.follows_state && a.width() > pace(f.turns_inside) * f.reach)
           unsettle(result, a, result.width());
         return result;
       }
@@ -191,7 +194,7 @@ namespace hpmin::internal
       Enclosure angle(const Op operation, const Enclosure &y, const Enclosure &x) const
       {
         const double cut = operation == Op::atan2 ? -1 : 1; // the side of the x axis where it jumps
-        const auto [value, jumps] = angles(range_of(y), range_of(x), is_negative(y), cut);
+        const auto [value, jumps] = angles(without_sliver(y), without_sliver(x), cut);
         const Interval squared = square(range_of(x)) + square(range_of(y));
         Enclosure result =
           composed(value, {{y, range_of(x) / squared}, {x, -range_of(y) / squared}});
@@ -200,7 +203,7 @@ namespace hpmin::internal
           unsettle(result, y, 2 * M_PI);
         if (const double distance = std::sqrt(squared.lower());
             !result.follows_state && distance > 0 &&
-            std::max(x.width(), y.width()) > pace * distance)
+            std::max(x.width(), y.width()) > pace(true) * distance)
           unsettle(result, x.width() > y.width() ? x : y, result.width());
         return finished(result, operation, 0, y, x);
       }
@@ -257,7 +260,14 @@ namespace hpmin::internal
       }
 
     private:
-      const double pace; ///< the longest tame range of an argument, see Behaviour::reach
+      /// The longest tame range of an argument, in units of Behaviour::reach. Gauss points are 1 /
+      /// n apart in the middle, and 1 / n^2 from the ends.
+      double pace(const bool turns_inside) const
+      {
+        return turns_inside ? 1.5 * n_points : 0.7 * n_points * n_points;
+      }
+
+      const double n_points;
     };
   } // namespace
 
@@ -288,13 +298,6 @@ namespace hpmin::internal
       return;
     lower = std::clamp(least - bow, lower, upper);
     upper = std::clamp(greatest + bow, lower, upper);
-  }
-
-  double Enclosure::overhang() const
-  {
-    const auto [least, greatest] = std::minmax_element(corners.begin(), corners.end());
-    const double beyond = width() - (*greatest - *least);
-    return std::isnan(beyond) ? HUGE_VAL : beyond;
   }
 
   IntervalProgram::IntervalProgram(const ExpressionGraph &graph,

@@ -31,9 +31,6 @@ namespace hpmin::internal
     double size() const { return std::max(-lower, upper); }
     double wildness() const { return *std::max_element(wild.begin(), wild.end()); }
 
-    /// How far the range reaches beyond the values at the corners.
-    double overhang() const;
-
     double lower = 0, upper = 0;
     std::array<double, 8> corners{}; ///< the values at the vertices, repeated if there are fewer
 

@@ -330,15 +330,14 @@ namespace hpmin::internal
     for (const FaceEnergy &face : faces)
       rest += face.accurate_energy(u, tolerance);
     const Guide guide =
-      is_wild()
-        ? functional->survey.guide({*density, geometry},
-                                   telling_state(state_at(points, u), points.size), n_points() + 2)
-        : Guide();
+      is_wild() ? functional->survey.guide({*density, geometry}, n_points() + 2) : Guide();
     double inner = integrand({geometry, u}).values(0, 0);
     if (guide ||
         !(std::abs(inner + rest - evaluation.energy) <= tolerance + 1e-13 * evaluation.magnitude))
-      inner = functional->integrator.integrate({geometry, u}, integrand, guide, 1e-13, tolerance)
-                .values(0, 0);
+      inner =
+        functional->integrator
+          .integrate({geometry, u}, integrand, guide, 1e-13, guide ? 100 * tolerance : tolerance)
+          .values(0, 0);
     return is_finite ? std::optional(inner + rest) : std::nullopt;
   }
 } // namespace hpmin::internal

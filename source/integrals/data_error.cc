@@ -41,7 +41,7 @@ namespace hpmin::internal
           added(std::move(added)), weights(std::move(weights))
       {
         const MappedPoints points(density.geometry, rule);
-        state = telling_state(states_at(points, u), points.size);
+        state = telling_state(density.states(points, u), points.size);
         const auto [forces, compliances] = forces_at(density.geometry, points, u);
         std::vector<Polynomial> parts = {u};
         for (auto first = forces.begin(); first != forces.end(); first += long(points.size))
@@ -59,10 +59,10 @@ namespace hpmin::internal
       {
         if (!is_wild)
           return {sample(whole, n_points + 2).values(0, 0)};
-        const Guide guide =
-          functional.survey.guide(density, state, n_points,
-                                  [&](const Enclosure *first, const Enclosure *second,
-                                      const Shape shape) { return hint(first, second, shape); });
+        const Guide guide = functional.survey.guide(
+          density, n_points,
+          [&](const Enclosure *first, const Enclosure *second, const Region &region)
+          { return hint(first, second, region); });
         const Integral integral = functional.integrator.integrate(
           whole, [&](const Region &part) { return sample(part, n_points); }, guide, accuracy,
           negligible);
@@ -70,13 +70,6 @@ namespace hpmin::internal
       }
 
     private:
-      Doubles states_at(const MappedPoints &points, const Polynomial &u) const
-      {
-        return density.sign == 0
-                 ? state_at(points, u)
-                 : state_without_gradient(u.at(points.rule, false), points.size, points.space_dim);
-      }
-
       double compliance(const std::size_t i, const double second) const
       {
         return weights[i] * inverse_or_zero(std::abs(second) + added[i]) / 2;
@@ -97,9 +90,9 @@ namespace hpmin::internal
         density.function(values.batch(x, frozen));
         if (is_wild && functional.kink > 0 && density.sign == 0)
           evaluate_rounded(density.function, functional.model, functional.kink,
-                           actual.batch(x, states_at(points, u)));
+                           actual.batch(x, density.states(points, u)));
         else if (is_wild)
-          density.function(actual.batch(x, states_at(points, u)));
+          density.function(actual.batch(x, density.states(points, u)));
 
         Doubles forces = std::move(is_wild ? actual.first : values.first), compliances(m * n);
         for (std::size_t k = 0; k < m * n; ++k)
@@ -125,14 +118,19 @@ namespace hpmin::internal
         return sum_fields(points, squares);
       }
 
-      Hint hint(const Enclosure *first, const Enclosure *second, const Shape shape) const
+      /// A stiff part has forces that the fit lacks, and a soft part yields to those of the fit.
+      Hint hint(const Enclosure *first, const Enclosure *second, const Region &region) const
       {
+        const Shape shape = region.geometry.shape;
         Hint total;
-        for (std::size_t i = 0; i < state.size(); ++i)
+        for (unsigned i = 0; i < state.size(); ++i)
         {
-          const double softest = std::max(
-            {second[i].lower, -second[i].upper, added[i] > 0 ? 0 : 1e-6 * second[i].size()});
-          total.add(hint_from(first[i], shape, compliance(i, softest), true));
+          const double stiffest = second[i].size();
+          const double softest = std::max({second[i].lower, -second[i].upper, 1e-12 * stiffest});
+          const double fitted = enclose(region.function, functional.model.n_components + i).size();
+          const double yielding = compliance(i, softest) - compliance(i, stiffest);
+          total.add(hint_from(first[i], shape, compliance(i, stiffest), true));
+          total.add(hint_from(second[i], shape, fitted * fitted * yielding / second[i].width()));
         }
         return total;
       }

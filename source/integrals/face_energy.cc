@@ -153,10 +153,7 @@ namespace hpmin::internal
                                          with_normals(region.geometry, sign, finer.rule), state));
     };
     const Region whole{geometry, u.trace(reference_cell(cell_shape).faces[face])};
-    const Doubles states =
-      state_without_gradient(values_at_points(u), points.size, points.space_dim);
-    const Guide guide = functional->survey.guide({*density, geometry, sign},
-                                                 telling_state(states, points.size), points.rule.n);
+    const Guide guide = functional->survey.guide({*density, geometry, sign}, points.rule.n);
     return functional->integrator.integrate(whole, integrand, guide, 1e-13, tolerance).values(0, 0);
   }
 } // namespace hpmin::internal

@@ -10,8 +10,7 @@ namespace hpmin::internal
   {
     constexpr double alike = 0.01;
     const auto counts = [&](const Hint &part) { return part.size >= alike * (size + other.size); };
-    *this = {size + other.size, (counts(*this) ? cut : 0) | (counts(other) ? other.cut : 0),
-             (counts(*this) && is_hidden) || (counts(other) && other.is_hidden)};
+    *this = {size + other.size, (counts(*this) ? cut : 0) | (counts(other) ? other.cut : 0)};
   }
 
   Hint hint_from(const Enclosure &function, const Shape shape, const double factor,
@@ -20,8 +19,7 @@ namespace hpmin::internal
     const double distance = function.wildness();
     if (!(distance > 0 && factor > 0))
       return {};
-    Hint hint{factor * function.share * distance * (squared ? distance : 1), 0,
-              !(function.overhang() < distance / 2)};
+    Hint hint{factor * function.share * distance * (squared ? distance : 1)};
     for (unsigned d = 0; d < dimension(shape); ++d)
       hint.cut |= Cut(shape == Shape::triangle || function.wild[d] >= 0.01 * distance) << d;
     return hint;
@@ -38,8 +36,9 @@ namespace hpmin::internal
     }
 
     // A vertex that round-off has moved off a pole or a jump must still count as lying on it.
-    result.bow = bow(function, component) + 8 * std::numeric_limits<double>::epsilon() * size;
-    result.change = change(function, component);
+    const auto [bow, change] = unevenness(function, component);
+    result.bow = bow + 8 * std::numeric_limits<double>::epsilon() * size;
+    result.change = change;
     result.tighten();
     return result;
   }

@@ -15,9 +15,6 @@ namespace hpmin::internal
 
     double size = 0; ///< a bound on its mean distance from a tame function, see Enclosure
     Cut cut = 0;     ///< the directions in which halving helps
-
-    /// Not even the region's corners show it, as they show a jump that passes through.
-    bool is_hidden = false;
   };
 
   /// A function that is tame on a region is so on its parts. An empty guide never has a hint.

@@ -100,12 +100,15 @@ namespace hpmin::internal
     private:
       static constexpr unsigned max_depth = 120;
 
+      /// Two rules that have seen something differ by at least its size over this.
+      static constexpr double faintest_trace = 1e4;
+
       /// A region that is not yet accurate.
       struct Suspect
       {
         std::size_t node;
         Hint hint; ///< with the size of the integral, and empty if that is negligible
-        bool shows_error;
+        bool shows_error = false, is_unseen = false;
       };
 
       double tolerance() const { return absolute + relative * tree.magnitude(); }
@@ -130,7 +133,7 @@ namespace hpmin::internal
           const Hint hint = hint_on(node);
           if (node == 0 || hint.size > tolerance() ||
               !has_decayed(tree.sample(node).values, relative * tree.magnitude()))
-            regions.push_back({node, hint, false});
+            regions.push_back({node, hint});
         }
 
         const double last_error = std::exchange(level_error, 0);
@@ -143,17 +146,23 @@ namespace hpmin::internal
         crawls =
           !is_patient && level_error > 0.1 * last_error && level_error < 0.03 * largest_error;
 
-        for (const auto &[node, hint, unknown] : regions)
+        for (const Suspect &region : regions)
         {
+          const std::size_t node = region.node;
+          const Hint &hint = region.hint;
+
           // Where the rule is already good, the children's sum is better by about as much again.
           const double difference = tree.error(node), magnitude = tree.sample(node).magnitude;
           const bool shows_error =
             difference * std::min(1., 1e3 * difference / magnitude) > tolerance();
           const bool may_hide = hint.size > tolerance();
-          if (!may_hide && (!shows_error || tree.extrapolate(node, tolerance())))
+
+          const bool is_unseen = may_hide && (std::isinf(hint.size) ? magnitude : hint.size) >=
+                                               faintest_trace * difference;
+          if (!is_unseen && (!shows_error || (!may_hide && tree.extrapolate(node, tolerance()))))
             continue;
           if (round_off(tree.geometry(node)) < 2e-4)
-            suspects.push_back({node, may_hide ? hint : Hint{}, shows_error});
+            suspects.push_back({node, may_hide ? hint : Hint{}, shows_error, is_unseen});
           else if (difference > 0.06 * magnitude)
             result.uncertainty += 15 * difference; // singular, where points are hardly distinct
         }
@@ -167,10 +176,7 @@ namespace hpmin::internal
         if (double(suspects.size()) <= (crawls ? few_regions : max_regions))
           return;
         const auto seen = std::stable_partition(suspects.begin(), suspects.end(),
-                                                [&](const Suspect &one) {
-                                                  return one.hint.is_hidden &&
-                                                         one.hint.size > 1e3 * tree.error(one.node);
-                                                });
+                                                [](const Suspect &one) { return one.is_unseen; });
         std::vector<std::size_t> given_up;
         for (auto suspect = seen; suspect != suspects.end(); ++suspect)
           if (suspect->shows_error)
@@ -179,15 +185,19 @@ namespace hpmin::internal
         suspects.erase(seen, suspects.end());
         if (double(suspects.size()) <= max_regions)
           return;
+
+        // So many regions are a fair sample, unless no rule on the whole level has seen anything.
+        double unseen = 0;
         for (const Suspect &suspect : std::exchange(suspects, {}))
-          result.hidden += std::isfinite(suspect.hint.size) ? suspect.hint.size : 0;
+          unseen += std::isfinite(suspect.hint.size) ? suspect.hint.size : 0;
+        result.hidden += unseen >= faintest_trace * level_error ? unseen : 0;
       }
 
       void descend(const std::vector<Suspect> &suspects)
       {
         const bool multiply = level.size() > n_modes(Shape(dimension(tree.geometry(0).shape)), 1);
         level.clear();
-        for (const auto &[node, hint, shows_error] : suspects)
+        for (const auto &[node, hint, shows_error, is_unseen] : suspects)
         {
           const bool is_coarse = tree.error(node) > 1e-3 * tree.sample(node).magnitude;
           if (hint.size > 0)

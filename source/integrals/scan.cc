@@ -66,7 +66,7 @@ namespace hpmin::internal
     Hint hint_of_jump(const Field &field, const Polynomial &geometry)
     {
       const Misfit misfit(field, geometry, 4);
-      const Position along = change(misfit.interpolant, 0);
+      const Position along = unevenness(misfit.interpolant, 0).change;
       const double most = *std::max_element(along.begin(), along.end());
       if (!(misfit.distance > 0.01 * most + 1e-8 * misfit.size))
         return {};
@@ -136,7 +136,7 @@ namespace hpmin::internal
             cut |= Cut(edge_length(region.geometry, d) > seen) << d;
         }
       if (cut != 0)
-        return {HUGE_VAL, region.geometry.shape == Shape::triangle ? 3 : cut, true};
+        return {HUGE_VAL, region.geometry.shape == Shape::triangle ? 3 : cut};
       return is_near && field ? hint_of_jump(field, region.geometry) : Hint{};
     };
   }

@@ -1,6 +1,6 @@
 #include "integrals/survey.h"
 
-#include "integrals/density_values.h"
+#include "integrals/cell_energy.h"
 
 namespace hpmin::internal
 {
@@ -23,10 +23,14 @@ namespace hpmin::internal
               }};
     }
 
-    std::vector<Enclosure> with_state(const Polynomial &geometry, const double sign,
-                                      const Doubles &state)
+    /// The variables on a region, with the state held fixed, so that only the position counts.
+    std::vector<Enclosure> variables_on(const Region &region, const PlacedDensity &density,
+                                        const unsigned n_components)
     {
-      std::vector<Enclosure> variables = enclose_position(geometry, sign);
+      const MappedPoints points(region.geometry, {region.geometry.shape, 2});
+      const Doubles state = telling_state(
+        density.states(points, components(region.function, 0, n_components)), points.size);
+      std::vector<Enclosure> variables = enclose_position(region.geometry, density.sign);
       for (const double entry : state)
         variables.push_back(Enclosure::of_state(entry));
       return variables;
@@ -36,6 +40,13 @@ namespace hpmin::internal
   Rule energy_rule(const Polynomial &geometry, const unsigned degree)
   {
     return {geometry.shape, degree + 2 + std::min(geometry.degree / 2, 3U)};
+  }
+
+  Doubles PlacedDensity::states(const MappedPoints &points, const Polynomial &u) const
+  {
+    return sign == 0
+             ? state_at(points, u)
+             : state_without_gradient(u.at(points.rule, false), points.size, points.space_dim);
   }
 
   Survey::Survey(const Model &model, const LocalMesh &mesh, const double domain_diameter,
@@ -122,31 +133,30 @@ namespace hpmin::internal
     return formula->value.evaluate(variables, n_points)[0].wildness() > 0;
   }
 
-  Guide Survey::guide(const PlacedDensity &density, const Doubles &state,
-                      const unsigned n_points) const
+  Guide Survey::guide(const PlacedDensity &density, const unsigned n_points) const
   {
     const auto &formula = density.function.formula;
     if (!formula || !formula->uses_position)
       return guide_to_spots(density);
-    return [&value = formula->value, sign = density.sign, state, n_points](const Region &region)
+    return [this, &value = formula->value, density, n_points](const Region &region)
     {
-      return hint_from(value.evaluate(with_state(region.geometry, sign, state), n_points)[0],
-                       region.geometry.shape);
+      return hint_from(
+        value.evaluate(variables_on(region, density, model.n_components), n_points)[0],
+        region.geometry.shape);
     };
   }
 
-  Guide Survey::guide(const PlacedDensity &density, const Doubles &state, const unsigned n_points,
+  Guide Survey::guide(const PlacedDensity &density, const unsigned n_points,
                       const Weigh &weigh) const
   {
     const auto &formula = density.function.formula;
     if (!formula || !formula->uses_position)
       return guide_to_spots(density);
-    return [&forces = *formula->forces, sign = density.sign, state, n_points,
-            weigh](const Region &region)
+    return [this, &forces = *formula->forces, density, n_points, weigh](const Region &region)
     {
       const std::vector<Enclosure> found =
-        forces.evaluate(with_state(region.geometry, sign, state), n_points);
-      return weigh(found.data(), &found[state.size()], region.geometry.shape);
+        forces.evaluate(variables_on(region, density, model.n_components), n_points);
+      return weigh(found.data(), &found[model.n_variables()], region);
     };
   }
 

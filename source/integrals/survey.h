@@ -12,6 +12,9 @@ namespace hpmin::internal
   /// A density on a cell, or the boundary's density on one of its faces.
   struct PlacedDensity
   {
+    /// The states (see DensityBatch) of a function on the cell or the face, or on a part of it.
+    Doubles states(const MappedPoints &points, const Polynomial &u) const;
+
     const DensityFunction &function;
     const Polynomial &geometry;
     double sign = 0; ///< of a face, its outward_sign()
@@ -41,15 +44,15 @@ namespace hpmin::internal
     /// Whether a density may be wild on its region, in any state.
     bool is_wild(const PlacedDensity &density, unsigned n_points) const;
 
-    /// For the values of a density in one state.
-    Guide guide(const PlacedDensity &density, const Doubles &state, unsigned n_points) const;
+    /// For the values of a density. The regions' functions are the solution.
+    Guide guide(const PlacedDensity &density, unsigned n_points) const;
 
     /// The hint that goes with a density's first and diagonal second derivatives on a region.
-    using Weigh = std::function<Hint(const Enclosure *first, const Enclosure *second, Shape)>;
+    using Weigh =
+      std::function<Hint(const Enclosure *first, const Enclosure *second, const Region &)>;
 
-    /// For any function of those.
-    Guide guide(const PlacedDensity &density, const Doubles &state, unsigned n_points,
-                const Weigh &weigh) const;
+    /// For any function of those. The regions' functions start with the solution.
+    Guide guide(const PlacedDensity &density, unsigned n_points, const Weigh &weigh) const;
 
   private:
     Guide guide_to_spots(const PlacedDensity &density) const;

@@ -38,6 +38,24 @@ namespace hpmin::internal
     /// the smallest meshes the boundary has most of them, which the cells' costs leave out.
     constexpr double least_saving = 0.1001, few_dofs = 20;
 
+    /// So many cells with a wild density lie along a jump that no faces follow.
+    constexpr double many_wild_cells = 30;
+
+    bool has_many_wild_cells(const LocalMesh &mesh, const Functional &functional,
+                             const Communicator &communicator)
+    {
+      Doubles is_wild(functional.model.form.may_vary ? mesh.n_owned : 0);
+      communicator.for_each(is_wild.size(),
+                            [&](const std::size_t c)
+                            {
+                              const Cell &cell = mesh.cells[c];
+                              is_wild[c] = functional.survey.is_wild(
+                                {functional.model.density(cell.material), cell.geometry},
+                                energy_rule(cell.geometry, cell.degree()).n);
+                            });
+      return communicator.sum(sum(is_wild)) > many_wild_cells;
+    }
+
     bool can_refine(const Indicator &indicator)
     {
       return indicator.winner.degrees[0] > 0;
@@ -157,6 +175,7 @@ namespace hpmin::internal
                         const unsigned cycle, const bool thorough)
   {
     weights = {mesh, context.functional, communicator};
+    converges_slowly = has_many_wild_cells(mesh, context.functional, communicator);
     const Residuals residuals(context.functional, mesh, hessians);
     const auto renew = [&](const auto &is_due)
     {
@@ -212,7 +231,7 @@ namespace hpmin::internal
 
   double MeshContest::least_growth() const
   {
-    if (takes_large_steps(rules.settings, context.functional.model.dim))
+    if (takes_large_steps(rules.settings, context.functional.model.dim) || converges_slowly)
       return large_step;
 
     // One direction of one cell can gain far more than all others, and would have a cycle to

@@ -94,5 +94,7 @@ namespace hpmin::internal
     PatchContext context;
     Communicator communicator;
     Weights weights;
+    bool converges_slowly =
+      false; ///< like a power of the DoFs, so that small steps would take long
   };
 } // namespace hpmin::internal

@@ -154,7 +154,7 @@ namespace hpmin::internal
       /// edge.
       bool degree_pays() const
       {
-        if ((estimate.has_contact_edge && cell.degree() >= 3) || estimate.wild != 0)
+        if ((estimate.has_contact_edge || estimate.wild != 0) && cell.degree() >= 3)
           return false;
         if (trend_belies_patch())
           return false;

@@ -113,7 +113,8 @@ class TestCase(unittest.TestCase):
         output = output or Path(tempfile.mkdtemp(dir=self.folder))
         process = subprocess.run(self.command(problem, settings, output, **how), timeout=600,
                                  capture_output=True, text=True, cwd=self.folder)
-        self.assertEqual(process.returncode, status, process.stdout[-1000:] + process.stderr)
+        self.assertIn(process.returncode, status if isinstance(status, tuple) else [status],
+                      process.stdout[-1000:] + process.stderr)
         return Result(process, output)
 
     def assertRefused(self, message, problem, *settings, **how):
