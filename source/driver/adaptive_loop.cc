@@ -183,8 +183,8 @@ namespace hpmin::internal
   bool AdaptiveLoop::may_merge() const
   {
     return contest->rules.coarsest_level && contest->rules.directional &&
-           contest->heaviest_weight() == 1 && functional->model.is_convex &&
-           cycle.estimate < max_estimate_for_merging;
+           contest->heaviest_weight() == 1 && !contest->follows_a_jump() &&
+           functional->model.is_convex && cycle.estimate < max_estimate_for_merging;
   }
 
   std::optional<AdaptiveLoop::Need> AdaptiveLoop::need_for_anisotropy() const
@@ -290,7 +290,8 @@ namespace hpmin::internal
       return StopReason::singular_data;
     if (has_to_rise())
       return std::nullopt;
-    return contest->dead_end(space->mesh);
+    const std::optional<StopReason> dead_end = contest->dead_end(space->mesh);
+    return dead_end && size.doubt > *last_error + size.noise ? StopReason::singular_data : dead_end;
   }
 
   bool AdaptiveLoop::reproduces(const Cycle &last)

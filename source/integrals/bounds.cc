@@ -94,7 +94,7 @@ namespace hpmin::internal
           lowest = smooth.lower - hint.size;
         }
         lowest = std::isinf(seen.least) && hint.size == 0 ? seen.least : lowest;
-        cut = hint.size > smooth.bow ? hint.cut : reference_cell(u.shape).full_cut();
+        cut = hint.size > smooth.bow ? hint.cut : main_directions(smooth.change, u.shape);
       }
 
       /// Of two regions that promise the same, the smaller one is looked at first.
@@ -180,8 +180,10 @@ namespace hpmin::internal
     {
       std::priority_queue<GapRegion> open;
       open.emplace(functional, limit, Region{geometry, components(u, limit.component, 1)});
-      gaps = {std::min(gaps.least, open.top().seen.least),
-              std::min(gaps.greatest, open.top().seen.greatest)};
+      const double before = gaps.least;
+      gaps.least = std::min(gaps.least, open.top().seen.least);
+      gaps.greatest = std::min(gaps.greatest, open.top().seen.greatest);
+      const Cut directions = open.top().cut;
       const auto may_be_lower = [&]
       { return !open.empty() && open.top().lowest < 2 * std::min(gaps.least, 0.) - negligible; };
       for (unsigned n_splits = 0; n_splits < max_splits && may_be_lower(); ++n_splits)
@@ -199,6 +201,7 @@ namespace hpmin::internal
           open.push(std::move(part));
         }
       }
+      gaps.directions = gaps.least < before ? directions : gaps.directions;
     }
     return gaps;
   }

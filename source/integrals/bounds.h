@@ -27,6 +27,7 @@ namespace hpmin::internal
   struct Gaps
   {
     double least = HUGE_VAL, greatest = -HUGE_VAL;
+    Cut directions = 0; ///< in which the least one changes
   };
 
   /// A lower bound of the gap on a cell. It is infinite without bounds.

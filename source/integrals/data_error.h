@@ -10,7 +10,7 @@ namespace hpmin::internal
   struct DataError
   {
     double energy = 0;  ///< the excess energy that it may cause
-    Cut directions = 0; ///< those in which the cell's density is wild
+    Cut directions = 0; ///< those in which the worst of its data is wild, if that is known
   };
 
   /// How closely a cell is looked at.

@@ -154,6 +154,12 @@ namespace hpmin::internal
       if (datum.kind == Datum::dirichlet)
         continue;
 
+      // Smaller cells may find what is hidden. Its energy is about that of a doubt.
+      load.oscillation.dual +=
+        std::pow(integral.hidden, 2) * std::pow(diameter, 2. - model.dim) / 4;
+      load.oscillation.lebesgue +=
+        std::pow(integral.hidden, 2) * std::pow(diameter, -1. * model.dim);
+
       // At a held boundary, what a series gets wrong goes to the modes that are held.
       const bool is_held =
         std::any_of(data.begin(), data.end(),

@@ -19,10 +19,17 @@ namespace hpmin::internal
     const double distance = function.wildness();
     if (!(distance > 0 && factor > 0))
       return {};
-    Hint hint{factor * function.share * distance * (squared ? distance : 1)};
+    return {factor * function.share * distance * (squared ? distance : 1),
+            main_directions(function.wild, shape, 0.01)};
+  }
+
+  Cut main_directions(const Position &by_direction, const Shape shape, const double share)
+  {
+    const double least = share * *std::max_element(by_direction.begin(), by_direction.end());
+    Cut cut = 0;
     for (unsigned d = 0; d < dimension(shape); ++d)
-      hint.cut |= Cut(shape == Shape::triangle || function.wild[d] >= 0.01 * distance) << d;
-    return hint;
+      cut |= Cut(shape == Shape::triangle || !(by_direction[d] < least)) << d;
+    return cut;
   }
 
   Enclosure enclose(const Polynomial &function, const unsigned component)

@@ -70,10 +70,7 @@ namespace hpmin::internal
       const double most = *std::max_element(along.begin(), along.end());
       if (!(misfit.distance > 0.01 * most + 1e-8 * misfit.size))
         return {};
-      Hint hint{HUGE_VAL};
-      for (unsigned d = 0; d < dimension(geometry.shape); ++d)
-        hint.cut |= Cut(geometry.shape == Shape::triangle || along[d] >= most / 4) << d;
-      return hint;
+      return {HUGE_VAL, main_directions(along, geometry.shape)};
     }
   } // namespace
 

@@ -30,7 +30,8 @@ namespace hpmin::internal
   {
     const DataError found = data_error(functional, cell, scrutiny, 0.01 * error + noise);
     unresolved = std::max(unresolved, found.energy - error);
-    wild = found.energy > (error + unresolved) / 2 + noise ? found.directions : 0;
+    if (found.energy > (error + unresolved) / 2 + noise)
+      wild = found.directions;
   }
 
   double weighted_noise(const std::vector<SeparableForm> &forms, const Polynomial &u,

@@ -28,7 +28,7 @@ namespace hpmin::internal
     double detail = 0;     ///< see Indicator
     std::array<float, 8> shares{};
     double diffusion = 0;
-    Cut wild = 0; ///< the directions of a density's jump or peak, if that has most of the error
+    Cut wild = 0; ///< the directions of the data's jump or peak, if that has most of the error
     bool is_rough = false;         ///< the Hessian holds only very near the reference solution
     bool is_skewed = false;        ///< beyond harmless_skew
     bool has_contact_edge = false; ///< the solution lies on a bound in only a part of the cell

@@ -84,6 +84,7 @@ namespace hpmin::internal
   {
     const Functional &functional = problem.functional();
     bool touches = false, is_clear = false;
+    Cut directions = 0;
     for (unsigned child = 0; child < problem.n_children(); ++child)
     {
       const Polynomial &geometry = problem.piece(child).geometry;
@@ -95,9 +96,12 @@ namespace hpmin::internal
       const double negligible = std::sqrt((0.2 * estimate.error + estimate.noise) / stiffness);
       const Gaps gaps = gaps_of(functional, geometry, reference.u[child], negligible);
       estimate.unresolved += energy_of(-gaps.least);
+      directions |= energy_of(-gaps.least) > estimate.error ? gaps.directions : 0;
       touches |= touches_inside(hessian);
       is_clear |= energy_of(gaps.greatest) > 30 * estimate.error + estimate.noise;
     }
+
+    estimate.wild = directions;
 
     // There the error falls fast with the cell's size, but unevenly, which a trend would misread.
     estimate.has_contact_edge = touches && is_clear;

@@ -9,9 +9,11 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// A field may be so much smaller than the whole, and a material so much softer than the mean,
-    /// before it gets a weight.
-    constexpr double harmless_smallness = 2.01, harmless_softness = 8.01;
+    /// An error may be this share of its own size, over the square of the tolerance.
+    constexpr double leeway = 2.01;
+
+    /// A material that is at most so much softer than the mean gets no weight.
+    constexpr double harmless_softness = 8.01;
 
     /// Two components are coupled if a mixed second derivative has this share of the diagonal ones.
     constexpr double least_coupling = 0.01;
@@ -200,8 +202,8 @@ namespace hpmin::internal
           of_field(is_large ? materials[c].softest : materials[c].mean, fields, field);
         const double softness = is_constant ? 1 : all.energy[field] / all.plain[field] / stiffness;
         by_cell[c].push_back(
-          power_of_two_above(total / std::max(size, 1e-60 * total) / harmless_smallness) *
-          power_of_two_above(softness / harmless_softness));
+          power_of_two_above(total / std::max(size, 1e-60 * total) / leeway) *
+          power_of_two_above(softness > harmless_softness ? softness / leeway : 1));
         heaviest = std::max(heaviest, is_constant ? 1 : by_cell[c].back());
       }
       if (by_cell[c] == Doubles(m, 1))

@@ -251,7 +251,11 @@ namespace hpmin::internal
     const auto added = [&](const Indicator &indicator)
     { return indicator.priority > least ? indicator.gain / indicator.priority : 0; };
     const double wanted = growth * communicator.sum(mesh.cost());
-    for (unsigned step = 0; step < n_steps && total(mesh, added) < wanted; ++step)
+
+    // Along a jump, the gains of cells that it cuts in different ways lie orders of magnitude
+    // apart.
+    const unsigned max_steps = (converges_slowly ? 6 : 1) * n_steps;
+    for (unsigned step = 0; step < max_steps && total(mesh, added) < wanted; ++step)
       least *= std::pow(rules.settings.theta, 1. / n_steps);
     return least;
   }

@@ -43,6 +43,10 @@ namespace hpmin::internal
     /// The same, if the cells that were never refined hide the strongest singularity.
     double worst_error(const LocalMesh &mesh) const;
 
+    /// Whether many cells of the last run lie on a jump, where the error falls like a power of the
+    /// DoFs.
+    bool follows_a_jump() const { return converges_slowly; }
+
     /// Cells above this are marked.
     double least_priority(const LocalMesh &mesh) const;
 

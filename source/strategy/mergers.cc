@@ -1,6 +1,7 @@
 #include "strategy/mergers.h"
 
 #include "element/joining.h"
+#include "integrals/data_error.h"
 #include "patch/separable_energy.h"
 #include "strategy/best_splits.h"
 
@@ -147,29 +148,24 @@ namespace hpmin::internal
       return family;
     }
 
-    /// Whether a density would jump or peak in the merged cell, which the members' faces follow.
-    bool would_be_wild(const Family &family, const unsigned degree) const
+    /// The error that the merged cell would have from data that the members' faces follow.
+    double lost_data(const Family &family, const CellState &state, const double negligible) const
     {
-      const Functional &functional = search.functional;
-      if (!functional.model.form.may_vary)
-        return false;
+      Cell cell = mesh.cells[family.members[0]];
+      static_cast<CellState &>(cell) = state;
       std::vector<Polynomial> parts;
-      parts.reserve(family.members.size());
+      double known = 0;
       for (const unsigned c : family.members)
+      {
         parts.push_back(mesh.cells[c].geometry);
-      const Cell &first = mesh.cells[family.members[0]], &last = mesh.cells[family.members.back()];
-      const Polynomial geometry = joined(parts, family.cut, first.geometry.degree);
-      const unsigned n_points = energy_rule(geometry, degree).n;
-      bool is_wild =
-        functional.survey.is_wild({functional.model.density(first.material), geometry}, n_points);
-      for (unsigned f = 0; f < 2 * dim; ++f)
-        if (const int part = (f % 2 ? last : first).boundary[f];
-            functional.model.has_density_on(part))
-          is_wild |= functional.survey.is_wild({functional.model.boundary_density(part),
-                                                geometry.trace(reference_cell(shape).faces[f]),
-                                                outward_sign(geometry, f)},
-                                               n_points);
-      return is_wild;
+        cell.geometry.degree = std::max(cell.geometry.degree, parts.back().degree);
+        known += mesh.cells[c].indicator.error;
+      }
+      cell.geometry = joined(parts, family.cut, cell.geometry.degree);
+      for (unsigned f = 1; f < 2 * dim; f += 2)
+        cell.boundary[f] = mesh.cells[family.members.back()].boundary[f];
+      return std::max(data_error(search.functional, cell, {{}, true}, negligible).energy - known,
+                      0.);
     }
 
     const Forms &forms_on(const unsigned c) const
@@ -247,7 +243,7 @@ namespace hpmin::internal
             best = candidate;
           return price * candidate.cost < total(best);
         });
-      if (!(total(best) < price * family.cost) || would_be_wild(family, best.refinement.degrees[0]))
+      if (!(total(best) < price * family.cost))
         return std::nullopt;
 
       for (unsigned i = 0; i < first.n_components; ++i)
@@ -258,7 +254,8 @@ namespace hpmin::internal
                     best.error / price,
                     {std::move(whole)}};
       merger.state.set_degrees(best.refinement.of(0, shape));
-      return merger;
+      merger.loss += lost_data(family, merger.state, 0.01 * price) / price;
+      return merger.loss < merger.saving ? std::optional(std::move(merger)) : std::nullopt;
     }
 
     const MergerSearch &search;

@@ -1,0 +1,202 @@
+#include "integrals/force_misfit.h"
+
+#include "element/projection.h"
+#include "integrals/cell_energy.h"
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// The share of a flux along a jump that a slightly wrong normal takes for one across it.
+    constexpr double slant = 0.05;
+
+    /// The direction in which positive values at some points change most, or zero.
+    Position normal_of(const MappedPoints &points, Doubles values)
+    {
+      for (double &value : values)
+        value = std::log(value);
+      const Doubles state = state_at(points, fit(points.rule, 3, values));
+      const std::size_t n = points.size, dim = points.space_dim;
+      std::array<Position, 3> tensor{};
+      std::size_t steepest = 0;
+      for (std::size_t d = 0; d < dim; ++d)
+      {
+        for (std::size_t i = 0; i < dim * n; ++i)
+          tensor[d][i / n] += points.weights[i % n] * state[(1 + d) * n + i % n] * state[n + i];
+        steepest = tensor[d][d] > tensor[steepest][steepest] ? d : steepest;
+      }
+
+      Position normal{};
+      normal[steepest] = 1;
+      for (unsigned step = 0; step < 4; ++step)
+      {
+        Position next{};
+        for (std::size_t d = 0; d < dim; ++d)
+          next[d] = dot(tensor[d].data(), normal.data(), dim);
+        for (std::size_t d = 0; d < dim; ++d)
+          normal[d] = next[d] * inverse_or_zero(Box{{}, next}.diameter());
+      }
+      return normal;
+    }
+
+    /**
+     * A fit that favours the soft part of a cell lets the flux jump, as it may along an interface.
+     * But the flux that the solve sends across one must pass the soft part too. This shifts the
+     * fits of one component's fluxes so that it does.
+     */
+    void carry_across(const MappedPoints &points, const double *fluxes, const double *compliances,
+                      Polynomial *fits)
+    {
+      const std::size_t n = points.size, dim = points.space_dim;
+      Doubles softness(n);
+      for (std::size_t d = 0; d < dim; ++d)
+        add_scaled(softness.data(), 1, compliances + d * n, n);
+      if (!(*std::min_element(softness.begin(), softness.end()) > 0))
+        return;
+
+      // The solve balances the flux against the gradients of its modes, which have one degree less.
+      Position lacking{};
+      for (std::size_t d = 0; d < dim; ++d)
+      {
+        const Doubles flux(fluxes + d * n, fluxes + (d + 1) * n),
+          fitted = fits[d].at(points.rule, false);
+        const Doubles sent = fits[d].degree > 1
+                               ? fit(points.rule, fits[d].degree - 1, flux).at(points.rule, false)
+                               : Doubles(n, dot(flux, points.weights) / points.measure);
+        for (std::size_t q = 0; q < n; ++q)
+          lacking[d] += points.weights[q] * softness[q] * (sent[q] - fitted[q]);
+        lacking[d] /= dot(softness, points.weights);
+      }
+
+      const Position normal = normal_of(points, std::move(softness));
+      const double across = dot(lacking.data(), normal.data(), dim);
+      add_scaled(lacking.data(), -across, normal.data(), dim);
+      const double certain = std::max(std::abs(across) - slant * Box{{}, lacking}.diameter(), 0.);
+      for (std::size_t d = 0; d < dim; ++d)
+        fits[d].add_constant(0, std::copysign(certain, across) * normal[d]);
+    }
+
+    class ForceMisfit
+    {
+    public:
+      ForceMisfit(const Functional &functional, const PlacedDensity &density, const Polynomial &u,
+                  const Rule &rule, const MisfitTerms &terms)
+        : functional(functional), density(density), terms(terms), is_wild(terms.is_wild),
+          n_points(u.degree + 3)
+      {
+        const MappedPoints points(density.geometry, rule);
+        state = telling_state(density.states(points, u), points.size);
+        const auto [forces, compliances] = forces_at(density.geometry, points, u);
+        std::vector<Polynomial> parts = {u};
+        for (auto first = forces.begin(); first != forces.end(); first += long(points.size))
+        {
+          Doubles factors = points.weights;
+          for (std::size_t q = 0; q < points.size; ++q)
+            factors[q] *= compliances[first - forces.begin() + q];
+          parts.push_back(
+            fit(rule, u.degree, {first, first + long(points.size)}, is_wild ? factors : Doubles()));
+        }
+        for (std::size_t i = 1; i < state.size() && is_wild && density.sign == 0;
+             i += 1 + points.space_dim)
+          carry_across(points, &forces[i * points.size], &compliances[i * points.size],
+                       &parts[1 + i]);
+        whole = {density.geometry, stacked(parts)};
+      }
+
+      DataError measure() const
+      {
+        if (!is_wild)
+          return {sample(whole, n_points + 2).values(0, 0)};
+        const Guide guide = functional.survey.guide(
+          density, n_points,
+          [&](const Enclosure *first, const Enclosure *second, const Region &region)
+          { return hint(first, second, region); });
+        const Integral integral = functional.integrator.integrate(
+          whole, [&](const Region &part) { return sample(part, n_points); }, guide, misfit_accuracy,
+          terms.negligible);
+        return {std::abs(integral.values(0, 0)) + integral.hidden, guide(whole).cut};
+      }
+
+    private:
+      double compliance(const std::size_t i, const double second) const
+      {
+        return terms.weights[i] * inverse_or_zero(std::abs(second) + terms.added[i]) / 2;
+      }
+
+      /// The stiffness is that in one state, so that only the position makes it small. Where the
+      /// density is tame so are the forces, as the contest sees how they follow the solution.
+      std::array<Doubles, 2> forces_at(const Polynomial &geometry, const MappedPoints &points,
+                                       const Polynomial &u) const
+      {
+        const std::size_t n = points.size, m = state.size();
+        const Doubles x =
+          density.sign == 0 ? points.x : with_normals(geometry, density.sign, points.rule);
+        Doubles frozen;
+        for (const double entry : state)
+          frozen.insert(frozen.end(), n, entry);
+        DensityValues values(n, m, 2), actual(is_wild ? n : 0, m, 1);
+        density.function(values.batch(x, frozen));
+        if (is_wild && functional.kink > 0 && density.sign == 0)
+          evaluate_rounded(density.function, functional.model, functional.kink,
+                           actual.batch(x, density.states(points, u)));
+        else if (is_wild)
+          density.function(actual.batch(x, density.states(points, u)));
+
+        Doubles forces = std::move(is_wild ? actual.first : values.first), compliances(m * n);
+        for (std::size_t k = 0; k < m * n; ++k)
+        {
+          compliances[k] = compliance(k / n, values.second[packed_row(k / n, m) * n + k % n]);
+          if (!std::isfinite(forces[k] + compliances[k]))
+            forces[k] = compliances[k] = 0;
+        }
+        return {std::move(forces), std::move(compliances)};
+      }
+
+      Sample sample(const Region &region, const unsigned n) const
+      {
+        const unsigned n_components = functional.model.n_components;
+        const MappedPoints points(region.geometry, {region.geometry.shape, n});
+        const auto [forces, compliances] =
+          forces_at(region.geometry, points, components(region.function, 0, n_components));
+        const Doubles fitted =
+          components(region.function, n_components, state.size()).at(points.rule, false);
+        Doubles squares(points.size);
+        for (std::size_t k = 0; k < forces.size(); ++k)
+          squares[k % points.size] += compliances[k] * std::pow(forces[k] - fitted[k], 2);
+        return sum_fields(points, squares);
+      }
+
+      /// A stiff part has forces that the fit lacks, and a soft part yields to those of the fit.
+      Hint hint(const Enclosure *first, const Enclosure *second, const Region &region) const
+      {
+        const Shape shape = region.geometry.shape;
+        Hint total;
+        for (unsigned i = 0; i < state.size(); ++i)
+        {
+          const double stiffest = second[i].size();
+          const double softest = std::max({second[i].lower, -second[i].upper, 1e-12 * stiffest});
+          const double fitted = enclose(region.function, functional.model.n_components + i).size();
+          const double yielding = compliance(i, softest) - compliance(i, stiffest);
+          total.add(hint_from(first[i], shape, compliance(i, stiffest), true));
+          total.add(hint_from(second[i], shape, fitted * fitted * yielding / second[i].width()));
+        }
+        return total;
+      }
+
+      const Functional &functional;
+      const PlacedDensity density;
+      const MisfitTerms &terms;
+      const bool is_wild;
+      const unsigned n_points;
+      Doubles state;
+      Region whole; ///< its function is the solution, and then the fitted forces
+    };
+
+  } // namespace
+
+  DataError force_misfit(const Functional &functional, const PlacedDensity &density,
+                         const Polynomial &u, const Rule &rule, const MisfitTerms &terms)
+  {
+    return ForceMisfit(functional, density, u, rule, terms).measure();
+  }
+} // namespace hpmin::internal
