@@ -42,6 +42,7 @@ namespace hpmin::internal
         }
         result.share = std::max(result.share, a.share);
         result.follows_state |= a.follows_state;
+        result.may_be_nan |= a.may_be_nan;
       }
       return result;
     }
@@ -100,7 +101,7 @@ namespace hpmin::internal
     Enclosure switched(const Enclosure &side, const Enclosure &below, const Enclosure &above,
                        const bool is_continuous)
     {
-      if (const std::optional<bool> negative = is_negative(side))
+      if (const std::optional<bool> negative = is_negative(side); negative && !side.may_be_nan)
       {
         Enclosure result = *negative ? below : above;
         result.follows_state |= side.follows_state;
@@ -110,6 +111,7 @@ namespace hpmin::internal
       Enclosure result =
         composed(hull(range_of(below), range_of(above)), {{below, 1.}, {above, 1.}});
       result.follows_state |= side.follows_state;
+      result.may_be_nan |= is_continuous && side.may_be_nan;
       result.bow = HUGE_VAL;
       for (std::size_t v = 0; v < result.corners.size(); ++v)
         result.corners[v] = side.corners[v] < 0 ? below.corners[v] : above.corners[v];
@@ -120,7 +122,7 @@ namespace hpmin::internal
         result.change[d] += side.change[d] < most ? times(step, side.change[d] / most) : step;
 
       // Where a nearly linear function has the rarer sign is as small as that part of its range.
-      const bool is_linear = side.bow < 0.1 * side.width();
+      const bool is_linear = side.bow < 0.1 * side.width() && !side.may_be_nan;
       const double rarer = is_linear ? 3 * std::min(-side.lower, side.upper) / side.width() : 1;
       if (!side.follows_state)
         unsettle(result, side, step, std::min(rarer, 1.));
@@ -166,6 +168,11 @@ namespace hpmin::internal
       {
         const Behaviour f = behaviour(operation, number, range_of(a));
         Enclosure result = finished(composed(f.value, {{a, f.slope}}), operation, number, a, a);
+        const bool is_arc = operation == Op::asin || operation == Op::acos;
+        const bool needs_positive =
+          operation == Op::log || operation == Op::sqrt || number != std::round(number);
+        result.may_be_nan |=
+          is_arc ? a.size() > 1 + 1e-14 : needs_positive && is_negative(a).value_or(true);
         if (!a.follows_state && a.width() > pace(f.turns_inside) * f.reach)
           unsettle(result, a, result.width());
         return result;

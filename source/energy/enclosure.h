@@ -44,6 +44,9 @@ namespace hpmin::internal
 
     /// It depends on the state. Where that makes it jump or bend is the solver's concern.
     bool follows_state = false;
+
+    /// It may be no number, as a root of a negative one is. The range is that of its other values.
+    bool may_be_nan = false;
   };
 
   /// Expressions that are evaluated on enclosures.

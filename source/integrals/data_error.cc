@@ -84,10 +84,36 @@ namespace hpmin::internal
         return length / (M_PI * (degree + 1));
       }
 
-      DataError of_density(const PlacedDensity &density, const Polynomial &u)
+      /// Whether a term on the values acts somewhere on a region, but at none of a rule's points.
+      bool may_hide_a_penalty(PlacedDensity density, const Polynomial &u, const Rule &rule)
+      {
+        if (!model.form.may_switch || !density.function.formula)
+          return false;
+        density.minds_values = true;
+        const Guide guide = functional.survey.guide(density, rule.n);
+        if (!guide || guide({density.geometry, u}).size == 0)
+          return false;
+        const MappedPoints points(density.geometry, rule);
+        DensityValues values(points.size, model.n_variables(), 2);
+        density.function(values.batch(density.positions(points), density.states(points, u)));
+        for (std::size_t i = 0; i < model.n_variables(); i += 1 + model.dim)
+        {
+          const auto second =
+            values.second.begin() + long(packed_row(i, model.n_variables()) * points.size);
+          const auto [least, greatest] = std::minmax_element(second, second + long(points.size));
+          if (*greatest > 2 * *least ||
+              *least * std::pow(thickness(cell.geometry), density.sign == 0 ? 2 : 1) >
+                stiffness(i / (1 + model.dim)).diffusion)
+            return false;
+        }
+        return true;
+      }
+
+      DataError of_density(PlacedDensity density, const Polynomial &u)
       {
         const Rule rule = functional.survey.rule_for(density, {u.shape, plain.n});
-        const bool is_wild = rule.n > plain.n;
+        density.minds_values = scrutiny.is_audit && may_hide_a_penalty(density, u, rule);
+        const bool is_wild = rule.n > plain.n || density.minds_values;
         const auto &formula = density.function.formula;
         if (!is_wild && !(scrutiny.is_audit && (!formula || formula->uses_position)))
           return {};

@@ -142,7 +142,7 @@ namespace hpmin::internal
     for (unsigned k = 0; k < 2; ++k)
     {
       // Round-off in the solution limits the digits that a small error has.
-      const double rough = communicator.sum(sum(parts[k])), relative = of_solution ? 1e-8 : 1e-5;
+      const double rough = communicator.sum(sum(parts[k])), relative = of_solution ? 1e-8 : 3e-6;
       const double noise = 1e-14 * std::pow(solution[k] / rough, 1 / exact.exponent);
       const double allowed = rough > 0 ? (relative + noise) * rough : 0;
       const double share = allowed / communicator.sum(mesh.n_owned);

@@ -114,7 +114,11 @@ namespace hpmin::internal
         const Integral integral = functional.integrator.integrate(
           whole, [&](const Region &part) { return sample(part, n_points); }, guide, misfit_accuracy,
           terms.negligible);
-        return {std::abs(integral.values(0, 0)) + integral.hidden, guide(whole).cut};
+
+        // A solution can run close along a penalty's bound, which no enclosure tells from touching
+        // it.
+        const double hidden = density.minds_values ? 0 : integral.hidden;
+        return {std::abs(integral.values(0, 0)) + hidden, guide(whole).cut};
       }
 
     private:
@@ -129,13 +133,13 @@ namespace hpmin::internal
                                        const Polynomial &u) const
       {
         const std::size_t n = points.size, m = state.size();
-        const Doubles x =
-          density.sign == 0 ? points.x : with_normals(geometry, density.sign, points.rule);
+        const Doubles x = PlacedDensity{density.function, geometry, density.sign}.positions(points);
         Doubles frozen;
         for (const double entry : state)
           frozen.insert(frozen.end(), n, entry);
         DensityValues values(n, m, 2), actual(is_wild ? n : 0, m, 1);
-        density.function(values.batch(x, frozen));
+        density.function(
+          values.batch(x, density.minds_values ? density.states(points, u) : frozen));
         if (is_wild && functional.kink > 0 && density.sign == 0)
           evaluate_rounded(density.function, functional.model, functional.kink,
                            actual.batch(x, density.states(points, u)));

@@ -200,10 +200,9 @@ namespace hpmin::internal
         for (const auto &[node, hint, shows_error, is_unseen] : suspects)
         {
           const bool is_coarse = tree.error(node) > 1e-3 * tree.sample(node).magnitude;
-          if (hint.size > 0)
-            tree.descend(node, hint.cut, level);
-          else
-            tree.descend(node, tree.rough_directions(node, is_coarse || multiply), level, absolute);
+          const bool trusts_hint = hint.size > 0 && (std::isfinite(hint.size) || !shows_error);
+          const Cut seen = trusts_hint ? 0 : tree.rough_directions(node, is_coarse || multiply);
+          tree.descend(node, hint.cut | seen, level, hint.size > 0 ? 0 : absolute);
         }
       }
 

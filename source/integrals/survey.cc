@@ -33,6 +33,9 @@ namespace hpmin::internal
       std::vector<Enclosure> variables = enclose_position(region.geometry, density.sign);
       for (const double entry : state)
         variables.push_back(Enclosure::of_state(entry));
+      for (unsigned c = 0; c < n_components && density.minds_values; ++c)
+        variables[ExpressionGraph::first_state + c * (1 + points.space_dim)] =
+          enclose(region.function, c);
       return variables;
     }
   } // namespace

@@ -12,12 +12,21 @@ namespace hpmin::internal
   /// A density on a cell, or the boundary's density on one of its faces.
   struct PlacedDensity
   {
+    /// The coordinates of some points on the cell or the face, see DensityBatch.
+    Doubles positions(const MappedPoints &points) const
+    {
+      return sign == 0 ? points.x : with_normals(geometry, sign, points.rule);
+    }
+
     /// The states (see DensityBatch) of a function on the cell or the face, or on a part of it.
     Doubles states(const MappedPoints &points, const Polynomial &u) const;
 
     const DensityFunction &function;
     const Polynomial &geometry;
     double sign = 0; ///< of a face, its outward_sign()
+
+    /// It counts as wild also where the solution's values make it switch, as at a penalty's bound.
+    bool minds_values = false;
   };
 
   /// Where a model's data jumps, bends, peaks or oscillates in space. Of formulas and tables that
@@ -43,6 +52,13 @@ namespace hpmin::internal
 
     /// Whether a density may be wild on its region, in any state.
     bool is_wild(const PlacedDensity &density, unsigned n_points) const;
+
+    /// The same for a cell's own density, and the rule of its degree.
+    bool is_wild(const Cell &cell) const
+    {
+      return is_wild({model.density(cell.material), cell.geometry},
+                     energy_rule(cell.geometry, cell.degree()).n);
+    }
 
     /// For the values of a density. The regions' functions are the solution.
     Guide guide(const PlacedDensity &density, unsigned n_points) const;

@@ -8,16 +8,6 @@ namespace hpmin::internal
 {
   namespace
   {
-    bool may_hold(const Polynomial &geometry, const Position &x)
-    {
-      const Box box = bounding_box(geometry);
-      const double margin = (geometry.degree > 1 ? 1 : 0.01) * box.diameter();
-      for (unsigned d = 0; d < 3; ++d)
-        if (x[d] < box.lower[d] - margin || x[d] > box.upper[d] + margin)
-          return false;
-      return true;
-    }
-
     Position into_cell(Position unit, const Shape shape)
     {
       for (double &coordinate : unit)
@@ -27,22 +17,32 @@ namespace hpmin::internal
       return unit;
     }
 
-    /// The place of a point in the reference cell, or one on its boundary that is near.
-    Position pull_back(const Polynomial &geometry, const Position &x)
-    {
-      Position unit{};
-      std::fill_n(unit.begin(), geometry.n_components, 1. / 3);
-      for (unsigned n_steps = 0; n_steps < 30; ++n_steps)
-      {
-        Position next = unit;
-        add_scaled(next.data(), 1, newton_step(geometry, unit, x).data(), 3);
-        next = into_cell(next, geometry.shape);
-        if (Box{std::exchange(unit, next), next}.diameter() < 1e-13)
-          break;
-      }
-      return unit;
-    }
   } // namespace
+
+  bool is_near(const Polynomial &geometry, const Position &x, const double distance)
+  {
+    const Box box = bounding_box(geometry);
+    const double margin = (geometry.degree > 1 ? 1 : 0.01) * box.diameter() + distance;
+    for (unsigned d = 0; d < 3; ++d)
+      if (x[d] < box.lower[d] - margin || x[d] > box.upper[d] + margin)
+        return false;
+    return true;
+  }
+
+  Position pull_back(const Polynomial &geometry, const Position &x)
+  {
+    Position unit{};
+    std::fill_n(unit.begin(), geometry.n_components, 1. / 3);
+    for (unsigned n_steps = 0; n_steps < 30; ++n_steps)
+    {
+      Position next = unit;
+      add_scaled(next.data(), 1, newton_step(geometry, unit, x).data(), 3);
+      next = into_cell(next, geometry.shape);
+      if (Box{std::exchange(unit, next), next}.diameter() < 1e-13)
+        break;
+    }
+    return unit;
+  }
 
   NearestPoints find_point(const LocalMesh &mesh, const Position &x,
                            const Communicator &communicator)
@@ -50,7 +50,7 @@ namespace hpmin::internal
     NearestPoints nearest{HUGE_VAL, {}};
     std::vector<std::tuple<unsigned, Position, double>> candidates;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-      if (const Polynomial &geometry = mesh.cells[c].geometry; may_hold(geometry, x))
+      if (const Polynomial &geometry = mesh.cells[c].geometry; is_near(geometry, x, 0))
       {
         const Position unit = pull_back(geometry, x);
         const double distance = Box{geometry.at(unit), x}.diameter();

@@ -13,6 +13,12 @@ namespace hpmin::internal
     std::vector<std::pair<unsigned, Position>> places;
   };
 
+  /// Whether a cell may come within a distance of a point.
+  bool is_near(const Polynomial &geometry, const Position &x, double distance);
+
+  /// The place of a point in the reference cell, or one on its boundary that is near.
+  Position pull_back(const Polynomial &geometry, const Position &x);
+
   /// Collective. Looks for a point in the owned cells of all ranks.
   NearestPoints find_point(const LocalMesh &mesh, const Position &x,
                            const Communicator &communicator);

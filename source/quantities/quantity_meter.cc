@@ -33,6 +33,9 @@ namespace hpmin::internal
       return regions;
     }
 
+    /// A cell of this share of the domain hardly changes a smooth gradient.
+    constexpr double tiny_cell = 2e-3;
+
     /// An integral of which this share is in doubt has no value that can be told.
     constexpr double hopeless_doubt = 0.05;
 
@@ -69,12 +72,65 @@ namespace hpmin::internal
                                          point_tolerance * integrator.domain_diameter))
         probe.place.fail("this point lies outside the mesh. Move it inside, or if it is on a round "
                          "boundary, describe that with Curved.");
+    if (model.form.may_vary)
+      survey.emplace(model, mesh, integrator.domain_diameter, communicator);
+  }
+
+  // In a cell that a jump of the density cuts, the gradient is a blend of the two sides. Once that
+  // cell is tiny, the nearest whole one of the point's material has the better gradient.
+  std::optional<double> QuantityMeter::value_beside_jump(const Probe &probe, const LocalMesh &mesh,
+                                                         const NearestPoints &nearest) const
+  {
+    if (!survey)
+      return std::nullopt;
+    Bytes bytes;
+    for (const auto &[c, unit] : nearest.places)
+      if (const Cell &cell = mesh.cells[c];
+          bytes.empty() && survey->is_wild(cell) &&
+          thickness(cell.geometry) < tiny_cell * integrator.domain_diameter)
+      {
+        put(bytes, thickness(cell.geometry));
+        put_sequence(bytes, state_at(cell, unit));
+      }
+    bytes = communicator.all_gather(std::move(bytes));
+    if (bytes.empty())
+      return std::nullopt;
+    ByteReader reader(bytes);
+    const double reach = 8 * reader.get<double>();
+    const auto own = reader.get_sequence<Doubles>();
+
+    double distance = HUGE_VAL, value = 0;
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      if (const Cell &cell = mesh.cells[c];
+          is_near(cell.geometry, probe.point, reach) && !survey->is_wild(cell))
+      {
+        const Position unit = pull_back(cell.geometry, probe.point),
+                       x = just_inside(cell, unit, probe.point);
+        Doubles state = state_at(cell, unit);
+        const auto density_at = [&](const Position &where) {
+          return values_of(model.density(cell.material), 1, {where.begin(), where.end()}, state)[0];
+        };
+        const double gap = Box{x, probe.point}.diameter(), there = density_at(x);
+        if (gap > std::min(distance, reach) ||
+            std::abs(density_at(probe.point) - there) > 1e-3 * std::abs(there))
+          continue;
+        for (std::size_t i = 0; i < state.size(); i += 1 + model.dim)
+          state[i] = own[i];
+        distance = gap;
+        value = value_at(probe, probe.point, state);
+      }
+    const bool is_nearest = communicator.min(distance) == distance && std::isfinite(distance);
+    const double count = communicator.sum(is_nearest);
+    return count > 0 ? std::optional(communicator.sum(is_nearest ? value : 0) / count)
+                     : std::nullopt;
   }
 
   // The gradient jumps between cells, so a point that several share gets their mean.
   double QuantityMeter::point_value(const Probe &probe, const LocalMesh &mesh) const
   {
     const NearestPoints nearest = find_point(mesh, probe.point, communicator);
+    if (const std::optional<double> value = value_beside_jump(probe, mesh, nearest))
+      return *value;
     double total = 0;
     for (const auto &[c, unit] : nearest.places)
       total += value_at(probe, just_inside(mesh.cells[c], unit, probe.point),

@@ -3,7 +3,8 @@
 #include "base/communicator.h"
 #include "energy/requests.h"
 #include "integrals/integration.h"
-#include "space/cell.h"
+#include "integrals/survey.h"
+#include "quantities/point_search.h"
 
 namespace hpmin::internal
 {
@@ -27,6 +28,8 @@ namespace hpmin::internal
 
   private:
     double point_value(const Probe &probe, const LocalMesh &mesh) const;
+    std::optional<double> value_beside_jump(const Probe &probe, const LocalMesh &mesh,
+                                            const NearestPoints &nearest) const;
     double integral(const Probe &probe, const LocalMesh &mesh, double accuracy) const;
 
     double share_beyond(const TableUse &use, const LocalMesh &mesh) const;
@@ -39,5 +42,6 @@ namespace hpmin::internal
     const Model &model;
     Communicator communicator;
     Integrator integrator;
+    std::optional<Survey> survey; ///< if a density depends on the position
   };
 } // namespace hpmin::internal

@@ -47,8 +47,8 @@ namespace hpmin::internal
                 "the tolerance is out of reach, as the error lies in cells at the depth limit: " +
                   state + ". Ask for a larger tolerance, or see doc/limits.md."};
       case StopReason::singular_data:
-        return {false, "the tolerance cannot be vouched for, as the source or the flux is too "
-                       "singular or too thin to integrate: " +
+        return {false, "the tolerance cannot be vouched for, as the source or the flux is too thin "
+                       "or too singular to integrate: " +
                          state +
                          ". Put the singularity on faces of quadrilaterals or hexahedra, and at "
                          "the origin. See doc/accuracy.md."};

@@ -2,7 +2,6 @@
 
 #include "integrals/cell_energy.h"
 
-#include <limits>
 #include <numeric>
 
 namespace hpmin::internal
@@ -12,14 +11,17 @@ namespace hpmin::internal
     /// An error may be this share of its own size, over the square of the tolerance.
     constexpr double leeway = 2.01;
 
-    /// A material that is at most so much softer than the mean gets no weight.
-    constexpr double harmless_softness = 8.01;
+    /// A material that is at most so much softer or stiffer than the mean gets no weight.
+    constexpr double harmless_contrast = 8.01;
 
     /// Two components are coupled if a mixed second derivative has this share of the diagonal ones.
     constexpr double least_coupling = 0.01;
 
     /// A cell of this share of the domain may hold a soft part that has no cell of its own.
     constexpr double large_cell = 0.1;
+
+    /// No weight lifts round-off above this share of the energy, or an empty field to infinity.
+    constexpr double harmless_noise = 1e-20, smallest_field = 1e-60;
 
     using ByComponent = std::array<double, max_components>;
 
@@ -117,36 +119,77 @@ namespace hpmin::internal
         stiffest =
           std::max(stiffest, std::accumulate(material.mean.begin(), material.mean.end(), 0.));
       }
-      return communicator.max(stiffest) <= harmless_softness * communicator.min(softest);
+      return communicator.max(stiffest) <= harmless_contrast * communicator.min(softest);
     }
 
-    /// Integrals of the square of a gradient, by field.
+    /// Integrals of the square of one field's gradient.
     struct Squares
     {
-      ByComponent plain{};
-      ByComponent energy{}; ///< times the stiffness
-      ByComponent noise{};  ///< the same for the round-off of an offset
+      void add(const Squares &other)
+      {
+        *this = {plain + other.plain, energy + other.energy, flux + other.flux,
+                 noise + other.noise};
+      }
+
+      bool is_constant() const { return energy <= 100 * noise; }
+
+      double plain = 0;
+      double energy = 0; ///< times the stiffness
+      double flux = 0;   ///< times its square
+      double noise = 0;  ///< the energy of an offset's round-off
     };
 
-    Squares squares_on(const Cell &cell, const Material &material,
+    /// By the first component of a field.
+    using ByField = std::array<Squares, max_components>;
+
+    ByField squares_on(const Cell &cell, const Material &material,
                        const std::vector<unsigned> &fields)
     {
       const MappedPoints points(cell.geometry, {cell.shape(), cell.degree() + 1});
       const Doubles state = state_at(points, cell.solution);
       const std::size_t n = points.size, size = state.size() / fields.size();
-      Squares squares;
+      ByField squares;
       for (std::size_t k = 0; k < fields.size(); ++k)
       {
         double square = 0;
         for (std::size_t i = n; i < size; ++i)
           square += points.weights[i % n] * std::pow(state[k * size + i], 2);
-        const double round_off = 4 * std::numeric_limits<double>::epsilon() * cell.solution(0, k) /
-                                 thickness(cell.geometry);
-        squares.plain[fields[k]] += square;
-        squares.energy[fields[k]] += material.mean[k] * square;
-        squares.noise[fields[k]] += material.mean[k] * points.measure * round_off * round_off;
+        const double round_off = round_off_of(1, cell.solution(0, k), 0) / thickness(cell.geometry);
+        const double stiffness = material.mean[k];
+        squares[fields[k]].add({square, stiffness * square, stiffness * stiffness * square,
+                                4 * stiffness * points.measure * round_off * round_off});
       }
       return squares;
+    }
+
+    /// Collective.
+    std::map<unsigned, ByField> sums_by_body(const std::vector<ByField> &squares,
+                                             const LocalMesh &mesh, const Bodies &bodies,
+                                             const Communicator &communicator)
+    {
+      const auto add = [](ByField &sums, const ByField &terms)
+      {
+        for (unsigned k = 0; k < max_components; ++k)
+          sums[k].add(terms[k]);
+      };
+      std::map<unsigned, ByField> mine, all;
+      for (unsigned c = 0; c < mesh.n_owned; ++c)
+        add(mine[bodies.of(mesh.cells[c])], squares[c]);
+      Bytes bytes;
+      for (const auto &[body, sums] : mine)
+        put(bytes, body, sums);
+      bytes = communicator.all_gather(std::move(bytes));
+      for (ByteReader reader(bytes); !reader.at_end();)
+      {
+        ByField &sums = all[reader.get<unsigned>()];
+        add(sums, reader.get<ByField>());
+      }
+      return all;
+    }
+
+    double weight_of_contrast(const double ratio)
+    {
+      return ratio > harmless_contrast ? power_of_two_above(ratio / leeway) : 1;
     }
 
     /// The mean of a field's components.
@@ -160,51 +203,60 @@ namespace hpmin::internal
     }
   } // namespace
 
-  Weights::Weights(const LocalMesh &mesh, const Functional &functional,
-                   const Communicator &communicator)
+  Weights::Weights(const LocalMesh &mesh, const Functional &functional, const Bodies &bodies,
+                   const bool faces_follow_jumps, const Communicator &communicator)
   {
     const Model &model = functional.model;
     const unsigned m = model.n_components;
-    if (m == 1 && model.density.parts.size() <= 1 && !model.form.may_vary)
+    if (m == 1 && model.density.parts.size() <= 1 && !model.form.may_vary && !bodies.are_several())
       return;
     const ByComponent gradients = typical_gradients(mesh, functional, communicator);
     std::vector<Material> materials(mesh.n_owned);
     communicator.for_each(mesh.n_owned, [&](const std::size_t c)
                           { materials[c] = material_of(mesh.cells[c], model, gradients); });
     const std::vector<unsigned> fields = fields_of(materials, m, communicator);
-    if (fields == std::vector<unsigned>(m) && are_alike(materials, communicator))
+    if (fields == std::vector<unsigned>(m) && !bodies.are_several() &&
+        are_alike(materials, communicator))
       return;
 
-    std::vector<Squares> squares(mesh.n_owned);
+    std::vector<ByField> squares(mesh.n_owned);
     communicator.for_each(mesh.n_owned, [&](const std::size_t c)
                           { squares[c] = squares_on(mesh.cells[c], materials[c], fields); });
-    Squares all;
-    for (const auto sums : {&Squares::plain, &Squares::energy, &Squares::noise})
-      for (unsigned k = 0; k < m; ++k)
+    const std::map<unsigned, ByField> by_body = sums_by_body(squares, mesh, bodies, communicator);
+    double total = 0, n_sizes = 0;
+    for (const auto &[body, sums] : by_body)
+      for (const Squares &field : sums)
       {
-        for (const Squares &of_cell : squares)
-          (all.*sums)[k] += (of_cell.*sums)[k];
-        (all.*sums)[k] = communicator.sum((all.*sums)[k]);
+        total += field.energy;
+        n_sizes += !field.is_constant();
       }
-    const double total = std::accumulate(all.energy.begin(), all.energy.end(), 0.);
 
     by_cell.resize(mesh.n_owned);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
     {
+      const Cell &cell = mesh.cells[c];
       const bool is_large =
-        bounding_box(mesh.cells[c].geometry).diameter() > large_cell * functional.diameter;
+        bounding_box(cell.geometry).diameter() > large_cell * functional.diameter;
       for (const unsigned field : fields)
       {
         // A field that is constant so far has no size. Any error well above round-off must show.
-        const bool is_constant = all.energy[field] <= 100 * all.noise[field];
-        const double size = is_constant ? 1e20 * all.noise[field] : all.energy[field];
-        const double stiffness =
-          of_field(is_large ? materials[c].softest : materials[c].mean, fields, field);
-        const double softness = is_constant ? 1 : all.energy[field] / all.plain[field] / stiffness;
-        by_cell[c].push_back(
-          power_of_two_above(total / std::max(size, 1e-60 * total) / leeway) *
-          power_of_two_above(softness > harmless_softness ? softness / leeway : 1));
-        heaviest = std::max(heaviest, is_constant ? 1 : by_cell[c].back());
+        const Squares &own = by_body.at(bodies.of(cell))[field];
+        const double size = std::max(own.is_constant() ? own.noise / harmless_noise : own.energy,
+                                     smallest_field * total);
+        double &weight = by_cell[c].emplace_back(
+          power_of_two_above(total / size / std::max(leeway, 1.005 * n_sizes)));
+        if (own.is_constant())
+          continue;
+
+        // A soft material needs its gradient right, and a stiff one its flux.
+        const double mean = of_field(materials[c].mean, fields, field);
+        const double softest = of_field(materials[c].softest, fields, field);
+        weight *= weight_of_contrast(own.energy / own.plain / (is_large ? softest : mean));
+        const double stiffness = std::min(softest * own.energy / own.flux,
+                                          harmless_noise * own.energy / squares[c][field].noise);
+        if (stiffness > harmless_contrast && faces_follow_jumps && !functional.survey.is_wild(cell))
+          weight *= weight_of_contrast(stiffness);
+        heaviest = std::max(heaviest, weight);
       }
       if (by_cell[c] == Doubles(m, 1))
         by_cell[c].clear();

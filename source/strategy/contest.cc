@@ -45,14 +45,8 @@ namespace hpmin::internal
                              const Communicator &communicator)
     {
       Doubles is_wild(functional.model.form.may_vary ? mesh.n_owned : 0);
-      communicator.for_each(is_wild.size(),
-                            [&](const std::size_t c)
-                            {
-                              const Cell &cell = mesh.cells[c];
-                              is_wild[c] = functional.survey.is_wild(
-                                {functional.model.density(cell.material), cell.geometry},
-                                energy_rule(cell.geometry, cell.degree()).n);
-                            });
+      communicator.for_each(is_wild.size(), [&](const std::size_t c)
+                            { is_wild[c] = functional.survey.is_wild(mesh.cells[c]); });
       return communicator.sum(sum(is_wild)) > many_wild_cells;
     }
 
@@ -174,8 +168,10 @@ namespace hpmin::internal
   void MeshContest::run(LocalMesh &mesh, const std::vector<HessianSummary> &hessians,
                         const unsigned cycle, const bool thorough)
   {
-    weights = {mesh, context.functional, communicator};
     converges_slowly = has_many_wild_cells(mesh, context.functional, communicator);
+    if (!bodies)
+      bodies.emplace(mesh, communicator);
+    weights = {mesh, context.functional, *bodies, !converges_slowly, communicator};
     const Residuals residuals(context.functional, mesh, hessians);
     const auto renew = [&](const auto &is_due)
     {

@@ -97,8 +97,8 @@ namespace hpmin::internal
 
     PatchContext context;
     Communicator communicator;
+    std::optional<Bodies> bodies;
     Weights weights;
-    bool converges_slowly =
-      false; ///< like a power of the DoFs, so that small steps would take long
+    bool converges_slowly = false;
   };
 } // namespace hpmin::internal

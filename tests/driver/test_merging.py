@@ -34,14 +34,15 @@ class Merging(TestCase):
         cells = self.hpmin("lshape", FINE, ISOTROPIC, *cycles(8)).column("cells")
         self.assertEqual(cells, sorted(cells))
 
-    def test_the_first_mesh_stays_if_a_density_may_need_it(self):
+    def test_cells_do_not_merge_across_a_jump_of_the_density(self):
         """The solution varies only along the jump, and so does not show it."""
-        for coefficient, mean, merges in (("2", 2, True), ("if(y < 3/8, 1, 5)", 3.5, False)):
+        for coefficient, mean, has_face in (("2", 2, False), ("if(y < 3/8, 1, 5)", 3.5, True)):
             with self.subTest(coefficient=coefficient):
                 result = self.hpmin(None, "Mesh/Subdivisions=1", FINE, ANISOTROPIC, tolerance(1e-9),
                                     f"Energy/Density={coefficient} * (grad2 + 100 * u^2) / 2",
                                     "Boundary/Dirichlet=left: 1, right: exp(-10)")
-                self.assertEqual(result.last["cells"] < 64, merges)
+                self.assertLess(result.last["cells"], 64)
+                self.assertEqual(5 / 16 in [cell["y"] for cell in result.cells], has_face)
                 self.assertAlmostEqual(result.last["energy"], 5 * mean, places=6)
 
     def test_a_density_with_a_barrier_stays_finite(self):

@@ -85,7 +85,7 @@ class Names(TestCase):
             result.folder / "parameters.prm", output=result.folder, options=["--resume"], status=2).err)
 
     def test_leaving_a_tables_range_gets_one_notice_unless_an_if_guards_it(self):
-        out = self.bar("Boundary/Flux=right: 10", ranks=2).out
+        out = self.bar("Boundary/Flux=right: 10", ranks=2, status=3).out
         self.assertRegex(out, r"Notice: the table H \(.*a, b.txt\) has the range 0 to 2, and the solution leaves it")
         self.assertEqual(out.count("leaves it"), 1)
         self.assertIn("leaves it", self.bar("Boundary/Flux=right: H(3 * y) / 9", *cycles(1)).out)

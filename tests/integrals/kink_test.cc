@@ -7,7 +7,8 @@ namespace hpmin::internal
 {
   namespace
   {
-    double probe(double (&of_cell)(const Model &, const Cell &), const std::string &density)
+    template <typename OfCell>
+    double probe(const OfCell &of_cell, const std::string &density)
     {
       const ProblemInput problem = make_problem({"Energy/Density=" + density});
       const auto space = make_space(problem.mesh, 1, false, {});
@@ -17,7 +18,11 @@ namespace hpmin::internal
 
     double width_of(const std::string &density)
     {
-      return probe(kink_width, density);
+      return probe(
+        [](const Model &model, const Cell &cell) {
+          return kink_width(model, cell, {cell.shape(), 1});
+        },
+        density);
     }
   } // namespace
 
