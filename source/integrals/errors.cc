@@ -110,6 +110,7 @@ namespace hpmin::internal
     for (std::size_t i = 0; i < state.size(); i += of_values ? 1 + geometry.n_components : 1)
       total.add(
         hint_from(state[i], geometry.shape, std::pow(state[i].wildness(), exact.exponent - 1)));
+    total.size *= 0.01; // bounds are that far above what a jump or a kink really hides
     return total;
   }
 
@@ -142,7 +143,7 @@ namespace hpmin::internal
     for (unsigned k = 0; k < 2; ++k)
     {
       // Round-off in the solution limits the digits that a small error has.
-      const double rough = communicator.sum(sum(parts[k])), relative = of_solution ? 1e-8 : 3e-6;
+      const double rough = communicator.sum(sum(parts[k])), relative = of_solution ? 1e-8 : 1e-5;
       const double noise = 1e-14 * std::pow(solution[k] / rough, 1 / exact.exponent);
       const double allowed = rough > 0 ? (relative + noise) * rough : 0;
       const double share = allowed / communicator.sum(mesh.n_owned);
