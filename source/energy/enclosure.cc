@@ -135,9 +135,8 @@ namespace hpmin::internal
                      const Enclosure &if_false)
     {
       // A tame condition that is not constant is zero almost nowhere.
-      const bool is_sure =
-        condition.width() == 0 || !zero_in(range_of(condition)) ||
-        (condition.wildness() == 0 && std::isfinite(condition.bow) && !condition.follows_state);
+      const bool is_sure = condition.width() == 0 || !zero_in(range_of(condition)) ||
+                           (condition.wildness() == 0 && !condition.follows_state);
       Enclosure side = condition;
       side.lower = is_sure && condition.size() == 0 ? 1 : -1;
       side.upper = is_sure ? side.lower : 1;

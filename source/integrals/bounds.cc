@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <queue>
 
 namespace hpmin::internal
 {
@@ -57,58 +56,6 @@ namespace hpmin::internal
       const Model &model;
       Doubles x, nearby;
     };
-
-    /// The gap to one bound on a part of a cell.
-    struct GapRegion
-    {
-      GapRegion(const Functional &functional, const Limit &limit, Region part)
-        : region(std::move(part)), size(thickness(region.geometry))
-      {
-        const auto &[geometry, u] = region;
-        const unsigned degree = std::min(u.degree + 3, max_basis_degree);
-        const Rule rule = nodes(u.shape, degree);
-        const Doubles bound = limit.values(functional.model.dim, geometry.at(rule, false));
-        Doubles gaps = u.at(rule, false);
-        for (std::size_t q = 0; q < gaps.size(); ++q)
-        {
-          gaps[q] = limit.sign * (gaps[q] - bound[q]);
-          seen = {std::min(seen.least, gaps[q]), std::max(seen.greatest, gaps[q])};
-        }
-
-        // Where the bound is tame, the gap is as good as its interpolant.
-        const Enclosure smooth = enclose(interpolate(u.shape, degree, gaps), 0);
-        Hint hint;
-        if (const auto &formula = limit.bound.field.formula)
-        {
-          const Enclosure range = formula->evaluate(enclose_position(geometry), degree / 2)[0];
-          const Enclosure values = enclose(u, 0);
-          hint = hint_from(range, u.shape);
-          lowest =
-            std::max(smooth.lower - range.wildness(),
-                     limit.sign > 0 ? values.lower - range.upper : range.lower - values.upper);
-        }
-        else
-        {
-          const Guide guide = functional.survey.guide(limit.bound.field, geometry, 0, degree);
-          hint = guide ? guide(region) : Hint{};
-          lowest = smooth.lower - hint.size;
-        }
-        lowest = std::isinf(seen.least) && hint.size == 0 ? seen.least : lowest;
-        cut = hint.size > smooth.bow ? hint.cut : main_directions(smooth.change, u.shape);
-      }
-
-      /// Of two regions that promise the same, the smaller one is looked at first.
-      bool operator<(const GapRegion &other) const
-      {
-        return std::tie(lowest, size) > std::tie(other.lowest, other.size);
-      }
-
-      Region region;
-      double size;
-      Gaps seen;     ///< at some points
-      double lowest; ///< that it can be anywhere
-      Cut cut;
-    };
   } // namespace
 
   Doubles Limit::values(const unsigned dim, const Doubles &x) const
@@ -160,49 +107,5 @@ namespace hpmin::internal
                          return values;
                        });
     }
-  }
-
-  double least_gap(const Functional &functional, const Polynomial &geometry, const Polynomial &u)
-  {
-    double least = HUGE_VAL;
-    for (const Limit &limit : limits_of(functional.model))
-      least = std::min(
-        least, GapRegion(functional, limit, {geometry, components(u, limit.component, 1)}).lowest);
-    return least;
-  }
-
-  Gaps gaps_of(const Functional &functional, const Polynomial &geometry, const Polynomial &u,
-               const double negligible)
-  {
-    constexpr unsigned max_splits = 100;
-    Gaps gaps{HUGE_VAL, HUGE_VAL};
-    for (const Limit &limit : limits_of(functional.model))
-    {
-      std::priority_queue<GapRegion> open;
-      open.emplace(functional, limit, Region{geometry, components(u, limit.component, 1)});
-      const double before = gaps.least;
-      gaps.least = std::min(gaps.least, open.top().seen.least);
-      gaps.greatest = std::min(gaps.greatest, open.top().seen.greatest);
-      const Cut directions = open.top().cut;
-      const auto may_be_lower = [&]
-      { return !open.empty() && open.top().lowest < 2 * std::min(gaps.least, 0.) - negligible; };
-      for (unsigned n_splits = 0; n_splits < max_splits && may_be_lower(); ++n_splits)
-      {
-        const GapRegion worst = open.top();
-        open.pop();
-        if (round_off(worst.region.geometry) > 1e-4)
-          continue;
-        for (const Embedding &child : reference_cell(u.shape).children[worst.cut])
-        {
-          GapRegion part(
-            functional, limit,
-            {worst.region.geometry.restricted(child), worst.region.function.restricted(child)});
-          gaps.least = std::min(gaps.least, part.seen.least);
-          open.push(std::move(part));
-        }
-      }
-      gaps.directions = gaps.least < before ? directions : gaps.directions;
-    }
-    return gaps;
   }
 } // namespace hpmin::internal

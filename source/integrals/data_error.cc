@@ -20,6 +20,25 @@ namespace hpmin::internal
       double diffusion = 0, reaction = 0;
     };
 
+    /// A part of a region that is as small as the waves or the peak that make it wild.
+    Polynomial finest_part(Polynomial geometry, const Guide &guide)
+    {
+      Hint hint = guide({geometry});
+      for (const double faint = 0.1 * std::min(hint.size, 1e300);
+           hint.size > faint && round_off(geometry) < 1e-6 && thickness(geometry) > 1e-100;)
+      {
+        const Polynomial parent = geometry;
+        for (const Embedding &child :
+             reference_cell(parent.shape).children[std::exchange(hint, {}).cut])
+        {
+          Polynomial part = parent.restricted(child);
+          if (const Hint found = guide({part}); found.size >= hint.size)
+            std::tie(hint, geometry) = std::pair(found, std::move(part));
+        }
+      }
+      return geometry;
+    }
+
     class DataCheck
     {
     public:
@@ -153,7 +172,11 @@ namespace hpmin::internal
         const Guide is_wild = survey.guide(datum.field, geometry, datum.sign, rule.n);
         const Hint hint = is_wild ? is_wild({geometry}) : Hint{};
         const unsigned degree = cell.degree() + (datum.kind == Datum::dirichlet);
-        const double length = wavelength(geometry, degree, hint.cut);
+
+        // Short waves cost little as a load, and much as a boundary value.
+        const double length = datum.kind == Datum::dirichlet && hint.size > 0
+                                ? wavelength(finest_part(geometry, is_wild), degree)
+                                : wavelength(geometry, degree, hint.cut);
         const Stiffness &own = stiffness(datum.component);
         const double factor = scrutiny.weight(datum.component) / 2 *
                               (datum.kind == Datum::dirichlet ? own.on_face(length)

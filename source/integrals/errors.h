@@ -14,7 +14,7 @@ namespace hpmin::internal
     double lebesgue;
   };
 
-  /// Measures solutions against an exact one, by adaptive integration, to about five digits.
+  /// Measures solutions against an exact one, by adaptive integration, to four or five digits.
   class ErrorMeter
   {
   public:

@@ -111,11 +111,7 @@ namespace hpmin::internal
         bool shows_error = false, is_unseen = false;
       };
 
-      /// For one region. The errors of a level add up at least like random ones.
-      double tolerance() const
-      {
-        return (absolute + relative * tree.magnitude()) / std::sqrt(double(level.size()));
-      }
+      double tolerance() const { return absolute + relative * tree.magnitude(); }
 
       Hint hint_on(const std::size_t node)
       {

@@ -41,8 +41,8 @@ namespace hpmin::internal
     {
     }
 
-    /// Subdivides until the error of each level is about absolute + relative * the whole's
-    /// magnitude, and so is what the guide says that it may hide.
+    /// Subdivides until each region's error is below absolute + relative * the whole's magnitude,
+    /// and so is what the guide says that it may hide.
     Integral integrate(const Region &whole, const Integrand &integrand, const Guide &guide,
                        double relative, double absolute = 0) const;
 

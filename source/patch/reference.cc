@@ -32,6 +32,7 @@ namespace hpmin::internal
     unresolved = std::max(unresolved, found.energy - error);
     if (found.energy > (error + unresolved) / 2 + noise)
       wild = found.directions;
+    is_cut |= found.directions != 0 && found.energy > 1e-3 * error + noise && !scrutiny.is_audit;
   }
 
   double weighted_noise(const std::vector<SeparableForm> &forms, const Polynomial &u,

@@ -29,9 +29,11 @@ namespace hpmin::internal
     std::array<float, 8> shares{};
     double diffusion = 0;
     Cut wild = 0; ///< the directions of the data's jump or peak, if that has most of the error
-    bool is_rough = false;         ///< the Hessian holds only very near the reference solution
-    bool is_skewed = false;        ///< beyond harmless_skew
-    bool has_contact_edge = false; ///< the solution lies on a bound in only a part of the cell
+    bool is_rough = false;  ///< the Hessian holds only very near the reference solution
+    bool is_skewed = false; ///< beyond harmless_skew
+
+    /// The edge of a contact runs through the cell, or its density is wild there.
+    bool is_cut = false;
 
     /// The least excess energies over the reference solution, on the children of a full split.
     std::vector<ModeErrors> by_child;

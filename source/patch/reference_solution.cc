@@ -1,6 +1,6 @@
 #include "patch/reference_solution.h"
 
-#include "integrals/bounds.h"
+#include "integrals/gaps.h"
 
 #include <algorithm>
 
@@ -89,23 +89,23 @@ namespace hpmin::internal
     {
       const Polynomial &geometry = problem.piece(child).geometry;
       const Hessian &hessian = *reference.hessians[child];
-      const double stiffness =
-        hessian.diffusion * std::pow(bounding_box(geometry).diameter(), functional.model.dim - 2.);
-      const auto energy_of = [&](const double gap)
-      { return gap > 0 ? stiffness * gap * gap / 2 : 0; };
-      const double negligible = std::sqrt((0.2 * estimate.error + estimate.noise) / stiffness);
-      const Gaps gaps = gaps_of(functional, geometry, reference.u[child], negligible);
-      estimate.unresolved += energy_of(-gaps.least);
-      directions |= energy_of(-gaps.least) > estimate.error ? gaps.directions : 0;
+      const double stiffness = hessian.diffusion / 2;
+      const Gaps gaps = gaps_of(functional, geometry, reference.u[child],
+                                (0.1 * estimate.error + estimate.noise) / stiffness);
+      estimate.unresolved += stiffness * gaps.passing;
+      directions |= stiffness * gaps.passing > estimate.error ? gaps.directions : 0;
+      const double clearance =
+        std::pow(std::max(gaps.greatest, 0.), 2) *
+        std::pow(bounding_box(geometry).diameter(), functional.model.dim - 2.);
       touches |= touches_inside(hessian);
-      is_clear |= energy_of(gaps.greatest) > 30 * estimate.error + estimate.noise;
+      is_clear |= stiffness * clearance > 30 * estimate.error + estimate.noise;
     }
 
     estimate.wild = directions;
 
     // There the error falls fast with the cell's size, but unevenly, which a trend would misread.
-    estimate.has_contact_edge = touches && is_clear;
-    if (estimate.has_contact_edge)
+    estimate.is_cut = touches && is_clear;
+    if (estimate.is_cut)
       estimate.detail = 0;
   }
 

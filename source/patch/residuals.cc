@@ -1,6 +1,6 @@
 #include "patch/residuals.h"
 
-#include "integrals/bounds.h"
+#include "integrals/gaps.h"
 #include "patch/separable_reference.h"
 
 #include <algorithm>

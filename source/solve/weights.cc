@@ -57,9 +57,13 @@ namespace hpmin::internal
       return gradients;
     }
 
-    Material material_of(const Cell &cell, const Model &model, const ByComponent &gradients)
+    Material material_of(const Cell &cell, const Functional &functional,
+                         const ByComponent &gradients)
     {
-      const Rule rule{cell.shape(), model.form.may_vary ? 6 - model.dim : 1};
+      const Model &model = functional.model;
+      const PlacedDensity density{model.density(cell.material), cell.geometry};
+      const Rule rule = functional.survey.rule_for(
+        density, {cell.shape(), model.form.may_vary ? 6 - model.dim : 1});
       const std::size_t n = quadrature(rule).points.size(), m = model.n_variables();
       const std::size_t n_fields = 1 + model.dim;
       Doubles state;
@@ -68,7 +72,7 @@ namespace hpmin::internal
                      i % n_fields == 0 ? cell.solution(0, i / n_fields)
                                        : gradients[i / n_fields] * (1 + 0.1 * std::sin(double(i))));
       DensityValues values(n, m, 2);
-      model.density(cell.material)(values.batch(cell.geometry.at(rule, false), state));
+      density.function(values.batch(cell.geometry.at(rule, false), state));
       const auto second = [&](const std::size_t i, const std::size_t j, const std::size_t q)
       { return std::abs(values.second[(packed_row(i, m) + j - i) * n + q]); };
 
@@ -213,7 +217,7 @@ namespace hpmin::internal
     const ByComponent gradients = typical_gradients(mesh, functional, communicator);
     std::vector<Material> materials(mesh.n_owned);
     communicator.for_each(mesh.n_owned, [&](const std::size_t c)
-                          { materials[c] = material_of(mesh.cells[c], model, gradients); });
+                          { materials[c] = material_of(mesh.cells[c], functional, gradients); });
     const std::vector<unsigned> fields = fields_of(materials, m, communicator);
     if (fields == std::vector<unsigned>(m) && !bodies.are_several() &&
         are_alike(materials, communicator))
@@ -254,8 +258,7 @@ namespace hpmin::internal
         weight *= weight_of_contrast(own.energy / own.plain / (is_large ? softest : mean));
         const double stiffness = std::min(softest * own.energy / own.flux,
                                           harmless_noise * own.energy / squares[c][field].noise);
-        if (stiffness > harmless_contrast && faces_follow_jumps && !functional.survey.is_wild(cell))
-          weight *= weight_of_contrast(stiffness);
+        weight *= faces_follow_jumps ? weight_of_contrast(stiffness) : 1;
         heaviest = std::max(heaviest, weight);
       }
       if (by_cell[c] == Doubles(m, 1))

@@ -151,10 +151,10 @@ namespace hpmin::internal
       /// split must follow, which costs the more, the later it comes. But a skewed cell's lowest
       /// degrees may gain little only because they lock. At the edge of a contact the curvature
       /// jumps, and higher degrees only seem to pay, as a split takes some of its children off that
-      /// edge.
+      /// edge. So it is at a jump of the density.
       bool degree_pays() const
       {
-        if ((estimate.has_contact_edge || estimate.wild != 0) && cell.degree() >= 3)
+        if (estimate.is_cut && cell.degree() >= 3)
           return false;
         if (trend_belies_patch())
           return false;

@@ -182,7 +182,7 @@ namespace hpmin::internal
         const double sine = 0.5 - std::sin(2 * k) / (4 * k); // the integral of its square
         EXPECT_NEAR(ErrorMeter(problem.exact, space->mesh, {}).measure(space->mesh).error /
                       std::sqrt(0.49 / 0.4 * sine + k * k / 2.4 * (1 - sine)),
-                    1, 5e-5)
+                    1, 1e-4)
           << dim << ' ' << k;
       }
   }

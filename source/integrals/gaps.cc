@@ -1,0 +1,208 @@
+#include "integrals/gaps.h"
+
+#include <queue>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    constexpr unsigned max_splits = 100;
+
+    /// The gap to one bound on a part of a cell.
+    struct GapRegion
+    {
+      GapRegion(const Functional &functional, const Limit &limit, Region part,
+                const Embedding &place = {})
+        : region(std::move(part)), place(place), size(thickness(region.geometry))
+      {
+        const auto &[geometry, u] = region;
+        const unsigned degree = std::min(u.degree + 3, max_basis_degree);
+        const Rule rule = nodes(u.shape, degree);
+        const Doubles bound = limit.values(functional.model.dim, geometry.at(rule, false));
+        Doubles gaps = u.at(rule, false);
+        for (std::size_t q = 0; q < gaps.size(); ++q)
+          gaps[q] = limit.sign * (gaps[q] - bound[q]);
+        const auto [low, high] = std::minmax_element(gaps.begin(), gaps.end());
+        least = *low;
+        greatest = *high;
+        worst = place(quadrature(rule).points[low - gaps.begin()]);
+
+        // Where the bound is tame, the gap is as good as its interpolant.
+        const Enclosure smooth = enclose(interpolate(u.shape, degree, gaps), 0);
+        Hint hint;
+        if (const auto &formula = limit.bound.field.formula)
+        {
+          const Enclosure range = formula->evaluate(enclose_position(geometry), degree / 2)[0];
+          const Enclosure values = enclose(u, 0);
+          hint = hint_from(range, u.shape);
+          lowest =
+            std::max(smooth.lower - range.wildness(),
+                     limit.sign > 0 ? values.lower - range.upper : range.lower - values.upper);
+        }
+        else
+        {
+          const Guide guide = functional.survey.guide(limit.bound.field, geometry, 0, degree);
+          hint = guide ? guide(region) : Hint{};
+          lowest = smooth.lower - hint.size;
+        }
+        lowest = std::isinf(least) && hint.size == 0 ? least : lowest;
+        bow = smooth.bow;
+        cut = hint.size > bow ? hint.cut : main_directions(smooth.change, u.shape);
+      }
+
+      /// Of two regions that promise the same, the smaller one is looked at first.
+      bool operator<(const GapRegion &other) const
+      {
+        return std::tie(lowest, size) > std::tie(other.lowest, other.size);
+      }
+
+      Region region;
+      Embedding place; ///< in the cell
+      double size;
+      double least, greatest; ///< at some points
+      Position worst;         ///< where in the cell the least one is
+      double lowest;          ///< that it can be anywhere
+      double bow;             ///< see Enclosure
+      Cut cut;
+    };
+
+    /// The search for the place at which a function is furthest beyond one bound.
+    class GapSearch
+    {
+    public:
+      GapSearch(const Functional &functional, const Limit &limit, const Region &cell)
+        : functional(functional), limit(limit), whole(functional, limit, cell),
+          depth(std::max(-whole.least, 0.)), worst(whole.worst)
+      {
+      }
+
+      Gaps run(const double negligible)
+      {
+        std::priority_queue<GapRegion> open;
+        open.push(whole);
+        for (unsigned n_splits = 0; n_splits < max_splits && !open.empty();)
+        {
+          const GapRegion next = open.top();
+          open.pop();
+          if (!(may_add(next) > negligible) || round_off(next.region.geometry) > 1e-4)
+            continue;
+          ++n_splits;
+          for (const Embedding &child :
+               reference_cell(next.region.geometry.shape).children[next.cut])
+          {
+            GapRegion part(
+              functional, limit,
+              {next.region.geometry.restricted(child), next.region.function.restricted(child)},
+              next.place * child);
+            if (-part.least > depth)
+              std::tie(depth, worst) = std::pair(-part.least, part.worst);
+            open.push(std::move(part));
+          }
+        }
+        return {whole.greatest, depth > 0 ? passing() : 0, whole.cut};
+      }
+
+    private:
+      /// To Gaps::passing. Under a given curvature, a shallow dip is narrow.
+      double may_add(const GapRegion &part) const
+      {
+        const Polynomial &cell = whole.region.geometry;
+        const double deeper = -part.lowest - 2 * depth;
+        const double side = std::pow(bounding_box(cell).diameter(), dimension(cell.shape) - 1.);
+        return deeper > 0
+                 ? deeper * std::sqrt(deeper * std::max(part.bow, deeper)) * side / part.size
+                 : 0;
+      }
+
+      bool is_beyond(const Position &unit) const
+      {
+        const auto &[geometry, u] = whole.region;
+        const Position x = geometry.at(unit);
+        const Doubles bound =
+          limit.values(geometry.n_components, {x.begin(), x.begin() + geometry.n_components});
+        return limit.sign * (u.at(unit)[0] - bound[0]) < -0.05 * depth;
+      }
+
+      /// How far the dip reaches from the worst point, in units of a vector of the reference cell,
+      /// and whether it ends before the cell does.
+      std::pair<double, bool> reach(const Position &way) const
+      {
+        const Shape shape = whole.region.geometry.shape;
+        double room = 1;
+        for (unsigned d = 0; d < dimension(shape); ++d)
+          room = std::min(room, way[d] > 0 ? 1 - worst[d] : way[d] < 0 ? worst[d] : 1);
+        if (shape == Shape::triangle && way[0] + way[1] > 0)
+          room = std::max(1 - worst[0] - worst[1], 0.);
+
+        std::pair found(room, false);
+        for (double length = room; length > 1e-12; length /= 2)
+        {
+          Position unit = worst;
+          add_scaled(unit.data(), length, way.data(), 3);
+          if (!is_beyond(unit))
+            found = {length, true};
+          else if (found.second || length < room / 64)
+            break;
+        }
+        return found;
+      }
+
+      /// That of a parabolic cap with the dip's depth and widths. The contact forces then act at
+      /// the wrong place. A dip that is open to a face takes no more than to lift the cell.
+      double passing() const
+      {
+        const Polynomial &cell = whole.region.geometry;
+        const bool is_triangle = cell.shape == Shape::triangle;
+        const unsigned dim = dimension(cell.shape);
+        Position widths{1, 1, 1}, inverses{};
+        for (unsigned d = 0; d < dim + is_triangle; ++d)
+        {
+          const Position way = d < dim ? Embedding().axes[d] : Position{1, -1};
+          const auto [back, ends_behind] = reach({-way[0], -way[1], -way[2]});
+          const auto [forth, ends_ahead] = reach(way);
+          widths[d] = (back + forth) * edge_length(cell, d % dim);
+          inverses[d] = ends_behind && ends_ahead ? 1 / widths[d] : 0;
+        }
+
+        constexpr double of_parabola = 16. / 3;
+        double factor = std::pow(bounding_box(cell).diameter(), dim - 2.);
+        for (unsigned d = 0; d < 3; ++d)
+        {
+          const double a = widths[(d + 1) % 3], b = widths[(d + 2) % 3];
+          factor =
+            std::max(factor, of_parabola * inverses[d] * (is_triangle ? std::max(a, b) : a * b));
+        }
+        return factor * depth * depth;
+      }
+
+      const Functional &functional;
+      const Limit &limit;
+      const GapRegion whole;
+      double depth;
+      Position worst;
+    };
+  } // namespace
+
+  double least_gap(const Functional &functional, const Polynomial &geometry, const Polynomial &u)
+  {
+    double least = HUGE_VAL;
+    for (const Limit &limit : limits_of(functional.model))
+      least = std::min(
+        least, GapRegion(functional, limit, {geometry, components(u, limit.component, 1)}).lowest);
+    return least;
+  }
+
+  Gaps gaps_of(const Functional &functional, const Polynomial &geometry, const Polynomial &u,
+               const double negligible)
+  {
+    Gaps all;
+    for (const Limit &limit : limits_of(functional.model))
+    {
+      const Gaps one =
+        GapSearch(functional, limit, {geometry, components(u, limit.component, 1)}).run(negligible);
+      all = {std::min(all.greatest, one.greatest), all.passing + one.passing,
+             one.passing > all.passing ? one.directions : all.directions};
+    }
+    return all;
+  }
+} // namespace hpmin::internal
