@@ -169,6 +169,10 @@ namespace hpmin::internal
       load.doubt += integral.doubt + integral.hidden + (is_held ? 0 : integral.uncertainty);
       load.rough |= integral.plain_error > 1e-4 * integral.magnitude + 1e4 * negligible;
       const std::vector<unsigned> &modes = basis(cell.shape()).trace_modes[datum.entity];
+
+      // On a level of width h, a source has h^2 times its square as its energy, and a flux h times.
+      load.is_too_singular |=
+        integral.growth_of_square > (datum.kind == Datum::source ? 4 : 2) * (1 - 1e-4);
       for (unsigned v = 0; v < n_modes(region.geometry.shape, 1); ++v)
         if (integral.diverges_at[v] && !datum.field.is_divergence)
           load.infinite_at[datum.component][modes[v]] = true;

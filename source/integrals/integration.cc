@@ -45,7 +45,8 @@ namespace hpmin::internal
         }
 
       const double ratio = std::pow(magnitudes[0] / magnitudes[1], 1. / n_levels);
-      if (!(ratio > 1.2 * std::pow(measures[0] / measures[1], 1. / n_levels)))
+      if (!(ratio > 1.2 * std::pow(measures[0] / measures[1], 1. / n_levels) &&
+            std::isfinite(ratio)))
         return 0;
       return error * ratio / std::max(1 - ratio, 0.06);
     }
@@ -85,6 +86,7 @@ namespace hpmin::internal
           if (tree.sample(node).magnitude > 0.1 * tree.magnitude())
             result.diverges_at = tree.vertices_near(node);
         result.diverges_at |= tree.divergence();
+        result.growth_of_square = tree.growth_of_square();
         result.unresolved = unresolved(tree);
         result.uncertainty += tree.uncertainty();
         result.values = tree.total();
@@ -177,9 +179,10 @@ namespace hpmin::internal
           return;
         const auto seen = std::stable_partition(suspects.begin(), suspects.end(),
                                                 [](const Suspect &one) { return one.is_unseen; });
-        std::vector<std::size_t> given_up;
+        std::vector<std::size_t>
+          given_up; // but for those on which the integrand is known to be bounded
         for (auto suspect = seen; suspect != suspects.end(); ++suspect)
-          if (suspect->shows_error)
+          if (suspect->shows_error && (suspect->hint.size == 0 || std::isinf(suspect->hint.size)))
             given_up.push_back(suspect->node);
         result.doubt += doubt(tree, given_up);
         suspects.erase(seen, suspects.end());

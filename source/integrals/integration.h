@@ -21,6 +21,8 @@ namespace hpmin::internal
     /// The vertices on whose modes the integral diverges. Of plain numbers, only the first counts.
     std::bitset<8> diverges_at = {};
 
+    double growth_of_square = 0; ///< see Subdivision
+
     /// Entry 1 + s sums, over the regions below the children of the whole, the squared L^2 norm
     /// of what the rule missed, times the region's thickness to the power s.
     std::array<double, 4> unresolved{};

@@ -192,6 +192,16 @@ namespace hpmin::internal
     return vertices;
   }
 
+  double Subdivision::growth_of_square() const
+  {
+    double growth = 0;
+    for (const Node &node : nodes)
+      if (const Node &copy = nodes[node.copy]; node.copy != 0)
+        growth = std::max(growth, std::pow(copy.likeness.ratio, 2) *
+                                    double(reference.children[node.cut].size()));
+    return growth;
+  }
+
   std::bitset<8> Subdivision::vertices_near(std::size_t node) const
   {
     const auto embedding = [&](const std::size_t child) -> const Embedding &

@@ -77,6 +77,10 @@ namespace hpmin::internal
     /// The vertices of the whole whose modes do not vanish where one of these series diverges.
     std::bitset<8> divergence() const;
 
+    /// The largest factor, among these series, by which the square of a level's integral over its
+    /// measure grows from one level to the next.
+    double growth_of_square() const;
+
     /// The vertices of the whole whose modes do not vanish on a node, nor on its descendants if
     /// they are all the same child.
     std::bitset<8> vertices_near(std::size_t node) const;

@@ -49,7 +49,8 @@ namespace hpmin::internal
       return std::move(*skeleton);
     }
 
-    /// A load may be infinite only where the value is held.
+    /// A load may have an infinite integral only where the value is held. How singular it may be
+    /// depends on the density, and is known for one like the Laplacian's.
     void check_loads(const LocalMesh &mesh, const Model &model)
     {
       const auto is_held = [&](const unsigned vertex, const unsigned component)
@@ -62,16 +63,24 @@ namespace hpmin::internal
                 return true;
         return false;
       };
+      const auto refuse = [&](const char *what, const Position &place)
+      {
+        throw SolveError(
+          concat("the source or the flux has ", what, " near ", describe(place, model.dim),
+                 ", so the energy is not bounded below and there is no minimiser. Weaken its "
+                 "singularity, or write a source -div F as the term -F . grad u of the density."));
+      };
       for (unsigned c = 0; c < mesh.n_owned; ++c)
+      {
+        const Cell &cell = mesh.cells[c];
         for (unsigned k = 0; k < model.n_components; ++k)
-          if (const Cell &cell = mesh.cells[c]; cell.load.infinite_at[k].any())
-            for (unsigned v = 0; v < n_modes(cell.shape(), 1); ++v)
-              if (cell.load.infinite_at[k][v] && !is_held(cell.vertices[v], k))
-                throw SolveError(concat(
-                  "the source or the flux has an infinite integral near ",
-                  describe(cell.geometry.at_vertex(v), model.dim),
-                  ", so the energy is not bounded below and there is no minimiser. Weaken its "
-                  "singularity, or write a source -div F as the term -F . grad u of the density."));
+          for (unsigned v = 0; v < n_modes(cell.shape(), 1); ++v)
+            if (cell.load.infinite_at[k][v] && !is_held(cell.vertices[v], k))
+              refuse("an infinite integral", cell.geometry.at_vertex(v));
+        if (cell.load.is_too_singular && model.form.is_quadratic && !model.form.may_vary &&
+            !model.has_bounds())
+          refuse("an infinite energy", centre(cell.geometry));
+      }
     }
 
     /// With bounds the last digits are dear, as they only decide which of many nodes touch.

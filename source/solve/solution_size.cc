@@ -46,6 +46,29 @@ namespace hpmin::internal
       return std::max(0., communicator.sum(square));
     }
 
+    /// Whether a cell has a net load at its constant value, beyond what round-off in that explains.
+    bool has_net_load(const CellEnergy &energy, const Polynomial &u, const Hessian::Parts &parts)
+    {
+      Polynomial constant(u.shape, u.degree, u.n_components);
+      for (unsigned k = 0; k < u.n_components; ++k)
+        constant.add_constant(k, u(0, k));
+      const Polynomial forces = energy.evaluate(constant).residual;
+      for (std::size_t k = 0; k < u.n_components; ++k)
+      {
+        double net = 0, size = 0;
+        for (unsigned v = 0; v < n_modes(u.shape, 1); ++v)
+        {
+          net += forces(v, k);
+          size += std::abs(forces(v, k));
+        }
+        for (unsigned l = 0; l < u.n_components; ++l)
+          size += std::abs(parts.constants[k * u.n_components + l] * u(0, l));
+        if (std::abs(net) > 1e-13 * size)
+          return true;
+      }
+      return false;
+    }
+
     /// See SolutionSize::doubt. A load that is missing along a curve acts on the whole domain, so
     /// the cells' doubts add up before they are squared.
     std::pair<double, bool> weigh_doubts(const std::vector<CellEnergy> &energies,
@@ -71,7 +94,7 @@ namespace hpmin::internal
 
   double SolutionSize::relative(const double excess) const
   {
-    if (2 * excess + square <= 100 * noise) // the solution is a constant
+    if (2 * excess + square <= 100 * noise && !is_driven) // the solution is a constant
       return 0;
     return std::sqrt(2 * (excess + rounding) / (2 * (excess + rounding) + square));
   }
@@ -124,9 +147,23 @@ namespace hpmin::internal
     const auto [doubt, may_pass] = weigh_doubts(energies, hessians, functional, communicator);
 
     // A density without gradients leaves only the whole.
+    const double square = gradient > 0 ? std::min({gradient, flux, whole}) : whole;
+    noise = communicator.sum(noise);
+
+    // A bound or a kink can bear a load with a constant.
+    bool is_driven = false;
+    if (square <= 100 * noise && !functional.model.has_bounds() && functional.kink == 0)
+      communicator.together(
+        [&]
+        {
+          for (std::size_t c = 0; c < cells.size() && !is_driven; ++c)
+            is_driven = has_net_load(energies[c], u[c], cells[c].parts);
+        });
+
     return {communicator.sum(double(energy)),
-            gradient > 0 ? std::min({gradient, flux, whole}) : whole,
-            communicator.sum(noise),
+            square,
+            noise,
+            communicator.any(is_driven),
             communicator.sum(rounding),
             doubt,
             may_pass,

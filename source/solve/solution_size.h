@@ -21,6 +21,9 @@ namespace hpmin::internal
 
     double noise = 0; ///< the square of its round-off
 
+    /// It is a constant but for round-off, though its loads show that the true one is not.
+    bool is_driven = false;
+
     /// The excess energy of rounding its values, which an offset makes large and no patch can see.
     double rounding = 0;
 

@@ -248,7 +248,7 @@ namespace hpmin::internal
         return trial;
       evaluate_here();
     }
-    return {};
+    return push_along_softest(least_gain);
   }
 
   // Where H is flat, the terms of higher order decide. The response to rough forces is mostly the
@@ -277,14 +277,22 @@ namespace hpmin::internal
     bend.reset();
     evaluate([&](const std::size_t c) { return u[c]; });
     const Totals here = totals(u);
-    const double notable = least_gain + 1e-12 * here.magnitude;
+    const Function way = scaled(problem.functional.value_scale() / height, response->way);
+
+    // A barrier that the space's own error makes at a critical load is none.
+    const double slight = 1e-6 * quadratic_model().work(times_stand_in(way), way);
+    const auto is_notable = [&](const Trial &trial)
+    {
+      return !(std::abs(trial.gain) <=
+               least_gain + 1e-12 * here.magnitude + slight * trial.length * trial.length);
+    };
     for (const double side : {1., -1.})
     {
-      direction = scaled(side * problem.functional.value_scale() / height, response->way);
+      direction = scaled(side, way);
       Trial trial{1e-5};
-      while (trial.length < 1e5 && std::abs(trial.gain) <= notable)
+      while (trial.length < 1e5 && !is_notable(trial))
         trial = try_step(3 * trial.length, {here.energy});
-      if (trial.gain > notable)
+      if (trial.gain > 0 && is_notable(trial))
         return search_path(trial.length, {here.energy}, 0);
     }
     return {};

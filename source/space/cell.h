@@ -95,6 +95,7 @@ namespace hpmin::internal
     /// By component, the vertices on whose modes the load is infinite. The moments are finite
     /// parts.
     std::array<std::bitset<8>, max_components> infinite_at = {};
+    bool is_too_singular = false; ///< for a Laplacian to bear with a finite energy, held or not
 
     /// Of a rough cell, up to a higher degree: see integrate_rough_loads(). No checkpoint has them.
     Polynomial fine_moments = {};

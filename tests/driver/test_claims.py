@@ -124,14 +124,17 @@ class Sizes(Claims):
         self.assertEqual(result.summary["stop_reason"], "round_off")
         self.assertGreater(result.last["estimate"], abs(result.last["q"] / 1e-6 - 1))
 
+    def test_a_solution_that_rounds_to_a_constant_is_not_taken_for_one(self):
+        self.hpmin(None, *LAPLACE, "Energy/Source=1e-12", "Boundary/Dirichlet=1e6", status=3)
+        self.hpmin(None, *LAPLACE, "Boundary/Density=7 * (u - 293.15)^2", "Mesh/Subdivisions=3")
+
 
 class Minimisers(Claims):
     def test_a_saddle_is_left(self):
         self.check("c", 1, 1e-3, LINE, NOT_CONVEX, "Energy/Density=grad2 / 2 - 10 * u^2", "Energy/Lower bound=0",
                    "Energy/Upper bound=1", "Boundary/Dirichlet=0", tolerance(1e-3), quantities("c = at(u, 0.5)"))
-        for dim in (1, 2):
-            self.check("energy", -1 / 12, 1e-9, f"Dimension={dim}", NOT_CONVEX,
-                       "Energy/Density=grad2 / 2 - u^4 / 4 + u^6 / 6")
+        for dim, term in ((1, "u^6 / 6 - u^4 / 4"), (2, "u^6 / 6 - u^4 / 4"), (1, "u^4 / 4 - u^3 / 3")):
+            self.check("energy", -1 / 12, 1e-9, f"Dimension={dim}", NOT_CONVEX, f"Energy/Density=grad2 / 2 + {term}")
 
     def test_a_well_that_the_first_cell_misses(self):
         """The value is from collocation."""
@@ -155,6 +158,8 @@ class Minimisers(Claims):
             result = self.hpmin(None, f"Dimension={dim}", *LAPLACE, f"Energy/Source={source}",
                                 "Boundary/Dirichlet=right: 0", status=1)
             self.assertIn("infinite integral near (0", result.err)
+        self.assertIn("infinite energy", self.hpmin(None, LINE, *LAPLACE, "Energy/Source=x^-1.7",
+                                                    "Boundary/Dirichlet=0", status=1).err)
         self.check("m", (0.5**0.8 - 0.5) / 0.16, 1e-3, LINE, *LAPLACE, "Energy/Source=x^-1.2", "Boundary/Dirichlet=0",
                    tolerance(1e-2), quantities("m = at(u, 0.5)"))
 
