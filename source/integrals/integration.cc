@@ -158,7 +158,6 @@ namespace hpmin::internal
           const bool shows_error =
             difference * std::min(1., 1e3 * difference / magnitude) > tolerance();
           const bool may_hide = hint.size > tolerance();
-
           const bool is_unseen = may_hide && (std::isinf(hint.size) ? magnitude : hint.size) >=
                                                faintest_trace * difference;
           if (!is_unseen && (!shows_error || (!may_hide && tree.extrapolate(node, tolerance()))))
@@ -179,8 +178,9 @@ namespace hpmin::internal
           return;
         const auto seen = std::stable_partition(suspects.begin(), suspects.end(),
                                                 [](const Suspect &one) { return one.is_unseen; });
-        std::vector<std::size_t>
-          given_up; // but for those on which the integrand is known to be bounded
+
+        // A hint of finite size tells that the integrand is bounded.
+        std::vector<std::size_t> given_up;
         for (auto suspect = seen; suspect != suspects.end(); ++suspect)
           if (suspect->shows_error && (suspect->hint.size == 0 || std::isinf(suspect->hint.size)))
             given_up.push_back(suspect->node);

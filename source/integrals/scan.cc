@@ -62,6 +62,26 @@ namespace hpmin::internal
         visit_small_regions(geometry.restricted(child), diameter, visit);
     }
 
+    /// That of an edge at a region's first vertex, in only some coordinates.
+    double length_along(const unsigned axes, const Polynomial &geometry, const unsigned direction)
+    {
+      Position edge{};
+      for (unsigned k = 0; k < geometry.n_components; ++k)
+        edge[k] = axes >> k & 1 ? geometry(1U << direction, k) - geometry(0, k) : 0;
+      return Box{{}, edge}.diameter();
+    }
+
+    /// See Spot::axes.
+    unsigned axes_of(const Polynomial &function, const Polynomial &geometry)
+    {
+      const Cut cut = main_directions(unevenness(function, 0).change, geometry.shape, 1e-6);
+      unsigned axes = 0;
+      for (unsigned d = 0; d < dimension(geometry.shape); ++d)
+        for (unsigned k = 0; k < geometry.n_components && (cut >> d & 1); ++k)
+          axes |= unsigned(length_along(1U << k, geometry, d) > 0) << k;
+      return axes;
+    }
+
     /// A jump leaves a fair share of the change to the misfit, on any scale.
     Hint hint_of_jump(const Field &field, const Polynomial &geometry)
     {
@@ -88,7 +108,8 @@ namespace hpmin::internal
         const Misfit misfit(field, part, 7);
         size = std::max(size, misfit.size);
         if (misfit.distance > 1e-7 * misfit.size + 100 * noise)
-          misfits.push_back({{bounding_box(part), misfit.worst}, misfit.distance});
+          misfits.push_back({{bounding_box(part), misfit.worst, axes_of(misfit.interpolant, part)},
+                             misfit.distance});
       });
     std::vector<Spot> spots;
     for (const auto &[spot, distance] : misfits)
@@ -124,13 +145,13 @@ namespace hpmin::internal
       const Box box = bounding_box(region.geometry);
       Cut cut = 0;
       bool is_near = false;
-      for (const auto &[place, worst] : nearby)
+      for (const auto &[place, worst, axes] : nearby)
         if (place.overlaps(box))
         {
           is_near = true;
           const double seen = place.diameter() * (Box{worst, worst}.overlaps(box) ? 0.4 : 1);
           for (unsigned d = 0; d < dimension(region.geometry.shape); ++d)
-            cut |= Cut(edge_length(region.geometry, d) > seen) << d;
+            cut |= Cut(length_along(axes, region.geometry, d) > seen) << d;
         }
       if (cut != 0)
         return {HUGE_VAL, region.geometry.shape == Shape::triangle ? 3 : cut};

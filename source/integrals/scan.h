@@ -14,6 +14,7 @@ namespace hpmin::internal
   {
     Box box;
     Position worst; ///< where it is furthest from one
+    unsigned axes;  ///< one bit for each coordinate along which it changes there
   };
 
   /// Those of a field on a cell or a face, but none in the `noise` of its values.
