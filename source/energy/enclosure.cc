@@ -135,8 +135,9 @@ namespace hpmin::internal
                      const Enclosure &if_false)
     {
       // A tame condition that is not constant is zero almost nowhere.
-      const bool is_sure = condition.width() == 0 || !zero_in(range_of(condition)) ||
-                           (condition.wildness() == 0 && !condition.follows_state);
+      const bool is_sure =
+        condition.width() == 0 || !zero_in(range_of(condition)) ||
+        (condition.wildness() == 0 && std::isfinite(condition.bow) && !condition.follows_state);
       Enclosure side = condition;
       side.lower = is_sure && condition.size() == 0 ? 1 : -1;
       side.upper = is_sure ? side.lower : 1;
@@ -267,8 +268,8 @@ namespace hpmin::internal
       }
 
     private:
-      /// The longest tame range of an argument, in units of Behaviour::reach. Gauss points are 1 /
-      /// n apart in the middle, and 1 / n^2 from the ends.
+      /// The longest tame range of an argument, in units of Behaviour::reach. Gauss points are
+      /// 1 / n apart in the middle, and 1 / n^2 from the ends.
       double pace(const bool turns_inside) const
       {
         return turns_inside ? 1.5 * n_points : 0.7 * n_points * n_points;

@@ -70,8 +70,7 @@ namespace hpmin::internal
   {
     IntervalProgram value;
 
-    /// The first derivatives by the state, then the diagonal second ones. Only a density that
-    /// depends on the position has them.
+    /// The first derivatives by the state, then the diagonal second ones, if the function has them.
     std::optional<IntervalProgram> forces;
 
     bool uses_position;

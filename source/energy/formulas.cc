@@ -115,8 +115,7 @@ namespace hpmin::internal
       std::vector<Expression> forces(results.begin() + 1, results.begin() + 1 + long(n));
       for (unsigned i = 0; i < n; ++i)
         forces.push_back(results[1 + n + packed_row(i, n)]);
-      if (formula.uses_position)
-        formula.forces.emplace(graph, forces);
+      formula.forces.emplace(graph, forces);
     }
 
     const auto evaluate = [by_order = std::move(by_order), n](const DensityBatch &batch)

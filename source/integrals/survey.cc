@@ -139,7 +139,7 @@ namespace hpmin::internal
   Guide Survey::guide(const PlacedDensity &density, const unsigned n_points) const
   {
     const auto &formula = density.function.formula;
-    if (!formula || !formula->uses_position)
+    if (!formula || !(formula->uses_position || density.minds_values))
       return guide_to_spots(density);
     return [this, &value = formula->value, density, n_points](const Region &region)
     {
@@ -153,7 +153,7 @@ namespace hpmin::internal
                       const Weigh &weigh) const
   {
     const auto &formula = density.function.formula;
-    if (!formula || !formula->uses_position)
+    if (!formula || !(formula->uses_position || density.minds_values))
       return guide_to_spots(density);
     return [this, &forces = *formula->forces, density, n_points, weigh](const Region &region)
     {

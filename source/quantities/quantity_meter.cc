@@ -2,7 +2,6 @@
 
 #include "integrals/density_values.h"
 #include "integrals/functional.h"
-#include "quantities/point_search.h"
 #include "quantities/state_region.h"
 
 #include <algorithm>
@@ -12,9 +11,6 @@ namespace hpmin::internal
   namespace
   {
     using Kind = Probe::Kind;
-
-    /// A point may miss the mesh by this share of the domain, as its digits and curved faces do.
-    constexpr double point_tolerance = 1e-6;
 
     /// The parts of the owned cells over which a probe integrates.
     std::vector<StateRegion> regions_of(const Probe &probe, const LocalMesh &mesh)
@@ -33,110 +29,20 @@ namespace hpmin::internal
       return regions;
     }
 
-    /// A cell of this share of the domain hardly changes a smooth gradient.
-    constexpr double tiny_cell = 2e-3;
-
     /// An integral of which this share is in doubt has no value that can be told.
     constexpr double hopeless_doubt = 0.05;
 
-    double value_at(const Probe &probe, const Position &x, const Doubles &state)
-    {
-      return values_of(probe.function, 1, {x.begin(), x.end()}, state)[0];
-    }
-
-    /// A point of a cell, moved inside by a few units of round-off. A formula that jumps at the
-    /// cell's face then has the branch that goes with the cell's gradient.
-    Position just_inside(const Cell &cell, const Position &unit, Position x)
-    {
-      const ReferenceCell &reference = reference_cell(cell.shape());
-      Position rounded = unit;
-      for (double &coordinate : rounded)
-        coordinate = std::round(1e9 * coordinate) / 1e9;
-      if (!reference.common_face(&rounded, 1) &&
-          !(cell.shape() == Shape::triangle && unit[0] + unit[1] > 1 - 1e-9))
-        return x;
-      const Position middle = centre(cell.geometry), on_face = cell.geometry.at(unit);
-      for (unsigned d = 0; d < 3; ++d)
-        x[d] = on_face[d] + 64 * round_off(cell.geometry) * (middle[d] - on_face[d]);
-      return x;
-    }
   } // namespace
 
   QuantityMeter::QuantityMeter(const Requests &requests, const Model &model, const LocalMesh &mesh,
                                const Communicator &communicator)
     : requests(requests), model(model), communicator(communicator),
-      integrator(domain_box(mesh, communicator).diameter(), Integrator::Patience::along_lines)
+      integrator(domain_box(mesh, communicator).diameter(), Integrator::Patience::along_lines),
+      points(model, mesh, integrator.domain_diameter, communicator)
   {
     for (const Probe &probe : requests.probes)
-      if (probe.kind == Kind::point && !(find_point(mesh, probe.point, communicator).distance <=
-                                         point_tolerance * integrator.domain_diameter))
-        probe.place.fail("this point lies outside the mesh. Move it inside, or if it is on a round "
-                         "boundary, describe that with Curved.");
-    if (model.form.may_vary)
-      survey.emplace(model, mesh, integrator.domain_diameter, communicator);
-  }
-
-  // In a cell that a jump of the density cuts, the gradient is a blend of the two sides. Once that
-  // cell is tiny, the nearest whole one of the point's material has the better gradient.
-  std::optional<double> QuantityMeter::value_beside_jump(const Probe &probe, const LocalMesh &mesh,
-                                                         const NearestPoints &nearest) const
-  {
-    if (!survey)
-      return std::nullopt;
-    Bytes bytes;
-    for (const auto &[c, unit] : nearest.places)
-      if (const Cell &cell = mesh.cells[c];
-          bytes.empty() && survey->is_wild(cell) &&
-          thickness(cell.geometry) < tiny_cell * integrator.domain_diameter)
-      {
-        put(bytes, thickness(cell.geometry));
-        put_sequence(bytes, state_at(cell, unit));
-      }
-    bytes = communicator.all_gather(std::move(bytes));
-    if (bytes.empty())
-      return std::nullopt;
-    ByteReader reader(bytes);
-    const double reach = 8 * reader.get<double>();
-    const auto own = reader.get_sequence<Doubles>();
-
-    double distance = HUGE_VAL, value = 0;
-    for (unsigned c = 0; c < mesh.n_owned; ++c)
-      if (const Cell &cell = mesh.cells[c];
-          is_near(cell.geometry, probe.point, reach) && !survey->is_wild(cell))
-      {
-        const Position unit = pull_back(cell.geometry, probe.point),
-                       x = just_inside(cell, unit, probe.point);
-        Doubles state = state_at(cell, unit);
-        const auto density_at = [&](const Position &where) {
-          return values_of(model.density(cell.material), 1, {where.begin(), where.end()}, state)[0];
-        };
-        const double gap = Box{x, probe.point}.diameter(), there = density_at(x);
-        if (gap > std::min(distance, reach) ||
-            std::abs(density_at(probe.point) - there) > 1e-3 * std::abs(there))
-          continue;
-        for (std::size_t i = 0; i < state.size(); i += 1 + model.dim)
-          state[i] = own[i];
-        distance = gap;
-        value = value_at(probe, probe.point, state);
-      }
-    const bool is_nearest = communicator.min(distance) == distance && std::isfinite(distance);
-    const double count = communicator.sum(is_nearest);
-    return count > 0 ? std::optional(communicator.sum(is_nearest ? value : 0) / count)
-                     : std::nullopt;
-  }
-
-  // The gradient jumps between cells, so a point that several share gets their mean.
-  double QuantityMeter::point_value(const Probe &probe, const LocalMesh &mesh) const
-  {
-    const NearestPoints nearest = find_point(mesh, probe.point, communicator);
-    if (const std::optional<double> value = value_beside_jump(probe, mesh, nearest))
-      return *value;
-    double total = 0;
-    for (const auto &[c, unit] : nearest.places)
-      total += value_at(probe, just_inside(mesh.cells[c], unit, probe.point),
-                        state_at(mesh.cells[c], unit));
-    total = communicator.sum(total);
-    return total / communicator.sum(double(nearest.places.size()));
+      if (probe.kind == Kind::point)
+        points.check(probe, mesh);
   }
 
   double QuantityMeter::integral(const Probe &probe, const LocalMesh &mesh,
@@ -191,8 +97,7 @@ namespace hpmin::internal
     const auto add =
       [&](const StateRegion &region, const DensityFunction &density, const bool is_used)
     {
-      const auto [mapped, x, state] =
-        region.points(region.whole, 8 / mesh.cells[0].geometry.n_components + 2);
+      const auto [mapped, x, state] = region.points(region.whole, 4);
       const std::size_t n = mapped.size;
       const Doubles energies = density ? values_of(density, n, x, state) : Doubles(n, 1);
       const Doubles arguments = values_of(probe.function, n, x, state);
@@ -228,7 +133,8 @@ namespace hpmin::internal
       }
     };
     if (probe.kind == Kind::point || probe.kind == Kind::results)
-      take({probe.kind == Kind::point ? point_value(probe, mesh) : value_at(probe, {}, results)});
+      take({probe.kind == Kind::point ? points.value(probe, mesh)
+                                      : values_of(probe.function, 1, {0}, results)[0]});
     for (const StateRegion &region : regions_of(probe, mesh))
     {
       const auto [mapped, x, state] = region.points(region.whole, 2);
@@ -243,7 +149,7 @@ namespace hpmin::internal
     const double accuracy = std::clamp(1e-2 * estimate * estimate, 1e-12, 1e-7);
     Doubles results;
     for (const Probe &probe : requests.probes)
-      results.push_back(probe.kind == Kind::point ? point_value(probe, mesh)
+      results.push_back(probe.kind == Kind::point ? points.value(probe, mesh)
                                                   : integral(probe, mesh, accuracy));
     Findings findings;
     for (const Quantity &quantity : requests.quantities)

@@ -3,8 +3,7 @@
 #include "base/communicator.h"
 #include "energy/requests.h"
 #include "integrals/integration.h"
-#include "integrals/survey.h"
-#include "quantities/point_search.h"
+#include "quantities/point_meter.h"
 
 namespace hpmin::internal
 {
@@ -27,9 +26,6 @@ namespace hpmin::internal
     Findings measure(const LocalMesh &mesh, double estimate) const;
 
   private:
-    double point_value(const Probe &probe, const LocalMesh &mesh) const;
-    std::optional<double> value_beside_jump(const Probe &probe, const LocalMesh &mesh,
-                                            const NearestPoints &nearest) const;
     double integral(const Probe &probe, const LocalMesh &mesh, double accuracy) const;
 
     double share_beyond(const TableUse &use, const LocalMesh &mesh) const;
@@ -42,6 +38,6 @@ namespace hpmin::internal
     const Model &model;
     Communicator communicator;
     Integrator integrator;
-    std::optional<Survey> survey; ///< if a density depends on the position
+    PointMeter points;
   };
 } // namespace hpmin::internal

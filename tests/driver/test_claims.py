@@ -45,6 +45,14 @@ class Data(Claims):
         self.check("energy", 0.25, 1e-5, LINE, f"Tables=R: {self.folder / 'spike.csv'}", ACROSS, tolerance(1e-3),
                    "Energy/Density=grad2 / 2 / R(x)")
 
+    def test_a_spike_in_a_table_of_the_solution(self):
+        """The energy steps up by 1 at u = 0.3, so the slope's square there rises by 2."""
+        self.write("spike.csv", "0, 0\n0.2999, 0\n0.3, 1e4\n0.3001, 0\n1, 0\n")
+        last = self.hpmin(None, LINE, f"Tables=F: {self.folder / 'spike.csv'}", ACROSS, tolerance(1e-3), NOT_CONVEX,
+                          "Energy/Density=grad2 / 2 + F_integral(u)",
+                          quantities("step = at(grad2, 1) - at(grad2, 0)")).last
+        self.assertAlmostEqual(last["step"], 2, delta=0.02)
+
     def test_a_small_conductor_follows_maxwells_formula(self):
         for more in ([], [TRIANGLES]):
             self.check("energy", 0.5079, 2.5e-3, ACROSS, tolerance(5e-2), *more,
@@ -81,6 +89,9 @@ class Quantities(Claims):
             "a = integral(x^-1.2), b = integral(1 / abs(u - 0.3)), c = integral(u^-3), d = integral(u^-0.9)")).last
         self.assertTrue(all(math.isnan(last[name]) for name in "abc"), last)
         self.assertAlmostEqual(last["d"], 10, places=6)
+
+    def test_a_root_is_taken_at_the_point_itself(self):
+        self.assertEqual(self.hpmin(None, LINE, *LAPLACE, ACROSS, quantities("v = at(x^0.1, 0)")).last["v"], 0)
 
     def test_the_flux_at_a_jump(self):
         for place in (0.5, 0.3):

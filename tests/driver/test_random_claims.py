@@ -140,7 +140,6 @@ class RandomClaims(TestCase):
                          "Adaptivity/Max DoFs=3000", "Adaptivity/Max cycles=120", *[TRIANGLES] * has_triangles]
             with self.subTest(seed=seed, family=family.__name__, settings=settings):
                 result = self.hpmin(None, *settings, status=(0, 3))
-                if os.environ.get("V"): print(seed, family.__name__, dim, has_triangles, f"{wanted:.0e}", result.summary["stop_reason"], result.last["cycle"], result.last["dofs"], result.last["seconds"], round(true_error(result.last) / wanted, 2), flush=True)  # DBG
                 self.assertTrue(all(0 <= estimate <= 1 for estimate in result.column("estimate")))
                 if result.status == 0:
                     ratios.append(true_error(result.last) / wanted)

@@ -1,0 +1,133 @@
+#include "quantities/point_meter.h"
+
+#include "integrals/density_values.h"
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    /// A point may miss the mesh by this share of the domain, as its digits and curved faces do.
+    constexpr double point_tolerance = 1e-6;
+
+    /// A cell of this share of the domain hardly changes a smooth gradient.
+    constexpr double tiny_cell = 2e-3;
+
+    double value_at(const Probe &probe, const Position &x, const Doubles &state)
+    {
+      return values_of(probe.function, 1, {x.begin(), x.end()}, state)[0];
+    }
+
+    /// A point of a cell, moved inside by a few units of round-off. A formula that jumps at the
+    /// cell's face then has the branch that goes with the cell's gradient.
+    Position just_inside(const Cell &cell, const Position &unit, Position x)
+    {
+      const ReferenceCell &reference = reference_cell(cell.shape());
+      Position rounded = unit;
+      for (double &coordinate : rounded)
+        coordinate = std::round(1e9 * coordinate) / 1e9;
+      if (!reference.common_face(&rounded, 1) &&
+          !(cell.shape() == Shape::triangle && unit[0] + unit[1] > 1 - 1e-9))
+        return x;
+      const Position middle = centre(cell.geometry), on_face = cell.geometry.at(unit);
+      for (unsigned d = 0; d < 3; ++d)
+        x[d] = on_face[d] + 64 * round_off(cell.geometry) * (middle[d] - on_face[d]);
+      return x;
+    }
+
+    bool jumps_at_its_point(const Probe &probe, const Doubles &state, const double domain_diameter)
+    {
+      const double reach = point_tolerance * domain_diameter;
+      std::vector<Enclosure> variables(ExpressionGraph::first_state);
+      for (unsigned d = 0; d < 3; ++d)
+        variables[d] = {probe.point[d] - reach, probe.point[d] + reach, {}, HUGE_VAL, {reach}};
+      for (const double entry : state)
+        variables.push_back(Enclosure::of_state(entry));
+      return probe.function.formula->value.evaluate(variables, Rule::max_n)[0].wildness() > 0;
+    }
+  } // namespace
+
+  PointMeter::PointMeter(const Model &model, const LocalMesh &mesh, const double domain_diameter,
+                         const Communicator &communicator)
+    : model(model), domain_diameter(domain_diameter), communicator(communicator)
+  {
+    if (model.form.may_vary)
+      survey.emplace(model, mesh, domain_diameter, communicator);
+  }
+
+  void PointMeter::check(const Probe &probe, const LocalMesh &mesh) const
+  {
+    if (!(find_point(mesh, probe.point, communicator).distance <=
+          point_tolerance * domain_diameter))
+      probe.place.fail("this point lies outside the mesh. Move it inside, or if it is on a round "
+                       "boundary, describe that with Curved.");
+  }
+
+  // In a cell that a jump of the density cuts, the gradient is a blend of the two sides. Once that
+  // cell is tiny, the nearest whole one of the point's material has the better gradient.
+  std::optional<double> PointMeter::value_beside_jump(const Probe &probe, const LocalMesh &mesh,
+                                                      const NearestPoints &nearest) const
+  {
+    if (!survey)
+      return std::nullopt;
+    Bytes bytes;
+    for (const auto &[c, unit] : nearest.places)
+      if (const Cell &cell = mesh.cells[c]; bytes.empty() && survey->is_wild(cell) &&
+                                            thickness(cell.geometry) < tiny_cell * domain_diameter)
+      {
+        put(bytes, thickness(cell.geometry));
+        put_sequence(bytes, state_at(cell, unit));
+      }
+    bytes = communicator.all_gather(std::move(bytes));
+    if (bytes.empty())
+      return std::nullopt;
+    ByteReader reader(bytes);
+    const double reach = 8 * reader.get<double>();
+    const auto own = reader.get_sequence<Doubles>();
+
+    double distance = HUGE_VAL, value = 0;
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      if (const Cell &cell = mesh.cells[c];
+          is_near(cell.geometry, probe.point, reach) && !survey->is_wild(cell))
+      {
+        const Position unit = pull_back(cell.geometry, probe.point),
+                       x = just_inside(cell, unit, probe.point);
+        Doubles state = state_at(cell, unit);
+        const auto density_at = [&](const Position &where) {
+          return values_of(model.density(cell.material), 1, {where.begin(), where.end()}, state)[0];
+        };
+        const double gap = Box{x, probe.point}.diameter(), there = density_at(x);
+        if (gap > std::min(distance, reach) ||
+            std::abs(density_at(probe.point) - there) > 1e-3 * std::abs(there))
+          continue;
+        for (std::size_t i = 0; i < state.size(); i += 1 + model.dim)
+          state[i] = own[i];
+        distance = gap;
+        value = value_at(probe, probe.point, state);
+      }
+    const bool is_nearest = communicator.min(distance) == distance && std::isfinite(distance);
+    const double count = communicator.sum(is_nearest);
+    return count > 0 ? std::optional(communicator.sum(is_nearest ? value : 0) / count)
+                     : std::nullopt;
+  }
+
+  // The gradient jumps between cells, so a point that several share gets their mean.
+  double PointMeter::value(const Probe &probe, const LocalMesh &mesh) const
+  {
+    const NearestPoints nearest = find_point(mesh, probe.point, communicator);
+    if (const std::optional<double> value = value_beside_jump(probe, mesh, nearest))
+      return *value;
+    double total = 0;
+    for (const auto &[c, unit] : nearest.places)
+    {
+      const Cell &cell = mesh.cells[c];
+      const Doubles state = state_at(cell, unit);
+      total += value_at(probe,
+                        jumps_at_its_point(probe, state, domain_diameter)
+                          ? just_inside(cell, unit, probe.point)
+                          : probe.point,
+                        state);
+    }
+    total = communicator.sum(total);
+    return total / communicator.sum(double(nearest.places.size()));
+  }
+} // namespace hpmin::internal
