@@ -119,6 +119,7 @@ namespace hpmin::internal
             all.sum(space->mesh.cost()) > max_dofs_for_a_rise)
           throw;
         std::vector<Refinement> rises;
+        rises.reserve(space->mesh.n_owned);
         for (unsigned c = 0; c < space->mesh.n_owned; ++c)
           rises.push_back(uniform_refinement(
             space->mesh.cells[c].shape(), 0,

@@ -112,6 +112,10 @@ namespace hpmin::internal
         const Guide guide = functional.survey.guide(density, rule.n);
         if (!guide || guide({density.geometry, u}).size == 0)
           return false;
+
+        // Without convexity, a solve can move its points off a narrow term that they have met.
+        if (!model.is_convex)
+          return true;
         const MappedPoints points(density.geometry, rule);
         DensityValues values(points.size, model.n_variables(), 2);
         density.function(values.batch(density.positions(points), density.states(points, u)));

@@ -176,6 +176,13 @@ namespace hpmin::internal
       {
         if (double(suspects.size()) <= (crawls ? few_regions : max_regions))
           return;
+
+        // While the errors do not fall, the points hit a thin layer only by chance.
+        constexpr double falling = 0.4;
+        const bool is_thin = level_error > falling * largest_error;
+        for (const Suspect &suspect : suspects)
+          result.hidden += is_thin && suspect.hint.size > 0 ? tree.error(suspect.node) : 0;
+
         const auto seen = std::stable_partition(suspects.begin(), suspects.end(),
                                                 [](const Suspect &one) { return one.is_unseen; });
 

@@ -16,7 +16,8 @@ namespace hpmin::internal
     double plain_error = 0; ///< that of one Gauss rule on the whole region
     double doubt = 0;       ///< what may be missing, where a singularity could not be followed
     double uncertainty = 0; ///< of the series that were summed where it could
-    double hidden = 0;      ///< a bound on what is too thin for all rules that could be afforded
+    double hidden =
+      0; ///< what may be wrong where data is too thin for the rules that could be afforded
 
     /// The vertices on whose modes the integral diverges. Of plain numbers, only the first counts.
     std::bitset<8> diverges_at = {};

@@ -5,7 +5,7 @@ namespace hpmin::internal
   namespace
   {
     /// The errors and the costs of one child's sets. Its way up asks for each of them many times.
-    class Table
+    class ErrorTable
     {
     public:
       struct Entry
@@ -13,7 +13,7 @@ namespace hpmin::internal
         double error, cost;
       };
 
-      Table(const ModeErrors &errors, const DegreeRange &range)
+      ErrorTable(const ModeErrors &errors, const DegreeRange &range)
         : errors(errors), range(range), entries(place(range.highest) + 1, {0, 0})
       {
       }
@@ -57,7 +57,7 @@ namespace hpmin::internal
       return rate < other * (1 - 1e-6) - margin;
     }
 
-    Child child_with(const Degrees &degrees, Table &table, const DegreeRange &range,
+    Child child_with(const Degrees &degrees, ErrorTable &table, const DegreeRange &range,
                      const double margin)
     {
       Child child{degrees, table[degrees].error, table[degrees].cost};
@@ -90,7 +90,7 @@ namespace hpmin::internal
                          const std::function<bool(const Candidate &)> &visit)
   {
     std::vector<Child> children;
-    std::vector<Table> tables;
+    std::vector<ErrorTable> tables;
     children.reserve(errors.size());
     tables.reserve(errors.size());
     for (const ModeErrors &of_child : errors)

@@ -45,13 +45,11 @@ class Data(Claims):
         self.check("energy", 0.25, 1e-5, LINE, f"Tables=R: {self.folder / 'spike.csv'}", ACROSS, tolerance(1e-3),
                    "Energy/Density=grad2 / 2 / R(x)")
 
-    def test_a_spike_in_a_table_of_the_solution(self):
-        """The energy steps up by 1 at u = 0.3, so the slope's square there rises by 2."""
+    def test_a_spike_in_a_table_of_the_solution_is_not_passed_over(self):
+        """The density steps up by 1 at u = 0.3. The straight line that Gauss points accept has the energy 1.2."""
         self.write("spike.csv", "0, 0\n0.2999, 0\n0.3, 1e4\n0.3001, 0\n1, 0\n")
-        last = self.hpmin(None, LINE, f"Tables=F: {self.folder / 'spike.csv'}", ACROSS, tolerance(1e-3), NOT_CONVEX,
-                          "Energy/Density=grad2 / 2 + F_integral(u)",
-                          quantities("step = at(grad2, 1) - at(grad2, 0)")).last
-        self.assertAlmostEqual(last["step"], 2, delta=0.02)
+        self.hpmin(None, LINE, f"Tables=F: {self.folder / 'spike.csv'}", ACROSS, tolerance(1e-3), NOT_CONVEX,
+                   "Energy/Density=grad2 / 2 + F_integral(u)", "Adaptivity/Max cycles=20", status=3)
 
     def test_a_small_conductor_follows_maxwells_formula(self):
         for more in ([], [TRIANGLES]):

@@ -137,7 +137,8 @@ class RandomClaims(TestCase):
             wanted = power(draw, -2 if has_triangles or dim == 3 else -5 + dim, -1)
             settings, true_error = family(draw, draw.choice("xyz"[:dim]), dim)
             settings += [f"Dimension={dim}", f"Mesh/Subdivisions={draw.choice([1, 1, 2, 3])}", tolerance(wanted),
-                         "Adaptivity/Max DoFs=3000", "Adaptivity/Max cycles=120", *[TRIANGLES] * has_triangles]
+                         "Adaptivity/Max cycles=120",
+                         *([TRIANGLES, "Adaptivity/Max DoFs=1000"] if has_triangles else ["Adaptivity/Max DoFs=3000"])]
             with self.subTest(seed=seed, family=family.__name__, settings=settings):
                 result = self.hpmin(None, *settings, status=(0, 3))
                 self.assertTrue(all(0 <= estimate <= 1 for estimate in result.column("estimate")))
