@@ -145,6 +145,13 @@ namespace hpmin::internal
     return form_of(graph, density, variables);
   }
 
+  void Formulas::watch_jumps(const Expression e)
+  {
+    for (const LinearFunction &jump : straight_jumps(graph, e))
+      if (std::count(jumps.begin(), jumps.end(), jump) == 0)
+        jumps.push_back(jump);
+  }
+
   std::vector<Expression> Formulas::state_of(const std::vector<Expression> &solution)
   {
     std::vector<Expression> state;

@@ -2,6 +2,7 @@
 
 #include "energy/names.h"
 #include "energy/requests.h"
+#include "energy/straight_jumps.h"
 
 namespace hpmin::internal
 {
@@ -65,7 +66,11 @@ namespace hpmin::internal
     /// Notes the tables that an expression needs at some place.
     void watch_tables(Expression e, const Probe &where);
 
+    /// Notes the straight jumps of an expression, which the first mesh should follow.
+    void watch_jumps(Expression e);
+
     std::vector<TableUse> table_uses;
+    std::vector<LinearFunction> jumps;
 
   private:
     Expression partial(Expression density, const std::vector<Expression> &state, unsigned component,

@@ -9,11 +9,6 @@ namespace hpmin::internal
 {
   namespace
   {
-    Probe in_material(const unsigned id)
-    {
-      return {Probe::Kind::materials, {id}};
-    }
-
     Probe on_part(const unsigned id)
     {
       return {Probe::Kind::boundary, {id}};
@@ -79,7 +74,7 @@ namespace hpmin::internal
               text.fail(concat("material ", material.label(),
                                " has no density. Give one for each of ", labels(mesh.materials),
                                '.'));
-            const Expression density = parse(texts.at(id).formula, Scope::state, in_material(id));
+            const Expression density = parse_in_material(texts.at(id).formula, Scope::state, id);
             densities.insert(density);
             model.density.parts[id] = compile(density, texts.at(id).formula);
             if (sources.count(id) > 0)
@@ -139,6 +134,13 @@ namespace hpmin::internal
         return e;
       }
 
+      Expression parse_in_material(const Located &text, const Scope scope, const unsigned id)
+      {
+        const Expression e = parse(text, scope, {Probe::Kind::materials, {id}});
+        formulas.watch_jumps(e);
+        return e;
+      }
+
       const DensityFunction &compile(const Expression density, const Located &text)
       {
         if (compiled.count(density) == 0)
@@ -183,7 +185,7 @@ namespace hpmin::internal
               ? at_place(
                   items[c], [&]
                   { return formulas.manufactured_source(density, exact_solution(items[c]), c); })
-              : unless_zero(parse(items[c], Scope::position, in_material(id)));
+              : unless_zero(parse_in_material(items[c], Scope::position, id));
       }
 
       /// The formula for each id that is not periodic.

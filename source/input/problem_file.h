@@ -18,6 +18,7 @@ namespace hpmin::internal
     double seconds = 0; ///< that reading it took
     Parameters parameters;
     CoarseMesh mesh;
+    std::optional<CoarseMesh> cut_mesh; ///< the same, if it was cut along the data's jumps
     unsigned refinements = 0;
     Model model{1, 1};
     ExactSolution exact;

@@ -189,20 +189,21 @@ namespace hpmin::internal
     write_file(path, part, space.communicator, true);
   }
 
-  bool says_anisotropic(const std::filesystem::path &path, const Communicator &communicator)
+  bool checkpoint_says(const std::filesystem::path &path, const Communicator &communicator,
+                       const std::function<bool(const Checkpoint &)> &question)
   {
-    bool is_anisotropic = false;
+    bool answer = false;
     try
     {
       BlockReader blocks(path);
       ModeFamily family;
-      is_anisotropic = parse_header(blocks.next(), blocks.format, family).is_anisotropic;
+      answer = question(parse_header(blocks.next(), blocks.format, family));
     }
     catch (const InputError &)
     {
       // read_checkpoint() tells what is wrong.
     }
-    return communicator.any(is_anisotropic);
+    return communicator.any(answer);
   }
 
   Checkpoint read_checkpoint(const std::filesystem::path &path, const Identity &identity,

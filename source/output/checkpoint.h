@@ -35,9 +35,10 @@ namespace hpmin::internal
   void write_checkpoint(const std::filesystem::path &path, const Checkpoint &checkpoint,
                         const AdaptiveSpace &space);
 
-  /// Collective. Whether the checkpoint says that it needs a space that can halve cells. It does
-  /// not if it cannot be read.
-  bool says_anisotropic(const std::filesystem::path &path, const Communicator &communicator);
+  /// Collective. Answers a question that decides which space the checkpoint is read into. The
+  /// answer is no if it cannot be read.
+  bool checkpoint_says(const std::filesystem::path &path, const Communicator &communicator,
+                       const std::function<bool(const Checkpoint &)> &question);
 
   /**
    * Collective, on any number of ranks. Refines the space, which must hold the run's first mesh, to

@@ -25,6 +25,12 @@ namespace hpmin::internal
     bool resumes() const { return has_checkpoint; }
     std::filesystem::path checkpoint_path() const { return path / "checkpoint.bin"; }
 
+    /// Adds to the identity, before anything is restored or recorded.
+    void identify(const std::string &name, const std::string &value)
+    {
+      checkpoint.identity[name] = value;
+    }
+
     /// Reads the checkpoint into a space that holds the run's first mesh.
     void restore(AdaptiveSpace &space);
 

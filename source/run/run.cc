@@ -44,10 +44,11 @@ namespace hpmin::internal
           supervisor(options.is_interrupted, options.log_is_terminal ? &log : nullptr),
           console(log, notice_log, supervisor),
           folder(output, problem.identity, all, problem.model.files,
-                 problem.parameters.to_prm(false), problem.requests.fields)
+                 problem.parameters.to_prm(false), problem.requests.fields),
+          mesh(choose_mesh())
       {
         supervisor.set_deadline(options.start, problem.settings.max_seconds.value_or(HUGE_VAL));
-        console.describe_mesh(problem.mesh);
+        console.describe_mesh(mesh);
       }
 
       RunOutcome run()
@@ -95,10 +96,26 @@ namespace hpmin::internal
         return stream && all.is_root() ? stream->rdbuf() : nullptr;
       }
 
+      bool resumes_one_that(const std::function<bool(const Checkpoint &)> &question) const
+      {
+        return folder.resumes() && checkpoint_says(folder.checkpoint_path(), all, question);
+      }
+
+      /// A run that began on uncut triangles goes on with those.
+      const CoarseMesh &choose_mesh()
+      {
+        const std::string key = "the number of triangles after the cut along jumps";
+        const auto is_uncut = [&](const Checkpoint &last) { return last.identity.count(key) == 0; };
+        if (!problem.cut_mesh || resumes_one_that(is_uncut))
+          return problem.mesh;
+        folder.identify(key, concat(problem.cut_mesh->cells.size()));
+        return *problem.cut_mesh;
+      }
+
       std::shared_ptr<AdaptiveSpace> coarse_space(const bool anisotropic)
       {
-        auto made = make_space(problem.mesh, problem.model.n_components, anisotropic, all,
-                               problem.model.periodic);
+        auto made =
+          make_space(mesh, problem.model.n_components, anisotropic, all, problem.model.periodic);
         made->communicator = made->communicator.watched_by(supervisor.watch);
         made->start(problem.settings.initial_degree);
         return made;
@@ -119,8 +136,8 @@ namespace hpmin::internal
       void set_up()
       {
         Settings settings = problem.settings;
-        settings.anisotropic |= problem.may_turn_anisotropic && folder.resumes() &&
-                                says_anisotropic(folder.checkpoint_path(), all);
+        settings.anisotropic |= problem.may_turn_anisotropic &&
+                                resumes_one_that(std::mem_fn(&Checkpoint::is_anisotropic));
         unsigned level = 0;
         {
           const Stopwatch stopwatch(first_seconds.setup);
@@ -142,7 +159,7 @@ namespace hpmin::internal
           { return turn_anisotropic(need); };
         loop.emplace(*space, problem.model, settings, change);
 
-        if (has_boxes_if_anisotropic(problem.mesh))
+        if (has_boxes_if_anisotropic(mesh))
           loop->allow_merging(level);
         loop->seconds.setup += first_seconds.setup;
         if (problem.exact.state)
@@ -255,8 +272,9 @@ namespace hpmin::internal
       std::ostream log, notice_log; ///< they go nowhere on the other ranks
       Supervisor supervisor;
       Console console;
-      Adviser adviser{problem.mesh};
       OutputFolder folder;
+      const CoarseMesh &mesh;
+      Adviser adviser{mesh};
 
       Phases first_seconds{problem.seconds}; ///< before there is a loop
       std::shared_ptr<AdaptiveSpace> space;
