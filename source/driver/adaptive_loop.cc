@@ -104,7 +104,7 @@ namespace hpmin::internal
   {
     const Communicator &all = space->communicator;
     const std::optional<double> error =
-      last_error ? std::optional(*last_error / contest->heaviest_weight()) : std::nullopt;
+      last_error ? std::optional(*last_error / contest->last_weights().heaviest) : std::nullopt;
     for (unsigned n_rises = 0;; ++n_rises)
       try
       {
@@ -184,7 +184,7 @@ namespace hpmin::internal
   bool AdaptiveLoop::may_merge() const
   {
     return contest->rules.coarsest_level && contest->rules.directional &&
-           contest->heaviest_weight() == 1 && !contest->follows_a_jump() &&
+           contest->last_weights().heaviest == 1 && !contest->follows_a_jump() &&
            functional->model.is_convex && cycle.estimate < max_estimate_for_merging;
   }
 
@@ -226,8 +226,8 @@ namespace hpmin::internal
 
   void AdaptiveLoop::review(const Review::Plan &plan, const bool may_raise)
   {
-    const Review found = review_solution(space->mesh, *functional, solver_choice, *last_error, plan,
-                                         space->communicator);
+    const Review found = review_solution(space->mesh, *functional, solver_choice, *last_error,
+                                         contest->last_weights(), plan, space->communicator);
     if (found.gain <= *last_error + size.noise)
       return;
     cycle.estimate = std::max(cycle.estimate, size.relative(found.gain));

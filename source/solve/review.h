@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solve/global_solve.h"
+#include "solve/weights.h"
 
 namespace hpmin::internal
 {
@@ -27,7 +28,8 @@ namespace hpmin::internal
     std::vector<Cut> needs;
   };
 
-  /// Collective. `error` is the excess energy that the contests have found.
+  /// Collective. `error` is the excess energy that the contests have found, with these weights.
   Review review_solution(const LocalMesh &mesh, Functional &functional, SolverChoice &choice,
-                         double error, const Review::Plan &plan, const Communicator &communicator);
+                         double error, const Weights &weights, const Review::Plan &plan,
+                         const Communicator &communicator);
 } // namespace hpmin::internal

@@ -31,8 +31,8 @@ namespace hpmin::internal
     /// in which that finds far more than their contest compete again, and count it.
     void audit(LocalMesh &mesh, const std::vector<HessianSummary> &hessians, unsigned cycle) const;
 
-    /// The errors and the gains of the last run are multiplied by at most this. See Weights.
-    double heaviest_weight() const { return weights.heaviest; }
+    /// The factors on the errors and the gains of the last run.
+    const Weights &last_weights() const { return weights; }
 
     /// The sum of the cells' excess energies.
     double error(const LocalMesh &mesh) const;
