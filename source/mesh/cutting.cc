@@ -11,8 +11,9 @@ namespace hpmin::internal
     /// The pieces grow like the square of this.
     constexpr std::size_t max_lines = 100;
 
-    /// A vertex lies on a line if they agree to this share of their numbers' size.
-    constexpr double coincidence = 1e-14;
+    /// A vertex counts as on a line within this share of the largest coordinate. A thinner sliver
+    /// would be so stiff that its neighbours drown in its round-off.
+    constexpr double coincidence = 1e-10;
 
     /// Until all lines have cut them, the cells are convex polygons. Were they divided at once, a
     /// thin layer's second side would cut the diagonals, into triangles with nearly flat angles.
@@ -22,17 +23,17 @@ namespace hpmin::internal
       explicit PolygonMesh(const CoarseMesh &triangles)
         : mesh(triangles), n_triangles(triangles.cells.size())
       {
+        for (const Position &x : mesh.vertices)
+          largest_coordinate = std::max({largest_coordinate, std::abs(x[0]), std::abs(x[1])});
       }
 
       void cut(const LinearFunction &line, const std::size_t max_cells)
       {
+        const double margin =
+          coincidence * largest_coordinate * std::hypot(line.slopes[0], line.slopes[1]);
         sides.clear();
         for (const Position &x : mesh.vertices)
-        {
-          const double size = std::abs(line.offset) + std::abs(line.slopes[0] * x[0]) +
-                              std::abs(line.slopes[1] * x[1]);
-          sides.push_back((line(x) > coincidence * size) - (line(x) < -coincidence * size));
-        }
+          sides.push_back((line(x) > margin) - (line(x) < -margin));
         std::vector<std::size_t> crossed;
         for (std::size_t c = 0; c < mesh.cells.size(); ++c)
           if (has_side(mesh.cells[c], 1) && has_side(mesh.cells[c], -1))
@@ -155,6 +156,7 @@ namespace hpmin::internal
       }
 
       CoarseMesh mesh;
+      double largest_coordinate = 0;
       std::size_t n_triangles;                 ///< that the polygons will give
       std::vector<int> sides;                  ///< of the current line, by vertex: -1, 0 or 1
       std::map<VertexSet, unsigned> crossings; ///< its vertices, by edge

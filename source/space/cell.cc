@@ -1,6 +1,7 @@
 #include "space/cell.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace hpmin::internal
@@ -19,10 +20,18 @@ namespace hpmin::internal
       return reference_cell(other.shape()).common_face(corners.data(), face.vertices.size());
     }
 
+    /// From this ratio on, a cell is so stiff across that it ties its long sides together.
+    constexpr double least_aspect = 12;
+
+    bool is_needle(const Polynomial &geometry)
+    {
+      return geometry.shape == Shape::triangle && least_aspect * determinant_at_centre(geometry) <
+                                                    std::pow(bounding_box(geometry).diameter(), 2);
+    }
+
     /// Whether a hypercube is far thinner in one direction than in all others.
     bool is_slab(const Polynomial &geometry, const unsigned direction)
     {
-      constexpr double least_aspect = 12;
       for (unsigned d = 0; d < dimension(geometry.shape); ++d)
         if (d != direction &&
             edge_length(geometry, d) < least_aspect * edge_length(geometry, direction))
@@ -140,8 +149,11 @@ namespace hpmin::internal
       const bool along = smoothing == Smoothing::along_faces;
       const bool minds_thin = along || smoothing == Smoothing::thin_cells;
       const bool is_tight = minds_thin && is_slab(cells[cell].geometry, f / 2);
+      const bool has_needle =
+        neighbours(cell, f).size() == 1 &&
+        (is_needle(cells[cell].geometry) || is_needle(cells[neighbours(cell, f)[0]].geometry));
       if (is_tight || smoothing == Smoothing::all_faces || (minds_thin && dimension(shape) == 3) ||
-          (smoothing != Smoothing::none && hangs(cell, f)))
+          (smoothing != Smoothing::none && (has_needle || hangs(cell, f))))
         for (const unsigned neighbour : neighbours(cell, f))
         {
           Degrees its = degrees_of(shape, cells[neighbour].degree());

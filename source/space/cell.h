@@ -35,7 +35,10 @@ namespace hpmin::internal
   enum class Smoothing
   {
     none,
-    hanging_faces, ///< there the lowest degree limits the whole face of the coarser cell
+
+    /// There the lowest degree limits the whole face of the coarser cell. So it does beyond a thin
+    /// triangle, whose faces count too.
+    hanging_faces,
     all_faces,
 
     /// Those that hang, or all in 3D. A thin cell is not below at all across its large faces.

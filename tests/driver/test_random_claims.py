@@ -46,6 +46,21 @@ def laminate(draw, s, dim):
     return in_series(s, conductivity, resistance)
 
 
+def slanted_layer(draw, s, dim):
+    """A wave along a layer, across which the value and the flux are continuous."""
+    angle, k, width = draw.uniform(0, math.pi), power(draw, -4, 3), power(draw, -6, -0.7)
+    if dim != 2:
+        return laminate(draw, s, dim)
+    c, n, w = math.cos(angle), math.sin(angle), draw.uniform(1, 5)
+    even, odd = math.cosh(w * width), math.sinh(w * width)
+    return [f"Definitions=s = {c} * (x - 0.5) + {n} * (y - 0.5) - {draw.uniform(-0.3, 0.3)}, "
+            f"k = if(s > 0 && s < {width}, {k}, 1), beyond = {w} * (s - {width})",
+            "Energy/Density=k * grad2 / 2", "Boundary/Dirichlet=exact", "Exact solution/Norm=k * grad2", TRIANGLES,
+            f"Exact solution/Value=cos({w} * ({c} * y - {n} * x)) * if(s < 0, exp({w} * s), if(s < {width}, "
+            f"cosh({w} * s) + sinh({w} * s) / {k}, {even + odd / k} * cosh(beyond) + {k * odd + even} * sinh(beyond)))"
+            ], by_norm
+
+
 def barrier(draw, s, dim):
     width, place = power(draw, -6, -1.7), draw.uniform(0.2, 0.8)
     height = power(draw, -2, 1) / width
@@ -122,13 +137,13 @@ def soft_material(draw, s, dim):
             f"Exact solution/Value={value}"], by_norm
 
 
-FAMILIES = [laminate, barrier, periodic_density, periodic_source, periodic_boundary, thin_source, obstacle,
-            components, soft_material]
+FAMILIES = [laminate, slanted_layer, barrier, periodic_density, periodic_source, periodic_boundary, thin_source,
+            obstacle, components, soft_material]
 
 
 class RandomClaims(TestCase):
     def test_a_met_tolerance_is_true(self):
-        first, n_draws = int(os.environ.get("HPMIN_SEED", 0)), int(os.environ.get("HPMIN_DRAWS", 18))
+        first, n_draws = int(os.environ.get("HPMIN_SEED", 0)), int(os.environ.get("HPMIN_DRAWS", 20))
         ratios = []
         for seed in range(first, first + n_draws):
             draw, family = random.Random(seed), FAMILIES[seed % len(FAMILIES)]
