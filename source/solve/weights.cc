@@ -3,6 +3,7 @@
 #include "integrals/cell_energy.h"
 
 #include <numeric>
+#include <set>
 
 namespace hpmin::internal
 {
@@ -86,9 +87,17 @@ namespace hpmin::internal
           material.mean[k] += trace / double(n);
           material.softest[k] = q == 0 ? trace : std::min(material.softest[k], trace);
         }
+
+      // The gradient's terms hold a value too.
+      const auto hold = [&](const std::size_t i)
+      {
+        return second(i, i, 0) + (i % n_fields == 0
+                                    ? material.mean[i / n_fields] / std::pow(functional.diameter, 2)
+                                    : 0);
+      };
       for (std::size_t i = 0; i < m; ++i)
         for (std::size_t j = i + 1; j < m; ++j)
-          if (!(second(i, j, 0) <= least_coupling * std::sqrt(second(i, i, 0) * second(j, j, 0))))
+          if (!(second(i, j, 0) <= least_coupling * std::sqrt(hold(i) * hold(j))))
             material.coupled[i / n_fields * max_components + j / n_fields] = true;
       return material;
     }
@@ -126,21 +135,32 @@ namespace hpmin::internal
       return communicator.max(stiffest) <= harmless_contrast * communicator.min(softest);
     }
 
+    /// The mean of a field's components.
+    double of_field(const ByComponent &values, const std::vector<unsigned> &fields,
+                    const unsigned field)
+    {
+      double total = 0;
+      for (std::size_t k = 0; k < fields.size(); ++k)
+        total += fields[k] == field ? values[k] : 0;
+      return total / double(std::count(fields.begin(), fields.end(), field));
+    }
+
     /// Integrals of the square of one field's gradient.
     struct Squares
     {
       void add(const Squares &other)
       {
-        *this = {plain + other.plain, energy + other.energy, flux + other.flux,
-                 noise + other.noise};
+        *this = {plain + other.plain, energy + other.energy, flux + other.flux, noise + other.noise,
+                 size + other.size};
       }
 
-      bool is_constant() const { return energy <= 100 * noise; }
+      bool is_constant() const { return size <= 100 * noise; }
 
       double plain = 0;
       double energy = 0; ///< times the stiffness
       double flux = 0;   ///< times its square
       double noise = 0;  ///< the energy of an offset's round-off
+      double size = 0;   ///< in the Hessian's norm. Fibres make that far less than `energy`
     };
 
     /// By the first component of a field.
@@ -161,9 +181,32 @@ namespace hpmin::internal
         const double round_off = round_off_of(1, cell.solution(0, k), 0) / thickness(cell.geometry);
         const double stiffness = material.mean[k];
         squares[fields[k]].add({square, stiffness * square, stiffness * stiffness * square,
-                                4 * stiffness * points.measure * round_off * round_off});
+                                4 * stiffness * points.measure * round_off * round_off,
+                                stiffness * square});
       }
       return squares;
+    }
+
+    /// A field of which the density has no gradient is measured by its values.
+    void measure_sizes(const Cell &cell, const Functional &functional, const Material &material,
+                       const std::vector<unsigned> &fields, ByField &squares)
+    {
+      const Polynomial &u = cell.solution;
+      const Hessian hessian =
+        CellEnergy(functional, cell, {u.shape, u.degree, u.n_components}).hessian(u);
+      for (const unsigned field : std::set(fields.begin(), fields.end()))
+      {
+        const bool has_gradient = of_field(material.mean, fields, field) > 0;
+        Polynomial part = has_gradient ? u.without_offset() : u;
+        for (std::size_t i = 0; i < part.coefficients.size(); ++i)
+          if (fields[i % fields.size()] != field)
+            part.coefficients[i] = 0;
+        const Hessian::Parts parts = hessian.parts(part);
+
+        // A rigid rotation has no size, and its round-off must not get an infinite weight.
+        squares[field].size =
+          std::max(has_gradient ? parts.gradient : parts.whole, 1e-10 * squares[field].energy);
+      }
     }
 
     /// Collective.
@@ -195,16 +238,6 @@ namespace hpmin::internal
     {
       return ratio > harmless_contrast ? power_of_two_above(ratio / leeway) : 1;
     }
-
-    /// The mean of a field's components.
-    double of_field(const ByComponent &values, const std::vector<unsigned> &fields,
-                    const unsigned field)
-    {
-      double total = 0;
-      for (std::size_t k = 0; k < fields.size(); ++k)
-        total += fields[k] == field ? values[k] : 0;
-      return total / double(std::count(fields.begin(), fields.end(), field));
-    }
   } // namespace
 
   Weights::Weights(const LocalMesh &mesh, const Functional &functional, const Bodies &bodies,
@@ -219,19 +252,25 @@ namespace hpmin::internal
     communicator.for_each(mesh.n_owned, [&](const std::size_t c)
                           { materials[c] = material_of(mesh.cells[c], functional, gradients); });
     const std::vector<unsigned> fields = fields_of(materials, m, communicator);
-    if (fields == std::vector<unsigned>(m) && !bodies.are_several() &&
-        are_alike(materials, communicator))
+    const bool has_one_size = fields == std::vector<unsigned>(m) && !bodies.are_several();
+    if (has_one_size && are_alike(materials, communicator))
       return;
 
     std::vector<ByField> squares(mesh.n_owned);
-    communicator.for_each(mesh.n_owned, [&](const std::size_t c)
-                          { squares[c] = squares_on(mesh.cells[c], materials[c], fields); });
+    communicator.for_each(mesh.n_owned,
+                          [&](const std::size_t c)
+                          {
+                            squares[c] = squares_on(mesh.cells[c], materials[c], fields);
+                            if (!has_one_size)
+                              measure_sizes(mesh.cells[c], functional, materials[c], fields,
+                                            squares[c]);
+                          });
     const std::map<unsigned, ByField> by_body = sums_by_body(squares, mesh, bodies, communicator);
     double total = 0, n_sizes = 0;
     for (const auto &[body, sums] : by_body)
       for (const Squares &field : sums)
       {
-        total += field.energy;
+        total += field.size;
         n_sizes += !field.is_constant();
       }
 
@@ -245,7 +284,7 @@ namespace hpmin::internal
       {
         // A field that is constant so far has no size. Any error well above round-off must show.
         const Squares &own = by_body.at(bodies.of(cell))[field];
-        const double size = std::max(own.is_constant() ? own.noise / harmless_noise : own.energy,
+        const double size = std::max(own.is_constant() ? own.noise / harmless_noise : own.size,
                                      smallest_field * total);
         double &weight = by_cell[c].emplace_back(
           power_of_two_above(total / size / std::max(leeway, 1.005 * n_sizes)));
