@@ -4,7 +4,7 @@ import math
 import unittest
 from pathlib import Path
 
-from harness import LAPLACE, PAPER, TRIANGLES, TestCase, quantities, tolerance
+from harness import LAPLACE, PAPER, TRIANGLES, TestCase, manufactured, quantities, tolerance
 
 MESHES = Path(__file__).parent / "meshes"
 LINE, NOT_CONVEX = "Dimension=1", "Energy/Convex=false"
@@ -38,6 +38,16 @@ class Data(Claims):
         alone = self.check("energy", 0.5 / 2.49, 1e-5, *glue, "Mesh/Subdivisions=2, 1")
         self.assertSameRun(alone, self.hpmin(None, *glue, "Mesh/Subdivisions=2, 1", ranks=2), digits=8)
         self.check("energy", 0.5 / 2.49, 1e-5, *glue, "Mesh/Subdivisions=301, 1")
+
+    def test_triangles_are_cut_along_a_glue_line_and_resume_so(self):
+        glue = ["Energy/Density=if(abs(x - 0.6) < 0.005, 0.02, 1) * grad2 / 2", ACROSS, TRIANGLES]
+        self.assertEqual(self.check("energy", 0.5 / 1.49, 1e-12, *glue).last["cycle"], 0)
+        heated = [*glue, "Energy/Source=if(x + 2 * y < 1.1, 1, 0)"]
+        folder = self.hpmin(None, *heated, tolerance(1e-2)).folder
+        resumed = self.hpmin(None, *heated, tolerance(1e-4), output=folder, options=["--resume"], ranks=2)
+        self.assertIn("Resuming", resumed.out)
+        self.assertSameRun(resumed, self.hpmin(None, *heated, tolerance(1e-4)), digits=9)
+        self.assertLess(resumed.last["dofs"], 5000)
 
     def test_a_spike_in_a_table(self):
         """Each half of the spike is a smooth step, whose mean is half its height."""
@@ -104,6 +114,15 @@ class Sizes(Claims):
                        "Energy/Density=50 * (u0x^2 + u0y^2) / 2 + 8.85e-12 * (u1x^2 + u1y^2) / 2",
                        "Energy/Source=1e4; 8.85e-12", quantities("V = at(u1, 0.5, 0.5)"),
                        "Boundary/Dirichlet=left: 300; 0, right: 300; 0, top: free; 0, bottom: free; 0")
+
+    def test_a_faint_field_with_fibres_without_gradient_or_with_a_law_in_the_other(self):
+        fibres = "u1x^2 + u1y^2 + 1e6 * (0.6 * u1x + u1y)^2"
+        for density, norm, more in ((fibres, fibres, []), ("u1^2", "u1^2", []),
+                                    ("(1 + u0^2) * (u1x^2 + u1y^2)", "u1x^2 + u1y^2", [NOT_CONVEX])):
+            result = self.hpmin(None, "Components=2", f"Energy/Density=u0x^2 + u0y^2 + 1e-12 * ({density})", *more,
+                                *manufactured("x; sin(3 * (x - 0.6 * y))"), f"Exact solution/Norm={norm}",
+                                "Mesh/Subdivisions=8", tolerance(1e-3))
+            self.assertLess(result.last["relative_error"], 2e-3, density)
 
     def test_a_faint_load_on_a_body_of_its_own(self):
         for ranks in (1, 2):

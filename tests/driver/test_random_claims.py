@@ -48,9 +48,9 @@ def laminate(draw, s, dim):
 
 def slanted_layer(draw, s, dim):
     """A wave along a layer, across which the value and the flux are continuous."""
-    angle, k, width = draw.uniform(0, math.pi), power(draw, -4, 3), power(draw, -6, -0.7)
     if dim != 2:
         return laminate(draw, s, dim)
+    angle, k, width = draw.uniform(0, math.pi), power(draw, -4, 3), power(draw, -6, -0.7)
     c, n, w = math.cos(angle), math.sin(angle), draw.uniform(1, 5)
     even, odd = math.cosh(w * width), math.sinh(w * width)
     return [f"Definitions=s = {c} * (x - 0.5) + {n} * (y - 0.5) - {draw.uniform(-0.3, 0.3)}, "
