@@ -104,10 +104,46 @@ namespace hpmin::internal
       return std::size_t(std::count_if(margins, margins + size * n, is_safe)) == size * n;
     }
 
-    /// By point, about twice the least multiple of the identity that makes a block definite. It is
-    /// found by bisecting its exponent.
-    Doubles shifts_for(Matrices matrices, const Variables &block)
+    /// By variable of a block and point, its share of a shift. That is 1, unless the rows of its
+    /// component are far smaller than those of another. A shift of their size would drown it.
+    Doubles shares_of_shift(Matrices &matrices, const Variables &block, const unsigned n_components)
     {
+      constexpr double faint = 1e-3, faintest = 1e-60;
+      const std::size_t n = matrices.n, per_component = block.size() / n_components;
+      Doubles rows(n_components * n), largest(n), shares(block.size() * n);
+      for (std::size_t k = 0; k < block.size(); ++k)
+        for (const std::size_t j : block)
+        {
+          const double *const entry = matrices.entry(block[k], j);
+          double *const row = &rows[k / per_component * n];
+          for (std::size_t q = 0; q < n; ++q)
+            largest[q] = std::max(largest[q], row[q] += std::abs(entry[q]));
+        }
+      for (std::size_t k = 0; k < block.size(); ++k)
+        for (std::size_t q = 0; q < n; ++q)
+        {
+          const double row = rows[k / per_component * n + q];
+          shares[k * n + q] = row < faint * largest[q] ? std::max(row / largest[q], faintest) : 1;
+        }
+      return shares;
+    }
+
+    /// By variable of a block and point, about twice the least shift that makes the block definite.
+    /// It is found by bisecting its exponent.
+    Doubles shifts_for(Matrices matrices, const Variables &block, const unsigned n_components)
+    {
+      const std::size_t n = matrices.n;
+      Doubles shares = shares_of_shift(matrices, block, n_components), factors = shares;
+      for (double &factor : factors)
+        factor = 1 / std::sqrt(factor);
+      for (std::size_t k = 0; k < block.size(); ++k)
+        for (std::size_t l = k; l < block.size(); ++l)
+        {
+          double *const entry = matrices.entry(block[k], block[l]);
+          for (std::size_t q = 0; q < n; ++q)
+            entry[q] *= factors[k * n + q] * factors[l * n + q];
+        }
+
       const Doubles sizes = matrices.sizes(block, false);
       Matrices trial = matrices;
       const auto pivots_with = [&](const double factor, const Doubles &amounts)
@@ -118,17 +154,18 @@ namespace hpmin::internal
       };
 
       Doubles enough = pivots_with(-1e-11, sizes);
-      for (std::size_t q = 0; q < sizes.size(); ++q)
+      for (std::size_t q = 0; q < n; ++q)
         enough[q] = enough[q] > 0 || sizes[q] < 1e-270 ? 0 : 1.03 * sizes[q];
       for (double ratio = 1e-5; ratio < 0.8 && sum(enough) > 0; ratio = std::sqrt(ratio))
       {
         const Doubles pivots = pivots_with(ratio, enough);
-        for (std::size_t q = 0; q < sizes.size(); ++q)
+        for (std::size_t q = 0; q < n; ++q)
           enough[q] *= pivots[q] > 0 ? ratio : 1;
       }
-      for (double &shift : enough)
-        shift *= 1.7;
-      return enough;
+      for (std::size_t k = 0; k < block.size(); ++k)
+        for (std::size_t q = 0; q < n; ++q)
+          shares[k * n + q] *= 1.7 * enough[q];
+      return shares;
     }
   } // namespace
 
@@ -149,10 +186,16 @@ namespace hpmin::internal
   {
     const Kinds kinds(model);
     Matrices matrices{std::move(second), n, model.n_variables()};
-    matrices.add_to_diagonal(kinds.gradients, 1, shifts_for(matrices, kinds.gradients));
+    const auto shift = [&](const Variables &block, Matrices judged)
+    {
+      const Doubles shifts = shifts_for(std::move(judged), block, model.n_components);
+      for (std::size_t k = 0; k < block.size(); ++k)
+        add_scaled(matrices.entry(block[k], block[k]), 1, &shifts[k * n], n);
+    };
+    shift(kinds.gradients, matrices);
     Matrices complement = matrices;
     complement.eliminate(kinds.gradients, kinds.values);
-    matrices.add_to_diagonal(kinds.values, 1, shifts_for(std::move(complement), kinds.values));
+    shift(kinds.values, std::move(complement));
     second = std::move(matrices.upper);
   }
 

@@ -14,7 +14,7 @@ namespace hpmin::internal
    * Makes each matrix positive semidefinite, by adding a multiple of the identity to the block of
    * the gradients and then one to that of the values. Each is about twice what it must be, so an
    * eigenvalue that was negative ends up at about its absolute value. A matrix that is clearly
-   * definite stays as it is.
+   * definite stays as it is, and a faint component gets a shift of its own size.
    */
   void make_convex(const Model &model, Doubles &second, std::size_t n);
 

@@ -12,6 +12,10 @@ namespace hpmin::internal
 {
   namespace
   {
+    /// For one cell. That finds a thin layer, but does not search for ever along a curved face on
+    /// which the exact solution has a kink.
+    constexpr unsigned max_hints = 150;
+
     /// An even number keeps off a singularity at the centre.
     unsigned n_points(const Polynomial &u)
     {
@@ -160,7 +164,9 @@ namespace hpmin::internal
         {
           const auto [geometry, u] = region(hard[i]);
           const auto integrand = [&](const Region &part) { return sample(part)[k]; };
-          const Guide guide = [&](const Region &part) { return hint(part, k == 1); };
+          unsigned n_hints = 0;
+          const Guide guide = [&](const Region &part)
+          { return ++n_hints < max_hints ? hint(part, k == 1) : Hint{}; };
           const double integral =
             integrator.integrate({geometry, in_terms(u)}, integrand, guide, relative, tolerance)
               .values(0, 0);

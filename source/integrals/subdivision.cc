@@ -196,7 +196,8 @@ namespace hpmin::internal
   {
     double growth = 0;
     for (const Node &node : nodes)
-      if (const Node &copy = nodes[node.copy]; node.copy != 0)
+      if (const Node &copy = nodes[node.copy];
+          node.copy != 0 && round_off(copy.region.geometry) < 1e-9)
         growth = std::max(growth, std::pow(copy.likeness.ratio, 2) *
                                     double(reference.children[node.cut].size()));
     return growth;

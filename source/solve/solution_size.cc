@@ -96,7 +96,8 @@ namespace hpmin::internal
   {
     if (2 * excess + square <= 100 * noise && !is_driven) // the solution is a constant
       return 0;
-    return std::sqrt(2 * (excess + rounding) / (2 * (excess + rounding) + square));
+    const double error = 2 * (excess + rounding);
+    return error == 0 ? 0 : std::sqrt(error / (error + square));
   }
 
   SolutionSize measure_size(const Function &u, const std::vector<CellEnergy> &energies,

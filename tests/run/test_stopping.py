@@ -11,7 +11,7 @@ from pathlib import Path
 
 from harness import Result, TestCase, cycles, tolerance
 
-# The second cycle of the first takes seconds, and the first cycle of the second minutes.
+# The first takes minutes in all, and the second for its first cycle.
 SLOW = ["Adaptivity/Initial degree=6", "Energy/Density=(3 + x * y) * grad2"]
 ENDLESS = ["Adaptivity/Initial degree=20", "Adaptivity/Max degree=20", "Mesh/Shape=box", "Dimension=2",
            "Mesh/Subdivisions=100", "Exact solution/Value=", "Boundary/Dirichlet=0", "Energy/Source=1",
@@ -48,8 +48,6 @@ class Stopping(TestCase):
         self.assertTrue((result.folder / ("solution.vtu" if ranks == 1 else "solution.pvtu")).exists())
 
     def test_a_signal_gives_up_the_cycle_and_the_run_resumes(self):
-        whole = self.hpmin("fichera", *SLOW, *cycles(1))
-        first = self.hpmin("fichera", *SLOW, *cycles(0))
         for number, ranks in ((signal.SIGTERM, 1), (signal.SIGINT, 1), (signal.SIGUSR1, 2)):
             output = self.folder / number.name
             with self.subTest(number.name), self.running(SLOW, output, "cycle", ranks=ranks) as process:
@@ -60,12 +58,15 @@ class Stopping(TestCase):
                 self.assertEqual((result.status, result.summary["stop_reason"]), (3, "signal"))
                 self.assertEqual(result.err.count("stopped by a signal"), 1)
                 self.assertHasResults(result, ranks)
+                last = int(result.last["cycle"])
                 if ranks == 1:
+                    unbroken = self.hpmin("fichera", *SLOW, *cycles(last))
                     self.assertEqual((output / "solution.vtu").read_bytes(),
-                                     (first.folder / "solution.vtu").read_bytes())
+                                     (unbroken.folder / "solution.vtu").read_bytes())
                 else:
-                    self.assertSameRun(whole, self.hpmin("fichera", *SLOW, *cycles(1), output=output,
-                                                         options=["--resume"]))
+                    further = [*SLOW, *cycles(last + 1)]
+                    self.assertSameRun(self.hpmin("fichera", *further),
+                                       self.hpmin("fichera", *further, output=output, options=["--resume"]))
 
     def test_max_seconds_ends_the_run_with_its_results(self):
         for ranks in (1, 2):
