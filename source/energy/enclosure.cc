@@ -2,6 +2,7 @@
 
 #include "energy/elementary.h"
 #include "energy/operations.h"
+#include "energy/touching.h"
 
 namespace hpmin::internal
 {
@@ -163,7 +164,10 @@ namespace hpmin::internal
     class Arithmetic
     {
     public:
-      explicit Arithmetic(const unsigned n_points) : n_points(n_points) {}
+      Arithmetic(const unsigned n_points, const std::optional<TouchTest> &touch_test)
+        : n_points(n_points), touch_test(touch_test)
+      {
+      }
 
       Enclosure unary(const Op operation, const double number, const Enclosure &a) const
       {
@@ -220,6 +224,8 @@ namespace hpmin::internal
                            const Enclosure &b, const Enclosure &c) const
       {
         static const Enclosure no = Enclosure::of_constant(0), yes = Enclosure::of_constant(1);
+        const auto side = [&](const Enclosure &given)
+        { return touch_test ? touch_test->narrowed(given, node) : given; };
         switch (node.operation)
         {
           case Op::add:
@@ -241,17 +247,19 @@ namespace hpmin::internal
           case Op::polar_angle:
             return angle(node.operation, a, b);
           case Op::sign:
-            return switched(a, Enclosure::of_constant(-1), yes, false);
+            return switched(side(a), Enclosure::of_constant(-1), yes, false);
           case Op::abs:
-            return within(switched(a, difference(no, a), a, true), abs(range_of(a)));
+            return within(switched(side(a), difference(no, a), a, true), abs(range_of(a)));
           case Op::min:
-            return within(switched(difference(a, b), a, b, true), min(range_of(a), range_of(b)));
+            return within(switched(side(difference(a, b)), a, b, true),
+                          min(range_of(a), range_of(b)));
           case Op::max:
-            return within(switched(difference(a, b), b, a, true), max(range_of(a), range_of(b)));
+            return within(switched(side(difference(a, b)), b, a, true),
+                          max(range_of(a), range_of(b)));
           case Op::less:
-            return switched(difference(a, b), yes, no, false);
+            return switched(side(difference(a, b)), yes, no, false);
           case Op::less_equal:
-            return switched(difference(b, a), no, yes, false);
+            return switched(side(difference(b, a)), no, yes, false);
           case Op::equal:
             return chosen(difference(a, b), no, yes);
           case Op::not_equal:
@@ -276,6 +284,7 @@ namespace hpmin::internal
       }
 
       const double n_points;
+      const std::optional<TouchTest> touch_test;
     };
   } // namespace
 
@@ -323,11 +332,13 @@ namespace hpmin::internal
   }
 
   std::vector<Enclosure> IntervalProgram::evaluate(const std::vector<Enclosure> &variables,
-                                                   const unsigned n_points) const
+                                                   const unsigned n_points,
+                                                   const Polynomial *const geometry) const
   {
     static thread_local std::vector<Enclosure> values;
     values.resize(std::max(values.size(), nodes.size()));
-    const Arithmetic arithmetic(n_points);
+    const Arithmetic arithmetic(
+      n_points, geometry ? std::optional(TouchTest(nodes, tables, *geometry)) : std::nullopt);
     for (std::size_t i = 0; i < nodes.size(); ++i)
     {
       const ExpressionGraph::Node &node = nodes[i];

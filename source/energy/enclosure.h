@@ -3,7 +3,7 @@
 // Interval arithmetic on formulas. Samples can miss a thin layer or a narrow peak, and an enclosure
 // cannot: it holds for all points of a region, up to round-off.
 
-#include "element/shape.h"
+#include "element/polynomial.h"
 #include "energy/expression.h"
 
 #include <algorithm>
@@ -55,9 +55,10 @@ namespace hpmin::internal
   public:
     IntervalProgram(const ExpressionGraph &graph, const std::vector<Expression> &results);
 
-    /// `variables` are numbered as the graph's. Tame is what a rule of `n_points` follows.
-    std::vector<Enclosure> evaluate(const std::vector<Enclosure> &variables,
-                                    unsigned n_points) const;
+    /// `variables` are numbered as the graph's. Tame is what a rule of `n_points` follows. With the
+    /// region's geometry, a jump may lie on its curved faces, see TouchTest.
+    std::vector<Enclosure> evaluate(const std::vector<Enclosure> &variables, unsigned n_points,
+                                    const Polynomial *geometry = nullptr) const;
 
   private:
     std::vector<ExpressionGraph::Node> nodes; ///< their arguments are places in this list

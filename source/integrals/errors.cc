@@ -109,7 +109,7 @@ namespace hpmin::internal
   {
     const Polynomial &geometry = region.geometry;
     const std::vector<Enclosure> state =
-      exact.formula->evaluate(enclose_position(geometry), n_points(region.function));
+      exact.formula->evaluate(enclose_position(geometry), n_points(region.function), &geometry);
     Hint total;
     for (std::size_t i = 0; i < state.size(); i += of_values ? 1 + geometry.n_components : 1)
       total.add(

@@ -98,8 +98,9 @@ namespace hpmin::internal
       return guide_to(spots_of_fields, geometry);
     return [&formula = *field.formula, sign, n_points, weight](const Region &region)
     {
-      return hint_from(formula.evaluate(enclose_position(region.geometry, sign), n_points)[0],
-                       region.geometry.shape, weight.value_or(1), weight.has_value());
+      return hint_from(
+        formula.evaluate(enclose_position(region.geometry, sign), n_points, &region.geometry)[0],
+        region.geometry.shape, weight.value_or(1), weight.has_value());
     };
   }
 
@@ -133,7 +134,7 @@ namespace hpmin::internal
     }
     std::vector<Enclosure> variables = enclose_position(density.geometry, density.sign);
     variables.insert(variables.end(), model.n_variables(), Enclosure::of_state({}));
-    return formula->value.evaluate(variables, n_points)[0].wildness() > 0;
+    return formula->value.evaluate(variables, n_points, &density.geometry)[0].wildness() > 0;
   }
 
   Guide Survey::guide(const PlacedDensity &density, const unsigned n_points) const
@@ -143,9 +144,9 @@ namespace hpmin::internal
       return guide_to_spots(density);
     return [this, &value = formula->value, density, n_points](const Region &region)
     {
-      return hint_from(
-        value.evaluate(variables_on(region, density, model.n_components), n_points)[0],
-        region.geometry.shape);
+      return hint_from(value.evaluate(variables_on(region, density, model.n_components), n_points,
+                                      &region.geometry)[0],
+                       region.geometry.shape);
     };
   }
 
@@ -157,8 +158,8 @@ namespace hpmin::internal
       return guide_to_spots(density);
     return [this, &forces = *formula->forces, density, n_points, weigh](const Region &region)
     {
-      const std::vector<Enclosure> found =
-        forces.evaluate(variables_on(region, density, model.n_components), n_points);
+      const std::vector<Enclosure> found = forces.evaluate(
+        variables_on(region, density, model.n_components), n_points, &region.geometry);
       return weigh(found.data(), &found[model.n_variables()], region);
     };
   }

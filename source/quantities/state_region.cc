@@ -72,7 +72,8 @@ namespace hpmin::internal
     std::vector<Enclosure> variables = enclose_position(part.geometry, sign);
     for (unsigned i = 0; i < state.n_components; ++i)
       variables.push_back(enclose(state, i));
-    return hint_from(function.evaluate(variables, degree_of(part) + n_more)[0], shape);
+    return hint_from(function.evaluate(variables, degree_of(part) + n_more, &part.geometry)[0],
+                     shape);
   }
 
   StateRegion::Points StateRegion::points_of(const Region &part, const Rule &rule) const
