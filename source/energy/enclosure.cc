@@ -160,12 +160,38 @@ namespace hpmin::internal
       return a;
     }
 
+    /// Whether some results stay the same when an angle jumps by 2 pi, as sin(3 * phi) does.
+    bool is_periodic(const std::vector<ExpressionGraph::Node> &nodes,
+                     const std::vector<unsigned> &outputs)
+    {
+      std::vector<bool> winds(nodes.size()); // it jumps by multiples of 2 pi
+      const auto is_whole = [&](const unsigned i) {
+        return nodes[i].operation == Op::constant && nodes[i].number == std::round(nodes[i].number);
+      };
+      for (std::size_t i = 0; i < nodes.size(); ++i)
+      {
+        const auto &[operation, arguments, number] = nodes[i];
+        const bool inherits =
+          std::any_of(arguments.begin(), arguments.begin() + n_arguments(operation),
+                      [&](const unsigned k) { return winds[k]; });
+        const bool passes =
+          operation == Op::add || operation == Op::subtract || operation == Op::negate ||
+          (operation == Op::multiply && (is_whole(arguments[0]) || is_whole(arguments[1])));
+        if (inherits && !passes && operation != Op::sin && operation != Op::cos)
+          return false;
+        winds[i] = (inherits && passes) || operation == Op::atan2 || operation == Op::polar_angle;
+      }
+      return std::none_of(outputs.begin(), outputs.end(),
+                          [&](const unsigned i) { return winds[i]; });
+    }
+
     /// The operations on enclosures, for a rule with some number of points.
     class Arithmetic
     {
     public:
-      Arithmetic(const unsigned n_points, const std::optional<TouchTest> &touch_test)
-        : n_points(n_points), touch_test(touch_test)
+      Arithmetic(const unsigned n_points, const bool may_turn_angles,
+                 const std::optional<TouchTest> &touch_test)
+        : n_points(n_points), may_turn_angles(may_turn_angles), touch_test(touch_test)
       {
       }
 
@@ -203,16 +229,22 @@ namespace hpmin::internal
         return result;
       }
 
-      Enclosure angle(const Op operation, const Enclosure &y, const Enclosure &x) const
+      /// With `may_turn`, the other kind of angle takes its place if this one jumps.
+      Enclosure angle(const Op operation, const Enclosure &y, const Enclosure &x,
+                      const bool may_turn) const
       {
         const double cut = operation == Op::atan2 ? -1 : 1; // the side of the x axis where it jumps
         const auto [value, jumps] = angles(without_sliver(y), without_sliver(x), cut);
+        if (jumps && may_turn)
+          return angle(operation == Op::atan2 ? Op::polar_angle : Op::atan2, y, x, false);
         const Interval squared = square(range_of(x)) + square(range_of(y));
         Enclosure result =
           composed(value, {{y, range_of(x) / squared}, {x, -range_of(y) / squared}});
         result.bow = HUGE_VAL; // a corner on the axis may belong to its other side
         if (jumps && !result.follows_state)
           unsettle(result, y, 2 * M_PI);
+        if (jumps && !result.follows_state && zero_in(range_of(x))) // around the axis
+          unsettle(result, x, 2 * M_PI);
         if (const double distance = std::sqrt(squared.lower());
             !result.follows_state && distance > 0 &&
             std::max(x.width(), y.width()) > pace(true) * distance)
@@ -245,7 +277,7 @@ namespace hpmin::internal
             return product(unary(Op::sin, 0, a), unary(Op::fixed_power, -1, unary(Op::cos, 0, a)));
           case Op::atan2:
           case Op::polar_angle:
-            return angle(node.operation, a, b);
+            return angle(node.operation, a, b, may_turn_angles);
           case Op::sign:
             return switched(side(a), Enclosure::of_constant(-1), yes, false);
           case Op::abs:
@@ -284,6 +316,7 @@ namespace hpmin::internal
       }
 
       const double n_points;
+      const bool may_turn_angles;
       const std::optional<TouchTest> touch_test;
     };
   } // namespace
@@ -329,6 +362,7 @@ namespace hpmin::internal
         argument = place(argument);
     for (const Expression e : results)
       outputs.push_back(place(e));
+    is_periodic_in_angles = is_periodic(nodes, outputs);
   }
 
   std::vector<Enclosure> IntervalProgram::evaluate(const std::vector<Enclosure> &variables,
@@ -337,8 +371,9 @@ namespace hpmin::internal
   {
     static thread_local std::vector<Enclosure> values;
     values.resize(std::max(values.size(), nodes.size()));
-    const Arithmetic arithmetic(
-      n_points, geometry ? std::optional(TouchTest(nodes, tables, *geometry)) : std::nullopt);
+    const Arithmetic arithmetic(n_points, is_periodic_in_angles,
+                                geometry ? std::optional(TouchTest(nodes, tables, *geometry))
+                                         : std::nullopt);
     for (std::size_t i = 0; i < nodes.size(); ++i)
     {
       const ExpressionGraph::Node &node = nodes[i];

@@ -64,6 +64,7 @@ namespace hpmin::internal
     std::vector<ExpressionGraph::Node> nodes; ///< their arguments are places in this list
     std::vector<unsigned> outputs;
     std::vector<std::shared_ptr<const Table>> tables;
+    bool is_periodic_in_angles;
   };
 
   /// The enclosures of a function of position and state.

@@ -84,10 +84,9 @@ namespace hpmin::internal
         known[e] = std::move(pieces);
 
       const auto &[operation, arguments, number] = graph[e];
-      const bool compares = operation == Operation::less || operation == Operation::less_equal;
-      if (compares || operation == Operation::sign)
+      if (operation == Operation::less || operation == Operation::less_equal)
         for (const LinearFunction &plane :
-             sums(known[arguments[0]], compares ? scaled(known[arguments[1]], -1) : Pieces(1)))
+             sums(known[arguments[0]], scaled(known[arguments[1]], -1)))
           if (plane.slopes != Position{})
             planes.push_back(plane);
     }

@@ -22,7 +22,8 @@ namespace hpmin::internal
       };
       const auto n_zeros = std::count_if(
         values.begin(), values.end(), [&](const double value) { return std::abs(value) <= zero; });
-      return n_zeros > 0 && n_zeros + std::max(n_above(1), n_above(-1)) == long(values.size());
+      const auto n_clear = std::max(n_above(1), n_above(-1));
+      return n_zeros > 0 && n_clear > 0 && n_zeros + n_clear == long(values.size());
     }
   } // namespace
 

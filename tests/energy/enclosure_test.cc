@@ -27,7 +27,7 @@ namespace hpmin::internal
 
     Enclosure enclosure_of(const std::string &text, const Polynomial &geometry = unit_square)
     {
-      return field_of(text).formula->evaluate(enclose_position(geometry), 4)[0];
+      return field_of(text).formula->evaluate(enclose_position(geometry), 4, &geometry)[0];
     }
 
     Cut wild_directions(const std::string &text, const Polynomial &geometry = unit_square)
@@ -100,7 +100,8 @@ namespace hpmin::internal
       try
       {
         const Field field = field_of(text);
-        const Enclosure range = field.formula->evaluate(enclose_position(geometry), 4)[0];
+        const Enclosure range =
+          field.formula->evaluate(enclose_position(geometry), 4, &geometry)[0];
         n_bounded += std::isfinite(range.width());
         const MappedPoints points(geometry, {shape, 9});
         Doubles values(points.size);
@@ -115,6 +116,33 @@ namespace hpmin::internal
       }
     }
     EXPECT_GT(n_bounded, 2000);
+  }
+
+  TEST(Enclosure, AnAngleJumpsOnlyIfTheFormulaIsNotPeriodic)
+  {
+    const Polynomial across_the_axis = cell_through({{1, -0.2}, {2, -0.2}, {1, 0.3}, {2, 0.3}});
+    EXPECT_EQ(wild_directions("r * cos(2 * phi - x) + sin(phi)", across_the_axis), 0);
+    for (const char *text : {"phi", "sin(phi / 2)", "sin(1.5 * phi)", "phi * sin(phi)"})
+      EXPECT_NE(wild_directions(text, across_the_axis), 0) << text;
+  }
+
+  TEST(Enclosure, AJumpOnACurvedFaceIsNotInTheCell)
+  {
+    for (const double thickness : {0.2, 1e-3})
+    {
+      const std::vector<Position> &points = quadrature(nodes(Shape::quadrilateral, 14)).points;
+      Doubles x;
+      for (const double turn : {0., M_PI / 2})
+        for (const Position &unit : points)
+          x.push_back((1 + thickness * unit[0]) * std::cos(0.4 * unit[1] - turn));
+      const Polynomial sector = interpolate(Shape::quadrilateral, 14, x);
+      for (const char *text : {"r < 1", "x^2 + y^2 >= 1", "abs(r - 1)"})
+        EXPECT_EQ(wild_directions(text, sector), 0) << text;
+
+      // The last is zero at the same vertices, and bulges into the cell between them.
+      for (const char *text : {"r < 1.00001", "r < 1 + 1e-5 * sin(pi * y / sin(0.4))"})
+        EXPECT_NE(wild_directions(text, sector), 0) << text;
+    }
   }
 
   TEST(Enclosure, TellsTheDirectionOfWhatARuleCouldMiss)

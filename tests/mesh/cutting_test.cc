@@ -58,7 +58,7 @@ namespace hpmin::internal
                                      {"max(abs(x - 0.3), abs(0.6 - y) / 2) < 0.01", 8e-4},
                                      {"abs(x - 0.5) + abs(y - 0.4) > 0.1", 0.98},
                                      {"x > 0.2 && -y > -0.1", 0.08},
-                                     {"sign(y - 0.1)", 0.8}})
+                                     {"min(x, y) > 0.3", 0.49}})
       EXPECT_NEAR(midpoint_integral(cut_along(box, jumps_of(text), 1000).value_or(box), text), area,
                   1e-14)
         << text;

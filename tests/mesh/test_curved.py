@@ -28,6 +28,12 @@ class Curved(TestCase):
                 self.assertAlmostEqual(result.last["core"], 1.25 * math.pi / 4, places=11)
                 self.assertAlmostEqual(result.last["rim"], math.pi, places=11)
 
+    def test_a_formula_may_jump_on_a_curved_interface(self):
+        for mesh in (meshes.annulus(1), meshes.annulus(3, "tri")):
+            last = self.hpmin(None, self.file(mesh), CIRCLES, "Energy/Density=if(r < 1.5, 1, 4) * grad2",
+                              "Boundary/Dirichlet=inner: 0, outer: 1", "Adaptivity/Max DoFs=1000").last
+            self.assertAlmostEqual(last["energy"], math.pi / 2 / (math.log(1.5) + math.log(2 / 1.5) / 4), places=10)
+
     def test_a_thick_sphere_of_three_cells_converges_exponentially(self):
         result = self.hpmin(HARD / "sphere.prm", tolerance(2e-5))
         self.assertLess(result.last["relative_error"], 4e-5)
