@@ -14,10 +14,10 @@ if(status EQUAL 0)
   file(CHMOD ${mpiexec} PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
 endif()
 
-# Without the first two, Open MPI probes for networks at each start, and waits seconds after each
-# run that ends with an error.
+# Without the first three, Open MPI probes for devices and networks at each start, and waits seconds
+# after each run that ends with an error.
 set(environment
-  OMPI_MCA_pml=ob1 OMPI_MCA_odls_base_sigkill_timeout=0
+  HWLOC_COMPONENTS=-linuxio,-pci,-opencl,-gl OMPI_MCA_pml=ob1 OMPI_MCA_odls_base_sigkill_timeout=0
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OPENBLAS_NUM_THREADS=1
   HPMIN_BUILD=${PROJECT_BINARY_DIR} HPMIN_MPIEXEC=${mpiexec}
@@ -79,8 +79,8 @@ foreach(script ${scripts})
   hpmin_test(${name} ${label} ${Python3_EXECUTABLE} ${script})
 endforeach()
 
-# It compiles on all cores, beside which the ranks of other tests would mostly wait for each other.
-set_tests_properties(package.package PROPERTIES RUN_SERIAL ON)
+# It takes longest, so it starts first.
+set_tests_properties(package.package PROPERTIES COST 1000)
 
 set_tests_properties(paper.example_1 paper.example_2 paper.example_3 PROPERTIES FIXTURES_SETUP runs)
 hpmin_test(paper.figures paper ${PROJECT_SOURCE_DIR}/applications/plot/python

@@ -1,7 +1,6 @@
 """A project outside the checkout uses hpmin."""
 
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -35,7 +34,7 @@ class Package(TestCase):
                   f"-Ddeal.II_DIR={DEAL_II}", "-GUnix Makefiles", *options)
         # The folder base is left to compile, as it needs the headers of deal.II, MPI, Boost and ICU.
         self.borrow_objects("build/_deps/hpmin-build", "source/**/unity_[!b]*.o")
-        self.call("cmake", "--build", "build", "--parallel", str(os.cpu_count()))
+        self.call("cmake", "--build", "build")
         self.assertIn("The energy is off by", self.call("build/own_energy"))
 
         commands = json.loads((self.folder / "build" / "compile_commands.json").read_text())
@@ -86,7 +85,7 @@ class Package(TestCase):
                   f"-Ddeal.II_DIR={DEAL_II}", "-GUnix Makefiles")
         # Only the kernels have other flags here.
         self.borrow_objects("portable", "source/*/hpmin.dir/**/*.o", "applications/*/hpmin_program.dir/**/*.o")
-        self.call("cmake", "--build", "portable", "--parallel", str(os.cpu_count()))
+        self.call("cmake", "--build", "portable")
         self.call("cpack", "--config", "portable/CPackConfig.cmake")
         package, = self.folder.glob("hpmin_*.deb")
         self.assertIn("libdeal.ii-dev", self.call("dpkg-deb", "--field", package, "Depends"))
