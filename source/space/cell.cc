@@ -25,8 +25,9 @@ namespace hpmin::internal
 
     bool is_needle(const Polynomial &geometry)
     {
-      return geometry.shape == Shape::triangle && least_aspect * determinant_at_centre(geometry) <
-                                                    std::pow(bounding_box(geometry).diameter(), 2);
+      return geometry.shape == Shape::triangle &&
+             least_aspect * std::abs(determinant_at_centre(geometry)) <
+               std::pow(bounding_box(geometry).diameter(), 2);
     }
 
     /// Whether a hypercube is far thinner in one direction than in all others.
