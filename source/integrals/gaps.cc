@@ -114,18 +114,18 @@ namespace hpmin::internal
                  : 0;
       }
 
-      bool is_beyond(const Position &unit) const
+      double depth_at(const Position &unit) const
       {
         const auto &[geometry, u] = whole.region;
         const Position x = geometry.at(unit);
         const Doubles bound =
           limit.values(geometry.n_components, {x.begin(), x.begin() + geometry.n_components});
-        return limit.sign * (u.at(unit)[0] - bound[0]) < -0.05 * depth;
+        return limit.sign * (bound[0] - u.at(unit)[0]);
       }
 
       /// How far the dip reaches from the worst point, in units of a vector of the reference cell,
-      /// and whether it ends before the cell does.
-      std::pair<double, bool> reach(const Position &way) const
+      /// and its depth there, which is zero if it ends before the cell does.
+      std::pair<double, double> reach(const Position &way) const
       {
         const Shape shape = whole.region.geometry.shape;
         double room = 1;
@@ -134,21 +134,23 @@ namespace hpmin::internal
         if (shape == Shape::triangle && way[0] + way[1] > 0)
           room = std::max(1 - worst[0] - worst[1], 0.);
 
-        std::pair found(room, false);
-        for (double length = room; length > 1e-12; length /= 2)
+        const auto depth_after = [&](const double length)
         {
           Position unit = worst;
           add_scaled(unit.data(), length, way.data(), 3);
-          if (!is_beyond(unit))
-            found = {length, true};
-          else if (found.second || length < room / 64)
+          return depth_at(unit);
+        };
+        std::optional<double> end;
+        for (double length = room; length > 1e-12; length /= 2)
+          if (!(depth_after(length) > 0.05 * depth))
+            end = length;
+          else if (end || length < room / 64)
             break;
-        }
-        return found;
+        return {end.value_or(room), end ? 0 : std::min(depth, depth_after(room))};
       }
 
       /// That of a parabolic cap with the dip's depth and widths. The contact forces then act at
-      /// the wrong place. A dip that is open to a face takes no more than to lift the cell.
+      /// the wrong place. What is as deep at a face takes no more than to lift the cell.
       double passing() const
       {
         const Polynomial &cell = whole.region.geometry;
@@ -158,10 +160,10 @@ namespace hpmin::internal
         for (unsigned d = 0; d < dim + is_triangle; ++d)
         {
           const Position way = d < dim ? Embedding().axes[d] : Position{1, -1};
-          const auto [back, ends_behind] = reach({-way[0], -way[1], -way[2]});
-          const auto [forth, ends_ahead] = reach(way);
+          const auto [back, behind] = reach({-way[0], -way[1], -way[2]});
+          const auto [forth, ahead] = reach(way);
           widths[d] = (back + forth) * edge_length(cell, d % dim);
-          inverses[d] = ends_behind && ends_ahead ? 1 / widths[d] : 0;
+          inverses[d] = std::pow(1 - std::max(behind, ahead) / depth, 2) / widths[d];
         }
 
         constexpr double of_parabola = 16. / 3;

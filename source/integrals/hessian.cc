@@ -252,22 +252,24 @@ namespace hpmin::internal
 
   double Hessian::noise(const Polynomial &u, const Polynomial &forces) const
   {
-    double trace = 0, offset = 0, size = u.variation();
-    for (std::size_t i = 0; i < n_variables; ++i)
-      for (std::size_t q = 0; q < (uniform ? 1 : n_points); ++q)
-        trace += std::abs(entry(i, i)[q]);
+    double trace = 0, offset = 0, of_forces = 0;
     for (unsigned c = 0; c < n_components; ++c)
     {
-      offset = std::max(offset, std::abs(u(0, c)));
+      double own = springs ? springs->stiffness(c) : 0, force = 0;
+      for (std::size_t i = c * n_fields; i < (c + 1) * n_fields; ++i)
+        for (std::size_t q = 0; q < (uniform ? 1 : n_points); ++q)
+          own += std::abs(entry(i, i)[q]);
       for (const FaceForm &face : faces)
-        trace += std::abs(face.stiffness(c));
-      trace += springs ? springs->stiffness(c) : 0;
+        own += std::abs(face.stiffness(c));
+      for (std::size_t i = c; i < forces.coefficients.size(); i += n_components)
+        force = std::max(force, std::abs(forces.coefficients[i]));
+      if (own > 0)
+        of_forces = std::max(of_forces, own * std::pow(round_off_of(u.degree, 0, force / own), 2));
+      offset = std::max(offset, std::abs(u(0, c)));
+      trace += own;
     }
-    for (const double force : forces.coefficients)
-      size = std::max(size, trace > 0 ? std::abs(force) / trace : 0);
-
-    const double round_off = round_off_of(u.degree, offset, size);
-    return trace * round_off * round_off + least_noise;
+    return std::max(trace * std::pow(round_off_of(u.degree, offset, u.variation()), 2), of_forces) +
+           least_noise;
   }
 
   void Hessian::inherit(Hessian &&earlier)

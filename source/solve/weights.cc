@@ -291,10 +291,13 @@ namespace hpmin::internal
         if (own.is_constant())
           continue;
 
-        // A soft material needs its gradient right, and a stiff one its flux.
+        // A soft material needs its gradient right, and a stiff one its flux. Along a jump that
+        // faces cannot follow, the stiff parts of small cells would never bear the soft parts'
+        // weight.
         const double mean = of_field(materials[c].mean, fields, field);
         const double softest = of_field(materials[c].softest, fields, field);
-        weight *= weight_of_contrast(own.energy / own.plain / (is_large ? softest : mean));
+        weight *= weight_of_contrast(own.energy / own.plain /
+                                     (is_large || faces_follow_jumps ? softest : mean));
         const double stiffness = std::min(softest * own.energy / own.flux,
                                           harmless_noise * own.energy / squares[c][field].noise);
         weight *= faces_follow_jumps ? weight_of_contrast(stiffness) : 1;

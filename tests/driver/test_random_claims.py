@@ -140,12 +140,15 @@ def soft_material(draw, s, dim):
 FAMILIES = [laminate, slanted_layer, barrier, periodic_density, periodic_source, periodic_boundary, thin_source,
             obstacle, components, soft_material]
 
+# A stiff sliver in a soft cell, an obstacle beside a face, and a soft component whose load vanishes on the first mesh.
+TRICKY = [10029, 10067, 10678]
+
 
 class RandomClaims(TestCase):
     def test_a_met_tolerance_is_true(self):
         first, n_draws = int(os.environ.get("HPMIN_SEED", 0)), int(os.environ.get("HPMIN_DRAWS", 20))
-        ratios = []
-        for seed in range(first, first + n_draws):
+        seeds, ratios = [*range(first, first + n_draws), *([] if first else TRICKY)], []
+        for seed in seeds:
             draw, family = random.Random(seed), FAMILIES[seed % len(FAMILIES)]
             dim = draw.choice([1, 1, 2, 2, 2, 3])
             has_triangles = dim == 2 and draw.random() < 0.3
@@ -160,8 +163,8 @@ class RandomClaims(TestCase):
                 if result.status == 0:
                     ratios.append(true_error(result.last) / wanted)
                     self.assertLessEqual(ratios[-1], 2)
-        print(f"{len(ratios)} of {n_draws} draws met their tolerance, with errors of up to {max(ratios):.2f} times it")
-        self.assertGreater(len(ratios), 0.7 * n_draws)
+        print(f"{len(ratios)} of {len(seeds)} draws met their tolerance, with errors up to {max(ratios):.2f} times it")
+        self.assertGreater(len(ratios), 0.7 * len(seeds))
 
 
 if __name__ == "__main__":
