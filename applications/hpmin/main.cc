@@ -95,8 +95,11 @@ namespace
   {
     const Clock::time_point start = Clock::now();
 
-    // Without mpirun, Open MPI would start a daemon that nothing here needs.
+    // Without a launcher, Open MPI would start a daemon that nothing here needs. It would also make
+    // a folder that all such runs share, and fail when another one removes it at that moment.
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    if (!std::getenv("PMIX_RANK") && !std::getenv("PMI_RANK"))
+      setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     int without_options = 1; // PETSc, which deal.II starts too, would read ours
     char **same_arguments = argv;
     const dealii::Utilities::MPI::MPI_InitFinalize mpi(without_options, same_arguments, 1);
