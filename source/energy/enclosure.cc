@@ -242,9 +242,11 @@ namespace hpmin::internal
           composed(value, {{y, range_of(x) / squared}, {x, -range_of(y) / squared}});
         result.bow = HUGE_VAL; // a corner on the axis may belong to its other side
         if (jumps && !result.follows_state)
+        {
           unsettle(result, y, 2 * M_PI);
-        if (jumps && !result.follows_state && zero_in(range_of(x))) // around the axis
-          unsettle(result, x, 2 * M_PI);
+          if (zero_in(range_of(x))) // around the axis
+            unsettle(result, x, 2 * M_PI);
+        }
         if (const double distance = std::sqrt(squared.lower());
             !result.follows_state && distance > 0 &&
             std::max(x.width(), y.width()) > pace(true) * distance)

@@ -6,7 +6,6 @@
 #include "input/model_input.h"
 #include "input/named_files.h"
 #include "input/request_input.h"
-#include "mesh/cutting.h"
 #include "mesh/shapes.h"
 #include "mesh_files/mesh_file.h"
 #include "strategy/contest.h"
@@ -262,8 +261,7 @@ namespace hpmin::internal
     problem.model.periodic = read_periodic(parameters, problem.mesh);
     read_model(parameters, problem.mesh, formulas, problem.model, problem.exact);
     problem.requests = read_requests(parameters, problem.mesh, formulas);
-    problem.cut_mesh =
-      cut_along(problem.mesh, formulas.jumps, max_coarse_cells >> 2 * problem.refinements);
+    problem.jumps = formulas.jumps;
     record_identity(problem);
     record_files(problem, tables);
     return problem;

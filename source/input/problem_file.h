@@ -1,6 +1,7 @@
 #pragma once
 
 #include "energy/requests.h"
+#include "energy/straight_jumps.h"
 #include "input/parameters.h"
 #include "mesh/coarse_mesh.h"
 
@@ -18,7 +19,7 @@ namespace hpmin::internal
     double seconds = 0; ///< that reading it took
     Parameters parameters;
     CoarseMesh mesh;
-    std::optional<CoarseMesh> cut_mesh; ///< the same, if it was cut along the data's jumps
+    std::vector<LinearFunction> jumps; ///< the straight ones of the densities and the sources
     unsigned refinements = 0;
     Model model{1, 1};
     ExactSolution exact;

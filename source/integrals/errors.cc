@@ -12,8 +12,8 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// For one cell. That finds a thin layer, but does not search for ever along a curved face on
-    /// which the exact solution has a kink.
+    /// For one cell. That finds a thin layer, but does not search for ever along a kink of the
+    /// exact solution that a face follows only roughly.
     constexpr unsigned max_hints = 150;
 
     /// An even number keeps off a singularity at the centre.

@@ -1,6 +1,7 @@
 #include "run/run.h"
 
 #include "dealii/make_space.h"
+#include "mesh/cutting.h"
 #include "output/output_folder.h"
 #include "quantities/quantity_meter.h"
 #include "refinement/address.h"
@@ -45,7 +46,7 @@ namespace hpmin::internal
           console(log, notice_log, supervisor),
           folder(output, problem.identity, all, problem.model.files,
                  problem.parameters.to_prm(false), problem.requests.fields),
-          mesh(choose_mesh())
+          cut_mesh(cut_along_jumps())
       {
         supervisor.set_deadline(options.start, problem.settings.max_seconds.value_or(HUGE_VAL));
         console.describe_mesh(mesh);
@@ -102,14 +103,17 @@ namespace hpmin::internal
       }
 
       /// A run that began on uncut triangles goes on with those.
-      const CoarseMesh &choose_mesh()
+      std::optional<CoarseMesh> cut_along_jumps()
       {
         const std::string key = "the number of triangles after the cut along jumps";
         const auto is_uncut = [&](const Checkpoint &last) { return last.identity.count(key) == 0; };
-        if (!problem.cut_mesh || resumes_one_that(is_uncut))
-          return problem.mesh;
-        folder.identify(key, concat(problem.cut_mesh->cells.size()));
-        return *problem.cut_mesh;
+        if (problem.jumps.empty() || resumes_one_that(is_uncut))
+          return std::nullopt;
+        auto cut =
+          cut_along(problem.mesh, problem.jumps, max_coarse_cells >> 2 * problem.refinements);
+        if (cut)
+          folder.identify(key, concat(cut->cells.size()));
+        return cut;
       }
 
       std::shared_ptr<AdaptiveSpace> coarse_space(const bool anisotropic)
@@ -273,7 +277,8 @@ namespace hpmin::internal
       Supervisor supervisor;
       Console console;
       OutputFolder folder;
-      const CoarseMesh &mesh;
+      const std::optional<CoarseMesh> cut_mesh;
+      const CoarseMesh &mesh = cut_mesh ? *cut_mesh : problem.mesh;
       Adviser adviser{mesh};
 
       Phases first_seconds{problem.seconds}; ///< before there is a loop

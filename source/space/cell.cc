@@ -144,15 +144,15 @@ namespace hpmin::internal
   Degrees LocalMesh::least_degrees(const unsigned cell, const Smoothing smoothing) const
   {
     const Shape shape = cells[cell].shape();
+    const bool is_a_needle = is_needle(cells[cell].geometry);
     Degrees least = degrees_of(shape, 1);
     for (unsigned f = 0; f < faces_per_cell && dimension(shape) > 1; ++f)
     {
       const bool along = smoothing == Smoothing::along_faces;
       const bool minds_thin = along || smoothing == Smoothing::thin_cells;
       const bool is_tight = minds_thin && is_slab(cells[cell].geometry, f / 2);
-      const bool has_needle =
-        neighbours(cell, f).size() == 1 &&
-        (is_needle(cells[cell].geometry) || is_needle(cells[neighbours(cell, f)[0]].geometry));
+      const bool has_needle = neighbours(cell, f).size() == 1 &&
+                              (is_a_needle || is_needle(cells[neighbours(cell, f)[0]].geometry));
       if (is_tight || smoothing == Smoothing::all_faces || (minds_thin && dimension(shape) == 3) ||
           (smoothing != Smoothing::none && (has_needle || hangs(cell, f))))
         for (const unsigned neighbour : neighbours(cell, f))
