@@ -10,7 +10,7 @@ configure_file(../cmake/version.h.in ${PROJECT_BINARY_DIR}/include/hpmin/version
 # compiled as its library was, and they are useless without optimisation.
 string(JOIN | kernel_names base/dense element/ energy/operations energy/program energy/table
   energy/enclosure
-  "integrals/(cell_energy|density_values|convexity|face_|value_form|bound_springs|hessian|functional|force_misfit)"
+  "integrals/(cell_energy|density_|convexity|value_form|bound_springs|hessian|functional|force_misfit)"
   "assembly/(condensed_assembler|skeleton_matrix)"
   "solve/(minimiser|newton|truncated_cg|trust_region)" patch/ strategy/best_splits)
 set(kernels ${sources})

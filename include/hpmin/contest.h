@@ -8,7 +8,7 @@
  *
  * The collection must hold `FE_Q<dim>(p)`, or an FESystem of it, for consecutive degrees p. The
  * vector may be a dealii::Vector, a LinearAlgebra::distributed::Vector or a
- * TrilinosWrappers::MPI::Vector, with or without ghosts. All functions are collective.
+ * TrilinosWrappers::MPI::Vector, with or without ghosts. Its functions are collective.
  */
 
 #include <hpmin/exceptions.h>
@@ -45,8 +45,13 @@ namespace hpmin
     /** By active_cell_index(). Only the entries of the locally owned cells are filled in. */
     std::vector<CellOutcome<dim>> cells;
 
-    /** The error of the whole solution in that norm, relative to the solution's gradient. */
+    /** The error of the whole solution in that norm, relative to the solution's gradient. It is
+     * what a Solver would hold against its tolerance. */
     double estimate = 0;
+
+    /** Set if no refinement can reduce the error any further, as at the depth limit. Your loop
+     * should then end. */
+    std::optional<StopReason> stop_reason = {};
   };
 
   /** Estimates the error of a user's solution, and refines the user's mesh. */
@@ -79,6 +84,19 @@ namespace hpmin
      */
     template <typename Vector>
     void refine(Vector &solution);
+
+    /**
+     * The mesh on which a locally owned cell of the last run() has competed: first its children,
+     * and then the pieces of its neighbours. Each has its degree as its `user_index()`, and its
+     * material id. Faces on the domain's boundary keep their id. The others have `patch_boundary`,
+     * and there the solution is held. Not collective.
+     */
+    dealii::Triangulation<dim>
+    patch(const typename dealii::Triangulation<dim>::cell_iterator &cell) const;
+
+    /** See patch(). */
+    static constexpr dealii::types::boundary_id patch_boundary =
+      std::numeric_limits<int>::max() - 1;
 
   private:
     struct State;

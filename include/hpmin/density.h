@@ -93,6 +93,32 @@ namespace hpmin
         return w(std::as_const(x), std::as_const(u), std::as_const(gradient));
     }
 
+    template <int dim>
+    dealii::Tensor<1, dim> normal_at(const DensityBatch &batch, const std::size_t q)
+    {
+      dealii::Tensor<1, dim> normal;
+      for (int d = 0; d < dim; ++d)
+        normal[d] = batch.x[(dim + d) * batch.size + q];
+      return normal;
+    }
+
+    /// The values of f(x, normal, u, grad_u).
+    template <int dim, int n, bool has_normal = false, typename Function>
+    DensityFunction of_numbers(Function f)
+    {
+      return [f](const DensityBatch &batch)
+      {
+        for (std::size_t q = 0; q < batch.size; ++q)
+        {
+          const auto normal = has_normal ? normal_at<dim>(batch, q) : dealii::Tensor<1, dim>();
+          const auto with_normal = [&](const auto &x, const auto &...state)
+          { return f(x, normal, state...); };
+          batch.value[q] =
+            call<dim, n>(with_normal, batch, q, [](int, const double value) { return value; });
+        }
+      };
+    }
+
     /// Stores what the batch asks for, from first(i) and second(i, j).
     template <typename First, typename Second>
     void store(const DensityBatch &batch, const std::size_t q, const int n_variables,
@@ -157,12 +183,9 @@ namespace hpmin
     {
       for (std::size_t q = 0; q < batch.size; ++q)
       {
-        dealii::Tensor<1, dim> normal;
-        for (int d = 0; d < dim; ++d)
-          normal[d] = batch.x[(dim + d) * batch.size + q];
-        detail::differentiate<dim, n_components>([&](const auto &x, const auto &u, const auto &)
-                                                 { return w(x, std::as_const(normal), u); },
-                                                 batch, q);
+        const auto normal = detail::normal_at<dim>(batch, q);
+        detail::differentiate<dim, n_components>(
+          [&](const auto &x, const auto &u, const auto &) { return w(x, normal, u); }, batch, q);
       }
     };
     return BoundaryDensity<dim>({n_components, evaluate});

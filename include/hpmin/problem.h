@@ -23,7 +23,7 @@ namespace hpmin
   namespace internal
   {
     struct Access;
-    struct Model;
+    class Model;
   } // namespace internal
 
   /** The density of an energy. Get one from make_density() or make_density_by_hand(). */

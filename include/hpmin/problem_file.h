@@ -4,61 +4,24 @@
  * Problem files, from C++.
  *
  * ProblemFile::run() is all that the program hpmin does. To change the problem first, or to work
- * with the solution, take the file's parts and pass them to minimise(), solve() or Contest:
+ * with the solution, take the file's parts and pass them to a Solver, minimise(), solve() or
+ * Contest:
  * @snippet from_file.cc load
  */
 
 #include <hpmin/exceptions.h>
-#include <hpmin/output.h>
+
 #include <hpmin/problem.h>
 #include <hpmin/read_mesh.h>
+#include <hpmin/run_options.h>
 #include <hpmin/settings.h>
 
 #include <mpi.h>
-
-#include <chrono>
-#include <iosfwd>
-#include <map>
 
 namespace hpmin
 {
   template <int dim>
   class Solution;
-
-  /** How ProblemFile::run() runs. Set the members by name: later versions may add some. */
-  struct RunOptions
-  {
-    /** Without a folder, the files go to output/NAME for the problem file NAME.prm. */
-    Output output = {};
-
-    /** Rank 0 writes a line there for each cycle. */
-    std::ostream *log = nullptr;
-
-    /** Lets a long cycle show its progress in the log, in a line that it keeps rewriting. */
-    bool log_is_terminal = false;
-
-    /** Once this says yes, the cycle under way is given up. Any thread of any rank may ask. */
-    std::function<bool()> is_interrupted = [] { return false; };
-
-    /** The time from which `Max seconds` counts. */
-    std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
-
-    /** Rank 0 writes the notices there, and without it to the log. summary.json lists them too. */
-    std::ostream *notices = nullptr;
-  };
-
-  /** How ProblemFile::run() ended. */
-  struct RunOutcome
-  {
-    /** The tolerance was met, or without one, a limit that the file sets. */
-    bool is_complete = false;
-
-    /** For the user: how far the run came, and if it is not complete, what to do. */
-    std::string explanation;
-
-    /** The file's `Quantities` in the last finished cycle, by name. */
-    std::map<std::string, double> quantities = {};
-  };
 
   /** A .prm or .json file, with its mesh read and its formulas compiled. */
   class ProblemFile
@@ -76,10 +39,7 @@ namespace hpmin
     /** That of the mesh. Another one as `dim` below is an InputError. */
     unsigned int dimension() const;
 
-    /**
-     * The sections Adaptivity and Solver, but for the initial guess. `Anisotropic = auto` gives
-     * false, as only run() can change the kind of its mesh on the way.
-     */
+    /** The sections Adaptivity and Solver, but for the initial guess. */
     Settings settings() const;
 
     /** The energy, the boundary conditions and the initial guess. Its setters override them. */
@@ -91,7 +51,7 @@ namespace hpmin
     PartNames create_mesh(dealii::Triangulation<dim> &triangulation) const;
 
     /**
-     * The file's `Quantities` by name, for a solution that minimise() has found on its mesh.
+     * The file's `Quantities` by name, for a solution on its mesh.
      * Collective.
      * @throws InputError if a point lies outside the mesh.
      */

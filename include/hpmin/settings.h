@@ -45,8 +45,28 @@ namespace hpmin
   {
     automatic, ///< Lean where that is possible. A resumed run keeps a tensor space.
     tensor,    ///< All of FE_Q.
-    lean ///< Without the products of high degrees. Only in minimise(), with the default strategy
-         ///< and assembly.
+    lean ///< Without the products of high degrees. Not for Contest, Strategy::paper or the nodal
+         ///< assembly.
+  };
+
+  /** A choice that may be left to hpmin. It is `automatic` until you assign true or false. */
+  class Choice
+  {
+  public:
+    /** Automatic. */
+    Choice() = default;
+
+    /** Yes or no. */
+    Choice(const bool value) : value(value) {}
+
+    /** Whether it was set to true. */
+    operator bool() const { return value.value_or(false); }
+
+    /** Whether it is left to hpmin. */
+    bool is_automatic() const { return !value; }
+
+  private:
+    std::optional<bool> value;
   };
 
   /** Set the members by name: later versions may add some. */
@@ -71,10 +91,12 @@ namespace hpmin
     unsigned int seed = 0;
 
     /**
-     * Lets quadrilaterals be halved in one direction, and in the lean space gives each direction
-     * its own degree. Not with p4est. For hexahedra it needs ProblemFile::run().
+     * Lets quadrilaterals and hexahedra be halved in only some directions, and in the lean space
+     * gives each direction its own degree. By default a Solver does so once that pays. minimise()
+     * and Contest do it only if asked, and only for quadrilaterals without p4est, as your
+     * triangulation must hold the cells.
      */
-    bool anisotropic = false;
+    Choice anisotropic = {};
 
     /** The loop ends when the estimated relative error is below this. With 0 it runs to a limit. */
     double tolerance = 1e-6;
@@ -94,7 +116,7 @@ namespace hpmin
     /** The solver for the linear systems of Newton's method. */
     LinearSolver linear_solver = LinearSolver::automatic;
 
-    /** The loop ends with the cycle in which this much wall time has passed. */
+    /** After this much wall time, a Solver gives up the cycle under way. minimise() finishes it. */
     std::optional<double> max_seconds = std::nullopt;
 
     /** The unknowns of the linear systems. */

@@ -1,44 +1,26 @@
 #pragma once
 
-#include "base/communicator.h"
-#include "energy/model.h"
-#include "space/cell.h"
+#include "mesh/coarse_mesh.h"
+#include "space/placed_term.h"
 
-#include <hpmin/problem.h>
+#include <hpmin/read_mesh.h>
 
 namespace hpmin::internal
 {
   /// The way from the public classes to what they hold.
   struct Access
   {
-    template <int dim>
-    static const std::shared_ptr<const Model> &model(const Problem<dim> &problem)
+    template <typename Problem>
+    static auto &model(Problem &problem)
     {
       return problem.model;
     }
 
-    /// A problem whose parts are all presets, see ByPart.
-    template <int dim>
-    static Problem<dim> problem(Model model);
-
-    /// The ids, or for "all others" one empty entry.
-    static std::vector<std::optional<unsigned>> slots(const Parts &parts);
-
-    template <int dim>
-    static Model first_model(const Density<dim> &density);
-
-    template <int dim>
-    static const detail::DensityFunction &function(const Density<dim> &density, const Model &model);
-
-    template <int dim>
-    static const detail::DensityFunction &function(const BoundaryDensity<dim> &density,
-                                                   const Model &model)
+    template <typename Public>
+    static auto &state(Public &object)
     {
-      return function(density.density, model);
+      return object.state;
     }
-
-    template <int dim>
-    static Field field(const Data<dim> &data, unsigned component, const Model &model);
 
     /// An object of a class that only the library may construct.
     template <typename Public>
@@ -47,13 +29,31 @@ namespace hpmin::internal
       return Public();
     }
 
-    template <typename Public>
-    static auto &state(Public &object)
+    static const std::vector<unsigned> &ids(const Parts &parts) { return parts.ids; }
+
+    template <int dim>
+    static Term term(const Density<dim> &density, const Model &model);
+
+    template <int dim>
+    static Term term(const BoundaryDensity<dim> &density, const Model &model);
+
+    template <int dim>
+    static Field field(const Data<dim> &data, unsigned component, const Model &model,
+                       bool may_use_normal);
+
+    template <int dim>
+    static unsigned n_components(const Density<dim> &density)
     {
-      return object.state;
+      return density.n_components;
     }
   };
 
-  /// Collective. Throws an InputError if the model names a part that the mesh does not have.
-  void check_parts(const Model &model, const LocalMesh &mesh, const Communicator &communicator);
+  /// Throws an InputError unless something has as many components as the model.
+  void check_components(const char *what, std::size_t given, const Model &model);
+
+  /// Collective. Fills a user's triangulation, or throws an InputError about `origin` if that is
+  /// not empty or cannot hold these cells.
+  template <int dim>
+  PartNames fill_triangulation(const CoarseMesh &mesh, const std::string &origin,
+                               dealii::Triangulation<dim> &triangulation);
 } // namespace hpmin::internal

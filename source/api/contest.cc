@@ -1,9 +1,10 @@
 #include <hpmin/contest.h>
 
 #include "api/access.h"
-#include "dealii/vectors.h"
+#include "dealii/dealii_space.h"
+#include "dealii/triangulation.h"
 #include "dealii/versions.h"
-#include "strategy/contest.h"
+#include "driver/adaptive_loop.h"
 
 namespace hpmin
 {
@@ -12,53 +13,33 @@ namespace hpmin
   template <int dim>
   struct Contest<dim>::State
   {
-    /// The elements are looked at anew in each run, as the user may extend the collection.
-    void read(const std::function<double(dealii::types::global_dof_index)> &value)
+    /// The mesh and the elements are read anew in each run, as the user may have changed them.
+    template <typename Vector>
+    void read(const Vector &solution)
     {
-      contest.reset();
-      space = std::make_unique<DealiiSpace<dim>>(triangulation, dof_handler, *mapping,
-                                                 model->n_components);
-      if (!periodic_pairs(triangulation, *model).empty())
+      has_run = false;
+      if (!dof_handler.has_active_dofs() || &dof_handler.get_triangulation() != &triangulation)
+        throw InputError("the DoFHandler has no DoFs on the contest's triangulation. Call "
+                         "distribute_dofs() first.");
+      if (!check_triangulation(triangulation).empty() || !model->periodic.empty())
         throw InputError("a Contest does not refine periodic meshes. Call minimise().");
-      space->elements().check_consecutive();
+      const auto next =
+        std::make_shared<DealiiSpace<dim>>(dof_handler, *mapping, model->n_components);
+      const Elements<dim> &elements = *next->users_view().elements;
+      elements.check_consecutive();
       if (settings.anisotropic)
-        space->check_anisotropy();
-      space->read_solution(value);
-      if (!functional)
-      {
-        check_parts(*model, space->mesh, space->communicator);
-        functional.emplace(*model, space->mesh, space->communicator);
-      }
-    }
+        next->check_anisotropy();
+      next->read_solution(next->users_view().ghosted_copy(solution));
 
-    Outcome<dim> compete()
-    {
-      LocalMesh &mesh = space->mesh;
-      const Communicator &all = space->communicator;
-      update_loads(mesh, *functional, all);
-      space->update_ghosts();
-      const SolutionSize size = measure_solution(mesh, *functional, HUGE_VAL, all);
-
-      const Elements<dim> &elements = space->elements();
-      const unsigned highest = std::clamp(settings.max_degree.value_or(max_cell_degree),
-                                          elements.min_degree(), elements.max_degree());
-      contest.emplace(*functional, Rules{settings, elements.min_degree(), highest}, all);
-      contest->run(mesh, size.hessians, n_refinements, true);
-      contest->audit(mesh, size.hessians, n_refinements);
-
-      Outcome<dim> outcome{std::vector<CellOutcome<dim>>(triangulation.n_active_cells()),
-                           size.relative(contest->whole_error(mesh) + size.doubt)};
-      for (unsigned c = 0; c < mesh.n_owned; ++c)
-      {
-        const Indicator &indicator = mesh.cells[c].indicator;
-        const auto &degrees = indicator.winner.degrees;
-        outcome.cells[space->active_cell_index(c)] = {
-          dealii::RefinementCase<dim>(indicator.winner.cut),
-          {degrees.begin(), std::find(degrees.begin(), degrees.end(), 0)},
-          indicator.gain,
-          std::sqrt(2 * indicator.error)};
-      }
-      return outcome;
+      if (loop)
+        next->inherit_trends(loop->snapshot().cells);
+      else
+        loop.emplace(RunMesh(next, {}, false, true), *model, settings);
+      loop->mesh.space = space = next;
+      loop->policy.only_winners = true;
+      loop->policy.min_degree = elements.min_degree();
+      loop->policy.max_degree = std::clamp(settings.max_degree.value_or(max_cell_degree),
+                                           elements.min_degree(), elements.max_degree());
     }
 
     dealii::Triangulation<dim> &triangulation;
@@ -67,10 +48,9 @@ namespace hpmin
     std::shared_ptr<const Model> model;
     Settings settings;
 
-    unsigned n_refinements = 0;
-    std::unique_ptr<DealiiSpace<dim>> space = {};
-    std::optional<Functional> functional = {};
-    std::optional<MeshContest> contest = {}; ///< set from run() to refine()
+    std::shared_ptr<DealiiSpace<dim>> space = {};
+    std::optional<AdaptiveLoop> loop = {};
+    bool has_run = false; ///< on the present mesh
     boost::signals2::scoped_connection watch = {};
   };
 
@@ -85,7 +65,9 @@ namespace hpmin
     if (settings.space == Space::lean)
       throw InputError("a Contest works in the tensor space of its DoFHandler. Leave "
                        "Settings::space as it is, or call minimise().");
-    state->watch = triangulation.signals.any_change.connect([this] { state->contest.reset(); });
+    state->settings.space = Space::tensor;
+    state->settings.tolerance = 1; // any estimate meets this, so each is checked as a claim is
+    state->watch = triangulation.signals.any_change.connect([this] { state->has_run = false; });
   }
 
   template <int dim>
@@ -95,30 +77,57 @@ namespace hpmin
   template <typename Vector>
   Outcome<dim> Contest<dim>::run(const Vector &solution)
   {
-    const dealii::DoFHandler<dim> &dofs = state->dof_handler;
-    if (!dofs.has_active_dofs() || &dofs.get_triangulation() != &state->triangulation)
-      throw InputError("the DoFHandler has no DoFs on the contest's triangulation. Call "
-                       "distribute_dofs() first.");
-    const DistributedVector ghosted =
-      ghosted_copy(solution, dofs, Communicator(communicator_of(state->triangulation)));
-    state->read([&](const auto i) { return ghosted[i]; });
-    return state->compete();
+    state->read(solution);
+    AdaptiveLoop &loop = *state->loop;
+    loop.assess();
+    state->has_run = true;
+
+    Outcome<dim> outcome{std::vector<CellOutcome<dim>>(state->triangulation.n_active_cells()),
+                         std::max(loop.cycle.estimate, loop.worst_estimate / worst_case_allowance),
+                         loop.dead_end()};
+    for (unsigned c = 0; c < state->space->mesh.n_owned; ++c)
+    {
+      const Indicator &indicator = state->space->mesh.cells[c].indicator;
+      const auto &degrees = indicator.winner.degrees;
+      outcome.cells[state->space->active_cell_index(c)] = {
+        dealii::RefinementCase<dim>(indicator.winner.cut),
+        {degrees.begin(), std::find(degrees.begin(), degrees.end(), 0)},
+        indicator.gain,
+        std::sqrt(2 * indicator.error)};
+    }
+    return outcome;
   }
 
   template <int dim>
   template <typename Vector>
   void Contest<dim>::refine(Vector &solution)
   {
-    if (!state->contest)
+    if (!std::exchange(state->has_run, false))
       throw InputError("Contest::refine() needs a run() on the present mesh. Call that first.");
-    DealiiSpace<dim> &space = *state->space;
-    const std::vector<Refinement> refinements = state->contest->mark(space.mesh);
-    const Smoothing smoothing = state->contest->smoothing();
-    state->contest.reset();
-    space.refine(refinements, smoothing);
-    space.distribute_dofs();
-    ++state->n_refinements;
-    assign(solution, solution_vector(space), Ghosts::take, space.communicator);
+    state->loop->refine();
+    assign(solution, state->space->view()->vector_of(state->space->mesh.cells), Ghosts::take,
+           state->space->communicator);
+  }
+
+  template <int dim>
+  dealii::Triangulation<dim>
+  Contest<dim>::patch(const typename dealii::Triangulation<dim>::cell_iterator &cell) const
+  {
+    if (!state->has_run || &cell->get_triangulation() != &state->triangulation ||
+        !cell->is_active() || !cell->is_locally_owned())
+      throw InputError(
+        "Contest::patch() needs a run() on the present mesh, and one of its locally owned cells.");
+    const LocalMesh &mesh = state->space->mesh;
+    unsigned c = 0;
+    while (state->space->active_cell_index(c) != cell->active_cell_index())
+      ++c;
+    const Patch pieces = extract_patch(mesh, c, reference_cell(Shape(dim)).full_cut());
+    dealii::Triangulation<dim> result;
+    create_triangulation(coarse_mesh_of(pieces, patch_boundary), result);
+    for (const auto &piece : result.active_cell_iterators())
+      piece->set_user_index(
+        std::max(mesh.cells[c].degree() + 1, pieces.mesh.cells[piece->index()].degree()));
+    return result;
   }
 
 #define HPMIN_INSTANTIATE_FOR(dim, Vector)                                                         \
@@ -129,9 +138,7 @@ namespace hpmin
   HPMIN_INSTANTIATE_FOR(dim, dealii::Vector<double>);                                              \
   HPMIN_INSTANTIATE_FOR(dim, DistributedVector);                                                   \
   HPMIN_INSTANTIATE_FOR(dim, dealii::TrilinosWrappers::MPI::Vector)
-  HPMIN_INSTANTIATE(1);
-  HPMIN_INSTANTIATE(2);
-  HPMIN_INSTANTIATE(3);
+  HPMIN_IN_EACH_DIMENSION(HPMIN_INSTANTIATE);
 #undef HPMIN_INSTANTIATE_FOR
 #undef HPMIN_INSTANTIATE
 } // namespace hpmin

@@ -1,8 +1,9 @@
 #include <hpmin/problem_file.h>
 
 #include "api/access.h"
-#include "api/meshes.h"
-#include "api/solution_state.h"
+#include "api/solution.h"
+
+#include "dealii/versions.h"
 #include "quantities/quantity_meter.h"
 #include "run/run.h"
 
@@ -40,7 +41,9 @@ namespace hpmin
     if (dimension() != dim)
       throw InputError(concat(state->input.origin(), ": the problem has dimension ", dimension(),
                               ". Ask for problem<", dimension(), ">()."));
-    return Access::problem<dim>(state->input.model);
+    Problem<dim> result(Density<dim>(state->input.model.n_components, {}));
+    Access::model(result) = {state, &state->input.model};
+    return result;
   }
 
   template <int dim>
@@ -55,24 +58,24 @@ namespace hpmin
   std::map<std::string, double> ProblemFile::quantities(const Solution<dim> &solution) const
   {
     const ProblemInput &input = state->input;
-    const AdaptiveSpace &space = *Access::state(solution)->space;
-    if (dimension() != dim || space.n_components != input.model.n_components)
+    auto &found = *Access::state(solution);
+    if (dimension() != dim || found.model->n_components != input.model.n_components)
       throw InputError(
         input.origin() +
         ": this solution has another dimension or other components. Pass one of this problem.");
-    const Doubles values =
-      QuantityMeter(input.requests, input.model, space.mesh, space.communicator)
-        .measure(space.mesh, solution.cycle().estimate)
-        .quantities;
-    std::map<std::string, double> by_name;
-    for (std::size_t i = 0; i < values.size(); ++i)
-      by_name[input.requests.quantities[i].name] = values[i];
-    return by_name;
+    const auto values = QuantityMeter(input.requests, input.model, found.mesh(), found.communicator)
+                          .measure(found.mesh(), solution.cycle().estimate)
+                          .quantities;
+    return {values.begin(), values.end()};
   }
 
   RunOutcome ProblemFile::run(const RunOptions &options) const
   {
-    return run_problem(state->input, options, state->communicator);
+    Task task{state->input.model, state->input.settings, options, state->communicator};
+    task.file = &state->input;
+    if (options.output.folder.empty())
+      task.options.output.folder = "output" / state->input.path.stem();
+    return internal::run(task).outcome;
   }
 
   std::string ProblemFile::defaults()
@@ -89,8 +92,6 @@ namespace hpmin
   template Problem<dim> ProblemFile::problem() const;                                              \
   template std::map<std::string, double> ProblemFile::quantities(const Solution<dim> &) const;     \
   template PartNames ProblemFile::create_mesh(dealii::Triangulation<dim> &) const
-  HPMIN_INSTANTIATE(1);
-  HPMIN_INSTANTIATE(2);
-  HPMIN_INSTANTIATE(3);
+  HPMIN_IN_EACH_DIMENSION(HPMIN_INSTANTIATE);
 #undef HPMIN_INSTANTIATE
 } // namespace hpmin

@@ -1,14 +1,11 @@
 #include <hpmin/read_mesh.h>
 
 #include "api/access.h"
-#include "api/meshes.h"
-#include "base/text.h"
+#include "dealii/dealii_space.h"
 #include "dealii/orientation.h"
 #include "dealii/triangulation.h"
 #include "dealii/versions.h"
 #include "mesh_files/mesh_file.h"
-
-#include <deal.II/distributed/tria_base.h>
 
 namespace hpmin
 {
@@ -41,16 +38,6 @@ namespace hpmin
     return state->find(state->boundaries, name, "boundary part");
   }
 
-  namespace
-  {
-    template <int dim>
-    bool is_distributed(const dealii::Triangulation<dim> &triangulation)
-    {
-      return dynamic_cast<const dealii::parallel::DistributedTriangulationBase<dim> *>(
-        &triangulation);
-    }
-  } // namespace
-
   template <int dim>
   PartNames internal::fill_triangulation(const CoarseMesh &mesh, const std::string &origin,
                                          dealii::Triangulation<dim> &triangulation)
@@ -60,8 +47,7 @@ namespace hpmin
     if (dimension(mesh.shape) != dim)
       throw InputError(concat(origin, ": the cells have dimension ", dimension(mesh.shape),
                               ". Read them into a triangulation of that dimension."));
-    if (is_distributed(triangulation) &&
-        (mesh.shape == Shape::triangle || !has_consistent_edges(mesh)))
+    if (is_p4est(triangulation) && (mesh.shape == Shape::triangle || !has_consistent_edges(mesh)))
       throw InputError(
         concat(origin, ": the cells ",
                mesh.shape == Shape::triangle ? "are triangles" : "form a twisted ring",
@@ -86,11 +72,10 @@ namespace hpmin
         [&]
         {
           const RawMesh raw = parse_mesh(read_file(path, "mesh file", max_mesh_file_size), origin);
-          mesh =
-            make_coarse_mesh(raw,
-                             is_distributed(triangulation) && dim == 2 ? CellChoice::quadrilaterals
-                                                                       : CellChoice::automatic,
-                             touching);
+          mesh = make_coarse_mesh(raw,
+                                  is_p4est(triangulation) && dim == 2 ? CellChoice::quadrilaterals
+                                                                      : CellChoice::automatic,
+                                  touching);
           orient_edges(mesh);
         });
     return fill_triangulation(mesh, origin, triangulation);
@@ -100,8 +85,6 @@ namespace hpmin
   template PartNames internal::fill_triangulation(const CoarseMesh &, const std::string &,         \
                                                   dealii::Triangulation<dim> &);                   \
   template PartNames read_mesh(const std::string &, dealii::Triangulation<dim> &, Touching)
-  HPMIN_INSTANTIATE(1);
-  HPMIN_INSTANTIATE(2);
-  HPMIN_INSTANTIATE(3);
+  HPMIN_IN_EACH_DIMENSION(HPMIN_INSTANTIATE);
 #undef HPMIN_INSTANTIATE
 } // namespace hpmin

@@ -1,7 +1,8 @@
 #include <hpmin/solve.h>
 
 #include "api/access.h"
-#include "dealii/vectors.h"
+#include "dealii/dealii_space.h"
+#include "dealii/versions.h"
 #include "solve/global_solve.h"
 #include "space/nodal_constraints.h"
 
@@ -13,7 +14,6 @@ namespace hpmin
 
   namespace
   {
-    /// A space that is not refined only reads the triangulation and the DoFHandler.
     template <int dim>
     DealiiSpace<dim> fixed_space(const dealii::DoFHandler<dim> &dof_handler,
                                  const dealii::Mapping<dim> &mapping,
@@ -21,8 +21,8 @@ namespace hpmin
     {
       if (!dof_handler.has_active_dofs())
         throw InputError("the DoFHandler has no DoFs. Call distribute_dofs() first.");
-      return {const_cast<dealii::Triangulation<dim> &>(dof_handler.get_triangulation()),
-              const_cast<dealii::DoFHandler<dim> &>(dof_handler), mapping,
+      check_triangulation(dof_handler.get_triangulation());
+      return {dof_handler, mapping,
               n_components.value_or(dof_handler.get_fe_collection().n_components())};
     }
 
@@ -67,14 +67,12 @@ namespace hpmin
     DealiiSpace<dim> space = fixed_space(dof_handler, mapping, model.n_components);
     const Communicator &all = space.communicator;
     const bool is_empty = !all.any(solution.size() > 0);
-    const DistributedVector start =
-      is_empty ? ghosted_vector(dof_handler, all) : ghosted_copy(solution, dof_handler, all);
-    space.read_solution([&](const auto i) { return start[i]; });
-    check_parts(model, space.mesh, all);
+    const DofView<dim> &view = space.users_view();
+    space.read_solution(is_empty ? view.ghosted_vector() : view.ghosted_copy(solution));
     if (is_empty)
       interpolate_guess(space.mesh, model, all);
 
-    const DofMap dofs = space.dof_map();
+    const DofMap dofs = view.dof_map();
     Constraints lines;
     all.together([&] { lines = read_constraints(constraints, dofs); });
     Functional functional(model, space.mesh, all);
@@ -82,7 +80,7 @@ namespace hpmin
     const SolveReport report =
       GlobalSolve(space.mesh, functional, choice, {}, all, GlobalSolve::Holding::by_user)
         .nodal(dofs, lines);
-    assign(solution, solution_vector(space), is_empty ? Ghosts::take : Ghosts::keep, all);
+    assign(solution, view.vector_of(space.mesh.cells), is_empty ? Ghosts::take : Ghosts::keep, all);
     return report.size.energy;
   }
 
@@ -91,9 +89,10 @@ namespace hpmin
                                    dealii::AffineConstraints<double> &constraints)
   {
     DealiiSpace<dim> space = fixed_space(dof_handler, dealii::MappingQ<dim>(1));
-    space.read_solution([](auto) { return 0.; });
+    space.read_solution(space.users_view().ghosted_vector());
     const Skeleton skeleton(space.mesh, Model(dim, space.n_components), space.communicator);
-    for (const auto &[dof, line] : nodal_constraints(skeleton, space.dof_map(), space.communicator))
+    for (const auto &[dof, line] :
+         nodal_constraints(skeleton, space.users_view().dof_map(), space.communicator))
       if (!constraints.is_constrained(dof))
       {
         constraints.add_line(dof);
@@ -114,9 +113,7 @@ namespace hpmin
   HPMIN_INSTANTIATE_FOR(dim, dealii::TrilinosWrappers::MPI::Vector);                               \
   template void make_continuity_constraints(const dealii::DoFHandler<dim> &,                       \
                                             dealii::AffineConstraints<double> &)
-  HPMIN_INSTANTIATE(1);
-  HPMIN_INSTANTIATE(2);
-  HPMIN_INSTANTIATE(3);
+  HPMIN_IN_EACH_DIMENSION(HPMIN_INSTANTIATE);
 #undef HPMIN_INSTANTIATE_FOR
 #undef HPMIN_INSTANTIATE
 } // namespace hpmin

@@ -170,15 +170,9 @@ namespace hpmin::internal
       template <typename Visit>
       void for_each_cell(const Visit &visit) const
       {
-        communicator.together(
-          [&]
-          {
-            for (unsigned c = 0; c < dofs.cells.size(); ++c)
-            {
-              poll();
-              visit(c, Indices(dofs.cells[c].indices.begin(), dofs.cells[c].indices.end()));
-            }
-          });
+        communicator.in_turn(
+          dofs.cells.size(), [&](const std::size_t c)
+          { visit(c, Indices(dofs.cells[c].indices.begin(), dofs.cells[c].indices.end())); });
       }
 
       template <typename Matrix>
@@ -252,10 +246,9 @@ namespace hpmin::internal
       // A constrained DoF has a row of the identity, as in deal.II's matrices.
       std::vector<Block> blocks() const override
       {
-        std::vector<Block> result(dofs.cells.size());
-        communicator.for_each(
-          result.size(), [&](const std::size_t c)
-          { result[c] = coupled_block(*(*cells)[c], coupling(dofs.cells[c]), shift); });
+        std::vector<Block> result =
+          communicator.map(dofs.cells.size(), [&](const std::size_t c)
+                           { return coupled_block(*(*cells)[c], coupling(dofs.cells[c]), shift); });
         for (const auto dof : layout.owned)
           if (constraints.is_constrained(dof))
             result.push_back({{int(dof)}, {1}});

@@ -157,7 +157,7 @@ namespace hpmin::internal
           const int n = int(entity.n_unknowns(n_components));
           for (int c = 0, next = first;
                c < int(n_components) && n > 0 && entity.shape == Shape::point; ++c)
-            coarse.push_back(entity.fixed_by[c] == SharedEntity::free ? next++ : -1);
+            coarse.push_back(entity.fixed_by[c] == Demand::free ? next++ : -1);
           first += n;
         }
 

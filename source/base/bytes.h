@@ -5,33 +5,58 @@
 #include <hpmin/exceptions.h>
 
 #include <cstdint>
-#include <cstring>
+
 #include <string>
 #include <string_view>
-#include <type_traits>
+#include <tuple>
 
 namespace hpmin::internal
 {
   using Bytes = std::string;
 
-  /// Appends plain values.
+  /// A class with `fields()`, which ties its members, is written as these.
+  template <typename T, typename = void>
+  inline constexpr bool has_fields = false;
+  template <typename T>
+  inline constexpr bool has_fields<T, std::void_t<decltype(std::declval<T &>().fields())>> = true;
+
+  template <typename T, typename = void>
+  inline constexpr bool is_tuple = false;
+  template <typename T>
+  inline constexpr bool is_tuple<T, std::void_t<decltype(std::tuple_size<T>::value)>> = true;
+
+  /// Appends a plain value, a tuple, a class with fields, or a string or a vector after its length.
+  template <typename T>
+  void put(Bytes &bytes, const T &value)
+  {
+    if constexpr (has_fields<T>)
+      put(bytes, const_cast<T &>(value).fields());
+    else if constexpr (is_tuple<T> && !std::is_trivially_copyable_v<T>)
+      std::apply([&](const auto &...parts) { (put(bytes, parts), ...); }, value);
+    else if constexpr (std::is_trivially_copyable_v<T>)
+      bytes.append(reinterpret_cast<const char *>(&value), sizeof value);
+    else if constexpr (std::is_trivially_copyable_v<typename T::value_type>)
+    {
+      put(bytes, std::uint64_t(value.size()));
+      bytes.append(reinterpret_cast<const char *>(value.data()), value.size() * sizeof value[0]);
+    }
+    else
+    {
+      put(bytes, std::uint64_t(value.size()));
+      for (const auto &item : value)
+        put(bytes, item);
+    }
+  }
+
   template <typename... T>
-  void put(Bytes &bytes, const T &...values)
+  Bytes to_bytes(const T &...values)
   {
-    static_assert((std::is_trivially_copyable_v<T> && ...));
-    (bytes.append(reinterpret_cast<const char *>(&values), sizeof values), ...);
+    Bytes bytes;
+    (put(bytes, values), ...);
+    return bytes;
   }
 
-  /// Appends a string or a vector of plain values, after its length.
-  template <typename Sequence>
-  void put_sequence(Bytes &bytes, const Sequence &values)
-  {
-    put(bytes, std::uint64_t(values.size()));
-    bytes.append(reinterpret_cast<const char *>(values.data()),
-                 values.size() * sizeof(typename Sequence::value_type));
-  }
-
-  /// Takes back what put() and put_sequence() appended, in the same order.
+  /// Takes back what put() has appended, in the same order.
   class ByteReader
   {
   public:
@@ -39,40 +64,52 @@ namespace hpmin::internal
 
     bool at_end() const { return rest.empty(); }
 
+    template <typename... T>
+    void read(T &...values)
+    {
+      (read_one(values), ...);
+    }
+
     template <typename T>
     T get()
     {
       T value{};
-      std::memcpy(&value, take(1, sizeof value), sizeof value);
+      read(value);
       return value;
     }
 
-    template <typename... T>
-    void read(T &...values)
-    {
-      ((values = get<T>()), ...);
-    }
-
-    template <typename Sequence>
-    Sequence get_sequence()
-    {
-      constexpr std::size_t item_size = sizeof(typename Sequence::value_type);
-      const auto n = get<std::uint64_t>();
-      const char *const first = take(n, item_size);
-      Sequence values(n, typename Sequence::value_type());
-      if (n > 0)
-        std::memcpy(values.data(), first, n * item_size);
-      return values;
-    }
-
   private:
-    const char *take(const std::uint64_t n, const std::size_t item_size)
+    template <typename T>
+    void read_one(T &value)
     {
-      if (n > rest.size() / item_size)
+      const auto read_all = [&](auto &...parts) { read(parts...); };
+      if constexpr (has_fields<T>)
+        std::apply(read_all, value.fields());
+      else if constexpr (is_tuple<T> && !std::is_trivially_copyable_v<T>)
+        std::apply(read_all, value);
+      else if constexpr (std::is_trivially_copyable_v<T>)
+        take(&value, sizeof value);
+      else
+      {
+        value.resize(checked(get<std::uint64_t>()));
+        if constexpr (std::is_trivially_copyable_v<typename T::value_type>)
+          take(value.data(), value.size() * sizeof value[0]);
+        else
+          for (auto &item : value)
+            read(item);
+      }
+    }
+
+    std::size_t checked(const std::uint64_t size) const
+    {
+      if (size > rest.size())
         throw InputError("a record ends too early");
-      const char *const first = rest.data();
-      rest.remove_prefix(n * item_size);
-      return first;
+      return size;
+    }
+
+    void take(void *const target, const std::size_t size)
+    {
+      rest.remove_prefix(rest.copy(static_cast<char *>(target), checked(size)));
     }
 
     std::string_view rest;

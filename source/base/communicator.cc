@@ -1,8 +1,11 @@
 #include "base/communicator.h"
 
+#include "base/dense.h"
 #include "base/text.h"
 #include "base/threads.h"
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 #include <numeric>
 
@@ -28,22 +31,14 @@ namespace hpmin::internal
       std::vector<int> sizes, starts;
     };
 
-    template <typename Message>
-    std::uint64_t n_bytes(const Message &message)
-    {
-      return message.size() * sizeof(typename Message::value_type);
-    }
-
-    /// Describes to MPI the messages for or from the other ranks where they lie, so that large ones
-    /// need not be copied into one buffer.
+    /// Describes messages to MPI where they lie, so that they need not be copied into one buffer.
     struct InPlace
     {
-      template <typename Message>
-      InPlace(const std::vector<Message> &messages, const unsigned own)
+      explicit InPlace(const std::vector<Bytes> &messages)
         : counts(messages.size()), types(messages.size(), MPI_CHAR)
       {
         for (unsigned r = 0; r < messages.size(); ++r)
-          if (const int size = r == own ? 0 : int(n_bytes(messages[r])); size > 0)
+          if (const int size = int(messages[r].size()); size > 0)
           {
             MPI_Aint address = 0;
             MPI_Get_address(messages[r].data(), &address);
@@ -66,6 +61,7 @@ namespace hpmin::internal
       std::vector<int> counts;
       std::vector<MPI_Datatype> types;
     };
+
   } // namespace
 
   int to_int(const std::uint64_t count, const char *items)
@@ -103,17 +99,22 @@ namespace hpmin::internal
     return watched;
   }
 
-  double Communicator::sum(double value) const
+  void Communicator::reduce(double *const values, const std::size_t n, const MPI_Op operation) const
   {
     if (n_ranks > 1)
-      MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_SUM, communicator);
+      MPI_Allreduce(MPI_IN_PLACE, values, to_int(n, "numbers in one message"), MPI_DOUBLE,
+                    operation, communicator);
+  }
+
+  double Communicator::sum(double value) const
+  {
+    reduce(&value, 1, MPI_SUM);
     return value;
   }
 
   double Communicator::max(double value) const
   {
-    if (n_ranks > 1)
-      MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, communicator);
+    reduce(&value, 1, MPI_MAX);
     return value;
   }
 
@@ -137,10 +138,16 @@ namespace hpmin::internal
     return message;
   }
 
-  Bytes Communicator::all_gather(Bytes message) const
+  Bytes Communicator::gather_bytes(const Bytes &message, const bool on_node) const
   {
-    if (n_ranks == 1)
-      return message;
+    if (on_node)
+    {
+      MPI_Comm node = MPI_COMM_NULL;
+      MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+      Bytes all = Communicator(node).gather_bytes(message, false);
+      MPI_Comm_free(&node);
+      return all;
+    }
     const std::uint64_t size = message.size();
     Sizes sizes(n_ranks);
     MPI_Allgather(&size, 1, MPI_UINT64_T, sizes.data(), 1, MPI_UINT64_T, communicator);
@@ -151,45 +158,26 @@ namespace hpmin::internal
     return all;
   }
 
-  Bytes Communicator::gather_on_node(Bytes message) const
+  std::vector<Bytes> Communicator::exchange_bytes(const std::vector<Bytes> &messages) const
   {
+    std::vector<Bytes> received(n_ranks);
     if (n_ranks == 1)
-      return message;
-    MPI_Comm node = MPI_COMM_NULL;
-    MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    message = Communicator(node).all_gather(std::move(message));
-    MPI_Comm_free(&node);
-    return message;
-  }
-
-  template <typename Message>
-  std::vector<Message> Communicator::exchange(std::vector<Message> messages) const
-  {
-    if (n_ranks == 1)
-      return messages;
-    std::vector<Message> received(n_ranks);
-    received[my_rank].swap(messages[my_rank]);
-
+      return received;
     Sizes sizes(n_ranks), incoming_sizes(n_ranks);
     for (unsigned r = 0; r < n_ranks; ++r)
-      sizes[r] = n_bytes(messages[r]);
+      sizes[r] = messages[r].size();
     MPI_Alltoall(sizes.data(), 1, MPI_UINT64_T, incoming_sizes.data(), 1, MPI_UINT64_T,
                  communicator);
     to_int(std::uint64_t(max(double(total(sizes)))), "bytes that one rank sends to the others");
     for (unsigned r = 0; r < n_ranks; ++r)
-      if (r != my_rank)
-        received[r].resize(incoming_sizes[r] / sizeof(typename Message::value_type));
+      received[r].resize(incoming_sizes[r]);
 
-    const InPlace out(messages, my_rank), in(received, my_rank);
+    const InPlace out(messages), in(received);
     const std::vector<int> zeros(n_ranks);
     MPI_Alltoallw(MPI_BOTTOM, out.counts.data(), zeros.data(), out.types.data(), MPI_BOTTOM,
                   in.counts.data(), zeros.data(), in.types.data(), communicator);
     return received;
   }
-
-  template std::vector<Bytes> Communicator::exchange(std::vector<Bytes>) const;
-  template std::vector<std::vector<double>>
-    Communicator::exchange(std::vector<std::vector<double>>) const;
 
   void Communicator::funnel(const std::string_view part,
                             const std::function<void(std::string_view)> &take) const
@@ -278,6 +266,41 @@ namespace hpmin::internal
     SharedLoop loop(n, work, watch ? watch : WatchScope::current());
     loop.run(meanwhile);
     together([&] { loop.pass_on_failure(); });
+  }
+
+  void Communicator::in_turn(const std::size_t n,
+                             const std::function<void(std::size_t)> &work) const
+  {
+    together(
+      [&]
+      {
+        for (std::size_t i = 0; i < n; ++i, internal::poll())
+          work(i);
+      });
+  }
+
+  double Communicator::sum(const std::size_t n,
+                           const std::function<double(std::size_t)> &term) const
+  {
+    return sum(internal::sum(map(n, term)));
+  }
+
+  Doubles Communicator::sums(const std::size_t n, const std::size_t length,
+                             const std::function<Doubles(std::size_t)> &term) const
+  {
+    std::vector<long double> exact(length); // the energy is wanted to its last digit
+    for (const Doubles &part : map(n, term))
+      std::transform(part.begin(), part.end(), exact.begin(), exact.begin(), std::plus<>());
+    Doubles totals(exact.begin(), exact.end());
+    sum(totals);
+    return totals;
+  }
+
+  double Communicator::max(const std::size_t n,
+                           const std::function<double(std::size_t)> &term) const
+  {
+    const Doubles terms = map(n, term);
+    return max(n == 0 ? -HUGE_VAL : *std::max_element(terms.begin(), terms.end()));
   }
 
   void Communicator::poll() const

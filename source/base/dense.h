@@ -40,6 +40,11 @@ namespace hpmin::internal
 
   double sum(const Doubles &values);
 
+  inline double inverse_or_zero(const double value)
+  {
+    return value > 0 ? 1 / value : 0;
+  }
+
   /// The sum of weights[i] * |values[i]|.
   double weighted_size(const Doubles &weights, const double *values);
 
@@ -56,6 +61,12 @@ namespace hpmin::internal
   inline std::size_t packed_row(const std::size_t i, const std::size_t n)
   {
     return i * n - i * (i - 1) / 2;
+  }
+
+  /// The place there of any entry.
+  inline std::size_t packed_entry(const std::size_t i, const std::size_t j, const std::size_t n)
+  {
+    return i <= j ? packed_row(i, n) + j - i : packed_entry(j, i, n);
   }
 
   /// y = Ax for a packed symmetric matrix.

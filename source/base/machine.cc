@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 
+#include <hpmin/threads.h>
+
 #include <sched.h>
 #include <sys/resource.h>
 
@@ -115,19 +117,12 @@ namespace hpmin::internal
   std::map<std::string, double> total_demands(const Supplies &supplies, const double demand,
                                               const Communicator &communicator)
   {
-    Bytes bytes;
+    std::vector<std::pair<std::string, double>> demands;
     for (const auto &supply : supplies)
-    {
-      put_sequence(bytes, supply.first);
-      put(bytes, demand);
-    }
-    bytes = communicator.gather_on_node(std::move(bytes));
+      demands.emplace_back(supply.first, demand);
     std::map<std::string, double> totals;
-    for (ByteReader reader(bytes); !reader.at_end();)
-    {
-      double &total = totals[reader.get_sequence<std::string>()];
-      total += reader.get<double>();
-    }
+    for (const auto &[name, amount] : communicator.gather(demands, true))
+      totals[name] += amount;
     return totals;
   }
 
@@ -164,14 +159,8 @@ namespace hpmin::internal
   unsigned share_of_cores(const Communicator &communicator, const std::filesystem::path &root)
   {
     const std::vector<unsigned> own = bound_cores();
-    Bytes bytes;
-    put_sequence(bytes, own);
-    bytes = communicator.gather_on_node(std::move(bytes));
-    std::vector<std::vector<unsigned>> bindings;
-    for (ByteReader reader(bytes); !reader.at_end();)
-      bindings.push_back(reader.get_sequence<std::vector<unsigned>>());
-
-    double share = share_of_cores(own, bindings);
+    double share =
+      share_of_cores(own, communicator.gather(std::vector<std::vector<unsigned>>{own}, true));
     const Supplies quotas = processor_quotas(root);
     const auto n_ranks = total_demands(quotas, 1, communicator);
     for (const auto &[name, cores] : quotas)
@@ -179,3 +168,8 @@ namespace hpmin::internal
     return std::max(1U, unsigned(share));
   }
 } // namespace hpmin::internal
+
+unsigned int hpmin::share_of_cores(const MPI_Comm communicator)
+{
+  return internal::share_of_cores(internal::Communicator(communicator));
+}

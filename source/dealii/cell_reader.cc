@@ -1,16 +1,7 @@
 #include "dealii/cell_reader.h"
 
-#include "base/text.h"
 #include "dealii/triangulation.h"
 #include "refinement/address.h"
-
-#include <deal.II/fe/fe_nothing.h>
-#include <deal.II/fe/fe_values.h>
-#include <deal.II/fe/mapping_cartesian.h>
-#include <deal.II/fe/mapping_q.h>
-#include <deal.II/grid/manifold.h>
-
-#include <climits>
 
 namespace hpmin::internal
 {
@@ -55,76 +46,32 @@ namespace hpmin::internal
   } // namespace
 
   template <int dim>
-  class CellReader<dim>::Sampler
-  {
-  public:
-    Sampler(const dealii::Mapping<dim> &mapping, const unsigned degree)
-      : mapping(mapping), degree(degree)
-    {
-    }
-
-    Polynomial hypercube(const Iterator &cell)
-    {
-      if (!values)
-      {
-        // A mapping of high degree is quick only on a quadrature that it knows to be a product.
-        std::vector<dealii::Point<1>> points;
-        for (const Position &x : quadrature(nodes(Shape::interval, degree)).points)
-          points.emplace_back(x[0]);
-        values.emplace(mapping, nothing, dealii::Quadrature<dim>(dealii::Quadrature<1>(points)),
-                       dealii::update_quadrature_points);
-      }
-      values->reinit(cell);
-      return through(Shape(dim), values->get_quadrature_points());
-    }
-
-    Polynomial triangle(const Iterator &cell, Polynomial geometry) const
-    {
-      geometry.set_degree(degree);
-      for (unsigned f = 0; f < 3; ++f)
-      {
-        const std::vector<unsigned> &ends = reference_cell(Shape::triangle).face(f).vertices;
-        std::vector<dealii::Point<dim>> points;
-        for (const Position &t : quadrature(nodes(Shape::interval, degree)).points)
-          points.push_back(
-            cell->get_triangulation()
-              .get_manifold(cell->face(f)->manifold_id())
-              .get_intermediate_point(cell->vertex(ends[0]), cell->vertex(ends[1]), t[0]));
-        const Polynomial edge = through(Shape::interval, points);
-        for (unsigned k = 2; k <= degree; ++k)
-          for (unsigned d = 0; d < dim; ++d)
-            geometry(basis(Shape::triangle).trace_modes[3 + f][k], d) = edge(k, d);
-      }
-      return geometry;
-    }
-
-  private:
-    Polynomial through(const Shape shape, const std::vector<dealii::Point<dim>> &points) const
-    {
-      Doubles coordinates;
-      for (unsigned d = 0; d < dim; ++d)
-        for (const dealii::Point<dim> &point : points)
-          coordinates.push_back(point[d]);
-      return interpolate(shape, degree, coordinates);
-    }
-
-    const dealii::Mapping<dim> &mapping;
-    unsigned degree;
-    dealii::FE_Nothing<dim> nothing;
-    std::optional<dealii::FEValues<dim>> values;
-  };
-
-  template <int dim>
   CellReader<dim>::CellReader(const dealii::Mapping<dim> &mapping, const unsigned degree,
                               const std::optional<int> root_level)
-    : root_level(root_level), degree(degree),
-      follows_manifolds(mapping.preserves_vertex_locations()),
-      sampler(std::make_unique<Sampler>(mapping, degree))
+    : root_level(root_level), mapping(mapping), degree(degree),
+      follows_manifolds(mapping.preserves_vertex_locations())
   {
   }
 
   template <int dim>
-  CellReader<dim>::~CellReader() = default;
+  Polynomial CellReader<dim>::sample(const Iterator &cell)
+  {
+    if (!values)
+    {
+      // A mapping of high degree is quick only on a quadrature that it knows to be a product.
+      std::vector<dealii::Point<1>> points;
+      for (const Position &x : quadrature(nodes(Shape::interval, degree)).points)
+        points.emplace_back(x[0]);
+      values.emplace(mapping, nothing, dealii::Quadrature<dim>(dealii::Quadrature<1>(points)),
+                     dealii::update_quadrature_points);
+    }
+    values->reinit(cell);
+    Doubles coordinates;
+    for (unsigned d = 0; d < dim; ++d)
+      for (const dealii::Point<dim> &point : values->get_quadrature_points())
+        coordinates.push_back(point[d]);
+    return interpolate(Shape(dim), degree, coordinates);
+  }
 
   template <int dim>
   void CellReader<dim>::start_new_mesh()
@@ -149,7 +96,7 @@ namespace hpmin::internal
   }
 
   template <int dim>
-  Polynomial CellReader<dim>::geometry(const Iterator &cell, const Shape shape)
+  Polynomial CellReader<dim>::geometry(const Iterator &cell)
   {
     if (is_nested(cell))
     {
@@ -157,14 +104,13 @@ namespace hpmin::internal
       unsigned child = 0;
       while (parent->child(child) != cell)
         ++child;
-      Polynomial part =
-        geometry(parent, shape)
-          .restricted(step_embedding(shape, path_step(parent->refinement_case(), child)));
+      Polynomial part = geometry(parent).restricted(
+        step_embedding(Shape(dim), path_step(parent->refinement_case(), child)));
       trim(part);
       return part;
     }
 
-    Polynomial flat(shape, 1, dim);
+    Polynomial flat{Shape(dim), 1, dim};
     for (const unsigned v : cell->vertex_indices())
       for (unsigned d = 0; d < dim; ++d)
         flat(v, d) = cell->vertex(v)[d];
@@ -174,14 +120,12 @@ namespace hpmin::internal
           root_level ? given_geometry<dim>(cell, flat) : std::nullopt)
       return std::move(*given);
 
-    Bytes key;
-    put_sequence(key, flat.coefficients);
+    const Bytes key = to_bytes(flat.coefficients);
     if (const auto known = curved.find(key); known != curved.end() && follows_manifolds)
       return known->second;
     if (const auto known = curved_before.find(key); known != curved_before.end())
       return curved[key] = known->second;
-    Polynomial result =
-      shape == Shape::triangle ? sampler->triangle(cell, flat) : sampler->hypercube(cell);
+    Polynomial result = sample(cell);
     if (follows_manifolds)
       std::copy(flat.coefficients.begin(), flat.coefficients.end(), result.coefficients.begin());
     trim(result);
@@ -189,37 +133,22 @@ namespace hpmin::internal
   }
 
   template <int dim>
-  Cell CellReader<dim>::read(const Iterator &source, const unsigned depth, const unsigned max_depth)
+  Cell CellReader<dim>::read(const Iterator &source)
   {
     Cell cell;
-    cell.geometry = geometry(source, source->n_vertices() == 3 ? Shape::triangle : Shape(dim));
+    cell.geometry = geometry(source);
     cell.material = source->material_id();
-    cell.allowed_cuts = depth < max_depth ? resolvable_cuts(cell.geometry) : 0;
+
     for (const unsigned v : source->vertex_indices())
       cell.vertices[v] = source->vertex_index(v);
     for (const unsigned f : source->face_indices())
       if (source->at_boundary(f))
-      {
-        if (source->face(f)->boundary_id() >= INT_MAX)
-          throw InputError(concat("boundary ids must be below ", INT_MAX, ". Renumber them."));
-        cell.boundary[f] = int(source->face(f)->boundary_id());
-      }
+        cell.boundary[f] = boundary_id(source->face(f)->boundary_id());
     add_hanging_vertices(source, cell);
     return cell;
-  }
-
-  template <int dim>
-  unsigned sampling_degree(const dealii::Mapping<dim> &mapping)
-  {
-    if (const auto *const polynomial = dynamic_cast<const dealii::MappingQ<dim> *>(&mapping))
-      return std::min(polynomial->get_degree(), max_cell_degree);
-    return dynamic_cast<const dealii::MappingCartesian<dim> *>(&mapping) ? 1 : dim == 3 ? 8 : 10;
   }
 
   template class CellReader<1>;
   template class CellReader<2>;
   template class CellReader<3>;
-  template unsigned sampling_degree(const dealii::Mapping<1> &);
-  template unsigned sampling_degree(const dealii::Mapping<2> &);
-  template unsigned sampling_degree(const dealii::Mapping<3> &);
 } // namespace hpmin::internal

@@ -3,27 +3,26 @@
 #include "base/memo.h"
 #include "space/cell.h"
 
-#include <deal.II/fe/mapping.h>
-#include <deal.II/grid/tria.h>
+#include <deal.II/fe/fe_nothing.h>
+#include <deal.II/fe/fe_values.h>
 
 namespace hpmin::internal
 {
-  /// Turns deal.II's cells into ours.
+  /// Turns deal.II's hypercubes into ours.
   template <int dim>
   class CellReader
   {
   public:
     using Iterator = typename dealii::Triangulation<dim>::cell_iterator;
 
-    /// Hypercubes follow the mapping. Triangles follow their edges' manifolds, to `degree`.
+    /// Hypercubes follow the mapping, which is sampled to `degree`.
     /// Below a curved cell on the root level, cells are parts of it: see Nesting.
     CellReader(const dealii::Mapping<dim> &mapping, unsigned degree, std::optional<int> root_level);
-    ~CellReader();
 
-    /// Everything but the state and the address. `depth` counts the splits that led to the cell.
-    Cell read(const Iterator &cell, unsigned depth, unsigned max_depth);
+    /// Everything but the state, the address and the allowed cuts.
+    Cell read(const Iterator &cell);
 
-    Polynomial geometry(const Iterator &cell, Shape shape);
+    Polynomial geometry(const Iterator &cell);
 
     /// Forgets the curved cells that were not read since the last call.
     void start_new_mesh();
@@ -36,15 +35,14 @@ namespace hpmin::internal
     const std::optional<int> root_level;
 
   private:
-    class Sampler;
+    Polynomial sample(const Iterator &cell);
 
+    const dealii::Mapping<dim> &mapping;
     unsigned degree;
     bool follows_manifolds; ///< the mapping is multilinear wherever the manifolds are flat
-    std::unique_ptr<Sampler> sampler;
+    dealii::FE_Nothing<dim> nothing;
+    std::optional<dealii::FEValues<dim>> values;
     std::unordered_map<Bytes, Polynomial> curved, curved_before; ///< by the vertices
   };
 
-  /// The degree to which a user's mapping is sampled.
-  template <int dim>
-  unsigned sampling_degree(const dealii::Mapping<dim> &mapping);
 } // namespace hpmin::internal

@@ -65,8 +65,7 @@ namespace hpmin::internal
     for (const Rim &rim : rims)
       if (rim.stays_whole() && rim.cell->manifold_id() == flat && rim.bulges())
       {
-        triangulation.set_manifold(
-          ++last_id, *cell_manifold<2>(reader.geometry(rim.cell, Shape::quadrilateral)));
+        triangulation.set_manifold(++last_id, *cell_manifold<2>(reader.geometry(rim.cell)));
         rim.cell->set_manifold_id(last_id);
       }
 

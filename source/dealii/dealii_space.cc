@@ -1,13 +1,15 @@
 #include "dealii/dealii_space.h"
 
+#include "base/dictionary.h"
 #include "dealii/curved_layers.h"
 #include "dealii/triangulation.h"
 #include "dealii/versions.h"
 #include "refinement/address.h"
+#include "refinement/forest_space.h"
 
-#include <deal.II/distributed/shared_tria.h>
-#include <deal.II/distributed/tria.h>
-#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/mapping_cartesian.h>
+#include <deal.II/fe/mapping_q.h>
 
 #include <numeric>
 
@@ -15,21 +17,36 @@ namespace hpmin::internal
 {
   namespace
   {
+    /// The degree to which a user's mapping is sampled.
     template <int dim>
-    using Distributed = dealii::parallel::DistributedTriangulationBase<dim>;
-
-    template <int dim>
-    bool is_p4est(const dealii::Triangulation<dim> &triangulation)
+    unsigned sampling_degree(const dealii::Mapping<dim> &mapping)
     {
-      return dynamic_cast<const dealii::parallel::distributed::Triangulation<dim> *>(
-        &triangulation);
+      if (const auto *const polynomial = dynamic_cast<const dealii::MappingQ<dim> *>(&mapping))
+        return std::min(polynomial->get_degree(), max_cell_degree);
+      return dynamic_cast<const dealii::MappingCartesian<dim> *>(&mapping) ? 1 : dim == 3 ? 8 : 10;
+    }
+
+    /// Whether a cut of a quadrilateral halves a face that hangs.
+    bool forces_a_neighbour(const LocalMesh &mesh, const unsigned c, const Cut cut)
+    {
+      for (unsigned f = 0; f < 4 && mesh.cells[c].shape() == Shape::quadrilateral; ++f)
+        if ((cut >> (1 - f / 2) & 1) && mesh.hangs(c, f))
+          return true;
+      return false;
     }
   } // namespace
 
   template <int dim>
-  std::vector<PeriodicPair> periodic_pairs(const dealii::Triangulation<dim> &triangulation,
-                                           const Model &model)
+  std::vector<std::array<unsigned, 2>>
+  check_triangulation(const dealii::Triangulation<dim> &triangulation)
   {
+    if (triangulation.n_levels() == 0)
+      throw InputError("the triangulation is empty. Create a mesh first.");
+    if (dynamic_cast<const dealii::parallel::DistributedTriangulationBase<dim> *>(&triangulation) &&
+        !is_p4est(triangulation))
+      throw InputError("a fully distributed triangulation is not supported. Use a serial, a shared "
+                       "or a parallel::distributed one.");
+
     std::set<std::array<unsigned, 2>> ids;
     for (const auto &[side, twin] : triangulation.get_periodic_face_map())
     {
@@ -37,75 +54,47 @@ namespace hpmin::internal
                      b = twin.first.first->face(twin.first.second)->boundary_id();
       ids.insert({std::min(a, b), std::max(a, b)});
     }
-    const Communicator communicator(communicator_of(triangulation));
-    for (const auto &pair : communicator.gather_values(std::vector(ids.begin(), ids.end())))
-      ids.insert(pair);
-
-    std::vector<PeriodicPair> pairs = model.periodic;
-    for (const auto &[a, b] : ids)
-      if (a == b)
+    for (const auto &pair :
+         Communicator(communicator_of(triangulation)).gather(std::vector(ids.begin(), ids.end())))
+      if (ids.insert(pair); pair[0] == pair[1])
         throw InputError("periodic faces and their twins have the same boundary id. Give each side "
                          "an id of its own.");
-      else if (!model.is_periodic(a))
-        pairs.push_back({{a}, {b}});
-    return pairs;
+    return {ids.begin(), ids.end()};
   }
 
   template <int dim>
-  void check_triangulation(const dealii::Triangulation<dim> &triangulation)
-  {
-    if (triangulation.n_levels() == 0)
-      throw InputError("the triangulation is empty. Create a mesh first.");
-    if (dynamic_cast<const Distributed<dim> *>(&triangulation) && !is_p4est(triangulation))
-      throw InputError("a fully distributed triangulation is not supported. Use a serial, a shared "
-                       "or a parallel::distributed one.");
-  }
-
-  template <int dim>
-  DealiiSpace<dim>::DealiiSpace(Triangulation &triangulation, Elements<dim> elements,
-                                std::shared_ptr<const dealii::Mapping<dim>> mapping,
-                                const unsigned mapping_degree, const std::optional<int> root_level)
-    : AdaptiveSpace(elements.n_components, Communicator(communicator_of(triangulation))),
-      triangulation(&triangulation), element_table(std::move(elements)),
-      used_mapping(std::move(mapping)), reader(*used_mapping, mapping_degree, root_level)
-  {
-    check_triangulation(triangulation);
-  }
-
-  template <int dim>
-  DealiiSpace<dim>::DealiiSpace(Triangulation &triangulation, const unsigned n_components)
-    : DealiiSpace(triangulation, n_components, nesting_of(triangulation))
-  {
-  }
-
-  template <int dim>
-  DealiiSpace<dim>::DealiiSpace(Triangulation &triangulation, const unsigned n_components,
+  DealiiSpace<dim>::DealiiSpace(std::shared_ptr<Triangulation> given, const unsigned n_components,
                                 const Nesting &nesting)
-    : DealiiSpace(triangulation, {Shape(dim), n_components}, nested_mapping<dim>(nesting),
-                  nesting.degree, nesting.root_level)
+    : AdaptiveSpace(n_components, Communicator(communicator_of(*given))),
+      triangulation(std::move(given)), mapping(nested_mapping<dim>(nesting)),
+      degree(nesting.degree), reader(*mapping, degree, nesting.root_level),
+      elements(std::make_shared<Elements<dim>>(Shape(dim), n_components))
   {
   }
 
   template <int dim>
-  DealiiSpace<dim>::DealiiSpace(Triangulation &triangulation, dealii::DoFHandler<dim> &dof_handler,
-                                const dealii::Mapping<dim> &mapping, const unsigned n_components)
-    : DealiiSpace(triangulation, {dof_handler.get_fe_collection(), n_components}, mapping.clone(),
-                  sampling_degree(mapping))
+  DealiiSpace<dim>::DealiiSpace(const dealii::DoFHandler<dim> &dof_handler,
+                                const dealii::Mapping<dim> &users_mapping,
+                                const unsigned n_components)
+    : AdaptiveSpace(n_components, Communicator(communicator_of(dof_handler.get_triangulation()))),
+      triangulation(borrowed(dof_handler.get_triangulation())), mapping(users_mapping.clone()),
+      degree(sampling_degree(*mapping)), reader(*mapping, degree, {}),
+      elements(std::make_shared<Elements<dim>>(dof_handler.get_fe_collection(), n_components)),
+      users_dofs(borrowed(dof_handler))
   {
-    dofs = &dof_handler;
-    has_users_dofs = true;
+    read_mesh();
   }
 
   template <int dim>
   void DealiiSpace<dim>::check_anisotropy() const
   {
     if (dim == 3)
-      throw InputError("a Triangulation cannot hold anisotropic refinements of hexahedra. Switch "
-                       "Settings::anisotropic off, or use ProblemFile::run(), which keeps a mesh "
-                       "of its own.");
+      throw InputError(
+        "a Triangulation cannot hold anisotropic refinements of hexahedra. Switch "
+        "Settings::anisotropic off, or use a Solver, which keeps a mesh of its own.");
     if (is_p4est(*triangulation))
-      throw InputError("p4est cannot hold anisotropic refinements. Use a serial triangulation or a "
-                       "parallel::shared::Triangulation.");
+      throw InputError("p4est cannot hold anisotropic refinements. Use a serial triangulation, a "
+                       "parallel::shared::Triangulation or a Solver.");
     if (dim == 2 &&
         triangulation->get_mesh_smoothing() != Triangulation::allow_anisotropic_smoothing)
       throw InputError("anisotropic refinement needs a triangulation whose only smoothing flag is "
@@ -113,18 +102,28 @@ namespace hpmin::internal
   }
 
   template <int dim>
-  std::string DealiiSpace<dim>::root_address(const Iterator &coarse_cell) const
+  std::vector<unsigned> DealiiSpace<dim>::read_cells()
   {
-    return coarse_address(coarse_cell->index());
+    std::vector<unsigned> owners;
+    communicator.together([&] { owners = read_local_cells(); });
+    if (communicator.size() > 1)
+      number_vertices();
+    current.reset(new DofView<dim>{communicator,
+                                   triangulation,
+                                   mapping,
+                                   elements,
+                                   {sources.begin(), sources.begin() + mesh.n_owned},
+                                   users_dofs});
+    return owners;
   }
 
   template <int dim>
-  std::vector<unsigned> DealiiSpace<dim>::read_cells()
+  std::vector<unsigned> DealiiSpace<dim>::read_local_cells()
   {
     // Depth first, so that the order of the cells does not depend on the history of the mesh.
     std::vector<std::pair<Iterator, std::string>> pending, active;
     for (const auto &root : triangulation->cell_iterators_on_level(0))
-      for (pending.emplace_back(root, root_address(root)); !pending.empty();)
+      for (pending.emplace_back(root, coarse_address(root->index())); !pending.empty();)
       {
         const auto [cell, address] = std::move(pending.back());
         pending.pop_back();
@@ -143,7 +142,7 @@ namespace hpmin::internal
       active.begin();
     mesh.n_vertices = triangulation->n_vertices();
 
-    const unsigned max_depth = !is_p4est(*triangulation) ? 100 : dim == 2 ? 29 : 18;
+    const unsigned max_depth = !is_p4est(*triangulation) ? max_level : dim == 2 ? 29 : 18;
     std::vector<unsigned> owners;
     reader.start_new_mesh();
     sources.clear();
@@ -151,11 +150,13 @@ namespace hpmin::internal
     for (auto &[cell, address] : active)
     {
       sources.push_back(cell);
-      mesh.cells.push_back(reader.read(cell, address.size() - coarse_address_length, max_depth));
-      mesh.cells.back().address = std::move(address);
+      Cell &added = mesh.cells.emplace_back(reader.read(cell));
+      added.allowed_cuts =
+        address.size() - coarse_address_length < max_depth ? resolvable_cuts(added.geometry) : 0;
+      added.address = std::move(address);
       if (reader.is_nested(cell)) // deal.II has put the new vertices where the manifolds say
         for (const unsigned v : cell->vertex_indices())
-          cell->vertex(v) = to_point<dim>(mesh.cells.back().geometry.at_vertex(v));
+          cell->vertex(v) = to_point<dim>(added.geometry.at_vertex(v));
       if (!cell->is_locally_owned())
         owners.push_back(cell->subdomain_id());
     }
@@ -163,188 +164,119 @@ namespace hpmin::internal
   }
 
   template <int dim>
-  void DealiiSpace<dim>::split(const std::vector<Refinement> &refinements, TransferRecords &records)
+  void DealiiSpace<dim>::split(TransferRecords &records)
   {
-    release_dofs();
+    current->dofs.reset(); // our DoFHandler must let go before the triangulation changes
+    std::vector<std::tuple<int, int, Cut>> flags;
+    std::vector<const TransferRecord *> by_index(triangulation->n_active_cells());
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      if (const Cut cut =
+            (by_index[active_cell_index(c)] = &records.at(mesh.cells[c].address))->refinement.cut;
+          cut != 0)
+        flags.emplace_back(sources[c]->level(), sources[c]->index(), cut);
+
     for (const auto &cell : triangulation->active_cell_iterators())
     {
       cell->clear_refine_flag();
       cell->clear_coarsen_flag();
     }
-
-    if (!is_p4est(*triangulation))
-    {
-      Bytes flags;
-      for (unsigned c = 0; c < mesh.n_owned; ++c)
-        if (refinements[c].cut != 0)
-          put(flags, sources[c]->level(), sources[c]->index(), std::uint8_t(refinements[c].cut));
-      flags = communicator.all_gather(flags);
-      for (ByteReader flag(flags); !flag.at_end();)
-      {
-        const int level = flag.get<int>(), index = flag.get<int>();
-        Iterator(triangulation, level, index)
-          ->set_refine_flag(dealii::RefinementCase<dim>(flag.get<std::uint8_t>()));
-      }
-      replicate(records, communicator);
-      if (flags.empty())
-        return;
-      if constexpr (dim == 2)
-        if (!has_users_dofs) // whose mapping may be too plain to follow thin cells
-          return refine_in_curved_layers(*triangulation, reader);
-      return triangulation->execute_coarsening_and_refinement();
-    }
-
-    std::vector<unsigned> ours(triangulation->n_active_cells());
-    for (unsigned c = 0; c < mesh.n_owned; ++c)
-    {
-      ours[active_cell_index(c)] = c;
-      if (refinements[c].cut != 0)
-        sources[c]->set_refine_flag();
-    }
-    const auto address = [&](const Iterator &cell) -> const std::string &
-    { return mesh.cells[ours[cell->active_cell_index()]].address; };
-
-    const boost::signals2::scoped_connection weights = triangulation->signals.weight.connect(
-      [&](const Iterator &cell, const auto status)
-      {
-        const TransferRecord &record = records.at(address(cell));
-        return cell_weight(Shape(dim), record.highest_degree(),
-                           will_be_refined(status) || record.will_compete());
-      });
-
-    // Most cells stay where they are, so they take along only where their record is.
-    auto &forest = dynamic_cast<Distributed<dim> &>(*triangulation);
-    using Origin = std::array<unsigned, 2>; // the rank, and the cell there
-    const unsigned handle = forest.register_data_attach(
-      [&](const Iterator &cell, auto /*status*/)
-      {
-        Bytes bytes;
-        put(bytes, Origin{communicator.rank(), ours[cell->active_cell_index()]});
-        return std::vector<char>(bytes.begin(), bytes.end());
-      },
-      false);
-    triangulation->execute_coarsening_and_refinement();
-    std::vector<std::vector<unsigned>> wanted(communicator.size());
-    forest.notify_ready_to_unpack(
-      handle,
-      [&](const Iterator &, auto /*status*/, const auto &bytes)
-      {
-        const auto [rank, c] = ByteReader({&*bytes.begin(), bytes.size()}).get<Origin>();
-        wanted[rank].push_back(c);
-      });
-    fetch_records(wanted, records);
-  }
-
-  template <int dim>
-  typename dealii::DoFHandler<dim>::cell_iterator
-  DealiiSpace<dim>::dof_cell(const unsigned cell) const
-  {
-    return {triangulation, sources[cell]->level(), sources[cell]->index(), dofs};
-  }
-
-  template <int dim>
-  void DealiiSpace<dim>::distribute_dofs()
-  {
-    if (own_dofs) // each refinement releases them
+    const bool is_distributed = is_p4est(*triangulation);
+    if (!is_distributed && (flags = communicator.gather(flags)).empty())
       return;
-    if (!has_users_dofs)
+    for (const auto &[level, index, cut] : flags)
+      Iterator(triangulation.get(), level, index)
+        ->set_refine_flag(dealii::RefinementCase<dim>(cut));
+
+    const auto weight = [&](const Iterator &cell, const auto status)
     {
-      // deal.II takes a collection of one element for a DoFHandler without hp-capabilities.
-      unsigned highest = 2;
+      const TransferRecord &record = *by_index[cell->active_cell_index()];
+      return cell_weight(Shape(dim), record.highest_degree(),
+                         will_be_refined(status) || record.will_compete());
+    };
+    boost::signals2::scoped_connection weights;
+    if (is_distributed)
+      weights = triangulation->signals.weight.connect(weight);
+    if constexpr (dim == 2)
+      if (!users_dofs && !is_distributed) // a user's mapping may be too plain to follow thin cells
+        return refine_in_curved_layers(*triangulation, reader);
+    triangulation->execute_coarsening_and_refinement();
+  }
+
+  // A cell waits for its coarser neighbours, which would otherwise be forced into a cut that need
+  // not be theirs.
+  template <int dim>
+  void DealiiSpace<dim>::grow(const std::vector<std::string> &addresses)
+  {
+    current->dofs.reset();
+    start(1);
+    std::unordered_map<std::string, char> steps;
+    for (const std::string &address : addresses)
+      for (std::size_t n = address.size(); n-- > coarse_address_length;)
+        if (!steps.try_emplace(address.substr(0, n), address[n]).second)
+          break;
+    const Dictionary<std::string, char> next_steps({steps.begin(), steps.end()}, communicator);
+    for (unsigned n_idle = 0; n_idle < 2;)
+    {
+      std::vector<std::string> own;
+      TransferRecords records = records_of(mesh.cells);
       for (unsigned c = 0; c < mesh.n_owned; ++c)
-        highest = std::max(highest, mesh.cells[c].degree());
-      element_table.provide(unsigned(communicator.max(highest)));
-      own_dofs = std::make_unique<dealii::DoFHandler<dim>>(*triangulation);
-      dofs = own_dofs.get();
+        own.push_back(mesh.cells[c].address);
+      const auto found = next_steps.find(own);
+      steps = {found.begin(), found.end()};
+      bool splits = false;
+      for (unsigned c = 0; c < mesh.n_owned; ++c)
+        if (const Cut cut = cut_of(steps[own[c]]); n_idle > 0 || !forces_a_neighbour(mesh, c, cut))
+          splits |= (records[own[c]].refinement.cut = cut) != 0;
+      if ((n_idle = communicator.any(splits) ? 0 : n_idle + 1) == 0)
+      {
+        split(records);
+        start(1);
+      }
     }
-    for (unsigned c = 0; c < mesh.n_owned && element_table.collection().size() > 1; ++c)
-      dof_cell(c)->set_active_fe_index(element_table.index(mesh.cells[c]));
-    dofs->distribute_dofs(element_table.collection());
+  }
+
+  template <int dim>
+  std::shared_ptr<const DofView<dim>> DealiiSpace<dim>::view()
+  {
+    if (users_dofs || !current->dofs)
+      current->distribute(mesh);
+    return current;
   }
 
   template <int dim>
   void DealiiSpace<dim>::number_vertices()
   {
-    Elements<dim> linear(element_table.shape, 1);
-    linear.provide(1);
     dealii::DoFHandler<dim> vertices(*triangulation);
-    vertices.distribute_dofs(linear.collection()[0]);
-
+    vertices.distribute_dofs(dealii::FE_Q<dim>(1));
     mesh.global_vertices.assign(mesh.n_vertices, -1);
-    for (const Iterator &source : sources)
-    {
-      const typename dealii::DoFHandler<dim>::cell_iterator cell(triangulation, source->level(),
-                                                                 source->index(), &vertices);
+    for (const Iterator &cell : sources)
       for (const unsigned v : cell->vertex_indices())
-        mesh.global_vertices[cell->vertex_index(v)] = cell->vertex_dof_index(v, 0);
-    }
+        mesh.global_vertices[cell->vertex_index(v)] =
+          in_dof_handler(cell, vertices)->vertex_dof_index(v, 0);
 
     std::vector<std::uint64_t> &ends = mesh.global_vertex_ends;
-    ends = communicator.gather_values<std::uint64_t>({vertices.n_locally_owned_dofs()});
+    ends = communicator.gather<std::uint64_t>({vertices.n_locally_owned_dofs()});
     std::partial_sum(ends.begin(), ends.end(), ends.begin());
   }
 
   template <int dim>
-  CellDofs DealiiSpace<dim>::cell_dofs(const unsigned c) const
+  void DealiiSpace<dim>::read_solution(const DistributedVector &vector)
   {
-    const auto cell = dof_cell(c);
-    std::vector<DofIndex> indices(cell->get_fe().n_dofs_per_cell());
-    cell->get_dof_indices(indices);
-    return element_table.cell_dofs(cell->active_fe_index(), indices);
-  }
-
-  template <int dim>
-  void DealiiSpace<dim>::read_solution(const std::function<double(DofIndex)> &value)
-  {
-    read_mesh();
-    communicator.together(
-      [&]
-      {
-        for (unsigned c = 0; c < mesh.n_owned; ++c)
-        {
-          const CellDofs cell = cell_dofs(c);
-          Doubles values;
-          for (const DofIndex i : cell.indices)
-            values.push_back(value(i));
-          mesh.cells[c].solution = cell.function(values);
-        }
-      });
+    const DofMap map = current->dof_map();
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+    {
+      Doubles values;
+      for (const auto i : map.cells[c].indices)
+        values.push_back(vector[i]);
+      mesh.cells[c].solution = map.cells[c].function(values);
+    }
     update_ghosts();
   }
 
-  template <int dim>
-  void DealiiSpace<dim>::write_solution(const std::function<void(DofIndex, double)> &set) const
-  {
-    for (unsigned c = 0; c < mesh.n_owned; ++c)
-    {
-      const CellDofs cell = cell_dofs(c);
-      const Doubles values = cell.values(mesh.cells[c].solution);
-      for (unsigned i = 0; i < values.size(); ++i)
-        set(cell.indices[i], values[i]);
-    }
-  }
-
-  template <int dim>
-  DofMap DealiiSpace<dim>::dof_map() const
-  {
-    const dealii::IndexSet &owned = dofs->locally_owned_dofs();
-    DofMap map{dofs->n_dofs(), owned.is_empty() ? 0 : *owned.begin(), owned.n_elements(), {}};
-    map.cells.reserve(mesh.n_owned);
-    for (unsigned c = 0; c < mesh.n_owned; ++c)
-      map.cells.push_back(cell_dofs(c));
-    return map;
-  }
-
-  template std::vector<PeriodicPair> periodic_pairs(const dealii::Triangulation<1> &,
-                                                    const Model &);
-  template std::vector<PeriodicPair> periodic_pairs(const dealii::Triangulation<2> &,
-                                                    const Model &);
-  template std::vector<PeriodicPair> periodic_pairs(const dealii::Triangulation<3> &,
-                                                    const Model &);
-  template void check_triangulation(const dealii::Triangulation<1> &);
-  template void check_triangulation(const dealii::Triangulation<2> &);
-  template void check_triangulation(const dealii::Triangulation<3> &);
-  template class DealiiSpace<1>;
-  template class DealiiSpace<2>;
-  template class DealiiSpace<3>;
+#define HPMIN_INSTANTIATE(dim)                                                                     \
+  template std::vector<std::array<unsigned, 2>> check_triangulation(                               \
+    const dealii::Triangulation<dim> &);                                                           \
+  template class DealiiSpace<dim>
+  HPMIN_IN_EACH_DIMENSION(HPMIN_INSTANTIATE);
+#undef HPMIN_INSTANTIATE
 } // namespace hpmin::internal

@@ -1,89 +1,97 @@
 #pragma once
 
 #include "dealii/cell_reader.h"
-#include "dealii/elements.h"
+#include "dealii/dof_view.h"
 #include "dealii/nested_mapping.h"
-#include "energy/model.h"
+
 #include "refinement/adaptive_space.h"
 
-#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/distributed/tria.h>
 
 namespace hpmin::internal
 {
-  /// Collective. Those of the model, and the boundary ids that add_periodicity() has joined.
   template <int dim>
-  std::vector<PeriodicPair> periodic_pairs(const dealii::Triangulation<dim> &triangulation,
-                                           const Model &model);
+  bool is_p4est(const dealii::Triangulation<dim> &triangulation)
+  {
+    return dynamic_cast<const dealii::parallel::distributed::Triangulation<dim> *>(&triangulation);
+  }
 
-  /// Throws an InputError if the triangulation is of a kind that cannot be handled.
+  /// That of its first cell.
   template <int dim>
-  void check_triangulation(const dealii::Triangulation<dim> &triangulation);
+  Shape shape_of(const dealii::Triangulation<dim> &triangulation)
+  {
+    return triangulation.begin()->n_vertices() == 3 ? Shape::triangle : Shape(dim);
+  }
 
-  /// An AdaptiveSpace on a serial, shared or p4est triangulation of hypercubes, with an hp
-  /// DoFHandler.
+  /// Collective. Throws an InputError if the triangulation is of a kind that cannot be handled.
+  /// Returns the pairs of boundary ids that add_periodicity() has joined.
   template <int dim>
-  class DealiiSpace : public AdaptiveSpace
+  std::vector<std::array<unsigned, 2>>
+  check_triangulation(const dealii::Triangulation<dim> &triangulation);
+
+  /// An AdaptiveSpace on a serial, shared or p4est triangulation of hypercubes.
+  template <int dim>
+  class DealiiSpace final : public AdaptiveSpace, public HasView<dim>
   {
   public:
     using Triangulation = dealii::Triangulation<dim>;
-    using DofIndex = dealii::types::global_dof_index;
 
     /// With our own elements, DoFHandler and mapping. Call start() next.
-    DealiiSpace(Triangulation &triangulation, unsigned n_components);
-    DealiiSpace(Triangulation &triangulation, unsigned n_components, const Nesting &nesting);
+    DealiiSpace(std::shared_ptr<Triangulation> triangulation, unsigned n_components,
+                const Nesting &nesting);
 
-    /// With a user's DoFHandler and mapping. Call read_solution() next.
-    DealiiSpace(Triangulation &triangulation, dealii::DoFHandler<dim> &dof_handler,
-                const dealii::Mapping<dim> &mapping, unsigned n_components);
+    /// With a user's DoFHandler and mapping. It reads the mesh, and refines it only if asked to.
+    DealiiSpace(const dealii::DoFHandler<dim> &dof_handler, const dealii::Mapping<dim> &mapping,
+                unsigned n_components);
 
     /// Throws an InputError if the triangulation cannot hold anisotropic refinements.
     void check_anisotropy() const;
 
-    /// Collective. Reads the mesh, and the solution on the owned cells.
-    void read_solution(const std::function<double(DofIndex)> &value);
+    /// Of a user's DoFHandler. Reads the solution from a vector with ghosts.
+    void read_solution(const DistributedVector &vector);
 
-    /// Calls set(index, value) for the DoFs of the owned cells.
-    void write_solution(const std::function<void(DofIndex, double)> &set) const;
+    /// It lasts until the cells or their degrees change.
+    std::shared_ptr<const DofView<dim>> view() override;
 
-    /// Our DoFHandler must let go before the triangulation or the cells' degrees change.
-    void release_dofs() { own_dofs.reset(); }
+    /// The same for a user's DoFHandler as it is.
+    const DofView<dim> &users_view() const { return *current; }
 
-    void distribute_dofs() override;
-    DofMap dof_map() const override;
+    DofMap number_dofs() override { return view()->dof_map(); }
+    bool is_nested() const override { return degree == 1 || reader.root_level; }
 
     unsigned active_cell_index(const unsigned cell) const
     {
       return sources[cell]->active_cell_index();
     }
-    const dealii::DoFHandler<dim> &dof_handler() const { return *dofs; }
-    const dealii::Mapping<dim> &mapping() const { return *used_mapping; }
-    const Elements<dim> &elements() const { return element_table; }
-
-  protected:
-    using Iterator = typename Triangulation::cell_iterator;
-
-    DealiiSpace(Triangulation &triangulation, Elements<dim> elements,
-                std::shared_ptr<const dealii::Mapping<dim>> mapping, unsigned mapping_degree,
-                std::optional<int> root_level = {});
-
-    std::vector<unsigned> read_cells() override;
-    void split(const std::vector<Refinement> &refinements, TransferRecords &records) override;
-    void number_vertices() override;
-
-    virtual std::string root_address(const Iterator &coarse_cell) const;
-
-    Triangulation *triangulation;
 
   private:
-    typename dealii::DoFHandler<dim>::cell_iterator dof_cell(unsigned cell) const;
-    CellDofs cell_dofs(unsigned cell) const;
+    using Iterator = typename Triangulation::cell_iterator;
 
-    Elements<dim> element_table;
-    std::shared_ptr<const dealii::Mapping<dim>> used_mapping;
+    std::vector<unsigned> read_cells() override;
+    void split(TransferRecords &records) override;
+    void grow(const std::vector<std::string> &addresses) override;
+    std::vector<unsigned> read_local_cells();
+    void number_vertices();
+
+    const std::shared_ptr<Triangulation> triangulation;
+    const std::shared_ptr<const dealii::Mapping<dim>> mapping;
+    const unsigned degree; ///< to which the mapping is sampled
     CellReader<dim> reader;
-    std::unique_ptr<dealii::DoFHandler<dim>> own_dofs;
-    dealii::DoFHandler<dim> *dofs = nullptr;
-    bool has_users_dofs = false;
+    const std::shared_ptr<Elements<dim>> elements;
+    const std::shared_ptr<dealii::DoFHandler<dim>> users_dofs;
+    std::shared_ptr<DofView<dim>> current;
     std::vector<Iterator> sources; ///< of the mesh's cells
   };
+
+  /// Collective. A DealiiSpace, or for triangles a TriangleSpace. For `always_nested`, see
+  /// nesting_of().
+  template <int dim>
+  std::shared_ptr<AdaptiveSpace> space_on(std::shared_ptr<dealii::Triangulation<dim>> triangulation,
+                                          unsigned n_components, bool always_nested = false);
+
+  /// Collective. A copy that is refined as those of make_space() are, or with `halves` in any
+  /// directions.
+  template <int dim>
+  std::shared_ptr<dealii::Triangulation<dim>> copy_of(const dealii::Triangulation<dim> &original,
+                                                      bool halves = false);
 } // namespace hpmin::internal

@@ -1,92 +1,104 @@
 #include "dealii/make_space.h"
 
+#include "dealii/dealii_space.h"
 #include "dealii/orientation.h"
 #include "dealii/triangle_space.h"
 #include "dealii/triangulation.h"
-#include "refinement/box_space.h"
-#include "refinement/periodic_roots.h"
+#include "dealii/versions.h"
 
 #include <deal.II/distributed/shared_tria.h>
-#include <deal.II/distributed/tria.h>
 
 namespace hpmin::internal
 {
   namespace
   {
-    template <int dim>
-    std::unique_ptr<dealii::Triangulation<dim>> make_triangulation(const bool fits_p4est,
-                                                                   const Communicator &communicator)
+    /// deal.II 9.4 lets only an empty triangulation change its smoothing, and a copy takes the
+    /// original's.
+    template <typename Base, typename Fill, typename... Arguments>
+    std::shared_ptr<Base> filled(const Fill &fill, const typename Base::MeshSmoothing smoothing,
+                                 const Arguments &...arguments)
     {
-      // p4est balances levels across vertices, so one rank must do the same to get the same meshes.
+      struct Smoothed : Base
+      {
+        using Base::Base;
+        using Base::smooth_grid;
+      };
+      const auto triangulation = std::make_shared<Smoothed>(arguments...);
+      fill(*triangulation);
+      triangulation->smooth_grid = smoothing;
+      return triangulation;
+    }
+
+    /// p4est balances levels across vertices, so one rank must do the same to get the same meshes.
+    template <int dim, typename Fill>
+    std::shared_ptr<dealii::Triangulation<dim>>
+    make_triangulation(const Fill &fill, const bool is_balanced, const bool on_p4est,
+                       const Communicator &communicator)
+    {
       using Serial = dealii::Triangulation<dim>;
       using Shared = dealii::parallel::shared::Triangulation<dim>;
-      const auto smoothing = fits_p4est ? Serial::limit_level_difference_at_vertices
-                             : dim == 2 ? Serial::allow_anisotropic_smoothing
-                                        : Serial::none;
+      const auto smoothing = is_balanced ? Serial::limit_level_difference_at_vertices
+                             : dim == 2  ? Serial::allow_anisotropic_smoothing
+                                         : Serial::none;
       if (communicator.size() == 1)
-        return std::make_unique<Serial>(smoothing);
+        return filled<Serial>(fill, smoothing);
       if constexpr (dim > 1)
-        if (fits_p4est)
-          return std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(
-            communicator.get(), smoothing);
-      return std::make_unique<Shared>(communicator.get(), smoothing, false,
-                                      Shared::partition_zorder);
+        if (on_p4est)
+          return filled<dealii::parallel::distributed::Triangulation<dim>>(
+            fill, smoothing, communicator.get(), smoothing);
+      return filled<Shared>(fill, smoothing, communicator.get(), smoothing, false,
+                            Shared::partition_zorder);
     }
 
-    template <int dim, typename SpaceType = DealiiSpace<dim>>
-    std::shared_ptr<AdaptiveSpace> make(const CoarseMesh &coarse, const unsigned n_components,
-                                        const bool fits_p4est, const Communicator &communicator)
+    template <int dim>
+    std::shared_ptr<AdaptiveSpace> space_for(const CoarseMesh &coarse, const unsigned n_components,
+                                             const Communicator &communicator)
     {
-      struct Owner
-      {
-        std::unique_ptr<dealii::Triangulation<dim>> triangulation;
-        std::optional<SpaceType> space;
-      };
-      const auto owner = std::make_shared<Owner>();
-      owner->triangulation = make_triangulation<dim>(fits_p4est, communicator);
-      create_triangulation(coarse, *owner->triangulation);
-      return {owner, &owner->space.emplace(*owner->triangulation, n_components)};
-    }
-
-    /// All cells of a coarse mesh of hypercubes, with the shapes that deal.II gives them.
-    std::vector<Cell> read_roots(const CoarseMesh &coarse)
-    {
-      const std::shared_ptr<AdaptiveSpace> serial =
-        std::array{make<1>, make<2>, make<3>}[dimension(coarse.shape) - 1](coarse, 1, false, {});
-      serial->start(1);
-      return std::move(serial->mesh.cells);
+      const bool fits_p4est =
+        has_directions(coarse.shape) && (dim == 2 || has_consistent_edges(coarse));
+      const auto fill = [&](dealii::Triangulation<dim> &empty)
+      { create_triangulation(coarse, empty); };
+      return space_on(make_triangulation<dim>(fill, fits_p4est, fits_p4est, communicator),
+                      n_components);
     }
   } // namespace
 
-  bool has_boxes_if_anisotropic(const CoarseMesh &coarse)
+  std::shared_ptr<AdaptiveSpace> make_space(const CoarseMesh &coarse, const unsigned n_components,
+                                            const Communicator &communicator)
   {
-    const auto is_curved = [](const CoarseMesh::Cell &cell)
-    { return cell.curved.n_components > 0; };
-    return coarse.shape == Shape::hexahedron ||
-           (coarse.shape == Shape::quadrilateral && !coarse.round &&
-            std::none_of(coarse.cells.begin(), coarse.cells.end(), is_curved));
+    return std::array{space_for<1>, space_for<2>, space_for<3>}[dimension(coarse.shape) - 1](
+      coarse, n_components, communicator);
   }
 
-  std::shared_ptr<AdaptiveSpace> make_space(const CoarseMesh &coarse, const unsigned n_components,
-                                            const bool anisotropic,
-                                            const Communicator &communicator,
-                                            const std::vector<PeriodicPair> &periodic)
+  template <int dim>
+  std::shared_ptr<AdaptiveSpace> space_on(std::shared_ptr<dealii::Triangulation<dim>> triangulation,
+                                          const unsigned n_components, const bool always_nested)
   {
-    if (!periodic.empty())
-      return std::make_shared<BoxSpace>(periodic_roots(read_roots(coarse), periodic), anisotropic,
-                                        n_components, communicator);
-    if (anisotropic && has_boxes_if_anisotropic(coarse))
-      return std::make_shared<BoxSpace>(read_roots(coarse), true, n_components, communicator);
-    switch (coarse.shape)
-    {
-      case Shape::triangle:
-        return make<2, TriangleSpace>(coarse, n_components, false, communicator);
-      case Shape::quadrilateral:
-        return make<2>(coarse, n_components, !anisotropic, communicator);
-      case Shape::hexahedron:
-        return make<3>(coarse, n_components, has_consistent_edges(coarse), communicator);
-      default:
-        return make<1>(coarse, n_components, false, communicator);
-    }
+    if (triangulation->all_reference_cells_are_hyper_cube())
+      return std::make_shared<DealiiSpace<dim>>(triangulation, n_components,
+                                                nesting_of(*triangulation, always_nested));
+    if constexpr (dim == 2)
+      return std::make_shared<TriangleSpace>(*triangulation, n_components);
+    throw InputError("in three dimensions all cells must be hexahedra. Split the others, as "
+                     "hpmin::read_mesh() does.");
   }
+
+  template <int dim>
+  std::shared_ptr<dealii::Triangulation<dim>> copy_of(const dealii::Triangulation<dim> &original,
+                                                      const bool halves)
+  {
+    const bool is_balanced = dim > 1 && !halves && !original.get_anisotropic_refinement_flag();
+    const auto fill = [&](dealii::Triangulation<dim> &empty)
+    { empty.copy_triangulation(original); };
+    return make_triangulation<dim>(fill, is_balanced, is_p4est(original),
+                                   Communicator(communicator_of(original)));
+  }
+
+#define HPMIN_INSTANTIATE(dim)                                                                     \
+  template std::shared_ptr<AdaptiveSpace> space_on(std::shared_ptr<dealii::Triangulation<dim>>,    \
+                                                   unsigned, bool);                                \
+  template std::shared_ptr<dealii::Triangulation<dim>> copy_of(const dealii::Triangulation<dim> &, \
+                                                               bool)
+  HPMIN_IN_EACH_DIMENSION(HPMIN_INSTANTIATE);
+#undef HPMIN_INSTANTIATE
 } // namespace hpmin::internal

@@ -37,7 +37,7 @@ namespace hpmin::internal
       Polynomial geometry(const Iterator &cell) const
       {
         const std::lock_guard lock(mutex);
-        return reader.geometry(cell, Shape(dim));
+        return reader.geometry(cell);
       }
 
       std::vector<dealii::Point<dim>> support_points(const Iterator &cell) const override
@@ -59,11 +59,6 @@ namespace hpmin::internal
       mutable std::mutex mutex;       ///< deal.II asks a mapping from many threads
     };
 
-    /// Whether the two highest degrees add next to nothing to the shape of a cell.
-    bool has_converged(const Polynomial &geometry, const unsigned degree)
-    {
-      return significant_degree(geometry, 3e-8 * bounding_box(geometry).diameter()) + 2 <= degree;
-    }
   } // namespace
 
   template <int dim>
@@ -95,7 +90,7 @@ namespace hpmin::internal
     {
       const dealii::MappingQ<dim> mapping(degree);
       CellReader<dim> reader(mapping, degree, {});
-      while (!roots.empty() && has_converged(reader.geometry(*roots.begin(), Shape(dim)), degree))
+      while (!roots.empty() && has_converged(reader.geometry(*roots.begin()), degree))
         roots.erase(roots.begin());
       if (!all.any(!roots.empty()))
         return {degree, level};

@@ -2,14 +2,12 @@
 
 #include "dealii/triangulation.h"
 #include "dealii/versions.h"
-#include "refinement/green_transfer.h"
+#include "refinement/red_green.h"
 
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/mapping_fe.h>
 #include <deal.II/grid/manifold.h>
-
-#include <numeric>
 
 namespace hpmin::internal
 {
@@ -32,93 +30,79 @@ namespace hpmin::internal
         for (const auto &face : cell->face_iterators())
           if (face->at_boundary() || face->manifold_id() != dealii::numbers::flat_manifold_id)
             mesh.edges[RedGreenForest::edge(face->vertex_index(0), face->vertex_index(1))] = {
-              face->boundary_id(), face->manifold_id()};
+              face->at_boundary() ? boundary_id(face->boundary_id()) : RedGreenForest::none,
+              face->manifold_id()};
       }
       return mesh;
     }
 
-    /// Consecutive runs of triangles of about equal work.
-    std::vector<unsigned> partition(const std::vector<std::string> &addresses,
-                                    const TransferRecords &records, const unsigned n_ranks)
+    template <typename Manifolds>
+    RedGreenForest::Curve curve_on(const Manifolds &manifolds)
     {
-      Doubles before = {0};
-      for (const std::string &address : addresses)
+      return [manifolds](const Position &a, const Position &b, const double share,
+                         const unsigned id) -> Position
       {
-        const auto record = records.find(address);
-        const unsigned degree = record == records.end() ? 0 : record->second.refinement.degrees[0];
-        const bool changes = degree == 0 || degree != record->second.state.solution.degree;
-        before.push_back(before.back() +
-                         cell_weight(Shape::triangle, std::max(degree, 3U), changes));
-      }
-      std::vector<unsigned> owners;
-      owners.reserve(addresses.size());
-      for (unsigned c = 0; c < addresses.size(); ++c)
-        owners.push_back(unsigned(n_ranks * before[c] / before.back()));
-      return owners;
+        if (id == RedGreenForest::none)
+          return {(a[0] + b[0]) / 2, (a[1] + b[1]) / 2, 0}; // only middles are asked for
+        return to_position(
+          manifolds.at(id)->get_intermediate_point(to_point<2>(a), to_point<2>(b), share));
+      };
     }
   } // namespace
 
-  TriangleSpace::TriangleSpace(Triangulation &coarse, const unsigned n_components)
-    : DealiiSpace(coarse, {Shape::triangle, n_components},
-                  std::make_shared<dealii::MappingFE<2>>(
-                    dealii::FE_SimplexP<2>(std::min(mapping_degree(coarse), 2U))),
-                  mapping_degree(coarse)),
-      forest(read_triangles(coarse),
-             [this](const Position &a, const Position &b, const unsigned manifold) -> Position
-             {
-               if (manifold == RedGreenForest::none)
-                 return {(a[0] + b[0]) / 2, (a[1] + b[1]) / 2, 0};
-               return to_position(manifolds.at(manifold)->get_intermediate_point(
-                 to_point<2>(a), to_point<2>(b), 0.5));
-             })
+  TriangleSpace::Manifolds
+  TriangleSpace::manifolds_of(const dealii::Triangulation<2> &triangulation)
   {
-    for (const unsigned id : coarse.get_manifold_ids())
+    Manifolds manifolds;
+    for (const unsigned id : triangulation.get_manifold_ids())
       if (id != dealii::numbers::flat_manifold_id)
-        manifolds[id] = coarse.get_manifold(id).clone();
-    TransferRecords none;
-    rebuild(none);
+        manifolds[id] = triangulation.get_manifold(id).clone();
+    return manifolds;
   }
 
-  TriangleSpace::~TriangleSpace()
+  TriangleSpace::TriangleSpace(const dealii::Triangulation<2> &coarse, const unsigned n_components)
+    : TriangleSpace(coarse, n_components, manifolds_of(coarse))
   {
-    release_dofs();
   }
 
-  void TriangleSpace::rebuild(TransferRecords &records)
+  TriangleSpace::TriangleSpace(const dealii::Triangulation<2> &coarse, const unsigned n_components,
+                               const Manifolds &manifolds)
+    : ForestSpace(std::make_unique<RedGreenForest>(read_triangles(coarse), curve_on(manifolds),
+                                                   mapping_degree(coarse)),
+                  n_components, Communicator(communicator_of(coarse))),
+      manifolds(manifolds), mapping(std::make_shared<dealii::MappingFE<2>>(
+                              dealii::FE_SimplexP<2>(std::min(mapping_degree(coarse), 2U)))),
+      elements(std::make_shared<Elements<2>>(Shape::triangle, n_components))
   {
-    const RedGreenForest::Mesh triangles = forest.mesh();
-    std::vector<dealii::Point<2>> vertices;
-    vertices.reserve(triangles.vertices.size());
-    for (const Position &x : triangles.vertices)
-      vertices.push_back(to_point<2>(x));
+  }
+
+  std::shared_ptr<const DofView<2>> TriangleSpace::view()
+  {
+    const RedGreenForest::Mesh &triangles = static_cast<RedGreenForest &>(*forest).mesh();
+    std::vector<dealii::Point<2>> vertices(triangles.vertices.size());
+    std::transform(triangles.vertices.begin(), triangles.vertices.end(), vertices.begin(),
+                   to_point<2>);
     std::vector<dealii::CellData<2>> cells;
-    addresses.clear();
     for (const RedGreenForest::Triangle &triangle : triangles.triangles)
     {
       cells.push_back(cell_data<2>(triangle.vertices));
       cells.back().material_id = triangle.labels.id;
       cells.back().manifold_id = triangle.labels.manifold;
-      addresses.push_back(triangle.address);
     }
-    merge_green_halves(records, addresses);
 
     using Shared = dealii::parallel::shared::Triangulation<2>;
-    release_dofs();
-    current = communicator.size() == 1
-                ? std::make_unique<Triangulation>()
-                : std::make_unique<Shared>(communicator.get(), Triangulation::none, false,
-                                           Shared::partition_custom_signal);
-    triangulation = current.get();
-    const boost::signals2::scoped_connection partitioner = current->signals.create.connect(
-      [&]
-      {
-        const std::vector<unsigned> owners = partition(addresses, records, communicator.size());
-        for (const auto &cell : current->active_cell_iterators())
-          cell->set_subdomain_id(owners[cell->index()]);
-      });
-    current->create_triangulation(vertices, cells, {});
-
-    for (const auto &face : current->active_face_iterators())
+    const std::shared_ptr<dealii::Triangulation<2>> flat =
+      communicator.size() == 1 ? std::make_shared<dealii::Triangulation<2>>()
+                               : std::make_shared<Shared>(communicator.get(), Shared::none, false,
+                                                          Shared::partition_custom_signal);
+    const auto partition = [&]
+    {
+      for (const auto &cell : flat->active_cell_iterators())
+        cell->set_subdomain_id(owner(cell->index()));
+    };
+    const boost::signals2::scoped_connection partitioner = flat->signals.create.connect(partition);
+    flat->create_triangulation(vertices, cells, {});
+    for (const auto &face : flat->active_face_iterators())
       if (const auto edge = triangles.edges.find(
             RedGreenForest::edge(face->vertex_index(0), face->vertex_index(1)));
           edge != triangles.edges.end())
@@ -128,18 +112,13 @@ namespace hpmin::internal
           face->set_boundary_id(edge->second.id);
       }
     for (const auto &[id, manifold] : manifolds)
-      current->set_manifold(id, *manifold);
-  }
+      flat->set_manifold(id, *manifold);
 
-  void TriangleSpace::split(const std::vector<Refinement> & /*refinements*/,
-                            TransferRecords &records)
-  {
-    replicate(records, communicator);
-    std::vector<std::string> wanted;
-    for (const auto &[address, record] : records)
-      if (record.refinement.cut != 0)
-        wanted.push_back(address);
-    forest.refine(wanted);
-    rebuild(records);
+    std::shared_ptr<DofView<2>> result(new DofView<2>{communicator, flat, mapping, elements, {}});
+    for (const auto &cell : flat->active_cell_iterators())
+      if (cell->is_locally_owned())
+        result->sources.push_back(cell);
+    result->distribute(mesh);
+    return result;
   }
 } // namespace hpmin::internal

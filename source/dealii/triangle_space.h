@@ -1,33 +1,30 @@
 #pragma once
 
-#include "dealii/dealii_space.h"
-#include "refinement/red_green.h"
+#include "dealii/dof_view.h"
+#include "refinement/forest_space.h"
 
 namespace hpmin::internal
 {
-  /**
-   * An AdaptiveSpace of triangles. deal.II cannot refine them locally, so every rank keeps the
-   * hierarchy in a RedGreenForest, and each cycle gets a new triangulation without levels.
-   */
-  class TriangleSpace final : public DealiiSpace<2>
+  /// A ForestSpace of triangles that follow deal.II's manifolds. deal.II cannot refine them
+  /// locally, so each view has a new triangulation without levels.
+  class TriangleSpace final : public ForestSpace, public HasView<2>
   {
   public:
-    /// Copies the active cells of a serial or shared triangulation, and leaves it as it is.
-    TriangleSpace(Triangulation &coarse, unsigned n_components);
-    ~TriangleSpace() override;
+    /// Copies the active cells of a serial or shared triangulation.
+    TriangleSpace(const dealii::Triangulation<2> &coarse, unsigned n_components);
+
+    std::shared_ptr<const DofView<2>> view() override;
+    DofMap number_dofs() override { return view()->dof_map(); }
 
   private:
-    void split(const std::vector<Refinement> &refinements, TransferRecords &records) override;
-    std::string root_address(const Iterator &cell) const override
-    {
-      return addresses[cell->index()];
-    }
+    using Manifolds = std::map<unsigned, std::shared_ptr<const dealii::Manifold<2, 2>>>;
 
-    void rebuild(TransferRecords &records);
+    TriangleSpace(const dealii::Triangulation<2> &coarse, unsigned n_components,
+                  const Manifolds &manifolds);
+    static Manifolds manifolds_of(const dealii::Triangulation<2> &triangulation);
 
-    std::map<unsigned, std::unique_ptr<dealii::Manifold<2, 2>>> manifolds;
-    RedGreenForest forest;
-    std::vector<std::string> addresses;
-    std::unique_ptr<Triangulation> current;
+    const Manifolds manifolds;
+    const std::shared_ptr<const dealii::Mapping<2>> mapping;
+    const std::shared_ptr<Elements<2>> elements;
   };
 } // namespace hpmin::internal

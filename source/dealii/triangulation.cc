@@ -1,5 +1,6 @@
 #include "dealii/triangulation.h"
 
+#include "base/text.h"
 #include "dealii/versions.h"
 
 #include <deal.II/grid/manifold_lib.h>
@@ -83,6 +84,13 @@ namespace hpmin::internal
     }
   } // namespace
 
+  int boundary_id(const dealii::types::boundary_id id)
+  {
+    if (id >= INT_MAX)
+      throw InputError(concat("boundary ids must be below ", INT_MAX, ". Renumber them."));
+    return int(id);
+  }
+
   template <int dim>
   std::unique_ptr<dealii::Manifold<dim, dim>> cell_manifold(const Polynomial &geometry)
   {
@@ -154,8 +162,7 @@ namespace hpmin::internal
   template <int dim>
   unsigned mapping_degree(const dealii::Triangulation<dim> &triangulation)
   {
-    // On a quarter of a circle, degree 10 is off by 1e-12 of the radius. On a sixth of a
-    // sphere, degree 16 is off by 2e-10.
+
     unsigned degree = 1;
     for (const auto id : triangulation.get_manifold_ids())
     {
@@ -163,7 +170,7 @@ namespace hpmin::internal
       if (const auto *const cell = dynamic_cast<const PolynomialCell<dim> *>(manifold))
         degree = std::max({degree, cell->geometry.degree, 2U});
       else if (!dynamic_cast<const dealii::FlatManifold<dim> *>(manifold))
-        degree = dim == 3 ? 16 : 10;
+        degree = dim == 3 ? curved_degree_in_3d : curved_degree_in_2d;
     }
     return degree;
   }
@@ -177,8 +184,6 @@ namespace hpmin::internal
     const dealii::Triangulation<dim>::cell_iterator &, const Polynomial &);                        \
   template unsigned mapping_degree(const dealii::Triangulation<dim> &)
 
-  HPMIN_INSTANTIATE(1);
-  HPMIN_INSTANTIATE(2);
-  HPMIN_INSTANTIATE(3);
+  HPMIN_IN_EACH_DIMENSION(HPMIN_INSTANTIATE);
 #undef HPMIN_INSTANTIATE
 } // namespace hpmin::internal

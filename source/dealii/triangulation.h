@@ -25,6 +25,9 @@ namespace hpmin::internal
     return x;
   }
 
+  /// Throws an InputError if the id of a face on the boundary is too large for a Cell.
+  int boundary_id(dealii::types::boundary_id id);
+
   /// The manifold on which the descendants of a cell are exactly parts of it.
   template <int dim>
   std::unique_ptr<dealii::Manifold<dim, dim>> cell_manifold(const Polynomial &geometry);

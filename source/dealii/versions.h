@@ -6,6 +6,12 @@
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_description.h> // CellData, which tria.h stopped including in 9.7
 
+/// For explicit instantiations.
+#define HPMIN_IN_EACH_DIMENSION(macro)                                                             \
+  macro(1);                                                                                        \
+  macro(2);                                                                                        \
+  macro(3)
+
 namespace hpmin::internal
 {
   template <int dim>

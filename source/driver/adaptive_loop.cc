@@ -1,12 +1,8 @@
 #include "driver/adaptive_loop.h"
 
 #include "driver/first_mesh.h"
-#include "driver/review_rules.h"
 #include "solve/kink_narrowing.h"
-#include "strategy/candidates.h"
 #include "strategy/leaps.h"
-
-#include <algorithm>
 
 namespace hpmin::internal
 {
@@ -15,86 +11,69 @@ namespace hpmin::internal
     constexpr unsigned default_max_cycles = 500;
     constexpr std::uint64_t default_max_dofs_per_rank = 2000000;
 
-    /// Anisotropic meshes are stored on every rank, so a larger one does not turn into one.
-    constexpr std::uint64_t max_cells_on_every_rank = 100000;
+    /// Merging costs about as much as a cycle, so it is tried only in every so many.
+    constexpr unsigned merging_period = 4;
 
     /// A solution that is further off does not tell which cells it can do without.
     constexpr double max_estimate_for_merging = 0.1;
 
-    /// How far degrees rise in search of a minimum that a space lacks. See minimise().
+    /// The estimate must fall by this factor before cells merge again.
+    constexpr double fall_between_mergers = 0.7;
+
+    /// The share of a DoF's price that a merger may lose. In 3D one large step lowers the price
+    /// about tenfold, and would undo it.
+    constexpr std::array<double, 4> merging_share = {0, 0.3, 0.3, 0.01};
+
+    /// A move to a forest pays if one round of mergers saves this share of the DoFs, and a few
+    /// more. On the smallest meshes the boundary has most DoFs, which the cells' costs leave out.
+    constexpr double least_saving_of_a_move = 0.1001, few_dofs = 20;
+
+    /// Where the error falls exponentially, the last DoF saves at least this many times the error's
+    /// share of each.
+    constexpr double price_at_tolerance = 3;
+
+    /// A cell is idle if its error is below this share of what its DoFs cost. A run that starts
+    /// from another goes on while the idle cells have a large share of the DoFs, and the last cycle
+    /// has saved a fair one.
+    constexpr double idle_error = 1e-3, large_idle_share = 0.3001, fair_saving = 0.1001;
+
+    /// A trend survives a change of the problem unless its cell's share of the detail grows by this
+    /// factor.
+    constexpr double trend_breaker = 4;
+
+    /// How far degrees rise in search of a minimum that a space lacks.
     constexpr unsigned max_rises_for_a_minimum = 3;
     constexpr double max_dofs_for_a_rise = 10000;
 
-    /// The paper's loop runs on deal.II's structures, and the efficient one on the faster.
-    bool is_nodal(const Settings &settings)
+    Shape shape_of(const AdaptiveSpace &space)
     {
-      return settings.assembly == Assembly::automatic ? settings.strategy == Strategy::paper
-                                                      : settings.assembly == Assembly::nodal;
-    }
-
-    /// The first cycle's space is the full one of its degree, and all later ones keep those modes.
-    ModeFamily family_for(const Settings &settings)
-    {
-      const bool is_lean = settings.space != Space::tensor &&
-                           settings.strategy == Strategy::efficient && !is_nodal(settings);
-      return is_lean ? ModeFamily{settings.initial_degree} : ModeFamily{};
+      return space.communicator.of_best(
+        space.mesh.n_owned, space.mesh.cells.empty() ? Shape::point : space.mesh.cells[0].shape());
     }
   } // namespace
 
-  unsigned max_degree(const Settings &settings, const unsigned dim)
+  AdaptiveLoop::AdaptiveLoop(RunMesh first, const Model &model, const Settings &settings)
+    : mesh(std::move(first)), policy(settings, shape_of(*mesh.space), mesh.may_move()),
+      solver_choice(settings), all(mesh.space->communicator), functional(model, cells(), all),
+      contest(functional, policy, all)
   {
-    return settings.max_degree.value_or(
-      std::max(dim == 3 ? 10 : max_cell_degree, settings.initial_degree));
+    check_settings(settings, shape_of(*mesh.space));
   }
 
-  AdaptiveLoop::AdaptiveLoop(AdaptiveSpace &first_space, const Model &model,
-                             const Settings &settings, SpaceChange change)
-    : solver_choice(settings), space(&first_space), change_space(std::move(change)),
-      settings(settings)
+  StopReason AdaptiveLoop::run(const std::function<bool()> &observer)
   {
-    const Stopwatch stopwatch(seconds.setup);
-
-    // A lean function cannot meet a curved bound at all nodes, and would float above it.
-    if (settings.space == Space::automatic && model.has_bounds())
-      this->settings.space = Space::tensor;
-    interpolate_guess(space->mesh, model, space->communicator);
-    functional.emplace(model, space->mesh, space->communicator);
-    contest.emplace(*functional, Rules{settings, 1, max_degree(settings, model.dim)},
-                    space->communicator);
-  }
-
-  void AdaptiveLoop::choose_rules()
-  {
-    Rules &rules = contest->rules;
-    rules.halvings = solver_choice.has_halvings = settings.anisotropic;
-    const bool is_smooth = !is_rough() && !functional->model.has_bounds();
-    rules.directional = (settings.anisotropic || change_space) && functional->model.dim > 1 &&
-                        !family_for(settings).is_tensor() && is_smooth;
-    rules.lowers = settings.strategy == Strategy::efficient && is_smooth;
-  }
-
-  // Its Hessian jumps, and so does what a direction or a degree seems to be worth.
-  bool AdaptiveLoop::is_rough() const
-  {
-    return size.has_penalty || functional->kink > 0;
-  }
-
-  StopReason AdaptiveLoop::run(const Observer &observer)
-  {
-    while (true)
+    for (bool may_go_on = true;; refine())
     {
-      bool may_go_on = true;
       if (!is_solved)
       {
         solve();
         compete();
-        may_go_on = !space->communicator.any(!observer(cycle));
+        may_go_on = !all.any(!observer());
       }
       if (const std::optional<StopReason> reason = reason_to_stop())
         return *reason;
       if (!may_go_on)
-        return StopReason::interrupted;
-      refine();
+        return meets_tolerance() ? StopReason::tolerance : StopReason::interrupted;
     }
   }
 
@@ -102,245 +81,345 @@ namespace hpmin::internal
   // energy that is not convex must fall without end in richer spaces too.
   SolveReport AdaptiveLoop::minimise()
   {
-    const Communicator &all = space->communicator;
     const std::optional<double> error =
-      last_error ? std::optional(*last_error / contest->last_weights().heaviest) : std::nullopt;
+      last_error ? std::optional(*last_error / contest.weights.heaviest) : std::nullopt;
     for (unsigned n_rises = 0;; ++n_rises)
       try
       {
-        if (is_nodal(settings))
-          space->distribute_dofs();
-        GlobalSolve global(space->mesh, *functional, solver_choice, error, all);
-        return is_nodal(settings) ? global.nodal(space->dof_map()) : global.condensed();
+        GlobalSolve global(cells(), functional, solver_choice, error, all);
+        return policy.is_nodal() ? global.nodal(mesh.space->number_dofs()) : global.condensed();
       }
       catch (const Unbounded &)
       {
-        if (functional->model.is_convex || n_rises == max_rises_for_a_minimum ||
-            all.sum(space->mesh.cost()) > max_dofs_for_a_rise)
+        if (functional.model.is_convex || n_rises == max_rises_for_a_minimum ||
+            all.sum(cells().cost()) > max_dofs_for_a_rise)
           throw;
-        std::vector<Refinement> rises;
-        rises.reserve(space->mesh.n_owned);
-        for (unsigned c = 0; c < space->mesh.n_owned; ++c)
-          rises.push_back(uniform_refinement(
-            space->mesh.cells[c].shape(), 0,
-            std::min(space->mesh.cells[c].degree() + 1, contest->rules.max_degree)));
-        space->refine(rises, Smoothing::none);
+        std::vector<Refinement> rises(cells().n_owned);
+        for (unsigned c = 0; c < rises.size(); ++c)
+          rises[c].degrees[0] = std::min(cells().cells[c].degree() + 1, policy.max_degree);
+        mesh.space->refine(rises, Smoothing::none);
       }
   }
 
   void AdaptiveLoop::solve()
   {
-    const Communicator &all = space->communicator;
     {
       const Stopwatch stopwatch(seconds.solve);
-      space->mesh.family = family_for(settings);
-      if (space->mesh.family.is_tensor()) // a resumed run may have left the lean space
-        for (Cell &cell : space->mesh.cells)
+      cells().family = policy.family();
+      if (cells().family.is_tensor()) // a resumed run may have left the lean space
+        for (Cell &cell : cells().cells)
           cell.lags = {};
-      if (!last_error && cycle.number == 0 && !functional->model.is_convex)
-        resolve_guess(*space, *functional);
-      const SolveReport report = minimise();
-      size = report.size;
+      if (!last_error && !earlier_square && cycle.number == 0 && !functional.model.is_convex)
+        resolve_guess(*mesh.space, functional);
+      SolveReport report = minimise();
+      size = std::move(report.size);
       removed = report.removed;
-      solver_choice.skew = size.skew;
       cycle.n_dofs = report.n_dofs;
       cycle.newton_steps = report.newton_steps;
       cycle.linear_iterations = report.linear_iterations;
     }
-    unsigned highest = 0;
-    for (unsigned c = 0; c < space->mesh.n_owned; ++c)
-      highest = std::max(highest, space->mesh.cells[c].degree());
-    cycle.max_degree = unsigned(all.max(highest));
-    cycle.n_cells = std::uint64_t(all.sum(space->mesh.n_owned));
-    cycle.energy = size.energy;
+    count();
     cycle.seconds = all.max(seconds.total());
+  }
+
+  void AdaptiveLoop::count()
+  {
+    cycle.max_degree = unsigned(
+      all.max(cells().n_owned, [&](const std::size_t c) { return cells().cells[c].degree(); }));
+    cycle.n_cells = std::uint64_t(all.sum(cells().n_owned));
+    cycle.energy = size.energy;
+    solver_choice.skew = size.skew;
     is_solved = true;
+  }
+
+  void AdaptiveLoop::assess()
+  {
+    size = measure_solution(cells(), functional, all);
+    cycle.n_dofs = std::uint64_t(all.sum(cells().cost())) * functional.model.n_components;
+    count();
+    compete();
+  }
+
+  // The trends of another problem hold for this one as far as its details are to scale.
+  void AdaptiveLoop::adapt_trends()
+  {
+    const double scale = size.square * inverse_or_zero(*earlier_square);
+    Doubles before;
+    for (Cell &cell : cells().cells)
+    {
+      before.push_back(scale * cell.indicator.detail);
+      cell.trend.earlier *= scale;
+    }
+    contest.run(cells(), cycle.number, true);
+    for (unsigned c = 0; c < cells().n_owned; ++c)
+      if (Cell &cell = cells().cells[c];
+          !(cell.indicator.detail <= trend_breaker * before[c] + cell.indicator.noise))
+        cell.trend = {};
   }
 
   void AdaptiveLoop::run_contests()
   {
-    choose_rules();
-    if (settings.strategy == Strategy::efficient)
-      integrate_rough_loads(space->mesh, *functional, space->communicator);
-    space->update_ghosts();
+    mesh.space->update_ghosts();
+    if (earlier_square && !last_error)
+      adapt_trends();
     const auto may_end = [&]
     {
-      cycle.estimate = size.relative(contest->whole_error(space->mesh) + size.doubt);
-      worst_estimate = size.relative(contest->worst_error(space->mesh) + size.doubt);
-      return meets_tolerance() || contest->dead_end(space->mesh);
+      cycle.estimate = size.relative(contest.error_with(cells(), &Trend::unseen) + size.doubt);
+      worst_estimate = size.relative(contest.error_with(cells(), &Trend::most_unseen) + size.doubt);
+      return meets_tolerance() || contest.dead_end(cells());
     };
 
     // Old indicators are good enough to go on, but not to stop.
-    contest->run(space->mesh, size.hessians, cycle.number, false);
+    contest.run(cells(), cycle.number, false);
     if (may_end())
-      contest->run(space->mesh, size.hessians, cycle.number, true);
+      contest.run(cells(), cycle.number, true);
     if (may_end())
-      contest->audit(space->mesh, size.hessians, cycle.number);
+      contest.audit(cells(), cycle.number);
     may_end();
-    last_error = contest->error(space->mesh);
+    last_error = contest.error(cells());
   }
 
-  // A solution that could lose its stability must keep the modes in which it would.
+  MergerSearch AdaptiveLoop::merger_search(const Policy &rules) const
+  {
+    return {functional, rules, merging_share[functional.model.dim] * price_of_keeping(),
+            mesh.root_level(), all};
+  }
+
+  // Unless the error has fallen in between, the same cells could merge and split for ever.
   bool AdaptiveLoop::may_merge() const
   {
-    return contest->rules.coarsest_level && contest->rules.directional &&
-           contest->last_weights().heaviest == 1 && !contest->follows_a_jump() &&
-           functional->model.is_convex && cycle.estimate < max_estimate_for_merging;
+    if (earlier_square && (cycle.number == 0 || meets_tolerance()))
+      return true;
+    return (cycle.number + 1) % merging_period == 0 &&
+           cycle.estimate < std::min(max_estimate_for_merging, fall_between_mergers * merged_at);
   }
 
-  std::optional<AdaptiveLoop::Need> AdaptiveLoop::need_for_anisotropy() const
+  // It seldom does, so this is asked ever more rarely.
+  bool AdaptiveLoop::merging_would_pay() const
   {
-    if (!change_space || settings.anisotropic || is_rough() || meets_tolerance() ||
-        cycle.n_cells > max_cells_on_every_rank)
-      return std::nullopt;
-    if (contest->halvings_would_pay(space->mesh))
-      return Need::halvings;
-    if (may_merge() && is_doubled_fourth(cycle) && contest->merging_would_pay(space->mesh))
-      return Need::merging;
-    return std::nullopt;
+    if (mesh.stage != RunMesh::first || !may_merge() || (cycle.number & (cycle.number + 1)) != 0)
+      return false;
+    Policy halving = policy;
+    halving.halvings = true;
+    Doubles savings(cells().n_owned);
+    for (const Merger &merger : merger_search(halving)(cells()))
+      savings[merger.first] = std::max(savings[merger.first], merger.saving);
+    return all.sum(sum(savings)) > least_saving_of_a_move * all.sum(cells().cost()) + few_dofs;
+  }
+
+  void AdaptiveLoop::turn_to_halvings()
+  {
+    move_to(RunMesh::halving, snapshot().cells, cells().family);
+    for (Cell &cell : cells().cells)
+    {
+      cell.indicator = {};
+      if (mesh.is_reshaped)
+        cell.load = {};
+    }
+    if (mesh.is_reshaped)
+      size = minimise().size;
+    run_contests();
   }
 
   void AdaptiveLoop::compete()
   {
     const Stopwatch stopwatch(seconds.contest);
     run_contests();
-    if (const std::optional<Need> need = need_for_anisotropy())
-    {
-      space = &change_space(*need);
-      settings.anisotropic = true;
-      size.hessians.clear(); // the new space has its cells in another order
-      for (Cell &cell : space->mesh.cells)
-        cell.indicator = {};
-      run_contests();
-    }
-
-    must_rise.assign(space->mesh.n_owned, 0);
-
-    // A solution without error may still be unstable in a richer space, as a straight column is.
-    const bool is_final =
-      meets_tolerance() || (!functional->model.is_convex && contest->dead_end(space->mesh));
-    if (const ReviewRules rules{functional->model, settings, size, cycle};
-        rules.is_due(is_final, had_to_rise))
-      review(rules.plan(is_final, contest->rules.directional), rules.may_raise());
+    if (policy.may_change_mesh() && mesh.may_move(cycle.n_cells) && !meets_tolerance() &&
+        (contest.halvings_would_pay(cells()) || merging_would_pay()))
+      turn_to_halvings();
+    review();
   }
 
-  void AdaptiveLoop::review(const Review::Plan &plan, const bool may_raise)
+  void AdaptiveLoop::review()
   {
-    const Review found = review_solution(space->mesh, *functional, solver_choice, *last_error,
-                                         contest->last_weights(), plan, space->communicator);
-    if (found.gain <= *last_error + size.noise)
-      return;
-    cycle.estimate = std::max(cycle.estimate, size.relative(found.gain));
-    if (may_raise)
-      for (unsigned c = 0; c < space->mesh.n_owned; ++c)
-        must_rise[c] = found.needs[c] &
-                       directions_below(space->mesh.cells[c].degrees(),
-                                        degrees_of(space->mesh.cells[c].shape(),
-                                                   max_degree(settings, functional->model.dim)));
+    // A solution without error may still be unstable in a richer space, as a straight column is.
+    const Regularity anywhere = contest.regularity(cells());
+    const bool is_final = meets_tolerance() || (anywhere.may_buckle && contest.dead_end(cells()));
+    must_rise.assign(cells().n_owned, 0);
+    if (const auto plan = policy.review(
+          {cycle, size, anywhere, functional.model.n_components, is_final, had_to_rise}))
+      if (const Review found = review_solution(cells(), functional, solver_choice, *last_error,
+                                               contest.weights, *plan, all);
+          found.gain > *last_error + size.noise)
+      {
+        cycle.estimate = std::max(cycle.estimate, size.relative(found.gain));
+        for (unsigned c = 0; c < must_rise.size(); ++c)
+          must_rise[c] = found.needs[c] &
+                         directions_below(cells().cells[c].degrees(),
+                                          degrees_of(cells().cells[c].shape(), policy.max_degree));
+      }
+    has_to_rise = all.any(must_rise != std::vector<Cut>(must_rise.size()));
+  }
+
+  // A run that starts from another must not give up what it will need again at its tolerance.
+  double AdaptiveLoop::price_of_keeping() const
+  {
+    const double tolerance = policy.settings.tolerance;
+    return earlier_square && tolerance > 0 ? price_at_tolerance * tolerance * tolerance *
+                                               size.square / 2 / all.sum(cells().cost())
+                                           : contest.least_priority(cells());
   }
 
   void AdaptiveLoop::refine()
   {
     const Stopwatch stopwatch(seconds.refine);
-    space->communicator.report("refining");
-    const double price = contest->least_priority(space->mesh);
-    std::vector<Refinement> refinements = contest->mark(space->mesh);
-    for (unsigned c = 0; c < space->mesh.n_owned; ++c)
-      if (const Cell &cell = space->mesh.cells[c]; must_rise[c])
+    all.report("refining");
+    const double price = contest.least_priority(cells());
+    std::vector<Refinement> refinements =
+      contest.mark(cells(), price_of_keeping(), earlier_square && meets_tolerance());
+    for (unsigned c = 0; c < cells().n_owned; ++c)
+    {
+      Cell &cell = cells().cells[c];
+      cell.is_full = policy.for_cell(cell).full_space;
+      if (must_rise[c])
         refinements[c] = uniform_refinement(cell.shape(), refinements[c].cut,
                                             stepped(cell.degrees(), must_rise[c], 1));
-    had_to_rise = has_to_rise();
-    if (may_merge() && is_fourth(cycle) && !had_to_rise)
-      contest->merge(*space, refinements);
+    }
 
-    // A leap needs a trend that can be trusted, and may not pass over a loss of stability.
-    if (settings.strategy == Strategy::efficient && !is_rough() &&
-        !functional->model.has_bounds() && functional->model.is_convex && !had_to_rise)
-      refine_with_leaps(*space, refinements, price, contest->smoothing());
-    else
-      space->refine(refinements, contest->smoothing());
+    if (mesh.stage != RunMesh::first && may_merge() && !has_to_rise &&
+        static_cast<ForestSpace &>(*mesh.space)
+          .merge(merger_search(policy), policy.smoothing(), refinements))
+      merged_at = cycle.estimate;
+    refine_with_leaps(*mesh.space, refinements, has_to_rise ? HUGE_VAL : price, policy);
+
+    had_to_rise = has_to_rise;
+    if (meets_tolerance())
+      earlier_dofs = double(cycle.n_dofs);
     ++cycle.number;
     is_solved = false;
   }
 
-  bool AdaptiveLoop::has_to_rise() const
-  {
-    return space->communicator.any(must_rise != std::vector<Cut>(must_rise.size()));
-  }
-
   bool AdaptiveLoop::meets_tolerance() const
   {
-    return settings.tolerance > 0 && cycle.estimate <= settings.tolerance &&
-           worst_estimate <= 2 * settings.tolerance;
+    const double tolerance = policy.settings.tolerance;
+    return tolerance > 0 && cycle.estimate <= tolerance &&
+           worst_estimate <= worst_case_allowance * tolerance;
+  }
+
+  bool AdaptiveLoop::has_idle_cells() const
+  {
+    if (!earlier_square || double(cycle.n_dofs) > (1 - fair_saving) * earlier_dofs)
+      return false;
+    const double least = idle_error * price_of_keeping();
+    const auto idle_cost = [&](const std::size_t c)
+    {
+      const double cost = cells().modes_of(c).cost;
+      return cells().cells[c].indicator.error < least * cost &&
+                 policy.for_cell(cells().cells[c]).lowers
+               ? cost
+               : 0;
+    };
+    return all.sum(cells().n_owned, idle_cost) > large_idle_share * all.sum(cells().cost());
+  }
+
+  std::optional<StopReason> AdaptiveLoop::dead_end() const
+  {
+    const std::optional<StopReason> reason = has_to_rise ? std::nullopt : contest.dead_end(cells());
+    return reason && size.doubt > *last_error + size.noise ? StopReason::singular_data : reason;
   }
 
   std::optional<StopReason> AdaptiveLoop::reason_to_stop() const
   {
+    const Settings &settings = policy.settings;
+    const bool is_last = cycle.number >= settings.max_cycles.value_or(default_max_cycles);
     if (meets_tolerance())
-      return StopReason::tolerance;
-    if (cycle.number >= settings.max_cycles.value_or(default_max_cycles))
+      return !is_last && has_idle_cells() ? std::nullopt : std::optional(StopReason::tolerance);
+    if (is_last)
       return StopReason::max_cycles;
-    if (cycle.n_dofs >=
-        settings.max_dofs.value_or(default_max_dofs_per_rank * space->communicator.size()))
+    if (cycle.n_dofs >= settings.max_dofs.value_or(default_max_dofs_per_rank * all.size()))
       return StopReason::max_dofs;
-    if (settings.max_seconds &&
-        space->communicator.any(seconds_since(start) >= *settings.max_seconds))
-      return StopReason::max_seconds;
     if (!size.doubt_may_pass && size.doubt > 10 * *last_error && settings.tolerance > 0 &&
         size.relative(size.doubt) > 2 * settings.tolerance)
       return StopReason::singular_data;
-    if (has_to_rise())
-      return std::nullopt;
-    const std::optional<StopReason> dead_end = contest->dead_end(space->mesh);
-    return dead_end && size.doubt > *last_error + size.noise ? StopReason::singular_data : dead_end;
+    return dead_end();
   }
 
-  bool AdaptiveLoop::reproduces(const Cycle &last)
+  Snapshot AdaptiveLoop::snapshot() const
   {
-    for (Cell &cell : space->mesh.cells)
+    const auto first = cells().cells.begin();
+    return {{first, first + cells().n_owned},
+            cells().family,
+            mesh.stage,
+            cycle,
+            seconds,
+            merged_at,
+            had_to_rise,
+            size.square};
+  }
+
+  void AdaptiveLoop::move_to(const RunMesh::Stage stage, std::vector<Cell> states,
+                             const ModeFamily family)
+  {
+    if (stage != mesh.stage && mesh.stage != RunMesh::halving)
+      mesh.move_to(stage);
+    solver_choice.has_halvings = policy.halvings |= mesh.stage == RunMesh::halving;
+    cells().family = family;
+    mesh.space->restore(std::move(states));
+  }
+
+  void AdaptiveLoop::start_from(const Snapshot &earlier)
+  {
+    const bool moves = policy.may_change_mesh() && mesh.may_move(earlier.cycle.n_cells);
+    move_to(earlier.stage == RunMesh::first && moves ? RunMesh::merging : earlier.stage,
+            earlier.cells, earlier.family);
+    earlier_square = earlier.square;
+    for (Cell &cell : cells().cells)
+    {
       cell.load = {};
-    update_loads(space->mesh, *functional, space->communicator);
-    LocalMesh copy = space->mesh;
-    const double error = contest->error(space->mesh);
-    const SolveReport report =
-      GlobalSolve(copy, *functional, solver_choice, error, space->communicator).condensed();
+      cell.lowered = cell.regained = 0;
+      cell.indicator.age = Indicator::very_old;
+    }
+  }
+
+  void AdaptiveLoop::restore(const Snapshot &stored)
+  {
+    if (stored.stage != RunMesh::first && !mesh.may_move() && !policy.halvings)
+      throw InputError(
+        "its cells were halved or merged, which only a Solver or the program can go on with");
+    move_to(mesh.may_move() ? stored.stage : mesh.stage, stored.cells, stored.family);
+    if (all.sum(cells().n_owned) != double(stored.cycle.n_cells))
+      throw InputError("its cells do not fit the mesh");
+    if (policy.settings.space == Space::automatic && stored.family.is_tensor())
+      policy.settings.space = Space::tensor;
+    std::tie(cycle, seconds, merged_at, had_to_rise) =
+      std::tie(stored.cycle, stored.seconds, stored.merged_at, stored.had_to_rise);
+  }
+
+  bool AdaptiveLoop::reproduces()
+  {
+    for (Cell &cell : cells().cells)
+      cell.load = {};
+    LocalMesh copy = cells();
+    const double error = contest.error(copy);
+    const SolveReport report = GlobalSolve(copy, functional, solver_choice, error, all).condensed();
     const SolutionSize &found = report.size;
     const double slack = 0.1 * error + 1e-11 * (std::abs(found.energy) + found.square);
 
     // A checkpoint does not tell the width of a kink, which may have been the widest.
-    return last.energy >= found.energy - slack &&
-           last.energy <= found.energy + report.kink_saving + slack;
+    return cycle.energy >= found.energy - slack &&
+           cycle.energy <= found.energy + report.kink_saving + slack;
   }
 
-  void AdaptiveLoop::take_over(const Cycle &last)
+  void AdaptiveLoop::resume(const bool solves_again)
   {
-    cycle = last;
-    if (settings.space == Space::automatic && space->mesh.family.is_tensor())
-      settings.space = Space::tensor;
-  }
-
-  void AdaptiveLoop::solve_again_after(const Cycle &last)
-  {
-    take_over(last);
-    ++cycle.number;
-    for (Cell &cell : space->mesh.cells)
-      static_cast<CellState &>(cell) = {cell.solution, cell.lags};
-  }
-
-  void AdaptiveLoop::resume_after(const Cycle &last, const bool it_had_to_rise)
-  {
-    take_over(last);
-    had_to_rise = it_had_to_rise;
-    size = measure_solution(space->mesh, *functional, HUGE_VAL, space->communicator);
-    solver_choice.skew = size.skew;
-    if (kink_is_too_wide(*functional, functional->gradient_scale())) // only a solve finds its width
-      return solve_again_after(last);
-    is_solved = true;
+    if (!solves_again)
+      size = measure_solution(cells(), functional, all);
+    if (solves_again ||
+        kink_is_too_wide(functional, functional.gradient_scale())) // only a solve finds its width
+    {
+      ++cycle.number;
+      for (Cell &cell : cells().cells)
+        static_cast<CellState &>(cell) = {cell.solution, cell.lags, cell.is_full};
+      return;
+    }
 
     // The limit on the degree may have been lowered.
-    for (Cell &cell : space->mesh.cells)
-      if (cell.indicator.winner.degrees[0] > max_degree(settings, dimension(cell.shape())))
+    for (Cell &cell : cells().cells)
+      if (cell.indicator.winner.degrees[0] > policy.max_degree)
         cell.indicator = {};
+    solver_choice.skew = size.skew;
+    is_solved = true;
     compete();
   }
 } // namespace hpmin::internal

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "base/stopwatch.h"
-#include "refinement/adaptive_space.h"
-#include "solve/review.h"
+#include "driver/run_mesh.h"
 #include "strategy/contest.h"
+#include "strategy/mergers.h"
 
 namespace hpmin::internal
 {
@@ -15,95 +15,102 @@ namespace hpmin::internal
     double total() const { return setup + solve + contest + refine; }
   };
 
+  /// A finished cycle: the result of a run, the content of a checkpoint, and the start of the next
+  /// solve.
+  struct Snapshot
+  {
+    std::vector<Cell> cells; ///< this rank's
+    ModeFamily family;
+    RunMesh::Stage stage = RunMesh::first;
+    Cycle cycle;
+    Phases seconds;
+    double merged_at = HUGE_VAL; ///< the estimate when cells last merged
+    bool had_to_rise = false;    ///< the review of the cycle before has raised degrees
+    double square = 0;           ///< see SolutionSize
+  };
+
   /// Solve, compete, mark, refine: Algorithm 1 of the paper. All functions are collective.
   class AdaptiveLoop
   {
   public:
-    /// It sees each cycle after its contest, and returns whether the loop may go on.
-    using Observer = std::function<bool(const Cycle &)>;
+    /// The mesh's solution is the guess.
+    AdaptiveLoop(RunMesh mesh, const Model &model, const Settings &settings);
 
-    /// Why a run turns anisotropic.
-    enum class Need
-    {
-      halvings,
-      merging
-    };
+    /// Starts from the mesh and the solution of another problem. Cells that this one does not need
+    /// will merge.
+    void start_from(const Snapshot &earlier);
 
-    /// Moves the cells to a space that can halve them, which then takes the place of the old one.
-    using SpaceChange = std::function<AdaptiveSpace &(Need)>;
+    /// Takes the cells of a checkpoint. Throws an InputError if they do not fit.
+    void restore(const Snapshot &stored);
 
-    /**
-     * The space must have been started. Its solution becomes the model's initial guess. With a
-     * `change`, the loop calls it and turns anisotropic once that would clearly pay.
-     */
-    AdaptiveLoop(AdaptiveSpace &first_space, const Model &model, const Settings &settings,
-                 SpaceChange change = {});
+    /// Then tells whether the model, solved on these cells, has the stored energy. Their solutions
+    /// stay.
+    bool reproduces();
 
-    /// For a run whose anisotropic space is a BoxSpace. See Rules::coarsest_level.
-    void allow_merging(const unsigned coarsest_level)
-    {
-      contest->rules.coarsest_level = coarsest_level;
-    }
+    /// Then goes on after the stored cycle, or with `solves_again` keeps no more than the solution
+    /// as a guess.
+    void resume(bool solves_again);
 
-    /// Goes on after a cycle whose mesh and states the space now holds.
-    void resume_after(const Cycle &last, bool it_had_to_rise);
+    /// The observer sees each cycle after its contest, and returns whether the loop may go on.
+    StopReason run(const std::function<bool()> &observer);
 
-    /// Goes on with a new cycle on that mesh, and keeps no more than the solution as a guess.
-    void solve_again_after(const Cycle &last);
+    /// The steps of a loop that someone else solves for: measures the mesh's solution and lets its
+    /// cells compete, and then refines.
+    void assess();
+    void refine();
 
-    /// Whether the model, solved on the mesh of such a cycle, has the energy of that cycle. The
-    /// cells' loads are integrated anew, and their solutions stay.
-    bool reproduces(const Cycle &last);
+    /// Why no refinement can reduce the error notably, if that is so.
+    std::optional<StopReason> dead_end() const;
 
-    StopReason run(const Observer &observer);
+    Snapshot snapshot() const;
+    const Model &model() const { return functional.model; }
 
-    const Model &model() const { return functional->model; }
-    const Cycle &last_cycle() const { return cycle; }
-
-    /// Whether the review of the cycle before the last asked for higher degrees.
-    bool follows_a_rise() const { return had_to_rise; }
-
-    bool is_anisotropic() const { return settings.anisotropic; }
-
-    /// What the last solve has taken out of the minimiser.
-    const FreeMotions &free_motions() const { return removed; }
-
-    const SolutionSize &solution_size() const { return size; }
-
+    RunMesh mesh;
+    Policy policy;
+    Cycle cycle;
     Phases seconds;
     SolverChoice solver_choice;
+    SolutionSize size;
+    FreeMotions removed; ///< from the last minimiser
+
+    /// If the cells that were never refined hide the strongest singularity.
+    double worst_estimate = 0;
 
   private:
-    void take_over(const Cycle &last);
-    void choose_rules();
     SolveReport minimise();
     void solve();
-    void compete();
+    void count();
+    void adapt_trends();
     void run_contests();
+    void turn_to_halvings();
+    void compete();
+    void review();
+    void move_to(RunMesh::Stage stage, std::vector<Cell> cells, ModeFamily family);
+    double price_of_keeping() const;
+    MergerSearch merger_search(const Policy &rules) const;
     bool may_merge() const;
-    std::optional<Need> need_for_anisotropy() const;
-    void review(const Review::Plan &plan, bool may_raise);
-    void refine();
-    bool is_rough() const;
-    bool has_to_rise() const;
+    bool merging_would_pay() const;
+    bool has_idle_cells() const;
     bool meets_tolerance() const;
     std::optional<StopReason> reason_to_stop() const;
 
-    AdaptiveSpace *space;
-    SpaceChange change_space;
-    Settings settings;
-    Clock::time_point start = Clock::now();
-    std::optional<Functional> functional;
-    std::optional<MeshContest> contest;
+    LocalMesh &cells() const { return mesh.space->mesh; }
 
-    Cycle cycle;
-    bool is_solved = false, had_to_rise = false;
-    SolutionSize size;
-    FreeMotions removed;
+    const Communicator all;
+    Functional functional;
+    MeshContest contest;
+
+    bool is_solved = false, had_to_rise = false, has_to_rise = false;
     std::optional<double> last_error;
-    double worst_estimate = 0;  ///< see MeshContest::worst_error()
+    double merged_at = HUGE_VAL;
     std::vector<Cut> must_rise; ///< by owned cell, see Review::needs
+
+    /// Of a run that starts from another: the size of that one's solution, and the DoFs when it
+    /// last went on only to save some.
+    std::optional<double> earlier_square;
+    double earlier_dofs = HUGE_VAL;
   };
 
-  unsigned max_degree(const Settings &settings, unsigned dim);
+  /// A tolerance is claimed only if the worst estimate is within this many times it.
+  constexpr double worst_case_allowance = 2;
 } // namespace hpmin::internal

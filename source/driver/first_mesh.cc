@@ -1,8 +1,6 @@
 #include "driver/first_mesh.h"
 
 #include "solve/global_solve.h"
-#include "space/data.h"
-#include "strategy/candidates.h"
 
 #include <algorithm>
 
@@ -30,9 +28,8 @@ namespace hpmin::internal
       const Rule rule{cell.shape(), std::min(cell.degree() + 3 + unsigned(90 * share / dim), 39U)};
       const std::size_t n = quadrature(rule).points.size();
       const Doubles values = cell.solution.at(rule, false);
-      Doubles guess(n);
-      evaluate_data(functional.model.initial_guess[component], "initial guess", dim, n,
-                    cell.geometry.at(rule, false).data(), guess.data());
+      const Doubles guess = evaluate_data(functional.model.initial_guess[component],
+                                          "initial guess", dim, n, cell.geometry.at(rule, false));
       Fit fit;
       for (std::size_t q = 0; q < n; ++q)
         fit = {std::min(fit.lowest, guess[q]), std::max(fit.highest, guess[q]),
@@ -45,7 +42,7 @@ namespace hpmin::internal
     bool may_hide_a_well(const Cell &cell, const Functional &functional)
     {
       const Model &model = functional.model;
-      const Rule rule = energy_rule(cell.geometry, cell.degree());
+
       const double area = thickness(cell.geometry) * functional.diameter;
       const auto weigh = [&](const Enclosure *, const Enclosure *second, const Region &)
       {
@@ -55,7 +52,8 @@ namespace hpmin::internal
         return total;
       };
       const Guide guide =
-        functional.survey.guide({model.density(cell.material), cell.geometry}, rule.n, weigh);
+        functional.survey.density_guide(terms_on(cell, model, &Term::is_density)[0],
+                                        energy_points(cell.geometry, cell.degree()), weigh);
       return guide && guide({cell.geometry, cell.solution}).size > 1;
     }
 
@@ -64,19 +62,15 @@ namespace hpmin::internal
     {
       const Communicator &all = space.communicator;
       std::vector<bool> is_poor(space.mesh.n_owned);
-      all.together(
-        [&]
-        {
-          for (unsigned c = 0; c < space.mesh.n_owned; ++c)
-            is_poor[c] = may_hide_a_well(space.mesh.cells[c], functional);
-        });
+      all.in_turn(is_poor.size(), [&](const std::size_t c)
+                  { is_poor[c] = may_hide_a_well(space.mesh.cells[c], functional); });
       for (unsigned component = 0; component < functional.model.n_components; ++component)
       {
         if (!functional.model.initial_guess[component])
           continue;
-        std::vector<Fit> fits(space.mesh.n_owned);
-        all.for_each(fits.size(), [&](const std::size_t c)
-                     { fits[c] = fit_of(space.mesh.cells[c], functional, component); });
+        const std::vector<Fit> fits =
+          all.map(is_poor.size(), [&](const std::size_t c)
+                  { return fit_of(space.mesh.cells[c], functional, component); });
         Fit whole;
         for (const Fit &fit : fits)
           whole = {std::min(whole.lowest, fit.lowest), std::max(whole.highest, fit.highest)};

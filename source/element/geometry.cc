@@ -262,9 +262,10 @@ namespace hpmin::internal
     return step;
   }
 
-  MappedPoints::MappedPoints(const Polynomial &geometry, const Rule &rule)
+  MappedPoints::MappedPoints(const Polynomial &geometry, const Rule &rule, const double sign)
     : rule(rule), space_dim(geometry.n_components), size(quadrature(rule).points.size()),
-      x(geometry.at(rule, false)), weights(quadrature(rule).weights)
+      x(sign == 0 ? geometry.at(rule, false) : with_normals(geometry, sign, rule)),
+      weights(quadrature(rule).weights)
   {
     const Polynomial shifted = geometry.without_offset();
     affine = is_affine(shifted);

@@ -14,6 +14,12 @@ namespace hpmin::internal
     Position centre() const;
     void extend(const Position &x);
 
+    Box widened(const double margin) const
+    {
+      return {{lower[0] - margin, lower[1] - margin, lower[2] - margin},
+              {upper[0] + margin, upper[1] + margin, upper[2] + margin}};
+    }
+
     /// Whether the interiors meet, or in a direction where one box is flat, the closures.
     bool overlaps(const Box &other) const;
   };
@@ -49,6 +55,17 @@ namespace hpmin::internal
   /// The highest degree that has a coefficient of at least a size.
   unsigned significant_degree(const Polynomial &geometry, double size);
 
+  /// The degrees to which cells follow a manifold. On a quarter of a circle the first is off by
+  /// 1e-12 of the
+  /// radius, and on a sixth of a sphere the second by 2e-10.
+  constexpr unsigned curved_degree_in_2d = 10, curved_degree_in_3d = 16;
+
+  /// Whether the two highest of some degrees add next to nothing to the shape of a cell.
+  inline bool has_converged(const Polynomial &geometry, const unsigned degree)
+  {
+    return significant_degree(geometry, 3e-8 * bounding_box(geometry).diameter()) + 2 <= degree;
+  }
+
   /// Drops the highest modes while they are round-off, as they soon are on small cells. Those of a
   /// hexahedron are dear, and go below 1e-10 of its size.
   void trim(Polynomial &geometry);
@@ -76,7 +93,8 @@ namespace hpmin::internal
   /// The points of a rule on a cell in space. Arrays hold one field for each leading index.
   struct MappedPoints
   {
-    MappedPoints(const Polynomial &geometry, const Rule &rule);
+    /// With the outward_sign() of a face, the normals follow the coordinates.
+    MappedPoints(const Polynomial &geometry, const Rule &rule, double sign = 0);
 
     Position position(const std::size_t q) const { return point_of(x.data(), space_dim, size, q); }
 

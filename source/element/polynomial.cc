@@ -135,22 +135,4 @@ namespace hpmin::internal
     return result;
   }
 
-  void put_polynomial(Bytes &bytes, const Polynomial &polynomial)
-  {
-    put(bytes, polynomial.shape, polynomial.degree, polynomial.n_components);
-    put_sequence(bytes, polynomial.coefficients);
-  }
-
-  Polynomial get_polynomial(ByteReader &reader)
-  {
-    Polynomial result;
-    reader.read(result.shape, result.degree, result.n_components);
-    result.coefficients = reader.get_sequence<Doubles>();
-    if (unsigned(result.shape) >= n_shapes || result.degree == 0 ||
-        result.degree > max_basis_degree ||
-        result.coefficients.size() !=
-          std::size_t(n_modes(result.shape, result.degree)) * result.n_components)
-      throw InputError("a record holds no valid polynomial");
-    return result;
-  }
 } // namespace hpmin::internal

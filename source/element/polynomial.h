@@ -36,6 +36,9 @@ namespace hpmin::internal
       coefficients.resize(std::size_t(n_modes(shape, degree)) * n_components);
     }
 
+    /// The zero function of the same shape, degree and components.
+    Polynomial zero() const { return {shape, degree, n_components}; }
+
     /// Adds a multiple of another polynomial, and takes its degree if that is higher.
     void add(double factor, const Polynomial &other);
 
@@ -71,11 +74,19 @@ namespace hpmin::internal
     /// The function on an entity, as a polynomial on that entity's shape.
     Polynomial trace(unsigned entity) const;
 
+    auto fields() { return std::tie(shape, degree, n_components, coefficients); }
+
     Shape shape = Shape::point;
     unsigned degree = 1;
     unsigned n_components = 0;
     Doubles coefficients; ///< [mode][component]
   };
+
+  inline Polynomial operator-(Polynomial u, const Polynomial &v)
+  {
+    u.add(-1, v);
+    return u;
+  }
 
   /// The components of several functions on one cell, one after the other.
   Polynomial stacked(const std::vector<Polynomial> &parts);
@@ -120,6 +131,4 @@ namespace hpmin::internal
   /// Both ends are multiples of 1/4, and they may coincide.
   const LineMatrix &line_restriction(double from, double to);
 
-  void put_polynomial(Bytes &bytes, const Polynomial &polynomial);
-  Polynomial get_polynomial(ByteReader &reader);
 } // namespace hpmin::internal

@@ -30,6 +30,12 @@ namespace hpmin::internal
     return shape == Shape::triangle ? 2 : unsigned(shape);
   }
 
+  /// Whether each of several directions can be halved alone, and can have a degree of its own.
+  inline bool has_directions(const Shape shape)
+  {
+    return shape == Shape::quadrilateral || shape == Shape::hexahedron;
+  }
+
   /// "(x, y)", for messages.
   std::string describe(const Position &position, unsigned dim);
 

@@ -129,9 +129,7 @@ namespace hpmin::internal
                                     : batch.second + (k - 1 - n) * batch.size;
                   });
     };
-    DensityFunction function(evaluate);
-    function.formula = std::make_shared<DensityFormula>(std::move(formula));
-    return function;
+    return {{evaluate}, std::make_shared<DensityFormula>(std::move(formula))};
   }
 
   DensityForm Formulas::form(const Expression density, const Position &lower,

@@ -2,16 +2,15 @@
 
 // A minimisation problem, whether it came from formulas or from C++ functions.
 
+#include "base/text.h"
+
 #include <hpmin/detail/density_batch.h>
 
-#include <algorithm>
+#include <array>
 #include <map>
 #include <memory>
-#include <optional>
+
 #include <set>
-#include <string>
-#include <utility>
-#include <vector>
 
 namespace hpmin::internal
 {
@@ -23,25 +22,14 @@ namespace hpmin::internal
   /// A function of position and state, see DensityBatch. An empty one stands for "none".
   struct DensityFunction : detail::DensityFunction
   {
-    DensityFunction(detail::DensityFunction function = {}) // NOLINT(google-explicit-constructor)
-      : detail::DensityFunction(std::move(function))
-    {
-    }
-
-    std::shared_ptr<const DensityFormula> formula; ///< a C++ function has none
+    std::shared_ptr<const DensityFormula> formula = {}; ///< a C++ function has none
   };
 
-  /// What the formulas of some densities show. The defaults are those of C++ functions.
+  /// What the formula of a density shows. The defaults are those of a C++ function.
   struct DensityForm
   {
-    void add(const DensityForm &other)
-    {
-      *this = {may_vary || other.may_vary, may_switch || other.may_switch,
-               is_convex && other.is_convex, is_quadratic && other.is_quadratic};
-    }
-
-    bool may_vary = true;      ///< with the position, within a material or a part of the boundary
-    bool may_switch = true;    ///< a term may act in some states alone, as a penalty does
+    bool may_vary = true;      ///< with the position
+    bool may_switch = true;    ///< it may act in some states alone, as a penalty does
     bool is_convex = false;    ///< for certain, in all states
     bool is_quadratic = false; ///< in the state, so the second derivatives do not depend on that
   };
@@ -62,44 +50,52 @@ namespace hpmin::internal
     explicit operator bool() const { return bool(evaluate); }
   };
 
-  /// Something that is given by material or by boundary id.
-  template <typename T>
-  struct ByPart
+  /// One summand of the energy, or one condition on the functions, in a material or on a part of
+  /// the boundary.
+  struct Term
   {
-    T elsewhere{};
-    std::map<unsigned, T> parts;
-
-    const T &operator()(const unsigned id) const
+    enum Kind
     {
-      const auto part = parts.find(id);
-      return part == parts.end() ? elsewhere : part->second;
+      density,
+      source,
+      lower_bound,
+      upper_bound,
+      boundary_density, ///< its batches have the outward normal after the coordinates, and no
+                        ///< gradients
+      flux,
+      dirichlet
+    };
+
+    static Term of(const Kind kind, DensityFunction function, const DensityForm &form = {})
+    {
+      return {kind, 0, {}, std::move(function), form};
     }
 
-    /// Parts that hold only until something is set for them or for all others, as those of a
-    /// problem file do for a C++ program.
-    std::set<unsigned> presets;
+    bool is_on_boundary() const { return kind >= boundary_density; }
+    bool is_density() const { return kind == density || kind == boundary_density; }
+    bool is_datum() const { return !is_density() && !is_bound(); }
+    bool is_load() const { return kind == source || kind == flux; }
+    bool is_bound() const { return kind == lower_bound || kind == upper_bound; }
 
-    /// The place to set for one part, or for all others.
-    T &slot(const std::optional<unsigned> id)
+    /// Of a bound: its gap, side * (u - field), must not be negative.
+    double side() const { return kind == lower_bound ? 1 : -1; }
+
+    /// For messages.
+    const char *name() const
     {
-      if (id)
-      {
-        presets.erase(*id);
-        return parts[*id];
-      }
-      for (const unsigned preset : std::exchange(presets, {}))
-        parts.erase(preset);
-      return elsewhere;
+      return std::array{
+        "density", "source",         "lower bound", "upper bound", "boundary's density",
+        "flux",    "Dirichlet value"}[kind];
     }
-  };
 
-  /// A limit on the values of one component.
-  struct Bound
-  {
-    Field field;
-
-    /// Throws an InputError with a message, and with the place in the problem file if there is one.
-    std::function<void(const std::string &)> refuse;
+    Kind kind;
+    unsigned component = 0; ///< a density has all
+    Field field = {};       ///< of all kinds but the densities
+    DensityFunction function = {};
+    DensityForm form = {false, false, true, true};
+    std::optional<Located> place = {}; ///< in the problem file, where a message may need it
+    bool is_named = false;             ///< it was given for one id
+    bool yields = true;                ///< to a later one of its kind that is given for all ids
   };
 
   /// Two parts of the boundary, by their ids, that differ by a translation and are joined.
@@ -109,69 +105,62 @@ namespace hpmin::internal
   };
 
   /// Minimise the integral of density - source * u, plus that of boundary_density - flux * u over
-  /// the natural boundary.
-  struct Model
+  /// the natural boundary, among the functions with the Dirichlet values and within the bounds.
+  class Model
   {
+  public:
     Model(const unsigned dim, const unsigned n_components)
-      : dim(dim), n_components(n_components), source(n_components), dirichlet(n_components),
-        flux(n_components), initial_guess(n_components), lower_bound(n_components),
-        upper_bound(n_components)
+      : dim(dim), n_components(n_components), initial_guess(n_components)
     {
     }
+
+    /// In one material or on one part of the boundary, or else in all of them. It takes the place
+    /// of a term with the same kind and component.
+    void set(Term term, std::optional<unsigned> id = {});
+
+    /// Those of a material, or of a part of the boundary. Some may have no effect, see terms_on().
+    const std::vector<Term> &terms(bool on_boundary, unsigned id) const;
+
+    const Term *find(Term::Kind kind, unsigned id, unsigned component = 0) const;
+
+    const DensityFunction &density(const unsigned material) const
+    {
+      return find(Term::density, material)->function;
+    }
+
+    /// Whether some component has no Dirichlet value on a part of the boundary.
+    bool is_natural(unsigned part) const;
+
+    /// Whether a term passes a test, in any material or on any part.
+    bool any(const std::function<bool(const Term &)> &test) const;
+
+    /// Those that have terms of their own.
+    std::set<unsigned> named_ids(bool on_boundary) const;
+
+    bool is_periodic(unsigned part) const;
+
+    /// Whether a local minimiser is sure to be a global one. The solver checks a quadratic density.
+    bool is_surely_convex() const;
 
     /// The number of arguments of the density besides the position.
     unsigned n_variables() const { return n_components * (1 + dim); }
 
-    /// Whether some component has no Dirichlet value on a part of the boundary.
-    bool is_natural(const unsigned part) const
-    {
-      return std::any_of(dirichlet.begin(), dirichlet.end(),
-                         [&](const ByPart<Field> &value) { return !value(part); });
-    }
-
-    bool is_periodic(const unsigned part) const
-    {
-      return std::any_of(periodic.begin(), periodic.end(),
-                         [&](const PeriodicPair &pair)
-                         { return pair.first.count(part) + pair.second.count(part) > 0; });
-    }
-
-    /// Whether the boundary's density counts on a face with this Cell::boundary.
-    bool has_density_on(const int part) const
-    {
-      return part >= 0 && boundary_density(part) && is_natural(part);
-    }
-
-    bool has_bounds() const
-    {
-      for (unsigned c = 0; c < n_components; ++c)
-        if (lower_bound[c].field || upper_bound[c].field)
-          return true;
-      return false;
-    }
-
-    /// Whether a local minimiser is sure to be a global one. The solver checks a quadratic density.
-    bool is_surely_convex() const { return form.is_convex || (form.is_quadratic && is_convex); }
-
     unsigned dim;
     unsigned n_components;
-    ByPart<DensityFunction> density;
-    std::vector<ByPart<Field>> source, dirichlet, flux; ///< by component
     std::vector<Field> initial_guess;
-    std::vector<Bound> lower_bound, upper_bound; ///< by component
 
     /// If not, the densities need not be convex, and a local minimiser is wanted.
     bool is_convex = true;
-
-    DensityForm form; ///< of all densities, those of the boundary too
-
-    /// The outward normal follows the coordinates in its batches, whose gradients are zero.
-    ByPart<DensityFunction> boundary_density;
 
     std::vector<PeriodicPair> periodic;
 
     /// The absolute paths of the files that it was read from. A run must not write over them.
     std::vector<std::string> files;
+
+  private:
+    /// For the materials, and for the boundary. The list without an id serves all that have none.
+    using Lists = std::map<std::optional<unsigned>, std::vector<Term>>;
+    std::array<Lists, 2> lists = {Lists{{std::nullopt, {}}}, Lists{{std::nullopt, {}}}};
   };
 
   /// What is known of the minimiser. It serves to measure errors, and the solver never sees it.

@@ -22,8 +22,10 @@ namespace hpmin::internal
       results ///< its state is what the probes of the quantities have found
     };
 
+    bool covers(const unsigned id) const { return ids.empty() || ids.count(id) > 0; }
+
     Kind kind;
-    std::set<unsigned> ids = {}; ///< of the materials or the boundary parts
+    std::set<unsigned> ids = {}; ///< of the materials or the boundary parts, or none for all
     Position point = {};
     Located place = {};
     DensityFunction function = {}; ///< only values are asked for
@@ -38,7 +40,7 @@ namespace hpmin::internal
   struct DerivedField
   {
     std::string name;
-    ByPart<DensityFunction> formula; ///< by material; without one the field is zero
+    std::map<unsigned, DensityFunction> formulas; ///< by material; without one the field is zero
   };
 
   /// A place at which a formula looks something up.

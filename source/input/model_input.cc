@@ -58,7 +58,7 @@ namespace hpmin::internal
       void read_energy()
       {
         model.is_convex = parameters.choice(Key::convex) == 1;
-        model.form = {false, false, true, true};
+
         const Located &text = parameters[Key::density];
         if (text.text.empty())
           text.fail(
@@ -76,7 +76,7 @@ namespace hpmin::internal
                                '.'));
             const Expression density = parse_in_material(texts.at(id).formula, Scope::state, id);
             densities.insert(density);
-            model.density.parts[id] = compile(density, texts.at(id).formula);
+            set_density(Term::density, density, texts.at(id).formula, id);
             if (sources.count(id) > 0)
               read_source(sources.at(id).formula, id, density);
           }
@@ -84,13 +84,16 @@ namespace hpmin::internal
 
       void read_bounds()
       {
-        for (const auto &[key, bounds] : {std::pair(Key::lower_bound, &model.lower_bound),
-                                          {Key::upper_bound, &model.upper_bound}})
+        for (const auto &[key, kind] : {std::pair(Key::lower_bound, Term::lower_bound),
+                                        {Key::upper_bound, Term::upper_bound}})
           for (unsigned c = 0; c < model.n_components && !parameters[key].text.empty(); ++c)
             if (const Located text = components(parameters[key])[c];
                 !text.text.empty() && folded(text.text) != "free")
-              (*bounds)[c] = {formulas.field(parse(text, Scope::position, everywhere())),
-                              [text](const std::string &message) { text.fail(message); }};
+            {
+              Term bound{kind, c, formulas.field(parse(text, Scope::position, everywhere()))};
+              bound.place = text;
+              model.set(bound);
+            }
       }
 
       void read_dirichlet()
@@ -100,10 +103,11 @@ namespace hpmin::internal
           const std::vector<Located> values = components(text);
           for (unsigned c = 0; c < model.n_components; ++c)
             if (const std::string word = folded(values[c].text); word == "exact")
-              model.dirichlet[c].parts[id] = formulas.field(exact_solution(values[c])[c]);
+              model.set({Term::dirichlet, c, formulas.field(exact_solution(values[c])[c])}, id);
             else if (word != "free" && (!word.empty() || model.n_components == 1))
-              model.dirichlet[c].parts[id] =
-                formulas.field(parse(values[c], Scope::position, on_part(id)));
+              model.set({Term::dirichlet, c,
+                         formulas.field(parse(values[c], Scope::position, on_part(id)))},
+                        id);
         }
       }
 
@@ -141,14 +145,22 @@ namespace hpmin::internal
         return e;
       }
 
-      const DensityFunction &compile(const Expression density, const Located &text)
+      void set_density(const Term::Kind kind, const Expression density, const Located &text,
+                       const unsigned id)
       {
         if (compiled.count(density) == 0)
-        {
-          compiled[density] = at_place(text, [&] { return formulas.density(density); });
-          model.form.add(formulas.form(density, extent.lower, extent.upper));
-        }
-        return compiled[density];
+          compiled[density] = {at_place(text, [&] { return formulas.density(density); }),
+                               formulas.form(density, extent.lower, extent.upper)};
+        model.set(Term::of(kind, compiled[density].first, compiled[density].second), id);
+      }
+
+      /// Returns whether there is one.
+      bool set_load(const Term::Kind kind, const unsigned component, const Field &load,
+                    const unsigned id)
+      {
+        if (load)
+          model.set({kind, component, load}, id);
+        return bool(load);
       }
 
       /// One formula for each component. A word, or 0, stands for all.
@@ -180,12 +192,15 @@ namespace hpmin::internal
       {
         const std::vector<Located> items = components(text);
         for (unsigned c = 0; c < model.n_components; ++c)
-          model.source[c].parts[id] =
-            folded(items[c].text) == "manufactured"
-              ? at_place(
-                  items[c], [&]
-                  { return formulas.manufactured_source(density, exact_solution(items[c]), c); })
-              : unless_zero(parse_in_material(items[c], Scope::position, id));
+          set_load(Term::source, c,
+                   folded(items[c].text) == "manufactured"
+                     ? at_place(items[c],
+                                [&] {
+                                  return formulas.manufactured_source(density,
+                                                                      exact_solution(items[c]), c);
+                                })
+                     : unless_zero(parse_in_material(items[c], Scope::position, id)),
+                   id);
       }
 
       /// The formula for each id that is not periodic.
@@ -228,7 +243,7 @@ namespace hpmin::internal
         if (formulas.is_zero(density))
           return false;
         boundary_densities[id] = density;
-        model.boundary_density.parts[id] = compile(density, text);
+        set_density(Term::boundary_density, density, text, id);
         return true;
       }
 
@@ -253,13 +268,11 @@ namespace hpmin::internal
           formulas.vocabulary(Scope::boundary).names.count("manufactured") == 0;
         bool acts = false;
         for (unsigned c = 0; c < model.n_components; ++c)
-        {
-          model.flux[c].parts[id] =
-            unless_zero(may_manufacture && folded(items[c].text) == "manufactured"
-                          ? manufactured_flux(items[c], id, c)
-                          : parse(items[c], Scope::boundary, on_part(id)));
-          acts |= bool(model.flux[c](id));
-        }
+          acts |= set_load(Term::flux, c,
+                           unless_zero(may_manufacture && folded(items[c].text) == "manufactured"
+                                         ? manufactured_flux(items[c], id, c)
+                                         : parse(items[c], Scope::boundary, on_part(id))),
+                           id);
         return acts;
       }
 
@@ -271,7 +284,7 @@ namespace hpmin::internal
       std::vector<Expression> solution;
       std::set<Expression> densities;
       std::map<unsigned, std::optional<Expression>> boundary_densities;
-      std::map<Expression, DensityFunction> compiled;
+      std::map<Expression, std::pair<DensityFunction, DensityForm>> compiled;
     };
   } // namespace
 

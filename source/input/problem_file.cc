@@ -8,7 +8,7 @@
 #include "input/request_input.h"
 #include "mesh/shapes.h"
 #include "mesh_files/mesh_file.h"
-#include "strategy/contest.h"
+#include "strategy/policy.h"
 
 #include <algorithm>
 #include <cmath>
@@ -193,7 +193,8 @@ namespace hpmin::internal
         read(Key::max_seconds, settings.max_seconds, numbers.real(parameters[Key::max_seconds]));
       read(Key::theta, settings.theta, numbers.real(parameters[Key::theta]));
       read(Key::tolerance, settings.tolerance, numbers.real(parameters[Key::tolerance]));
-      read(Key::anisotropic, settings.anisotropic, parameters.choice(Key::anisotropic) == 1);
+      if (const unsigned choice = parameters.choice(Key::anisotropic); choice < 2)
+        read(Key::anisotropic, settings.anisotropic, choice == 1);
       read(Key::space, settings.space, Space(parameters.choice(Key::space)));
       read(Key::initial_degree, settings.initial_degree,
            numbers.whole(parameters[Key::initial_degree], 1, max_cell_degree));
@@ -249,9 +250,7 @@ namespace hpmin::internal
     Numbers numbers(parameters, tables);
     read_mesh(problem, numbers, directory);
     problem.settings = read_settings(parameters, numbers, problem.mesh.shape);
-    problem.may_turn_anisotropic =
-      parameters.choice(Key::anisotropic) == 2 && problem.settings.strategy != Strategy::paper &&
-      (problem.mesh.shape == Shape::quadrilateral || problem.mesh.shape == Shape::hexahedron);
+
     problem.model = {dimension(problem.mesh.shape),
                      unsigned(numbers.whole(parameters[Key::components], 1, max_components))};
     Formulas formulas = with_tables_and_constants({problem.model.dim, problem.model.n_components},

@@ -25,7 +25,6 @@ namespace hpmin::internal
     ExactSolution exact;
     Requests requests;
     Settings settings;
-    bool may_turn_anisotropic = false; ///< Anisotropic is auto, and applies
 
     /// The settings that make it this problem, unlike its limits and tolerance.
     std::map<std::string, std::string> identity;

@@ -81,8 +81,8 @@ namespace hpmin::internal
             text.fail("this field has no formula. Write one like slope = sqrt(grad2).");
           DerivedField &field = requests.fields.emplace_back(DerivedField{name.text, {}});
           for (const auto &[id, entry] : PartList::materials(mesh).read(text))
-            field.formula.parts[id] = compile(formulas.parse(entry.formula, Scope::state),
-                                              entry.formula, {Kind::materials, {id}});
+            field.formulas[id] = compile(formulas.parse(entry.formula, Scope::state), entry.formula,
+                                         {Kind::materials, {id}});
         }
       }
 

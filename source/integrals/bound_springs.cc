@@ -11,14 +11,14 @@ namespace hpmin::internal
     : functional(&functional), rule(nodes(cell.shape(), cell.degree())),
       n_nodes(quadrature(rule).points.size()), units(start.n_components)
   {
-    const Model &model = functional.model;
+
     const Doubles x = cell.geometry.at(rule, false), values = start.at(rule, false);
-    for (const Limit &limit : limits_of(model))
+    for (const PlacedTerm &limit : terms_on(cell, functional.model, &Term::is_bound))
     {
-      const Doubles bound = limit.values(model.dim, x);
-      for (std::size_t q = 0, place = limit.component * n_nodes; q < n_nodes; ++q, ++place)
+      const Doubles bound = limit.values(x);
+      for (std::size_t q = 0, place = limit->component * n_nodes; q < n_nodes; ++q, ++place)
         if (std::isfinite(bound[q]))
-          springs.push_back({place, limit.sign, bound[q], values[place]});
+          springs.push_back({place, limit->side(), bound[q], values[place]});
     }
   }
 

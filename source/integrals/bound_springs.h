@@ -1,6 +1,5 @@
 #pragma once
 
-#include "integrals/bounds.h"
 #include "integrals/cell_energy.h"
 
 namespace hpmin::internal

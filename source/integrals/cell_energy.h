@@ -1,14 +1,10 @@
 #pragma once
 
-#include "integrals/face_energy.h"
+#include "integrals/density_integral.h"
 #include "integrals/hessian.h"
-#include "integrals/kink.h"
 
 namespace hpmin::internal
 {
-  /// The state (see DensityBatch) of a function at the points.
-  Doubles state_at(const MappedPoints &points, const Polynomial &u);
-
   /// The energy on one cell or one piece of a patch, and on its boundary, by Gauss rules.
   class CellEnergy
   {
@@ -18,17 +14,21 @@ namespace hpmin::internal
     /// The load's degree is the highest that functions may have.
     CellEnergy(const Functional &functional, const Cell &cell, Polynomial load);
 
+    /// Without its load, for its own degree.
+    CellEnergy(const Functional &functional, const Cell &cell)
+      : CellEnergy(functional, cell, cell.solution.zero())
+    {
+    }
+
     /// The energy is infinite if the density or its derivative is not finite somewhere.
     Evaluation evaluate(const Polynomial &u) const;
 
-    /// Throws a SolveError if the density is not finite at u, or if asked, not as convex as the
+    /// Throws a SolveError if the density is not finite at u, or with `is_strict`, not as convex as
+    /// the
     /// model says. If it need not be, the Hessian is that of make_convex(). With an expected flux,
     /// it is that of stiffen_towards_kink().
-    Hessian linearise(const Polynomial &u, Evaluation &evaluation, bool check_convexity,
+    Hessian linearise(const Polynomial &u, Evaluation *evaluation = nullptr, bool is_strict = false,
                       const Doubles *expected_flux = nullptr) const;
-
-    /// The same without the evaluation, and without the check of convexity.
-    Hessian hessian(const Polynomial &u) const;
 
     /// The Hessian as it is, convex or not.
     Hessian true_hessian(const Polynomial &u) const;
@@ -42,10 +42,8 @@ namespace hpmin::internal
 
     PenaltySigns penalty_signs(const Hessian &hessian) const
     {
-      return functional->model.form.may_switch ? hessian.penalty_signs(diameter()) : PenaltySigns{};
+      return functional->may_switch ? hessian.penalty_signs(diameter()) : PenaltySigns{};
     }
-
-    bool has_kink() const { return functional->kink > 0; }
 
     /// The energy of v above the tangent at u, free of cancellation when they are close.
     double excess(const Polynomial &v, const Polynomial &u) const;
@@ -54,42 +52,26 @@ namespace hpmin::internal
     /// Gauss points a direction of a face. One field for each component.
     Doubles normal_flux(const Polynomial &u, unsigned face, unsigned n) const;
 
-    /// Corrects evaluate(u).energy by adaptive integration, if it is off by more than `tolerance`.
-    /// There is none if that finds a point at which the density must be continued.
-    std::optional<double> accurate_energy(const Polynomial &u, const Evaluation &evaluation,
-                                          double tolerance) const;
+    /// By adaptive integration, or none if that finds a point at which a density must be continued.
+    std::optional<double> accurate_energy(const Polynomial &u, double tolerance) const;
 
     unsigned degree() const { return load.degree; }
     double load_doubt() const { return doubt; } ///< see Load
-    double diameter() const { return bounding_box(geometry).diameter(); }
-    double aspect() const { return aspect_ratio(geometry); }
+    const Polynomial &geometry() const { return inner().term.geometry; }
+    double diameter() const { return bounding_box(geometry()).diameter(); }
 
     /// Those that each direction needs where the density is tame.
-    unsigned n_points() const { return energy_rule(geometry, degree()).n; }
+    unsigned n_points() const { return inner().n_points; }
 
   private:
-    using Values = DensityValues;
-
-    bool is_wild() const { return points.rule.n > n_points(); }
-    Values model_at(const Doubles &state, const Doubles *expected_flux) const;
-    Values checked_model(const Polynomial &u, bool check_convexity,
-                         const Doubles *expected_flux) const;
-    Indefinite treatment(bool check_convexity) const;
-    Hessian hessian_from(const Polynomial &u, const Values &values, Indefinite indefinite) const;
-    Values density_at(const MappedPoints &where, const Doubles &state, unsigned order) const;
-    void mend_first_derivatives(const MappedPoints &where, Doubles state, Values &values) const;
-    void mend_second_derivatives(const Doubles &state, Values &values) const;
-    double inner_excess(const Polynomial &v, const Polynomial &u) const;
-    Evaluation integrate(const Polynomial &u, Values &values) const;
-    [[noreturn]] void fail(const std::string &problem, const Doubles &state, std::size_t q,
-                           const std::string &cure) const;
+    const DensityIntegral &inner() const { return densities[0]; }
+    Evaluation of_load(const Polynomial &u) const;
+    Hessian hessian_with(const std::function<DensityValues(const DensityIntegral &)> &model) const;
 
     const Functional *functional;
-    const DensityFunction *density;
-    Polynomial geometry;
     Polynomial load;
     double doubt;
-    MappedPoints points;
-    std::vector<FaceEnergy> faces;
+    std::array<int, 6> boundary;
+    std::vector<DensityIntegral> densities;
   };
 } // namespace hpmin::internal

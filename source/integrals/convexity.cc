@@ -16,7 +16,7 @@ namespace hpmin::internal
     {
       double *entry(const std::size_t i, const std::size_t j)
       {
-        return &upper[(packed_row(std::min(i, j), size) + std::max(i, j) - std::min(i, j)) * n];
+        return &upper[packed_entry(i, j, size) * n];
       }
 
       void add_to_diagonal(const Variables &variables, const double factor, const Doubles &amounts)

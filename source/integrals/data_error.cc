@@ -45,31 +45,22 @@ namespace hpmin::internal
       DataCheck(const Functional &functional, const Cell &cell, const Scrutiny &scrutiny,
                 const double negligible)
         : functional(functional), model(functional.model), cell(cell), scrutiny(scrutiny),
-          negligible(negligible), plain(energy_rule(cell.geometry, cell.degree()))
+          negligible(negligible), plain(energy_points(cell.geometry, cell.degree()))
       {
       }
 
       DataError run()
       {
-        const ReferenceCell &reference = reference_cell(cell.shape());
         DataError total;
-        const auto add = [&](const DataError &part, const bool is_inside)
-        {
-          const Cut directions = is_inside ? part.directions : 0;
-          total = {total.energy + part.energy,
-                   part.energy > total.energy ? directions : total.directions};
-        };
-        add(of_density({model.density(cell.material), cell.geometry}, cell.solution), true);
-        for (unsigned f = 0; f < reference.faces.size() && reference.dim > 1; ++f)
-          if (model.has_density_on(cell.boundary[f]))
-            add(
-              of_density({model.boundary_density(cell.boundary[f]),
-                          cell.geometry.trace(reference.faces[f]), outward_sign(cell.geometry, f)},
-                         cell.solution.trace(reference.faces[f])),
-              false);
-        if (scrutiny.is_audit)
-          for (const Datum &datum : data_on(cell, model))
-            add(of_datum(datum), datum.kind == Datum::source);
+        for (const PlacedTerm &term :
+             terms_on(cell, model, scrutiny.is_audit ? nullptr : &Term::is_density))
+          if (!term->is_bound() && term.geometry.shape != Shape::point)
+          {
+            const DataError part = term->is_density() ? of_density(term) : of_datum(term);
+            if (part.energy > total.energy)
+              total.directions = term.face ? 0 : part.directions;
+            total.energy += part.energy;
+          }
         return total;
       }
 
@@ -80,8 +71,8 @@ namespace hpmin::internal
         {
           const Polynomial &u = cell.solution;
           const double measure = MappedPoints(cell.geometry, {u.shape, 2}).measure;
-          const CellEnergy energy(functional, cell, {u.shape, u.degree, u.n_components});
-          for (const auto &[along, mass] : energy.hessian(u).separable())
+
+          for (const auto &[along, mass] : CellEnergy(functional, cell).linearise(u).separable())
           {
             Stiffness &own = stiffnesses.emplace_back(Stiffness{0, mass / measure});
             for (unsigned d = 0; d < model.dim; ++d)
@@ -104,26 +95,24 @@ namespace hpmin::internal
       }
 
       /// Whether a term on the values acts somewhere on a region, but at none of a rule's points.
-      bool may_hide_a_penalty(PlacedDensity density, const Polynomial &u, const Rule &rule)
+      bool may_hide_a_penalty(const PlacedTerm &density, const Polynomial &u, const unsigned n)
       {
-        if (!model.form.may_switch || !density.function.formula)
+        if (!density->form.may_switch || !density->function.formula)
           return false;
-        density.minds_values = true;
-        const Guide guide = functional.survey.guide(density, rule.n);
+        const Guide guide = functional.survey.density_guide(density, n, {}, true);
         if (!guide || guide({density.geometry, u}).size == 0)
           return false;
 
         // Without convexity, a solve can move its points off a narrow term that they have met.
         if (!model.is_convex)
           return true;
-        const MappedPoints points(density.geometry, rule);
-        DensityValues values(points.size, model.n_variables(), 2);
-        density.function(values.batch(density.positions(points), density.states(points, u)));
+        const MappedPoints points = density.points(density.geometry, n);
+        const DensityValues values(density->function, points.size, points.x, state_at(points, u),
+                                   2);
         for (std::size_t i = 0; i < model.n_variables(); i += 1 + model.dim)
         {
-          const auto second =
-            values.second.begin() + long(packed_row(i, model.n_variables()) * points.size);
-          const auto [least, greatest] = std::minmax_element(second, second + long(points.size));
+          const auto [least, greatest] =
+            std::minmax_element(values.second_by(i, i), values.second_by(i, i) + points.size);
           if (*greatest > 2 * *least ||
               *least * std::pow(thickness(cell.geometry), density.sign == 0 ? 2 : 1) >
                 stiffness(i / (1 + model.dim)).diffusion)
@@ -132,19 +121,20 @@ namespace hpmin::internal
         return true;
       }
 
-      DataError of_density(PlacedDensity density, const Polynomial &u)
+      DataError of_density(const PlacedTerm &density)
       {
-        const Rule rule = functional.survey.rule_for(density, {u.shape, plain.n});
-        density.minds_values = scrutiny.is_audit && may_hide_a_penalty(density, u, rule);
-        const bool is_wild = rule.n > plain.n || density.minds_values;
-        const auto &formula = density.function.formula;
+        const Polynomial u = cell.solution.trace(density.entity);
+        const unsigned n = functional.survey.points_for(density, plain);
+        const bool minds_values = scrutiny.is_audit && may_hide_a_penalty(density, u, n);
+        const bool is_wild = n > plain || minds_values;
+        const auto &formula = density->function.formula;
         if (!is_wild && !(scrutiny.is_audit && (!formula || formula->uses_position)))
           return {};
 
         // What the rule makes wrong of a load adds up along a jump, and acts on the whole domain.
         const bool is_inside = density.sign == 0;
         const double adding_up =
-          std::sqrt(thickness(density.geometry) * functional.diameter / 8) / rule.n;
+          std::sqrt(thickness(density.geometry) * functional.diameter / 8) / n;
         const double length =
           std::max(wavelength(density.geometry, u.degree), is_wild && is_inside ? adding_up : 0);
         Doubles added(model.n_variables()), weights;
@@ -155,53 +145,54 @@ namespace hpmin::internal
                       : stiffness(c).on_face(length);
           weights.insert(weights.end(), 1 + model.dim, scrutiny.weight(c));
         }
-        return force_misfit(functional, density, u, rule,
-                            {is_wild, std::move(added), std::move(weights), negligible});
+        return force_misfit(
+          functional, density, u, n,
+          {is_wild, minds_values, std::move(added), std::move(weights), negligible});
       }
 
-      DataError of_datum(const Datum &datum)
+      DataError of_datum(const PlacedTerm &datum)
       {
-        const Polynomial geometry = cell.geometry.trace(datum.entity);
-        if (datum.field.constant || geometry.shape == Shape::point)
+        const Polynomial &geometry = datum.geometry;
+        if (datum->field.constant)
           return {};
 
         // A load that is infinite somewhere has no square. The cell's trend follows it.
         const Rule rule{geometry.shape, (cell.degree() + more_points + 1) / 2 * 2};
-        if (const auto &formula = datum.field.formula;
+        if (const auto &formula = datum->field.formula;
             formula &&
             std::isinf(formula->evaluate(enclose_position(geometry, datum.sign), rule.n)[0].size()))
           return {};
 
         const Survey &survey = functional.survey;
-        const Guide is_wild = survey.guide(datum.field, geometry, datum.sign, rule.n);
+        const Guide is_wild = survey.guide(datum, rule.n);
         const Hint hint = is_wild ? is_wild({geometry}) : Hint{};
-        const unsigned degree = cell.degree() + (datum.kind == Datum::dirichlet);
+        const unsigned degree = cell.degree() + (datum->kind == Term::dirichlet);
 
         // Short waves cost little as a load, and much as a boundary value.
-        const double length = datum.kind == Datum::dirichlet && hint.size > 0
+        const double length = datum->kind == Term::dirichlet && hint.size > 0
                                 ? wavelength(finest_part(geometry, is_wild), degree)
                                 : wavelength(geometry, degree, hint.cut);
-        const Stiffness &own = stiffness(datum.component);
-        const double factor = scrutiny.weight(datum.component) / 2 *
-                              (datum.kind == Datum::dirichlet ? own.on_face(length)
-                               : datum.kind == Datum::flux    ? inverse_or_zero(own.on_face(length))
+        const Stiffness &own = stiffness(datum->component);
+        const double factor = scrutiny.weight(datum->component) / 2 *
+                              (datum->kind == Term::dirichlet ? own.on_face(length)
+                               : datum->kind == Term::flux    ? inverse_or_zero(own.on_face(length))
                                                            : inverse_or_zero(own.inside(length)));
 
         const auto sample = [&](const Region &region)
         {
-          const MappedPoints points(region.geometry, rule);
-          Doubles squares = datum.values(region.geometry, points);
+          const MappedPoints points = datum.points(region.geometry, rule.n);
+          Doubles squares = datum.values(points.x);
           const Doubles fitted = region.function.at(rule, false);
           for (std::size_t q = 0; q < points.size; ++q)
             squares[q] = factor * std::pow(squares[q] - fitted[q], 2);
           return sum_fields(points, squares);
         };
-        const Region whole{geometry, fit(rule, degree, datum.values(geometry, {geometry, rule}))};
+        const Region whole{geometry,
+                           fit(rule, degree, datum.values(datum.points(geometry, rule.n).x))};
         if (hint.size == 0)
           return {sample(whole).values(0, 0)};
         const Integral integral = functional.integrator.integrate(
-          whole, sample, survey.guide(datum.field, geometry, datum.sign, rule.n, factor),
-          misfit_accuracy, negligible);
+          whole, sample, survey.guide(datum, rule.n, factor), misfit_accuracy, negligible);
         return {integral.diverges_at.any() ? 0 : std::abs(integral.values(0, 0)), hint.cut};
       }
 
@@ -210,7 +201,7 @@ namespace hpmin::internal
       const Cell &cell;
       const Scrutiny &scrutiny;
       const double negligible;
-      const Rule plain;
+      const unsigned plain;               ///< the points of the solve where the data is tame
       std::vector<Stiffness> stiffnesses; ///< by component, once one was asked for
     };
   } // namespace

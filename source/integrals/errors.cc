@@ -2,7 +2,8 @@
 
 #include "base/text.h"
 #include "element/tensor_array.h"
-#include "integrals/cell_energy.h"
+#include "integrals/density_values.h"
+#include "integrals/functional.h"
 
 #include <algorithm>
 #include <cmath>
@@ -49,7 +50,7 @@ namespace hpmin::internal
      */
     Polynomial in_terms(const Polynomial &u)
     {
-      const double size = distance(u, {u.shape, u.degree, u.n_components});
+      const double size = distance(u, u.zero());
       Polynomial flat = u;
       for (unsigned d = 0; d < dimension(u.shape) && u.shape != Shape::triangle; ++d)
         if (Polynomial flatter = flattened(flat, d); distance(flatter, flat) < 1e-3 * size)

@@ -9,20 +9,26 @@ namespace hpmin::internal
 {
   namespace
   {
+    /// At n points, the cell's first values and no gradient.
+    Doubles flat_state(const Model &model, const Cell &cell, const std::size_t n)
+    {
+      Doubles state(model.n_variables());
+      for (std::size_t c = 0; c < model.n_components; ++c)
+        state[c * (1 + model.dim)] = cell.solution(0, c);
+      return repeated(state, n);
+    }
+
     /// At some points, half the difference between the fluxes at a gradient along one entry and at
     /// its opposite.
     Doubles fluxes_across(const Model &model, const Cell &cell, const Doubles &x,
                           const std::size_t entry, const double gradient)
     {
       const std::size_t n = x.size() / model.dim;
-      Doubles state(n * model.n_variables()), jumps(n);
-      for (std::size_t c = 0; c < model.n_components; ++c)
-        std::fill_n(&state[c * (1 + model.dim) * n], n, cell.solution(0, c));
-      DensityValues values(n, model.n_variables(), 1);
+      Doubles state = flat_state(model, cell, n), jumps(n);
       for (const double sign : {1., -1.})
       {
         std::fill_n(&state[entry * n], n, sign * gradient);
-        model.density(cell.material)(values.batch(x, state));
+        const DensityValues values(model.density(cell.material), n, x, state, 1);
         add_scaled(jumps.data(), sign / 2, &values.first[entry * n], n);
       }
       return jumps;
@@ -37,8 +43,7 @@ namespace hpmin::internal
 
   double kink_width(const Model &model, const Cell &cell, const Rule &rule)
   {
-    if (!model.density(cell.material))
-      return 0;
+
     const Doubles points = cell.geometry.at(rule, false);
     for (std::size_t entry = 0; entry < model.n_variables(); ++entry)
     {
@@ -58,8 +63,7 @@ namespace hpmin::internal
 
   double flux_power(const Model &model, const Cell &cell)
   {
-    if (!model.density(cell.material))
-      return 0;
+
     const Position x = centre(cell.geometry);
     for (double gradient = 1e-12; gradient < 1e12; gradient *= 2)
       if (const double flux = flux_across(model, cell, x, 1, gradient); flux > 1e-250)
@@ -68,5 +72,24 @@ namespace hpmin::internal
         return std::isfinite(power) ? power : 0;
       }
     return 0;
+  }
+
+  // The least gradient that changes the flux shows them.
+  double hidden_terms_of(const Model &model, const Cell &cell)
+  {
+    constexpr std::size_t n = 64;
+    const Position x = centre(cell.geometry);
+    Doubles state = flat_state(model, cell, n);
+    for (std::size_t q = 1; q < n; ++q)
+      state[n + q] = std::ldexp(1., int(q) - 90);
+    const DensityValues values(model.density(cell.material), n, repeated({x.begin(), x.end()}, n),
+                               state, 2);
+    const double *const flux = &values.first[n], stiffness = std::abs(*values.second_by(1, 1));
+    const std::size_t q =
+      std::find_if(flux, flux + n, [&](const double value) { return value != flux[0]; }) - flux;
+    if (q < 2 || q == n || !std::isfinite(stiffness))
+      return 0;
+    return model.n_variables() * stiffness *
+           std::pow(state[n + q] / std::numeric_limits<double>::epsilon(), 2);
   }
 } // namespace hpmin::internal

@@ -14,4 +14,9 @@ namespace hpmin::internal
   /// The power of the gradient with which the flux sets in: p - 1 for |grad u|^p. It is 0 if there
   /// is no flux.
   double flux_power(const Model &model, const Cell &cell);
+
+  /// The size of the terms that cancel in a cell's density where the gradient is small, or 0. A
+  /// solid's is a function of 1 + grad u, and has the round-off of its modulus however small the
+  /// strain is.
+  double hidden_terms_of(const Model &model, const Cell &cell);
 } // namespace hpmin::internal

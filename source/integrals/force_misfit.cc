@@ -1,7 +1,7 @@
 #include "integrals/force_misfit.h"
 
 #include "element/projection.h"
-#include "integrals/cell_energy.h"
+#include "integrals/kink.h"
 
 namespace hpmin::internal
 {
@@ -79,22 +79,22 @@ namespace hpmin::internal
     class ForceMisfit
     {
     public:
-      ForceMisfit(const Functional &functional, const PlacedDensity &density, const Polynomial &u,
-                  const Rule &rule, const MisfitTerms &terms)
+      ForceMisfit(const Functional &functional, const PlacedTerm &density, const Polynomial &u,
+                  const unsigned n_of_solve, const MisfitTerms &terms)
         : functional(functional), density(density), terms(terms), is_wild(terms.is_wild),
           n_points(u.degree + 3)
       {
-        const MappedPoints points(density.geometry, rule);
-        state = telling_state(density.states(points, u), points.size);
-        const auto [forces, compliances] = forces_at(density.geometry, points, u);
+        const MappedPoints points = density.points(density.geometry, n_of_solve);
+        state = telling_state(state_at(points, u), points.size);
+        const auto [forces, compliances] = forces_at(points, u);
         std::vector<Polynomial> parts = {u};
         for (auto first = forces.begin(); first != forces.end(); first += long(points.size))
         {
           Doubles factors = points.weights;
           for (std::size_t q = 0; q < points.size; ++q)
             factors[q] *= compliances[first - forces.begin() + q];
-          parts.push_back(
-            fit(rule, u.degree, {first, first + long(points.size)}, is_wild ? factors : Doubles()));
+          parts.push_back(fit(points.rule, u.degree, {first, first + long(points.size)},
+                              is_wild ? factors : Doubles()));
         }
         for (std::size_t i = 1; i < state.size() && is_wild && density.sign == 0;
              i += 1 + points.space_dim)
@@ -107,17 +107,18 @@ namespace hpmin::internal
       {
         if (!is_wild)
           return {sample(whole, n_points + 2).values(0, 0)};
-        const Guide guide = functional.survey.guide(
+        const Guide guide = functional.survey.density_guide(
           density, n_points,
           [&](const Enclosure *first, const Enclosure *second, const Region &region)
-          { return hint(first, second, region); });
+          { return hint(first, second, region); },
+          terms.minds_values);
         const Integral integral = functional.integrator.integrate(
           whole, [&](const Region &part) { return sample(part, n_points); }, guide, misfit_accuracy,
           terms.negligible);
 
         // A solution can run close along a penalty's bound, which no enclosure tells from touching
         // it.
-        const double hidden = density.minds_values ? 0 : integral.hidden;
+        const double hidden = terms.minds_values ? 0 : integral.hidden;
         return {std::abs(integral.values(0, 0)) + hidden, guide(whole).cut};
       }
 
@@ -129,27 +130,20 @@ namespace hpmin::internal
 
       /// The stiffness is that in one state, so that only the position makes it small. Where the
       /// density is tame so are the forces, as the contest sees how they follow the solution.
-      std::array<Doubles, 2> forces_at(const Polynomial &geometry, const MappedPoints &points,
-                                       const Polynomial &u) const
+      std::array<Doubles, 2> forces_at(const MappedPoints &points, const Polynomial &u) const
       {
         const std::size_t n = points.size, m = state.size();
-        const Doubles x = PlacedDensity{density.function, geometry, density.sign}.positions(points);
-        Doubles frozen;
-        for (const double entry : state)
-          frozen.insert(frozen.end(), n, entry);
-        DensityValues values(n, m, 2), actual(is_wild ? n : 0, m, 1);
-        density.function(
-          values.batch(x, density.minds_values ? density.states(points, u) : frozen));
-        if (is_wild && functional.kink > 0 && density.sign == 0)
-          evaluate_rounded(density.function, functional.model, functional.kink,
-                           actual.batch(x, density.states(points, u)));
-        else if (is_wild)
-          density.function(actual.batch(x, density.states(points, u)));
+        DensityValues values(density->function, n, points.x,
+                             terms.minds_values ? state_at(points, u) : repeated(state, n), 2),
+          actual(is_wild ? n : 0, m, 1);
+        if (is_wild) // without a kink, or on a face, nothing is rounded
+          evaluate_rounded(density->function, functional.model, density.face ? 0 : functional.kink,
+                           actual.batch(points.x, state_at(points, u)));
 
         Doubles forces = std::move(is_wild ? actual.first : values.first), compliances(m * n);
         for (std::size_t k = 0; k < m * n; ++k)
         {
-          compliances[k] = compliance(k / n, values.second[packed_row(k / n, m) * n + k % n]);
+          compliances[k] = compliance(k / n, values.second_by(k / n, k / n)[k % n]);
           if (!std::isfinite(forces[k] + compliances[k]))
             forces[k] = compliances[k] = 0;
         }
@@ -159,9 +153,9 @@ namespace hpmin::internal
       Sample sample(const Region &region, const unsigned n) const
       {
         const unsigned n_components = functional.model.n_components;
-        const MappedPoints points(region.geometry, {region.geometry.shape, n});
+        const MappedPoints points = density.points(region.geometry, n);
         const auto [forces, compliances] =
-          forces_at(region.geometry, points, components(region.function, 0, n_components));
+          forces_at(points, components(region.function, 0, n_components));
         const Doubles fitted =
           components(region.function, n_components, state.size()).at(points.rule, false);
         Doubles squares(points.size);
@@ -188,7 +182,7 @@ namespace hpmin::internal
       }
 
       const Functional &functional;
-      const PlacedDensity density;
+      const PlacedTerm &density;
       const MisfitTerms &terms;
       const bool is_wild;
       const unsigned n_points;
@@ -198,9 +192,9 @@ namespace hpmin::internal
 
   } // namespace
 
-  DataError force_misfit(const Functional &functional, const PlacedDensity &density,
-                         const Polynomial &u, const Rule &rule, const MisfitTerms &terms)
+  DataError force_misfit(const Functional &functional, const PlacedTerm &density,
+                         const Polynomial &u, const unsigned n_points, const MisfitTerms &terms)
   {
-    return ForceMisfit(functional, density, u, rule, terms).measure();
+    return ForceMisfit(functional, density, u, n_points, terms).measure();
   }
 } // namespace hpmin::internal

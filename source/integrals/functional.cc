@@ -1,7 +1,7 @@
 #include "integrals/functional.h"
 
+#include "integrals/density_values.h"
 #include "integrals/flux_probes.h"
-#include "integrals/hidden_terms.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,11 +13,11 @@ namespace hpmin::internal
     /// A tiny gradient keeps this share of a typical one's stiffness, so that steps stay finite.
     constexpr double least_relative_stiffness = 1e-100;
 
-    Sample sample_moments(const Datum &datum, const Polynomial &geometry, const unsigned degree,
-                          const unsigned n_points)
+    Sample sample_moments(const PlacedTerm &datum, const Polynomial &geometry,
+                          const unsigned degree, const unsigned n_points)
     {
-      const MappedPoints points(geometry, {geometry.shape, n_points});
-      Doubles values = datum.values(geometry, points);
+      const MappedPoints points = datum.points(geometry, n_points);
+      Doubles values = datum.values(points.x);
       Sample sample{
         {geometry.shape, degree, 1}, weighted_size(points.weights, values.data()), points.measure};
       for (std::size_t q = 0; q < points.size; ++q)
@@ -27,18 +27,18 @@ namespace hpmin::internal
     }
 
     /// What n points a direction miss on a region of thickness h has a wavelength of about h / n.
-    void add_oscillation(const Datum::Kind kind, const Integral &integral, const double n,
+    void add_oscillation(const Term::Kind kind, const Integral &integral, const double n,
                          Oscillation &oscillation)
     {
       constexpr double inverse_mode_size_squared = 16;
       const auto norm = [&](const int s)
       { return inverse_mode_size_squared * integral.unresolved[1 + s] * std::pow(n, -s); };
-      if (kind == Datum::dirichlet)
+      if (kind == Term::dirichlet)
         oscillation.boundary += norm(-1);
       else
       {
-        oscillation.dual += norm(kind == Datum::source ? 2 : 1);
-        oscillation.lebesgue += norm(kind == Datum::source ? 0 : -1);
+        oscillation.dual += norm(kind == Term::source ? 2 : 1);
+        oscillation.lebesgue += norm(kind == Term::source ? 0 : -1);
       }
     }
   } // namespace
@@ -68,58 +68,57 @@ namespace hpmin::internal
 
   Functional::Functional(const Model &model, const LocalMesh &mesh,
                          const Communicator &communicator)
-    : model(model), domain(domain_box(mesh, communicator)), diameter(domain.diameter()),
-      integrator(diameter), survey(model, mesh, diameter, communicator),
+    : model(model), has_bounds(model.any(&Term::is_bound)),
+      may_switch(model.any([](const Term &term) { return term.form.may_switch; })),
+      may_vary(model.any([](const Term &term) { return term.form.may_vary; })),
+      domain(domain_box(mesh, communicator)), diameter(domain.diameter()), integrator(diameter),
+      survey(model, mesh, diameter, communicator),
       factors(std::size_t(model.dim == 3 ? 512 : 32) << 20)
   {
+    check_parts(model, mesh, communicator);
     look_for_kink(mesh, communicator, true);
-    const auto largest = [&](const auto &of_cell)
+    const auto largest = [&](const auto &probe)
     {
-      Doubles values(mesh.n_owned);
-      communicator.for_each(mesh.n_owned, [&](const std::size_t c)
-                            { values[c] = of_cell(model, mesh.cells[c]); });
-      return communicator.max(values.empty() ? 0 : *std::max_element(values.begin(), values.end()));
+      return communicator.max(mesh.n_owned,
+                              [&](const std::size_t c) { return probe(model, mesh.cells[c]); });
     };
     hidden_terms = model.is_convex ? 0 : largest(hidden_terms_of);
     if (const double power = largest(flux_power); power > 2)
       tiny_share = std::max(tiny_share, std::pow(least_relative_stiffness, 1 / (power - 1)));
 
-    Doubles magnitudes(mesh.n_owned);
-    communicator.for_each(mesh.n_owned,
-                          [&](const std::size_t c)
-                          {
-                            for (const Datum &datum : data_on(mesh.cells[c], model))
-                              if (datum.kind == Datum::source)
-                                magnitudes[c] +=
-                                  sample_moments(datum, mesh.cells[c].geometry, 1, 4).magnitude;
-                          });
-    source_size = communicator.sum(sum(magnitudes));
+    const auto source_on = [&](const std::size_t c)
+    {
+      double size = 0;
+      for (const PlacedTerm &load : terms_on(mesh.cells[c], model, &Term::is_load))
+        size += load.face ? 0 : sample_moments(load, load.geometry, 1, 4).magnitude;
+      return size;
+    };
+    source_size = communicator.sum(mesh.n_owned, source_on);
+  }
+
+  double Functional::kink_on(const Cell &cell) const
+  {
+    const PlacedTerm density = terms_on(cell, model, &Term::is_density)[0];
+    if (density->form.is_quadratic)
+      return 0;
+    const unsigned n = energy_points(cell.geometry, cell.degree());
+    return kink_width(
+      model, cell,
+      {cell.shape(), survey.may_be_wild(density->function) ? survey.points_for(density, n) : 1});
   }
 
   void Functional::look_for_kink(const LocalMesh &mesh, const Communicator &communicator,
                                  const bool is_first_mesh)
   {
-    if (kink > 0 || model.form.is_quadratic)
-      return;
-    Doubles widths(mesh.n_owned);
-    communicator.for_each(
-      mesh.n_owned,
-      [&](const std::size_t c)
-      {
-        const Cell &cell = mesh.cells[c];
-        const PlacedDensity density{model.density(cell.material), cell.geometry};
-        if (survey.may_be_wild(density.function) &&
-            (is_first_mesh || !cell.indicator.has_competed()))
-          widths[c] = kink_width(
-            model, cell, survey.rule_for(density, energy_rule(cell.geometry, cell.degree())));
-        else if (is_first_mesh)
-          widths[c] = kink_width(model, cell, {cell.shape(), 1});
-      });
-    double least = HUGE_VAL;
-    for (const double width : widths)
-      least = width > 0 ? std::min(least, width) : least;
-    least = communicator.min(least);
-    kink = std::isfinite(least) ? least : 0;
+    const auto sharpness = [&](const std::size_t c)
+    {
+      const Cell &cell = mesh.cells[c];
+      const bool is_new = is_first_mesh || (!cell.indicator.has_competed() &&
+                                            survey.may_be_wild(model.density(cell.material)));
+      return is_new ? inverse_or_zero(kink_on(cell)) : 0;
+    };
+    if (kink == 0)
+      kink = inverse_or_zero(communicator.max(mesh.n_owned, sharpness));
   }
 
   Load Functional::integrate_load(const Cell &cell, const unsigned degree,
@@ -131,27 +130,25 @@ namespace hpmin::internal
     const unsigned determinant =
       std::min(model.dim * cell.geometry.degree, cell.geometry.degree + 10);
     const unsigned n_points = std::max(degree + 2, (degree + determinant + 1) / 2);
-    const std::vector<Datum> data = data_on(cell, model);
-    for (const Datum &datum : data)
+    const std::vector<PlacedTerm> data = terms_on(cell, model, &Term::is_datum);
+    for (const PlacedTerm &datum : data)
     {
-      const bool adaptive = tolerance && !datum.field.constant;
-      if (datum.kind == Datum::dirichlet && !adaptive)
+      const bool adaptive = tolerance && !datum->field.constant;
+      if (datum->kind == Term::dirichlet && !adaptive)
         continue;
-      const Region region{cell.geometry.trace(datum.entity)};
+      const Region region{datum.geometry};
       const auto integrand = [&](const Region &part)
       { return sample_moments(datum, part.geometry, degree, n_points + (adaptive ? 2 : 0)); };
-      double negligible = datum.kind == Datum::source ? 1e-16 * source_size : 0;
-      if (const double noise = adaptive ? datum.noise(region.geometry) : 0; noise > 0)
+      double negligible = datum->kind == Term::source ? 1e-16 * source_size : 0;
+      if (const double noise = adaptive ? noise_of(datum) : 0; noise > 0)
         negligible = noise * MappedPoints(region.geometry, {region.geometry.shape, 2}).measure;
-      const Integral integral = adaptive
-                                  ? integrator.integrate(region, integrand,
-                                                         survey.guide(datum.field, region.geometry,
-                                                                      datum.sign, n_points + 2),
-                                                         *tolerance, negligible)
-                                  : Integral{integrand(region).values};
+      const Integral integral =
+        adaptive ? integrator.integrate(region, integrand, survey.guide(datum, n_points + 2),
+                                        *tolerance, negligible)
+                 : Integral{integrand(region).values};
 
-      add_oscillation(datum.kind, integral, n_points, load.oscillation);
-      if (datum.kind == Datum::dirichlet)
+      add_oscillation(datum->kind, integral, n_points, load.oscillation);
+      if (datum->kind == Term::dirichlet)
         continue;
 
       // Smaller cells may find what is hidden. Its energy is about that of a doubt.
@@ -163,8 +160,8 @@ namespace hpmin::internal
       // At a held boundary, what a series gets wrong goes to the modes that are held.
       const bool is_held =
         std::any_of(data.begin(), data.end(),
-                    [&](const Datum &other) {
-                      return other.kind == Datum::dirichlet && other.component == datum.component;
+                    [&](const PlacedTerm &other) {
+                      return other->kind == Term::dirichlet && other->component == datum->component;
                     });
       load.doubt += integral.doubt + integral.hidden + (is_held ? 0 : integral.uncertainty);
       load.rough |= integral.plain_error > 1e-4 * integral.magnitude + 1e4 * negligible;
@@ -172,12 +169,12 @@ namespace hpmin::internal
 
       // On a level of width h, a source has h^2 times its square as its energy, and a flux h times.
       load.is_too_singular |=
-        integral.growth_of_square > (datum.kind == Datum::source ? 4 : 2) * (1 - 1e-4);
+        integral.growth_of_square > (datum->kind == Term::source ? 4 : 2) * (1 - 1e-4);
       for (unsigned v = 0; v < n_modes(region.geometry.shape, 1); ++v)
-        if (integral.diverges_at[v] && !datum.field.is_divergence)
-          load.infinite_at[datum.component][modes[v]] = true;
+        if (integral.diverges_at[v] && !datum->field.is_divergence)
+          load.infinite_at[datum->component][modes[v]] = true;
       for (unsigned m = 0; m < integral.values.coefficients.size(); ++m)
-        load.moments(modes[m], datum.component) += integral.values(m, 0);
+        load.moments(modes[m], datum->component) += integral.values(m, 0);
     }
     return load;
   }
@@ -191,32 +188,6 @@ namespace hpmin::internal
   {
     return integrate_load(piece, degree, piece.load.rough ? std::optional(1e-5) : std::nullopt)
       .moments;
-  }
-
-  bool Functional::keeps_its_hessian(const Cell &cell, const double step) const
-  {
-    const std::size_t n = model.n_variables(), n_fields = 1 + model.dim;
-    const Position x = centre(cell.geometry);
-    const double slope = cell.degree() * step / thickness(cell.geometry);
-    const auto hessian_at = [&](const double sign)
-    {
-      Doubles state(n), first(n), second(n * (n + 1) / 2);
-      for (std::size_t i = 0; i < n; ++i)
-        state[i] = i % n_fields == 0 ? cell.solution(0, i / n_fields) + sign * step
-                                     : sign * slope / double(i);
-      double value = 0;
-      model.density(cell.material)(
-        {1, x.data(), state.data(), &value, first.data(), second.data()});
-      return second;
-    };
-    const Doubles before = hessian_at(0);
-    const auto is_kept = [&](const Doubles &after)
-    {
-      return std::equal(before.begin(), before.end(), after.begin(),
-                        [](const double a, const double b)
-                        { return std::abs(a - b) <= std::min(std::abs(a), std::abs(b)); });
-    };
-    return is_kept(hessian_at(1)) && is_kept(hessian_at(-1));
   }
 
   void Functional::observe(const std::vector<Polynomial> &solution,

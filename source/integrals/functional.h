@@ -13,22 +13,21 @@ namespace hpmin::internal
   class Functional
   {
   public:
-    /// Collective.
+    /// Collective. Throws an InputError if the model does not fit the mesh.
     Functional(const Model &model, const LocalMesh &mesh, const Communicator &communicator);
 
     /// Collective. Sets `kink`, if a density has one at the points of cells that are new.
     void look_for_kink(const LocalMesh &mesh, const Communicator &communicator,
                        bool is_first_mesh = false);
 
+    /// The kink_width() of a cell's density.
+    double kink_on(const Cell &cell) const;
+
     /// A cell's load, accurate to eight digits or more, for the modes up to its degree.
     Load accurate_load(const Cell &cell) const;
 
     /// The load of a piece of a patch. It takes one Gauss rule unless piece.load.rough is set.
     Polynomial piece_load(const Cell &piece, unsigned degree) const;
-
-    /// Whether the Hessian stays within a factor of 2 if a cell's solution is flat, and changes by
-    /// `step` either way.
-    bool keeps_its_hessian(const Cell &cell, double step) const;
 
     /// Collective. Tells the size of the current solution.
     void observe(const std::vector<Polynomial> &solution, const Communicator &communicator);
@@ -44,11 +43,13 @@ namespace hpmin::internal
     double gradient_scale() const { return solution_range / diameter; }
 
     const Model &model;
+    const bool has_bounds, may_switch, may_vary; ///< anywhere, see DensityForm
     const Box domain;
     const double diameter;
     const Integrator integrator;
     const Survey survey;
-    double kink = 0;         ///< at first the least kink_width() of the cells that have one
+    double kink = 0;             ///< at first the least kink_width() of the cells that have one
+    std::uint64_t penalties = 0; ///< of the last solution, see PenaltySigns
     double hidden_terms = 0; ///< the largest hidden_terms_of() a cell, unless the model is convex
 
     /// Congruent cells under a constant Hessian share their factorisations.

@@ -11,17 +11,17 @@ namespace hpmin::internal
     /// The gap to one bound on a part of a cell.
     struct GapRegion
     {
-      GapRegion(const Functional &functional, const Limit &limit, Region part,
+      GapRegion(const Functional &functional, const PlacedTerm &limit, Region part,
                 const Embedding &place = {})
         : region(std::move(part)), place(place), size(thickness(region.geometry))
       {
         const auto &[geometry, u] = region;
         const unsigned degree = std::min(u.degree + 3, max_basis_degree);
         const Rule rule = nodes(u.shape, degree);
-        const Doubles bound = limit.values(functional.model.dim, geometry.at(rule, false));
+        const Doubles bound = limit.values(geometry.at(rule, false));
         Doubles gaps = u.at(rule, false);
         for (std::size_t q = 0; q < gaps.size(); ++q)
-          gaps[q] = limit.sign * (gaps[q] - bound[q]);
+          gaps[q] = limit->side() * (gaps[q] - bound[q]);
         const auto [low, high] = std::minmax_element(gaps.begin(), gaps.end());
         least = *low;
         greatest = *high;
@@ -30,18 +30,18 @@ namespace hpmin::internal
         // Where the bound is tame, the gap is as good as its interpolant.
         const Enclosure smooth = enclose(interpolate(u.shape, degree, gaps), 0);
         Hint hint;
-        if (const auto &formula = limit.bound.field.formula)
+        if (const auto &formula = limit->field.formula)
         {
           const Enclosure range = formula->evaluate(enclose_position(geometry), degree / 2)[0];
           const Enclosure values = enclose(u, 0);
           hint = hint_from(range, u.shape);
           lowest =
             std::max(smooth.lower - range.wildness(),
-                     limit.sign > 0 ? values.lower - range.upper : range.lower - values.upper);
+                     limit->side() > 0 ? values.lower - range.upper : range.lower - values.upper);
         }
         else
         {
-          const Guide guide = functional.survey.guide(limit.bound.field, geometry, 0, degree);
+          const Guide guide = functional.survey.guide(limit, degree);
           hint = guide ? guide(region) : Hint{};
           lowest = smooth.lower - hint.size;
         }
@@ -70,7 +70,7 @@ namespace hpmin::internal
     class GapSearch
     {
     public:
-      GapSearch(const Functional &functional, const Limit &limit, const Region &cell)
+      GapSearch(const Functional &functional, const PlacedTerm &limit, const Region &cell)
         : functional(functional), limit(limit), whole(functional, limit, cell),
           depth(std::max(-whole.least, 0.)), worst(whole.worst)
       {
@@ -118,9 +118,8 @@ namespace hpmin::internal
       {
         const auto &[geometry, u] = whole.region;
         const Position x = geometry.at(unit);
-        const Doubles bound =
-          limit.values(geometry.n_components, {x.begin(), x.begin() + geometry.n_components});
-        return limit.sign * (bound[0] - u.at(unit)[0]);
+        const Doubles bound = limit.values({x.begin(), x.begin() + geometry.n_components});
+        return limit->side() * (bound[0] - u.at(unit)[0]);
       }
 
       /// How far the dip reaches from the worst point, in units of a vector of the reference cell,
@@ -178,30 +177,78 @@ namespace hpmin::internal
       }
 
       const Functional &functional;
-      const Limit &limit;
+      const PlacedTerm &limit;
       const GapRegion whole;
       double depth;
       Position worst;
     };
+
+    /// Compares a bound with other data, at a lattice of points. A curved cell is slightly off the
+    /// true boundary, so the bound may cut the data by as much as the gap changes nearby.
+    void require_gap(const Functional &functional, const PlacedTerm &limit, const PlacedTerm &other)
+    {
+      const unsigned dim = functional.model.dim, most = dim == 3 ? 17 : 39;
+      const double share = bounding_box(limit.geometry).diameter() / functional.diameter;
+      const Doubles x = other.geometry.at(
+        {other.geometry.shape, std::min(unsigned(most * share) + 4, most), Rule::lattice}, false);
+      Doubles nearby = x;
+      const Position middle = centre(limit.geometry);
+      for (std::size_t i = 0; i < x.size(); ++i)
+        nearby[i] += std::min(1e-6 / share, 0.1) * (middle[i / (x.size() / dim)] - x[i]);
+
+      // A Dirichlet value need not be finite at a vertex.
+      const auto values_at = [&](const Doubles &where)
+      {
+        Doubles values(where.size() / dim);
+        other->field.evaluate(values.size(), where.data(), values.data());
+        return values;
+      };
+      const Doubles bound = limit.values(x), values = values_at(x);
+      const Doubles bound_nearby = limit.values(nearby), values_nearby = values_at(nearby);
+      for (std::size_t q = 0; q < bound.size(); ++q)
+      {
+        const double gap = limit->side() * (values[q] - bound[q]);
+        const double change = limit->side() * (values_nearby[q] - bound_nearby[q]) - gap;
+        if (gap + std::abs(change) + 1e-13 * std::abs(bound[q]) < 0)
+          refuse(*limit.term,
+                 concat("the ", limit->name(),
+                        functional.model.n_components > 1 ? concat(" of u", limit->component) : "",
+                        " is ", bound[q], " at ",
+                        describe(point_of(x.data(), dim, bound.size(), q), dim), ", which is ",
+                        limit->side() > 0 ? "above" : "below", " the ", other->name(), ' ',
+                        values[q], ". No function obeys both, so change one of them."));
+      }
+    }
   } // namespace
 
-  double least_gap(const Functional &functional, const Polynomial &geometry, const Polynomial &u)
+  void check_bounds(const Functional &functional, const Cell &cell)
+  {
+    for (const PlacedTerm &limit : terms_on(cell, functional.model, &Term::is_bound))
+      for (const PlacedTerm &other : terms_on(cell, functional.model))
+        if (other->component == limit->component && other->kind > limit->kind &&
+            (other->is_bound() || other->kind == Term::dirichlet))
+          require_gap(functional, limit, other);
+  }
+
+  double least_gap(const Functional &functional, const Cell &cell, const Polynomial &u)
   {
     double least = HUGE_VAL;
-    for (const Limit &limit : limits_of(functional.model))
+    for (const PlacedTerm &limit : terms_on(cell, functional.model, &Term::is_bound))
       least = std::min(
-        least, GapRegion(functional, limit, {geometry, components(u, limit.component, 1)}).lowest);
+        least,
+        GapRegion(functional, limit, {cell.geometry, components(u, limit->component, 1)}).lowest);
     return least;
   }
 
-  Gaps gaps_of(const Functional &functional, const Polynomial &geometry, const Polynomial &u,
+  Gaps gaps_of(const Functional &functional, const Cell &cell, const Polynomial &u,
                const double negligible)
   {
     Gaps all;
-    for (const Limit &limit : limits_of(functional.model))
+    for (const PlacedTerm &limit : terms_on(cell, functional.model, &Term::is_bound))
     {
       const Gaps one =
-        GapSearch(functional, limit, {geometry, components(u, limit.component, 1)}).run(negligible);
+        GapSearch(functional, limit, {cell.geometry, components(u, limit->component, 1)})
+          .run(negligible);
       all = {std::min(all.greatest, one.greatest), all.passing + one.passing,
              one.passing > all.passing ? one.directions : all.directions};
     }

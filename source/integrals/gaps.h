@@ -1,13 +1,17 @@
 #pragma once
 
-// A solve holds a function within its bounds at the nodes alone. This looks between them.
+// The bounds of a model. A solve holds a function within its bounds at the nodes alone. This looks
+// between them.
 
-#include "integrals/bounds.h"
+#include "integrals/functional.h"
 
 namespace hpmin::internal
 {
+  /// Throws an InputError if the bounds contradict each other or the Dirichlet values on a cell.
+  void check_bounds(const Functional &functional, const Cell &cell);
+
   /// A lower bound of a function's gap to all bounds on a cell. It is infinite if there are none.
-  double least_gap(const Functional &functional, const Polynomial &geometry, const Polynomial &u);
+  double least_gap(const Functional &functional, const Cell &cell, const Polynomial &u);
 
   struct Gaps
   {
@@ -17,6 +21,6 @@ namespace hpmin::internal
   };
 
   /// By branch and bound. `passing` is found to within a small factor, or to within `negligible`.
-  Gaps gaps_of(const Functional &functional, const Polynomial &geometry, const Polynomial &u,
+  Gaps gaps_of(const Functional &functional, const Cell &cell, const Polynomial &u,
                double negligible);
 } // namespace hpmin::internal

@@ -23,36 +23,7 @@ namespace hpmin::internal
       return deviation == 0;
     }
 
-    template <std::size_t dim, bool affine>
-    void transform(const double *__restrict inverse, const std::size_t row_stride,
-                   const std::size_t column_stride, double *fields, const std::size_t stride,
-                   const std::size_t n)
-    {
-#pragma omp simd
-      for (std::size_t q = 0; q < n; ++q)
-      {
-        const std::size_t point = affine ? 0 : q;
-        const double a = fields[q], b = dim > 1 ? fields[stride + q] : 0,
-                     c = dim > 2 ? fields[2 * stride + q] : 0;
-        for (std::size_t i = 0; i < dim; ++i)
-        {
-          const double *const row = inverse + i * row_stride + point;
-          fields[i * stride + q] = row[0] * a + (dim > 1 ? row[column_stride] * b : 0) +
-                                   (dim > 2 ? row[2 * column_stride] * c : 0);
-        }
-      }
-    }
   } // namespace
-
-  void transform_gradient(const MappedPoints &points, const bool transposed, double *fields,
-                          const std::size_t stride, const std::size_t n)
-  {
-    constexpr std::array variants = {transform<1, false>, transform<1, true>,  transform<2, false>,
-                                     transform<2, true>,  transform<3, false>, transform<3, true>};
-    const std::size_t near = points.affine ? 1 : points.size, far = near * points.space_dim;
-    variants[2 * (points.space_dim - 1) + points.affine](
-      points.inverse.data(), transposed ? far : near, transposed ? near : far, fields, stride, n);
-  }
 
   // An offset is rounded in the values at the vertices, but takes no part in any sum over modes.
   double round_off_of(const unsigned degree, const double offset, const double variation)
@@ -272,17 +243,6 @@ namespace hpmin::internal
            least_noise;
   }
 
-  void Hessian::inherit(Hessian &&earlier)
-  {
-    if (entries != earlier.entries)
-      return;
-    matrix = std::move(earlier.matrix);
-    matrix_size = earlier.matrix_size;
-    if (faces.empty() && bool(springs) == bool(earlier.springs) &&
-        (!springs || springs->entries == earlier.springs->entries))
-      condensed_by_set = std::move(earlier.condensed_by_set);
-  }
-
   void Hessian::assemble(const unsigned degree) const
   {
     const std::size_t size = std::size_t(n_modes(rule.shape, degree)) * n_components;
@@ -389,7 +349,7 @@ namespace hpmin::internal
       return make();
 
     Bytes key;
-    put(key, rule.index(), reinterpret_cast<std::uintptr_t>(&set), condense);
+    put(key, std::tuple(rule.index(), reinterpret_cast<std::uintptr_t>(&set), condense));
     for (const double value : entries)
       put(key, value + 0.); // without the sign of a zero
     return shared_factors->get(key, make);

@@ -1,8 +1,9 @@
 #pragma once
 
 #include "base/memo.h"
-#include "element/geometry.h"
+
 #include "element/mode_set.h"
+#include "integrals/density_values.h"
 #include "integrals/penalty_signs.h"
 #include "integrals/value_form.h"
 
@@ -76,9 +77,6 @@ namespace hpmin::internal
     /// factorisations for the lower degrees.
     std::shared_ptr<const Cholesky> nested(const ModeSet &set) const;
 
-    /// Takes over the matrices of an earlier Hessian of the cell, as far as they are the same.
-    void inherit(Hessian &&earlier);
-
     /// The means of the density's second derivatives by a gradient's entry and by a value.
     double diffusion = 0, reaction = 0;
 
@@ -122,8 +120,4 @@ namespace hpmin::internal
   /// That of a polynomial's values, given one of them and its variation.
   double round_off_of(unsigned degree, double offset, double variation);
 
-  /// Turns a gradient's reference derivatives into physical ones, or with `transposed` turns
-  /// physical fluxes into reference ones. Its fields of n numbers start `stride` apart.
-  void transform_gradient(const MappedPoints &points, bool transposed, double *fields,
-                          std::size_t stride, std::size_t n);
 } // namespace hpmin::internal

@@ -52,15 +52,6 @@ namespace hpmin::internal
       return error * ratio / std::max(1 - ratio, 0.06);
     }
 
-    /// Whether the moments of the two highest degrees are below a size. The integrand is then so
-    /// smooth that the rule's error, which comes from still higher degrees, is far below it.
-    bool has_decayed(const Polynomial &moments, const double size)
-    {
-      constexpr unsigned lowest_telling_degree = 5;
-      return moments.degree >= lowest_telling_degree &&
-             significant_degree(moments, size) + 2 <= moments.degree;
-    }
-
     /// One integration, level by level.
     class Descent
     {
@@ -131,13 +122,7 @@ namespace hpmin::internal
       {
         std::vector<Suspect> regions, suspects;
         for (const std::size_t node : level)
-        {
-          // Beside a singularity, most regions need no split to show that they are accurate.
-          const Hint hint = hint_on(node);
-          if (node == 0 || hint.size > tolerance() ||
-              !has_decayed(tree.sample(node).values, relative * tree.magnitude()))
-            regions.push_back({node, hint});
-        }
+          regions.push_back({node, hint_on(node)});
 
         const double last_error = std::exchange(level_error, 0);
         for (const Suspect &region : regions)
@@ -213,7 +198,7 @@ namespace hpmin::internal
           const bool is_coarse = tree.error(node) > 1e-3 * tree.sample(node).magnitude;
           const bool trusts_hint = hint.size > 0 && (std::isfinite(hint.size) || !shows_error);
           const Cut seen = trusts_hint ? 0 : tree.rough_directions(node, is_coarse || multiply);
-          tree.descend(node, hint.cut | seen, level, hint.size > 0 ? 0 : absolute);
+          tree.descend(node, hint.cut | seen, level);
         }
       }
 

@@ -14,7 +14,14 @@ namespace hpmin::internal
     static constexpr std::uint64_t inside = 1;
     static std::uint64_t on_part(const unsigned id) { return std::uint64_t(2) << id % 63; }
 
-    bool show_a_penalty() const { return (absent & stiff) != 0; }
+    /// The bits of the places that have one.
+    std::uint64_t penalties() const { return absent & stiff; }
+
+    /// Whether one of a mesh's penalties acts on these cells, or may on their faces.
+    bool meet(const std::uint64_t penalties) const
+    {
+      return ((stiff | (absent & ~inside)) & penalties) != 0;
+    }
 
     void add(const PenaltySigns &other)
     {
@@ -29,11 +36,8 @@ namespace hpmin::internal
       PenaltySigns all;
       for (const PenaltySigns &cell : cells)
         all.add(cell);
-      Bytes bytes;
-      put(bytes, all);
-      bytes = communicator.all_gather(bytes);
-      for (ByteReader reader(bytes); !reader.at_end();)
-        all.add(reader.get<PenaltySigns>());
+      for (const PenaltySigns &of_rank : communicator.gather<PenaltySigns>({all}))
+        all.add(of_rank);
       return all;
     }
 

@@ -94,11 +94,11 @@ namespace hpmin::internal
     }
   } // namespace
 
-  std::vector<Spot> find_spots(const Field &field, const Polynomial &geometry,
-                               const double domain_diameter, const double noise)
+  void find_spots(const Field &field, const Polynomial &geometry, const double domain_diameter,
+                  const double noise, std::vector<Spot> &spots)
   {
-    if (!field || field.constant || field.formula || geometry.shape == Shape::point)
-      return {};
+    if (field.constant || geometry.shape == Shape::point)
+      return;
     std::vector<std::pair<Spot, double>> misfits;
     double size = 0;
     visit_small_regions(
@@ -111,25 +111,19 @@ namespace hpmin::internal
           misfits.push_back({{bounding_box(part), misfit.worst, axes_of(misfit.interpolant, part)},
                              misfit.distance});
       });
-    std::vector<Spot> spots;
     for (const auto &[spot, distance] : misfits)
       if (distance > 1e-12 * size)
         spots.push_back(spot);
-    return spots;
   }
 
-  std::vector<Spot> all_spots(const std::vector<std::vector<Spot>> &found,
+  std::vector<Spot> all_spots(const std::size_t n,
+                              const std::function<std::vector<Spot>(std::size_t)> &scan,
                               const Communicator &communicator)
   {
-    Bytes bytes;
-    for (const std::vector<Spot> &list : found)
-      for (const Spot &spot : list)
-        put(bytes, spot);
-    bytes = communicator.all_gather(bytes);
     std::vector<Spot> spots;
-    for (ByteReader reader(bytes); !reader.at_end();)
-      spots.push_back(reader.get<Spot>());
-    return spots;
+    for (const std::vector<Spot> &found : communicator.map(n, scan))
+      spots.insert(spots.end(), found.begin(), found.end());
+    return communicator.gather(spots);
   }
 
   Guide guide_to(const std::vector<Spot> &spots, const Polynomial &geometry, Field field)

@@ -17,12 +17,13 @@ namespace hpmin::internal
     unsigned axes;  ///< one bit for each coordinate along which it changes there
   };
 
-  /// Those of a field on a cell or a face, but none in the `noise` of its values.
-  std::vector<Spot> find_spots(const Field &field, const Polynomial &geometry,
-                               double domain_diameter, double noise = 0);
+  /// Appends those of a field on a cell or a face, but none in the `noise` of its values.
+  void find_spots(const Field &field, const Polynomial &geometry, double domain_diameter,
+                  double noise, std::vector<Spot> &spots);
 
-  /// Collective. Those that all ranks have found.
-  std::vector<Spot> all_spots(const std::vector<std::vector<Spot>> &found,
+  /// Collective. Those that n scans on each rank find.
+  std::vector<Spot> all_spots(std::size_t n,
+                              const std::function<std::vector<Spot>(std::size_t)> &scan,
                               const Communicator &communicator);
 
   /// Leads from a region down to the spots in it. With a field it goes on to where that jumps,

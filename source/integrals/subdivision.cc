@@ -16,11 +16,6 @@ namespace hpmin::internal
         parent.add(1, values.lifted(child));
     }
 
-    Polynomial zero_like(const Polynomial &p)
-    {
-      return {p.shape, p.degree, p.n_components};
-    }
-
     double largest(const Polynomial &p)
     {
       double result = 0;
@@ -41,7 +36,7 @@ namespace hpmin::internal
     {
       // Lifting halves all of a term but its lasting part, a point mass or a layer on the boundary.
       const double factor_of_lasting = has_finite_part(ratio) ? 1 / (1 - ratio) : 0;
-      Polynomial total = zero_like(term);
+      Polynomial total = term.zero();
       for (unsigned n = 0; term.shape != Shape::point && std::pow(ratio / 2, n) > 1e-15; ++n)
       {
         // A lasting part that grows is taken out again and again, before it swamps the rest.
@@ -65,9 +60,7 @@ namespace hpmin::internal
 
   double distance(const Polynomial &a, const Polynomial &b)
   {
-    Polynomial difference = a;
-    difference.add(-1, b);
-    return largest(difference);
+    return largest(a - b);
   }
 
   Sample sum_fields(const MappedPoints &points, const Doubles &values)
@@ -87,7 +80,7 @@ namespace hpmin::internal
     : reference(reference_cell(whole.geometry.shape)), integrand(integrand)
   {
     nodes.reserve(1 + reference.children[reference.full_cut()].size());
-    nodes.push_back({whole, integrand(whole), reference.full_cut()});
+    nodes.push_back({whole, integrand(whole)});
   }
 
   std::pair<std::vector<Subdivision::Node>, Polynomial>
@@ -96,7 +89,7 @@ namespace hpmin::internal
     const auto &[geometry, function] = nodes[node].region;
     std::vector<Node> list;
     list.reserve(reference.children[cut].size());
-    Polynomial sum = zero_like(sample(node).values);
+    Polynomial sum = sample(node).values.zero();
     for (const Embedding &child : reference.children[cut])
     {
       Region region{geometry.restricted(child),
@@ -105,8 +98,7 @@ namespace hpmin::internal
         trim(region.geometry);
       Sample sampled = integrand(region);
       add_child(sum, sampled.values, child);
-      list.push_back({std::move(region), std::move(sampled), reference.full_cut(),
-                      cut != reference.full_cut(), node});
+      list.push_back({std::move(region), std::move(sampled), cut != reference.full_cut(), node});
     }
     return {std::move(list), std::move(sum)};
   }
@@ -127,10 +119,9 @@ namespace hpmin::internal
 
   double Subdivision::split(const std::size_t node)
   {
-    attach(node, nodes[node].open);
+    attach(node, reference.full_cut());
     Node &split = nodes[node];
-    split.error = split.children_sum;
-    split.error.add(-1, split.sample.values);
+    split.error = split.children_sum - split.sample.values;
     if (node > 0)
       split.likeness = compare_with_parent(split);
     return error(node);
@@ -225,41 +216,33 @@ namespace hpmin::internal
 
   Cut Subdivision::rough_directions(const std::size_t node, const bool multiply) const
   {
-    const Cut open = nodes[node].open;
-    if (std::bitset<3>(open).count() == 1 || geometry(node).shape == Shape::triangle ||
+    const Cut full = reference.full_cut();
+    if (reference.dim == 1 || geometry(node).shape == Shape::triangle ||
         !(multiply || nodes[node].from_partial_cut))
-      return open;
+      return full;
     std::array<Polynomial, 8> sums;
     std::array<double, 3> errors{};
     for (unsigned d = 0; d < reference.dim; ++d)
-      if (open >> d & 1)
-        errors[d] = distance(sample(node).values, sums[1U << d] = children(node, 1U << d).second);
+      errors[d] = distance(sample(node).values, sums[1U << d] = children(node, 1U << d).second);
     Cut cut = 0;
     for (unsigned d = 0; d < reference.dim; ++d)
       if (!(errors[d] < 0.01 * *std::max_element(errors.begin(), errors.end())))
-        cut |= open & 1U << d;
-    if (cut == open)
+        cut |= 1U << d;
+    if (cut == full)
       return cut;
 
     // Halving in one direction can hit a narrow peak by chance. The full cut then finds otherwise.
     if (sums[cut].n_components == 0)
       sums[cut] = children(node, cut).second;
-    return distance(sums[cut], nodes[node].children_sum) < 0.02 * error(node) ? cut : open;
+    return distance(sums[cut], nodes[node].children_sum) < 0.02 * error(node) ? cut : full;
   }
 
-  void Subdivision::descend(const std::size_t node, const Cut cut, std::vector<std::size_t> &list,
-                            const double negligible)
+  void Subdivision::descend(const std::size_t node, const Cut cut, std::vector<std::size_t> &list)
   {
-    Cut open = nodes[node].open | cut;
     if (cut != nodes[node].cut)
-    {
-      const Polynomial finer = std::move(nodes[node].children_sum);
       attach(node, cut);
-      if (distance(finer, nodes[node].children_sum) < negligible)
-        open = cut;
-    }
     for (std::size_t c = 0; c < reference.children[cut].size(); ++c)
-      nodes[list.emplace_back(nodes[node].first_child + c)].open = open;
+      list.push_back(nodes[node].first_child + c);
   }
 
   Polynomial Subdivision::total()
@@ -267,7 +250,7 @@ namespace hpmin::internal
     for (std::size_t n = nodes.size(); is_deep && n-- > 0;)
       if (Node &node = nodes[n]; node.cut != 0)
       {
-        node.children_sum = zero_like(node.sample.values);
+        node.children_sum = node.sample.values.zero();
         for (std::size_t c = 0; c < reference.children[node.cut].size(); ++c)
         {
           const Node &child = nodes[node.first_child + c];

@@ -47,7 +47,7 @@ namespace hpmin::internal
     /// The best value so far of the whole's magnitude.
     double magnitude() const { return total_magnitude; }
 
-    /// Splits a node in all open directions, and returns how far its sample is from its children's
+    /// Splits a node in all directions, and returns how far its sample is from its children's
     /// sum.
     double split(std::size_t node);
 
@@ -57,8 +57,8 @@ namespace hpmin::internal
     Cut rough_directions(std::size_t node, bool multiply) const;
 
     /// Appends the children of a split node to a list, after splitting it anew if `cut` is partial.
-    /// If that changes their sum by less than `negligible`, only its directions stay open for them.
-    void descend(std::size_t node, Cut cut, std::vector<std::size_t> &list, double negligible = 0);
+
+    void descend(std::size_t node, Cut cut, std::vector<std::size_t> &list);
 
     /**
      * Towards a power of the distance from a vertex, an edge or a face, each region is a scaled
@@ -100,7 +100,7 @@ namespace hpmin::internal
     {
       Region region;
       Sample sample;
-      Cut open = 0; ///< the directions in which the rule is not yet known to be accurate
+
       bool from_partial_cut = false;
       std::size_t parent = 0;
       Cut cut = 0;

@@ -1,102 +1,120 @@
 #include "integrals/survey.h"
 
-#include "integrals/cell_energy.h"
+#include "integrals/density_values.h"
 
 namespace hpmin::internal
 {
   namespace
   {
-    /// A sum of a density's forces in an arbitrary state, and with an arbitrary normal.
-    Field forces_by_position(const DensityFunction &density, const Model &model)
+    /// As a function of position alone, with the normal at the centre of its face. Each entry of
+    /// that may be off by about `tilt`.
+    Field by_position(const PlacedTerm &datum, const double tilt = 0)
     {
-      return {[&density, &model](const std::size_t n, const double *x, double *sums)
-              {
-                Doubles all(x, x + model.dim * n), state;
-                all.resize(2 * all.size(), 0.6);
-                for (unsigned i = 0; i < model.n_variables(); ++i)
-                  state.insert(state.end(), n, 0.01 + 0.001 * i * i);
-                DensityValues values(n, model.n_variables(), 1);
-                density(values.batch(all, state));
-                std::fill_n(sums, n, 0.);
-                for (unsigned i = 0; i < model.n_variables(); ++i)
-                  add_scaled(sums, std::exp(0.1 * i), &values.first[i * n], n);
-              }};
+      if (datum.sign == 0)
+        return {std::cref(datum->field.evaluate), datum->field.constant};
+      const Doubles centre = datum.points(datum.geometry, 1).x;
+      return {
+        [&field = datum->field, centre, tilt](const std::size_t n, const double *x, double *values)
+        {
+          const std::size_t dim = centre.size() / 2;
+          Doubles all(x, x + dim * n);
+          for (std::size_t d = 0; d < dim; ++d)
+            all.insert(all.end(), n, centre[dim + d] + tilt * std::exp(double(d)));
+          field.evaluate(n, all.data(), values);
+        }};
     }
 
     /// The variables on a region, with the state held fixed, so that only the position counts.
-    std::vector<Enclosure> variables_on(const Region &region, const PlacedDensity &density,
-                                        const unsigned n_components)
+    std::vector<Enclosure> variables_on(const Region &region, const double sign,
+                                        const unsigned n_components, const bool minds_values)
     {
       const MappedPoints points(region.geometry, {region.geometry.shape, 2});
-      const Doubles state = telling_state(
-        density.states(points, components(region.function, 0, n_components)), points.size);
-      std::vector<Enclosure> variables = enclose_position(region.geometry, density.sign);
-      for (const double entry : state)
+      std::vector<Enclosure> variables = enclose_position(region.geometry, sign);
+      for (const double entry : telling_state(
+             state_at(points, components(region.function, 0, n_components)), points.size))
         variables.push_back(Enclosure::of_state(entry));
-      for (unsigned c = 0; c < n_components && density.minds_values; ++c)
+      for (unsigned c = 0; c < n_components && minds_values; ++c)
         variables[ExpressionGraph::first_state + c * (1 + points.space_dim)] =
           enclose(region.function, c);
       return variables;
     }
   } // namespace
 
-  Rule energy_rule(const Polynomial &geometry, const unsigned degree)
+  unsigned energy_points(const Polynomial &geometry, const unsigned degree)
   {
-    return {geometry.shape, degree + 2 + std::min(geometry.degree / 2, 3U)};
+    return degree + 2 + std::min(geometry.degree / 2, 3U);
   }
 
-  Doubles PlacedDensity::states(const MappedPoints &points, const Polynomial &u) const
+  double noise_of(const PlacedTerm &datum)
   {
-    return sign == 0
-             ? state_at(points, u)
-             : state_without_gradient(u.at(points.rule, false), points.size, points.space_dim);
+    const Polynomial &face = datum.geometry;
+    if (!datum.face || datum->field.constant || face.shape == Shape::point)
+      return 0;
+
+    // The points avoid the diagonals, along which the data may well jump.
+    Embedding askew;
+    askew.axes[0][0] = 0.9713;
+    const MappedPoints points(face.restricted(askew), {face.shape, 4});
+    const double step = std::min(16 * round_off(face), 1e-11);
+    Doubles moved = points.x, before(points.size), after(points.size);
+    for (std::size_t i = 0; i < moved.size(); ++i)
+      moved[i] += step * (points.x[i - i % points.size] - points.x[i]);
+    by_position(datum).evaluate(points.size, points.x.data(), before.data());
+    by_position(datum, step).evaluate(points.size, moved.data(), after.data());
+
+    double largest = 0;
+    for (std::size_t q = 0; q < points.size; ++q)
+      largest = std::max(largest, std::abs(after[q] - before[q]));
+    return largest;
+  }
+
+  Field by_position(const DensityFunction &function, const Model &model, const unsigned order)
+  {
+    return {[&function, &model, order](const std::size_t n, const double *x, double *sums)
+            {
+              Doubles all(x, x + model.dim * n), state;
+              all.resize(2 * all.size(), 0.6);
+              for (unsigned i = 0; i < model.n_variables(); ++i)
+                state.insert(state.end(), n, 0.01 + 0.001 * i * i);
+              const DensityValues values(function, n, all, state, order);
+              const Doubles &fields = order == 0 ? values.value : values.first;
+              std::fill_n(sums, n, 0.);
+              for (unsigned i = 0; i < fields.size() / n; ++i)
+                add_scaled(sums, std::exp(0.1 * i), &fields[i * n], n);
+            }};
   }
 
   Survey::Survey(const Model &model, const LocalMesh &mesh, const double domain_diameter,
                  const Communicator &communicator)
     : model(model)
   {
-    std::vector<std::vector<Spot>> of_fields(mesh.n_owned), of_densities(mesh.n_owned);
-    const auto scan_cell = [&](const std::size_t c)
+    for (const bool of_densities : {false, true})
     {
-      const Cell &cell = mesh.cells[c];
-      const auto scan = [&](std::vector<Spot> &list, const Field &field, const Polynomial &part,
-                            const double noise = 0)
+      const auto scan = [&](const std::size_t c)
       {
-        for (const Spot &spot : find_spots(field, part, domain_diameter, noise))
-          list.push_back(spot);
+        std::vector<Spot> spots;
+        for (const PlacedTerm &term : terms_on(mesh.cells[c], model))
+          if (term->is_density() == of_densities && !term->function.formula && !term->field.formula)
+            find_spots(of_densities ? by_position(term->function, model, 1) : by_position(term),
+                       term.geometry, domain_diameter, of_densities ? 0 : noise_of(term), spots);
+        return spots;
       };
-      for (const Datum &datum : data_on(cell, model))
-        if (const Polynomial part = cell.geometry.trace(datum.entity); !datum.field.formula)
-          scan(of_fields[c], datum.by_position(part), part, datum.noise(part));
-      for (const auto *const bounds : {&model.lower_bound, &model.upper_bound})
-        for (const Bound &bound : *bounds)
-          scan(of_fields[c], bound.field, cell.geometry);
-
-      const auto scan_density = [&](const DensityFunction &density, const unsigned entity)
-      {
-        if (density && !density.formula)
-          scan(of_densities[c], forces_by_position(density, model), cell.geometry.trace(entity));
-      };
-      const ReferenceCell &reference = reference_cell(cell.shape());
-      scan_density(model.density(cell.material), reference.interior());
-      for (unsigned f = 0; f < reference.faces.size(); ++f)
-        if (model.has_density_on(cell.boundary[f]))
-          scan_density(model.boundary_density(cell.boundary[f]), reference.faces[f]);
-    };
-    communicator.for_each(mesh.n_owned, scan_cell);
-    spots_of_fields = all_spots(of_fields, communicator);
-    spots_of_densities = all_spots(of_densities, communicator);
+      (of_densities ? spots_of_densities : spots_of_fields) =
+        all_spots(mesh.n_owned, scan, communicator);
+    }
   }
 
-  Guide Survey::guide(const Field &field, const Polynomial &geometry, const double sign,
-                      const unsigned n_points, const std::optional<double> weight) const
+  Guide Survey::guide(const PlacedTerm &term, const unsigned n_points,
+                      const std::optional<double> weight) const
   {
-    if (field.constant || geometry.shape == Shape::point)
+    if (term->is_density())
+      return density_guide(term, n_points, {});
+    if (term->field.constant || term.geometry.shape == Shape::point)
       return {};
-    if (!field.formula)
-      return guide_to(spots_of_fields, geometry);
-    return [&formula = *field.formula, sign, n_points, weight](const Region &region)
+    if (!term->field.formula)
+      return guide_to(spots_of_fields, term.geometry);
+    return
+      [&formula = *term->field.formula, sign = term.sign, n_points, weight](const Region &region)
     {
       return hint_from(
         formula.evaluate(enclose_position(region.geometry, sign), n_points, &region.geometry)[0],
@@ -104,12 +122,12 @@ namespace hpmin::internal
     };
   }
 
-  Guide Survey::guide_to_spots(const PlacedDensity &density) const
+  Guide Survey::guide_to_spots(const PlacedTerm &density) const
   {
-    return density.function.formula || spots_of_densities.empty()
+    return density->function.formula || spots_of_densities.empty()
              ? Guide()
              : guide_to(spots_of_densities, density.geometry,
-                        forces_by_position(density.function, model));
+                        by_position(density->function, model, 1));
   }
 
   bool Survey::may_be_wild(const DensityFunction &density) const
@@ -117,16 +135,15 @@ namespace hpmin::internal
     return density.formula ? density.formula->uses_position : !spots_of_densities.empty();
   }
 
-  Rule Survey::rule_for(const PlacedDensity &density, const Rule &plain) const
+  unsigned Survey::points_for(const PlacedTerm &density, const unsigned plain) const
   {
-    const unsigned more = std::array{0U, 20U, plain.n + 2, 4U}[dimension(plain.shape)];
-    return is_wild(density, plain.n) ? Rule{plain.shape, std::min(plain.n + more, Rule::max_n - 2)}
-                                     : plain;
+    const unsigned more = std::array{0U, 20U, plain + 2, 4U}[dimension(density.geometry.shape)];
+    return is_wild(density, plain) ? std::min(plain + more, Rule::max_n - 2) : plain;
   }
 
-  bool Survey::is_wild(const PlacedDensity &density, const unsigned n_points) const
+  bool Survey::is_wild(const PlacedTerm &density, const unsigned n_points) const
   {
-    const auto &formula = density.function.formula;
+    const auto &formula = density->function.formula;
     if (!formula || !formula->uses_position || density.geometry.shape == Shape::point)
     {
       const Guide scanned = guide_to_spots(density);
@@ -137,30 +154,27 @@ namespace hpmin::internal
     return formula->value.evaluate(variables, n_points, &density.geometry)[0].wildness() > 0;
   }
 
-  Guide Survey::guide(const PlacedDensity &density, const unsigned n_points) const
+  bool Survey::is_wild(const Cell &cell) const
   {
-    const auto &formula = density.function.formula;
-    if (!formula || !(formula->uses_position || density.minds_values))
-      return guide_to_spots(density);
-    return [this, &value = formula->value, density, n_points](const Region &region)
-    {
-      return hint_from(value.evaluate(variables_on(region, density, model.n_components), n_points,
-                                      &region.geometry)[0],
-                       region.geometry.shape);
-    };
+    return may_be_wild(model.density(cell.material)) &&
+           is_wild(terms_on(cell, model, &Term::is_density)[0],
+                   energy_points(cell.geometry, cell.degree()));
   }
 
-  Guide Survey::guide(const PlacedDensity &density, const unsigned n_points,
-                      const Weigh &weigh) const
+  Guide Survey::density_guide(const PlacedTerm &density, const unsigned n_points,
+                              const Weigh &weigh, const bool minds_values) const
   {
-    const auto &formula = density.function.formula;
-    if (!formula || !(formula->uses_position || density.minds_values))
+    const DensityFormula *const formula = density->function.formula.get();
+    if (!formula || !(formula->uses_position || minds_values))
       return guide_to_spots(density);
-    return [this, &forces = *formula->forces, density, n_points, weigh](const Region &region)
+    return [=, sign = density.sign](const Region &region)
     {
-      const std::vector<Enclosure> found = forces.evaluate(
-        variables_on(region, density, model.n_components), n_points, &region.geometry);
-      return weigh(found.data(), &found[model.n_variables()], region);
+      const std::vector<Enclosure> found =
+        (weigh ? *formula->forces : formula->value)
+          .evaluate(variables_on(region, sign, model.n_components, minds_values), n_points,
+                    &region.geometry);
+      return weigh ? weigh(found.data(), &found[model.n_variables()], region)
+                   : hint_from(found[0], region.geometry.shape);
     };
   }
 

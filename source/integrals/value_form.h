@@ -31,7 +31,7 @@ namespace hpmin::internal
     Doubles entries; ///< [component][component][point], with the points' weights
   };
 
-  /// The second derivative of a FaceEnergy.
+  /// The second derivative of a density on a face.
   struct FaceForm : ValueForm
   {
     unsigned face, part;

@@ -90,15 +90,15 @@ namespace hpmin::internal
     const std::vector<int> &foreign = places.foreign();
     std::vector<int> owners(foreign.size()), their_places(foreign.size());
     owned.RemoteIDList(int(foreign.size()), foreign.data(), owners.data(), their_places.data());
-    std::vector<Bytes> messages(communicator.size());
+    std::vector<std::vector<int>> lists(communicator.size());
     for (std::size_t i = 0; i < foreign.size(); ++i)
-      put(messages[owners[i]], their_places[i]);
-    messages = communicator.exchange(std::move(messages));
+      lists[owners[i]].push_back(their_places[i]);
+    lists = communicator.exchange(std::move(lists));
 
     std::multimap<int, unsigned> ranks;
-    for (unsigned r = 0; r < messages.size(); ++r)
-      for (ByteReader reader(messages[r]); !reader.at_end();)
-        ranks.emplace(reader.get<int>(), r);
+    for (unsigned r = 0; r < lists.size(); ++r)
+      for (const int place : lists[r])
+        ranks.emplace(place, r);
     return ranks;
   }
 
@@ -107,20 +107,17 @@ namespace hpmin::internal
   {
     // The owner of an unknown knows both sides, and tells the one of the other.
     std::multimap<int, unsigned> ranks = wanted.borrowers(communicator);
-    std::vector<Bytes> messages(communicator.size());
+    std::vector<std::vector<std::pair<int, unsigned>>> lists(communicator.size());
     for (const auto &[place, user] : borrowers(communicator))
     {
-      put(messages[user], places.global(place), communicator.rank());
+      lists[user].emplace_back(places.global(place), communicator.rank());
       for (auto [entry, end] = ranks.equal_range(place); entry != end; ++entry)
         if (entry->second != user)
-          put(messages[user], places.global(place), entry->second);
+          lists[user].emplace_back(places.global(place), entry->second);
     }
-    for (const Bytes &message : communicator.exchange(std::move(messages)))
-      for (ByteReader reader(message); !reader.at_end();)
-      {
-        const int place = places.at(reader.get<int>());
-        ranks.emplace(place, reader.get<unsigned>());
-      }
+    for (const auto &list : communicator.exchange(std::move(lists)))
+      for (const auto &[unknown, rank] : list)
+        ranks.emplace(places.at(unknown), rank);
     return ranks;
   }
 } // namespace hpmin::internal

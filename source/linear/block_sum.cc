@@ -13,16 +13,10 @@ namespace hpmin::internal
   namespace
   {
     /// A block that lies elsewhere.
-    struct Term
+    struct Summand
     {
       const std::vector<int> *places;
       const double *entries;
-    };
-
-    /// Unknowns that follow each other both in a term and in a sum, as those of a face do.
-    struct Run
-    {
-      std::size_t in_term, in_sum, length;
     };
 
     std::vector<std::vector<int>> take_unknowns(std::vector<Block> &blocks)
@@ -35,9 +29,9 @@ namespace hpmin::internal
     }
 
     /// For each set of places, the terms that have one of them.
-    std::vector<std::vector<const Term *>> overlaps(const std::vector<std::vector<int>> &sets,
-                                                    const std::vector<Term> &terms,
-                                                    const std::size_t n_places)
+    std::vector<std::vector<const Summand *>> overlaps(const std::vector<std::vector<int>> &sets,
+                                                       const std::vector<Summand> &terms,
+                                                       const std::size_t n_places)
     {
       // The sets that have the place i are in_sets[firsts[i]] to in_sets[firsts[i + 1] - 1].
       std::vector<std::size_t> firsts(n_places + 1);
@@ -50,8 +44,8 @@ namespace hpmin::internal
         for (const int place : sets[s])
           in_sets[--firsts[place]] = s;
 
-      std::vector<std::vector<const Term *>> result(sets.size());
-      for (const Term &term : terms)
+      std::vector<std::vector<const Summand *>> result(sets.size());
+      for (const Summand &term : terms)
         for (const int place : *term.places)
           for (std::size_t k = firsts[place]; k < firsts[place + 1]; ++k)
             if (auto &found = result[in_sets[k]]; found.empty() || found.back() != &term)
@@ -60,43 +54,33 @@ namespace hpmin::internal
     }
 
     /// The upper triangle of the sum of some terms, on a set of places.
-    Doubles sum_on(const std::vector<int> &set, const std::vector<const Term *> &terms,
+    Doubles sum_on(const std::vector<int> &set, const std::vector<const Summand *> &terms,
                    const std::size_t n_places)
     {
       static thread_local std::vector<int> in_set;
       in_set.resize(n_places, -1);
       const std::size_t n = set.size();
       Doubles sum(n * n);
-      std::vector<Run> runs;
-      runs.reserve(n);
       for (std::size_t i = 0; i < n; ++i)
         in_set[set[i]] = int(i);
-      for (const Term *const term : terms)
+      std::vector<std::pair<std::size_t, std::size_t>>
+        shared; // the places in a term and in the set
+      for (const Summand *const term : terms)
       {
         const std::vector<int> &places = *term->places;
-        runs.clear();
+        shared.clear();
         for (std::size_t i = 0; i < places.size(); ++i)
-          if (const int row = in_set[places[i]];
-              row > 0 && i > 0 && in_set[places[i - 1]] == row - 1)
-            ++runs.back().length;
-          else if (row >= 0)
-            runs.push_back({i, std::size_t(row), 1});
-        for (auto rows = runs.begin(); rows != runs.end(); ++rows)
-          for (std::size_t i = 0; i < rows->length; ++i)
-          {
-            const std::size_t row = rows->in_term + i;
-            const double *const from = term->entries + (packed_row(row, places.size()) - row);
-            double *const to = &sum[(rows->in_sum + i) * n];
-            add_scaled(to + rows->in_sum + i, 1, from + row, rows->length - i);
-            for (auto columns = rows + 1; columns != runs.end(); ++columns)
-              add_scaled(to + columns->in_sum, 1, from + columns->in_term, columns->length);
-          }
+          if (const int row = in_set[places[i]]; row >= 0)
+            shared.emplace_back(i, row);
+        for (auto row = shared.begin(); row != shared.end(); ++row)
+        {
+          const double *const from =
+            term->entries + (packed_row(row->first, places.size()) - row->first);
+          for (auto column = row; column != shared.end(); ++column)
+            sum[std::min(row->second, column->second) * n +
+                std::max(row->second, column->second)] += from[column->first];
+        }
       }
-
-      // Where the set and a term differ in their order, an entry has landed below the diagonal.
-      for (std::size_t i = 0; i < n; ++i)
-        for (std::size_t j = 0; j < i; ++j)
-          sum[j * n + i] += std::exchange(sum[i * n + j], 0);
       for (const int place : set)
         in_set[place] = -1;
       return sum;
@@ -127,18 +111,20 @@ namespace hpmin::internal
     return layout.collect(std::move(sums));
   }
 
-  void BlockSum::append_part(const std::size_t block, const std::vector<unsigned> &rows,
-                             Doubles &target) const
+  Doubles BlockSum::part_of(const std::size_t block, const std::vector<unsigned> &rows) const
   {
+    Doubles target;
+    target.reserve(packed_row(rows.size(), rows.size()));
     for (auto i = rows.begin(); i != rows.end(); ++i)
     {
       const double *const row = &entries[block][packed_row(*i, layout.blocks[block].size()) - *i];
       for (auto j = i; j != rows.end(); ++j)
         target.push_back(row[*j]);
     }
+    return target;
   }
 
-  BlockSum::Borrowed BlockSum::borrow(const BlockLayout &sets) const
+  std::vector<std::vector<Block>> BlockSum::borrow(const BlockLayout &sets) const
   {
     if (communicator.size() == 1)
       return {};
@@ -154,35 +140,15 @@ namespace hpmin::internal
           for (auto [wish, end] = wishes.equal_range(place); wish != end; ++wish)
             rows[{wish->second, b}].push_back(i);
 
-    std::vector<std::size_t> sizes(communicator.size());
-    for (const auto &[key, list] : rows)
-      sizes[key.first] += packed_row(list.size(), list.size());
-    std::vector<Bytes> numbers(communicator.size());
-    std::vector<Doubles> parts(communicator.size());
+    std::vector<std::vector<Block>> parts(communicator.size());
     for (const auto &[key, list] : rows)
     {
       const auto [rank, b] = key;
-      std::vector<int> unknowns;
+      parts[rank].push_back({{}, part_of(b, list)});
       for (const unsigned i : list)
-        unknowns.push_back(layout.places.global(layout.blocks[b][i]));
-      put_sequence(numbers[rank], unknowns);
-      parts[rank].reserve(sizes[rank]);
-      append_part(b, list, parts[rank]);
+        parts[rank].back().unknowns.push_back(layout.places.global(layout.blocks[b][i]));
     }
-
-    numbers = communicator.exchange(std::move(numbers));
-    Borrowed borrowed{{}, {}, communicator.exchange(std::move(parts))};
-    for (unsigned rank = 0; rank < communicator.size(); ++rank)
-    {
-      const double *next = borrowed.messages[rank].data();
-      for (ByteReader reader(numbers[rank]); !reader.at_end();)
-      {
-        const auto &part = borrowed.unknowns.emplace_back(reader.get_sequence<std::vector<int>>());
-        borrowed.entries.push_back(next);
-        next += packed_row(part.size(), part.size());
-      }
-    }
-    return borrowed;
+    return communicator.exchange(std::move(parts));
   }
 
   std::vector<PackedCholesky> BlockSum::factors_on(const BlockLayout &sets,
@@ -195,19 +161,21 @@ namespace hpmin::internal
       for (int &place : list)
         place = places.add(sets.places.global(place));
 
-    Borrowed borrowed = borrow(sets);
-    std::vector<Term> terms;
-    terms.reserve(entries.size() + borrowed.entries.size());
+    std::vector<std::vector<Block>> borrowed = borrow(sets);
+    std::vector<Summand> terms;
+    terms.reserve(entries.size());
     for (std::size_t b = 0; b < entries.size(); ++b)
       terms.push_back({&layout.blocks[b], entries[b].data()});
-    for (std::size_t b = 0; b < borrowed.entries.size(); ++b)
-    {
-      for (int &unknown : borrowed.unknowns[b])
-        unknown = places.add(unknown);
-      terms.push_back({&borrowed.unknowns[b], borrowed.entries[b]});
-    }
+    for (std::vector<Block> &of_rank : borrowed)
+      for (Block &part : of_rank)
+      {
+        for (int &unknown : part.unknowns)
+          unknown = places.add(unknown);
+        terms.push_back({&part.unknowns, part.entries.data()});
+      }
 
-    const std::vector<std::vector<const Term *>> terms_of = overlaps(lists, terms, places.size());
+    const std::vector<std::vector<const Summand *>> terms_of =
+      overlaps(lists, terms, places.size());
     std::vector<PackedCholesky> factors(lists.size());
     communicator.for_each(
       lists.size(),
@@ -242,25 +210,16 @@ namespace hpmin::internal
           part.unknowns.push_back(number);
         }
       const std::size_t n = rows.size();
-      part.entries.reserve(n * (n + 1) / 2);
-      append_part(b, rows, part.entries);
+      part.entries = part_of(b, rows);
       double *const row = scratch(n);
       for (std::size_t i = 0; i < n; ++i)
       {
         for (std::size_t j = 0; j < n; ++j)
-          row[j] = part.entries[i < j ? packed_row(i, n) + j - i : packed_row(j, n) + i - j];
+          row[j] = part.entries[packed_entry(i, j, n)];
         sum->InsertGlobalValues(part.unknowns[i], int(n), row, part.unknowns.data());
       }
     };
-    communicator.together(
-      [&]
-      {
-        for (std::size_t b = 0; b < entries.size(); ++b)
-        {
-          poll();
-          insert(b);
-        }
-      });
+    communicator.in_turn(entries.size(), insert);
     sum->GlobalAssemble();
     return sum;
   }

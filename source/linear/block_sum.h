@@ -31,19 +31,11 @@ namespace hpmin::internal
                                                    const Epetra_Map &subset) const;
 
   private:
-    /// Parts of other ranks' blocks. They are large, and are used where they arrive.
-    struct Borrowed
-    {
-      std::vector<std::vector<int>> unknowns; ///< by part, with global numbers
-      std::vector<const double *> entries;    ///< by part, packed
-      std::vector<Doubles> messages;          ///< these hold the entries
-    };
+    /// Some rows of a block, in ascending order, and the same columns, packed.
+    Doubles part_of(std::size_t block, const std::vector<unsigned> &rows) const;
 
-    /// Appends some rows of a block, in ascending order, and the same columns, packed.
-    void append_part(std::size_t block, const std::vector<unsigned> &rows, Doubles &target) const;
-
-    /// Those that our sets may need.
-    Borrowed borrow(const BlockLayout &sets) const;
+    /// By rank, the parts of its blocks that our sets may need, with global numbers.
+    std::vector<std::vector<Block>> borrow(const BlockLayout &sets) const;
 
     Communicator communicator;
     BlockLayout layout;

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <tuple>
 
 class Epetra_CrsMatrix;
 
@@ -21,6 +22,8 @@ namespace hpmin::internal
   /// A dense symmetric matrix on some unknowns.
   struct Block
   {
+    auto fields() { return std::tie(unknowns, entries); }
+
     std::vector<int> unknowns;
     Doubles entries; ///< packed, see packed_row()
   };

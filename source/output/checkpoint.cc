@@ -2,8 +2,6 @@
 
 #include "base/files.h"
 #include "base/text.h"
-#include "refinement/address.h"
-#include "refinement/restore.h"
 
 #include <boost/crc.hpp>
 
@@ -30,46 +28,59 @@ namespace hpmin::internal
 
     void put_block(Bytes &file, const Bytes &content)
     {
-      put(file, std::uint64_t(content.size()), checksum(content));
-      file += content;
+      file += to_bytes(std::uint64_t(content.size()), checksum(content)) + content;
     }
 
-    Bytes header_of(const Checkpoint &checkpoint, const ModeFamily &family)
+    /// Passes the fields of the first block in their order, to be read or written. The identity
+    /// follows.
+    template <typename Pass>
+    void pass_header(const Pass &pass, Snapshot &snapshot, Checkpoint &checkpoint)
     {
-      const Cycle &c = checkpoint.cycle;
-      const Phases &s = checkpoint.seconds;
-      Bytes bytes;
-      put(bytes, c.number, c.n_cells, c.n_dofs, c.max_degree, c.energy, c.estimate, c.newton_steps,
-          c.linear_iterations, c.seconds, s.setup, s.solve, s.contest, s.refine);
-      put(bytes, std::uint8_t(checkpoint.had_to_rise), std::uint8_t(family.full_degree),
-          std::uint8_t(checkpoint.is_anisotropic));
-      put_sequence(bytes, checkpoint.table);
-      for (const auto &[name, value] : checkpoint.identity)
-      {
-        put_sequence(bytes, name);
-        put_sequence(bytes, value);
-      }
-      return bytes;
+      Cycle &c = snapshot.cycle;
+      Phases &s = snapshot.seconds;
+      pass(c.number, c.n_cells, c.n_dofs, c.max_degree, c.energy, c.estimate, c.newton_steps,
+           c.linear_iterations, c.seconds, s.setup, s.solve, s.contest, s.refine);
+      auto full_degree = std::uint8_t(snapshot.family.full_degree);
+      if (checkpoint.format >= 2)
+        pass(snapshot.had_to_rise);
+      if (checkpoint.format >= 3)
+        pass(full_degree);
+      if (checkpoint.format >= 4)
+        pass(snapshot.stage);
+      if (checkpoint.format >= 5)
+        pass(snapshot.merged_at);
+      pass(checkpoint.table);
+      snapshot.family.full_degree = full_degree;
     }
 
-    Checkpoint parse_header(const Bytes &bytes, const std::uint32_t format, ModeFamily &family)
+    /// The same for a cell. A change here needs a new format.
+    template <typename Pass>
+    void pass_cell(const Pass &pass, Cell &cell, const std::uint32_t format)
     {
-      Checkpoint checkpoint;
-      Cycle &c = checkpoint.cycle;
-      Phases &s = checkpoint.seconds;
-      ByteReader reader(bytes);
-      reader.read(c.number, c.n_cells, c.n_dofs, c.max_degree, c.energy, c.estimate, c.newton_steps,
-                  c.linear_iterations, c.seconds, s.setup, s.solve, s.contest, s.refine);
-      checkpoint.had_to_rise = format >= 2 && reader.get<std::uint8_t>() != 0;
-      family = format >= 3 ? ModeFamily{reader.get<std::uint8_t>()} : ModeFamily{};
-      checkpoint.is_anisotropic = format >= 4 && reader.get<std::uint8_t>() != 0;
-      checkpoint.table = reader.get_sequence<std::string>();
-      while (!reader.at_end())
-      {
-        const auto name = reader.get_sequence<std::string>();
-        checkpoint.identity[name] = reader.get_sequence<std::string>();
-      }
-      return checkpoint;
+      Indicator &v = cell.indicator;
+      pass(cell.address, cell.solution, cell.load.moments, cell.load.oscillation, cell.load.rough,
+           v.winner.cut, v.winner.degrees, v.if_forced.degrees, v.gain, v.priority, v.error,
+           v.noise, v.age);
+      if (format >= 2)
+        pass(v.detail, v.shares, cell.trend, cell.load.doubt);
+      if (format >= 4)
+        pass(cell.lags, v.winner.lags, v.if_forced.lags, v.worth, v.is_lopsided, cell.lowered,
+             cell.regained);
+      if (format >= 5)
+        pass(cell.is_full, v.regularity);
+    }
+
+    Cell read_cell(ByteReader &reader, const std::uint32_t format)
+    {
+      Cell cell;
+      pass_cell([&](auto &...fields) { reader.read(fields...); }, cell, format);
+      for (const Polynomial &u : {cell.solution, cell.load.moments})
+        if (unsigned(u.shape) >= n_shapes || u.degree == 0 || u.degree > max_basis_degree ||
+            u.coefficients.size() != u.zero().coefficients.size())
+          throw InputError("it is damaged: a cell holds no valid polynomial");
+      if (cell.indicator.if_forced.degrees[0] > 0)
+        cell.indicator.if_forced.cut = reference_cell(cell.solution.shape).full_cut();
+      return cell;
     }
 
     class BlockReader
@@ -84,9 +95,10 @@ namespace hpmin::internal
         if (take(magic.size()) != magic)
           throw InputError("it is damaged, or no checkpoint of hpmin");
         format = ByteReader(take(4)).get<std::uint32_t>();
-        if (format == 0 || format > state_format)
+        if (format == 0 || format > Checkpoint::latest_format)
           throw InputError(concat("it has format ", format, " and this hpmin knows formats 1 to ",
-                                  state_format, ", so it is damaged or needs a newer hpmin"));
+                                  Checkpoint::latest_format,
+                                  ", so it is damaged or needs a newer hpmin"));
       }
 
       bool at_end() const { return n_left == 0; }
@@ -123,42 +135,12 @@ namespace hpmin::internal
       std::uint64_t n_left;
     };
 
-    bool has_split_curved_hexahedra(const LocalMesh &mesh)
-    {
-      return std::any_of(mesh.cells.begin(), mesh.cells.end(),
-                         [](const Cell &cell)
-                         {
-                           return cell.shape() == Shape::hexahedron && cell.geometry.degree > 1 &&
-                                  cell.address.size() > coarse_address_length;
-                         });
-    }
-
-    /// Settings that a later release adds are not in the checkpoint, and count as empty.
-    void check_identity(Identity before, Identity now)
-    {
-      for (Identity *const identity : {&before, &now})
-        identity->try_emplace(source_key, "a problem file");
-
-      // An isotropic run can go on with auto, which has taken the place of false as the default.
-      if (const auto entry = before.find(anisotropy_key);
-          entry != before.end() && entry->second == "false" && now[anisotropy_key] == "auto")
-        entry->second = "auto";
-      if (before[source_key] == now[source_key])
-        for (const auto &entry : now)
-          before.try_emplace(entry.first);
-      for (const auto &[name, stored] : before)
-        if (const auto entry = now.find(name); entry != now.end() && entry->second != stored)
-          throw InputError(concat("it belongs to another problem: ", name, " was '",
-                                  printable(stored), "' and is now '", printable(entry->second),
-                                  '\''));
-    }
   } // namespace
 
-  Identity identity_of(const Settings &settings, const Shape shape, const unsigned n_components)
+  Identity identity_of(const Settings &settings, const unsigned n_components)
   {
     const auto truth = [](const bool value) { return value ? "true" : "false"; };
     return {{source_key, "a C++ program"},
-            {"the kind of cells", plural_name(shape)},
             {"the number of components", concat(n_components)},
             {"Settings::strategy", settings.strategy == Strategy::paper ? "paper" : "efficient"},
             {"Settings::safeguards", truth(settings.safeguards)},
@@ -169,88 +151,71 @@ namespace hpmin::internal
             {"Settings::initial_degree", concat(settings.initial_degree)}};
   }
 
+  bool check_identity(Identity before, Identity now)
+  {
+    const bool are_files = before.erase(source_key) + now.erase(source_key) == 0;
+
+    // An isotropic run can go on with auto, which is the default.
+    if (const auto entry = now.find(anisotropy_key); entry != now.end() &&
+                                                     entry->second == "auto" && are_files &&
+                                                     before[anisotropy_key] == "false")
+      now.erase(entry);
+    for (const auto &[name, value] : now)
+    {
+      // Keys that a later release adds are not in the checkpoint, and count as empty.
+      const auto entry = before.find(name);
+      const std::string stored = entry != before.end() ? entry->second : are_files ? "" : value;
+      if (stored != value)
+        throw InputError(concat("it belongs to another problem: ", name, " was '",
+                                printable(stored), "' and is now '", printable(value), '\''));
+    }
+    return are_files;
+  }
+
   void write_checkpoint(const std::filesystem::path &path, const Checkpoint &checkpoint,
-                        const AdaptiveSpace &space)
+                        const Snapshot &snapshot, const Communicator &communicator)
   {
     Bytes part, block;
-    if (space.communicator.is_root())
+    const auto write = [&](const auto &...fields) { (put(block, fields), ...); };
+    auto &passed = const_cast<Snapshot &>(snapshot); // it is only read
+    if (communicator.is_root())
     {
-      part = magic;
-      put(part, state_format);
-      put_block(part, header_of(checkpoint, space.mesh.family));
+      pass_header(write, passed, const_cast<Checkpoint &>(checkpoint));
+      for (const auto &[name, value] : checkpoint.identity)
+        write(name, value);
+      part = Bytes(magic) + to_bytes(checkpoint.format);
+      put_block(part, std::exchange(block, {}));
     }
-    for (unsigned c = 0; c < space.mesh.n_owned; ++c)
+    for (Cell &cell : passed.cells)
     {
-      put_sequence(block, space.mesh.cells[c].address);
-      put_state(block, space.mesh.cells[c]);
-      if (block.size() > block_size || c + 1 == space.mesh.n_owned)
+      pass_cell(write, cell, checkpoint.format);
+      if (block.size() > block_size || &cell == &passed.cells.back())
         put_block(part, std::exchange(block, {}));
     }
-    write_file(path, part, space.communicator, true);
+    write_file(path, part, communicator, true);
   }
 
-  bool checkpoint_says(const std::filesystem::path &path, const Communicator &communicator,
-                       const std::function<bool(const Checkpoint &)> &question)
+  Checkpoint read_checkpoint(const std::filesystem::path &path, Snapshot &snapshot,
+                             const Communicator &communicator)
   {
-    bool answer = false;
-    try
+    Checkpoint checkpoint;
+    const auto read = [&]
     {
       BlockReader blocks(path);
-      ModeFamily family;
-      answer = question(parse_header(blocks.next(), blocks.format, family));
-    }
-    catch (const InputError &)
-    {
-      // read_checkpoint() tells what is wrong.
-    }
-    return communicator.any(answer);
-  }
-
-  Checkpoint read_checkpoint(const std::filesystem::path &path, const Identity &identity,
-                             AdaptiveSpace &space)
-  try
-  {
-    const Communicator &all = space.communicator;
-    Checkpoint checkpoint;
-    std::vector<StoredCell> cells;
-    std::uint32_t format = state_format;
-    all.together(
-      [&]
-      {
-        BlockReader blocks(path);
-        format = blocks.format;
-        checkpoint = parse_header(blocks.next(), blocks.format, space.mesh.family);
-        check_identity(checkpoint.identity, identity);
-        for (std::size_t i = 0; !blocks.at_end(); ++i)
-        {
-          const Bytes block = blocks.next(i % all.size() == all.rank());
-          for (ByteReader reader(block); !reader.at_end();)
-            cells.push_back({reader.get_sequence<std::string>(), get_state(reader, blocks.format)});
-        }
-      });
-    if (all.sum(double(cells.size())) != double(checkpoint.cycle.n_cells))
+      checkpoint.format = blocks.format;
+      Bytes block = blocks.next();
+      ByteReader header(block);
+      pass_header([&](auto &...fields) { header.read(fields...); }, snapshot, checkpoint);
+      while (!header.at_end())
+        checkpoint.identity.insert(header.get<std::pair<std::string, std::string>>());
+      for (std::size_t i = 0; !blocks.at_end(); ++i)
+        for (ByteReader reader(block = blocks.next(i % communicator.size() == communicator.rank()));
+             !reader.at_end();)
+          snapshot.cells.push_back(read_cell(reader, blocks.format));
+    };
+    communicator.together(read);
+    if (communicator.sum(double(snapshot.cells.size())) != double(snapshot.cycle.n_cells))
       throw InputError("it is damaged: cells are missing");
-    restore(std::move(cells), space);
-    checkpoint.is_reshaped = format < 3 && all.any(has_split_curved_hexahedra(space.mesh));
     return checkpoint;
-  }
-  catch (const InputError &error)
-  {
-    refuse_checkpoint(path, error.what());
-  }
-
-  void resume(AdaptiveLoop &loop, const Checkpoint &checkpoint)
-  {
-    if (checkpoint.is_reshaped)
-      loop.solve_again_after(checkpoint.cycle);
-    else
-      loop.resume_after(checkpoint.cycle, checkpoint.had_to_rise);
-  }
-
-  void refuse_checkpoint(const std::filesystem::path &path, const std::string &cause)
-  {
-    throw InputError(concat(printable(path.string(), 400),
-                            ": cannot resume from this checkpoint, as ", cause,
-                            ". Start afresh without resuming, or choose another output folder."));
   }
 } // namespace hpmin::internal

@@ -1,20 +1,17 @@
 #include "output/output_folder.h"
 
-#include "base/machine.h"
-#include "base/text.h"
-#include "base/threads.h"
 #include "output/result_files.h"
 #include "output/vtu.h"
 
 namespace hpmin::internal
 {
-  OutputFolder::OutputFolder(const Output &output, Identity identity, const Communicator &all,
+  OutputFolder::OutputFolder(const Output &output, const Communicator &all,
                              std::vector<std::string> inputs, std::string parameters,
                              std::vector<DerivedField> fields)
     : path(output.folder), all(all), inputs(std::move(inputs)), parameters(std::move(parameters)),
       fields(std::move(fields))
   {
-    checkpoint.identity = std::move(identity);
+
     all.on_root(
       [&]
       {
@@ -42,86 +39,67 @@ namespace hpmin::internal
     has_checkpoint = output.resume && all.any(std::filesystem::exists(checkpoint_path(), error));
   }
 
-  void OutputFolder::restore(AdaptiveSpace &space)
+  void OutputFolder::claim(const ConvergenceTable &table)
   {
-    const Identity identity = checkpoint.identity;
-    checkpoint = read_checkpoint(checkpoint_path(), identity, space);
-    checkpoint.identity = identity;
-    keep_result(space);
-  }
-
-  void OutputFolder::claim()
-  {
-    all.on_root(
-      [&]
-      {
-        if (has_earlier_results && !resumes())
-          move_to_previous(path, inputs);
-        std::error_code error;
-        std::filesystem::remove(path / "summary.json", error);
-      });
+    const auto take_over = [&]
+    {
+      if (has_earlier_results && !resumes())
+        move_to_previous(path, inputs);
+      std::error_code error;
+      std::filesystem::remove(path / "summary.json", error);
+    };
+    all.on_root(take_over);
     claimed = true;
-    write_table();
-    all.on_root(
-      [&]
-      {
-        if (!parameters.empty() && !is_among(inputs, path / "parameters.prm"))
-          write_file(path / "parameters.prm", parameters);
-      });
+    all.on_root([&] { write_file(path / "convergence.csv", table.text()); });
+    if (!parameters.empty())
+      all.on_root(
+        [&]
+        {
+          if (!is_among(inputs, path / "parameters.prm"))
+            write_file(path / "parameters.prm", parameters);
+        });
   }
 
-  void OutputFolder::keep_result(const AdaptiveSpace &space)
-  {
-    const auto first = space.mesh.cells.begin();
-    result = Result{{first, first + space.mesh.n_owned}, space.n_components};
-  }
-
-  void OutputFolder::record(const Cycle &cycle, const Row &row, const AdaptiveLoop &loop,
-                            const AdaptiveSpace &space)
+  void OutputFolder::record(const Snapshot &result, const Identity &identity,
+                            const ConvergenceTable &table)
   {
     if (!claimed)
-      claim();
-    keep_result(space);
-    checkpoint.cycle = cycle;
-    checkpoint.seconds = loop.seconds;
-    checkpoint.had_to_rise = loop.follows_a_rise();
-    checkpoint.is_anisotropic = loop.is_anisotropic();
-    append_row(checkpoint.table, row);
-    write_checkpoint(checkpoint_path(), checkpoint, space);
-    write_table(); // only now, as its first row says that the folder has results to keep
+      claim(ConvergenceTable());
+    const Checkpoint checkpoint{identity, table.text()};
+    write_checkpoint(checkpoint_path(), checkpoint, result, all);
+
+    // Only now, as its first row says that the folder has results to keep.
+    all.on_root([&] { write_file(path / "convergence.csv", checkpoint.table); });
 
     // A long run leaves a recent solution even if it is killed, for a twentieth of its time.
     if (all.any(seconds_since(last_writing) > std::max(10., 20 * seconds_of_writing)))
-      write_result();
+      write_result(result);
   }
 
-  void OutputFolder::finish(const Verdict &verdict, const Phases &seconds,
-                            const std::vector<std::string> &notices)
+  void OutputFolder::finish(const Snapshot *result, const ConvergenceTable &table,
+                            const Verdict &verdict)
   {
     if (shows_earlier_run())
       return;
     if (!claimed)
-      claim();
-    write_result();
-    const std::string text = summary(verdict, checkpoint.table, seconds, notices, all.size(),
-                                     thread_limit(), all.max(peak_megabytes()));
+      claim(table);
+    if (result)
+      write_result(*result);
+    const std::string text = summary(verdict, table.last_row(), all);
     all.on_root([&] { write_file(path / "summary.json", text); });
   }
 
-  void OutputFolder::write_table() const
+  void OutputFolder::write_result(const Snapshot &result)
   {
-    all.on_root([&] { write_file(path / "convergence.csv", checkpoint.table); });
-  }
-
-  void OutputFolder::write_result()
-  {
-    if (!result || result->is_written)
+    if (written_cycle == result.cycle.number)
       return;
     const Clock::time_point start = Clock::now();
-    write_cells(path / "cells.csv", result->cells, all);
-    write_solution(path, result->cells, result->n_components, fields, all);
+    write_cells(path / "cells.csv", result.cells, all);
+    const double n_components =
+      all.max(result.cells.empty() ? 0 : result.cells[0].solution.n_components);
+    write_solution(path, result.cells, unsigned(n_components), fields, all);
     all.on_root([&] { remove_other_solutions(path, all.size()); });
-    result->is_written = true;
+    written_cycle = result.cycle.number;
     seconds_of_writing = seconds_since(start);
     last_writing = Clock::now();
   }

@@ -1,7 +1,8 @@
 #include "output/results.h"
 
 #include "base/files.h"
-#include "base/text.h"
+#include "base/machine.h"
+#include "base/threads.h"
 
 #include <hpmin/version.h>
 
@@ -10,19 +11,6 @@
 
 namespace hpmin::internal
 {
-  namespace
-  {
-    std::vector<Row> read_table(const std::string &table)
-    {
-      const std::vector<std::string> lines = split(trim(table), "\n"), names = split(lines[0], ",");
-      std::vector<Row> rows(lines.size() - 1);
-      for (std::size_t i = 0; i < rows.size(); ++i)
-        for (const std::string &value : split(lines[i + 1], ","))
-          rows[i].emplace_back(names.at(rows[i].size()), value);
-      return rows;
-    }
-  } // namespace
-
   Row make_row(const Cycle &cycle, const std::optional<double> exact_energy,
                const std::optional<Errors> &errors)
   {
@@ -44,35 +32,58 @@ namespace hpmin::internal
     return row;
   }
 
-  void append_row(std::string &table, const Row &row)
+  ConvergenceTable::ConvergenceTable(const std::string &text)
   {
-    std::vector<std::string> names, values;
+    for (const std::string &line : split(trim(text), "\n"))
+      if (!line.empty())
+        (names.empty() ? names : rows.emplace_back()) = split(line, ",");
+  }
+
+  void ConvergenceTable::append(const Row &row)
+  {
+    rows.emplace_back();
     for (const auto &[name, value] : row)
     {
-      names.push_back(name);
-      values.push_back(value);
+      if (std::count(names.begin(), names.end(), name) == 0)
+        names.push_back(name);
+      rows.back().resize(names.size(), "nan");
+      rows.back()[std::find(names.begin(), names.end(), name) - names.begin()] = value;
     }
-    table += (table.empty() ? join(names, ",") + "\n" : "") + join(values, ",") + "\n";
+    for (std::vector<std::string> &values : rows)
+      values.resize(names.size(), "nan");
   }
 
-  Row last_row(const std::string &table)
+  std::string ConvergenceTable::text() const
   {
-    return table.empty() ? Row() : read_table(table).back();
+    std::string result = empty() ? "" : join(names, ",") + "\n";
+    for (const std::vector<std::string> &values : rows)
+      result += join(values, ",") + "\n";
+    return result;
   }
 
-  std::vector<Cycle> read_history(const std::string &table)
+  Row ConvergenceTable::last_row() const
   {
-    std::vector<Cycle> history;
-    for (const Row &row : read_table(table))
+    Row row;
+    for (std::size_t i = 0; i < names.size() && !empty(); ++i)
+      row.emplace_back(names[i], rows.back().at(i));
+    return row;
+  }
+
+  std::vector<Cycle> ConvergenceTable::history() const
+  {
+    std::vector<Cycle> cycles(rows.size());
+    for (std::size_t i = 0; i < rows.size(); ++i)
     {
-      const std::map<std::string, std::string> values(row.begin(), row.end());
-      const auto column = [&](const char *name) { return to_number(values.at(name)).value_or(0); };
-      Cycle &cycle = history.emplace_back();
-      cycle.n_dofs = std::uint64_t(column("dofs"));
-      cycle.estimate = column("estimate");
-      cycle.seconds = column("seconds");
+      const auto column = [&](const char *name)
+      {
+        return to_number(rows[i].at(std::find(names.begin(), names.end(), name) - names.begin()))
+          .value_or(0);
+      };
+      cycles[i].n_dofs = std::uint64_t(column("dofs"));
+      cycles[i].estimate = column("estimate");
+      cycles[i].seconds = column("seconds");
     }
-    return history;
+    return cycles;
   }
 
   void write_cells(const std::filesystem::path &path, const std::vector<Cell> &cells,
@@ -95,14 +106,12 @@ namespace hpmin::internal
                       "signal",    "max_seconds", "singular_data", "table_range"}[unsigned(reason)];
   }
 
-  std::string summary(const Verdict &verdict, const std::string &table, const Phases &seconds,
-                      const std::vector<std::string> &notices, const unsigned n_ranks,
-                      const unsigned n_threads, const double peak_megabytes)
+  std::string summary(const Verdict &verdict, const Row &last_row, const Communicator &communicator)
   {
-    std::string text =
-      concat("{\n  \"stop_reason\": \"", verdict.stop_reason, "\",\n  \"minimiser\": \"",
-             verdict.is_global ? "global" : "local", "\",\n");
-    for (const auto &[name, value] : last_row(table))
+    const auto &[reason, is_global, seconds, notices] = verdict;
+    std::string text = concat("{\n  \"stop_reason\": \"", reason, "\",\n  \"minimiser\": \"",
+                              is_global ? "global" : "local", "\",\n");
+    for (const auto &[name, value] : last_row)
       text += concat("  \"", name, "\": ", to_number(value) ? value : "null", ",\n");
     std::vector<std::string> strings;
     strings.reserve(notices.size());
@@ -112,8 +121,9 @@ namespace hpmin::internal
                          "],\n  \"seconds_by_phase\": {\"setup\": ", seconds.setup,
                          ", \"solve\": ", seconds.solve, ", \"contest\": ", seconds.contest,
                          ", \"refine\": ", seconds.refine,
-                         "},\n  \"peak_megabytes\": ", peak_megabytes, ",\n  \"ranks\": ", n_ranks,
-                         ",\n  \"threads\": ", n_threads, ",\n  \"version\": \"", HPMIN_VERSION,
-                         "\"\n}\n");
+                         "},\n  \"peak_megabytes\": ", communicator.max(peak_megabytes()),
+                         ",\n  \"ranks\": ", communicator.size(),
+                         ",\n  \"threads\": ", thread_limit(), ",\n  \"version\": \"",
+                         HPMIN_VERSION, "\"\n}\n");
   }
 } // namespace hpmin::internal

@@ -15,14 +15,29 @@ namespace hpmin::internal
   Row make_row(const Cycle &cycle, std::optional<double> exact_energy,
                const std::optional<Errors> &errors);
 
-  /// Appends a row to the text of convergence.csv, after the header if it is the first.
-  void append_row(std::string &table, const Row &row);
+  /// The content of convergence.csv.
+  class ConvergenceTable
+  {
+  public:
+    explicit ConvergenceTable(const std::string &text = "");
 
-  /// The last row in the text of convergence.csv. It is empty if there is none.
-  Row last_row(const std::string &table);
+    /// A column that some rows lack, as when a program has resumed another's run, has no numbers
+    /// there.
+    void append(const Row &row);
 
-  /// The DoFs, estimates and seconds of the rows in the text of convergence.csv.
-  std::vector<Cycle> read_history(const std::string &table);
+    std::string text() const;
+    bool empty() const { return rows.empty(); }
+
+    /// It is empty if there is none.
+    Row last_row() const;
+
+    /// The DoFs, estimates and seconds of all rows.
+    std::vector<Cycle> history() const;
+
+  private:
+    std::vector<std::string> names;
+    std::vector<std::vector<std::string>> rows;
+  };
 
   /// Collective. Each rank passes the cells that it owns.
   void write_cells(const std::filesystem::path &path, const std::vector<Cell> &cells,
@@ -35,10 +50,11 @@ namespace hpmin::internal
   {
     std::string stop_reason;
     bool is_global; ///< the energy is certain to be convex, so no other minimiser is lower
+    Phases seconds;
+    std::vector<std::string> notices;
   };
 
-  /// The content of summary.json. The figures are the last row of `table`.
-  std::string summary(const Verdict &verdict, const std::string &table, const Phases &seconds,
-                      const std::vector<std::string> &notices, unsigned n_ranks, unsigned n_threads,
-                      double peak_megabytes);
+  /// Collective. The content of summary.json.
+  std::string summary(const Verdict &verdict, const Row &last_row,
+                      const Communicator &communicator);
 } // namespace hpmin::internal

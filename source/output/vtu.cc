@@ -2,7 +2,7 @@
 
 #include "base/files.h"
 #include "base/text.h"
-#include "integrals/cell_energy.h"
+#include "integrals/density_values.h"
 
 #include <deal.II/base/utilities.h>
 
@@ -167,9 +167,10 @@ namespace hpmin::internal
 
         for (std::size_t k = 0; k < formulas.size(); ++k)
         {
-          const DensityFunction &formula = formulas[k].formula(cell.material);
-          for (const double value :
-               formula ? values_of(formula, lattice.size, lattice.x, state) : Doubles(lattice.size))
+          const auto formula = formulas[k].formulas.find(cell.material);
+          for (const double value : formula != formulas[k].formulas.end()
+                                      ? values_of(formula->second, lattice.size, lattice.x, state)
+                                      : Doubles(lattice.size))
             put(derived[k].data, value);
         }
 

@@ -65,7 +65,7 @@ namespace hpmin::internal
         if (double &value = flux[c * size + q]; other)
           value = (opposite[c * size + (other->reversed ? size - 1 - q : q)] - value) / 2;
         else // on a natural boundary the true flux is known, and is part of the load
-          value = model.dirichlet[c](part) ? -value : 0;
+          value = model.find(Term::dirichlet, part, c) ? -value : 0;
     linear_term[child].add_integrals({reference[child].shape, n, Rule::face + face}, false, flux);
   }
 
@@ -81,11 +81,7 @@ namespace hpmin::internal
   {
     double sum = excess(v);
     for (unsigned child = 0; child < problem.n_children(); ++child)
-    {
-      Polynomial difference = v[child];
-      difference.add(-1, reference[child]);
-      sum += dot(linear_term[child].coefficients, difference.coefficients);
-    }
+      sum += dot(linear_term[child].coefficients, (v[child] - reference[child]).coefficients);
     return sum;
   }
 } // namespace hpmin::internal

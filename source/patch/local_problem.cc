@@ -37,8 +37,8 @@ namespace hpmin::internal
     {
       Cell &cell = patch.mesh.cells[i];
       cell.solution.set_degree(degree_of(i, degrees));
-      put(kind, std::uint8_t(cell.degree()), cell.vertices[0],
-          cell.vertices[n_modes(cell.shape(), 1) - 1], cell.boundary);
+      put(kind, std::tuple(std::uint8_t(cell.degree()), cell.is_full, cell.vertices[0],
+                           cell.vertices[n_modes(cell.shape(), 1) - 1], cell.boundary));
     }
     const Model &model = context.functional.model;
     const auto skeleton =
@@ -63,7 +63,7 @@ namespace hpmin::internal
       result.is_iterated = true;
       return result;
     };
-    if (energies[0].has_kink() || context.functional.model.has_bounds())
+    if (context.functional.kink > 0 || context.functional.has_bounds)
       return iterate(current());
 
     bool switches_on = false;
@@ -84,8 +84,7 @@ namespace hpmin::internal
     // Where the gradient vanishes, the Hessian of a power of it is far too stiff or too soft.
     for (unsigned child = 0; child < n_children(); ++child)
     {
-      Polynomial step = stepped.u[child];
-      step.add(-1, current()[child]);
+      const Polynomial step = stepped.u[child] - current()[child];
       if (step.variation() <= current()[child].variation())
         continue;
       const Hessian &hessian = *stepped.hessians[child];
@@ -104,7 +103,7 @@ namespace hpmin::internal
     return run_newton(degrees, larger ? larger->u : current(),
                       [&](Newton &newton)
                       {
-                        if (larger && !context.functional.model.has_bounds())
+                        if (larger && !context.functional.has_bounds)
                           newton.adopt(larger->hessians);
                         newton.minimise({0, 1e-12, 50});
                       });

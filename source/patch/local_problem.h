@@ -52,7 +52,7 @@ namespace hpmin::internal
     const Functional &functional() const { return context.functional; }
     unsigned n_children() const { return patch.n_children; }
     const Cell &piece(const unsigned i) const { return patch.mesh.cells[i]; }
-    const ModeFamily &family() const { return patch.mesh.family; }
+    ModeFamily family() const { return patch.mesh.family_of(piece(0)); }
     unsigned n_pieces() const { return patch.mesh.cells.size(); }
     const CellEnergy &energy(const unsigned i) const { return energies[i]; }
 

@@ -71,6 +71,7 @@ namespace hpmin::internal
         piece.solution = source.solution.restricted(part);
         piece.material = source.material;
         piece.load.rough = source.load.rough;
+        piece.is_full = source.is_full;
         const bool at_boundary =
           *std::max_element(source.boundary.begin(), source.boundary.end()) >= 0;
         for (unsigned f = 0; f < reference.faces.size(); ++f)
@@ -175,5 +176,25 @@ namespace hpmin::internal
   Patch extract_patch(const LocalMesh &mesh, const unsigned cell, const Cut cut)
   {
     return Extractor(mesh, cell, cut).extract();
+  }
+
+  CoarseMesh coarse_mesh_of(const Patch &patch, const unsigned held_id)
+  {
+    CoarseMesh mesh;
+    const ReferenceCell &reference = reference_cell(mesh.shape = patch.mesh.cells[0].shape());
+    std::map<unsigned, unsigned> numbers;
+    for (const Cell &piece : patch.mesh.cells)
+    {
+      CoarseMesh::Cell &cell = mesh.cells.emplace_back(CoarseMesh::Cell{
+        {}, piece.material, piece.geometry.degree > 1 ? piece.geometry : Polynomial()});
+      for (unsigned v = 0; v < reference.vertices.size(); ++v)
+        if (cell.vertices.push_back(
+              numbers.try_emplace(piece.vertices[v], numbers.size()).first->second);
+            numbers.size() > mesh.vertices.size())
+          mesh.vertices.push_back(piece.geometry.at_vertex(v));
+      for (unsigned f = 0; f < reference.faces.size(); ++f)
+        mesh.boundary_ids[mesh.face(cell, f)] = piece.boundary_id(f).value_or(held_id);
+    }
+    return mesh;
   }
 } // namespace hpmin::internal

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mesh/coarse_mesh.h"
 #include "space/cell.h"
 
 namespace hpmin::internal
@@ -24,4 +25,8 @@ namespace hpmin::internal
 
   /// The cell must be owned. Its neighbours may be ghosts.
   Patch extract_patch(const LocalMesh &mesh, unsigned cell, Cut cut);
+
+  /// The pieces of a hypercube that is cut in all directions. Where the patch ends inside the
+  /// domain, its faces get an id.
+  CoarseMesh coarse_mesh_of(const Patch &patch, unsigned held_id);
 } // namespace hpmin::internal

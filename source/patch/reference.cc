@@ -13,10 +13,10 @@ namespace hpmin::internal
       shares[child] = float(by_child[child].last_step() / detail);
   }
 
-  void LocalEstimate::weigh(const Oscillation &oscillation, const double mean_diffusion,
+  void LocalEstimate::weigh(const Oscillation &oscillation, const double diffusion,
                             const double reaction, const Scrutiny &scrutiny)
   {
-    diffusion = mean_diffusion;
+
     double response = diffusion > 0 ? oscillation.dual / diffusion : 0;
     if (reaction > 0)
       response = std::min(response, oscillation.lebesgue / reaction);

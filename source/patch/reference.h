@@ -15,8 +15,8 @@ namespace hpmin::internal
     /// Sets `detail` and `shares` from `by_child`.
     void find_detail();
 
-    /// Sets `unresolved` and `diffusion`. See Hessian for the coefficients.
-    void weigh(const Oscillation &oscillation, double mean_diffusion, double reaction,
+    /// Sets `unresolved`. See Hessian for the coefficients.
+    void weigh(const Oscillation &oscillation, double diffusion, double reaction,
                const Scrutiny &scrutiny);
 
     /// Completes an estimate that has its error, by the cell's data_error().
@@ -27,7 +27,6 @@ namespace hpmin::internal
     double noise = 0;      ///< that of round-off
     double detail = 0;     ///< see Indicator
     std::array<float, 8> shares{};
-    double diffusion = 0;
     Cut wild = 0; ///< the directions of the data's jump or peak, if that has most of the error
     bool is_rough = false;  ///< the Hessian holds only very near the reference solution
     bool is_skewed = false; ///< beyond harmless_skew

@@ -71,8 +71,7 @@ namespace hpmin::internal
     double added = 0;
     for (unsigned child = 0; child < problem.n_children() && !scrutiny.weights.empty(); ++child)
     {
-      Polynomial step = reference.u[child];
-      step.add(-1, problem.current()[child]);
+      const Polynomial step = reference.u[child] - problem.current()[child];
       const Hessian &hessian = *reference.hessians[child];
       added += hessian.energy(scrutiny.weighted(step)) - hessian.energy(step);
     }
@@ -83,6 +82,8 @@ namespace hpmin::internal
                    LocalEstimate &estimate)
   {
     const Functional &functional = problem.functional();
+    if (!functional.has_bounds)
+      return;
     bool touches = false, is_clear = false;
     Cut directions = 0;
     for (unsigned child = 0; child < problem.n_children(); ++child)
@@ -90,7 +91,7 @@ namespace hpmin::internal
       const Polynomial &geometry = problem.piece(child).geometry;
       const Hessian &hessian = *reference.hessians[child];
       const double stiffness = hessian.diffusion / 2;
-      const Gaps gaps = gaps_of(functional, geometry, reference.u[child],
+      const Gaps gaps = gaps_of(functional, problem.piece(child), reference.u[child],
                                 (0.1 * estimate.error + estimate.noise) / stiffness);
       estimate.unresolved += stiffness * gaps.passing;
       directions |= stiffness * gaps.passing > estimate.error ? gaps.directions : 0;
@@ -122,8 +123,7 @@ namespace hpmin::internal
       corrections.emplace_back(solution.u[child]).add(-1, problem.current()[child]);
       summary.error += solution.hessians[child]->energy(scrutiny.weighted(corrections[child]));
     }
-    if (functional.model.has_bounds())
-      mind_bounds(problem, solution, summary);
+    mind_bounds(problem, solution, summary);
     summary.is_rough = solution.is_iterated && functional.model.is_convex;
     if (summary.is_rough)
       measure_by_energy();
@@ -182,7 +182,7 @@ namespace hpmin::internal
     // Project the correction, rather than the solution, to keep its digits.
     Polynomial projection(u.shape, highest, u.n_components);
     const ModeSet &set = problem.family()(u.shape, highest);
-    const auto nested = CellEnergy(functional, piece, projection).hessian(u).nested(set);
+    const auto nested = CellEnergy(functional, piece, projection).linearise(u).nested(set);
     for (unsigned k = 0; k < children.size(); ++k)
       projection.add(
         1,
@@ -194,8 +194,7 @@ namespace hpmin::internal
     double rest = 0;
     for (unsigned k = 0; k < children.size(); ++k)
     {
-      Polynomial difference = projection.restricted(places[k]);
-      difference.add(-1, corrections[children[k]]);
+      const Polynomial difference = projection.restricted(places[k]) - corrections[children[k]];
       rest += solution.hessians[children[k]]->energy(scrutiny.weighted(difference));
     }
     u.add(1, projection);

@@ -1,7 +1,7 @@
 #include "patch/residuals.h"
 
 #include "integrals/gaps.h"
-#include "patch/separable_reference.h"
+#include "patch/reference.h"
 
 #include <algorithm>
 
@@ -9,61 +9,78 @@ namespace hpmin::internal
 {
   namespace
   {
-    Polynomial fine_load(const Functional &functional, const Cell &cell)
-    {
-      // Rough data gets as many modes as the halves of the cell have together, up to a limit.
-      const unsigned most = cell.shape() == Shape::hexahedron ? 4 : 8;
-      const unsigned more = cell.load.rough ? std::min(cell.degree() + 2, most) : 3;
-      return cell.load.fine_moments.n_components > 0
-               ? cell.load.fine_moments
-               : functional.piece_load(cell, std::min(cell.degree() + more, max_basis_degree));
-    }
-
-    HessianSummary summary_on(const Functional &functional, const Cell &cell)
+    CellSummary summary_on(const Functional &functional, const Cell &cell)
     {
       const Polynomial &u = cell.solution;
-      const CellEnergy energy(functional, cell, {u.shape, u.degree, u.n_components});
-      return {energy.hessian(u), u, energy};
-    }
-
-    CellResidual residual_on(const Functional &functional, const Cell &cell, HessianSummary hessian)
-    {
-      const Polynomial &u = cell.solution;
-      const Polynomial moments =
-        CellEnergy(functional, cell, fine_load(functional, cell)).evaluate(u).residual;
+      const CellEnergy energy(functional, cell);
+      const Hessian hessian = energy.linearise(u);
 
       // The eigenfunctions keep the solution's variation to only 14 digits. A thin cell magnifies
       // that, and each halving doubles it.
-      if (hessian.skew > harmless_skew)
-        hessian.noise += 100 * hessian.noise_without_offset;
+      const double skew = hessian.skew();
+      const double noise =
+        hessian.noise(u) + (skew > harmless_skew ? 100 * hessian.noise(u.without_offset()) : 0);
+      return {hessian.separable(),
+              hessian.face_stiffnesses(),
+              hessian.diffusion,
+              hessian.reaction,
+              skew,
+              hessian.spread(),
+              noise,
+              energy.penalty_signs(hessian),
+              least_gap(functional, cell, u),
+              functional.kink > 0 && functional.kink_on(cell) > 0};
+    }
 
-      CellResidual result{std::move(hessian), {}, least_gap(functional, cell.geometry, u)};
-      for (unsigned c = 0; c < u.n_components; ++c)
-        result.moments.emplace_back(moments, c);
-      return result;
+    std::vector<TensorArray> moments_on(const Functional &functional, const Cell &cell)
+    {
+      // Rough data gets as many modes as the halves of the cell have together, up to a limit.
+      const unsigned most = cell.shape() == Shape::hexahedron ? 4 : 8;
+      const unsigned degree =
+        std::min(cell.degree() + (cell.load.rough ? std::min(cell.degree() + 2, most) : 3),
+                 max_basis_degree);
+      const Polynomial all = CellEnergy(functional, cell, functional.piece_load(cell, degree))
+                               .evaluate(cell.solution)
+                               .residual;
+      std::vector<TensorArray> moments;
+      for (unsigned c = 0; c < all.n_components; ++c)
+        moments.emplace_back(all, c);
+      return moments;
     }
   } // namespace
 
-  void integrate_rough_loads(LocalMesh &mesh, const Functional &functional,
-                             const Communicator &communicator)
+  const CellSummary &Residuals::operator[](const unsigned cell) const
   {
-    communicator.for_each(mesh.n_owned,
-                          [&](const std::size_t c)
-                          {
-                            if (Cell &cell = mesh.cells[c];
-                                cell.load.rough && SeparableReference::suits(cell, functional))
-                              cell.load.fine_moments = fine_load(functional, cell);
-                          });
+    return summaries[cell].get([&] { return summary_on(functional, mesh.cells[cell]); });
   }
 
-  const CellResidual &Residuals::operator[](const unsigned cell) const
+  const std::vector<TensorArray> &Residuals::moments(const unsigned cell) const
   {
-    return residuals[cell].get(
-      [&]
-      {
-        const Cell &on = mesh.cells[cell];
-        return residual_on(functional, on,
-                           cell < known.size() ? known[cell] : summary_on(functional, on));
-      });
+    return residuals[cell].get([&] { return moments_on(functional, mesh.cells[cell]); });
+  }
+
+  Regularity Residuals::regularity(const unsigned cell) const
+  {
+    Regularity result;
+    for (const PlacedTerm &density :
+         terms_on(mesh.cells[cell], functional.model, &Term::is_density))
+      result.may_buckle |= !functional.model.is_convex && !density->form.is_convex;
+    result.has_jump = functional.survey.is_wild(mesh.cells[cell]);
+    if (functional.kink == 0 && !functional.has_bounds && functional.penalties == 0)
+      return result;
+
+    PenaltySigns signs;
+    const auto add = [&](const CellSummary &summary)
+    {
+      result.has_kink |= summary.has_kink;
+      result.has_contact |= !(summary.gap > 0);
+      signs.add(summary.signs);
+    };
+    add((*this)[cell]);
+    for (unsigned f = 0; f < reference_cell(mesh.cells[cell].shape()).faces.size(); ++f)
+      for (const unsigned neighbour : mesh.neighbours(cell, f))
+        add((*this)[neighbour]);
+    result.has_penalty = signs.meet(functional.penalties);
+    return result;
   }
 } // namespace hpmin::internal

@@ -2,7 +2,6 @@
 
 #include "patch/separable_energy.h"
 #include "patch/separable_solver.h"
-#include "space/data.h"
 
 #include <algorithm>
 #include <cmath>
@@ -34,6 +33,29 @@ namespace hpmin::internal
                            (mass + *std::min_element(stiffness.begin(), stiffness.begin() + dim)));
     }
 
+    /// Whether the Hessian stays within a factor of 2 if a cell's solution is flat, and changes by
+    /// `step` either way.
+    bool keeps_its_hessian(const Model &model, const Cell &cell, const double step)
+    {
+      constexpr std::size_t n = 3;
+      const Position x = centre(cell.geometry);
+      const double slope = cell.degree() * step / thickness(cell.geometry);
+      Doubles state;
+      for (unsigned i = 0; i < model.n_variables(); ++i)
+        for (const double sign : {0, 1, -1})
+          state.push_back(i % (1 + model.dim) == 0
+                            ? cell.solution(0, i / (1 + model.dim)) + sign * step
+                            : sign * slope / i);
+      const Doubles second =
+        DensityValues(model.density(cell.material), n, repeated({x.begin(), x.end()}, n), state, 2)
+          .second;
+      for (std::size_t i = 0; i < second.size(); ++i)
+        if (const double before = second[i - i % n];
+            !(std::abs(second[i] - before) <= std::min(std::abs(second[i]), std::abs(before))))
+          return false;
+      return true;
+    }
+
     /// Whether a face has its constant Dirichlet value. At a part with another one it may not.
     bool takes_value(const Polynomial &trace, const unsigned component, const double value)
     {
@@ -50,16 +72,10 @@ namespace hpmin::internal
       dim(dimension(centre.shape())), line(LineSpace::of(2, centre.degree() + 1)), forms(own.forms)
   {
     std::array<std::vector<Contact>, 6> sides;
-    PenaltySigns signs = own.signs;
     double gap = own.gap;
     for (unsigned f = 0; f < 2 * dim; ++f)
       for (const Contact &contact : sides[f] = contacts(residuals.mesh, cell, f))
-      {
-        signs.add(residuals[contact.neighbour].signs);
         gap = std::min(gap, residuals[contact.neighbour].gap);
-      }
-    if (!(faithful = gap > 0))
-      return;
 
     const Polynomial u = centre.solution.without_offset();
     double step = 0;
@@ -70,12 +86,13 @@ namespace hpmin::internal
       for (unsigned f = 0; f < 2 * dim; ++f)
         if (!sides[f].empty())
           attach(solver, f, sides[f], c);
-        else if (residuals.functional.model.dirichlet[c](centre.boundary[f]))
+        else if (residuals.functional.model.find(Term::dirichlet, centre.boundary[f], c))
           solver.hold(f);
         else if (!own.face_stiffnesses.empty())
           solver.support(f, own.face_stiffnesses[c][f]);
 
-      TensorArray forces = own.moments[c].times_in_all(dim, line.series(0, 1), line.size);
+      TensorArray forces =
+        residuals.moments(cell)[c].times_in_all(dim, line.series(0, 1), line.size);
       const TensorArray on_boundary = boundary_correction(c);
       const bool has_data = on_boundary.sizes == forces.sizes;
       if (has_data)
@@ -109,9 +126,9 @@ namespace hpmin::internal
     double variation = 0;
     for (const ModeErrors &errors : summary.by_child)
       variation += errors[0];
-    faithful = !signs.show_a_penalty() && !(gap < step) && own.spread < largest_spread &&
+    faithful = !(gap < step) && own.spread < largest_spread &&
                (summary.error <= variation / 2 + summary.noise ||
-                residuals.functional.keeps_its_hessian(centre, step));
+                keeps_its_hessian(residuals.functional.model, centre, step));
     if (faithful)
       summary.mind_data(residuals.functional, centre, scrutiny);
   }
@@ -119,18 +136,16 @@ namespace hpmin::internal
   // From the current solution to the Dirichlet values. If they are met, it has one entry.
   TensorArray SeparableReference::boundary_correction(const unsigned component) const
   {
-    const ReferenceCell &reference = reference_cell(centre.shape());
     const std::size_t n_terms = line.degree + 1;
     TensorArray result;
-    for (unsigned f = 0; f < 2 * dim; ++f)
+    for (const PlacedTerm &datum : terms_on(centre, residuals.functional.model, &Term::is_datum))
     {
-      if (centre.boundary[f] < 0)
+      if (datum->kind != Term::dirichlet || datum->component != component)
         continue;
-      const Field &data = residuals.functional.model.dirichlet[component](centre.boundary[f]);
-      if (!data)
-        continue;
-      const Polynomial face = centre.geometry.trace(reference.faces[f]);
-      if (data.constant && takes_value(centre.solution.trace(reference.faces[f]), component,
+      const Field &data = datum->field;
+      const Polynomial &face = datum.geometry;
+      const unsigned f = datum.face.value_or(0);
+      if (data.constant && takes_value(centre.solution.trace(datum.entity), component,
                                        interpolate_data(data, "Dirichlet value", face, 1)(0, 0)))
         continue;
       if (result.values.size() == 1)
@@ -171,7 +186,7 @@ namespace hpmin::internal
     for (const auto &[neighbour, box, part] : side)
     {
       // Direction d of this cell is direction e of the neighbour, which spans [from, to] in it.
-      const CellResidual &other = residuals[neighbour];
+      const CellSummary &other = residuals[neighbour];
       TensorArray moments;
       Indices its_steps{};
       Position stiffness{};
@@ -186,7 +201,7 @@ namespace hpmin::internal
         if (d == face / 2)
           for (double *const x : {&from, &to})
             *x = face % 2 ? *x - 1 : -*x;
-        const TensorArray &so_far = e == 0 ? other.moments[component] : moments;
+        const TensorArray &so_far = e == 0 ? residuals.moments(neighbour)[component] : moments;
         moments = d == face / 2 ? so_far.times(e, away.series(from, to), away.n_inner + 1)
                                 : so_far.times(e, line.series(from, to), line.n_inner);
         its_steps[e] = steps[d];
@@ -237,7 +252,7 @@ namespace hpmin::internal
       }
     }
 
-    const ModeSet &set = residuals.mesh.family(centre.shape(), highest);
+    const ModeSet &set = residuals.mesh.family_of(centre)(centre.shape(), highest);
     std::vector<ModeErrors> errors;
     errors.reserve(n_children);
     for (unsigned child = 0; child < n_children; ++child)

@@ -17,15 +17,6 @@ namespace hpmin::internal
   class SeparableReference final : public Reference
   {
   public:
-    /// Intervals have nothing to gain, and a kink needs several steps. At the depth limit only the
-    /// degree can rise, and the residuals would see less and less of a singularity.
-    static bool suits(const Cell &cell, const Functional &functional)
-    {
-      const Shape shape = cell.shape();
-      return (shape == Shape::quadrilateral || shape == Shape::hexahedron) &&
-             cell.allowed_cuts == reference_cell(shape).full_cut() && functional.kink == 0;
-    }
-
     SeparableReference(const Residuals &residuals, unsigned cell, const Scrutiny &scrutiny = {});
 
     /// Whether one step with constant coefficients is a fair model on this patch.
@@ -40,7 +31,7 @@ namespace hpmin::internal
 
     const Residuals &residuals;
     const Cell &centre;
-    const CellResidual &own;
+    const CellSummary &own;
     const unsigned dim;
     const LineSpace &line;
     std::vector<SeparableForm> forms;               ///< the centre's, with the weights

@@ -10,12 +10,6 @@ namespace hpmin::internal
     constexpr double accuracy = 1e-3;
     constexpr unsigned max_steps = 30;
 
-    /// A function that has no stiffness is held.
-    double reciprocal(const double stiffness)
-    {
-      return stiffness > 0 ? 1 / stiffness : 0;
-    }
-
     /// The place and the sizes of a face's inner functions in the array of a cell.
     std::pair<TensorArray::Indices, TensorArray::Indices>
     face_block(const unsigned dim, const std::size_t m, const unsigned face)
@@ -47,7 +41,7 @@ namespace hpmin::internal
   {
     const Doubles diagonal = eigenvalues(form, dim);
     for (std::size_t i = 0; i < diagonal.size(); ++i)
-      inverse.values[i] = reciprocal(diagonal[i]);
+      inverse.values[i] = inverse_or_zero(diagonal[i]);
     for (unsigned d = 0; d < dim; ++d)
     {
       coupling[d] = {2, m};
@@ -173,8 +167,8 @@ namespace hpmin::internal
                   *const mixed = second + face_size;
     for (std::size_t i = 0; i < face_size; ++i)
     {
-      const double a = is_held[2 * d] ? 0 : reciprocal(first[i]),
-                   b = is_held[2 * d + 1] ? 0 : reciprocal(second[i]);
+      const double a = is_held[2 * d] ? 0 : inverse_or_zero(first[i]),
+                   b = is_held[2 * d + 1] ? 0 : inverse_or_zero(second[i]);
       const double scale = 1 / std::max(1 - (a * mixed[i]) * (b * mixed[i]), 1e-12);
       first[i] = scale * a;
       second[i] = scale * b;
@@ -245,7 +239,7 @@ namespace hpmin::internal
     {
       const TensorArray extension = extend(TensorArray(interior.sizes), direction);
       const Doubles product = reactions(extension, direction);
-      const double length = left * reciprocal(dot(direction, product));
+      const double length = left * inverse_or_zero(dot(direction, product));
       add_scaled(on_faces.data(), length, direction.data(), n);
       interior.add(length, extension);
       add_scaled(residual.data(), -length, product.data(), n);

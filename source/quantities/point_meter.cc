@@ -6,9 +6,6 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// A point may miss the mesh by this share of the domain, as its digits and curved faces do.
-    constexpr double point_tolerance = 1e-6;
-
     /// A cell of this share of the domain hardly changes a smooth gradient.
     constexpr double tiny_cell = 2e-3;
 
@@ -36,7 +33,7 @@ namespace hpmin::internal
 
     bool jumps_at_its_point(const Probe &probe, const Doubles &state, const double domain_diameter)
     {
-      const double reach = point_tolerance * domain_diameter;
+      const double reach = PointSearch::tolerance * domain_diameter;
       std::vector<Enclosure> variables(ExpressionGraph::first_state);
       for (unsigned d = 0; d < 3; ++d)
         variables[d] = {probe.point[d] - reach, probe.point[d] + reach, {}, HUGE_VAL, {reach}};
@@ -50,14 +47,13 @@ namespace hpmin::internal
                          const Communicator &communicator)
     : model(model), domain_diameter(domain_diameter), communicator(communicator)
   {
-    if (model.form.may_vary)
+    if (model.any([](const Term &term) { return term.form.may_vary; }))
       survey.emplace(model, mesh, domain_diameter, communicator);
   }
 
   void PointMeter::check(const Probe &probe, const LocalMesh &mesh) const
   {
-    if (!(find_point(mesh, probe.point, communicator).distance <=
-          point_tolerance * domain_diameter))
+    if (!communicator.any(!PointSearch(mesh, communicator).find({probe.point})[0].empty()))
       probe.place.fail("this point lies outside the mesh. Move it inside, or if it is on a round "
                        "boundary, describe that with Curved.");
   }
@@ -65,29 +61,24 @@ namespace hpmin::internal
   // In a cell that a jump of the density cuts, the gradient is a blend of the two sides. Once that
   // cell is tiny, the nearest whole one of the point's material has the better gradient.
   std::optional<double> PointMeter::value_beside_jump(const Probe &probe, const LocalMesh &mesh,
-                                                      const NearestPoints &nearest) const
+                                                      const PointSearch &search,
+                                                      const PointSearch::Places &places) const
   {
     if (!survey)
       return std::nullopt;
-    Bytes bytes;
-    for (const auto &[c, unit] : nearest.places)
-      if (const Cell &cell = mesh.cells[c]; bytes.empty() && survey->is_wild(cell) &&
-                                            thickness(cell.geometry) < tiny_cell * domain_diameter)
-      {
-        put(bytes, thickness(cell.geometry));
-        put_sequence(bytes, state_at(cell, unit));
-      }
-    bytes = communicator.all_gather(std::move(bytes));
-    if (bytes.empty())
+    std::vector<std::pair<double, Doubles>> cut; // the thickness and the state
+    for (const auto &[c, unit] : places)
+      if (const Cell &cell = mesh.cells[c];
+          survey->is_wild(cell) && thickness(cell.geometry) < tiny_cell * domain_diameter)
+        cut.emplace_back(thickness(cell.geometry), state_at(cell, unit));
+    cut = communicator.gather(cut);
+    if (cut.empty())
       return std::nullopt;
-    ByteReader reader(bytes);
-    const double reach = 8 * reader.get<double>();
-    const auto own = reader.get_sequence<Doubles>();
+    const double reach = 8 * cut[0].first;
 
     double distance = HUGE_VAL, value = 0;
-    for (unsigned c = 0; c < mesh.n_owned; ++c)
-      if (const Cell &cell = mesh.cells[c];
-          is_near(cell.geometry, probe.point, reach) && !survey->is_wild(cell))
+    for (const unsigned c : search.near(probe.point, reach))
+      if (const Cell &cell = mesh.cells[c]; !survey->is_wild(cell))
       {
         const Position unit = pull_back(cell.geometry, probe.point),
                        x = just_inside(cell, unit, probe.point);
@@ -100,7 +91,7 @@ namespace hpmin::internal
             std::abs(density_at(probe.point) - there) > 1e-3 * std::abs(there))
           continue;
         for (std::size_t i = 0; i < state.size(); i += 1 + model.dim)
-          state[i] = own[i];
+          state[i] = cut[0].second[i];
         distance = gap;
         value = value_at(probe, probe.point, state);
       }
@@ -113,11 +104,12 @@ namespace hpmin::internal
   // The gradient jumps between cells, so a point that several share gets their mean.
   double PointMeter::value(const Probe &probe, const LocalMesh &mesh) const
   {
-    const NearestPoints nearest = find_point(mesh, probe.point, communicator);
-    if (const std::optional<double> value = value_beside_jump(probe, mesh, nearest))
+    const PointSearch search(mesh, communicator);
+    const PointSearch::Places places = search.find({probe.point})[0];
+    if (const std::optional<double> value = value_beside_jump(probe, mesh, search, places))
       return *value;
     double total = 0;
-    for (const auto &[c, unit] : nearest.places)
+    for (const auto &[c, unit] : places)
     {
       const Cell &cell = mesh.cells[c];
       const Doubles state = state_at(cell, unit);
@@ -128,6 +120,6 @@ namespace hpmin::internal
                         state);
     }
     total = communicator.sum(total);
-    return total / communicator.sum(double(nearest.places.size()));
+    return total / communicator.sum(double(places.size()));
   }
 } // namespace hpmin::internal

@@ -20,7 +20,8 @@ namespace hpmin::internal
 
   private:
     std::optional<double> value_beside_jump(const Probe &probe, const LocalMesh &mesh,
-                                            const NearestPoints &nearest) const;
+                                            const PointSearch &search,
+                                            const PointSearch::Places &places) const;
 
     const Model &model;
     double domain_diameter;

@@ -19,11 +19,10 @@ namespace hpmin::internal
       for (unsigned c = 0; c < mesh.n_owned; ++c)
       {
         const Cell &cell = mesh.cells[c];
-        if (probe.kind == Kind::materials && probe.ids.count(cell.material) > 0)
+        if (probe.kind == Kind::materials && probe.covers(cell.material))
           regions.emplace_back(cell);
         for (unsigned f = 0; f < cell.boundary.size() && probe.kind == Kind::boundary; ++f)
-          if (const std::optional<unsigned> id = cell.boundary_id(f);
-              id && probe.ids.count(*id) > 0)
+          if (const std::optional<unsigned> id = cell.boundary_id(f); id && probe.covers(*id))
             regions.emplace_back(cell, f);
       }
       return regions;
@@ -51,41 +50,53 @@ namespace hpmin::internal
     const std::vector<StateRegion> regions = regions_of(probe, mesh);
     const auto sample = [&](const std::size_t i, const Region &part, const unsigned n_more)
     {
-      const auto [mapped, x, state] = regions[i].points(part, n_more);
-      return sum_fields(mapped, values_of(probe.function, mapped.size, x, state));
+      const auto [mapped, state] = regions[i].points(part, n_more);
+      return sum_fields(mapped, values_of(probe.function, mapped.size, mapped.x, state));
     };
 
+    // A C++ function has no enclosure, so it is scanned.
+    const auto scan = [&](const std::size_t i)
+    {
+      std::vector<Spot> found;
+      find_spots(by_position(probe.function, model, 0), regions[i].whole.geometry,
+                 integrator.domain_diameter, 0, found);
+      return found;
+    };
+    const std::vector<Spot> spots =
+      all_spots(probe.function.formula ? 0 : regions.size(), scan, communicator);
     const auto hint = [&](const std::size_t i, const Region &part)
-    { return regions[i].hint(probe.function.formula->value, part, 4); };
+    {
+      if (probe.function.formula)
+        return regions[i].hint(probe.function.formula->value, part, 4);
+      const Guide guide = guide_to(spots, part.geometry, by_position(probe.function, model, 0));
+      return guide ? guide(part) : Hint{};
+    };
 
     // Two rules on the whole region are much cheaper than subdividing it, and mostly agree.
     Doubles parts(regions.size()), gaps = parts, magnitudes = parts;
-    communicator.for_each(regions.size(),
-                          [&](const std::size_t i)
-                          {
-                            const Sample fine = sample(i, regions[i].whole, 5);
-                            parts[i] = fine.values(0, 0);
-                            magnitudes[i] = fine.magnitude;
-                            gaps[i] = distance(fine.values, sample(i, regions[i].whole, 3).values) +
-                                      hint(i, regions[i].whole).size * fine.measure;
-                          });
-    const double magnitude = communicator.sum(sum(magnitudes));
+    const auto compare_rules = [&](const std::size_t i)
+    {
+      const Sample fine = sample(i, regions[i].whole, 5);
+      parts[i] = fine.values(0, 0);
+      gaps[i] = distance(fine.values, sample(i, regions[i].whole, 3).values) +
+                hint(i, regions[i].whole).size * fine.measure;
+      return magnitudes[i] = fine.magnitude;
+    };
+    const double magnitude = communicator.sum(regions.size(), compare_rules);
     const double allowed = accuracy * magnitude / communicator.sum(double(regions.size()));
-    Doubles doubts(regions.size());
-    communicator.for_each(
-      std::isfinite(magnitude) ? regions.size() : 0,
-      [&](const std::size_t i)
-      {
-        if (gaps[i] <= allowed)
-          return;
-        const Integral integral = integrator.integrate(
-          regions[i].whole, [&](const Region &part) { return sample(i, part, 4); },
-          [&](const Region &part) { return hint(i, part); }, accuracy, allowed);
-        parts[i] = integral.values(0, 0);
-        magnitudes[i] = integral.magnitude;
-        doubts[i] = integral.diverges_at.any() ? HUGE_VAL : integral.doubt + integral.uncertainty;
-      });
-    const double total = communicator.sum(sum(parts)), doubt = communicator.sum(sum(doubts));
+    const auto subdivide = [&](const std::size_t i)
+    {
+      if (gaps[i] <= allowed)
+        return 0.;
+      const Integral integral = integrator.integrate(
+        regions[i].whole, [&](const Region &part) { return sample(i, part, 4); },
+        [&](const Region &part) { return hint(i, part); }, accuracy, allowed);
+      parts[i] = integral.values(0, 0);
+      magnitudes[i] = integral.magnitude;
+      return integral.diverges_at.any() ? HUGE_VAL : integral.doubt + integral.uncertainty;
+    };
+    const double doubt = communicator.sum(std::isfinite(magnitude) ? regions.size() : 0, subdivide);
+    const double total = communicator.sum(sum(parts));
     return doubt > hopeless_doubt * communicator.sum(sum(magnitudes)) ? NAN : total;
   }
 
@@ -94,13 +105,13 @@ namespace hpmin::internal
   {
     const Probe &probe = use.argument;
     double beyond = 0, total = 0;
-    const auto add =
-      [&](const StateRegion &region, const DensityFunction &density, const bool is_used)
+    const auto add = [&](const StateRegion &region, const Term *density, const bool is_used)
     {
-      const auto [mapped, x, state] = region.points(region.whole, 4);
+      const auto [mapped, state] = region.points(region.whole, 4);
       const std::size_t n = mapped.size;
-      const Doubles energies = density ? values_of(density, n, x, state) : Doubles(n, 1);
-      const Doubles arguments = values_of(probe.function, n, x, state);
+      const Doubles energies =
+        density ? values_of(density->function, n, mapped.x, state) : Doubles(n, 1);
+      const Doubles arguments = values_of(probe.function, n, mapped.x, state);
       for (std::size_t q = 0; q < n; ++q)
       {
         const double energy = mapped.weights[q] * std::abs(energies[q]);
@@ -111,11 +122,12 @@ namespace hpmin::internal
     for (unsigned c = 0; c < mesh.n_owned && probe.kind == Kind::materials; ++c)
     {
       const Cell &cell = mesh.cells[c];
-      add(StateRegion(cell), model.density(cell.material), probe.ids.count(cell.material) > 0);
+      add(StateRegion(cell), model.find(Term::density, cell.material),
+          probe.ids.count(cell.material) > 0);
     }
     if (probe.kind == Kind::boundary)
       for (const StateRegion &region : regions_of(probe, mesh))
-        add(region, model.boundary_density(*probe.ids.begin()), true);
+        add(region, model.find(Term::boundary_density, *probe.ids.begin()), true);
     total = communicator.sum(total);
     return total > 0 ? communicator.sum(beyond) / total : 0;
   }
@@ -137,23 +149,30 @@ namespace hpmin::internal
                                       : values_of(probe.function, 1, {0}, results)[0]});
     for (const StateRegion &region : regions_of(probe, mesh))
     {
-      const auto [mapped, x, state] = region.points(region.whole, 2);
-      take(values_of(probe.function, mapped.size, x, state));
+      const auto [mapped, state] = region.points(region.whole, 2);
+      take(values_of(probe.function, mapped.size, mapped.x, state));
     }
     return {communicator.min(least), communicator.max(largest)};
+  }
+
+  double QuantityMeter::value(const Probe &probe, const LocalMesh &mesh,
+                              const double estimate) const
+  {
+    return probe.kind == Kind::point
+             ? points.value(probe, mesh)
+             : integral(probe, mesh, std::clamp(1e-2 * estimate * estimate, 1e-12, 1e-7));
   }
 
   QuantityMeter::Findings QuantityMeter::measure(const LocalMesh &mesh, const double estimate) const
   {
     communicator.report("measuring the quantities");
-    const double accuracy = std::clamp(1e-2 * estimate * estimate, 1e-12, 1e-7);
     Doubles results;
     for (const Probe &probe : requests.probes)
-      results.push_back(probe.kind == Kind::point ? points.value(probe, mesh)
-                                                  : integral(probe, mesh, accuracy));
+      results.push_back(value(probe, mesh, estimate));
     Findings findings;
     for (const Quantity &quantity : requests.quantities)
-      findings.quantities.push_back(values_of(quantity.formula, 1, {0}, results)[0]);
+      findings.quantities.emplace_back(quantity.name,
+                                       values_of(quantity.formula, 1, {0}, results)[0]);
 
     std::set<const Table *> left;
     for (const TableUse &use : requests.table_uses)

@@ -17,13 +17,16 @@ namespace hpmin::internal
 
     struct Findings
     {
-      Doubles quantities;
+      std::vector<std::pair<std::string, double>> quantities; ///< by name
       std::vector<std::string> notices; ///< of the tables whose range the solution leaves
       double share_beyond_tables = 0;   ///< of the energy
     };
 
     /// The integrals add far less than the solution's estimated error. One that diverges is NaN.
     Findings measure(const LocalMesh &mesh, double estimate) const;
+
+    /// One probe alone.
+    double value(const Probe &probe, const LocalMesh &mesh, double estimate) const;
 
   private:
     double integral(const Probe &probe, const LocalMesh &mesh, double accuracy) const;

@@ -1,6 +1,6 @@
 #include "quantities/state_region.h"
 
-#include "integrals/cell_energy.h"
+#include "integrals/density_values.h"
 
 namespace hpmin::internal
 {
@@ -78,10 +78,9 @@ namespace hpmin::internal
 
   StateRegion::Points StateRegion::points_of(const Region &part, const Rule &rule) const
   {
-    Points result{{part.geometry, rule}, {}, {}};
+    Points result{{part.geometry, rule, sign}, {}};
     if (sign == 0)
     {
-      result.x = result.mapped.x;
       result.state = state_at(result.mapped, part.function);
       return result;
     }
@@ -89,7 +88,7 @@ namespace hpmin::internal
     const std::size_t dim = result.mapped.space_dim, n = result.mapped.size, size = dim * n;
     const std::size_t m = (part.function.n_components - dim) / 2;
     const Doubles fields = part.function.at(rule, true);
-    result.x = with_normals(part.geometry, sign, rule);
+
     result.state = completed(fields.data(), &fields[m * size], m, size, n);
     to_physical(completed(part.geometry.at(rule, true).data(), &fields[2 * m * size], dim, size, n),
                 dim, result.state);

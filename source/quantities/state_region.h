@@ -16,8 +16,7 @@ namespace hpmin::internal
 
     struct Points
     {
-      MappedPoints mapped;
-      Doubles x; ///< on a face, with the normals
+      MappedPoints mapped; ///< on a face, with the normals
       Doubles state;
     };
 

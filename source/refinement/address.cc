@@ -20,6 +20,14 @@ namespace hpmin::internal
     return address.size() > coarse_address_length && address.back() >= green_step(0, 0);
   }
 
+  bool has_halvings(const Cell &cell)
+  {
+    return has_directions(cell.shape()) &&
+           std::any_of(cell.address.begin() + coarse_address_length, cell.address.end(),
+                       [&](const char step)
+                       { return cut_of(step) != reference_cell(cell.shape()).full_cut(); });
+  }
+
   Embedding step_embedding(const Shape shape, const char step)
   {
     const ReferenceCell &reference = reference_cell(shape);

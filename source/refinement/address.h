@@ -3,7 +3,7 @@
 // The address of a cell is that of its coarse cell, followed by one byte for each split on the way
 // to it. It is the same on any number of ranks, and unlike deal.II's CellId has no depth limit.
 
-#include "element/shape.h"
+#include "space/cell.h"
 
 namespace hpmin::internal
 {
@@ -33,6 +33,17 @@ namespace hpmin::internal
   unsigned coarse_number(const std::string &address);
 
   bool is_green(const std::string &address);
+
+  inline bool is_second_half(const std::string &address)
+  {
+    return is_green(address) && address.back() % 2 == 1;
+  }
+
+  /// A cell can be split this often in each direction.
+  constexpr unsigned max_level = 100;
+
+  /// Whether a hypercube, or one of its ancestors, comes from a split in only some directions.
+  bool has_halvings(const Cell &cell);
 
   /// Where the child of a step lies in its parent.
   Embedding step_embedding(Shape shape, char step);

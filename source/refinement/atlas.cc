@@ -1,7 +1,5 @@
 #include "refinement/atlas.h"
 
-#include "refinement/address.h"
-
 namespace hpmin::internal
 {
   namespace
@@ -118,13 +116,6 @@ namespace hpmin::internal
         roots_at.resize(std::max(roots_at.size(), vertex + 1));
         roots_at[vertex].push_back(root);
       }
-  }
-
-  Tile Atlas::whole(const unsigned root) const
-  {
-    Tile tile{root};
-    std::fill_n(tile.upper.begin(), reference.dim, Tile::one);
-    return tile;
   }
 
   void Atlas::for_each_image(const Tile &tile, const std::function<bool(const Tile &)> &visit) const

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "space/cell.h"
+#include "refinement/address.h"
 
 #include <functional>
 #include <tuple>
@@ -12,9 +12,6 @@ namespace hpmin::internal
   struct Tile
   {
     __extension__ using Coordinate = unsigned __int128;
-
-    /// A root can be halved this often in each direction.
-    static constexpr unsigned max_level = 100;
 
     /// The root's width. It leaves room for the middle of the thinnest tile.
     static constexpr Coordinate one = Coordinate(1) << (max_level + 1);
@@ -58,8 +55,6 @@ namespace hpmin::internal
   {
   public:
     explicit Atlas(std::vector<Cell> roots);
-
-    Tile whole(unsigned root) const;
 
     /// Shows a flat tile in the coordinates of each root that has it, the lowest root first, for as
     /// long as `visit` returns true.

@@ -1,7 +1,5 @@
 #include "refinement/box_forest.h"
 
-#include "refinement/address.h"
-
 #include <boost/functional/hash.hpp>
 
 #include <algorithm>
@@ -40,7 +38,7 @@ namespace hpmin::internal
   } // namespace
 
   BoxForest::BoxForest(std::vector<Cell> roots, const bool whole_cuts)
-    : atlas(std::make_shared<Atlas>(std::move(roots))), whole_cuts(whole_cuts), nodes(root_nodes())
+    : atlas(std::move(roots)), whole_cuts(whole_cuts), nodes(root_nodes())
   {
     list_all_leaves();
   }
@@ -48,9 +46,10 @@ namespace hpmin::internal
   std::vector<BoxForest::Node> BoxForest::root_nodes() const
   {
     std::vector<Node> roots;
-    roots.reserve(atlas->roots.size());
-    for (unsigned root = 0; root < atlas->roots.size(); ++root)
-      roots.push_back({atlas->whole(root), root, 0, 0, atlas->roots[root].geometry});
+    roots.reserve(atlas.roots.size());
+    for (unsigned root = 0; root < atlas.roots.size(); ++root)
+      roots.push_back(
+        {tile_at(coarse_address(root), reference().dim), root, 0, 0, atlas.roots[root].geometry});
     return roots;
   }
 
@@ -80,7 +79,7 @@ namespace hpmin::internal
     for (unsigned e = reference().vertices.size(); e < reference().interior(); ++e)
     {
       const std::vector<unsigned> &ends = reference().entities[e].vertices;
-      atlas->for_each_image(
+      atlas.for_each_image(
         tile.part(reference().vertices[ends.front()], reference().vertices[ends.back()]),
         [&](const Tile &side)
         {
@@ -144,9 +143,9 @@ namespace hpmin::internal
   {
     nodes = root_nodes();
     std::unordered_map<std::string, unsigned> roots;
-    for (const Cell &root : atlas->roots)
+    for (const Cell &root : atlas.roots)
       roots.emplace(root.address, roots.size());
-    const std::size_t root_length = atlas->roots[0].address.size();
+    const std::size_t root_length = atlas.roots[0].address.size();
     for (const std::string &address : addresses)
     {
       const auto root = roots.find(address.substr(0, root_length));
@@ -182,14 +181,14 @@ namespace hpmin::internal
   void BoxForest::list_all_leaves()
   {
     leaves.clear();
-    for (unsigned root = 0; root < atlas->roots.size(); ++root)
+    for (unsigned root = 0; root < atlas.roots.size(); ++root)
       list_leaves(root, leaves);
   }
 
   std::vector<BoxForest::Vertices> BoxForest::vertices() const
   {
     const auto key = [&](const unsigned leaf, const Position &x)
-    { return key_of(atlas->first_image(nodes[leaves[leaf]].tile.part(x, x))); };
+    { return key_of(atlas.first_image(nodes[leaves[leaf]].tile.part(x, x))); };
 
     std::vector<Vertices> result(leaves.size());
     std::unordered_map<PointKey, unsigned, boost::hash<PointKey>> numbers(4 * leaves.size());
@@ -230,7 +229,7 @@ namespace hpmin::internal
   Cell BoxForest::cell(const unsigned leaf)
   {
     const Tile &tile = nodes[leaves[leaf]].tile;
-    const Cell &root = atlas->roots[tile.root];
+    const Cell &root = atlas.roots[tile.root];
     Cell result;
     result.geometry = geometry(leaves[leaf]);
     result.material = root.material;
@@ -248,6 +247,6 @@ namespace hpmin::internal
     std::string steps;
     for (unsigned node = leaves[leaf]; node != root; node = nodes[node].parent)
       steps += step_to(node);
-    return atlas->roots[root].address + std::string(steps.rbegin(), steps.rend());
+    return atlas.roots[root].address + std::string(steps.rbegin(), steps.rend());
   }
 } // namespace hpmin::internal

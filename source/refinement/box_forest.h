@@ -1,9 +1,9 @@
 #pragma once
 
 #include "refinement/atlas.h"
+#include "refinement/forest.h"
 
 #include <map>
-#include <memory>
 
 namespace hpmin::internal
 {
@@ -18,59 +18,29 @@ namespace hpmin::internal
    * A leaf that breaks a rule makes its neighbour split, in the directions that mend it. The result
    * depends neither on the order nor on the orientation of the cells.
    */
-  class BoxForest
+  class BoxForest final : public Forest
   {
   public:
-    /// The vertices of a leaf, with the same numbers in all leaves.
-    struct Vertices
-    {
-      std::array<unsigned, 8> own{};
-      std::vector<HangingVertex> hanging;
-    };
-
     /// The roots' addresses have one length. With `whole_cuts`, the rules split in all directions.
     explicit BoxForest(std::vector<Cell> roots, bool whole_cuts = false);
 
-    /// Leaves are numbered depth first.
-    unsigned n_leaves() const { return leaves.size(); }
+    Shape shape() const override { return Shape(reference().dim); }
+    unsigned n_leaves() const override { return leaves.size(); }
+    std::string address(unsigned leaf) const override;
+    std::vector<Vertices> vertices() const override;
 
-    /// Gives each leaf its cut, and splits what the rules demand besides. If they split one of the
-    /// leaves `not_to_halve`, they do so in all directions. Returns for each new leaf the old one
-    /// that it is, or is a part of.
+    /// It is exactly a part of its root.
+    Cell cell(unsigned leaf) override;
+
     std::vector<unsigned> refine(const std::vector<Cut> &cuts,
-                                 const std::vector<unsigned> &not_to_halve = {});
+                                 const std::vector<unsigned> &not_to_halve = {}) override;
+    void grow(const std::vector<std::string> &addresses) override;
 
-    /// A leaf, and the cut under which it is the first child of a larger tile. With the cut 0,
-    /// that is the leaf itself.
-    struct Family
-    {
-      unsigned first;
-      Cut cut;
-    };
+    /// The members need not come from one split, so the tree is built anew.
+    std::vector<Family> merge(const std::vector<Family> &families,
+                              const std::vector<Cut> &cuts) override;
 
-    /**
-     * Makes one leaf of each family in turn, if all its members are still leaves and the rules
-     * allow it. They must also allow it after the `cuts` that the leaves are to get, and no member
-     * may have one. Returns what each new leaf comes from.
-     *
-     * The members need not come from one split. So the tree is built anew, and any address may
-     * change.
-     */
-    std::vector<Family> merge(const std::vector<Family> &families, const std::vector<Cut> &cuts);
-
-    /// Splits the bare roots until there are cells at these addresses. Throws an InputError if they
-    /// do not fit each other, or break a rule.
-    void grow(const std::vector<std::string> &addresses);
-
-    /// By leaf. A vertex is numbered when the first leaf that has it is met.
-    std::vector<Vertices> vertices() const;
-
-    /// A leaf without its vertices and its state. It is exactly a part of its root.
-    Cell cell(unsigned leaf);
-
-    std::string address(unsigned leaf) const;
-
-    const ReferenceCell &reference() const { return atlas->reference; }
+    const ReferenceCell &reference() const { return atlas.reference; }
 
   private:
     struct Node
@@ -110,7 +80,7 @@ namespace hpmin::internal
     const Polynomial &geometry(unsigned node);
     char step_to(unsigned node) const;
 
-    std::shared_ptr<const Atlas> atlas; ///< copies of the forest share it
+    const Atlas atlas;
     bool whole_cuts;
     std::vector<Node> nodes; ///< the roots come first, and are their own parents
     std::vector<unsigned> leaves;

@@ -114,17 +114,15 @@ namespace hpmin::internal
   std::vector<BoxForest::Family> BoxForest::merge(const std::vector<Family> &families,
                                                   const std::vector<Cut> &cuts)
   {
-    std::vector<Family> unchanged(leaves.size()), origins;
-    for (unsigned leaf = 0; leaf < leaves.size(); ++leaf)
-      unchanged[leaf] = {leaf, 0};
+    std::vector<Family> origins;
     Merging merging(*this, cuts);
     bool has_merged = false;
     for (const Family &family : families)
       has_merged |= merging.add(family);
     if (!has_merged)
-      return unchanged;
+      return {};
 
-    std::vector<std::vector<Successor>> by_root(atlas->roots.size());
+    std::vector<std::vector<Successor>> by_root(atlas.roots.size());
     for (unsigned leaf = 0; leaf < leaves.size(); ++leaf)
       if (const Successor &successor = merging.successors[leaf]; successor.origin.first == leaf)
         by_root[successor.tile.root].push_back(successor);
@@ -134,7 +132,7 @@ namespace hpmin::internal
       if (!plant(root, by_root[root], origins))
       {
         nodes = std::move(old_nodes);
-        return unchanged;
+        return {};
       }
     list_all_leaves();
     return origins;

@@ -8,28 +8,37 @@
 
 namespace hpmin::internal
 {
+  Adviser::Adviser(const ProblemInput *file, const CoarseMesh *coarse, const RunMesh &first)
+    : told_of_halvings(first.stage == RunMesh::halving), file(file), coarse(coarse)
+  {
+    if (file && file->exact.state)
+      meter.emplace(file->exact, first.space->mesh, first.space->communicator);
+    if (file && !(file->requests.quantities.empty() && file->requests.table_uses.empty()))
+      quantity_meter.emplace(file->requests, file->model, first.space->mesh,
+                             first.space->communicator);
+  }
+
   double Adviser::share_in_facet_corners(const AdaptiveSpace &space)
   {
     if (!corners)
-      corners.emplace(mesh);
+      corners.emplace(*coarse);
     if (corners->empty())
       return 0;
-    double all = 0, there = 0;
-    for (unsigned c = 0; c < space.mesh.n_owned; ++c)
+    const auto cost_there = [&](const std::size_t c)
     {
       const Cell &cell = space.mesh.cells[c];
-      all += space.mesh.modes_of(c).cost;
-      if (corners->digs_into_one(coarse_number(cell.address), cell.geometry))
-        there += space.mesh.modes_of(c).cost;
-    }
-    there = space.communicator.sum(there);
-    return there / space.communicator.sum(all);
+      return corners->digs_into_one(coarse_number(cell.address), cell.geometry)
+               ? space.mesh.modes_of(c).cost
+               : 0;
+    };
+    const double there = space.communicator.sum(space.mesh.n_owned, cost_there);
+    return there / space.communicator.sum(space.mesh.cost());
   }
 
-  std::vector<std::string> Adviser::notices(AdaptiveLoop &loop, const AdaptiveSpace &space)
+  std::vector<std::string> Adviser::notices(AdaptiveLoop &loop)
   {
     std::vector<std::string> result = std::exchange(loop.solver_choice.notices, {});
-    if (const FreeMotions &free = loop.free_motions();
+    if (const FreeMotions &free = loop.removed;
         !free.motions.empty() && !std::exchange(told_of_motions, true))
       result.emplace_back(free.has_rotation()
                             ? "nothing holds the body against some rigid motions, and the loads "
@@ -37,8 +46,12 @@ namespace hpmin::internal
                             : "nothing holds u against adding a constant, and the loads balance. "
                               "The result is the minimiser with a mean of zero");
 
-    if (!told_of_facets && loop.last_cycle().number > 0)
-      if (const double share = share_in_facet_corners(space); share > 0.5)
+    if (file && loop.mesh.stage == RunMesh::halving && !std::exchange(told_of_halvings, true))
+      result.emplace_back("fewer DoFs would do, so from here on cells can be halved in only some "
+                          "directions, and merged. Anisotropic = false keeps them whole");
+
+    if (coarse && !told_of_facets && loop.cycle.number > 0)
+      if (const double share = share_in_facet_corners(*loop.mesh.space); share > 0.5)
       {
         told_of_facets = true;
         result.push_back(concat(std::floor(100 * share),
@@ -49,18 +62,22 @@ namespace hpmin::internal
     return result;
   }
 
-  std::vector<std::string> Adviser::notices_of_result(const AdaptiveLoop &loop, const Model &model)
+  std::vector<std::pair<std::string, double>> Adviser::look_at(const AdaptiveLoop &loop)
   {
-    std::vector<std::string> result;
-    if (!model.is_convex)
+    const QuantityMeter::Findings findings =
+      quantity_meter ? quantity_meter->measure(loop.mesh.space->mesh, loop.cycle.estimate)
+                     : QuantityMeter::Findings();
+    share_beyond_tables = findings.share_beyond_tables;
+    std::vector<std::string> &result = notices_of_result = findings.notices;
+    if (!loop.model().is_convex)
       result.emplace_back(
         "the result is a local minimiser. Another initial guess may lead to one with less energy");
-    if (const std::uint64_t n = loop.solution_size().n_folded; n > 0)
+    if (const std::uint64_t n = loop.size.n_folded; n > 0)
       result.push_back(
         concat("in ", n, n == 1 ? " cell" : " cells",
                " the density is not finite between the points of the solve, as where a solid is "
                "crushed at a sharp corner. Do not trust the gradient there. Round the corner off, "
                "or lower the load"));
-    return result;
+    return findings.quantities;
   }
 } // namespace hpmin::internal

@@ -1,27 +1,49 @@
 #pragma once
 
 #include "driver/adaptive_loop.h"
+#include "input/problem_file.h"
+#include "integrals/errors.h"
 #include "mesh/facets.h"
+#include "quantities/quantity_meter.h"
 
 namespace hpmin::internal
 {
-  /// Finds what a user should know about a run, and tells each thing once.
+  /// Finds what a user has asked to know of a run, and what else they should. All functions are
+  /// collective.
   class Adviser
   {
   public:
-    explicit Adviser(const CoarseMesh &mesh) : mesh(mesh) {}
+    /// A run of the library has no file and no coarse mesh.
+    Adviser(const ProblemInput *file, const CoarseMesh *coarse, const RunMesh &first);
 
-    /// Collective. The new notices after a cycle.
-    std::vector<std::string> notices(AdaptiveLoop &loop, const AdaptiveSpace &space);
+    /// If the exact solution is known.
+    std::optional<Errors> errors(const AdaptiveSpace &space) const
+    {
+      return meter ? std::optional(meter->measure(space.mesh)) : std::nullopt;
+    }
 
-    /// Not collective. What to tell at the end, if this cycle is the last.
-    static std::vector<std::string> notices_of_result(const AdaptiveLoop &loop, const Model &model);
+    /// Returns the quantities of a cycle by name, and notes what to tell if it is the last.
+    std::vector<std::pair<std::string, double>> look_at(const AdaptiveLoop &loop);
+
+    /// The new ones after a cycle. Each thing is told once.
+    std::vector<std::string> notices(AdaptiveLoop &loop);
+
+    /// Whether too much of the energy lies beyond the ends of tables. Not collective.
+    bool rests_on_missing_data() const { return share_beyond_tables > 0.01; }
+
+    std::vector<std::string> notices_of_result;
+    bool told_of_halvings;
 
   private:
     double share_in_facet_corners(const AdaptiveSpace &space);
 
-    const CoarseMesh &mesh;
+    const ProblemInput *file;
+    const CoarseMesh *coarse;
+    std::optional<ErrorMeter> meter;
+    std::optional<QuantityMeter> quantity_meter;
     std::optional<FacetCorners> corners; ///< once they are needed
+    double share_beyond_tables = 0;
+
     bool told_of_motions = false, told_of_facets = false;
   };
 } // namespace hpmin::internal

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <hpmin/problem_file.h>
+#include <hpmin/run_options.h>
+#include <hpmin/settings.h>
 
 #include <string>
 #include <vector>

@@ -3,9 +3,7 @@
 #include "dealii/make_space.h"
 #include "mesh/cutting.h"
 #include "output/output_folder.h"
-#include "quantities/quantity_meter.h"
 #include "refinement/address.h"
-#include "refinement/restore.h"
 #include "run/adviser.h"
 #include "run/console.h"
 #include "run/outcome.h"
@@ -16,50 +14,35 @@ namespace hpmin::internal
 {
   namespace
   {
-    /// With more of the energy beyond the ends of tables, the answer rests on data that is not
-    /// there.
-    constexpr double most_beyond_tables = 0.01;
-
-    Output with_folder(Output output, const ProblemInput &problem)
-    {
-      if (output.folder.empty())
-        output.folder = "output" / problem.path.stem();
-      return output;
-    }
-
-    /// Collective. The uniform refinements that a new space has had.
-    unsigned first_level(const AdaptiveSpace &space)
-    {
-      const std::vector<Cell> &cells = space.mesh.cells;
-      return unsigned(space.communicator.max(
-        cells.empty() ? 0 : double(cells[0].address.size() - coarse_address_length)));
-    }
+    constexpr const char *cutting_key = "the number of triangles after the cut along jumps";
 
     class Run
     {
     public:
-      Run(const ProblemInput &problem, const RunOptions &options, const Communicator &all)
-        : problem(problem), options(options), all(all),
-          output(with_folder(options.output, problem)), log(buffer_on_root(options.log)),
+      explicit Run(const Task &task)
+        : task(task), file(task.file), options(task.options), all(task.communicator),
+          log(buffer_on_root(options.log)),
           notice_log(buffer_on_root(options.notices ? options.notices : options.log)),
           supervisor(options.is_interrupted, options.log_is_terminal ? &log : nullptr),
           console(log, notice_log, supervisor),
-          folder(output, problem.identity, all, problem.model.files,
-                 problem.parameters.to_prm(false), problem.requests.fields),
-          cut_mesh(cut_along_jumps())
+          identity(file ? file->identity : identity_of(task.settings, task.model.n_components))
       {
-        supervisor.set_deadline(options.start, problem.settings.max_seconds.value_or(HUGE_VAL));
-        console.describe_mesh(mesh);
+        supervisor.set_deadline(options.start, task.settings.max_seconds.value_or(HUGE_VAL));
+        if (!options.output.folder.empty())
+          folder.emplace(options.output, all, task.model.files,
+                         file ? file->parameters.to_prm(false) : "",
+                         file ? file->requests.fields : std::vector<DerivedField>());
+        else if (options.output.resume)
+          throw InputError("there is no folder to resume from. Set Output::folder.");
       }
 
-      RunOutcome run()
+      Ending run()
       {
         StopReason reason = StopReason::interrupted;
         try
         {
-          set_up();
           start();
-          reason = loop->run([&](const Cycle &cycle) { return record(cycle); });
+          reason = loop->run([&] { return record(); });
         }
         catch (const GivenUp &)
         {
@@ -75,20 +58,12 @@ namespace hpmin::internal
             throw;
           fail(out_of_memory);
         }
-        if (reason == StopReason::interrupted && !all.any(options.is_interrupted()))
+        if (reason == StopReason::interrupted && !all.any(options.is_interrupted() || is_stopped))
           reason = StopReason::max_seconds;
-        if (reason == StopReason::tolerance && findings.share_beyond_tables > most_beyond_tables)
+        if (reason == StopReason::tolerance && adviser && adviser->rests_on_missing_data())
           reason = StopReason::table_range;
         finish(name_of(reason));
-
-        RunOutcome outcome = explain(reason, problem.settings, history, problem.model.dim);
-        outcome.explanation += remark_on_earlier_run();
-        report_quantities(outcome);
-        if (outcome.is_complete)
-          console.print(outcome.explanation);
-        if (!history.empty())
-          console.say("The results are in " + printable(output.folder.string(), 400));
-        return outcome;
+        return {result, reason, conclude(reason), console.notices()};
       }
 
     private:
@@ -97,157 +72,161 @@ namespace hpmin::internal
         return stream && all.is_root() ? stream->rdbuf() : nullptr;
       }
 
-      bool resumes_one_that(const std::function<bool(const Checkpoint &)> &question) const
+      /// Its InputErrors have a clause for their message.
+      void with_checkpoint(const std::function<void()> &work) const
+      try
       {
-        return folder.resumes() && checkpoint_says(folder.checkpoint_path(), all, question);
+        work();
+      }
+      catch (const InputError &error)
+      {
+        throw InputError(
+          concat(printable(folder->checkpoint_path().string(), 400),
+                 ": cannot resume from this checkpoint, as ", error.what(),
+                 ". Start afresh without resuming, or choose another output folder."));
       }
 
       /// A run that began on uncut triangles goes on with those.
-      std::optional<CoarseMesh> cut_along_jumps()
+      const CoarseMesh &mesh_of_file(const std::optional<Checkpoint> &checkpoint)
       {
-        const std::string key = "the number of triangles after the cut along jumps";
-        const auto is_uncut = [&](const Checkpoint &last) { return last.identity.count(key) == 0; };
-        if (problem.jumps.empty() || resumes_one_that(is_uncut))
-          return std::nullopt;
-        auto cut =
-          cut_along(problem.mesh, problem.jumps, max_coarse_cells >> 2 * problem.refinements);
-        if (cut)
-          folder.identify(key, concat(cut->cells.size()));
-        return cut;
+        if (!file->jumps.empty() && (!checkpoint || checkpoint->identity.count(cutting_key) > 0))
+          cut_mesh = cut_along(file->mesh, file->jumps, max_coarse_cells >> 2 * file->refinements);
+        if (cut_mesh)
+          identity[cutting_key] = concat(cut_mesh->cells.size());
+        console.describe_mesh(cut_mesh ? *cut_mesh : file->mesh);
+        return cut_mesh ? *cut_mesh : file->mesh;
       }
 
-      std::shared_ptr<AdaptiveSpace> coarse_space(const bool anisotropic)
+      void set_up(const CoarseMesh *const coarse)
       {
-        auto made =
-          make_space(mesh, problem.model.n_components, anisotropic, all, problem.model.periodic);
-        made->communicator = made->communicator.watched_by(supervisor.watch);
-        made->start(problem.settings.initial_degree);
-        return made;
-      }
-
-      AdaptiveSpace &turn_anisotropic(const AdaptiveLoop::Need need)
-      {
-        const std::shared_ptr<AdaptiveSpace> next = coarse_space(true);
-        move_cells(*space, *next);
-        console.notice(
-          concat(need == AdaptiveLoop::Need::halvings
-                   ? "the error lies along edges or in layers, so from here on cells can be "
-                   : "fewer cells would do, so from here on they can be merged, and ",
-                 "halved in only some directions. Anisotropic = false keeps them whole"));
-        return *(space = next);
-      }
-
-      void set_up()
-      {
-        Settings settings = problem.settings;
-        settings.anisotropic |= problem.may_turn_anisotropic &&
-                                resumes_one_that(std::mem_fn(&Checkpoint::is_anisotropic));
-        unsigned level = 0;
-        {
-          const Stopwatch stopwatch(first_seconds.setup);
-          space = coarse_space(settings.anisotropic);
-          level = first_level(*space);
-          if (level > problem.refinements)
-            console.notice(
-              concat("a period needs at least three cells, so the first mesh is refined ",
-                     level == 1 ? "once" : "twice"));
-          for (unsigned i = level; i < problem.refinements; ++i)
-          {
-            space->communicator.poll();
-            space->refine_uniformly();
-          }
-        }
-        AdaptiveLoop::SpaceChange change;
-        if (problem.may_turn_anisotropic)
-          change = [this](const AdaptiveLoop::Need need) -> AdaptiveSpace &
-          { return turn_anisotropic(need); };
-        loop.emplace(*space, problem.model, settings, change);
-
-        if (has_boxes_if_anisotropic(mesh))
-          loop->allow_merging(level);
-        loop->seconds.setup += first_seconds.setup;
-        if (problem.exact.state)
-          meter.emplace(problem.exact, space->mesh, space->communicator);
-        if (!problem.requests.quantities.empty() || !problem.requests.table_uses.empty())
-          quantity_meter.emplace(problem.requests, problem.model, space->mesh, space->communicator);
+        const Stopwatch stopwatch(first_seconds.setup);
+        const std::shared_ptr<AdaptiveSpace> space =
+          coarse ? make_space(*coarse, task.model.n_components, all) : task.space;
+        if (!task.is_in_place)
+          space->communicator = all.watched_by(supervisor.watch);
+        space->start(task.settings.initial_degree);
+        RunMesh mesh(space, task.model.periodic, task.settings.anisotropic, task.is_in_place);
+        if (file && mesh.root_level() > file->refinements)
+          console.notice(
+            concat("a period needs at least three cells, so the first mesh is refined ",
+                   mesh.root_level() == 1 ? "once" : "twice"));
+        for (unsigned level = mesh.root_level(); file && level < file->refinements; ++level)
+          mesh.space->refine_uniformly();
+        interpolate_guess(mesh.space->mesh, task.model, mesh.space->communicator);
+        loop.emplace(std::move(mesh), task.model, task.settings);
       }
 
       void start()
       {
-        if (!folder.resumes())
+        Snapshot stored;
+        std::optional<Checkpoint> checkpoint;
+        if (folder && folder->resumes())
+          with_checkpoint(
+            [&] { checkpoint = read_checkpoint(folder->checkpoint_path(), stored, all); });
+        const CoarseMesh *const coarse = file ? &mesh_of_file(checkpoint) : nullptr;
+        set_up(coarse);
+        adviser.emplace(file, coarse, loop->mesh);
+        loop->seconds = first_seconds;
+        if (checkpoint)
+          return resume(*checkpoint, stored);
+        if (options.output.resume)
+          console.notice("there is no checkpoint yet, so the run starts from the beginning");
+        if (task.earlier)
+          loop->start_from(*task.earlier);
+      }
+
+      /// Older formats gave some curved cells other shapes, so they must be solved on again.
+      bool is_reshaped(const std::uint32_t format) const
+      {
+        const std::vector<Cell> &cells = result->cells;
+        const auto was_not_nested = [](const Cell &cell)
         {
-          if (output.resume)
-            console.notice("there is no checkpoint yet, so the run starts from the beginning");
-          return;
-        }
-        folder.restore(*space);
-        const Checkpoint &last = folder.last();
-        loop->seconds = last.seconds;
-        history = read_history(last.table);
-        supervisor.begin_cycle(last.cycle.number + 1);
-        folder.claim(); // only now, as a checkpoint that is refused must leave it as it was
-        console.say(concat("Resuming after cycle ", last.cycle.number));
-        if (!problem.requests.table_uses.empty())
-          findings = quantity_meter->measure(space->mesh, last.cycle.estimate);
-        resume(*loop, last);
-        notices_of_result = Adviser::notices_of_result(*loop, problem.model);
+          return cell.shape() == Shape::hexahedron && cell.geometry.degree > 1 &&
+                 cell.address.size() > coarse_address_length;
+        };
+        return (format < 3 && all.any(std::any_of(cells.begin(), cells.end(), was_not_nested))) ||
+               (format < 5 && loop->mesh.is_reshaped && task.model.periodic.empty());
+      }
+
+      void resume(const Checkpoint &checkpoint, const Snapshot &stored)
+      {
+        const auto restore = [&]
+        {
+          const bool is_known = check_identity(checkpoint.identity, identity);
+          loop->restore(stored);
+          result = std::make_shared<Snapshot>(loop->snapshot());
+          if (!is_known && !is_reshaped(checkpoint.format) && !loop->reproduces())
+            throw InputError(
+              "it belongs to another problem: this one has another energy on its mesh");
+        };
+        with_checkpoint(restore);
+        adviser->told_of_halvings |= stored.stage == RunMesh::halving;
+        table = ConvergenceTable(checkpoint.table);
+        history = table.history();
+        supervisor.begin_cycle(stored.cycle.number + 1);
+        folder->claim(table); // only now, as a checkpoint that is refused must leave it as it was
+        console.say(concat("Resuming after cycle ", stored.cycle.number));
+        loop->resume(is_reshaped(checkpoint.format));
+        adviser->look_at(*loop);
+        result->square = loop->size.square;
       }
 
       /// A cycle can be given up until its errors and quantities are known.
-      bool record(const Cycle &cycle)
+      bool record()
       {
-        const auto errors = meter ? std::optional(meter->measure(space->mesh)) : std::nullopt;
-        Row row = make_row(cycle, problem.exact.energy, errors);
-        if (quantity_meter)
-        {
-          findings = quantity_meter->measure(space->mesh, cycle.estimate);
-          const Doubles &values = findings.quantities;
-          for (std::size_t i = 0; i < values.size(); ++i)
-            row.emplace_back(problem.requests.quantities[i].name,
-                             std::isfinite(values[i]) ? to_text(values[i]) : "nan");
-        }
-        notices_of_result = Adviser::notices_of_result(*loop, problem.model);
-        folder.record(cycle, row, *loop, *space);
+        const Cycle &cycle = loop->cycle;
+        const std::optional<Errors> errors = adviser->errors(*loop->mesh.space);
+        Row row = make_row(cycle, file ? file->exact.energy : std::nullopt, errors);
+        for (const auto &[name, value] : adviser->look_at(*loop))
+          row.emplace_back(name, std::isfinite(value) ? to_text(value) : "nan");
+        result = std::make_shared<Snapshot>(loop->snapshot());
+        table.append(row);
+        if (folder)
+          folder->record(*result, identity, table);
         history.push_back(cycle);
         supervisor.begin_cycle(cycle.number + 1);
 
-        for (const std::string &notice : adviser.notices(*loop, *space))
+        for (const std::string &notice : adviser->notices(*loop))
           console.notice(notice);
         console.describe_cycle(cycle, errors);
-        console.look_ahead(history, problem.model.dim, problem.settings.tolerance);
-        return !supervisor.must_stop();
-      }
-
-      /// They are the last columns of the table, which a resumed run has too.
-      void report_quantities(RunOutcome &outcome) const
-      {
-        const Row row = last_row(folder.last().table);
-        for (auto column =
-               row.end() - long(std::min(problem.requests.quantities.size(), row.size()));
-             column != row.end(); ++column)
-        {
-          const auto &[name, text] = *column;
-          outcome.quantities[name] = to_number(text).value_or(NAN);
-          console.print(concat(name, " = ", std::setprecision(10), outcome.quantities[name]));
-        }
+        console.look_ahead(history, task.model.dim, task.settings.tolerance);
+        is_stopped = task.observer && !task.observer(result);
+        return !is_stopped && !supervisor.must_stop();
       }
 
       void finish(const std::string &reason)
       {
         const Phases seconds = loop ? loop->seconds : first_seconds;
-        meter.reset(); // these make room, in case it is the memory that ran out
-        loop.reset();
-        space.reset();
-        for (const auto *const notices : {&findings.notices, &notices_of_result})
-          for (const std::string &notice : *notices)
-            console.notice(notice);
-        folder.finish({reason, problem.model.is_surely_convex()}, seconds, console.notices());
+        loop.reset(); // this makes room, in case it is the memory that ran out
+        for (const std::string &notice :
+             adviser ? adviser->notices_of_result : std::vector<std::string>())
+          console.notice(notice);
+        if (folder)
+          folder->finish(result.get(), table,
+                         {reason, task.model.is_surely_convex(), seconds, console.notices()});
+      }
+
+      RunOutcome conclude(const StopReason reason) const
+      {
+        RunOutcome outcome = explain(reason, task.settings, history, task.model.dim);
+        outcome.explanation += remark_on_earlier_run();
+        for (const auto &[name, text] : table.last_row())
+          for (const Quantity &quantity :
+               file ? file->requests.quantities : std::vector<Quantity>())
+            if (quantity.name == name)
+              console.print(concat(name, " = ", std::setprecision(10),
+                                   outcome.quantities[name] = to_number(text).value_or(NAN)));
+        if (outcome.is_complete)
+          console.print(outcome.explanation);
+        if (folder && result)
+          console.say("The results are in " + printable(options.output.folder.string(), 400));
+        return outcome;
       }
 
       std::string remark_on_earlier_run() const
       {
-        return folder.shows_earlier_run()
-                 ? concat(" The results in ", printable(output.folder.string(), 400),
+        return folder && folder->shows_earlier_run()
+                 ? concat(" The results in ", printable(options.output.folder.string(), 400),
                           " are still those of the earlier run.")
                  : "";
       }
@@ -258,43 +237,40 @@ namespace hpmin::internal
         try
         {
           finish("failure");
-          results = folder.last().table.empty() || folder.shows_earlier_run()
+          results = !folder || table.empty() || folder->shows_earlier_run()
                       ? remark_on_earlier_run()
-                      : concat(" The results are those of cycle ", folder.last().cycle.number, '.');
+                      : concat(" The results are those of cycle ", result->cycle.number, '.');
         }
         catch (const SolveError &) // as on a full disk, which may be the first cause too
         {
           results = " Not all results could be written. Go on from the checkpoint with --resume.";
         }
-        throw SolveError(concat(problem.origin(), ": ", message, results));
+        throw SolveError(concat(file ? file->origin() + ": " : "", message, results));
       }
 
-      const ProblemInput &problem;
+      const Task &task;
+      const ProblemInput *const file;
       const RunOptions &options;
       const Communicator &all;
-      const Output output;
       std::ostream log, notice_log; ///< they go nowhere on the other ranks
       Supervisor supervisor;
       Console console;
-      OutputFolder folder;
-      const std::optional<CoarseMesh> cut_mesh;
-      const CoarseMesh &mesh = cut_mesh ? *cut_mesh : problem.mesh;
-      Adviser adviser{mesh};
+      Identity identity;
+      std::optional<OutputFolder> folder;
+      std::optional<CoarseMesh> cut_mesh;
 
-      Phases first_seconds{problem.seconds}; ///< before there is a loop
-      std::shared_ptr<AdaptiveSpace> space;
+      Phases first_seconds{file ? file->seconds : 0}; ///< before there is a loop
       std::optional<AdaptiveLoop> loop;
-      std::optional<ErrorMeter> meter;
-      std::optional<QuantityMeter> quantity_meter;
-      QuantityMeter::Findings findings;           ///< of the last finished cycle
-      std::vector<std::string> notices_of_result; ///< likewise
-      std::vector<Cycle> history;                 ///< all finished cycles
+      std::optional<Adviser> adviser;
+      std::shared_ptr<Snapshot> result;
+      ConvergenceTable table;
+      std::vector<Cycle> history; ///< all finished cycles
+      bool is_stopped = false;    ///< by the observer
     };
   } // namespace
 
-  RunOutcome run_problem(const ProblemInput &problem, const RunOptions &options,
-                         const Communicator &communicator)
+  Ending run(const Task &task)
   {
-    return Run(problem, options, communicator).run();
+    return Run(task).run();
   }
 } // namespace hpmin::internal

@@ -1,13 +1,45 @@
 #pragma once
 
-#include "base/communicator.h"
+#include "driver/adaptive_loop.h"
 #include "input/problem_file.h"
 
-#include <hpmin/problem_file.h>
+#include <hpmin/run_options.h>
 
 namespace hpmin::internal
 {
-  /// Collective. Solves a problem file and writes the results. See ProblemFile::run().
-  RunOutcome run_problem(const ProblemInput &problem, const RunOptions &options,
-                         const Communicator &communicator);
+  /// One solve, for the program or for the library.
+  struct Task
+  {
+    const Model &model;
+    Settings settings;
+    RunOptions options;
+    Communicator communicator;
+
+    /// For the library: the space on the first mesh, which is not yet started.
+    std::shared_ptr<AdaptiveSpace> space = {};
+
+    /// That is on a user's triangulation. So the run stays on it, and gives up no cycle for which
+    /// it was refined.
+    bool is_in_place = false;
+
+    /// The result of another problem on the same first mesh, to start from.
+    std::shared_ptr<const Snapshot> earlier = {};
+
+    /// It sees each cycle, and returns whether the run may go on.
+    std::function<bool(const std::shared_ptr<const Snapshot> &)> observer = {};
+
+    /// For the program: its mesh, and what else is to be reported.
+    const ProblemInput *file = nullptr;
+  };
+
+  struct Ending
+  {
+    std::shared_ptr<const Snapshot> result; ///< the last finished cycle, if there is one
+    StopReason reason;
+    RunOutcome outcome;
+    std::vector<std::string> notices;
+  };
+
+  /// Collective. Runs the adaptive loop, and keeps its log, its notices and its files.
+  Ending run(const Task &task);
 } // namespace hpmin::internal

@@ -1,8 +1,6 @@
 #include "solve/balance.h"
 
-#include "base/text.h"
-#include "integrals/cell_energy.h"
-#include "space/data.h"
+#include "integrals/density_values.h"
 
 #include <algorithm>
 #include <cmath>
@@ -15,122 +13,68 @@ namespace hpmin::internal
     /// Loads may be out of balance by this share of their size, as curved faces are not exact.
     constexpr double tolerance = 1e-7;
 
-    /// The work of the loads along each motion.
-    struct Work
+    /// The integrals of a term's forces against each motion.
+    Sample sample_work(const std::vector<Motion> &motions, const PlacedTerm &term,
+                       const Region &region, const unsigned n_points)
     {
-      Doubles net, size, doubt;
-    };
-
-    /// The loads on a cell, or on one of its faces.
-    class Loads
-    {
-    public:
-      Loads(const std::vector<Motion> &motions, const Model &model, const Cell &cell,
-            const std::optional<unsigned> face)
-        : motions(motions), model(model), cell(cell), face(face)
+      const MappedPoints points = term.points(region.geometry, n_points);
+      const std::size_t n = points.size, n_fields = 1 + points.space_dim;
+      Doubles forces = state_at(points, region.function);
+      if (term->is_density())
       {
-      }
-
-      void add_to(Work &work, const Functional &functional) const
-      {
-        const ReferenceCell &reference = reference_cell(cell.shape());
-        const unsigned entity = face ? reference.faces[*face] : reference.interior();
-        const Region whole{cell.geometry.trace(entity), cell.solution.trace(entity)};
-        const unsigned n = 4 + cell.geometry.degree / 2;
-        std::array<Polynomial, 2> by_rule = {sample(whole, n).values,
-                                             sample(whole, n + 2, &work.size).values};
-        const double gap = distance(by_rule[0], by_rule[1]);
-        const Guide guide = guide_for(functional.survey, entity, whole.geometry, n);
-        for (unsigned k = 0; k < 2; ++k)
-          if (gap > 0.01 * tolerance * sum(work.size) || guide(whole).size > 0)
-          {
-            const Integral integral = functional.integrator.integrate(
-              whole, [&](const Region &part) { return sample(part, n + 2 * k); }, guide,
-              0.01 * tolerance);
-            by_rule[k] = integral.values;
-            for (double &doubt : work.doubt)
-              doubt += integral.doubt + integral.hidden + integral.uncertainty +
-                       0.1 * tolerance * integral.magnitude;
-          }
-        for (std::size_t i = 0; i < motions.size(); ++i)
-        {
-          work.net[i] += by_rule[1](0, i);
-          work.doubt[i] += 3 * std::abs(by_rule[1](0, i) - by_rule[0](0, i));
-        }
-      }
-
-    private:
-      Guide guide_for(const Survey &survey, const unsigned entity, const Polynomial &geometry,
-                      const unsigned n_points) const
-      {
-        std::vector<Guide> guides;
-        for (const Datum &datum : data_on(cell, model))
-          if (datum.entity == entity && datum.kind != Datum::dirichlet)
-            guides.push_back(survey.guide(datum.field, geometry, datum.sign, n_points));
-        return [guides](const Region &region)
-        {
-          Hint total;
-          for (const Guide &guide : guides)
-            total.add(guide ? guide(region) : Hint{});
-          return total;
-        };
-      }
-
-      /// The forces on each variable of the state.
-      Doubles forces(const Region &region, const MappedPoints &points) const
-      {
-        const std::size_t n = points.size;
-        const unsigned part = face ? cell.boundary[*face] : cell.material;
-        const Doubles x =
-          face ? with_normals(region.geometry, outward_sign(cell.geometry, *face), points.rule)
-               : points.x;
-        DensityValues values(n, model.n_variables(), 1);
-        if (const DensityFunction &density = (face ? model.boundary_density : model.density)(part))
-        {
-          Doubles state =
-            face ? state_without_gradient(region.function.at(points.rule, false), n, model.dim)
-                 : state_at(points, region.function);
-          std::replace(state.begin(), state.end(), 0., 1e-140);
-          density(values.batch(x, state));
-        }
-        for (double &force : values.first) // see CellEnergy::mend_first_derivatives()
+        std::replace(forces.begin(), forces.end(), 0., 1e-140);
+        forces = DensityValues(term->function, n, points.x, forces, 1).first;
+        for (double &force : forces) // see DensityIntegral::mend_first_derivatives()
           force = std::abs(force) < 1e-25 ? 0 : -force;
-        Doubles data(n);
-        for (unsigned c = 0; c < model.n_components; ++c)
-          if (const Field &field = (face ? model.flux : model.source)[c](part);
-              field && !(face && model.dirichlet[c](part)))
-          {
-            evaluate_data(field, face ? "flux" : "source", model.dim, n, x.data(), data.data());
-            add_scaled(&values.first[c * (1 + model.dim) * n], 1, data.data(), n);
-          }
-        return values.first;
       }
-
-      Sample sample(const Region &region, const unsigned n_points, Doubles *sizes = nullptr) const
+      else
       {
-        const MappedPoints points(region.geometry, {region.geometry.shape, n_points});
-        const Doubles all = forces(region, points);
-        Sample result{{Shape::point, 1, unsigned(motions.size())}, 0, points.measure};
-        for (std::size_t i = 0; i < motions.size(); ++i)
-          for (std::size_t k = 0; k < model.n_variables(); ++k)
-            for (std::size_t q = 0, c = k / (1 + model.dim), d = k % (1 + model.dim);
-                 q < points.size; ++q)
-            {
-              const double term = points.weights[q] * all[k * points.size + q] *
-                                  motions[i].state(c, d, points.position(q));
-              result.values(0, i) += term;
-              result.magnitude += std::abs(term);
-              if (sizes)
-                (*sizes)[i] += std::abs(term);
-            }
-        return result;
+        forces.assign(forces.size(), 0);
+        std::copy_n(term.values(points.x).begin(), n, &forces[term->component * n_fields * n]);
       }
+      Sample work{{Shape::point, 1, unsigned(motions.size())}, 0, points.measure};
+      for (unsigned i = 0; i < motions.size(); ++i)
+        for (std::size_t k = 0; k < forces.size(); ++k)
+        {
+          const double part =
+            points.weights[k % n] * forces[k] *
+            motions[i].state(k / n / n_fields, k / n % n_fields, points.position(k % n));
+          work.values(0, i) += part;
+          work.magnitude += std::abs(part);
+        }
+      return work;
+    }
 
-      const std::vector<Motion> &motions;
-      const Model &model;
-      const Cell &cell;
-      const std::optional<unsigned> face;
-    };
+    /// Adds to the net work along each motion, to the doubts in these, and last to the size of all
+    /// loads.
+    void add_work(const std::vector<Motion> &motions, const PlacedTerm &term, const Cell &cell,
+                  const Functional &functional, Doubles &work)
+    {
+      const Region whole{term.geometry, cell.solution.trace(term.entity)};
+      const unsigned n = 4 + cell.geometry.degree / 2;
+      std::array<Sample, 2> by_rule = {sample_work(motions, term, whole, n),
+                                       sample_work(motions, term, whole, n + 2)};
+      const Guide guide = term->is_density() ? Guide() : functional.survey.guide(term, n);
+      const bool is_rough =
+        distance(by_rule[0].values, by_rule[1].values) > 0.01 * tolerance * by_rule[1].magnitude ||
+        (guide && guide(whole).size > 0);
+      double doubt = 0;
+      for (unsigned k = 0; k < 2 && is_rough; ++k)
+      {
+        const Integral integral = functional.integrator.integrate(
+          whole, [&](const Region &part) { return sample_work(motions, term, part, n + 2 * k); },
+          guide, 0.01 * tolerance);
+        by_rule[k] = {integral.values, integral.magnitude, 0};
+        doubt += integral.doubt + integral.hidden + integral.uncertainty +
+                 0.1 * tolerance * integral.magnitude;
+      }
+      for (std::size_t i = 0, m = motions.size(); i < m; ++i)
+      {
+        work[i] += by_rule[1].values(0, i);
+        work[m + i] += doubt + 3 * std::abs(by_rule[1].values(0, i) - by_rule[0].values(0, i));
+      }
+      work.back() += by_rule[1].magnitude;
+    }
 
     std::string describe_load(const Motion &motion, const double net, const unsigned n_components)
     {
@@ -152,35 +96,24 @@ namespace hpmin::internal
                      const Functional &functional, const Communicator &communicator)
   {
     const Model &model = functional.model;
-    const Doubles zeros(motions.size());
-    std::vector<Work> by_cell(mesh.n_owned, {zeros, zeros, zeros});
-    communicator.for_each(mesh.n_owned,
-                          [&](const std::size_t c)
-                          {
-                            const Cell &cell = mesh.cells[c];
-                            Loads(motions, model, cell, {}).add_to(by_cell[c], functional);
-                            for (unsigned f = 0; f < cell.boundary.size(); ++f)
-                              if (cell.boundary[f] >= 0 && model.is_natural(cell.boundary[f]))
-                                Loads(motions, model, cell, f).add_to(by_cell[c], functional);
-                          });
-    Work total{zeros, zeros, zeros};
-    for (const auto sums : {&Work::net, &Work::size, &Work::doubt})
-      for (std::size_t i = 0; i < motions.size(); ++i)
-      {
-        for (const Work &work : by_cell)
-          (total.*sums)[i] += (work.*sums)[i];
-        (total.*sums)[i] = communicator.sum((total.*sums)[i]);
-      }
-
-    for (std::size_t i = 0; i < motions.size(); ++i)
-      if (const double net = total.net[i];
-          std::abs(net) > tolerance * total.size[i] + total.doubt[i] + 1e-12 * sum(total.size))
+    const std::size_t m = motions.size();
+    const auto work_on = [&](const std::size_t c)
+    {
+      Doubles work(2 * m + 1);
+      for (const PlacedTerm &term : terms_on(mesh.cells[c], model))
+        if (term->is_density() || term->is_load())
+          add_work(motions, term, mesh.cells[c], functional, work);
+      return work;
+    };
+    const Doubles total = communicator.sums(mesh.n_owned, 2 * m + 1, work_on);
+    for (std::size_t i = 0; i < m; ++i)
+      if (const double net = total[i]; std::abs(net) > tolerance * total.back() + total[m + i])
         throw SolveError(concat(
           "the loads do not balance, so the energy is not bounded below and there is no unique "
           "minimiser. Nothing holds the domain around ",
           describe(functional.domain.centre(), model.dim), " in place, and its sources and fluxes ",
           describe_load(motions[i], net, model.n_components), ", which is ", std::setprecision(3),
-          100 * std::min(1., std::abs(net) / total.size[i]),
+          100 * std::min(1., std::abs(net) / total.back()),
           " % of their size. Balance them, or give Dirichlet values or a density on the "
           "boundary."));
   }

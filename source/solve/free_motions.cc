@@ -60,17 +60,10 @@ namespace hpmin::internal
         const auto best =
           std::max_element(candidates.begin(), candidates.end(),
                            [&](const auto &a, const auto &b) { return score(a) < score(b); });
-        const double mine = best == candidates.end() ? -1 : score(*best);
-        Bytes bytes;
-        if (best != candidates.end())
-        {
-          put(bytes, best->pin);
-          put_sequence(bytes, best->values);
-        }
-        bytes = all.broadcast(bytes, all.rank_of_largest(mine));
-        ByteReader reader(bytes);
-        chosen.push_back(reader.get<Pin>());
-        const auto held = reader.get_sequence<Doubles>();
+        const auto [pin, held] = best == candidates.end()
+                                   ? all.of_best(-1, std::pair<Pin, Doubles>())
+                                   : all.of_best(score(*best), std::pair(best->pin, best->values));
+        chosen.push_back(pin);
         for (PinCandidate &candidate : candidates)
           add_scaled(candidate.values.data(), -dot(candidate.values, held) / dot(held, held),
                      held.data(), held.size());
@@ -132,14 +125,9 @@ namespace hpmin::internal
   double FreeMotions::remove_from(Function &u, const LocalMesh &mesh, const Communicator &all) const
   {
     const std::size_t k = motions.size(), n = k + 1;
-    std::vector<Doubles> by_cell(u.size());
-    all.for_each(u.size(), [&](const std::size_t c)
-                 { by_cell[c] = products_on(mesh.cells[c].geometry, motions, u[c]); });
-    Doubles products(n * n);
-    for (const Doubles &part : by_cell)
-      add_scaled(products.data(), 1, part.data(), part.size());
-    for (double &product : products)
-      product = all.sum(product);
+    const Doubles products = all.sums(
+      u.size(), n * n,
+      [&](const std::size_t c) { return products_on(mesh.cells[c].geometry, motions, u[c]); });
 
     Doubles amounts(n); // of the motions and of u, in the sum that has the least norm
     amounts[k] = 1;

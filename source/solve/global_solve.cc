@@ -5,11 +5,12 @@
 #include "assembly/skeleton_system.h"
 #include "base/serial_libraries.h"
 #include "base/text.h"
+#include "integrals/gaps.h"
 #include "solve/balance.h"
 #include "solve/kink_narrowing.h"
 #include "solve/load_steps.h"
 #include "solve/newton.h"
-#include "space/data.h"
+
 #include "space/nodal_constraints.h"
 #include "space/user_constraints.h"
 
@@ -51,14 +52,15 @@ namespace hpmin::internal
 
     /// A load may have an infinite integral only where the value is held. How singular it may be
     /// depends on the density, and is known for one like the Laplacian's.
-    void check_loads(const LocalMesh &mesh, const Model &model)
+    void check_loads(const LocalMesh &mesh, const Cell &loaded, const Functional &functional)
     {
+      const Model &model = functional.model;
       const auto is_held = [&](const unsigned vertex, const unsigned component)
       {
         for (const Cell &cell : mesh.cells)
-          for (const Datum &datum : data_on(cell, model))
+          for (const PlacedTerm &datum : terms_on(cell, model, &Term::is_datum))
             for (const unsigned v : reference_cell(cell.shape()).entities[datum.entity].vertices)
-              if (datum.kind == Datum::dirichlet && datum.component == component &&
+              if (datum->kind == Term::dirichlet && datum->component == component &&
                   cell.vertices[v] == vertex)
                 return true;
         return false;
@@ -70,24 +72,23 @@ namespace hpmin::internal
                  ", so the energy is not bounded below and there is no minimiser. Weaken its "
                  "singularity, or write a source -div F as the term -F . grad u of the density."));
       };
-      for (unsigned c = 0; c < mesh.n_owned; ++c)
-      {
-        const Cell &cell = mesh.cells[c];
-        for (unsigned k = 0; k < model.n_components; ++k)
-          for (unsigned v = 0; v < n_modes(cell.shape(), 1); ++v)
-            if (cell.load.infinite_at[k][v] && !is_held(cell.vertices[v], k))
-              refuse("an infinite integral", cell.geometry.at_vertex(v));
-        if (cell.load.is_too_singular && model.form.is_quadratic && !model.form.may_vary &&
-            !model.has_bounds())
-          refuse("an infinite energy", centre(cell.geometry));
-      }
+      for (unsigned k = 0; k < model.n_components; ++k)
+        for (unsigned v = 0; v < n_modes(loaded.shape(), 1); ++v)
+          if (loaded.load.infinite_at[k][v] && !is_held(loaded.vertices[v], k))
+            refuse("an infinite integral", loaded.geometry.at_vertex(v));
+      const auto is_plain = [](const PlacedTerm &term)
+      { return term->form.is_quadratic && !term->form.may_vary && !term->is_bound(); };
+      if (loaded.load.is_too_singular)
+        if (const std::vector<PlacedTerm> terms = terms_on(loaded, model);
+            std::all_of(terms.begin(), terms.end(), is_plain))
+          refuse("an infinite energy", centre(loaded.geometry));
     }
 
     /// With bounds the last digits are dear, as they only decide which of many nodes touch.
-    Minimiser::Goal goal_for(const std::optional<double> last_error, const Model &model)
+    Minimiser::Goal goal_for(const std::optional<double> last_error, const Functional &functional)
     {
-      return {(model.has_bounds() ? 1e-2 : 1e-6) * last_error.value_or(0), 0,
-              model.is_convex ? 300U : 1000U};
+      return {(functional.has_bounds ? 1e-2 : 1e-6) * last_error.value_or(0), 0,
+              functional.model.is_convex ? 300U : 1000U};
     }
 
     void explain_failure(Minimiser &minimiser, const Minimiser::Report &report,
@@ -136,35 +137,30 @@ namespace hpmin::internal
     return energies;
   }
 
-  void update_loads(LocalMesh &mesh, const Functional &functional, const Communicator &communicator)
+  SolutionSize measure_solution(LocalMesh &mesh, Functional &functional,
+                                const Communicator &communicator)
   {
     communicator.for_each(mesh.n_owned,
                           [&](const std::size_t c) { update_load(mesh.cells[c], functional); });
-  }
-
-  SolutionSize measure_solution(const LocalMesh &mesh, Functional &functional,
-                                const double tolerance, const Communicator &communicator)
-  {
     return measure_size(owned_solution(mesh), cell_energies(mesh, functional, communicator),
-                        functional, tolerance, communicator);
+                        functional, HUGE_VAL, communicator);
   }
 
   void interpolate_guess(LocalMesh &mesh, const Model &model, const Communicator &communicator)
   {
-    communicator.for_each(mesh.n_owned,
-                          [&](const std::size_t i)
-                          {
-                            Cell &cell = mesh.cells[i];
-                            for (unsigned c = 0; c < model.n_components; ++c)
-                              if (model.initial_guess[c])
-                              {
-                                const Polynomial guess =
-                                  interpolate_data(model.initial_guess[c], "initial guess",
-                                                   cell.geometry, cell.degree());
-                                for (unsigned m = 0; m < guess.coefficients.size(); ++m)
-                                  cell.solution(m, c) = guess(m, 0);
-                              }
-                          });
+    const auto interpolate_on = [&](const std::size_t i)
+    {
+      Cell &cell = mesh.cells[i];
+      for (unsigned c = 0; c < model.n_components; ++c)
+        if (model.initial_guess[c])
+        {
+          const Polynomial guess =
+            interpolate_data(model.initial_guess[c], "initial guess", cell.geometry, cell.degree());
+          for (unsigned m = 0; m < guess.coefficients.size(); ++m)
+            cell.solution(m, c) = guess(m, 0);
+        }
+    };
+    communicator.for_each(mesh.n_owned, interpolate_on);
   }
 
   GlobalSolve::GlobalSolve(LocalMesh &mesh, Functional &functional, SolverChoice &choice,
@@ -176,7 +172,8 @@ namespace hpmin::internal
                                        : FreeMotions(mesh, functional, communicator)),
       skeleton(skeleton_and_loads(mesh, functional, free.pins, communicator))
   {
-    communicator.together([&] { check_loads(mesh, functional.model); });
+    communicator.in_turn(mesh.n_owned, [&](const std::size_t c)
+                         { check_loads(mesh, mesh.cells[c], functional); });
     functional.look_for_kink(mesh, communicator);
     if (!last_error && !free.motions.empty())
       check_balance(free.motions, mesh, functional, communicator);
@@ -239,7 +236,7 @@ namespace hpmin::internal
       if (is_exact || share < 1e-6 || pass == 4)
         return u;
       minimiser.move_to(std::move(u));
-      minimiser.minimise(goal_for(last_error, functional.model));
+      minimiser.minimise(goal_for(last_error, functional));
     }
   }
 
@@ -254,7 +251,7 @@ namespace hpmin::internal
     {
       LocalMesh anchor = mesh;
       for (Cell &cell : anchor.cells)
-        cell.solution = {cell.shape(), cell.degree(), functional.model.n_components};
+        cell.solution = cell.solution.zero();
       const Function zero = owned_solution(anchor);
       interpolate_guess(anchor, functional.model, communicator);
       Function guess = owned_solution(anchor);
@@ -285,7 +282,7 @@ namespace hpmin::internal
         prepare(trust_region.emplace(problem, std::move(start), 0.1 * last_error.value_or(0)));
     Minimiser &minimiser = newton ? static_cast<Minimiser &>(*newton) : *trust_region;
 
-    const Minimiser::Report first = minimiser.minimise(goal_for(last_error, model));
+    const Minimiser::Report first = minimiser.minimise(goal_for(last_error, functional));
     explain_failure(minimiser, first, !last_error && model.is_convex, last_error, model.dim);
     const auto [report, saving] =
       functional.kink > 0 ? narrow_kink(minimiser, problem, first) : Narrowing{first};

@@ -30,16 +30,13 @@ namespace hpmin::internal
     double kink_saving = 0; ///< see Narrowing
   };
 
-  /// Collective. Integrates the loads of the owned cells that have none for their degree.
-  void update_loads(LocalMesh &mesh, const Functional &functional,
-                    const Communicator &communicator);
-
   /// Collective. Those of the owned cells, which must have their loads.
   std::vector<CellEnergy> cell_energies(const LocalMesh &mesh, const Functional &functional,
                                         const Communicator &communicator);
 
-  /// Collective. Measures the solution of the owned cells, the energy to within `tolerance`.
-  SolutionSize measure_solution(const LocalMesh &mesh, Functional &functional, double tolerance,
+  /// Collective. Measures the solution of the owned cells, after integrating the loads that they
+  /// lack.
+  SolutionSize measure_solution(LocalMesh &mesh, Functional &functional,
                                 const Communicator &communicator);
 
   /// Collective. Makes the model's initial guess the solution of the owned cells, where it has one.

@@ -34,10 +34,8 @@ namespace hpmin::internal
 
     double energy_of(const Function &u, const Minimiser::Problem &problem)
     {
-      Doubles energies(u.size());
-      problem.communicator.for_each(u.size(), [&](const std::size_t c)
-                                    { energies[c] = problem.energies[c].evaluate(u[c]).energy; });
-      return problem.communicator.sum(sum(energies));
+      return problem.communicator.sum(u.size(), [&](const std::size_t c)
+                                      { return problem.energies[c].evaluate(u[c]).energy; });
     }
 
     bool shrinks_with_width(const double before, const double after)

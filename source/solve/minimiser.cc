@@ -42,7 +42,7 @@ namespace hpmin::internal
 
   bool Minimiser::linearise_without_idle_springs()
   {
-    if (!problem.functional.model.has_bounds())
+    if (!problem.functional.has_bounds)
       return true;
     for (BoundSprings &of_cell : springs)
       of_cell.release_idle_ones();
@@ -57,34 +57,27 @@ namespace hpmin::internal
       problem.global->observe(u, problem.communicator);
     Doubles sizes(u.size()), noises(u.size());
     std::vector<PenaltySigns> signs(u.size());
-    const bool keeps_hessians =
-      !problem.global || (!springs.empty() && problem.functional.model.dim < 3);
-    hessians.resize(keeps_hessians ? u.size() : 0);
-    problem.communicator.for_each(u.size(),
-                                  [&](const std::size_t c)
-                                  {
-                                    Hessian hessian = problem.energies[c].linearise(
-                                      u[c], evaluations[c], problem.global,
-                                      expected_fluxes ? &(*expected_fluxes)[c] : nullptr);
-                                    if (!springs.empty())
-                                    {
-                                      springs[c].linearise(u[c], evaluations[c], hessian);
-                                      if (keeps_hessians && hessians[c])
-                                        hessian.inherit(std::move(*hessians[c]));
-                                    }
-                                    if (factor_cells)
-                                      factors[c] = problem.assembler.cell_matrix(c, hessian);
-                                    noises[c] = 2 * hessian.noise(u[c], evaluations[c].residual);
-                                    signs[c] = problem.energies[c].penalty_signs(hessian);
-                                    note(c, hessian);
-                                    if (problem.global)
-                                      sizes[c] = 2 * hessian.energy(u[c]);
-                                    if (keeps_hessians)
-                                      hessians[c] = std::move(hessian);
-                                  });
+    hessians.resize(problem.global ? 0 : u.size());
+    const auto linearise_cell = [&](const std::size_t c)
+    {
+      Hessian hessian = problem.energies[c].linearise(
+        u[c], &evaluations[c], problem.global, expected_fluxes ? &(*expected_fluxes)[c] : nullptr);
+      if (!springs.empty())
+        springs[c].linearise(u[c], evaluations[c], hessian);
+      if (factor_cells)
+        factors[c] = problem.assembler.cell_matrix(c, hessian);
+      noises[c] = 2 * hessian.noise(u[c], evaluations[c].residual);
+      signs[c] = problem.energies[c].penalty_signs(hessian);
+      note(c, hessian);
+      if (problem.global)
+        sizes[c] = 2 * hessian.energy(u[c]);
+      else
+        hessians[c] = std::move(hessian);
+    };
+    problem.communicator.for_each(u.size(), linearise_cell);
     size = problem.communicator.sum(sum(sizes));
     noise = problem.communicator.sum(sum(noises));
-    switches_on = PenaltySigns::of_all(signs, problem.communicator).show_a_penalty();
+    switches_on = PenaltySigns::of_all(signs, problem.communicator).penalties() != 0;
   }
 
   void Minimiser::evaluate(const std::function<Polynomial(std::size_t)> &local)
@@ -138,7 +131,7 @@ namespace hpmin::internal
 
   bool Minimiser::contact_has_changed() const
   {
-    if (!problem.functional.model.has_bounds())
+    if (!problem.functional.has_bounds)
       return false;
     bool has_changed = false;
     for (std::size_t c = 0; c < springs.size() && !has_changed; ++c)
@@ -154,16 +147,12 @@ namespace hpmin::internal
 
   Minimiser::Report Minimiser::minimise(const Goal &goal)
   {
-    if (!problem.functional.model.has_bounds())
+    if (!problem.functional.has_bounds)
       return descend(goal);
 
     const Communicator &all = problem.communicator;
-    all.together(
-      [&]
-      {
-        for (std::size_t c = springs.size(); c < u.size(); ++c)
-          springs.emplace_back(problem.functional, problem.mesh.cells[c], u[c]);
-      });
+    all.in_turn(u.size() - springs.size(), [&](const std::size_t c)
+                { springs.emplace_back(problem.functional, problem.mesh.cells[c], u[c]); });
     Report total;
     double previous = HUGE_VAL;
     for (unsigned round = 0; round < max_rounds; ++round)
@@ -197,14 +186,12 @@ namespace hpmin::internal
 
   Position Minimiser::place_of_largest(const Doubles &by_cell) const
   {
-    const Communicator &all = problem.communicator;
     const auto largest = std::max_element(by_cell.begin(), by_cell.end());
-    const double mine = largest == by_cell.end() || std::isnan(*largest) ? -1 : *largest;
-    const unsigned rank = all.rank_of_largest(mine);
-    Bytes place;
-    put(place, by_cell.empty() ? Position()
-                               : centre(problem.mesh.cells[largest - by_cell.begin()].geometry));
-    return ByteReader(all.broadcast(place, rank)).get<Position>();
+    if (largest == by_cell.end())
+      return problem.communicator.of_best(-2, Position());
+    return problem.communicator.of_best(
+      std::isnan(*largest) ? -1 : *largest,
+      centre(problem.mesh.cells[largest - by_cell.begin()].geometry));
   }
 
   Position Minimiser::place_of_step() const

@@ -73,7 +73,7 @@ namespace hpmin::internal
     /// The last linearisation showed a penalty, see PenaltySigns.
     bool switches_on = false;
 
-    /// Those of the last linearisation. On the whole mesh they are seldom kept.
+    /// On a patch, those of the last linearisation.
     std::vector<std::optional<Hessian>> hessians;
 
   protected:

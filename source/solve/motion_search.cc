@@ -1,7 +1,7 @@
 #include "solve/motion_search.h"
 
-#include "integrals/bounds.h"
-#include "integrals/cell_energy.h"
+#include "integrals/density_values.h"
+#include "integrals/survey.h"
 
 #include <algorithm>
 #include <cmath>
@@ -72,24 +72,21 @@ namespace hpmin::internal
 
       bool is_over() const { return conditions.size() == candidates.size(); }
 
-      void add_boundary_values(const Cell &cell)
+      /// A bound may come to hold its component anywhere.
+      void add_held_values(const Cell &cell)
       {
-        const ReferenceCell &reference = reference_cell(cell.shape());
         Rows rows;
-        for (unsigned f = 0; f < reference.faces.size(); ++f)
-          for (unsigned c = 0; c < model.n_components && cell.boundary[f] >= 0; ++c)
-            if (model.dirichlet[c](cell.boundary[f]))
+        for (const PlacedTerm &term : terms_on(cell, model))
+          if (term->kind == Term::dirichlet || term->is_bound())
+          {
+            const MappedPoints points = term.points(term.geometry, 3);
+            for (std::size_t q = 0; q < points.size; ++q)
             {
-              const Polynomial face = cell.geometry.trace(reference.faces[f]);
-              const MappedPoints points(face, {face.shape, 3});
-              for (std::size_t q = 0; q < points.size; ++q)
-                rows.push_back(values_at(c, points.position(q)));
+              Doubles &row = rows.emplace_back();
+              for (const Motion &motion : candidates)
+                row.push_back(motion.value(term->component, points.position(q)));
             }
-
-        // A bound may come to hold its component anywhere.
-        for (const Limit &limit : limits_of(model))
-          for (unsigned v = 0; v < reference.vertices.size(); ++v)
-            rows.push_back(values_at(limit.component, cell.geometry.at_vertex(v)));
+          }
         add(std::move(rows));
       }
 
@@ -119,36 +116,20 @@ namespace hpmin::internal
 
       void add_densities(const Cell &cell)
       {
-        const ReferenceCell &reference = reference_cell(cell.shape());
-        const Rule rule = energy_rule(cell.geometry, cell.degree());
-        if (const DensityFunction &density = model.density(cell.material))
+        for (const PlacedTerm &density : terms_on(cell, model, &Term::is_density))
         {
-          add_forces(density, cell, cell.geometry.at(rule, false), quadrature(rule).points.size(),
-                     1);
-          add_stiffness(density, cell);
+          add_forces(density->function, cell,
+                     density.points(density.geometry, energy_points(cell.geometry, cell.degree())),
+                     density.face ? weight_of_faces : 1);
+          if (!density.face)
+            add_stiffness(density->function, cell);
         }
-        for (unsigned f = 0; f < reference.faces.size(); ++f)
-          if (model.has_density_on(cell.boundary[f]))
-          {
-            const Polynomial face = cell.geometry.trace(reference.faces[f]);
-            const Doubles x =
-              with_normals(face, outward_sign(cell.geometry, f), {face.shape, rule.n});
-            add_forces(model.boundary_density(cell.boundary[f]), cell, x, x.size() / 2 / model.dim,
-                       weight_of_faces);
-          }
       }
 
       /// Collective. Gives each rank the conditions of all.
       void share(const Communicator &communicator)
       {
-        Bytes bytes;
-        for (const Doubles &row : std::exchange(conditions, {}))
-          put_sequence(bytes, row);
-        bytes = communicator.all_gather(bytes);
-        Rows rows;
-        for (ByteReader reader(bytes); !reader.at_end();)
-          rows.push_back(reader.get_sequence<Doubles>());
-        add(std::move(rows));
+        add(communicator.gather(std::exchange(conditions, {})));
       }
 
       /// Those that meet the conditions.
@@ -189,14 +170,6 @@ namespace hpmin::internal
           conditions.push_back(rows[i]);
       }
 
-      Doubles values_at(const unsigned component, const Position &x) const
-      {
-        Doubles row;
-        for (const Motion &motion : candidates)
-          row.push_back(motion.value(component, x));
-        return row;
-      }
-
       /// Appends the condition that some forces on the state do no work, unless round-off in
       /// forces of these sizes could explain their work.
       void require_no_work(const Doubles &forces, const Doubles &sizes, const Position &x,
@@ -235,14 +208,13 @@ namespace hpmin::internal
       }
 
       /// The derivative by the values must not change along a motion, at any point of a solve.
-      void add_forces(const DensityFunction &density, const Cell &cell, const Doubles &x,
-                      const std::size_t n, const double weight)
+      void add_forces(const DensityFunction &density, const Cell &cell, const MappedPoints &points,
+                      const double weight)
       {
-        const auto derivatives = [&](const double size, const unsigned seed)
-        {
-          DensityValues values(n, model.n_variables(), 1);
-          density(values.batch(x, trial_state(cell, size, 1e-30, seed, n)));
-          return values.first;
+        const std::size_t n = points.size;
+        const auto derivatives = [&](const double size, const unsigned seed) {
+          return DensityValues(density, n, points.x, trial_state(cell, size, 1e-30, seed, n), 1)
+            .first;
         };
         const Doubles base = derivatives(1e-30, 0);
         Doubles forces(model.n_variables()), sizes = forces;
@@ -263,7 +235,7 @@ namespace hpmin::internal
               differs |= forces[k] != 0;
             }
             if (differs)
-              require_no_work(forces, sizes, point_of(x.data(), model.dim, n, q), rows);
+              require_no_work(forces, sizes, points.position(q), rows);
           }
           add(std::move(rows));
           if (is_over())
@@ -279,15 +251,13 @@ namespace hpmin::internal
         Rows rows;
         for (const double slope : {1e-6, 1.})
         {
-          DensityValues values(1, m, 2);
-          density(
-            values.batch({x.begin(), x.end()}, trial_state(cell, slope * diameter, slope, 0, 1)));
+          const DensityValues values(density, 1, {x.begin(), x.end()},
+                                     trial_state(cell, slope * diameter, slope, 0, 1), 2);
           for (std::size_t i = 0; i < m; ++i)
           {
             Doubles row;
             for (std::size_t j = 0; j < m; ++j)
-              row.push_back(
-                values.second[packed_row(std::min(i, j), m) + std::max(i, j) - std::min(i, j)]);
+              row.push_back(*values.second_by(i, j));
             require_no_work(row, row, x, rows);
           }
         }
@@ -307,17 +277,14 @@ namespace hpmin::internal
     Search search(model, domain);
     if (!model.periodic.empty())
       search.add_periods(mesh);
-    for (const auto stage : {&Search::add_boundary_values, &Search::add_densities})
+    for (const auto stage : {&Search::add_held_values, &Search::add_densities})
     {
-      communicator.together(
-        [&]
-        {
-          for (unsigned c = 0; c < mesh.n_owned && !search.is_over(); ++c)
-          {
-            poll();
-            (search.*stage)(mesh.cells[c]);
-          }
-        });
+      communicator.in_turn(mesh.n_owned,
+                           [&](const std::size_t c)
+                           {
+                             if (!search.is_over())
+                               (search.*stage)(mesh.cells[c]);
+                           });
       search.share(communicator);
       if (search.is_over())
         return {};

@@ -125,7 +125,7 @@ namespace hpmin::internal
       if (report.decrement <= enough && (fresh || contracts))
       {
         // Even a small step may run into a spring.
-        const bool may_hit = problem.functional.model.has_bounds() && report.decrement > least;
+        const bool may_hit = problem.functional.has_bounds && report.decrement > least;
         const double length = may_hit ? std::min(search_line(start).value_or(0), 1.) : 1;
         advance(report.decrement > 0 ? length : 0);
 

@@ -9,6 +9,23 @@ namespace hpmin::internal
 {
   namespace
   {
+    /// The energy that the modes on a cell's boundary which one set has and a smaller one lacks
+    /// would have for the Laplacian, in a cell as thick as this one is long. A thin cell holds
+    /// little energy itself, but limits the modes that pass through it.
+    double passing_energy(const Cell &cell, const ModeSet &larger, const ModeSet &smaller)
+    {
+      Polynomial lost = cell.solution;
+      for (const unsigned m : smaller.modes)
+        std::fill_n(&lost(m, 0), lost.n_components, 0.);
+      double square = 0;
+      for (const unsigned m : larger.modes)
+        if (const Mode &mode = basis(cell.shape()).modes[m];
+            mode.entity != reference_cell(cell.shape()).interior())
+          square += dot(&lost(m, 0), &lost(m, 0), lost.n_components) / mode.degree;
+      return square *
+             std::pow(bounding_box(cell.geometry).diameter(), dimension(cell.shape()) - 2.);
+    }
+
     /// By direction, the passing_energy() of a cell's highest degrees, times a factor.
     Position energies_of_new_modes(const LocalMesh &mesh, const unsigned c,
                                    const CellEnergy &energy, const double factor,
@@ -16,14 +33,14 @@ namespace hpmin::internal
     {
       const Cell &cell = mesh.cells[c];
       const ReferenceCell &reference = reference_cell(cell.shape());
-      const double diffusion = factor * energy.hessian(cell.solution).diffusion;
+      const double diffusion = factor * energy.linearise(cell.solution).diffusion;
       Position energies{};
       for (unsigned d = 0; d < reference.dim; ++d)
       {
         const Degrees lower = stepped(
           cell.degrees(), plan.is_directional ? 1U << d : reference.full_cut(), -plan.steps);
-        energies[d] =
-          diffusion * passing_energy(cell, mesh.modes_of(c), mesh.family(cell.shape(), lower));
+        energies[d] = diffusion * passing_energy(cell, mesh.modes_of(c),
+                                                 mesh.family_of(cell)(cell.shape(), lower));
       }
       return energies;
     }
@@ -34,9 +51,8 @@ namespace hpmin::internal
     {
       if (scrutiny.weights.empty())
         return 1;
-      Polynomial change = after;
-      change.add(-1, before);
-      const Hessian hessian = energy.hessian(after);
+      const Polynomial change = after - before;
+      const Hessian hessian = energy.linearise(after);
       const double plain = hessian.energy(change);
       return plain > 0 ? std::max(hessian.energy(scrutiny.weighted(change)) / plain, 1.) : 1;
     }
@@ -57,19 +73,18 @@ namespace hpmin::internal
       .condensed();
 
     const std::vector<CellEnergy> energies = cell_energies(richer, functional, communicator);
-    Doubles gains(mesh.n_owned), factors(mesh.n_owned);
-    communicator.for_each(mesh.n_owned,
-                          [&](const std::size_t c)
-                          {
-                            const Polynomial &before = mesh.cells[c].solution,
-                                             &after = richer.cells[c].solution;
-                            factors[c] = mean_weight(energies[c], before, after, {weights.of(c)});
-                            gains[c] = factors[c] * energies[c].excess(before, after);
-                          });
+    Doubles factors(mesh.n_owned);
+    const auto gain_on = [&](const std::size_t c)
+    {
+      const Polynomial &before = mesh.cells[c].solution, &after = richer.cells[c].solution;
+      factors[c] = mean_weight(energies[c], before, after, {weights.of(c)});
+      return factors[c] * energies[c].excess(before, after);
+    };
 
     // Where the energy curves down to a bound, a saddle lies below the tangent of the minimum.
-    Review review{std::abs(communicator.sum(sum(gains))), std::vector<Cut>(mesh.n_owned)};
-    if (review.gain <= 2 * error)
+    Review review{std::abs(communicator.sum(mesh.n_owned, gain_on)),
+                  std::vector<Cut>(mesh.n_owned)};
+    if (review.gain <= 2 * error || !plan.may_raise)
       return review;
 
     // Such a gain is that of an instability, whose modes may all lie inside the cells.
@@ -81,13 +96,12 @@ namespace hpmin::internal
     }
 
     std::vector<Position> news(mesh.n_owned);
-    communicator.for_each(
-      mesh.n_owned, [&](const std::size_t c)
-      { news[c] = energies_of_new_modes(richer, c, energies[c], factors[c], plan); });
-    double largest = 0;
-    for (const Position &of_cell : news)
-      largest = std::max({largest, of_cell[0], of_cell[1], of_cell[2]});
-    largest = communicator.max(largest);
+    const auto largest_on = [&](const std::size_t c)
+    {
+      news[c] = energies_of_new_modes(richer, c, energies[c], factors[c], plan);
+      return *std::max_element(news[c].begin(), news[c].end());
+    };
+    const double largest = communicator.max(mesh.n_owned, largest_on);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
       for (unsigned d = 0; d < 3; ++d)
         review.needs[c] |= Cut(news[c][d] > 0.0999 * largest) << d;

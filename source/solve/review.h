@@ -19,6 +19,7 @@ namespace hpmin::internal
     {
       int steps;           ///< by which all degrees rise
       bool is_directional; ///< otherwise a cell needs all of its directions or none
+      bool may_raise;      ///< otherwise it only checks a claim, and finds no needs
     };
 
     double gain = 0; ///< the excess energy over that solution, a lower bound of the error

@@ -1,42 +1,32 @@
 #include "solve/solution_size.h"
 
-#include <algorithm>
-#include <cmath>
 #include <limits>
 
 namespace hpmin::internal
 {
   namespace
   {
-    /// The parts are those of the cell's function less its values at the first vertex. With the
-    /// offset in them, it would swamp all else.
-    struct CellSize
-    {
-      double energy = 0, flux_square = HUGE_VAL;
-      Hessian::Parts parts;
-    };
-
-    /// The least square in the Hessian's norm of u less a constant.
-    double square_about_constant(const Function &u, const std::vector<CellSize> &cells,
+    /// The least square in the Hessian's norm of u less a constant. The parts are those of each
+    /// cell's function less its values at the first vertex, as the offset would swamp all else.
+    double square_about_constant(const Function &u, const std::vector<Hessian::Parts> &cells,
                                  const std::size_t n, const Communicator &communicator)
     {
       Doubles best(n), matrix(n * n), pull(n);
       for (std::size_t c = 0; c < cells.size(); ++c)
       {
-        const Hessian::Parts &parts = cells[c].parts;
+        const Hessian::Parts &parts = cells[c];
         add_scaled(matrix.data(), 1, parts.constants.data(), n * n);
         for (std::size_t a = 0; a < n; ++a)
           best[a] += parts.mixed[a] + dot(&parts.constants[a * n], u[c].coefficients.data(), n);
       }
-      for (Doubles *const sums : {&best, &matrix})
-        for (double &entry : *sums)
-          entry = communicator.sum(entry);
+      communicator.sum(best);
+      communicator.sum(matrix);
       Cholesky(std::move(matrix), n, n).solve(best.data());
 
       double square = 0;
       for (std::size_t c = 0; c < cells.size(); ++c)
       {
-        const Hessian::Parts &parts = cells[c].parts;
+        const Hessian::Parts &parts = cells[c];
         for (std::size_t a = 0; a < n; ++a)
           pull[a] = u[c].coefficients[a] - best[a];
         square += parts.whole + 2 * dot(parts.mixed, pull);
@@ -49,7 +39,7 @@ namespace hpmin::internal
     /// Whether a cell has a net load at its constant value, beyond what round-off in that explains.
     bool has_net_load(const CellEnergy &energy, const Polynomial &u, const Hessian::Parts &parts)
     {
-      Polynomial constant(u.shape, u.degree, u.n_components);
+      Polynomial constant = u.zero();
       for (unsigned k = 0; k < u.n_components; ++k)
         constant.add_constant(k, u(0, k));
       const Polynomial forces = energy.evaluate(constant).residual;
@@ -69,26 +59,52 @@ namespace hpmin::internal
       return false;
     }
 
-    /// See SolutionSize::doubt. A load that is missing along a curve acts on the whole domain, so
-    /// the cells' doubts add up before they are squared.
-    std::pair<double, bool> weigh_doubts(const std::vector<CellEnergy> &energies,
-                                         const std::vector<HessianSummary> &cells,
-                                         const Functional &functional,
-                                         const Communicator &communicator)
+    /// What the cells add up.
+    namespace sum_of
     {
-      const double extent = std::pow(functional.diameter, functional.model.dim - 2.);
-      double doubt = 0, lasting = 0;
-      for (std::size_t c = 0; c < cells.size(); ++c)
-        if (cells[c].diffusion > 0)
-        {
-          const double term = energies[c].load_doubt() / std::sqrt(cells[c].diffusion * extent);
-          doubt += term;
-          lasting += energies[c].diameter() < functional.diameter / 200 ? term : 0;
-        }
-      doubt = communicator.sum(doubt);
+      enum
+      {
+        energy,
+        gradient,
+        flux,
+        noise,
+        rounding,
+        skews,
+        material_skews,
+        doubt,
+        lasting_doubt,
+        n_folded,
+        count
+      };
+    }
 
-      // A load m across a unit square that is held at its sides has the energy m * m / 8.
-      return {doubt * doubt / 8, 2 * communicator.sum(lasting) <= doubt};
+    Doubles sums_on(const CellEnergy &cell, const Polynomial &u, const Hessian &hessian,
+                    const Functional &functional, const double tolerance)
+    {
+      Doubles sums(sum_of::count);
+      const std::optional<double> accurate = cell.accurate_energy(u, tolerance);
+      sums[sum_of::energy] = accurate ? *accurate : cell.evaluate(u).energy;
+      sums[sum_of::n_folded] = !accurate;
+      sums[sum_of::flux] = functional.model.is_convex ? HUGE_VAL : cell.flux_square(u);
+      sums[sum_of::noise] = 2 * hessian.noise(u);
+      const std::vector<SeparableForm> forms = hessian.separable();
+      for (unsigned k = 0; k < u.n_components;
+           ++k) // a uniform error has 1/12 of its range's square
+        sums[sum_of::rounding] +=
+          forms[k].trace() * std::pow(std::numeric_limits<double>::epsilon() * u(0, k), 2) / 12;
+      sums[sum_of::skews] = std::pow(hessian.skew(), 4);
+      sums[sum_of::material_skews] =
+        sums[sum_of::skews] / std::pow(aspect_ratio(cell.geometry()), 8);
+
+      // A load that is missing along a curve acts on the whole domain, so doubts add up before they
+      // are squared.
+      sums[sum_of::doubt] =
+        cell.load_doubt() *
+        std::sqrt(inverse_or_zero(hessian.diffusion *
+                                  std::pow(functional.diameter, functional.model.dim - 2.)));
+      sums[sum_of::lasting_doubt] =
+        cell.diameter() < functional.diameter / 200 ? sums[sum_of::doubt] : 0;
+      return sums;
     }
   } // namespace
 
@@ -105,73 +121,45 @@ namespace hpmin::internal
                             const Communicator &communicator)
   {
     functional.observe(u, communicator);
-    const unsigned n_components = functional.model.n_components;
-    const double n_cells = communicator.sum(double(u.size())), cell_tolerance = tolerance / n_cells;
-    std::vector<CellSize> cells(u.size());
-    Doubles is_folded(u.size());
-    std::vector<HessianSummary> hessians(u.size());
-    communicator.for_each(u.size(),
-                          [&](const std::size_t c)
-                          {
-                            CellEnergy::Evaluation evaluation;
-                            const Hessian hessian = energies[c].linearise(u[c], evaluation, true);
-                            const std::optional<double> energy =
-                              energies[c].accurate_energy(u[c], evaluation, cell_tolerance);
-                            is_folded[c] = !energy;
-                            cells[c] = {energy.value_or(evaluation.energy),
-                                        functional.model.is_convex ? HUGE_VAL
-                                                                   : energies[c].flux_square(u[c]),
-                                        hessian.parts(u[c].without_offset())};
-                            hessians[c] = {hessian, u[c], energies[c]};
-                          });
-
-    long double energy = 0;
-    double gradient = 0, flux = 0, noise = 0, rounding = 0, skews = 0, material_skews = 0;
-    std::vector<PenaltySigns> signs(cells.size());
-    for (std::size_t c = 0; c < cells.size(); ++c)
+    const double n_cells = communicator.sum(double(u.size()));
+    std::vector<Hessian::Parts> parts(u.size());
+    std::vector<PenaltySigns> signs(u.size());
+    const auto measure = [&](const std::size_t c)
     {
-      energy += cells[c].energy;
-      gradient += cells[c].parts.gradient;
-      flux += cells[c].flux_square;
-      noise += 2 * hessians[c].noise;
-      for (unsigned k = 0; k < n_components; ++k) // a uniform error has 1/12 of its range's square
-        rounding += hessians[c].forms[k].trace() *
-                    std::pow(std::numeric_limits<double>::epsilon() * u[c](0, k), 2) / 12;
-      skews += std::pow(hessians[c].skew, 4);
-      material_skews += std::pow(hessians[c].skew / std::pow(energies[c].aspect(), 2), 4);
-      signs[c] = hessians[c].signs;
-    }
-    gradient = communicator.sum(gradient);
-    flux = communicator.sum(flux);
-    const double whole = square_about_constant(u, cells, n_components, communicator);
+      const Hessian hessian = energies[c].linearise(u[c], nullptr, true);
+      Doubles sums = sums_on(energies[c], u[c], hessian, functional, tolerance / n_cells);
+      sums[sum_of::gradient] = (parts[c] = hessian.parts(u[c].without_offset())).gradient;
+      signs[c] = energies[c].penalty_signs(hessian);
+      return sums;
+    };
+    const Doubles total = communicator.sums(u.size(), sum_of::count, measure);
 
-    const auto [doubt, may_pass] = weigh_doubts(energies, hessians, functional, communicator);
+    functional.penalties = PenaltySigns::of_all(signs, communicator).penalties();
 
     // A density without gradients leaves only the whole.
-    const double square = gradient > 0 ? std::min({gradient, flux, whole}) : whole;
-    noise = communicator.sum(noise);
+    const double whole =
+      square_about_constant(u, parts, functional.model.n_components, communicator);
+    const double square = total[sum_of::gradient] > 0
+                            ? std::min({total[sum_of::gradient], total[sum_of::flux], whole})
+                            : whole;
 
     // A bound or a kink can bear a load with a constant.
-    bool is_driven = false;
-    if (square <= 100 * noise && !functional.model.has_bounds() && functional.kink == 0)
-      communicator.together(
-        [&]
-        {
-          for (std::size_t c = 0; c < cells.size() && !is_driven; ++c)
-            is_driven = has_net_load(energies[c], u[c], cells[c].parts);
-        });
+    const bool is_driven =
+      square <= 100 * total[sum_of::noise] && !functional.has_bounds && functional.kink == 0 &&
+      communicator.sum(u.size(), [&](const std::size_t c)
+                       { return has_net_load(energies[c], u[c], parts[c]); }) > 0;
 
-    return {communicator.sum(double(energy)),
+    // A load m across a unit square that is held at its sides has the energy m * m / 8.
+    return {total[sum_of::energy],
             square,
-            noise,
-            communicator.any(is_driven),
-            communicator.sum(rounding),
-            doubt,
-            may_pass,
-            std::pow(communicator.sum(skews) / n_cells, 0.25),
-            std::pow(communicator.sum(material_skews) / n_cells, 0.25),
-            PenaltySigns::of_all(signs, communicator).show_a_penalty(),
-            std::uint64_t(communicator.sum(sum(is_folded))),
-            std::move(hessians)};
+            total[sum_of::noise],
+            is_driven,
+            total[sum_of::rounding],
+            total[sum_of::doubt] * total[sum_of::doubt] / 8,
+            2 * total[sum_of::lasting_doubt] <= total[sum_of::doubt],
+            std::pow(total[sum_of::skews] / n_cells, 0.25),
+            std::pow(total[sum_of::material_skews] / n_cells, 0.25),
+
+            std::uint64_t(total[sum_of::n_folded])};
   }
 } // namespace hpmin::internal

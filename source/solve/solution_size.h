@@ -1,11 +1,10 @@
 #pragma once
 
 #include "integrals/cell_energy.h"
-#include "integrals/hessian_summary.h"
 
 namespace hpmin::internal
 {
-  /// Sums over all cells of all ranks, but for the last member.
+  /// Sums over all cells of all ranks.
   struct SolutionSize
   {
     /// The relative error that goes with an excess energy and the `rounding`. It is below 1.
@@ -38,12 +37,8 @@ namespace hpmin::internal
     /// The same, without as much of each as the cell's aspect ratio could explain.
     double material_skew = 1;
 
-    bool has_penalty = false; ///< see PenaltySigns
-
     /// The cells in which the density is not finite between the points of the solve.
     std::uint64_t n_folded = 0;
-
-    std::vector<HessianSummary> hessians = {}; ///< of the owned cells
   };
 
   /// Collective. Measures a function on the owned cells, its energy to within `tolerance`.

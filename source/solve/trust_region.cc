@@ -48,28 +48,25 @@ namespace hpmin::internal
 
   Function TrustRegion::times_hessian(const Function &v) const
   {
-    Function result(v.size());
-    problem.communicator.for_each(v.size(),
-                                  [&](const std::size_t c)
-                                  {
-                                    result[c] = true_hessians[c]->apply(v[c], v[c].degree);
-                                    if (const auto &springs = true_hessians[c]->springs)
-                                      springs->add_forces(v[c], result[c]);
-                                  });
-    return result;
+    const auto on_cell = [&](const std::size_t c)
+    {
+      Polynomial forces = true_hessians[c]->apply(v[c], v[c].degree);
+      if (const auto &springs = true_hessians[c]->springs)
+        springs->add_forces(v[c], forces);
+      return forces;
+    };
+    return problem.communicator.map(v.size(), on_cell);
   }
 
   Polynomial TrustRegion::times_stand_in(const std::size_t c, const Polynomial &v) const
   {
-    return problem.energies[c].hessian(u[c]).apply(v, v.degree);
+    return problem.energies[c].linearise(u[c]).apply(v, v.degree);
   }
 
   Function TrustRegion::times_stand_in(const Function &v) const
   {
-    Function forces(v.size());
-    problem.communicator.for_each(v.size(), [&](const std::size_t c)
-                                  { forces[c] = times_stand_in(c, v[c]); });
-    return forces;
+    return problem.communicator.map(v.size(),
+                                    [&](const std::size_t c) { return times_stand_in(c, v[c]); });
   }
 
   std::optional<Function> TrustRegion::respond(const Function &residual, const double negligible)
@@ -225,7 +222,7 @@ namespace hpmin::internal
 
     // A bound blocks a direction that changes its sign, and the steepest one seldom does.
     Function descent = *found->descent;
-    for (unsigned step = 0; step < 12 && problem.functional.model.has_bounds(); ++step)
+    for (unsigned step = 0; step < 12 && problem.functional.has_bounds; ++step)
       if (const std::optional<Function> response = respond(times_hessian(descent), 0))
       {
         descent = combined(std::move(descent), 1, *response);

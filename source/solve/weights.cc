@@ -1,6 +1,9 @@
 #include "solve/weights.h"
 
 #include "integrals/cell_energy.h"
+#include "refinement/address.h"
+
+#include <boost/pending/disjoint_sets.hpp>
 
 #include <numeric>
 #include <set>
@@ -29,6 +32,32 @@ namespace hpmin::internal
     double power_of_two_above(const double ratio)
     {
       return ratio > 1 && std::isfinite(ratio) ? std::exp2(std::ceil(std::log2(ratio))) : 1;
+    }
+
+    /// Collective. By owned cell, a number for its body: a part of the domain that shares no vertex
+    /// with the rest.
+    std::vector<unsigned> bodies_of(const LocalMesh &mesh, const Communicator &communicator)
+    {
+      unsigned n = 0;
+      for (const Cell &cell : mesh.cells)
+        n = std::max(n, coarse_number(cell.address) + 1);
+      n = unsigned(communicator.max(n));
+
+      // Each rank tells the others only of the links between coarse cells that join something new.
+      boost::disjoint_sets_with_storage<> own(n), all(n);
+      std::vector<unsigned> first_user(mesh.n_vertices, n), bodies(mesh.n_owned);
+      std::vector<std::pair<unsigned, unsigned>> links;
+      for (const Cell &cell : mesh.cells)
+        for (unsigned v = 0, root = coarse_number(cell.address); v < n_modes(cell.shape(), 1); ++v)
+          if (unsigned &other = first_user[cell.vertices[v]]; other == n)
+            other = root;
+          else if (own.find_set(root) != own.find_set(other))
+            own.union_set(links.emplace_back(root, other).first, other);
+      for (const auto &[a, b] : communicator.gather(links))
+        all.union_set(a, b);
+      for (unsigned c = 0; c < mesh.n_owned; ++c)
+        bodies[c] = all.find_set(coarse_number(mesh.cells[c].address));
+      return bodies;
     }
 
     /// A cell's density in a state that is the same on all cells, so that it tells of the material
@@ -62,9 +91,10 @@ namespace hpmin::internal
                          const ByComponent &gradients)
     {
       const Model &model = functional.model;
-      const PlacedDensity density{model.density(cell.material), cell.geometry};
-      const Rule rule = functional.survey.rule_for(
-        density, {cell.shape(), model.form.may_vary ? 6 - model.dim : 1});
+      const PlacedTerm density = terms_on(cell, model, &Term::is_density)[0];
+      const Rule rule{cell.shape(), density->form.may_vary
+                                      ? functional.survey.points_for(density, 6 - model.dim)
+                                      : 1};
       const std::size_t n = quadrature(rule).points.size(), m = model.n_variables();
       const std::size_t n_fields = 1 + model.dim;
       Doubles state;
@@ -72,10 +102,9 @@ namespace hpmin::internal
         state.insert(state.end(), n,
                      i % n_fields == 0 ? cell.solution(0, i / n_fields)
                                        : gradients[i / n_fields] * (1 + 0.1 * std::sin(double(i))));
-      DensityValues values(n, m, 2);
-      density.function(values.batch(cell.geometry.at(rule, false), state));
+      const DensityValues values(density->function, n, cell.geometry.at(rule, false), state, 2);
       const auto second = [&](const std::size_t i, const std::size_t j, const std::size_t q)
-      { return std::abs(values.second[(packed_row(i, m) + j - i) * n + q]); };
+      { return std::abs(values.second_by(i, j)[q]); };
 
       Material material;
       for (std::size_t k = 0; k < model.n_components; ++k)
@@ -192,8 +221,7 @@ namespace hpmin::internal
                        const std::vector<unsigned> &fields, ByField &squares)
     {
       const Polynomial &u = cell.solution;
-      const Hessian hessian =
-        CellEnergy(functional, cell, {u.shape, u.degree, u.n_components}).hessian(u);
+      const Hessian hessian = CellEnergy(functional, cell).linearise(u);
       for (const unsigned field : std::set(fields.begin(), fields.end()))
       {
         const bool has_gradient = of_field(material.mean, fields, field) > 0;
@@ -211,7 +239,7 @@ namespace hpmin::internal
 
     /// Collective.
     std::map<unsigned, ByField> sums_by_body(const std::vector<ByField> &squares,
-                                             const LocalMesh &mesh, const Bodies &bodies,
+                                             const std::vector<unsigned> &bodies,
                                              const Communicator &communicator)
     {
       const auto add = [](ByField &sums, const ByField &terms)
@@ -220,17 +248,11 @@ namespace hpmin::internal
           sums[k].add(terms[k]);
       };
       std::map<unsigned, ByField> mine, all;
-      for (unsigned c = 0; c < mesh.n_owned; ++c)
-        add(mine[bodies.of(mesh.cells[c])], squares[c]);
-      Bytes bytes;
-      for (const auto &[body, sums] : mine)
-        put(bytes, body, sums);
-      bytes = communicator.all_gather(std::move(bytes));
-      for (ByteReader reader(bytes); !reader.at_end();)
-      {
-        ByField &sums = all[reader.get<unsigned>()];
-        add(sums, reader.get<ByField>());
-      }
+      for (unsigned c = 0; c < squares.size(); ++c)
+        add(mine[bodies[c]], squares[c]);
+      for (const auto &[body, sums] :
+           communicator.gather(std::vector<std::pair<unsigned, ByField>>(mine.begin(), mine.end())))
+        add(all[body], sums);
       return all;
     }
 
@@ -240,19 +262,23 @@ namespace hpmin::internal
     }
   } // namespace
 
-  Weights::Weights(const LocalMesh &mesh, const Functional &functional, const Bodies &bodies,
+  Weights::Weights(const LocalMesh &mesh, const Functional &functional,
                    const bool faces_follow_jumps, const Communicator &communicator)
   {
     const Model &model = functional.model;
     const unsigned m = model.n_components;
-    if (m == 1 && model.density.parts.size() <= 1 && !model.form.may_vary && !bodies.are_several())
+    const std::vector<unsigned> bodies = bodies_of(mesh, communicator);
+    const unsigned some_body =
+      communicator.of_best(!bodies.empty(), bodies.empty() ? 0 : bodies[0]);
+    const bool is_one_body = !communicator.any(bodies != std::vector(bodies.size(), some_body));
+    if (m == 1 && is_one_body && model.named_ids(false).size() <= 1 && !functional.may_vary)
       return;
     const ByComponent gradients = typical_gradients(mesh, functional, communicator);
-    std::vector<Material> materials(mesh.n_owned);
-    communicator.for_each(mesh.n_owned, [&](const std::size_t c)
-                          { materials[c] = material_of(mesh.cells[c], functional, gradients); });
+    const std::vector<Material> materials =
+      communicator.map(mesh.n_owned, [&](const std::size_t c)
+                       { return material_of(mesh.cells[c], functional, gradients); });
     const std::vector<unsigned> fields = fields_of(materials, m, communicator);
-    const bool has_one_size = fields == std::vector<unsigned>(m) && !bodies.are_several();
+    const bool has_one_size = fields == std::vector<unsigned>(m) && is_one_body;
     if (has_one_size && are_alike(materials, communicator))
       return;
 
@@ -265,7 +291,7 @@ namespace hpmin::internal
                               measure_sizes(mesh.cells[c], functional, materials[c], fields,
                                             squares[c]);
                           });
-    const std::map<unsigned, ByField> by_body = sums_by_body(squares, mesh, bodies, communicator);
+    const std::map<unsigned, ByField> by_body = sums_by_body(squares, bodies, communicator);
     double total = 0, n_sizes = 0;
     for (const auto &[body, sums] : by_body)
       for (const Squares &field : sums)
@@ -283,7 +309,7 @@ namespace hpmin::internal
       for (const unsigned field : fields)
       {
         // A field that is constant so far has no size. Any error well above round-off must show.
-        const Squares &own = by_body.at(bodies.of(cell))[field];
+        const Squares &own = by_body.at(bodies[c])[field];
         const double size = std::max(own.is_constant() ? own.noise / harmless_noise : own.size,
                                      smallest_field * total);
         double &weight = by_cell[c].emplace_back(

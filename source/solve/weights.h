@@ -1,7 +1,6 @@
 #pragma once
 
 #include "integrals/functional.h"
-#include "solve/bodies.h"
 
 namespace hpmin::internal
 {
@@ -21,8 +20,8 @@ namespace hpmin::internal
 
     /// Collective. For the solution on the owned cells. Unless faces follow the jumps of the
     /// density, the flux in a stiff material does not converge near them, and is not asked to.
-    Weights(const LocalMesh &mesh, const Functional &functional, const Bodies &bodies,
-            bool faces_follow_jumps, const Communicator &communicator);
+    Weights(const LocalMesh &mesh, const Functional &functional, bool faces_follow_jumps,
+            const Communicator &communicator);
 
     /// By component, or none if all on that cell are 1.
     Doubles of(const unsigned cell) const { return by_cell.empty() ? Doubles() : by_cell[cell]; }

@@ -31,6 +31,20 @@ namespace hpmin::internal
     std::array<Lags, 8> lags{};
   };
 
+  /// The same degrees on all children.
+  inline Refinement uniform_refinement(const Shape shape, const Cut cut, const Degrees &degrees)
+  {
+    Refinement refinement{cut};
+    for (unsigned child = 0; child < reference_cell(shape).children[cut].size(); ++child)
+      refinement.set(child, degrees);
+    return refinement;
+  }
+
+  inline Refinement uniform_refinement(const Shape shape, const Cut cut, const unsigned degree)
+  {
+    return uniform_refinement(shape, cut, degrees_of(shape, degree));
+  }
+
   /// The faces across which a cell's degree is raised to at most one below its neighbour's.
   enum class Smoothing
   {
@@ -46,6 +60,17 @@ namespace hpmin::internal
     along_faces ///< the same, but only in the directions that lie in the face
   };
 
+  /// What keeps the energy from being smooth and convex on a cell's patch. See Policy.
+  struct Regularity
+  {
+    bool has_kink = false;    ///< in a density, where the gradient is zero
+    bool has_penalty = false; ///< see PenaltySigns
+    bool has_contact = false; ///< the solution may touch a bound
+    bool may_buckle = false;  ///< a density need not be convex
+    bool has_jump = false;    ///< the density is wild on the cell itself, see Survey
+    bool has_weight = false;  ///< its error does, see Weights
+  };
+
   /// A cell's refinement indicator: the outcome of its contest. Energies are in the units of the
   /// problem's energy.
   struct Indicator
@@ -54,6 +79,10 @@ namespace hpmin::internal
     static constexpr std::uint32_t very_old = 1U << 30;
 
     bool has_competed() const { return age < very_old; }
+
+    /// Whether the solution seems to be singular at the outer vertex of a child of the full cut. A
+    /// singular edge leaves at most half of the detail in one child.
+    bool is_singular_in(const unsigned child) const { return shares[child] > 0.7001; }
 
     Refinement winner; ///< its degrees are 0 if the cell cannot be refined
 
@@ -76,6 +105,7 @@ namespace hpmin::internal
     double detail = 0;
     std::array<float, 8> shares{}; ///< of the children of a full split in it
 
+    Regularity regularity = {};
     std::uint32_t age = very_old; ///< the cycles since the contest
   };
 
@@ -90,6 +120,8 @@ namespace hpmin::internal
   /// The integrals of the source and the flux against a cell's modes.
   struct Load
   {
+    auto fields() { return std::tie(moments, oscillation, doubt, rough); }
+
     Polynomial moments;
     Oscillation oscillation;
     double doubt = 0;   ///< by how much the integrals may be off, where integration had to give up
@@ -99,9 +131,6 @@ namespace hpmin::internal
     /// parts.
     std::array<std::bitset<8>, max_components> infinite_at = {};
     bool is_too_singular = false; ///< for a Laplacian to bear with a finite energy, held or not
-
-    /// Of a rough cell, up to a higher degree: see integrate_rough_loads(). No checkpoint has them.
-    Polynomial fine_moments = {};
   };
 
   /// What a cell keeps from cycle to cycle, also when it moves to another rank.
@@ -115,8 +144,14 @@ namespace hpmin::internal
       lags = lags_of(degrees);
     }
 
+    auto fields()
+    {
+      return std::tie(solution, lags, is_full, load, indicator, trend, lowered, regained);
+    }
+
     Polynomial solution; ///< its degree is the cell's
     Lags lags{};
+    bool is_full = false; ///< it has all modes of its degrees, also in a lean space
     Load load = {};
     Indicator indicator = {};
     Trend trend = {};
@@ -148,6 +183,12 @@ namespace hpmin::internal
       return value >= 0 ? std::optional<unsigned>(value) : std::nullopt;
     }
 
+    auto fields()
+    {
+      return std::tuple_cat(CellState::fields(),
+                            std::tie(geometry, material, vertices, boundary, address));
+    }
+
     Shape shape() const { return geometry.shape; }
     unsigned degree() const { return solution.degree; }
 
@@ -167,6 +208,11 @@ namespace hpmin::internal
   /// The cells that a rank owns, followed by all that touch them.
   struct LocalMesh
   {
+    LocalMesh() = default;
+
+    /// Of owned cells alone, without their neighbours.
+    explicit LocalMesh(std::vector<Cell> owned) : cells(std::move(owned)), n_owned(cells.size()) {}
+
     /// Fills in the neighbours, from the vertices that cells share.
     void connect();
 
@@ -182,9 +228,14 @@ namespace hpmin::internal
     /// The degrees that an owned cell must have, to be at most one below its neighbours.
     Degrees least_degrees(unsigned cell, Smoothing smoothing) const;
 
+    ModeFamily family_of(const CellState &cell) const
+    {
+      return cell.is_full ? ModeFamily() : family;
+    }
+
     const ModeSet &modes_of(const unsigned cell) const
     {
-      return family(cells[cell].shape(), cells[cell].degrees());
+      return family_of(cells[cell])(cells[cell].shape(), cells[cell].degrees());
     }
 
     /// That of the owned cells' modes: about their DoFs, for one component.
@@ -213,16 +264,4 @@ namespace hpmin::internal
     std::vector<std::vector<unsigned>> across;
   };
 
-  /**
-   * The energy that the modes on a cell's boundary which one set has and a smaller one lacks would
-   * have for the Laplacian, in a cell as thick as this one is long. A thin cell holds little energy
-   * itself, but limits the modes that pass through it.
-   */
-  double passing_energy(const Cell &cell, const ModeSet &larger, const ModeSet &smaller);
-
-  /// The layout of a cell's state, which is also the format of a checkpoint.
-  constexpr std::uint32_t state_format = 4;
-
-  void put_state(Bytes &bytes, const CellState &state);
-  CellState get_state(ByteReader &reader, std::uint32_t format = state_format);
 } // namespace hpmin::internal

@@ -11,55 +11,35 @@ namespace hpmin::internal
 {
   namespace
   {
-    Dictionary publish(const Constraints &constraints, const Communicator &communicator)
-    {
-      Dictionary::Entries entries;
-      for (const auto &[dof, constraint] : constraints)
-      {
-        Bytes &bytes = entries[std::to_string(dof)];
-        put(bytes, constraint.offset);
-        for (const auto &[index, weight] : constraint.terms)
-          put(bytes, index, weight);
-      }
-      return {entries, communicator};
-    }
-
-    Constraint read_constraint(const Bytes &bytes)
-    {
-      ByteReader reader(bytes);
-      Constraint constraint{{}, reader.get<double>()};
-      while (!reader.at_end())
-      {
-        const auto index = reader.get<std::uint64_t>();
-        constraint.terms[index] = reader.get<double>();
-      }
-      return constraint;
-    }
-
     /// The constraints of some DoFs, and of all that these depend on, from whichever rank has them.
-    Constraints fetch(std::set<std::uint64_t> wanted, const Dictionary &first,
-                      const Dictionary &second, const Communicator &communicator)
+    Constraints fetch(const std::set<std::uint64_t> &dofs,
+                      const std::array<const Constraints *, 2> &sets,
+                      const Communicator &communicator)
     {
-      Constraints found;
-      for (std::set<std::uint64_t> asked = wanted; communicator.any(!wanted.empty());)
+      using Lines =
+        Dictionary<std::uint64_t, std::pair<double, std::vector<std::pair<std::uint64_t, double>>>>;
+      std::vector<Lines> published;
+      for (const Constraints *const constraints : sets)
       {
-        std::vector<std::string> keys;
-        keys.reserve(wanted.size());
-        for (const std::uint64_t dof : wanted)
-          keys.push_back(std::to_string(dof));
-        const std::vector<Bytes> preferred = first.find(keys), others = second.find(keys);
-        std::size_t i = 0;
-        for (const std::uint64_t dof : std::exchange(wanted, {}))
-        {
-          const Bytes &bytes = preferred[i].empty() ? others[i] : preferred[i];
-          ++i;
-          if (bytes.empty())
-            continue;
-          found[dof] = read_constraint(bytes);
-          for (const auto &term : found[dof].terms)
-            if (asked.insert(term.first).second)
-              wanted.insert(term.first);
-        }
+        Lines::Entries entries;
+        for (const auto &[dof, line] : *constraints)
+          entries.push_back({dof, {line.offset, {line.terms.begin(), line.terms.end()}}});
+        published.emplace_back(std::move(entries), communicator);
+      }
+
+      Constraints found;
+      std::set<std::uint64_t> asked = dofs;
+      for (std::vector<std::uint64_t> next(dofs.begin(), dofs.end());
+           communicator.any(!next.empty());)
+      {
+        const std::vector<std::uint64_t> wanted = std::exchange(next, {});
+        for (const Lines &lines : published)
+          for (const auto &[dof, line] : lines.find(wanted))
+            if (found.emplace(dof, Constraint{{line.second.begin(), line.second.end()}, line.first})
+                  .second)
+              for (const auto &term : line.second)
+                if (asked.insert(term.first).second)
+                  next.push_back(term.first);
       }
       return found;
     }
@@ -105,9 +85,7 @@ namespace hpmin::internal
     std::set<std::uint64_t> local;
     for (const CellDofs &cell : dofs.cells)
       local.insert(cell.indices.begin(), cell.indices.end());
-    const Dictionary preferred = publish(first, communicator),
-                     others = publish(second, communicator);
-    const Constraints open = fetch(local, preferred, others, communicator);
+    const Constraints open = fetch(local, {&first, &second}, communicator);
 
     Constraints closed;
     communicator.together(

@@ -8,9 +8,12 @@ namespace hpmin::internal
 {
   namespace
   {
-    std::vector<ByteReader> readers_of(const std::vector<Bytes> &messages)
+    template <typename T>
+    T take_last(std::vector<T> &list)
     {
-      return std::vector<ByteReader>(messages.begin(), messages.end());
+      const T last = list.back();
+      list.pop_back();
+      return last;
     }
 
     struct Star
@@ -23,31 +26,30 @@ namespace hpmin::internal
     std::vector<std::vector<std::uint64_t>> deal_out(std::vector<Star> stars,
                                                      const Communicator &communicator)
     {
-      std::vector<std::vector<std::uint64_t>> kept;
-      std::vector<Bytes> messages(communicator.size());
+      std::vector<std::vector<std::vector<std::uint64_t>>> lists(communicator.size());
       Doubles surplus(communicator.size()); // of the work kept over that passed to a rank
-      for (Star &star : stars)
+      for (auto &[unknowns, user] : stars)
       {
-        const unsigned user = star.last_user;
-        const bool keep = user == communicator.rank() || surplus[user] <= 0;
-        surplus[user] += (keep ? 1 : -1) * std::pow(double(star.unknowns.size()), 2);
-        if (keep)
-          kept.push_back(std::move(star.unknowns));
-        else
-          put_sequence(messages[user], star.unknowns);
+        const bool keep = surplus[user] <= 0;
+        surplus[user] += (keep ? 1 : -1) * std::pow(double(unknowns.size()), 2);
+        lists[keep ? communicator.rank() : user].push_back(std::move(unknowns));
       }
-      for (const Bytes &message : communicator.exchange(std::move(messages)))
-        for (ByteReader reader(message); !reader.at_end();)
-          kept.push_back(reader.get_sequence<std::vector<std::uint64_t>>());
+      std::vector<std::vector<std::uint64_t>> kept;
+      for (auto &list : communicator.exchange(std::move(lists)))
+        std::move(list.begin(), list.end(), std::back_inserter(kept));
       return kept;
     }
   } // namespace
 
-  void SharedEntity::merge(const SharedEntity &other)
+  bool Demand::merge(const Demand &other)
   {
+    const Demand before = *this;
     degrees = lower_of(degrees, other.degrees);
+    family.full_degree = std::min(family.full_degree, other.family.full_degree);
     for (unsigned c = 0; c < max_components; ++c)
       fixed_by[c] = std::min(fixed_by[c], other.fixed_by[c]);
+    return degrees != before.degrees || fixed_by != before.fixed_by ||
+           family.full_degree != before.family.full_degree;
   }
 
   unsigned SharedEntity::n_unknowns(const unsigned n_components) const
@@ -60,13 +62,20 @@ namespace hpmin::internal
     : communicator(communicator), vertex_ends(mesh.global_vertex_ends),
       asked_for(communicator.size())
   {
-    std::vector<Bytes> requests(communicator.size());
+    std::vector<std::vector<SharedEntity>> lists(communicator.size());
     for (const SharedEntity &entity : entities)
-    {
-      owners.push_back(owner(entity.key[0]));
-      put(requests[owners.back()], entity);
-    }
-    receive(communicator.exchange(std::move(requests)));
+      lists[owner(entity.key[0])].push_back(entity);
+    lists = communicator.exchange(std::move(lists));
+    std::unordered_map<SharedEntity::Key, unsigned, SharedEntity::KeyHash> index(entities.size());
+    for (unsigned r = 0; r < lists.size(); ++r)
+      for (const SharedEntity &entity : std::exchange(lists[r], {}))
+      {
+        const auto [entry, is_new] = index.try_emplace(entity.key, owned_entities.size());
+        if (is_new)
+          owned_entities.push_back(entity);
+        owned_entities[entry->second].merge(entity);
+        asked_for[r].push_back(entry->second);
+      }
 
     std::uint64_t n_unknowns = 0;
     for (SharedEntity &entity : owned_entities)
@@ -76,14 +85,12 @@ namespace hpmin::internal
     for (SharedEntity &entity : owned_entities)
       entity.first_unknown += offset;
 
-    std::vector<Bytes> replies(communicator.size());
-    for (unsigned r = 0; r < replies.size(); ++r)
+    for (unsigned r = 0; r < lists.size(); ++r)
       for (const unsigned e : asked_for[r])
-        put(replies[r], owned_entities[e]);
-    replies = communicator.exchange(std::move(replies));
-    std::vector<ByteReader> readers = readers_of(replies);
-    for (unsigned e = 0; e < entities.size(); ++e)
-      readers[owners[e]].read(entities[e]);
+        lists[r].push_back(owned_entities[e]);
+    lists = communicator.exchange(std::move(lists));
+    for (auto entity = entities.rbegin(); entity != entities.rend(); ++entity)
+      *entity = take_last(lists[owner(entity->key[0])]);
   }
 
   unsigned EntityDirectory::owner(const std::uint64_t vertex) const
@@ -98,47 +105,28 @@ namespace hpmin::internal
       for (const unsigned e : asked_for[r])
         last_users[e] = r;
 
-    std::vector<Bytes> messages(communicator.size());
+    std::vector<std::vector<std::array<std::uint64_t, 4>>> lists(communicator.size());
     for (unsigned e = 0; e < owned_entities.size(); ++e)
     {
       const SharedEntity &entity = owned_entities[e];
       for (unsigned v = 0, n = entity.n_unknowns(n_components);
            n > 0 && v < n_modes(entity.shape, 1); ++v)
-        put(messages[owner(entity.key[v])], entity.key[v], last_users[e], entity.first_unknown, n);
+        lists[owner(entity.key[v])].push_back(
+          {entity.key[v], last_users[e], entity.first_unknown, n});
     }
 
     std::vector<Star> owned_stars;
     std::unordered_map<std::uint64_t, unsigned> star_of;
-    for (const Bytes &message : communicator.exchange(std::move(messages)))
-      for (ByteReader reader(message); !reader.at_end();)
+    for (const auto &list : communicator.exchange(std::move(lists)))
+      for (const auto &[vertex, user, first, n] : list)
       {
-        const unsigned s =
-          star_of.try_emplace(reader.get<std::uint64_t>(), owned_stars.size()).first->second;
+        const unsigned s = star_of.try_emplace(vertex, owned_stars.size()).first->second;
         owned_stars.resize(star_of.size());
-        Star &star = owned_stars[s];
-        star.last_user = std::max(star.last_user, reader.get<unsigned>());
-        auto unknown = reader.get<std::uint64_t>();
-        for (auto n = reader.get<unsigned>(); n > 0; --n)
-          star.unknowns.push_back(unknown++);
+        owned_stars[s].last_user = std::max<unsigned>(owned_stars[s].last_user, user);
+        for (std::uint64_t i = 0; i < n; ++i)
+          owned_stars[s].unknowns.push_back(first + i);
       }
     return deal_out(std::move(owned_stars), communicator);
-  }
-
-  void EntityDirectory::receive(const std::vector<Bytes> &requests)
-  {
-    std::unordered_map<SharedEntity::Key, unsigned, SharedEntity::KeyHash> index;
-    index.reserve(owners.size());
-    owned_entities.reserve(owners.size());
-    for (unsigned r = 0; r < requests.size(); ++r)
-      for (ByteReader reader(requests[r]); !reader.at_end();)
-      {
-        const auto entity = reader.get<SharedEntity>();
-        const auto [entry, is_new] = index.try_emplace(entity.key, owned_entities.size());
-        if (is_new)
-          owned_entities.push_back(entity);
-        owned_entities[entry->second].merge(entity);
-        asked_for[r].push_back(entry->second);
-      }
   }
 
   void EntityDirectory::sum(const std::vector<SharedEntity> &entities, Doubles &values,
@@ -146,33 +134,31 @@ namespace hpmin::internal
   {
     if (communicator.size() == 1)
       return;
-    std::vector<Bytes> messages(communicator.size());
+    std::vector<std::vector<Doubles>> lists(communicator.size());
     auto value = values.begin();
-    for (unsigned e = 0; e < entities.size(); ++e)
-      for (unsigned i = entities[e].n_modes() * width; i > 0; --i)
-        put(messages[owners[e]], *value++);
-    messages = communicator.exchange(std::move(messages));
+    for (const SharedEntity &entity : entities)
+      value += long(lists[owner(entity.key[0])]
+                      .emplace_back(value, value + long(entity.n_modes()) * width)
+                      .size());
+    lists = communicator.exchange(std::move(lists));
 
-    std::vector<std::size_t> starts = {0};
-    for (const SharedEntity &entity : owned_entities)
-      starts.push_back(starts.back() + std::size_t(entity.n_modes()) * width);
-    Doubles sums(starts.back());
-    std::vector<ByteReader> readers = readers_of(messages);
-    std::vector<Bytes> replies(communicator.size());
-    for (unsigned r = 0; r < replies.size(); ++r)
-      for (const unsigned e : asked_for[r])
-        for (std::size_t i = starts[e]; i < starts[e + 1]; ++i)
-          sums[i] += readers[r].get<double>();
-    for (unsigned r = 0; r < replies.size(); ++r)
-      for (const unsigned e : asked_for[r])
-        for (std::size_t i = starts[e]; i < starts[e + 1]; ++i)
-          put(replies[r], sums[i]);
+    std::vector<Doubles> sums(owned_entities.size());
+    for (unsigned r = 0; r < lists.size(); ++r)
+      for (std::size_t i = 0; i < lists[r].size(); ++i)
+      {
+        Doubles &total = sums[asked_for[r][i]];
+        total.resize(lists[r][i].size());
+        add_scaled(total.data(), 1, lists[r][i].data(), total.size());
+      }
+    for (unsigned r = 0; r < lists.size(); ++r)
+      for (std::size_t i = 0; i < lists[r].size(); ++i)
+        lists[r][i] = sums[asked_for[r][i]];
 
-    replies = communicator.exchange(std::move(replies));
-    readers = readers_of(replies);
-    value = values.begin();
-    for (unsigned e = 0; e < entities.size(); ++e)
-      for (unsigned i = entities[e].n_modes() * width; i > 0; --i)
-        readers[owners[e]].read(*value++);
+    lists = communicator.exchange(std::move(lists));
+    for (auto entity = entities.rbegin(); entity != entities.rend(); ++entity)
+    {
+      const Doubles total = take_last(lists[owner(entity->key[0])]);
+      value = std::copy_backward(total.begin(), total.end(), value);
+    }
   }
 } // namespace hpmin::internal

@@ -4,31 +4,35 @@
 #include "energy/model.h"
 #include "space/cell.h"
 
+#include <boost/functional/hash.hpp>
+
 #include <climits>
 
 namespace hpmin::internal
 {
-  /// A vertex, an edge or a face that does not hang, and so has degrees of freedom of its own.
-  struct SharedEntity
+  /// What cells ask of a vertex, an edge or a face. It gets the least of their demands.
+  struct Demand
   {
     static constexpr int free = INT_MAX;
 
+    /// Returns whether the other asks for anything new.
+    bool merge(const Demand &other);
+
+    Degrees degrees = degrees_of(Shape::hexahedron, max_basis_degree);
+    ModeFamily family = {};
+
+    /// By component: the lowest id of the Dirichlet parts that it lies on, Cell::patch_boundary if
+    /// it keeps its value, or `free`.
+    std::array<int, max_components> fixed_by = {free, free, free, free, free, free};
+  };
+
+  /// One that does not hang, and so has degrees of freedom. Its degrees go by its own directions.
+  struct SharedEntity : Demand
+  {
     /// The global numbers of the vertices in ascending order, padded with the largest value.
     using Key = std::array<std::uint64_t, 4>;
 
-    struct KeyHash
-    {
-      std::size_t operator()(const Key &key) const
-      {
-        return ((key[0] * 0x9E3779B1ULL + key[1]) * 0x85EBCA77ULL + key[2]) * 0xC2B2AE3DULL +
-               key[3];
-      }
-    };
-
-    SharedEntity() { fixed_by.fill(free); }
-
-    /// Takes in what another cell or rank asks of this entity.
-    void merge(const SharedEntity &other);
+    using KeyHash = boost::hash<Key>;
 
     const ModeSet &modes() const { return family(shape, degrees); }
     unsigned n_modes() const { return modes().interior.size(); }
@@ -38,13 +42,6 @@ namespace hpmin::internal
 
     Key key{};
     Shape shape = Shape::point;
-    ModeFamily family;
-    Degrees degrees{}; ///< along its own directions, the lowest of the cells that touch it
-
-    /// By component: the lowest id of the Dirichlet parts that it lies on, Cell::patch_boundary if
-    /// it keeps its value, or `free`.
-    std::array<int, max_components> fixed_by;
-
     std::uint64_t first_unknown = 0; ///< in the numbering over all ranks
   };
 
@@ -72,11 +69,10 @@ namespace hpmin::internal
 
   private:
     unsigned owner(std::uint64_t vertex) const;
-    void receive(const std::vector<Bytes> &requests);
 
     Communicator communicator;
     std::vector<std::uint64_t> vertex_ends; ///< see LocalMesh
-    std::vector<unsigned> owners;           ///< by entity
+
     std::vector<SharedEntity> owned_entities;
     std::vector<std::vector<unsigned>> asked_for; ///< by rank, indices of owned entities
   };

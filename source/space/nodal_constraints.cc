@@ -11,16 +11,10 @@ namespace hpmin::internal
 {
   namespace
   {
-    struct Term
-    {
-      std::uint64_t index;
-      double weight;
-    };
-
-    std::string key_of(const std::uint64_t unknown)
-    {
-      return std::to_string(unknown);
-    }
+    /// An unknown as a sum of DoFs, and of the unknowns of entities of lower dimension.
+    using Summands = std::vector<std::pair<std::uint64_t, double>>;
+    using Recipe = std::pair<Summands, Summands>;
+    using Recipes = Dictionary<std::uint64_t, Recipe>;
 
     class Translator
     {
@@ -30,41 +24,34 @@ namespace hpmin::internal
       {
       }
 
-      /// For the unknowns of the owned cells' entities: DoFs, and unknowns of lower dimension.
-      Dictionary::Entries publish() const
+      /// Collective. Finds the recipes of the owned cells' entities, and fetches those that they
+      /// need.
+      void share_recipes(const Communicator &communicator)
       {
-        Dictionary::Entries recipes;
-        for (const Skeleton::Use &use : skeleton.uses_by_owned_cells())
+        Recipes::Entries own;
+        std::set<unsigned> seen;
+        const std::vector<Skeleton::Use> &uses = skeleton.uses_by_owned_cells();
+        communicator.in_turn(uses.size(),
+                             [&](const std::size_t i)
+                             {
+                               const SharedEntity &entity = skeleton.entity(uses[i]);
+                               if (entity.n_modes() == 0 || !seen.insert(uses[i].entity).second)
+                                 return;
+                               std::uint64_t first_unknown = entity.first_unknown;
+                               for (unsigned c = 0; c < cells[uses[i].cell].n_components; ++c)
+                                 if (entity.fixed_by[c] == Demand::free)
+                                   publish(uses[i], c, first_unknown++, own);
+                             });
+        for (auto &[unknown, recipe] : Recipes(own, communicator).find(skeleton.global_numbers()))
         {
-          const SharedEntity &entity = skeleton.entity(use);
-          if (entity.n_modes() == 0 || recipes.count(key_of(entity.first_unknown)) > 0)
-            continue;
-          poll();
-          std::uint64_t first_unknown = entity.first_unknown;
-          for (unsigned c = 0; c < cells[use.cell].n_components; ++c)
-            if (entity.fixed_by[c] == SharedEntity::free)
-              publish(use, c, first_unknown++, recipes);
-        }
-        return recipes;
-      }
-
-      void fetch(const Dictionary &dictionary)
-      {
-        std::vector<std::string> keys;
-        for (const std::uint64_t unknown : skeleton.global_numbers())
-          keys.push_back(key_of(unknown));
-        const std::vector<Bytes> found = dictionary.find(keys);
-        for (unsigned i = 0; i < keys.size(); ++i)
-        {
-          recipe_of[skeleton.global_numbers()[i]] = found[i];
-          for (const Term &term : ByteReader(found[i]).get_sequence<std::vector<Term>>())
-            free_dofs.insert(term.index);
+          for (const auto &term : recipe.first)
+            free_dofs.insert(term.first);
+          recipe_of[unknown] = std::move(recipe);
         }
       }
 
       void constrain(const unsigned cell, Constraints &constraints)
       {
-        poll();
         const std::vector<std::uint64_t> &dofs = cells[cell].indices;
         const ReferenceCell &reference = reference_cell(cells[cell].shape);
         const std::vector<Position> &points = nodes_of(cell);
@@ -122,7 +109,7 @@ namespace hpmin::internal
       }
 
       void publish(const Skeleton::Use &use, const unsigned component,
-                   const std::uint64_t first_unknown, Dictionary::Entries &recipes) const
+                   const std::uint64_t first_unknown, Recipes::Entries &recipes) const
       {
         const std::vector<std::uint64_t> &dofs = cells[use.cell].indices;
         const unsigned n = skeleton.entity(use).n_modes();
@@ -145,18 +132,15 @@ namespace hpmin::internal
 
         for (unsigned j = 0; j < n; ++j)
         {
-          std::vector<Term> picked;
+          Summands picked;
           Combination others;
           for (unsigned i = 0; i < n; ++i)
           {
-            picked.push_back(
-              {dofs[component * nodes_of(use.cell).size() + pick_node(use, i)], inverse(j, i)});
+            picked.emplace_back(dofs[component * nodes_of(use.cell).size() + pick_node(use, i)],
+                                inverse(j, i));
             add(others, -inverse(j, i), rests[i]);
           }
-          Bytes &recipe = recipes[key_of(unknown(j))];
-          put_sequence(recipe, picked);
-          for (const auto &[index, weight] : others)
-            put(recipe, Term{index, weight});
+          recipes.push_back({unknown(j), {picked, {others.begin(), others.end()}}});
         }
       }
 
@@ -165,20 +149,16 @@ namespace hpmin::internal
         const auto [entry, is_new] = resolved.try_emplace(unknown);
         if (!is_new)
           return entry->second;
-        ByteReader recipe(recipe_of.at(unknown));
-        for (const Term &term : recipe.get_sequence<std::vector<Term>>())
-          entry->second[term.index] = term.weight;
-        while (!recipe.at_end())
-        {
-          const auto term = recipe.get<Term>();
-          add(entry->second, term.weight, in_dofs(term.index));
-        }
+        const auto &[dofs, others] = recipe_of.at(unknown);
+        entry->second.insert(dofs.begin(), dofs.end());
+        for (const auto &[other, weight] : others)
+          add(entry->second, weight, in_dofs(other));
         return entry->second;
       }
 
       const Skeleton &skeleton;
       const std::vector<CellDofs> &cells;
-      std::map<std::uint64_t, Bytes> recipe_of;
+      std::map<std::uint64_t, Recipe> recipe_of;
       std::map<std::uint64_t, Combination> resolved;
       std::set<std::uint64_t> free_dofs;
     };
@@ -209,15 +189,9 @@ namespace hpmin::internal
     }
 
     Translator translator(skeleton, dofs);
-    Dictionary::Entries recipes;
-    communicator.together([&] { recipes = translator.publish(); });
-    translator.fetch(Dictionary(recipes, communicator));
-    communicator.together(
-      [&]
-      {
-        for (unsigned cell = 0; cell < dofs.cells.size(); ++cell)
-          translator.constrain(cell, constraints);
-      });
+    translator.share_recipes(communicator);
+    communicator.in_turn(dofs.cells.size(),
+                         [&](const std::size_t cell) { translator.constrain(cell, constraints); });
     return constraints;
   }
 } // namespace hpmin::internal

@@ -1,6 +1,6 @@
 #include "space/skeleton.h"
 
-#include "space/data.h"
+#include "space/placed_term.h"
 
 #include <algorithm>
 
@@ -11,12 +11,13 @@ namespace hpmin::internal
   {
     const SharedEntity &entity = entities[use.entity];
     for (unsigned c = 0; c < n_components; ++c)
-      if (const int part = entity.fixed_by[c]; part >= 0 && part != SharedEntity::free)
+      if (const int part = entity.fixed_by[c]; part >= 0 && part != Demand::free)
       {
         // Dropping modes from a finer interpolant comes close to the best fit in the H^1 seminorm.
-        const Polynomial values = interpolate_data(
-          data.dirichlet[c](part), "Dirichlet value", cell.geometry.trace(use.local_entity),
-          std::min(entity.modes().degree + 3, max_basis_degree));
+        const Polynomial values =
+          interpolate_data(data.find(Term::dirichlet, part, c)->field, "Dirichlet value",
+                           cell.geometry.trace(use.local_entity),
+                           std::min(entity.modes().degree + 3, max_basis_degree));
         for (const unsigned m : use.places(entity.modes()))
           function(basis(cell.shape()).own_modes[use.local_entity][m], c) =
             values(basis(entity.shape).own_modes.back()[m], 0);

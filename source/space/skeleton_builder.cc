@@ -60,7 +60,7 @@ namespace hpmin::internal
         std::uint64_t global = entity.first_unknown;
         for (unsigned i = 0; i < entity.n_modes() * n_components; ++i)
         {
-          const bool is_free = entity.fixed_by[i % n_components] == SharedEntity::free;
+          const bool is_free = entity.fixed_by[i % n_components] == Demand::free;
           unknown_of.push_back(is_free ? skeleton.n_unknowns() : none);
           if (is_free)
             skeleton.global_unknowns.push_back(global++);
@@ -96,25 +96,6 @@ namespace hpmin::internal
   private:
     static constexpr unsigned none = -1;
 
-    /// What cells ask of an entity. The degrees go by the directions of a cell that has it.
-    struct Demand
-    {
-      Demand() { fixed_by.fill(SharedEntity::free); }
-
-      /// Returns whether the other asks for anything new.
-      bool merge(const Demand &other)
-      {
-        const Demand before = *this;
-        degrees = lower_of(degrees, other.degrees);
-        for (unsigned c = 0; c < max_components; ++c)
-          fixed_by[c] = std::min(fixed_by[c], other.fixed_by[c]);
-        return degrees != before.degrees || fixed_by != before.fixed_by;
-      }
-
-      Degrees degrees = degrees_of(Shape::hexahedron, max_basis_degree);
-      std::array<int, max_components> fixed_by; ///< see SharedEntity
-    };
-
     /// How an entity hangs on a coarser cell, its host. The host's entities may hang in turn.
     struct Hanger
     {
@@ -148,13 +129,12 @@ namespace hpmin::internal
 
     Demand demand_on(const Cell &cell, const Entity &entity) const
     {
-      Demand result;
-      result.degrees = cell.degrees();
+      Demand result{cell.degrees(), mesh.family_of(cell)};
       for (unsigned f = 0; f < reference.faces.size(); ++f)
         if (const int part = cell.boundary[f];
             part > Cell::interior && reference.face(f).contains(entity))
           for (unsigned c = 0; c < model.n_components; ++c)
-            if (part == Cell::patch_boundary || model.dirichlet[c](part))
+            if (part == Cell::patch_boundary || model.find(Term::dirichlet, part, c))
               result.fixed_by[c] = std::min(result.fixed_by[c], part);
       return result;
     }
@@ -208,17 +188,17 @@ namespace hpmin::internal
       const unsigned n_axes = internal::dimension(entity.shape);
       if (!own.hanger)
       {
-        SharedEntity asked;
-        asked.fixed_by = demand.fixed_by;
+        Demand asked{{}, demand.family, demand.fixed_by};
         for (unsigned axis = 0; axis < n_axes; ++axis)
           asked.degrees[axis ^ own.use.orientation / 4] =
             demand.degrees[direction_of(entity, axis)];
-        return skeleton.entities[own.use.entity].merge(asked);
+        return void(skeleton.entities[own.use.entity].merge(asked));
       }
 
       // An entity limits the degrees along it. A Dirichlet part holds only an edge that it runs on.
       Hanger &hanger = *own.hanger;
       Demand passed;
+      passed.family = demand.family;
       for (unsigned axis = 0; axis < n_axes; ++axis)
         for (unsigned d = 0; d < reference.dim; ++d)
           if (hanger.embedding.axes[axis][d] != 0)
@@ -254,8 +234,6 @@ namespace hpmin::internal
         SharedEntity &added = skeleton.entities.emplace_back();
         added.key = key;
         added.shape = entity.shape;
-        added.family = mesh.family;
-        added.degrees = degrees_of(entity.shape, max_basis_degree);
       }
       return {c, e, entry->second, orientation};
     }

@@ -49,20 +49,18 @@ namespace hpmin::internal
                              { return scale * std::sin(double(dof) * double(dof % 1009)); });
       Function continuous = sample;
       skeleton.conform(mesh, continuous, nullptr);
-      communicator.together(
-        [&]
+      communicator.in_turn(
+        sample.size(),
+        [&](const std::size_t c)
         {
-          for (unsigned c = 0; c < sample.size(); ++c)
-          {
-            continuous[c].add(-1, sample[c]);
-            const Doubles &jump = continuous[c].coefficients, &size = sample[c].coefficients;
-            if (!(std::sqrt(dot(jump, jump)) <= 1e-7 * (scale + std::sqrt(dot(size, size)))))
-              throw InputError(
-                concat("the constraints let the solution jump at the cell around ",
-                       describe(centre(mesh.cells[c].geometry), dimension(sample[c].shape)),
-                       ", and a function with jumps has no energy. Call "
-                       "hpmin::make_continuity_constraints() before you add others."));
-          }
+          const Doubles jump = (continuous[c] - sample[c]).coefficients,
+                        &size = sample[c].coefficients;
+          if (!(std::sqrt(dot(jump, jump)) <= 1e-7 * (scale + std::sqrt(dot(size, size)))))
+            throw InputError(
+              concat("the constraints let the solution jump at the cell around ",
+                     describe(centre(mesh.cells[c].geometry), dimension(sample[c].shape)),
+                     ", and a function with jumps has no energy. Call "
+                     "hpmin::make_continuity_constraints() before you add others."));
         });
     }
   } // namespace

@@ -92,19 +92,6 @@ namespace hpmin::internal
     return n;
   }
 
-  Refinement uniform_refinement(const Shape shape, const Cut cut, const unsigned degree)
-  {
-    return uniform_refinement(shape, cut, degrees_of(shape, degree));
-  }
-
-  Refinement uniform_refinement(const Shape shape, const Cut cut, const Degrees &degrees)
-  {
-    Refinement refinement{cut};
-    for (unsigned child = 0; child < reference_cell(shape).children[cut].size(); ++child)
-      refinement.set(child, degrees);
-    return refinement;
-  }
-
   bool are_adjacent(const Shape shape, const Cut cut, const unsigned a, const unsigned b)
   {
     const std::vector<ChildEntity> &entities = child_entities(shape, cut);

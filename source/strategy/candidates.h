@@ -11,10 +11,6 @@ namespace hpmin::internal
   /// The dimension of the continuous space on a refined cell, for one component.
   unsigned count_dofs(Shape shape, const Refinement &refinement);
 
-  /// The same degree on all children.
-  Refinement uniform_refinement(Shape shape, Cut cut, unsigned degree);
-  Refinement uniform_refinement(Shape shape, Cut cut, const Degrees &degrees);
-
   /// Whether two children share a face.
   bool are_adjacent(Shape shape, Cut cut, unsigned a, unsigned b);
 

@@ -12,10 +12,8 @@ namespace hpmin::internal
   namespace
   {
     // Shares of the error in a cell's worst direction.
-    constexpr double clear_need = 0.5;    ///< a direction with more is always cut
-    constexpr double faint_need = 0.3;    ///< one with less is not cut
+    constexpr double faint_need = 0.3;    ///< a direction with less is not cut
     constexpr double lopsided_need = 0.2; ///< one with less would clearly be cut in vain
-    constexpr double blind_need = 0.01;   ///< takes the place of both while the data are too fine
 
     // Shares of a cell's error that two more degrees leave.
     constexpr double slow_fall = 0.1;      ///< with more, the cell may need a split soon
@@ -25,9 +23,6 @@ namespace hpmin::internal
     /// A direction rises if that saves this share of the best direction's error per DoF.
     constexpr double least_rate = 0.07;
 
-    /// A narrow cut may leave this many times the error that the next degree leaves.
-    constexpr double narrow_cut_excess = 1.5;
-
     double largest(const Position &values)
     {
       return *std::max_element(values.begin(), values.end());
@@ -36,35 +31,31 @@ namespace hpmin::internal
     class CellContest
     {
     public:
-      CellContest(const Reference &reference, const Rules &rules, const LocalMesh &mesh,
-                  const unsigned index)
-        : rules(rules), family(mesh.family), cell(mesh.cells[index]), shape(cell.shape()),
-          own(cell.degrees()), full(reference_cell(shape).full_cut()), reference(reference),
+      CellContest(const Reference &reference, const Policy &policy, const Policy::Choices &choices,
+                  const LocalMesh &mesh, const unsigned index)
+        : policy(policy), choices(choices), family(mesh.family_of(mesh.cells[index])),
+          cell(mesh.cells[index]), shape(cell.shape()), own(cell.degrees()),
+          full(reference_cell(shape).full_cut()), reference(reference),
           estimate(reference.estimate()), margin(tie_margin(estimate)),
           unsplit(reference.least_errors(0, cell.degree() + 2)[0]), own_error(error(own)),
           own_cost(cost(own)), needs(unsplit.by_direction(mesh.modes_of(index))),
           rising(directions_to_raise())
       {
         indicator = indicator_from(estimate);
-        indicator.is_lopsided = is_lopsided();
-        if (rules.lowers && !estimate.is_rough && (rules.directional || !estimate.is_skewed))
+        indicator.is_lopsided = choices.asks_for_halvings && is_lopsided();
+        if (choices.lowers && !estimate.is_rough && (choices.directional || !estimate.is_skewed))
           find_worth();
 
         // On a cell about whose centre the solution is even or odd, only every other degree gains.
         // So the degree is judged two steps ahead, though it rises by one.
-        const std::vector<Cut> cuts = promising_cuts();
-        if (rising != 0 && (cuts.empty() || degree_pays()))
+        const Cut cut = promising_cut();
+        if (rising != 0 && (cut == 0 || degree_pays()))
           for (const int steps : {1, 2})
             consider({uniform_refinement(shape, 0, raised(rising, 1)), error(raised(rising, steps)),
                       cost(raised(rising, steps))});
 
-        // At a low degree a halving costs so little that it would beat the degree with any gain.
-        for (const Cut cut : cuts)
-        {
-          const bool degree_leads = indicator.winner.cut == 0 && indicator.winner.degrees[0] > 0;
-          const double rival = narrow_cut_excess * error(stepped(own, rising, 1)) + margin;
-          consider_splits(cut, cut != cuts[0] && degree_leads ? rival : HUGE_VAL);
-        }
+        if (cut != 0)
+          consider_splits(cut);
       }
 
       Indicator indicator;
@@ -78,14 +69,14 @@ namespace hpmin::internal
       Degrees raised(const Cut directions, const int steps) const
       {
         return higher_of(
-          own, lower_of(stepped(own, directions, steps), degrees_of(shape, rules.max_degree)));
+          own, lower_of(stepped(own, directions, steps), degrees_of(shape, policy.max_degree)));
       }
 
       /// Those in which two more degrees save a fair share of what they save in the best one.
       Cut directions_to_raise() const
       {
         Cut directions = directions_below(own, raised(full, 1));
-        if (!rules.directional)
+        if (!choices.directional)
           return directions;
 
         // Each is left out in turn, so that a mode counts for all directions that it needs.
@@ -109,26 +100,16 @@ namespace hpmin::internal
         return directions & full;
       }
 
-      /// The widest comes first. Each leaves out directions that have less error than its own.
-      std::vector<Cut> promising_cuts() const
+      /// The directions that have a fair share of the error, or 0 if the cell cannot be split.
+      Cut promising_cut() const
       {
-        if (!rules.halvings)
-          return rules.cuts(cell);
+        if (!policy.halvings)
+          return cell.allowed_cuts == full ? full : 0;
         if (const Cut cut = estimate.wild & cell.allowed_cuts; cut != 0)
-          return {cut};
+          return cut;
 
-        // Of data that is too fine, the error that is seen tells only where it does not vary.
-        const bool is_blind = oscillation_dominates(estimate);
-        const double share = is_blind ? blind_need : faint_need;
-        const double least = estimate.is_rough ? 0 : share * largest(needs);
-        const double most = is_blind ? least : clear_need * largest(needs);
-        std::vector<Cut> cuts;
-        for (const double need : needs)
-          if (const Cut cut = directions_above(std::clamp(need, least, most)) & cell.allowed_cuts)
-            cuts.push_back(cut);
-        std::sort(cuts.rbegin(), cuts.rend());
-        cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
-        return cuts;
+        const double share = estimate.is_rough ? 0 : faint_need;
+        return directions_above(share * largest(needs)) & cell.allowed_cuts;
       }
 
       /// Whether two more degrees leave more than a share of the error.
@@ -177,18 +158,15 @@ namespace hpmin::internal
                                  : cell.trend.earlier > 0 && leaves_more_than(crawling_fall);
       }
 
-      /// The splits of one cut compete, if the best of them leaves at most an error.
-      void consider_splits(const Cut cut, const double most)
+      void consider_splits(const Cut cut)
       {
-        const DegreeRange range{family, shape, degrees_of(shape, rules.min_degree),
-                                lower_of(own, degrees_of(shape, rules.max_degree)),
-                                rules.directional};
+        const DegreeRange range{family, shape, degrees_of(shape, policy.min_degree),
+                                lower_of(own, degrees_of(shape, policy.max_degree)),
+                                choices.directional};
         const std::vector<ModeErrors> errors = reference.least_errors(cut, cell.degree() + 1);
         Candidate last{{}, 0, double(errors.size()) * cost(range.highest)};
         for (const ModeErrors &of_child : errors)
           last.error += of_child.left_by(family(shape, range.highest));
-        if (last.error > most)
-          return;
 
         // A split too is judged at the cost of two steps in degree, or as near to that as it gets.
         const double enough =
@@ -240,18 +218,16 @@ namespace hpmin::internal
       void find_worth()
       {
         for (unsigned d = 0; d < 3; ++d)
-          if (const Cut move = rules.directional ? 1U << d : full; own[d] > rules.min_degree)
+          if (const Cut move = choices.directional ? 1U << d : full; own[d] > policy.min_degree)
           {
             const Degrees lower = stepped(own, move, -1);
-            double loss = error(lower) - error(stepped(own, move, 2)) + estimate.unresolved;
-            if (estimate.is_skewed)
-              loss +=
-                estimate.diffusion * passing_energy(cell, family(shape, own), family(shape, lower));
+            const double loss = error(lower) - error(stepped(own, move, 2)) + estimate.unresolved;
             indicator.worth[d] = (loss + estimate.noise) / (own_cost - cost(lower));
           }
       }
 
-      const Rules &rules;
+      const Policy &policy;
+      const Policy::Choices &choices;
       const ModeFamily family;
       const Cell &cell;
       const Shape shape;
@@ -268,15 +244,17 @@ namespace hpmin::internal
     };
   } // namespace
 
-  Indicator efficient_indicator(const PatchContext &context, const Rules &rules,
+  Indicator efficient_indicator(const PatchContext &context, const Policy &policy,
                                 const Residuals &residuals, const unsigned cell,
-                                const Scrutiny &scrutiny)
+                                const Regularity &regularity, const Scrutiny &scrutiny)
   {
     const LocalMesh &mesh = residuals.mesh;
-    if (SeparableReference::suits(mesh.cells[cell], context.functional))
+    const Policy::Choices choices = policy.for_cell(mesh.cells[cell], regularity);
+    if (choices.separable)
       if (const SeparableReference reference(residuals, cell, scrutiny); reference.is_faithful())
-        return CellContest(reference, rules, mesh, cell).indicator;
-    return CellContest(ReferenceSolution(context, mesh, cell, scrutiny), rules, mesh, cell)
+        return CellContest(reference, policy, choices, mesh, cell).indicator;
+    return CellContest(ReferenceSolution(context, mesh, cell, scrutiny), policy, choices, mesh,
+                       cell)
       .indicator;
   }
 } // namespace hpmin::internal

@@ -1,70 +1,44 @@
 #include "strategy/leaps.h"
 
 #include "refinement/address.h"
-#include "space/singular_vertex.h"
-#include "strategy/candidates.h"
 
 namespace hpmin::internal
 {
   namespace
   {
-    /// Between the rate at the tip of a crack, 1, and that at the corner of an L, 4/3. At milder
-    /// corners the degrees set the number of cycles, and leaps only scatter the DoFs. That is not
-    /// so in 3D, where the steps are larger.
-    constexpr double mild_rate = 1.25;
-
-    /// The child that is to be split as well, if a cell gets this refinement. Its gain is the
-    /// cell's, less what one halving has lately taken off the detail.
-    std::optional<unsigned> leaping_child(const Cell &cell, const Refinement &refinement,
-                                          const double price)
+    /// Whether a cell that gets a refinement is to have its child split as well: that in the same
+    /// corner as the cell in its parent. The gain is the cell's, less what one halving has lately
+    /// taken off the detail.
+    bool leaps(const Cell &cell, const Refinement &refinement, const double price)
     {
-      const std::optional<unsigned> child =
-        singular_vertex(cell.shape(), cell.indicator, refinement);
-      const bool keeps_course = child && cell.address.size() > coarse_address_length &&
-                                cell.address.back() == path_step(refinement.cut, *child);
+      const char step = cell.address.back();
+      const bool keeps_course = cell.address.size() > coarse_address_length &&
+                                cut_of(step) == refinement.cut &&
+                                refinement.cut == reference_cell(cell.shape()).full_cut() &&
+                                cell.indicator.is_singular_in(step % 8);
       const double rate = cell.trend.earlier_rate;
-      const bool is_strong = rate > 0 && (rate < mild_rate || cell.shape() == Shape::hexahedron);
-      const bool pays = is_strong && cell.indicator.priority * std::exp2(-rate) > price;
-      return keeps_course && pays ? child : std::nullopt;
-    }
 
-    /// What a child takes over from its parent, in the place of a contest of its own.
-    struct Leap
-    {
-      Refinement refinement;
-      decltype(Indicator::shares) shares;
-    };
-
-    /// Those of all ranks by the children's addresses, as the children may move.
-    std::unordered_map<std::string, Leap> find_leaps(const AdaptiveSpace &space,
-                                                     const std::vector<Refinement> &refinements,
-                                                     const double price)
-    {
-      Bytes bytes;
-      for (unsigned c = 0; c < space.mesh.n_owned; ++c)
-      {
-        const Cell &cell = space.mesh.cells[c];
-        if (const std::optional<unsigned> child = leaping_child(cell, refinements[c], price))
-        {
-          put_sequence(bytes, cell.address + path_step(refinements[c].cut, *child));
-          put(bytes, Leap{refinements[c], cell.indicator.shares});
-        }
-      }
-      bytes = space.communicator.all_gather(std::move(bytes));
-
-      std::unordered_map<std::string, Leap> leaps;
-      for (ByteReader reader(bytes); !reader.at_end();)
-        reader.read(leaps[reader.get_sequence<std::string>()]);
-      return leaps;
+      return keeps_course && rate > 0 && cell.indicator.priority * std::exp2(-rate) > price;
     }
   } // namespace
 
   void refine_with_leaps(AdaptiveSpace &space, const std::vector<Refinement> &refinements,
-                         const double price, const Smoothing smoothing)
+                         const double price, const Policy &policy)
   {
-    const std::unordered_map<std::string, Leap> leaps = find_leaps(space, refinements, price);
-    space.refine(refinements, smoothing);
-    if (leaps.empty())
+    // A child takes these over from its parent, in the place of a contest of its own. It may move
+    // to another rank.
+    using Leap = std::pair<Refinement, decltype(Indicator::shares)>;
+    std::vector<std::pair<std::string, Leap>> found;
+    for (unsigned c = 0; c < space.mesh.n_owned; ++c)
+      if (const Cell &cell = space.mesh.cells[c];
+          policy.for_cell(cell).leaps && leaps(cell, refinements[c], price))
+        found.push_back(
+          {cell.address + cell.address.back(), {refinements[c], cell.indicator.shares}});
+    found = space.communicator.gather(found);
+    const std::unordered_map<std::string, Leap> by_child(found.begin(), found.end());
+
+    space.refine(refinements, policy.smoothing());
+    if (by_child.empty())
       return;
 
     std::vector<Refinement> second(space.mesh.n_owned);
@@ -74,13 +48,10 @@ namespace hpmin::internal
       if (cell.indicator.has_competed())
         --cell.indicator.age; // it is still the same cycle
       second[c] = uniform_refinement(cell.shape(), 0, cell.degrees());
-      if (const auto leap = leaps.find(cell.address);
-          leap != leaps.end() && cell.allowed_cuts == leap->second.refinement.cut)
-      {
-        second[c] = leap->second.refinement;
-        cell.indicator.shares = leap->second.shares;
-      }
+      if (const auto leap = by_child.find(cell.address);
+          leap != by_child.end() && cell.allowed_cuts == leap->second.first.cut)
+        std::tie(second[c], cell.indicator.shares) = leap->second;
     }
-    space.refine(second, smoothing);
+    space.refine(second, policy.smoothing());
   }
 } // namespace hpmin::internal

@@ -13,33 +13,17 @@ namespace hpmin::internal
   {
     using Forms = std::vector<SeparableForm>;
 
-    /// A cell of twice the width seldom pays if it needs more degrees than this on top.
-    constexpr int bold_rise = 3;
+    /// A cell of twice the width seldom pays if it needs more degrees than this on top. In 3D none
+    /// are worth their time.
+    constexpr int most_rise = 3;
 
-    /// A mode fades within about this share of a thick neighbour's width.
-    constexpr double passing_share = 0.3;
-
-    /// A thin cell holds little energy itself, but limits the modes that pass through it. So it
-    /// counts in each direction like a cell as thick as it is long. And next to held values, the
-    /// row of thin cells must make up for a lost mode within its own thickness, which acts like a
-    /// mass. There are no forms if a merger has made the density infinite.
+    /// There are none if a merger has made the density infinite.
     Forms forms_of(const Functional &functional, const Cell &cell)
     {
-      const Polynomial &u = cell.solution;
-      const CellEnergy energy(functional, cell, {u.shape, u.degree, u.n_components});
-      if (!std::isfinite(energy.evaluate(u).energy))
-        return {};
-      const Hessian hessian = energy.hessian(u);
-      Forms forms = hessian.separable();
-      if (hessian.skew() > harmless_skew)
-        for (SeparableForm &form : forms)
-        {
-          form.mass += *std::max_element(form.stiffness.begin(), form.stiffness.end());
-          for (double &stiffness : form.stiffness)
-            stiffness = std::max(stiffness, passing_share * hessian.diffusion *
-                                              std::pow(energy.diameter(), dimension(u.shape) - 2.));
-        }
-      return forms;
+      const CellEnergy energy(functional, cell);
+      return std::isfinite(energy.evaluate(cell.solution).energy)
+               ? energy.linearise(cell.solution).separable()
+               : Forms();
     }
 
     /// Those of the cell that has a child with these forms.
@@ -77,15 +61,14 @@ namespace hpmin::internal
       return forms;
     }
 
-    /// Not if it is too coarse for its data already, or if the neighbours would be four times
-    /// finer.
+    /// Not if the neighbours would be four times finer.
     bool may_grow(const Cell &cell, const Cut cut)
     {
       for (const HangingVertex &hanging : cell.hanging)
         for (unsigned d = 0; d < 3; ++d)
           if ((cut >> d & 1) && hanging.position[d] == 0.5)
             return false;
-      return !cell.load.rough;
+      return true;
     }
 
     struct Family
@@ -109,38 +92,31 @@ namespace hpmin::internal
         cells[tiles.emplace_back(tile_at(mesh.cells[c].address, dim))] = c;
     }
 
-    /// Those whose first cell is an owned one, under the cuts of up to some directions.
-    std::vector<Family> families(const unsigned most_directions) const
+    /// Those whose first cell is an owned one.
+    std::vector<Family> families() const
     {
       std::vector<Family> found;
       for (unsigned c = 0; c < mesh.n_owned; ++c)
-        for (Cut cut = 1; cut <= reference_cell(shape).full_cut(); ++cut)
-          if (reference_cell(shape).children[cut].size() <= 1U << most_directions)
-            if (std::optional<Family> family = family_of(c, cut))
-              found.push_back(std::move(*family));
+        for (Cut full = reference_cell(shape).full_cut(), cut = search.policy.halvings ? 1 : full;
+             cut <= full; ++cut)
+          if (std::optional<Family> family = family_of(c, cut))
+            found.push_back(std::move(*family));
       return found;
-    }
-
-    std::vector<std::optional<Merger>> weigh(const std::vector<Family> &families) const
-    {
-      std::vector<std::optional<Merger>> mergers(families.size());
-      search.communicator.for_each(families.size(), [&](const std::size_t i)
-                                   { mergers[i] = merger_of(families[i]); });
-      return mergers;
     }
 
   private:
     std::optional<Family> family_of(const unsigned first, const Cut cut) const
     {
       const std::optional<Tile> whole = tiles[first].whole_under(cut);
-      const Tile::Coordinate widest = Tile::one >> search.rules.coarsest_level.value_or(0);
+      const Tile::Coordinate widest = Tile::one >> search.coarsest_level;
       if (!whole || std::max({whole->width(0), whole->width(1), whole->width(2)}) > widest)
         return std::nullopt;
       Family family{*whole, cut, {}, 0};
       for (unsigned child = 0; child < reference_cell(shape).children[cut].size(); ++child)
       {
         const auto member = cells.find(whole->child(cut, child));
-        if (member == cells.end() || !may_grow(mesh.cells[member->second], cut))
+        if (member == cells.end() || !search.policy.for_cell(mesh.cells[member->second]).merges ||
+            !may_grow(mesh.cells[member->second], cut))
           return std::nullopt;
         family.members.push_back(member->second);
         family.cost += mesh.modes_of(member->second).cost;
@@ -183,10 +159,10 @@ namespace hpmin::internal
       }
       for (unsigned d = 0; d < dim; ++d)
         if (family.cut >> d & 1)
-          high[d] = search.terms.is_bold ? high[d] + bold_rise : low[d];
+          high[d] = dim < 3 ? high[d] + most_rise : low[d];
 
       // Without room to rise, it would soon be split again.
-      return lower_of(high, degrees_of(shape, std::max(search.rules.max_degree, 3U) - 2));
+      return lower_of(high, degrees_of(shape, std::max(search.policy.max_degree, 3U) - 2));
     }
 
     /// What each set of modes loses, if any of them can pay. `whole` joins the parts.
@@ -202,7 +178,7 @@ namespace hpmin::internal
           return std::nullopt;
         parts[child].add(-1, whole.restricted(reference_cell(shape).children[family.cut][child]));
         rest += sum(terms_of(parts[child], own).values);
-        if (rest > search.terms.price * family.cost)
+        if (rest > search.price * family.cost)
           return std::nullopt;
         stiffest = stiffer_of(std::move(stiffest), own);
       }
@@ -210,6 +186,7 @@ namespace hpmin::internal
                             mesh.family(shape, whole.degree), rest);
     }
 
+  public:
     std::optional<Merger> merger_of(const Family &family) const
     {
       // Without their offset, the parts keep the digits of a small slope.
@@ -230,34 +207,32 @@ namespace hpmin::internal
       if (!errors)
         return std::nullopt;
 
-      const double price = search.terms.price;
+      const double price = search.price;
       const auto total = [&](const Candidate &candidate)
       { return candidate.error + price * candidate.cost; };
       Candidate best{{}, HUGE_VAL, 0};
-      visit_best_splits(
-        0, {*errors}, {mesh.family, shape, degrees_of(shape, search.rules.min_degree), most, true},
-        1e-7 * price,
-        [&](const Candidate &candidate)
-        {
-          if (total(candidate) < total(best))
-            best = candidate;
-          return price * candidate.cost < total(best);
-        });
+      visit_best_splits(0, {*errors},
+                        {mesh.family, shape, degrees_of(shape, search.policy.min_degree), most,
+                         search.policy.for_cell(mesh.cells[family.members[0]]).directional},
+                        1e-7 * price,
+                        [&](const Candidate &candidate)
+                        {
+                          if (total(candidate) < total(best))
+                            best = candidate;
+                          return price * candidate.cost < total(best);
+                        });
       if (!(total(best) < price * family.cost))
         return std::nullopt;
 
       for (unsigned i = 0; i < first.n_components; ++i)
         whole.add_constant(i, first(0, i));
-      Merger merger{family.members[0],
-                    family.cut,
-                    family.cost - best.cost,
-                    best.error / price,
-                    {std::move(whole)}};
+      Merger merger{family.members[0], family.cut, family.cost - best.cost, {std::move(whole)}};
       merger.state.set_degrees(best.refinement.of(0, shape));
-      merger.loss += lost_data(family, merger.state, 0.01 * price) / price;
-      return merger.loss < merger.saving ? std::optional(std::move(merger)) : std::nullopt;
+      const double loss = best.error + lost_data(family, merger.state, 0.01 * price);
+      return loss < price * merger.saving ? std::optional(std::move(merger)) : std::nullopt;
     }
 
+  private:
     const MergerSearch &search;
     const LocalMesh &mesh;
     const unsigned dim;
@@ -267,29 +242,20 @@ namespace hpmin::internal
     std::vector<Lazy<Forms>> forms;
   };
 
-  double MergerSearch::saving_of_pairs(const LocalMesh &mesh) const
-  {
-    const Round round(*this, mesh);
-    Doubles savings(mesh.n_owned);
-    for (const std::optional<Merger> &merger : round.weigh(round.families(1)))
-      if (merger)
-        savings[merger->first] = std::max(savings[merger->first], merger->saving);
-    return communicator.sum(sum(savings));
-  }
-
   std::vector<Merger> MergerSearch::operator()(const LocalMesh &mesh)
   {
     const auto key = [](const Family &family) {
       return Key{family.whole, family.cut, family.cost};
     };
     const Round round(*this, mesh);
-    std::vector<Family> families = round.families(3);
+    std::vector<Family> families = round.families();
     families.erase(std::remove_if(families.begin(), families.end(),
                                   [&](const Family &family)
                                   { return refused.count(key(family)) > 0; }),
                    families.end());
 
-    std::vector<std::optional<Merger>> found = round.weigh(families);
+    std::vector<std::optional<Merger>> found = communicator.map(
+      families.size(), [&](const std::size_t i) { return round.merger_of(families[i]); });
     std::vector<Merger> mergers;
     for (std::size_t i = 0; i < found.size(); ++i)
       if (found[i])

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "refinement/adaptive_space.h"
 #include "refinement/atlas.h"
+#include "refinement/forest_space.h"
 #include "strategy/strategy.h"
 
 #include <set>
@@ -13,29 +13,19 @@ namespace hpmin::internal
    * It loses the part of their solution that its modes lack. That must be less than the DoFs that
    * it saves are worth.
    *
-   * All functions are collective, and the mesh's ghost cells must have their solution.
+   * It is collective, and the mesh's ghost cells must have their states.
    */
   class MergerSearch
   {
   public:
-    struct Terms
-    {
-      double price; ///< the energy that a DoF is worth
-
-      /// If not, the cell grows with the lowest degree that a member has in that direction. Its
-      /// neighbours can then mostly keep theirs.
-      bool is_bold;
-    };
-
-    MergerSearch(const Functional &functional, const Rules &rules, const Terms &terms,
-                 const Communicator &communicator)
-      : functional(functional), rules(rules), terms(terms), communicator(communicator)
+    /// `price` is the energy that a DoF is worth. Merged cells keep some halvings in each
+    /// direction.
+    MergerSearch(const Functional &functional, const Policy &policy, const double price,
+                 const unsigned coarsest_level, const Communicator &communicator)
+      : functional(functional), policy(policy), price(price), coarsest_level(coarsest_level),
+        communicator(communicator)
     {
     }
-
-    /// The DoFs that the best pair of each cell would save. Larger families could reach beyond
-    /// p4est's ghost cells, and the result would then depend on the ranks.
-    double saving_of_pairs(const LocalMesh &mesh) const;
 
     /// The mergers whose first cell is an owned one. Later calls must be for the same mesh with
     /// some of them made, as families that did not pay are not weighed again.
@@ -48,8 +38,9 @@ namespace hpmin::internal
     using Key = std::tuple<Tile, Cut, double>;
 
     const Functional &functional;
-    const Rules &rules;
-    const Terms terms;
+    const Policy &policy;
+    const double price;
+    const unsigned coarsest_level;
     const Communicator communicator;
     std::set<Key> refused;
   };

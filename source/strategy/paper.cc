@@ -27,21 +27,21 @@ namespace hpmin::internal
     }
 
     /// Raising the degree comes first, if it is allowed.
-    std::vector<Refinement> candidates_of(const Rules &rules, const Cell &cell,
+    std::vector<Refinement> candidates_of(const Policy &policy, const Cell &cell,
                                           const unsigned cycle)
     {
       const ReferenceCell &reference = reference_cell(cell.shape());
       std::vector<Refinement> candidates;
-      if (cell.degree() < rules.max_degree)
+      if (cell.degree() < policy.max_degree)
         candidates.push_back(uniform_refinement(cell.shape(), 0, cell.degree() + 1));
-      for (const Cut cut : rules.cuts(cell))
+      for (const Cut cut : policy.cuts(cell))
         for (Refinement split : cut == reference.full_cut()
-                                  ? full_splits(rules.settings, cell, cycle)
+                                  ? full_splits(policy.settings, cell, cycle)
                                   : affordable_halvings(cell.shape(), cut, cell.degree()))
         {
           for (unsigned child = 0; child < reference.children[cut].size(); ++child)
             split.degrees[child] =
-              std::clamp<unsigned>(split.degrees[child], rules.min_degree, rules.max_degree);
+              std::clamp<unsigned>(split.degrees[child], policy.min_degree, policy.max_degree);
           candidates.push_back(split);
         }
       return candidates;
@@ -82,8 +82,7 @@ namespace hpmin::internal
     estimate = estimate_locally(problem(full), reference, centre.load.oscillation, scrutiny);
     estimate.error = std::abs(energy.excess(problem(full).current())) +
                      added_by_weights(problem(full), reference, scrutiny);
-    if (context.functional.model.has_bounds())
-      mind_bounds(problem(full), reference, estimate);
+    mind_bounds(problem(full), reference, estimate);
     estimate.mind_data(context.functional, centre, scrutiny);
 
     const double current = energy(problem(full).current());
@@ -97,10 +96,11 @@ namespace hpmin::internal
     return reductions;
   }
 
-  Indicator paper_indicator(const PatchContext &context, const Rules &rules, const LocalMesh &mesh,
-                            const unsigned cell, const unsigned cycle, const Scrutiny &scrutiny)
+  Indicator paper_indicator(const PatchContext &context, const Policy &policy,
+                            const LocalMesh &mesh, const unsigned cell, const unsigned cycle,
+                            const Scrutiny &scrutiny)
   {
-    const std::vector<Refinement> candidates = candidates_of(rules, mesh.cells[cell], cycle);
+    const std::vector<Refinement> candidates = candidates_of(policy, mesh.cells[cell], cycle);
     LocalEstimate estimate;
     const std::vector<double> gains =
       predicted_reductions(context, mesh, cell, candidates, estimate, scrutiny);

@@ -2,31 +2,10 @@
 
 #include "patch/reference_solution.h"
 #include "patch/residuals.h"
-
-#include <hpmin/settings.h>
-
-#include <cmath>
+#include "strategy/policy.h"
 
 namespace hpmin::internal
 {
-  /// The settings of a contest, with the degrees that the space offers.
-  struct Rules
-  {
-    Settings settings;
-    unsigned min_degree = 1;
-    unsigned max_degree = max_cell_degree;
-
-    bool halvings = settings.anisotropic; ///< cells may be split in only some directions
-    bool directional = false;             ///< each direction has its own degree
-    bool lowers = false;                  ///< degrees that do not pay are taken back
-
-    /// Merged cells keep this many halvings in each direction. Without it, none are merged.
-    std::optional<unsigned> coarsest_level = {};
-
-    /// The ways in which a cell may be split.
-    std::vector<Cut> cuts(const Cell &cell) const;
-  };
-
   /// Energies that differ by less than this are equal. Otherwise round-off would choose between
   /// mirror images, and differently on different numbers of ranks.
   inline double tie_margin(const LocalEstimate &estimate)
@@ -53,12 +32,13 @@ namespace hpmin::internal
   }
 
   /// The strategies let the refinements of one owned cell compete. Threads call them at once.
-  Indicator paper_indicator(const PatchContext &context, const Rules &rules, const LocalMesh &mesh,
-                            unsigned cell, unsigned cycle, const Scrutiny &scrutiny = {});
+  Indicator paper_indicator(const PatchContext &context, const Policy &policy,
+                            const LocalMesh &mesh, unsigned cell, unsigned cycle,
+                            const Scrutiny &scrutiny = {});
 
-  Indicator efficient_indicator(const PatchContext &context, const Rules &rules,
+  Indicator efficient_indicator(const PatchContext &context, const Policy &policy,
                                 const Residuals &residuals, unsigned cell,
-                                const Scrutiny &scrutiny = {});
+                                const Regularity &regularity, const Scrutiny &scrutiny = {});
 
   /// The paper's predicted reductions of the corrected energy, one for each candidate.
   std::vector<double> predicted_reductions(const PatchContext &context, const LocalMesh &mesh,

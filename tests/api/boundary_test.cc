@@ -41,10 +41,12 @@ namespace hpmin::internal
     }
 
     template <int dim>
-    void make_periodic(Forest<dim> &forest)
+    void make_periodic(DistributedTriangulation<dim> &forest)
     {
       dealii::GridGenerator::hyper_cube(forest, 0, 1, true);
-      std::vector<dealii::GridTools::PeriodicFacePair<typename Forest<dim>::cell_iterator>> pairs;
+      std::vector<
+        dealii::GridTools::PeriodicFacePair<typename DistributedTriangulation<dim>::cell_iterator>>
+        pairs;
       for (unsigned d = 0; d < dim; ++d)
         dealii::GridTools::collect_periodic_faces(forest, 2 * d, 2 * d + 1, d, pairs);
       forest.add_periodicity(pairs);
@@ -64,7 +66,7 @@ namespace hpmin::internal
           const double d = denominator(x), cosine = 1.25 - d;
           return 8 * M_PI * M_PI * (cosine / (d * d) - 2 * (1 - cosine * cosine) / (d * d * d));
         });
-      Forest<dim> forest(MPI_COMM_WORLD);
+      DistributedTriangulation<dim> forest(MPI_COMM_WORLD);
       make_periodic(forest);
       Settings settings;
       settings.tolerance = tolerance;
@@ -82,7 +84,7 @@ namespace hpmin::internal
   TEST(ParallelBoundary, ADensityAndAFluxSeeTheNormal)
   {
     const auto exact = [](const Point<2> &x) { return x[0] * x[1]; };
-    Forest<2> forest(MPI_COMM_WORLD);
+    DistributedTriangulation<2> forest(MPI_COMM_WORLD);
     dealii::GridGenerator::hyper_ball(forest, {0.3, 0.1});
     Problem<2> problem = laplace<2>();
     problem.set_boundary_density(
@@ -110,7 +112,7 @@ namespace hpmin::internal
     settings.tolerance = 1e-2;
     const auto solve = [&]
     {
-      Forest<2> forest(MPI_COMM_WORLD);
+      DistributedTriangulation<2> forest(MPI_COMM_WORLD);
       dealii::GridGenerator::hyper_cube(forest, 0, 1, true);
       return error_of(minimise(forest, problem, settings), exact);
     };
@@ -129,7 +131,7 @@ namespace hpmin::internal
                       { return grad_u * grad_u / 50 + (1 - u * u) * (1 - u * u); }));
     const auto error = [&](const double guess)
     {
-      Forest<2> forest(MPI_COMM_WORLD);
+      DistributedTriangulation<2> forest(MPI_COMM_WORLD);
       dealii::GridGenerator::subdivided_hyper_cube(forest, 2);
       problem.set_initial_guess(guess);
       return error_of(minimise(forest, problem),
@@ -149,7 +151,7 @@ namespace hpmin::internal
 
   TEST(ParallelBoundary, APeriodicTriangulationMustStartUniform)
   {
-    Forest<2> forest(MPI_COMM_WORLD);
+    DistributedTriangulation<2> forest(MPI_COMM_WORLD);
     make_periodic(forest);
     forest.refine_global(2);
     for (const auto &cell : forest.active_cell_iterators())

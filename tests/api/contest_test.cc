@@ -1,9 +1,9 @@
 // Those named Parallel run on 1, 2 and 3 ranks.
 
 #include "../applications/tutorials/laplace_solver.h"
+#include "dealii/dealii_space.h"
 #include "dealii/orientation.h"
 #include "dealii/triangulation.h"
-#include "dealii/vectors.h"
 #include "dealii/versions.h"
 #include "integrals/errors.h"
 #include "space/skeleton.h"
@@ -30,13 +30,11 @@ namespace hpmin::internal
 
     /// A user's vector as our polynomials.
     template <int dim, typename Vector>
-    std::unique_ptr<DealiiSpace<dim>> read(dealii::Triangulation<dim> &triangulation,
-                                           dealii::DoFHandler<dim> &dofs, const Vector &vector)
+    std::unique_ptr<DealiiSpace<dim>> read(dealii::DoFHandler<dim> &dofs, const Vector &vector)
     {
-      auto space = std::make_unique<DealiiSpace<dim>>(triangulation, dofs, dealii::MappingQ<dim>(1),
+      auto space = std::make_unique<DealiiSpace<dim>>(dofs, dealii::MappingQ<dim>(1),
                                                       dofs.get_fe_collection().n_components());
-      const DistributedVector ghosted = ghosted_copy(vector, dofs, space->communicator);
-      space->read_solution([&](const auto i) { return ghosted[i]; });
+      space->read_solution(space->users_view().ghosted_copy(vector));
       return space;
     }
   } // namespace
@@ -53,7 +51,7 @@ namespace hpmin::internal
       const double estimate = contest.run(solver.solution).estimate;
       if (estimate < 3e-6)
       {
-        const auto space = read(solver.triangulation, solver.dof_handler, solver.solution);
+        const auto space = read(solver.dof_handler, solver.solution);
         const double error =
           ErrorMeter(exact.exact, space->mesh, space->communicator).measure(space->mesh).relative;
         EXPECT_NEAR(estimate / error, 1, 0.3);
@@ -116,7 +114,7 @@ namespace hpmin::internal
       constraints.distribute(vector);
 
       // The skeleton's space is continuous, so the function is if conforming it changes nothing.
-      const auto space = read(triangulation, dofs, vector);
+      const auto space = read(dofs, vector);
       const Skeleton skeleton(space->mesh, Model(3, n_components), space->communicator);
       EXPECT_EQ(space->communicator.sum(n_free), skeleton.dimension());
       std::vector<Polynomial> function;

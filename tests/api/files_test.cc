@@ -36,7 +36,8 @@ namespace hpmin::internal
     static Cycle minimise_anew(const ProblemFile &file, const Problem<2> &problem,
                                const Output &output = {})
     {
-      Forest<2> forest(MPI_COMM_WORLD, Forest<2>::limit_level_difference_at_vertices);
+      DistributedTriangulation<2> forest(
+        MPI_COMM_WORLD, DistributedTriangulation<2>::limit_level_difference_at_vertices);
       file.create_mesh(forest);
       return minimise(forest, problem, file.settings(), {}, output).cycle();
     }
@@ -54,7 +55,7 @@ namespace hpmin::internal
     std::vector<std::uint64_t> dofs_in(const std::string &run) const
     {
       std::vector<std::uint64_t> dofs;
-      for (const Cycle &cycle : read_history(read(run + "/convergence.csv")))
+      for (const Cycle &cycle : ConvergenceTable(read(run + "/convergence.csv")).history())
         dofs.push_back(cycle.n_dofs);
       return dofs;
     }
@@ -152,7 +153,8 @@ namespace hpmin::internal
       const ProblemFile changed = load({change});
       EXPECT_CONTAINS(message_of([&] { minimise_anew(changed, output); }), cause);
     }
-    EXPECT_CONTAINS(message_of([&] { load().run({output}); }), "was 'a C++ program'");
+    EXPECT_CONTAINS(message_of([&] { load({"Energy/Density=grad2"}).run({output}); }),
+                    "another energy");
     EXPECT_EQ(read("checkpoint.bin"), checkpoint);
     EXPECT_EQ(read("summary.json"), summary);
     EXPECT_CONTAINS(message_of([&] { minimise_anew(load(), {"", true}); }), "Set Output::folder");
@@ -182,7 +184,7 @@ namespace hpmin::internal
     const std::map<std::string, double> program = file.run(options).quantities;
     EXPECT_NEAR(program.at("area"), 1.1, 1e-8);
 
-    Forest<2> forest(MPI_COMM_WORLD);
+    DistributedTriangulation<2> forest(MPI_COMM_WORLD);
     file.create_mesh(forest);
     const auto library = file.quantities(minimise(forest, file.problem<2>(), file.settings()));
     for (const auto &[name, value] : program)

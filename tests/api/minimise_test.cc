@@ -144,7 +144,7 @@ namespace hpmin::internal
     dealii::GridGenerator::hyper_cube(cube);
     const Problem<3> solid(
       make_density<3>([](const auto &, const auto &u, const auto &) { return u * u; }));
-    EXPECT_CONTAINS(message_of([&] { minimise(cube, solid, settings); }), "ProblemFile::run()");
+    EXPECT_CONTAINS(message_of([&] { minimise(cube, solid, settings); }), "use a Solver");
     settings.theta = 2;
     EXPECT_CONTAINS(message(), "theta must lie between 0 and 1");
     EXPECT_CONTAINS(message_of([&] { problem.set_source([](const Point<2> &x) { return x; }); }),

@@ -1,7 +1,7 @@
 // Those named Parallel run on 1, 2 and 3 ranks.
 
 #include "../applications/tutorials/laplace_solver.h"
-#include "dealii/vectors.h"
+#include "dealii/dealii_space.h"
 #include "dealii/versions.h"
 #include "support/api.h"
 #include "support/fixtures.h"
@@ -91,10 +91,10 @@ namespace hpmin::internal
 
   TEST(ParallelSolve, ReproducesAPeriodicCubic)
   {
-    using Forest = dealii::parallel::distributed::Triangulation<2>;
-    Forest square(MPI_COMM_WORLD);
+    using DistributedTriangulation = dealii::parallel::distributed::Triangulation<2>;
+    DistributedTriangulation square(MPI_COMM_WORLD);
     dealii::GridGenerator::subdivided_hyper_cube(square, 4, 0, 1, true);
-    std::vector<dealii::GridTools::PeriodicFacePair<Forest::cell_iterator>> pairs;
+    std::vector<dealii::GridTools::PeriodicFacePair<DistributedTriangulation::cell_iterator>> pairs;
     dealii::GridTools::collect_periodic_faces(square, 0, 1, 0, pairs);
     square.add_periodicity(pairs);
     dealii::DoFHandler<2> dofs(square);

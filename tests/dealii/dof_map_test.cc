@@ -19,10 +19,8 @@ namespace hpmin::internal
       Random random(seed);
       const bool is_3d = shape == Shape::hexahedron;
       const CoarseMesh coarse = scrambled_box(shape, is_3d ? 2 : 4, 0.1, random);
-      auto space = random_space(
+      return random_space(
         coarse, {2, is_3d ? 3U : 6U, shape == Shape::quadrilateral && seed % 2 == 1, 2}, seed, all);
-      space->distribute_dofs();
-      return space;
     }
   } // namespace
 
@@ -30,7 +28,7 @@ namespace hpmin::internal
   {
     Random random(1);
     for (const Shape shape : shapes)
-      for (const CellDofs &cell : two_components(shape, 0)->dof_map().cells)
+      for (const CellDofs &cell : two_components(shape, 0)->number_dofs().cells)
       {
         const Polynomial u = random_polynomial(shape, cell.degree, 2, random),
                          functional = random_polynomial(shape, cell.degree, 2, random);
@@ -52,7 +50,7 @@ namespace hpmin::internal
                         "Energy/Density=grad2", "Boundary/Dirichlet=left: 0; free, right: free; 0"})
             .model;
         const Skeleton skeleton(space->mesh, model, all);
-        const DofMap dofs = space->dof_map();
+        const DofMap dofs = space->number_dofs();
         const Constraints constraints = nodal_constraints(skeleton, dofs, all);
 
         double n_unknowns = 0, n_free = double(dofs.n_owned);

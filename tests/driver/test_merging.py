@@ -4,7 +4,7 @@ import unittest
 
 from harness import ANISOTROPIC, ISOTROPIC, LAPLACE, TestCase, cycles, manufactured, tolerance
 
-NOTICE = "they can be merged"
+NOTICE = "and merged"
 FINE = "Mesh/Refinements=3"
 
 
@@ -13,7 +13,6 @@ class Merging(TestCase):
         for problem, fine in (("lshape", FINE), ("layer", "Mesh/Refinements=2")):
             with self.subTest(problem=problem):
                 default, other = (self.hpmin(problem, tolerance(6e-7), *more) for more in ([], [fine]))
-                self.assertNotIn(NOTICE, default.out)
                 self.assertEqual(other.out.count(NOTICE), 1)
                 self.assertLess(other.dofs_at(1e-6), 1.3 * default.dofs_at(1e-6))
                 self.assertLess(other.last["relative_error"], 2 * other.last["estimate"])

@@ -141,7 +141,7 @@ namespace hpmin::internal
                     "Exact solution/Value=r^(3/4)"});
     const std::array x = {0.3, 0.4};
     double source = 0;
-    problem.model.source[0](0).evaluate(1, x.data(), &source);
+    problem.model.find(Term::source, 0)->field.evaluate(1, x.data(), &source);
     EXPECT_NEAR(source, -9. / 32 * std::pow(0.5, -1.5), 1e-14);
   }
 
@@ -160,9 +160,9 @@ namespace hpmin::internal
         const double x = 0.6 + uniform(random) / 4;
         const std::array on_diagonal = {x, x, x}, above = {x, uniform(random), 1.5};
         double source = 1;
-        problem.model.source[0](0).evaluate(1, on_diagonal.data(), &source);
+        problem.model.find(Term::source, 0)->field.evaluate(1, on_diagonal.data(), &source);
         ASSERT_EQ(source, 0) << harmonic;
-        problem.model.source[0](0).evaluate(1, above.data(), &source);
+        problem.model.find(Term::source, 0)->field.evaluate(1, above.data(), &source);
         ASSERT_NEAR(source, 2e-6, 1e-11) << harmonic;
       }
     }

@@ -1,6 +1,6 @@
 #include "integrals/bound_springs.h"
-#include "integrals/continuation.h"
 #include "integrals/convexity.h"
+#include "integrals/density_values.h"
 #include "support/fixtures.h"
 
 namespace hpmin::internal
@@ -114,7 +114,7 @@ namespace hpmin::internal
       springs.set_relative_stiffness(30);
 
       CellEnergy::Evaluation at_u;
-      Hessian hessian = energy.linearise(u, at_u, true);
+      Hessian hessian = energy.linearise(u, &at_u, true);
       springs.linearise(u, at_u, hessian);
       ASSERT_TRUE(hessian.springs);
       const auto at = [&](const double t)

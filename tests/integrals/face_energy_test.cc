@@ -26,7 +26,7 @@ namespace hpmin::internal
       };
 
       CellEnergy::Evaluation at_u;
-      const Hessian hessian = energy.linearise(u, at_u, true);
+      const Hessian hessian = energy.linearise(u, &at_u, true);
       const double h = 1e-5, slope = dot(at_u.residual.coefficients, v.coefficients),
                    curvature = 2 * hessian.energy(v);
       const CellEnergy::Evaluation ahead = energy.evaluate(moved(h)),

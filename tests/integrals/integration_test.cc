@@ -133,15 +133,19 @@ namespace hpmin::internal
       ProblemInput problem = make_problem(
         {"Dimension=3", "Mesh/Shape=ball", "Energy/Density=grad2", "Boundary/Dirichlet=" + value});
       std::atomic<std::size_t> count{0};
-      Field &field = problem.model.dirichlet[0].parts.at(0);
+      Term term = *problem.model.find(Term::dirichlet, 0);
+      Field &field = term.field;
       field.evaluate = [&count, plain = field.evaluate](std::size_t n, const double *x, double *v)
       {
         count += n;
         plain(n, x, v);
       };
+      problem.model.set(term, 0);
       const auto space = make_space(problem.mesh, 1, false, {});
       space->start(2);
-      update_loads(space->mesh, Functional(problem.model, space->mesh, {}), {});
+      const Functional functional(problem.model, space->mesh, {});
+      for (const Cell &cell : space->mesh.cells)
+        functional.accurate_load(cell);
       return count.load();
     };
     EXPECT_LT(n_evaluations("(1 - r^2) * exp(3*x)"), 3 * n_evaluations("(2 - r^2) * exp(3*x)"));

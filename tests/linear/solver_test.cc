@@ -143,9 +143,9 @@ namespace hpmin::internal
       for (unsigned c = 0; c < space->mesh.n_owned; ++c)
       {
         const Cell &cell = space->mesh.cells[c];
-        CellEnergy::Evaluation unused;
+
         cells.push_back(CellEnergy(functional, cell, cell.solution)
-                          .linearise(cell.solution, unused, false)
+                          .linearise(cell.solution)
                           .condensed(space->mesh.modes_of(c)));
       }
       Doubles load(skeleton.n_unknowns());

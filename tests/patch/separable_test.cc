@@ -23,8 +23,8 @@ namespace hpmin::internal
       }
       functional.emplace(problem->model, space->mesh, Communicator());
       SolverChoice solver;
-      size = GlobalSolve(space->mesh, *functional, solver, std::nullopt, {}).condensed().size;
-      residuals.emplace(*functional, space->mesh, size.hessians);
+      GlobalSolve(space->mesh, *functional, solver, std::nullopt, {}).condensed();
+      residuals.emplace(*functional, space->mesh);
     }
 
     /// Turned cells with hanging faces, and degrees from 2 to 4.
@@ -57,7 +57,7 @@ namespace hpmin::internal
     std::shared_ptr<AdaptiveSpace> space;
     std::optional<ProblemInput> problem;
     std::optional<Functional> functional;
-    SolutionSize size;
+
     std::optional<Residuals> residuals;
   };
 
@@ -89,22 +89,6 @@ namespace hpmin::internal
   }
 
   // A ghost or a cell of a new space is linearised afresh, and no decision may depend on that.
-  TEST_P(Separable, TheHessiansOfTheSolveServeAsWellAsFreshOnes)
-  {
-    make_random_space(0.1);
-    solve({"Energy/Density=grad2 / 2 + grad2^2 + exp(x * u)", "Energy/Source=1",
-           "Boundary/Dirichlet=x + y^2"});
-    ASSERT_EQ(size.hessians.size(), space->mesh.n_owned);
-    const std::vector<HessianSummary> none;
-    const Residuals fresh(*functional, space->mesh, none);
-    for (unsigned c = 0; c < space->mesh.n_owned; ++c)
-    {
-      const SeparableReference ours(*residuals, c), theirs(fresh, c);
-      EXPECT_EQ(ours.estimate().error, theirs.estimate().error) << c;
-      EXPECT_EQ(ours.estimate().noise, theirs.estimate().noise) << c;
-      EXPECT_EQ(ours.is_faithful(), theirs.is_faithful()) << c;
-    }
-  }
 
   // The fluxes of all neighbours must cancel, however they are turned and whatever their size.
   TEST_P(Separable, FindsNoErrorInAnExactSolution)

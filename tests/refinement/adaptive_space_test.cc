@@ -41,16 +41,11 @@ namespace hpmin::internal
     }
   } // namespace
 
-  TEST(ForcedSplit, TakesTheCheapDegreesIfTheCellAskedForNothing)
+  TEST(ForcedSplit, TakesTheCheapDegrees)
   {
     EXPECT_EQ(forced_degrees(2, {4, 4, 0}), (std::set<Degrees>{{2, 2, 0}}));
     EXPECT_EQ(forced_degrees(2, {3, 4, 0}), (std::set<Degrees>{{2, 2, 0}}));
-  }
-
-  TEST(ForcedSplit, PassesOnARiseToFourChildrenButNotToEight)
-  {
-    EXPECT_EQ(forced_degrees(2, {5, 5, 0}), (std::set<Degrees>{{3, 3, 0}}));
-    EXPECT_EQ(forced_degrees(2, {4, 5, 0}), (std::set<Degrees>{{2, 3, 0}}));
     EXPECT_EQ(forced_degrees(3, {5, 5, 5}), (std::set<Degrees>{{2, 2, 2}}));
   }
+
 } // namespace hpmin::internal

@@ -1,9 +1,10 @@
 // The forest is judged by the cells' places in space alone.
 
 #include "base/text.h"
-#include "dealii/make_space.h"
 #include "refinement/address.h"
 #include "refinement/atlas.h"
+#include "refinement/box_forest.h"
+#include "refinement/forest_space.h"
 #include "strategy/candidates.h"
 #include "support/fixtures.h"
 
@@ -100,10 +101,10 @@ namespace hpmin::internal
         for (unsigned c = 0; c < mesh.n_owned; ++c)
           for (Cut cut = 1; cut < 8; ++cut)
             if (wishes(tile_at(mesh.cells[c].address, 3), cut))
-              mergers.push_back({c, cut, 1, 0, {{hexahedron, 1, 1}}});
+              mergers.push_back({c, cut, 1, {{hexahedron, 1, 1}}});
         return mergers;
       };
-      space.merge(find, Smoothing::none, refinements);
+      dynamic_cast<ForestSpace &>(space).merge(find, Smoothing::none, refinements);
       return refinements;
     }
   } // namespace
@@ -167,12 +168,9 @@ namespace hpmin::internal
       EXPECT_LT(space->mesh.n_owned, 0.8 * n_before);
       expect_regular(space->mesh);
 
-      std::vector<std::string> addresses;
-      for (const Cell &cell : space->mesh.cells)
-        addresses.push_back(cell.address);
-      again->grow(addresses);
+      again->restore(space->mesh.cells);
       ASSERT_EQ(again->mesh.n_owned, space->mesh.n_owned);
-      for (unsigned c = 0; c < addresses.size(); ++c)
+      for (unsigned c = 0; c < space->mesh.n_owned; ++c)
         EXPECT_EQ(box_of(again->mesh.cells[c]).upper, box_of(space->mesh.cells[c]).upper);
     }
   }
@@ -226,7 +224,7 @@ namespace hpmin::internal
   TEST(BoxForest, RefusesAddressesThatMakeNoRegularMesh)
   {
     const auto message = [](const std::vector<std::string> &addresses)
-    { return message_of([&] { turned_cube(1, 6)->grow(addresses); }); };
+    { return message_of([&] { BoxForest(turned_cube(1, 6)->mesh.cells).grow(addresses); }); };
     const std::string root = coarse_address(0), left = root + path_step(1, 0),
                       right = root + path_step(1, 1);
     EXPECT_EQ(message({left + path_step(2, 0), right + path_step(6, 0)}), "nothing was thrown");

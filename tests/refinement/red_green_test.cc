@@ -9,9 +9,10 @@ namespace hpmin::internal
     {
       return {
         {{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {1, 1, 0}}, {{{0, 1, 3}, {}}, {{0, 3, 2}, {}}}, {}},
-        [](const Position &a, const Position &b, unsigned) -> Position {
+        [](const Position &a, const Position &b, double, unsigned) -> Position {
           return {(a[0] + b[0]) / 2, (a[1] + b[1]) / 2, 0};
-        }};
+        },
+        1};
     }
 
     /// Checks that the triangles tile the square without hanging vertices, and returns the smallest
@@ -52,12 +53,12 @@ namespace hpmin::internal
     for (unsigned round = 0; round < 40; ++round)
     {
       const RedGreenForest::Mesh mesh = forest.mesh();
-      std::vector<std::string> at_origin;
-      for (const RedGreenForest::Triangle &triangle : mesh.triangles)
-        for (const unsigned v : triangle.vertices)
+      std::vector<Cut> cuts(forest.n_leaves());
+      for (unsigned leaf = 0; leaf < cuts.size(); ++leaf)
+        for (const unsigned v : mesh.triangles[leaf].vertices)
           if (mesh.vertices[v] == Position{})
-            deepest = at_origin.emplace_back(triangle.address).size();
-      forest.refine(at_origin);
+            std::tie(cuts[leaf], deepest) = std::pair(3, forest.address(leaf).size());
+      forest.refine(cuts);
       ASSERT_GT(check(forest.mesh()), green_angle);
     }
     EXPECT_EQ(deepest, coarse_address_length + 39);
@@ -70,10 +71,12 @@ namespace hpmin::internal
     for (unsigned round = 0; round < 60; ++round)
     {
       const RedGreenForest::Mesh mesh = forest.mesh();
-      std::string address;
-      for (unsigned attempt = 0; attempt < 20 && !is_green(address); ++attempt)
-        address = mesh.triangles[random() % mesh.triangles.size()].address;
-      forest.refine({address});
+      unsigned leaf = random() % forest.n_leaves();
+      for (unsigned attempt = 0; attempt < 20 && !is_green(forest.address(leaf)); ++attempt)
+        leaf = random() % forest.n_leaves();
+      std::vector<Cut> cuts(forest.n_leaves());
+      cuts[leaf] = 3;
+      forest.refine(cuts);
       ASSERT_GT(forest.mesh().triangles.size(), mesh.triangles.size());
       ASSERT_GT(check(forest.mesh()), green_angle);
     }

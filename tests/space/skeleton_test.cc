@@ -3,7 +3,6 @@
 #include "dealii/make_space.h"
 #include "dealii/orientation.h"
 #include "integrals/errors.h"
-#include "refinement/restore.h"
 #include "solve/global_solve.h"
 #include "space/skeleton.h"
 #include "support/fixtures.h"
@@ -141,18 +140,18 @@ namespace hpmin::internal
   TEST_P(RandomMeshes, StoredCellsAreRestoredOnAnotherPartition)
   {
     const auto whole = random_space(coarse(8, 0), kind, 8);
-    std::vector<StoredCell> stored;
+    std::vector<Cell> stored;
     std::map<std::string, unsigned> degrees;
     for (const Cell &cell : whole->mesh.cells)
     {
       degrees[cell.address] = cell.degree();
       if (degrees.size() % all.size() == all.rank())
-        stored.push_back({cell.address, cell});
+        stored.push_back(cell);
     }
 
     const auto space = make_space(coarse(8, 0), kind.n_components, kind.anisotropic, all);
     space->start(1);
-    restore(stored, *space);
+    space->restore(stored);
     EXPECT_EQ(all.sum(space->mesh.n_owned), degrees.size());
     for (const Cell &cell : space->mesh.cells)
       EXPECT_EQ(cell.degree(), degrees[cell.address]);

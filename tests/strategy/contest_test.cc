@@ -45,10 +45,10 @@ namespace hpmin::internal
         indicator.priority = 1. / (c + 1);
         indicator.gain = indicator.priority * 0.02 * mesh.n_owned;
       }
-      Rules rules;
-      rules.settings.theta = theta;
+      Policy policy({}, Shape(dim));
+      policy.settings.theta = theta;
       const Functional functional(problem.model, mesh, {});
-      const std::vector<Refinement> marks = MeshContest(functional, rules, {}).mark(mesh);
+      const std::vector<Refinement> marks = MeshContest(functional, policy, {}).mark(mesh, 0);
       EXPECT_EQ(std::count_if(marks.begin(), marks.end(),
                               [](const Refinement &mark) { return mark.degrees[0] == 2; }),
                 n_marked);
@@ -75,7 +75,7 @@ namespace hpmin::internal
       Functional functional(problem.model, space->mesh, {});
       SolverChoice solver;
       GlobalSolve(space->mesh, functional, solver, std::nullopt, {}).condensed();
-      MeshContest(functional, {}, {}).run(space->mesh, {}, 0, true);
+      MeshContest(functional, Policy({}, Shape::hexahedron), {}).run(space->mesh, 0, true);
       for (const Cell &cell : space->mesh.cells)
         errors[turned][centre(cell.geometry)] = cell.indicator.error;
     }

@@ -16,7 +16,8 @@ namespace hpmin::internal
               const unsigned degree)
         : problem(make_problem({concat("Dimension=", dim), "Energy/Density=grad2 / 2 + u^2",
                                 "Mesh/Subdivisions=1", "Solver/Initial guess=" + function})),
-          space(make_space(problem.mesh, 1, true, Communicator(MPI_COMM_WORLD)))
+          space(make_space(problem.mesh, 1, true, Communicator(MPI_COMM_WORLD))),
+          policy({}, Shape(dim), true)
       {
         space->start(degree);
         for (unsigned level = 0; level < n_levels; ++level)
@@ -24,7 +25,7 @@ namespace hpmin::internal
         space->mesh.family = {1};
         interpolate_guess(space->mesh, problem.model, space->communicator);
         space->update_ghosts();
-        rules.coarsest_level = 0;
+        policy.halvings = true;
       }
 
       /// Returns the number of cells.
@@ -32,14 +33,16 @@ namespace hpmin::internal
       {
         const Functional functional(problem.model, space->mesh, space->communicator);
         std::vector<Refinement> refinements(space->mesh.n_owned);
-        space->merge(MergerSearch(functional, rules, {price, true}, space->communicator),
-                     Smoothing::along_faces, refinements);
+        dynamic_cast<ForestSpace &>(*space).merge(
+          MergerSearch(functional, policy, price, coarsest_level, space->communicator),
+          Smoothing::along_faces, refinements);
         return space->communicator.sum(space->mesh.n_owned);
       }
 
       ProblemInput problem;
       std::shared_ptr<AdaptiveSpace> space;
-      Rules rules;
+      Policy policy;
+      unsigned coarsest_level = 0;
     };
   } // namespace
 
@@ -73,7 +76,7 @@ namespace hpmin::internal
     for (const double factor : {0.8, 1.3})
     {
       FineBox box(2, 1, "abs(x - 0.5)", 1);
-      box.rules.max_degree = 1;
+      box.policy.max_degree = 1;
       EXPECT_EQ(box.merge(factor * (0.5 + 1. / 12) / 3), factor > 1 ? 1 : 2);
     }
   }
@@ -81,7 +84,7 @@ namespace hpmin::internal
   TEST(Mergers, CellsStayAtTheCoarsestLevel)
   {
     FineBox box(2, 3, "x", 1);
-    box.rules.coarsest_level = 1;
+    box.coarsest_level = 1;
     EXPECT_EQ(box.merge(1), 4);
   }
 } // namespace hpmin::internal

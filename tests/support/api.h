@@ -10,7 +10,7 @@
 namespace hpmin::internal
 {
   template <int dim>
-  using Forest = dealii::parallel::distributed::Triangulation<dim>;
+  using DistributedTriangulation = dealii::parallel::distributed::Triangulation<dim>;
 
   /// Without a source or boundary values.
   template <int dim>

@@ -2,6 +2,7 @@
 
 #include "dealii/make_space.h"
 #include "dealii/orientation.h"
+#include "driver/run_mesh.h"
 #include "mesh/shapes.h"
 
 #include <unistd.h>
@@ -62,6 +63,15 @@ namespace hpmin::internal
     if (shape == Shape::quadrilateral)
       orient_edges(mesh);
     return mesh;
+  }
+
+  std::shared_ptr<AdaptiveSpace> make_space(const CoarseMesh &coarse, const unsigned n_components,
+                                            const bool anisotropic,
+                                            const Communicator &communicator)
+  {
+    const std::shared_ptr<AdaptiveSpace> space = make_space(coarse, n_components, communicator);
+    space->start(1);
+    return RunMesh(space, {}, anisotropic, false).space;
   }
 
   std::shared_ptr<AdaptiveSpace> random_space(const CoarseMesh &coarse, const RandomMesh &kind,

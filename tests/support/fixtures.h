@@ -29,6 +29,10 @@ namespace hpmin::internal
   /// times a cell's width, and each cell is turned at random.
   CoarseMesh scrambled_box(Shape shape, unsigned n, double distortion, Random &random);
 
+  /// With `anisotropic`, on a BoxForest.
+  std::shared_ptr<AdaptiveSpace> make_space(const CoarseMesh &coarse, unsigned n_components,
+                                            bool anisotropic, const Communicator &communicator);
+
   struct RandomMesh
   {
     unsigned n_rounds = 2;

@@ -24,7 +24,7 @@ namespace hpmin::internal
     std::array<double, 10> out{};
     double source = 0;
     model.density(0)({1, x.data(), state.data(), out.data(), &out[1], &out[4]});
-    model.source[0](0).evaluate(1, x.data(), &source);
+    model.find(Term::source, 0)->field.evaluate(1, x.data(), &source);
     out[0] -= source * state[0];
     out[1] -= source;
     return out;

@@ -1,4 +1,4 @@
-#include "refinement/periodic_roots.h"
+#include "refinement/roots.h"
 
 #include "base/text.h"
 #include "mesh/coarse_mesh.h"
@@ -82,6 +82,29 @@ namespace hpmin::internal
       return children;
     }
   } // namespace
+
+  std::vector<Cell> gather_roots(const LocalMesh &mesh, const Communicator &communicator)
+  {
+    std::vector<Cell> roots(mesh.cells.begin(), mesh.cells.begin() + mesh.n_owned);
+    for (Cell &root : roots)
+    {
+      static_cast<CellState &>(root) = {};
+      for (unsigned v = 0; v < n_modes(root.shape(), 1); ++v)
+        root.vertices[v] = mesh.global_vertex(root.vertices[v]);
+    }
+    roots = communicator.gather(std::move(roots));
+    std::sort(roots.begin(), roots.end(),
+              [](const Cell &a, const Cell &b)
+              {
+                return std::pair(coarse_number(a.address), a.address) <
+                       std::pair(coarse_number(b.address), b.address);
+              });
+    for (const Cell &root : roots)
+      if (root.shape() == Shape::triangle || root.address.size() != roots[0].address.size() ||
+          has_halvings(root))
+        return {};
+    return roots;
+  }
 
   std::vector<Cell> periodic_roots(std::vector<Cell> cells, const std::vector<PeriodicPair> &pairs)
   {

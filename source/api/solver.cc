@@ -1,0 +1,166 @@
+#include <hpmin/minimise.h>
+
+#include "api/access.h"
+#include "api/solution.h"
+#include "dealii/dealii_space.h"
+#include "dealii/versions.h"
+#include "refinement/address.h"
+#include "run/run.h"
+
+namespace hpmin
+{
+  using namespace internal;
+
+  namespace
+  {
+    template <int dim>
+    using View = std::pair<std::shared_ptr<const DofView<dim>>, std::vector<Cell>>;
+
+    template <int dim>
+    View<dim> view_of(AdaptiveSpace &space)
+    {
+      return {dynamic_cast<HasView<dim> &>(space).view(),
+              {space.mesh.cells.begin(), space.mesh.cells.begin() + space.mesh.n_owned}};
+    }
+
+    /// On a copy of the first mesh. deal.II's own rules may make that finer than the solution's
+    /// cells.
+    template <int dim>
+    View<dim> view_on_copy(const dealii::Triangulation<dim> &first_mesh, const Snapshot &result,
+                           const Model &model)
+    try
+    {
+      const bool halves =
+        Communicator(communicator_of(first_mesh))
+          .any(std::any_of(result.cells.begin(), result.cells.end(), has_halvings));
+      const bool is_from_forest = result.stage != RunMesh::first || !model.periodic.empty();
+      const auto space = space_on(copy_of(first_mesh, halves), model.n_components, is_from_forest);
+      if (halves)
+        static_cast<DealiiSpace<dim> &>(*space).check_anisotropy();
+      space->restore(result.cells);
+      return view_of<dim>(*space);
+    }
+    catch (const InputError &)
+    {
+      throw InputError("this solution has cells that were halved in only some directions, which "
+                       "this kind of Triangulation cannot hold. Use value(), gradient() and "
+                       "integral(), or set Settings::anisotropic to false.");
+    }
+
+    template <int dim>
+    std::shared_ptr<const Model> with_periodic_ids(const Problem<dim> &problem,
+                                                   const std::vector<std::array<unsigned, 2>> &ids)
+    {
+      const auto model = std::make_shared<Model>(*Access::model(problem));
+      for (const auto &[a, b] : ids)
+        if (!model->is_periodic(a))
+          model->periodic.push_back({{a}, {b}});
+      return model;
+    }
+
+    /// `view` is asked at once for a task that runs in place, and otherwise when a user needs it.
+    template <int dim>
+    Solution<dim> solve_task(Task task, const std::shared_ptr<const Model> &model,
+                             const typename Solution<dim>::Callback &callback,
+                             const std::function<View<dim>(const Snapshot &)> &view)
+    {
+      const auto solution_of = [&](const std::shared_ptr<const Snapshot> &result)
+      {
+        auto solution = Access::make<Solution<dim>>();
+        auto &state = Access::state(solution);
+        state.reset(new std::decay_t<decltype(*state)>{model, task.communicator, result,
+                                                       [=] { return view(*result); }});
+        if (task.is_in_place)
+          state->view();
+        return solution;
+      };
+      if (callback)
+        task.observer = [&](const std::shared_ptr<const Snapshot> &result)
+        {
+          Solution<dim> solution = solution_of(result);
+          const auto state = Access::state(solution);
+          callback(solution);
+          return !state->asked_to_stop;
+        };
+      Ending ending = run(task);
+      if (!ending.result)
+        throw SolveError("the solve has " + ending.outcome.explanation);
+      Solution<dim> solution = solution_of(ending.result);
+      Access::state(solution)->stop_reason = ending.reason;
+      Access::state(solution)->notices = std::move(ending.notices);
+      return solution;
+    }
+  } // namespace
+
+  template <int dim>
+  Solver<dim>::Solver(const dealii::Triangulation<dim> &triangulation, const Problem<dim> &problem,
+                      const Settings &settings)
+    : periodic_ids(check_triangulation(triangulation)), first_mesh(copy_of(triangulation)),
+      problem(problem)
+  {
+    set_settings(settings);
+  }
+
+  template <int dim>
+  void Solver<dim>::set_problem(const Problem<dim> &next)
+  {
+    check_components("the new problem", Access::model(next)->n_components, *Access::model(problem));
+    problem = next;
+  }
+
+  template <int dim>
+  void Solver<dim>::set_settings(const Settings &next)
+  {
+    check_settings(next, shape_of(*first_mesh));
+    settings = next;
+  }
+
+  template <int dim>
+  Solution<dim> Solver<dim>::solve(const RunOptions &options,
+                                   const typename Solution<dim>::Callback &callback)
+  {
+    const std::shared_ptr<const Model> model = with_periodic_ids(problem, periodic_ids);
+    Task task{*model, settings, options, Communicator(communicator_of(*first_mesh)),
+              space_on(copy_of(*first_mesh), model->n_components)};
+    if (last)
+      task.earlier = Access::state(*last)->result;
+    const auto view = [model, mesh = first_mesh](const Snapshot &result)
+    { return view_on_copy(*mesh, result, *model); };
+    return *(last = solve_task<dim>(std::move(task), model, callback, view));
+  }
+
+  template <int dim>
+  Solution<dim> minimise(dealii::Triangulation<dim> &triangulation, const Problem<dim> &problem,
+                         const Settings &settings, const typename Solution<dim>::Callback &callback,
+                         const Output &output)
+  {
+    const std::shared_ptr<const Model> model =
+      with_periodic_ids(problem, check_triangulation(triangulation));
+    const bool is_periodic = !model->periodic.empty();
+    check_settings(settings, shape_of(triangulation));
+    if (settings.anisotropic && is_periodic)
+      throw InputError("a periodic Triangulation cannot hold anisotropic refinements. Switch "
+                       "Settings::anisotropic off, or use a Solver.");
+    const auto space = space_on(borrowed(triangulation), model->n_components, is_periodic);
+    if (settings.anisotropic)
+      static_cast<DealiiSpace<dim> &>(*space).check_anisotropy();
+
+    // deal.II keeps the two sides of a periodic face apart, so there the run is on a forest.
+    const auto view = [=](const Snapshot &result)
+    {
+      if (is_periodic)
+        space->restore(result.cells);
+      return view_of<dim>(*space);
+    };
+    return solve_task<dim>({*model, settings, {output}, space->communicator, space, true}, model,
+                           callback, view);
+  }
+
+#define HPMIN_INSTANTIATE(dim)                                                                     \
+  template class Solver<dim>;                                                                      \
+  template Solution<dim> minimise(dealii::Triangulation<dim> &, const Problem<dim> &,              \
+                                  const Settings &, const Solution<dim>::Callback &,               \
+                                  const Output &)
+  HPMIN_IN_EACH_DIMENSION(HPMIN_INSTANTIATE);
+#undef HPMIN_INSTANTIATE
+} // namespace hpmin
