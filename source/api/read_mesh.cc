@@ -65,7 +65,7 @@ namespace hpmin
   PartNames read_mesh(const std::string &path, dealii::Triangulation<dim> &triangulation,
                       const Touching touching)
   {
-    const std::string origin = printable(path, 400);
+    const std::string origin = printable_path(path);
     CoarseMesh mesh;
     Communicator(communicator_of(triangulation))
       .together(

@@ -300,7 +300,7 @@ namespace hpmin::internal
                            const std::function<double(std::size_t)> &term) const
   {
     const Doubles terms = map(n, term);
-    return max(n == 0 ? -HUGE_VAL : *std::max_element(terms.begin(), terms.end()));
+    return max(n == 0 ? -HUGE_VAL : largest(terms));
   }
 
   void Communicator::poll() const

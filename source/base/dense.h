@@ -3,6 +3,7 @@
 // Dense algebra on row-major arrays. The matrices of a cell have 4 to 400 rows. At such sizes a
 // BLAS call spends most of its time packing its arguments, so these kernels work in place.
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -39,6 +40,13 @@ namespace hpmin::internal
   }
 
   double sum(const Doubles &values);
+
+  /// Of some numbers, but not of none.
+  template <typename Values>
+  double largest(const Values &values)
+  {
+    return *std::max_element(values.begin(), values.end());
+  }
 
   inline double inverse_or_zero(const double value)
   {

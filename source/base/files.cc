@@ -64,7 +64,7 @@ namespace hpmin::internal
   void fail_to(const char *action, const std::filesystem::path &path, const std::error_code error)
   {
     const std::string message =
-      concat(printable(path.string(), 400), ": cannot ", action, " (", error.message(), "). ");
+      concat(printable_path(path), ": cannot ", action, " (", error.message(), "). ");
     for (const int code : {ENOSPC, EDQUOT, EFBIG, EIO})
       if (error.value() == code)
         throw SolveError(message + "Make room, or choose another folder.");
@@ -113,7 +113,7 @@ namespace hpmin::internal
         return;
       close(file);
       if (is_taken)
-        throw InputError(printable(folder.string(), 400) +
+        throw InputError(printable_path(folder) +
                          ": another run is writing to this output folder. Wait for it, or choose "
                          "another folder.");
     }

@@ -118,7 +118,7 @@ namespace hpmin::internal
   std::string read_file(const std::string &path, const std::string &kind,
                         const std::size_t max_size)
   {
-    const std::string name = printable(path, 400);
+    const std::string name = printable_path(path);
     std::error_code error;
     if (std::filesystem::is_directory(path, error))
       throw InputError(concat(name, ": this is a folder. Name a ", kind, '.'));

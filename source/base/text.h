@@ -5,6 +5,7 @@
 #include <hpmin/exceptions.h>
 
 #include <cstddef>
+#include <filesystem>
 #include <optional>
 #include <sstream>
 #include <string>
@@ -64,6 +65,16 @@ namespace hpmin::internal
 
   /// The text with control characters and broken UTF-8 replaced, cut to a readable length.
   std::string printable(std::string_view text, std::size_t max_length = 80);
+
+  inline std::string printable_path(const std::filesystem::path &path)
+  {
+    return printable(path.string(), 400);
+  }
+
+  inline bool is_digit(const char c)
+  {
+    return c >= '0' && c <= '9';
+  }
 
   /// The whole text as a finite number.
   std::optional<double> to_number(std::string_view text);

@@ -41,6 +41,13 @@ namespace hpmin::internal
     /// factor.
     constexpr double trend_breaker = 4;
 
+    /// A run gives up once the lasting doubt in its loads is this many times its error.
+    constexpr double overwhelming_doubt = 10;
+
+    /// A checkpoint's energy may be off by this share of its error, as a solve stops early, and by
+    /// this share of its size.
+    constexpr double slack_of_a_solve = 0.1, slack_of_round_off = 1e-11;
+
     /// How far degrees rise in search of a minimum that a space lacks.
     constexpr unsigned max_rises_for_a_minimum = 3;
     constexpr double max_dofs_for_a_rise = 10000;
@@ -329,8 +336,9 @@ namespace hpmin::internal
       return StopReason::max_cycles;
     if (cycle.n_dofs >= settings.max_dofs.value_or(default_max_dofs_per_rank * all.size()))
       return StopReason::max_dofs;
-    if (!size.doubt_may_pass && size.doubt > 10 * *last_error && settings.tolerance > 0 &&
-        size.relative(size.doubt) > 2 * settings.tolerance)
+    if (!size.doubt_may_pass && size.doubt > overwhelming_doubt * *last_error &&
+        settings.tolerance > 0 &&
+        size.relative(size.doubt) > worst_case_allowance * settings.tolerance)
       return StopReason::singular_data;
     return dead_end();
   }
@@ -394,7 +402,8 @@ namespace hpmin::internal
     const double error = contest.error(copy);
     const SolveReport report = GlobalSolve(copy, functional, solver_choice, error, all).condensed();
     const SolutionSize &found = report.size;
-    const double slack = 0.1 * error + 1e-11 * (std::abs(found.energy) + found.square);
+    const double slack =
+      slack_of_a_solve * error + slack_of_round_off * (std::abs(found.energy) + found.square);
 
     // A checkpoint does not tell the width of a kink, which may have been the widest.
     return cycle.energy >= found.energy - slack &&

@@ -10,20 +10,10 @@ namespace hpmin::internal
   {
     using Columns = std::array<Position, 3>;
 
-    Position cross(const Position &a, const Position &b)
-    {
-      return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-    }
-
-    double length(const Position &a)
-    {
-      return std::sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2]);
-    }
-
     /// The measure that `dim` tangents span in a space of more dimensions.
     double surface_element(const Columns &tangents, const unsigned dim)
     {
-      return dim == 0 ? 1 : length(dim == 1 ? tangents[0] : cross(tangents[0], tangents[1]));
+      return dim == 0 ? 1 : norm(dim == 1 ? tangents[0] : cross(tangents[0], tangents[1]));
     }
 
     /// At a right angle to the tangents of a face, and as long as they span.
@@ -90,16 +80,6 @@ namespace hpmin::internal
     }
   } // namespace
 
-  double Box::diameter() const
-  {
-    return length({upper[0] - lower[0], upper[1] - lower[1], upper[2] - lower[2]});
-  }
-
-  Position Box::centre() const
-  {
-    return {(lower[0] + upper[0]) / 2, (lower[1] + upper[1]) / 2, (lower[2] + upper[2]) / 2};
-  }
-
   void Box::extend(const Position &x)
   {
     for (unsigned d = 0; d < 3; ++d)
@@ -122,7 +102,7 @@ namespace hpmin::internal
 
   double edge_length(const Polynomial &geometry, const unsigned direction)
   {
-    return Box{geometry.at_vertex(0), geometry.at_vertex(1U << direction)}.diameter();
+    return norm(geometry.at_vertex(0) - geometry.at_vertex(1U << direction));
   }
 
   double aspect_ratio(const Polynomial &geometry)
@@ -141,6 +121,16 @@ namespace hpmin::internal
     return box;
   }
 
+  Box enclosing_box(const Polynomial &geometry)
+  {
+    Box box = bounding_box(geometry);
+    const Doubles x =
+      geometry.degree > 1 ? geometry.at({geometry.shape, 5, Rule::lattice}, false) : Doubles();
+    for (std::size_t q = 0, n = x.size() / geometry.n_components; q < n; ++q)
+      box.extend(point_of(x.data(), geometry.n_components, n, q));
+    return box;
+  }
+
   double thickness(const Polynomial &geometry)
   {
     double shortest = HUGE_VAL;
@@ -154,14 +144,10 @@ namespace hpmin::internal
     double worst = 1;
     for (unsigned axis = 0; axis < dimension(geometry.shape); ++axis)
     {
-      double length_squared = 0, offset_times_length = 0;
-      for (unsigned d = 0; d < geometry.n_components; ++d)
-      {
-        const double step = geometry(1U << axis, d) - geometry(0, d);
-        length_squared += step * step;
-        offset_times_length += std::abs(step * geometry(0, d));
-      }
-      worst = std::max(worst, offset_times_length / length_squared);
+      const Position origin = geometry.at_vertex(0), edge = geometry.at_vertex(1U << axis) - origin;
+      const double offset = std::abs(edge[0] * origin[0]) + std::abs(edge[1] * origin[1]) +
+                            std::abs(edge[2] * origin[2]);
+      worst = std::max(worst, offset / dot(edge, edge));
     }
     return worst * std::numeric_limits<double>::epsilon();
   }
@@ -214,7 +200,7 @@ namespace hpmin::internal
       corners.push_back(reference.vertices[v]);
     const Position normal = normal_to(
       Embedding::through(reference.face(face).shape, corners.data()).axes, reference.dim - 1);
-    const bool is_outward = dot(normal.data(), reference.normals[face].data(), 3) > 0;
+    const bool is_outward = dot(normal, reference.normals[face]) > 0;
     return is_outward == (determinant_at_centre(cell) > 0) ? 1 : -1;
   }
 
@@ -229,7 +215,7 @@ namespace hpmin::internal
     {
       const Position normal = normal_to(tangents_at(fields, dim, n, q), dim);
       for (std::size_t d = 0; d <= dim; ++d)
-        x[(dim + 1 + d) * n + q] = sign * normal[d] / length(normal);
+        x[(dim + 1 + d) * n + q] = sign * normal[d] / norm(normal);
     }
     return x;
   }

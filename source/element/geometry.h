@@ -10,14 +10,13 @@ namespace hpmin::internal
   {
     Position lower, upper;
 
-    double diameter() const;
-    Position centre() const;
+    double diameter() const { return norm(upper - lower); }
+    Position centre() const { return 0.5 * (lower + upper); }
     void extend(const Position &x);
 
     Box widened(const double margin) const
     {
-      return {{lower[0] - margin, lower[1] - margin, lower[2] - margin},
-              {upper[0] + margin, upper[1] + margin, upper[2] + margin}};
+      return {lower - Position{margin, margin, margin}, upper + Position{margin, margin, margin}};
     }
 
     /// Whether the interiors meet, or in a direction where one box is flat, the closures.
@@ -36,6 +35,9 @@ namespace hpmin::internal
 
   /// The box around the vertices.
   Box bounding_box(const Polynomial &geometry);
+
+  /// The same around a lattice of points too, if the cell is curved.
+  Box enclosing_box(const Polynomial &geometry);
 
   /// How far a hypercube's first vertex is from the next one in a direction.
   double edge_length(const Polynomial &geometry, unsigned direction);
@@ -56,8 +58,7 @@ namespace hpmin::internal
   unsigned significant_degree(const Polynomial &geometry, double size);
 
   /// The degrees to which cells follow a manifold. On a quarter of a circle the first is off by
-  /// 1e-12 of the
-  /// radius, and on a sixth of a sphere the second by 2e-10.
+  /// 1e-12 of the radius, and on a sixth of a sphere the second by 2e-10.
   constexpr unsigned curved_degree_in_2d = 10, curved_degree_in_3d = 16;
 
   /// Whether the two highest of some degrees add next to nothing to the shape of a cell.

@@ -102,11 +102,7 @@ namespace hpmin::internal
 
   Position Embedding::operator()(const Position &x) const
   {
-    Position image = origin;
-    for (unsigned axis = 0; axis < 3; ++axis)
-      for (unsigned d = 0; d < 3; ++d)
-        image[d] += x[axis] * axes[axis][d];
-    return image;
+    return origin + x[0] * axes[0] + x[1] * axes[1] + x[2] * axes[2];
   }
 
   Embedding Embedding::operator*(const Embedding &inner) const
@@ -120,17 +116,13 @@ namespace hpmin::internal
   {
     Embedding map{images[0], {}};
     for (unsigned axis = 0; axis < dimension(shape); ++axis)
-      for (unsigned d = 0; d < 3; ++d)
-        map.axes[axis][d] = images[1U << axis][d] - images[0][d];
+      map.axes[axis] = images[1U << axis] - images[0];
     return map;
   }
 
   bool ReferenceCell::on_face(const Position &x, const unsigned f) const
   {
-    double height = 0;
-    for (unsigned d = 0; d < dim; ++d)
-      height += normals[f][d] * (x[d] - vertices[face(f).vertices[0]][d]);
-    return height == 0;
+    return dot(normals[f], x - vertices[face(f).vertices[0]]) == 0;
   }
 
   std::optional<unsigned> ReferenceCell::common_face(const Position *points,

@@ -2,7 +2,8 @@
 
 // Reference cells. Vertices and faces are numbered as in deal.II.
 
-#include <array>
+#include "element/position.h"
+
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -21,9 +22,6 @@ namespace hpmin::internal
   };
 
   constexpr unsigned n_shapes = 5;
-
-  /// Unused coordinates are zero.
-  using Position = std::array<double, 3>;
 
   inline unsigned dimension(const Shape shape)
   {

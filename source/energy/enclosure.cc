@@ -52,7 +52,7 @@ namespace hpmin::internal
     void unsettle(Enclosure &result, const Enclosure &cause, const double distance,
                   const double share = 1)
     {
-      const double most = *std::max_element(cause.change.begin(), cause.change.end());
+      const double most = largest(cause.change);
       if (!(distance > 0 && most > 0))
         return;
       for (unsigned d = 0; d < 3; ++d)
@@ -118,7 +118,7 @@ namespace hpmin::internal
         result.corners[v] = side.corners[v] < 0 ? below.corners[v] : above.corners[v];
 
       const double step = difference(below, above).size();
-      const double most = *std::max_element(side.change.begin(), side.change.end());
+      const double most = largest(side.change);
       for (unsigned d = 0; d < 3 && !is_continuous; ++d)
         result.change[d] += side.change[d] < most ? times(step, side.change[d] / most) : step;
 

@@ -29,7 +29,7 @@ namespace hpmin::internal
 
     double width() const { return upper - lower; }
     double size() const { return std::max(-lower, upper); }
-    double wildness() const { return *std::max_element(wild.begin(), wild.end()); }
+    double wildness() const { return largest(wild); }
 
     double lower = 0, upper = 0;
     std::array<double, 8> corners{}; ///< the values at the vertices, repeated if there are fewer
@@ -63,7 +63,7 @@ namespace hpmin::internal
   private:
     std::vector<ExpressionGraph::Node> nodes; ///< their arguments are places in this list
     std::vector<unsigned> outputs;
-    std::vector<std::shared_ptr<const Table>> tables;
+    Tables tables;
     bool is_periodic_in_angles;
   };
 

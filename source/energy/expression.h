@@ -35,6 +35,8 @@ namespace hpmin::internal
   /// The index of a node in an ExpressionGraph.
   using Expression = unsigned;
 
+  using Tables = std::vector<std::shared_ptr<const Table>>;
+
   /// A table's function, its integral or one of its derivatives.
   struct Lookup
   {
@@ -105,7 +107,7 @@ namespace hpmin::internal
     /// All nodes that some roots depend on, in ascending order.
     std::vector<Expression> reachable(const std::vector<Expression> &roots) const;
 
-    std::vector<std::shared_ptr<const Table>> tables;
+    Tables tables;
 
   private:
     Expression insert(const Node &node);

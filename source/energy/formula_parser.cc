@@ -43,10 +43,6 @@ namespace hpmin::internal
                                                 {"\u00B7", Op::multiply, 6},
                                                 {"/", Op::divide, 6}}};
 
-    bool is_digit(const char c)
-    {
-      return c >= '0' && c <= '9';
-    }
     bool is_letter(const char c)
     {
       return std::isalpha(static_cast<unsigned char>(c)) || c == '_';

@@ -142,7 +142,7 @@ namespace hpmin::internal
 
   bool is_name(const std::string_view word)
   {
-    return !word.empty() && !std::isdigit(static_cast<unsigned char>(word[0])) &&
+    return !word.empty() && !is_digit(word[0]) &&
            std::all_of(word.begin(), word.end(),
                        [](const unsigned char c) { return std::isalnum(c) || c == '_'; });
   }
@@ -157,7 +157,7 @@ namespace hpmin::internal
         continue;
       const std::size_t equals = item.text.find('=');
       const Located name = item.part(0, equals);
-      if (equals == std::string::npos && std::isdigit(static_cast<unsigned char>(name.text[0])))
+      if (equals == std::string::npos && is_digit(name.text[0]))
         item.fail("these digits follow what looks like a decimal comma. Write a decimal point, as "
                   "in 0.5.");
       if (equals == std::string::npos || !is_name(name.text))

@@ -57,7 +57,7 @@ namespace hpmin::internal
   } // namespace
 
   void apply(const Operation operation, const double number, const std::size_t n,
-             const std::array<const double *, 3> &arguments, double *result)
+             const std::array<const double *, 3> &arguments, double *result, const Tables &tables)
   {
     const double *const a = arguments[0], *const b = arguments[1], *const c = arguments[2];
 
@@ -106,7 +106,10 @@ namespace hpmin::internal
         return fill(result, n, [=](std::size_t i) { return a[i] < -700 ? 0 : result[i]; });
       case Operation::fixed_power:
         return fixed_power(number, n, a, result);
-      case Operation::look_up: // a Program has the tables
+      case Operation::look_up:
+        return (void)std::transform(a, a + n, result,
+                                    [&, lookup = Lookup::from(number)](const double x)
+                                    { return (*tables[lookup.table])(lookup.order, x); });
       case Operation::constant:
       case Operation::variable:
         std::fill_n(result, n, number);

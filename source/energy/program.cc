@@ -54,17 +54,11 @@ namespace hpmin::internal
         const double *const in = v < offset ? x + v * stride : state + (v - offset) * stride;
         std::fill(std::copy_n(in, count, out), out + n, in[0]);
       }
-      else if (node.operation == Operation::look_up)
-      {
-        const Lookup lookup = Lookup::from(node.number);
-        for (std::size_t i = 0; i < n; ++i)
-          out[i] = (*tables[lookup.table])(lookup.order, registers[node.arguments[0] * n + i]);
-      }
       else
         apply(node.operation, node.number, n,
               {registers + node.arguments[0] * n, registers + node.arguments[1] * n,
                registers + node.arguments[2] * n},
-              out);
+              out, tables);
     }
     return registers;
   }

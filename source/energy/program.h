@@ -45,6 +45,6 @@ namespace hpmin::internal
     std::vector<Instruction> instructions;
     std::vector<unsigned> outputs;
     unsigned n_registers = 0;
-    std::vector<std::shared_ptr<const Table>> tables;
+    Tables tables;
   };
 } // namespace hpmin::internal

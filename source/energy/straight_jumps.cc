@@ -13,11 +13,7 @@ namespace hpmin::internal
     Pieces scaled(Pieces pieces, const double factor)
     {
       for (LinearFunction &piece : pieces)
-      {
-        piece.offset *= factor;
-        for (double &slope : piece.slopes)
-          slope *= factor;
-      }
+        piece = {factor * piece.slopes, factor * piece.offset};
       return pieces;
     }
 
@@ -26,9 +22,7 @@ namespace hpmin::internal
       Pieces result;
       for (const LinearFunction &a : first)
         for (const LinearFunction &b : second)
-          result.push_back(
-            {{a.slopes[0] + b.slopes[0], a.slopes[1] + b.slopes[1], a.slopes[2] + b.slopes[2]},
-             a.offset + b.offset});
+          result.push_back({a.slopes + b.slopes, a.offset + b.offset});
       return result;
     }
 

@@ -8,10 +8,7 @@ namespace hpmin::internal
   /// A function of the position. Where it is zero, it stands for a line or a plane.
   struct LinearFunction
   {
-    double operator()(const Position &x) const
-    {
-      return slopes[0] * x[0] + slopes[1] * x[1] + slopes[2] * x[2] + offset;
-    }
+    double operator()(const Position &x) const { return dot(slopes, x) + offset; }
 
     bool operator==(const LinearFunction &other) const
     {

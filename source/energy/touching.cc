@@ -71,12 +71,8 @@ namespace hpmin::internal
       for (unsigned k = 0; k < n_arguments(operation); ++k)
         inputs[k] = needed[arguments[k]].data();
       values.assign(n, NAN);
-      if (operation == Operation::look_up)
-        for (std::size_t q = 0; q < n; ++q)
-          values[q] =
-            (*tables[Lookup::from(number).table])(Lookup::from(number).order, inputs[0][q]);
-      else if (operation != Operation::variable)
-        apply(operation, number, n, inputs, values.data());
+      if (operation != Operation::variable)
+        apply(operation, number, n, inputs, values.data(), tables);
       else if (number < geometry.n_components)
         std::copy_n(&x[std::size_t(number) * n], n, values.begin());
     }

@@ -15,8 +15,8 @@ namespace hpmin::internal
   {
   public:
     /// For the nodes of an IntervalProgram, on a cell or a face.
-    TouchTest(const std::vector<ExpressionGraph::Node> &nodes,
-              const std::vector<std::shared_ptr<const Table>> &tables, const Polynomial &geometry)
+    TouchTest(const std::vector<ExpressionGraph::Node> &nodes, const Tables &tables,
+              const Polynomial &geometry)
       : nodes(nodes), tables(tables), geometry(geometry)
     {
     }
@@ -30,7 +30,7 @@ namespace hpmin::internal
     Doubles values_of(Expression root, const Doubles &x) const;
 
     const std::vector<ExpressionGraph::Node> &nodes;
-    const std::vector<std::shared_ptr<const Table>> &tables;
+    const Tables &tables;
     const Polynomial &geometry;
   };
 } // namespace hpmin::internal

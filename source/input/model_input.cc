@@ -14,19 +14,15 @@ namespace hpmin::internal
       return {Probe::Kind::boundary, {id}};
     }
 
-    /// The box around the vertices, and around the points of curved cells.
     Box extent_of(const CoarseMesh &mesh)
     {
       Box box{mesh.vertices[0], mesh.vertices[0]};
-      for (const Position &vertex : mesh.vertices)
-        box.extend(vertex);
       for (const CoarseMesh::Cell &cell : mesh.cells)
-        if (cell.curved.n_components > 0)
-        {
-          const MappedPoints points(cell.curved, {mesh.shape, 5, Rule::lattice});
-          for (std::size_t q = 0; q < points.size; ++q)
-            box.extend(points.position(q));
-        }
+      {
+        const auto [lower, upper] = enclosing_box(mesh.geometry(cell));
+        box.extend(lower);
+        box.extend(upper);
+      }
       return box;
     }
 

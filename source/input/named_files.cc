@@ -42,7 +42,7 @@ namespace hpmin::internal
     for (const std::filesystem::path &path : candidates)
       if (std::error_code error; std::filesystem::exists(path, error))
         return path;
-    value.fail(concat("cannot find the ", kind, ' ', printable(candidates[0].string(), 400),
+    value.fail(concat("cannot find the ", kind, ' ', printable_path(candidates[0]),
                       ". Give its path relative to the problem file."));
   }
 
@@ -64,9 +64,7 @@ namespace hpmin::internal
       const std::filesystem::path path = find_file(file, directory, "table");
       const std::string bytes = read_file(path, "table", max_table_file_size);
       const NamedTable &entry = tables.emplace_back(NamedTable{
-        name,
-        std::make_shared<Table>(
-          parse_table(bytes, name.text, printable(path.string(), 400), columns)),
+        name, std::make_shared<Table>(parse_table(bytes, name.text, printable_path(path), columns)),
         std::filesystem::absolute(path), stable_hash(bytes),
         columns.empty() ? "" : concat('[', columns[0].text, ", ", columns[1].text, ']')});
       resolved.emplace_back(trim(concat(name.text, ": \"", entry.path, "\" ", entry.columns)));

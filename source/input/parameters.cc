@@ -208,8 +208,8 @@ namespace hpmin::internal
         else if (command == "include" && directory && depth < 4 && included_files.size() < 99)
         {
           const std::filesystem::path path = included_files.emplace_back(*directory / rest.text);
-          parse(read_file(path, "problem file", max_problem_file_size),
-                printable(path.string(), 400), path.parent_path(), section, depth + 1);
+          parse(read_file(path, "problem file", max_problem_file_size), printable_path(path),
+                path.parent_path(), section, depth + 1);
         }
         else if (command == "include")
           statement.fail("files may be included at most 4 deep, and 100 in all. Check that none "

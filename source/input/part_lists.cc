@@ -70,7 +70,7 @@ namespace hpmin::internal
     {
       const std::size_t colon = item.text.rfind(':');
       if (colon == std::string::npos && &item != &items[0])
-        list.fail(std::isdigit(static_cast<unsigned char>(item.text[0]))
+        list.fail(is_digit(item.text[0])
                     ? "this looks like a decimal comma. Write a decimal point, as in 0.5."
                     : "a part must follow this comma, as in left: 0, top: x. Components are "
                       "separated by ';'.",

@@ -123,7 +123,7 @@ namespace hpmin::internal
       {
         const std::filesystem::path path = find_file(parameters[Key::file], directory, "mesh file");
         const std::string bytes = read_file(path, "mesh file", max_mesh_file_size);
-        raw = parse_mesh(bytes, printable(path.string(), 400));
+        raw = parse_mesh(bytes, printable_path(path));
         problem.identity["the mesh file's checksum"] = concat(stable_hash(bytes));
         parameters.replace(Key::file, std::filesystem::absolute(path));
       }
@@ -270,7 +270,7 @@ namespace hpmin::internal
                                  const std::vector<std::string> &overrides)
   {
     const Clock::time_point start = Clock::now();
-    const std::string origin = printable(path.string(), 400);
+    const std::string origin = printable_path(path);
     Parameters parameters(origin);
     parameters.parse(read_file(path, "problem file", max_problem_file_size), origin,
                      path.parent_path());

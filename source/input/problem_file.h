@@ -13,7 +13,7 @@ namespace hpmin::internal
   struct ProblemInput
   {
     /// The file's name in messages.
-    std::string origin() const { return printable(path.string(), 400); }
+    std::string origin() const { return printable_path(path); }
 
     std::filesystem::path path;
     double seconds = 0; ///< that reading it took

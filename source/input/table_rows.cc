@@ -14,11 +14,6 @@ namespace hpmin::internal
 
     constexpr std::string_view separators_and_quotes = " \t,;|\"";
 
-    bool is_digit(const char c)
-    {
-      return c >= '0' && c <= '9';
-    }
-
     /// All beyond ASCII counts.
     bool is_letter(const char c)
     {

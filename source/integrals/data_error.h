@@ -7,6 +7,9 @@
 
 namespace hpmin::internal
 {
+  /// Data that hide less than this share of the error at stake need not be looked at more closely.
+  constexpr double negligible_share = 0.01;
+
   struct DataError
   {
     double energy = 0;  ///< the excess energy that it may cause

@@ -30,11 +30,9 @@ namespace hpmin::internal
       normal[steepest] = 1;
       for (unsigned step = 0; step < 4; ++step)
       {
-        Position next{};
-        for (std::size_t d = 0; d < dim; ++d)
-          next[d] = dot(tensor[d].data(), normal.data(), dim);
-        for (std::size_t d = 0; d < dim; ++d)
-          normal[d] = next[d] * inverse_or_zero(Box{{}, next}.diameter());
+        const Position next = {dot(tensor[0], normal), dot(tensor[1], normal),
+                               dot(tensor[2], normal)};
+        normal = inverse_or_zero(norm(next)) * next;
       }
       return normal;
     }
@@ -69,9 +67,9 @@ namespace hpmin::internal
       }
 
       const Position normal = normal_of(points, std::move(softness));
-      const double across = dot(lacking.data(), normal.data(), dim);
-      add_scaled(lacking.data(), -across, normal.data(), dim);
-      const double certain = std::max(std::abs(across) - slant * Box{{}, lacking}.diameter(), 0.);
+      const double across = dot(lacking, normal);
+      const double certain =
+        std::max(std::abs(across) - slant * norm(lacking - across * normal), 0.);
       for (std::size_t d = 0; d < dim; ++d)
         fits[d].add_constant(0, std::copysign(certain, across) * normal[d]);
     }

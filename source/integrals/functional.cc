@@ -48,15 +48,9 @@ namespace hpmin::internal
     Box box{{HUGE_VAL, HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}};
     for (unsigned c = 0; c < mesh.n_owned; ++c)
     {
-      const Polynomial &geometry = mesh.cells[c].geometry;
-      const Box corners = bounding_box(geometry);
-      box.extend(corners.lower);
-      box.extend(corners.upper);
-      if (geometry.degree == 1)
-        continue;
-      const MappedPoints bulge(geometry, {geometry.shape, 5});
-      for (std::size_t q = 0; q < bulge.size; ++q)
-        box.extend(bulge.position(q));
+      const auto [lower, upper] = enclosing_box(mesh.cells[c].geometry);
+      box.extend(lower);
+      box.extend(upper);
     }
     for (unsigned d = 0; d < 3; ++d)
     {

@@ -134,11 +134,7 @@ namespace hpmin::internal
           room = std::max(1 - worst[0] - worst[1], 0.);
 
         const auto depth_after = [&](const double length)
-        {
-          Position unit = worst;
-          add_scaled(unit.data(), length, way.data(), 3);
-          return depth_at(unit);
-        };
+        { return depth_at(worst + length * way); };
         std::optional<double> end;
         for (double length = room; length > 1e-12; length /= 2)
           if (!(depth_after(length) > 0.05 * depth))
@@ -159,7 +155,7 @@ namespace hpmin::internal
         for (unsigned d = 0; d < dim + is_triangle; ++d)
         {
           const Position way = d < dim ? Embedding().axes[d] : Position{1, -1};
-          const auto [back, behind] = reach({-way[0], -way[1], -way[2]});
+          const auto [back, behind] = reach(-1 * way);
           const auto [forth, ahead] = reach(way);
           widths[d] = (back + forth) * edge_length(cell, d % dim);
           inverses[d] = std::pow(1 - std::max(behind, ahead) / depth, 2) / widths[d];

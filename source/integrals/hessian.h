@@ -11,6 +11,9 @@
 
 namespace hpmin::internal
 {
+  /// Hessian::noise() is a rough guess, so only energies of this many times it are surely none.
+  constexpr double above_noise = 100;
+
   /// A form on one component with constant coefficients and no mixed derivatives, in the reference
   /// coordinates of a cell.
   struct SeparableForm

@@ -25,7 +25,7 @@ namespace hpmin::internal
 
   Cut main_directions(const Position &by_direction, const Shape shape, const double share)
   {
-    const double least = share * *std::max_element(by_direction.begin(), by_direction.end());
+    const double least = share * largest(by_direction);
     Cut cut = 0;
     for (unsigned d = 0; d < dimension(shape); ++d)
       cut |= Cut(shape == Shape::triangle || !(by_direction[d] < least)) << d;

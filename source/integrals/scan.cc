@@ -68,7 +68,7 @@ namespace hpmin::internal
       Position edge{};
       for (unsigned k = 0; k < geometry.n_components; ++k)
         edge[k] = axes >> k & 1 ? geometry(1U << direction, k) - geometry(0, k) : 0;
-      return Box{{}, edge}.diameter();
+      return norm(edge);
     }
 
     /// See Spot::axes.
@@ -87,7 +87,7 @@ namespace hpmin::internal
     {
       const Misfit misfit(field, geometry, 4);
       const Position along = unevenness(misfit.interpolant, 0).change;
-      const double most = *std::max_element(along.begin(), along.end());
+      const double most = largest(along);
       if (!(misfit.distance > 0.01 * most + 1e-8 * misfit.size))
         return {};
       return {HUGE_VAL, main_directions(along, geometry.shape)};

@@ -17,8 +17,7 @@ namespace hpmin::internal
     {
       const unsigned dim = face.n_components;
       const Doubles centre = with_normals(face, 1, {face.shape, 1});
-      Plane plane{face.at_vertex(0), {}};
-      std::copy_n(&centre[dim], dim, plane.normal.begin());
+      const Plane plane{face.at_vertex(0), point_of(&centre[dim], dim, 1, 0)};
       const Polynomial shifted = face.without_offset();
       for (std::size_t i = 0; i < shifted.coefficients.size(); i += dim)
         if (std::abs(dot(&shifted.coefficients[i], plane.normal.data(), dim)) >
@@ -100,12 +99,11 @@ namespace hpmin::internal
                               });
       }
 
-      Position projected(Position x, const Locus &locus, const double size) const
+      Position projected(const Position &x, const Locus &locus, const double size) const
       {
         const Doubles found =
           locus.project({x.begin(), x.begin() + reference.dim}, reference.dim, size);
-        std::copy(found.begin(), found.end(), x.begin());
-        return x;
+        return point_of(found.data(), reference.dim, 1, 0);
       }
 
       [[noreturn]] void refuse(const Surface &surface, const Position &x,
@@ -126,7 +124,7 @@ namespace hpmin::internal
         for (unsigned v = 0; v < n_modes(face.shape, 1); ++v)
         {
           const Position x = face.at_vertex(v);
-          const double distance = Box{x, projected(x, {{&surface.function}, {}}, size)}.diameter();
+          const double distance = norm(x - projected(x, {{&surface.function}, {}}, size));
           if (!(distance <= farthest_vertex * size))
             refuse(surface, x, distance);
           nearest = std::min(nearest, distance);
@@ -151,7 +149,7 @@ namespace hpmin::internal
             const auto &[locus, surface, size] = entry->second;
             const Position x = mesh.vertices[v];
             mesh.vertices[v] = projected(x, locus, size);
-            if (const double distance = Box{x, mesh.vertices[v]}.diameter(); !(distance <= size))
+            if (const double distance = norm(x - mesh.vertices[v]); !(distance <= size))
               refuse(*surface, x, distance);
           }
       }
@@ -176,14 +174,13 @@ namespace hpmin::internal
               for (const unsigned w : cell.vertices)
                 if (v != w && !is_placed[v])
                 {
-                  const double weight = std::pow(Box{before[v], before[w]}.diameter(), -4);
-                  for (unsigned d = 0; d < 3; ++d)
-                    moves[v][d] += weight * (mesh.vertices[w][d] - before[w][d]);
+                  const double weight = std::pow(norm(before[v] - before[w]), -4);
+                  moves[v] = moves[v] + weight * (mesh.vertices[w] - before[w]);
                   weights[v] += weight;
                 }
           for (unsigned v = 0; v < before.size(); ++v)
-            for (unsigned d = 0; d < 3 && !is_placed[v]; ++d)
-              mesh.vertices[v][d] = before[v][d] + moves[v][d] / weights[v];
+            if (!is_placed[v])
+              mesh.vertices[v] = before[v] + 1 / weights[v] * moves[v];
         }
       }
 

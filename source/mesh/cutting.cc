@@ -81,11 +81,7 @@ namespace hpmin::internal
         const Position from = mesh.vertices[a], to = mesh.vertices[b];
         Position x = from;
         for (unsigned step = 0; step < 2; ++step)
-        {
-          const double share = line(x) / (line(from) - line(to));
-          for (unsigned d = 0; d < 2; ++d)
-            x[d] += share * (to[d] - from[d]);
-        }
+          x = x + line(x) / (line(from) - line(to)) * (to - from);
         mesh.vertices.push_back(x);
         sides.push_back(0);
 
@@ -125,11 +121,10 @@ namespace hpmin::internal
         double largest = 0;
         for (unsigned v = 0; v < 3; ++v)
         {
-          const auto way = [&](const unsigned step, const unsigned d)
-          { return mesh.vertices[triangle[(v + step) % 3]][d] - mesh.vertices[triangle[v]][d]; };
-          largest =
-            std::max(largest, std::abs(std::atan2(way(1, 0) * way(2, 1) - way(1, 1) * way(2, 0),
-                                                  way(1, 0) * way(2, 0) + way(1, 1) * way(2, 1))));
+          const Position &here = mesh.vertices[triangle[v]];
+          const Position a = mesh.vertices[triangle[(v + 1) % 3]] - here,
+                         b = mesh.vertices[triangle[(v + 2) % 3]] - here;
+          largest = std::max(largest, std::atan2(norm(cross(a, b)), dot(a, b)));
         }
         return largest;
       }

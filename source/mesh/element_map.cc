@@ -58,9 +58,8 @@ namespace hpmin::internal
 
       // Files round their coordinates, so straight edges look slightly bent.
       const Position &node = raw.nodes[middle->second], flat = (*this)(centre);
-      if (Box{node, flat}.diameter() >
-          1e-9 * Box{flat, raw.nodes[element.vertices[corners[0]]]}.diameter())
-        bulges.push_back({corners, {node[0] - flat[0], node[1] - flat[1], node[2] - flat[2]}});
+      if (norm(node - flat) > 1e-9 * norm(flat - raw.nodes[element.vertices[corners[0]]]))
+        bulges.push_back({corners, node - flat});
     }
   }
 
@@ -104,8 +103,7 @@ namespace hpmin::internal
           value *= lagrange_factor(place[d], t[d]);
         value *= lagrange_factor(place_left, t_left);
       }
-      for (unsigned d = 0; d < 3; ++d)
-        x[d] += value * (raw.nodes[node][d] - origin[d]);
+      x = x + value * (raw.nodes[node] - origin);
     }
     return x;
   }
@@ -116,9 +114,9 @@ namespace hpmin::internal
       return through_lattice(weights);
     Position x{};
     for (unsigned v = 0; v < element.vertices.size(); ++v)
-      add_scaled(x.data(), weights[v], raw.nodes[element.vertices[v]].data(), 3);
+      x = x + weights[v] * raw.nodes[element.vertices[v]];
     for (const auto &[corners, offset] : bulges)
-      add_scaled(x.data(), bubble(corners, weights), offset.data(), 3);
+      x = x + bubble(corners, weights) * offset;
     return x;
   }
 } // namespace hpmin::internal

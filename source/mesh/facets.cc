@@ -13,20 +13,15 @@ namespace hpmin::internal
 
     struct Facet
     {
-      std::pair<bool, unsigned>
-        part; ///< whether it is on the boundary, and that id or the material
+      std::pair<bool, unsigned> part; ///< is it outer, and its id or its material
       Doubles centre_and_normal;
     };
 
     double distance_to_segment(const Position &x, const Position &from, const Position &to)
     {
-      Position along = to, nearest = from;
-      add_scaled(along.data(), -1, from.data(), 3);
-      const double square = dot(along.data(), along.data(), 3);
-      const double progress = dot(along.data(), x.data(), 3) - dot(along.data(), from.data(), 3);
-      add_scaled(nearest.data(), square > 0 ? std::clamp(progress / square, 0., 1.) : 0,
-                 along.data(), 3);
-      return Box{x, nearest}.diameter();
+      const Position along = to - from;
+      const double progress = dot(along, x - from) * inverse_or_zero(dot(along, along));
+      return norm(x - from - std::clamp(progress, 0., 1.) * along);
     }
 
     /// The straight faces of the outline, by the vertices or edges at which they meet.
@@ -66,12 +61,9 @@ namespace hpmin::internal
         dot(&facets[0].centre_and_normal[dim], &facets[1].centre_and_normal[dim], dim);
       Corner corner{mesh.vertices[ridge[0]], mesh.vertices[ridge[dim - 2]], HUGE_VAL};
       for (const Facet &facet : facets)
-      {
-        Position centre{};
-        std::copy_n(facet.centre_and_normal.begin(), dim, centre.begin());
-        corner.width =
-          std::min(corner.width, 2 * distance_to_segment(centre, corner.from, corner.to));
-      }
+        corner.width = std::min(
+          corner.width, 2 * distance_to_segment(point_of(facet.centre_and_normal.data(), dim, 1, 0),
+                                                corner.from, corner.to));
       if (cosine > least_cosine && cosine < largest_cosine)
         by_part[facets[0].part].emplace_back(ridge, corner);
     }

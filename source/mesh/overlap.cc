@@ -15,9 +15,8 @@ namespace hpmin::internal
                     const double margin)
     {
       const Position step = newton_step(geometry, unit, x);
-      add_scaled(unit.data(), 1, step.data(), 3);
-      unit = keep_inside(unit, geometry.shape, margin);
-      return Box{{}, step}.diameter();
+      unit = keep_inside(unit + step, geometry.shape, margin);
+      return norm(step);
     }
 
     /// A point in each cell moves towards the other in turn, until they meet or make no headway.
@@ -42,20 +41,8 @@ namespace hpmin::internal
     /// It is a little too small, so that the boxes of cells that merely touch are mostly apart.
     Box inner_box(const Polynomial &geometry)
     {
-      Box box = bounding_box(geometry);
-      if (geometry.degree > 1)
-      {
-        const MappedPoints lattice(geometry, {geometry.shape, 5, Rule::lattice});
-        for (std::size_t q = 0; q < lattice.size; ++q)
-          box.extend(lattice.position(q));
-      }
-      for (unsigned d = 0; d < 3; ++d)
-      {
-        const double margin = 1e-6 * (box.upper[d] - box.lower[d]);
-        box.lower[d] += margin;
-        box.upper[d] -= margin;
-      }
-      return box;
+      const auto [lower, upper] = enclosing_box(geometry);
+      return {lower + 1e-6 * (upper - lower), upper - 1e-6 * (upper - lower)};
     }
 
     bool is_at_boundary(const CoarseMesh &mesh, const CoarseMesh::Cell &cell)

@@ -35,10 +35,9 @@ namespace hpmin::internal
       std::vector<unsigned> twins;
       for (unsigned v = 0; v < face.vertices.size(); ++v)
       {
-        Position x = face.geometry.at_vertex(v);
-        add_scaled(x.data(), 1, shift.data(), 3);
+        const Position x = face.geometry.at_vertex(v) + shift;
         for (unsigned w = 0; w < other.vertices.size() && twins.size() == v; ++w)
-          if (Box{x, other.geometry.at_vertex(w)}.diameter() <= margin)
+          if (norm(x - other.geometry.at_vertex(w)) <= margin)
             twins.push_back(other.vertices[w]);
       }
       return twins.size() == face.vertices.size() ? twins : std::vector<unsigned>();
@@ -53,8 +52,7 @@ namespace hpmin::internal
     if (first.size() != second.size() || first.empty())
       throw InputError(concat("these parts do not match: one has ", first.size(),
                               " faces, and the other ", second.size(), '.', cure));
-    Position shift = lowest_corner(second);
-    add_scaled(shift.data(), -1, lowest_corner(first).data(), 3);
+    const Position shift = lowest_corner(second) - lowest_corner(first);
     std::multimap<double, const BoundaryFace *> by_height;
     for (const BoundaryFace &face : second)
       by_height.emplace(height(centre(face.geometry)), &face);
@@ -62,11 +60,9 @@ namespace hpmin::internal
     std::vector<std::pair<unsigned, unsigned>> pairs;
     for (const BoundaryFace &face : first)
     {
-      const double margin =
-        tolerance * std::min(thickness(face.geometry), Box{{}, shift}.diameter());
-      Position middle = centre(face.geometry);
-      add_scaled(middle.data(), 1, shift.data(), 3);
-      const double reach = margin + 1e-14 * Box{{}, middle}.diameter();
+      const double margin = tolerance * std::min(thickness(face.geometry), norm(shift));
+      const Position middle = centre(face.geometry) + shift;
+      const double reach = margin + 1e-14 * norm(middle);
       std::vector<unsigned> twins;
       for (auto other = by_height.lower_bound(height(middle) - 2 * reach);
            other != by_height.end() && other->first <= height(middle) + 2 * reach && twins.empty();
@@ -74,7 +70,7 @@ namespace hpmin::internal
         twins = twins_of(face, shift, *other->second, reach);
 
       const unsigned dim = face.geometry.n_components;
-      if (twins.empty() || Box{{}, shift}.diameter() == 0)
+      if (twins.empty() || norm(shift) == 0)
         throw InputError(concat("these parts do not match: the face at ",
                                 describe(centre(face.geometry), dim), " has no twin at ",
                                 describe(middle, dim), '.', cure));

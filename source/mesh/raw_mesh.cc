@@ -47,7 +47,7 @@ namespace hpmin::internal
       {
         Position middle{};
         for (const unsigned v : element.vertices)
-          add_scaled(middle.data(), 1. / double(element.vertices.size()), raw.nodes[v].data(), 3);
+          middle = middle + 1. / double(element.vertices.size()) * raw.nodes[v];
         return concat("element ", element.label, " at ", describe(middle, dim));
       }
 
@@ -85,8 +85,7 @@ namespace hpmin::internal
 
       void check_flat(const Element &element, const Position &first) const
       {
-        const double size =
-          Box{raw.nodes[element.vertices[0]], raw.nodes[element.vertices[1]]}.diameter();
+        const double size = norm(raw.nodes[element.vertices[0]] - raw.nodes[element.vertices[1]]);
         for (const unsigned v : element.vertices)
           for (unsigned d = dim; d < 3; ++d)
             if (std::abs(raw.nodes[v][d] - first[d]) > 1e-6 * size)

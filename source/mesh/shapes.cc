@@ -106,7 +106,7 @@ namespace hpmin::internal
               {1, 1, 1});
     const unsigned n = raw.nodes.size();
     for (unsigned v = 0; v < n; ++v)
-      raw.nodes.push_back({2 * raw.nodes[v][0], 2 * raw.nodes[v][1], 2 * raw.nodes[v][2]});
+      raw.nodes.push_back(2 * raw.nodes[v]);
     for (RawMesh::Element &element : raw.elements)
       if (element.dim < dim)
       {

@@ -7,11 +7,6 @@ namespace hpmin::internal
 {
   namespace
   {
-    double distance(const Position &a, const Position &b)
-    {
-      return Box{a, b}.diameter();
-    }
-
     /// Whether a vertex belongs to the entity that extends from a corner in some directions.
     bool is_spanned(const RawMesh::Element &element, const unsigned corner,
                     const unsigned directions, const unsigned v)
@@ -40,7 +35,7 @@ namespace hpmin::internal
     {
       // The shorter diagonal, and of two equal ones that from the first vertex.
       const auto node = [&](const unsigned v) { return raw.nodes[element.vertices[v]]; };
-      if (distance(node(0), node(3)) <= 1.000001 * distance(node(1), node(2)))
+      if (norm(node(0) - node(3)) <= 1.000001 * norm(node(1) - node(2)))
         return {{own[0], own[1], own[3]}, {own[0], own[3], own[2]}};
       return {{own[0], own[1], own[2]}, {own[3], own[2], own[1]}};
     }

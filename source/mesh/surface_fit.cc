@@ -19,15 +19,12 @@ namespace hpmin::internal
       {
         Position free = normal;
         for (const Position &used : directions)
-          add_scaled(free.data(), -dot(free.data(), used.data(), 3), used.data(), 3);
-        const double sine = Box{{}, free}.diameter();
+          free = free - dot(free, used) * used;
+        const double sine = norm(free);
         if (sine < least)
           return;
-        for (double &entry : free)
-          entry /= sine;
-        add_scaled(step.data(), (distance - dot(normal.data(), step.data(), 3)) / sine, free.data(),
-                   3);
-        directions.push_back(free);
+        directions.push_back(1 / sine * free);
+        step = step + (distance - dot(normal, step)) / sine * directions.back();
       }
 
       Position step{};
@@ -51,8 +48,7 @@ namespace hpmin::internal
     const std::size_t n = x.size() / dim;
     const double small = 1e-13 * size + 1e-14 * largest_size(x);
     Doubles fields((1 + dim) * n), lengths(n, HUGE_VAL);
-    for (unsigned n_steps = 0;
-         n_steps < 60 && *std::max_element(lengths.begin(), lengths.end()) > small; ++n_steps)
+    for (unsigned n_steps = 0; n_steps < 60 && largest(lengths) > small; ++n_steps)
     {
       std::vector<Step> steps(n);
       for (const LevelSet *const surface : surfaces)
@@ -60,20 +56,16 @@ namespace hpmin::internal
         (*surface)(n, x.data(), fields.data());
         for (std::size_t q = 0; q < n; ++q)
         {
-          Position normal = point_of(&fields[n], dim, n, q);
-          const double slope = Box{{}, normal}.diameter();
-          for (double &entry : normal)
-            entry /= slope;
-          steps[q].require(normal, -fields[q] / slope, 0.02);
+          const Position gradient = point_of(&fields[n], dim, n, q);
+          steps[q].require(1 / norm(gradient) * gradient, -fields[q] / norm(gradient), 0.02);
         }
       }
       for (std::size_t q = 0; q < n; ++q)
       {
         const Position here = point_of(x.data(), dim, n, q);
         for (const auto &[point, normal] : planes)
-          steps[q].require(
-            normal, dot(normal.data(), point.data(), 3) - dot(normal.data(), here.data(), 3), 0.3);
-        lengths[q] = Box{{}, steps[q].step}.diameter();
+          steps[q].require(normal, dot(normal, point - here), 0.3);
+        lengths[q] = norm(steps[q].step);
         for (unsigned d = 0; d < dim; ++d)
           x[d * n + q] += steps[q].step[d] / std::max(1., 2 * lengths[q] / size);
       }

@@ -17,26 +17,12 @@ namespace hpmin::internal
     /// the right angles of a box.
     constexpr double facing = -0.1;
 
-    Position difference(const Position &a, const Position &b)
-    {
-      return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-    }
-
-    double inner(const Position &a, const Position &b)
-    {
-      return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-    }
-
     /// The unit normal to the tangents of a face, on the side of `outwards`. A face that has
     /// shrunk to a point or a line has none, and looks at nothing.
     Position unit_normal(const Position &s, const Position &t, const Position &outwards)
     {
-      Position n = {s[1] * t[2] - s[2] * t[1], s[2] * t[0] - s[0] * t[2],
-                    s[0] * t[1] - s[1] * t[0]};
-      const double length = std::copysign(std::sqrt(inner(n, n)), inner(n, outwards));
-      for (double &entry : n)
-        entry = length != 0 ? entry / length : 0;
-      return n;
+      const Position n = cross(s, t);
+      return std::copysign(inverse_or_zero(norm(n)), dot(n, outwards)) * n;
     }
 
     /// What tells quickly that two faces are apart.
@@ -64,10 +50,10 @@ namespace hpmin::internal
     Position foot(const Polynomial &face, Position unit, const Position &x)
     {
       const auto [origin, s, t] = tangent_plane(face, unit);
-      const Position way = difference(x, origin);
-      const double determinant = inner(s, s) * inner(t, t) - inner(s, t) * inner(s, t);
-      unit[0] += (inner(t, t) * inner(s, way) - inner(s, t) * inner(t, way)) / determinant;
-      unit[1] += (inner(s, s) * inner(t, way) - inner(s, t) * inner(s, way)) / determinant;
+      const Position way = x - origin;
+      const double determinant = dot(s, s) * dot(t, t) - dot(s, t) * dot(s, t);
+      unit[0] += (dot(t, t) * dot(s, way) - dot(s, t) * dot(t, way)) / determinant;
+      unit[1] += (dot(s, s) * dot(t, way) - dot(s, t) * dot(s, way)) / determinant;
       return unit;
     }
 
@@ -93,7 +79,7 @@ namespace hpmin::internal
         const BoxTree tree(boxes);
         for (unsigned a = 0; a < faces.size(); ++a)
           for (const unsigned b : tree.meeting(boxes[a]))
-            if (a < b && inner(slabs[a].normal, slabs[b].normal) < facing && may_reach(a, b) &&
+            if (a < b && dot(slabs[a].normal, slabs[b].normal) < facing && may_reach(a, b) &&
                 may_reach(b, a))
             {
               if (coinciding(a, b).size() < corners(a).size())
@@ -135,19 +121,18 @@ namespace hpmin::internal
         std::vector<Position> points;
         Position centre{}, outwards{};
         for (const unsigned corner : corners(i))
-          add_scaled(centre.data(), 1. / double(corners(i).size()),
-                     points.emplace_back(mesh.vertices[cell.vertices[corner]]).data(), 3);
+          centre = centre + 1. / double(corners(i).size()) *
+                              points.emplace_back(mesh.vertices[cell.vertices[corner]]);
         for (const unsigned v : cell.vertices)
-          add_scaled(outwards.data(), 2. / double(cell.vertices.size()),
-                     difference(centre, mesh.vertices[v]).data(), 3);
-        const Position normal = unit_normal(
-          reference.dim > 1 ? difference(points.back(), points[0]) : Position{0, 1, 0},
-          reference.dim > 2 ? difference(points[2], points[1]) : Position{0, 0, 1}, outwards);
+          outwards = outwards + 2. / double(cell.vertices.size()) * (centre - mesh.vertices[v]);
+        const Position normal =
+          unit_normal(reference.dim > 1 ? points.back() - points[0] : Position{0, 1, 0},
+                      reference.dim > 2 ? points[2] - points[1] : Position{0, 0, 1}, outwards);
 
-        const double width = inner(normal, outwards); // of the cell behind it
+        const double width = dot(normal, outwards); // of the cell behind it
         double length = width;
         for (std::size_t v = 1; v < points.size(); ++v)
-          length = std::min(length, Box{points[0], points[v]}.diameter());
+          length = std::min(length, norm(points[0] - points[v]));
         if (cell.curved.n_components > 0 && reference.dim > 1)
         {
           const Polynomial face = geometry(i);
@@ -162,15 +147,10 @@ namespace hpmin::internal
         for (const Position &x : points)
         {
           box.extend(x);
-          slab.warp = std::max(slab.warp, std::abs(inner(difference(x, centre), normal)));
-        }
-        for (unsigned d = 0; d < 3; ++d)
-        {
-          box.lower[d] -= slab.depth;
-          box.upper[d] += slab.depth;
+          slab.warp = std::max(slab.warp, std::abs(dot(x - centre, normal)));
         }
         slabs.push_back(slab);
-        boxes.push_back(box);
+        boxes.push_back(box.widened(slab.depth));
       }
 
       /// False if the guest lies wholly in front of the host, or wholly behind it.
@@ -181,7 +161,7 @@ namespace hpmin::internal
         for (const unsigned corner : corners(guest))
         {
           const double height =
-            inner(difference(mesh.vertices[vertex(guest, corner)], slab.centre), slab.normal);
+            dot(mesh.vertices[vertex(guest, corner)] - slab.centre, slab.normal);
           lowest = std::min(lowest, height);
           highest = std::max(highest, height);
         }
@@ -201,7 +181,7 @@ namespace hpmin::internal
         for (const unsigned one : corners(a))
           for (const unsigned other : corners(b))
             if (const unsigned v = vertex(a, one), w = vertex(b, other);
-                Box{mesh.vertices[v], mesh.vertices[w]}.diameter() <= tolerance(a, b))
+                norm(mesh.vertices[v] - mesh.vertices[w]) <= tolerance(a, b))
               pairs.emplace_back(v, w);
         return pairs;
       }
@@ -238,11 +218,11 @@ namespace hpmin::internal
           if (keep_inside(on_host, host.shape, least_overlap / 2) == on_host)
           {
             const auto [origin, s, t] = tangent_plane(host, on_host);
-            return Gap{x, inner(difference(x, origin), unit_normal(s, t, outwards))};
+            return Gap{x, dot(x - origin, unit_normal(s, t, outwards))};
           }
           const Position before = on_guest;
           on_guest = foot(guest, on_guest, host.at(keep_inside(on_host, host.shape, 0.1)));
-          if (Box{before, keep_inside(on_guest, guest.shape, least_overlap)}.diameter() < 1e-3)
+          if (norm(before - keep_inside(on_guest, guest.shape, least_overlap)) < 1e-3)
             break;
         }
         return std::nullopt;

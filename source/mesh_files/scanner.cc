@@ -156,7 +156,7 @@ namespace hpmin::internal
   {
     if (!node_of.try_emplace(label, mesh.nodes.size()).second)
       in.fail(concat("node ", label, " is defined twice. Export the file again."));
-    if (Box{{}, x}.diameter() > 1e50)
+    if (norm(x) > 1e50)
       in.fail("coordinates may be at most 1e50. Choose other units.");
     mesh.nodes.push_back(x);
   }

@@ -54,7 +54,7 @@ namespace hpmin::internal
         files.insert(files.end(), {place / name, draft_of(place / name)});
     for (const fs::path &file : files)
       if (file != folder / "parameters.prm" && is_among(inputs, file))
-        throw InputError(printable(file.string(), 400) +
+        throw InputError(printable_path(file) +
                          ": the problem reads this file, and its results would replace it. Choose "
                          "another output folder, or rename the file.");
   }

@@ -6,6 +6,17 @@
 
 namespace hpmin::internal
 {
+  namespace
+  {
+    /// What a patch may leave of its first step's saving: for an estimate, for one behind a
+    /// penalty, whose first step saves far more than the error, and for the paper's candidates.
+    constexpr Minimiser::Goal rough_goal = {0, 1e-2, 30}, fine_goal = {0, 1e-6, 30},
+                              exact_goal = {0, 1e-12, 50};
+
+    /// One step of Newton's method is not enough if its energy is off by this factor.
+    constexpr double most_misjudgement = 4;
+  } // namespace
+
   LocalProblem::LocalProblem(const PatchContext &context, Patch extracted, const unsigned degree)
     : context(context), patch(std::move(extracted)), largest_space{{}, degree}
   {
@@ -54,12 +65,10 @@ namespace hpmin::internal
 
   LocalProblem::Solution LocalProblem::solve_linearised()
   {
-    const auto iterate = [&](const Function &start, const double reduction = 1e-2)
+    const auto iterate = [&](const Function &start, const Minimiser::Goal &goal = rough_goal)
     {
-      Solution result = run_newton(highest(), start,
-                                   [&](Newton &newton) {
-                                     newton.minimise({0, reduction, 30});
-                                   });
+      Solution result =
+        run_newton(highest(), start, [&](Newton &newton) { newton.minimise(goal); });
       result.is_iterated = true;
       return result;
     };
@@ -74,9 +83,8 @@ namespace hpmin::internal
                                     switches_on = newton.switches_on;
                                   });
 
-    // The finer points find the solution past a penalty's bound, so the first step saves a lot.
     if (switches_on)
-      return iterate(current(), 1e-6);
+      return iterate(current(), fine_goal);
 
     if (!context.functional.model.is_convex)
       return stepped;
@@ -88,11 +96,12 @@ namespace hpmin::internal
       if (step.variation() <= current()[child].variation())
         continue;
       const Hessian &hessian = *stepped.hessians[child];
-      const double promised = hessian.energy(step), noise = 100 * hessian.noise(stepped.u[child]),
+      const double promised = hessian.energy(step),
+                   noise = above_noise * hessian.noise(stepped.u[child]),
                    found = energies[child].excess(stepped.u[child], current()[child]);
-      if (promised > 4 * found + noise)
+      if (promised > most_misjudgement * found + noise)
         return iterate(stepped.u);
-      if (found > 4 * promised + noise)
+      if (found > most_misjudgement * promised + noise)
         return iterate(current());
     }
     return stepped;
@@ -105,7 +114,7 @@ namespace hpmin::internal
                       {
                         if (larger && !context.functional.has_bounds)
                           newton.adopt(larger->hessians);
-                        newton.minimise({0, 1e-12, 50});
+                        newton.minimise(exact_goal);
                       });
   }
 } // namespace hpmin::internal

@@ -70,7 +70,8 @@ namespace hpmin::internal
       for (const unsigned unknown : skeleton.coupling(piece).unknowns)
         ++n_users[unknown];
 
-    const bool in_stages = skeleton.n_unknowns() > 200 && patch.n_children > 1;
+    constexpr unsigned few_unknowns = 200; // one dense matrix is faster for these
+    const bool in_stages = skeleton.n_unknowns() > few_unknowns && patch.n_children > 1;
     Group rest;
     std::array<Group, 6> sides;
     std::array<Group, 2> halves;

@@ -16,7 +16,6 @@ namespace hpmin::internal
   void LocalEstimate::weigh(const Oscillation &oscillation, const double diffusion,
                             const double reaction, const Scrutiny &scrutiny)
   {
-
     double response = diffusion > 0 ? oscillation.dual / diffusion : 0;
     if (reaction > 0)
       response = std::min(response, oscillation.lebesgue / reaction);
@@ -28,11 +27,15 @@ namespace hpmin::internal
   void LocalEstimate::mind_data(const Functional &functional, const Cell &cell,
                                 const Scrutiny &scrutiny)
   {
-    const DataError found = data_error(functional, cell, scrutiny, 0.01 * error + noise);
+    // A jump with less of the error than this only grazes the cell.
+    constexpr double least_share_of_a_cut = 1e-3;
+    const DataError found =
+      data_error(functional, cell, scrutiny, negligible_share * error + noise);
     unresolved = std::max(unresolved, found.energy - error);
     if (found.energy > (error + unresolved) / 2 + noise)
       wild = found.directions;
-    is_cut |= found.directions != 0 && found.energy > 1e-3 * error + noise && !scrutiny.is_audit;
+    is_cut |= found.directions != 0 && found.energy > least_share_of_a_cut * error + noise &&
+              !scrutiny.is_audit;
   }
 
   double weighted_noise(const std::vector<SeparableForm> &forms, const Polynomial &u,

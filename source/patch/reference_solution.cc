@@ -8,6 +8,9 @@ namespace hpmin::internal
 {
   namespace
   {
+    /// A gap is no artefact of the cell's error if its energy is this many times that.
+    constexpr double clear_gap = 30;
+
     /// The energies of u less its best approximations. With A = U^T U in the order of the modes,
     /// that is half the sum of the squares of Uu beyond a degree. The modes are nearly orthogonal,
     /// so it holds roughly for other sets too.
@@ -99,7 +102,7 @@ namespace hpmin::internal
         std::pow(std::max(gaps.greatest, 0.), 2) *
         std::pow(bounding_box(geometry).diameter(), functional.model.dim - 2.);
       touches |= touches_inside(hessian);
-      is_clear |= stiffness * clearance > 30 * estimate.error + estimate.noise;
+      is_clear |= stiffness * clearance > clear_gap * estimate.error + estimate.noise;
     }
 
     estimate.wild = directions;

@@ -19,7 +19,8 @@ namespace hpmin::internal
       // that, and each halving doubles it.
       const double skew = hessian.skew();
       const double noise =
-        hessian.noise(u) + (skew > harmless_skew ? 100 * hessian.noise(u.without_offset()) : 0);
+        hessian.noise(u) +
+        (skew > harmless_skew ? above_noise * hessian.noise(u.without_offset()) : 0);
       return {hessian.separable(),
               hessian.face_stiffnesses(),
               hessian.diffusion,

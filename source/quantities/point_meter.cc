@@ -86,7 +86,7 @@ namespace hpmin::internal
         const auto density_at = [&](const Position &where) {
           return values_of(model.density(cell.material), 1, {where.begin(), where.end()}, state)[0];
         };
-        const double gap = Box{x, probe.point}.diameter(), there = density_at(x);
+        const double gap = norm(x - probe.point), there = density_at(x);
         if (gap > std::min(distance, reach) ||
             std::abs(density_at(probe.point) - there) > 1e-3 * std::abs(there))
           continue;

@@ -36,10 +36,8 @@ namespace hpmin::internal
     std::fill_n(unit.begin(), geometry.n_components, 1. / 3);
     for (unsigned n_steps = 0; n_steps < 30; ++n_steps)
     {
-      Position next = unit;
-      add_scaled(next.data(), 1, newton_step(geometry, unit, x).data(), 3);
-      next = into_cell(next, geometry.shape);
-      if (Box{std::exchange(unit, next), next}.diameter() < 1e-13)
+      const Position next = into_cell(unit + newton_step(geometry, unit, x), geometry.shape);
+      if (norm(std::exchange(unit, next) - next) < 1e-13)
         break;
     }
     return unit;
@@ -68,8 +66,7 @@ namespace hpmin::internal
       {
         const Position unit =
           places.emplace_back(c, pull_back(mesh.cells[c].geometry, points[i])).second;
-        nearness[i] =
-          std::max(nearness[i], -Box{mesh.cells[c].geometry.at(unit), points[i]}.diameter());
+        nearness[i] = std::max(nearness[i], -norm(mesh.cells[c].geometry.at(unit) - points[i]));
       }
       return places;
     };
@@ -80,8 +77,8 @@ namespace hpmin::internal
       const auto is_further = [&](const auto &place)
       {
         const Polynomial &geometry = mesh.cells[place.first].geometry;
-        return !(Box{geometry.at(place.second), points[i]}.diameter() <=
-                 -nearness[i] + 1e-9 * thickness(geometry) + 1e-15 * Box{{}, points[i]}.diameter());
+        return !(norm(geometry.at(place.second) - points[i]) <=
+                 -nearness[i] + 1e-9 * thickness(geometry) + 1e-15 * norm(points[i]));
       };
       found[i].erase(std::remove_if(found[i].begin(), found[i].end(), is_further), found[i].end());
     };

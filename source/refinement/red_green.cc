@@ -46,7 +46,7 @@ namespace hpmin::internal
       std::array<unsigned, 3> &v = triangle.vertices;
       std::array<double, 3> lengths{};
       for (unsigned f = 0; f < 3; ++f)
-        lengths[f] = Box{points[v[f]], points[v[(f + 1) % 3]]}.diameter();
+        lengths[f] = norm(points[v[f]] - points[v[(f + 1) % 3]]);
       std::rotate(v.begin(),
                   v.begin() + (std::max_element(lengths.begin(), lengths.end()) - lengths.begin()),
                   v.end());

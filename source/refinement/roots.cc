@@ -63,7 +63,7 @@ namespace hpmin::internal
           {
             const Position shift = {y[0] - x[0], y[1] - x[1], y[2] - x[2]};
             const Position &known = shifts.try_emplace({a, b}, shift).first->second;
-            if (Box{known, shift}.diameter() > 0.1 * thickness(cells[a].geometry))
+            if (norm(known - shift) > 0.1 * thickness(cells[a].geometry))
               return true;
           }
       return false;

@@ -80,10 +80,9 @@ namespace hpmin::internal
       }
       catch (const InputError &error)
       {
-        throw InputError(
-          concat(printable(folder->checkpoint_path().string(), 400),
-                 ": cannot resume from this checkpoint, as ", error.what(),
-                 ". Start afresh without resuming, or choose another output folder."));
+        throw InputError(concat(
+          printable_path(folder->checkpoint_path()), ": cannot resume from this checkpoint, as ",
+          error.what(), ". Start afresh without resuming, or choose another output folder."));
       }
 
       /// A run that began on uncut triangles goes on with those.
@@ -219,14 +218,14 @@ namespace hpmin::internal
         if (outcome.is_complete)
           console.print(outcome.explanation);
         if (folder && result)
-          console.say("The results are in " + printable(options.output.folder.string(), 400));
+          console.say("The results are in " + printable_path(options.output.folder));
         return outcome;
       }
 
       std::string remark_on_earlier_run() const
       {
         return folder && folder->shows_earlier_run()
-                 ? concat(" The results in ", printable(options.output.folder.string(), 400),
+                 ? concat(" The results in ", printable_path(options.output.folder),
                           " are still those of the earlier run.")
                  : "";
       }

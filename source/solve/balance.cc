@@ -81,7 +81,7 @@ namespace hpmin::internal
       if (motion.turns())
       {
         const auto &gradient = motion.gradient;
-        const double rate = Box{{}, {gradient[2][1], gradient[0][2], gradient[1][0]}}.diameter();
+        const double rate = norm({gradient[2][1], gradient[0][2], gradient[1][0]});
         return concat("have a net moment of ", net / rate);
       }
       const auto *const largest =

@@ -99,9 +99,8 @@ namespace hpmin::internal
           {
             const Position x = cell.geometry.at_vertex(v);
             const Position other = *(seen[cell.vertices[v]] = seen[cell.vertices[v]].value_or(x));
-            Position period = x;
-            add_scaled(period.data(), -1, other.data(), 3);
-            const double length = Box{{}, period}.diameter();
+            const Position period = x - other;
+            const double length = norm(period);
             for (unsigned c = 0; c < model.n_components && length > thickness(cell.geometry); ++c)
             {
               Doubles row;

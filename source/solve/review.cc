@@ -9,6 +9,13 @@ namespace hpmin::internal
 {
   namespace
   {
+    /// Degrees rise only if the review gains this many times what the contests found. A far larger
+    /// gain is that of an instability, whose modes may all lie inside the cells.
+    constexpr double notable_gain = 2, gain_of_instability = 1e3;
+
+    /// They rise wherever the new modes have this share of their largest energy.
+    constexpr double needed_share = 0.0999;
+
     /// The energy that the modes on a cell's boundary which one set has and a smaller one lacks
     /// would have for the Laplacian, in a cell as thick as this one is long. A thin cell holds
     /// little energy itself, but limits the modes that pass through it.
@@ -84,11 +91,10 @@ namespace hpmin::internal
     // Where the energy curves down to a bound, a saddle lies below the tangent of the minimum.
     Review review{std::abs(communicator.sum(mesh.n_owned, gain_on)),
                   std::vector<Cut>(mesh.n_owned)};
-    if (review.gain <= 2 * error || !plan.may_raise)
+    if (review.gain <= notable_gain * error || !plan.may_raise)
       return review;
 
-    // Such a gain is that of an instability, whose modes may all lie inside the cells.
-    if (!functional.model.is_convex && review.gain > 1e3 * error)
+    if (!functional.model.is_convex && review.gain > gain_of_instability * error)
     {
       for (unsigned c = 0; c < mesh.n_owned; ++c)
         review.needs[c] = reference_cell(mesh.cells[c].shape()).full_cut();
@@ -99,12 +105,12 @@ namespace hpmin::internal
     const auto largest_on = [&](const std::size_t c)
     {
       news[c] = energies_of_new_modes(richer, c, energies[c], factors[c], plan);
-      return *std::max_element(news[c].begin(), news[c].end());
+      return largest(news[c]);
     };
-    const double largest = communicator.max(mesh.n_owned, largest_on);
+    const double most = communicator.max(mesh.n_owned, largest_on);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
       for (unsigned d = 0; d < 3; ++d)
-        review.needs[c] |= Cut(news[c][d] > 0.0999 * largest) << d;
+        review.needs[c] |= Cut(news[c][d] > needed_share * most) << d;
     return review;
   }
 } // namespace hpmin::internal

@@ -110,7 +110,7 @@ namespace hpmin::internal
 
   double SolutionSize::relative(const double excess) const
   {
-    if (2 * excess + square <= 100 * noise && !is_driven) // the solution is a constant
+    if (2 * excess + square <= above_noise * noise && !is_driven) // the solution is a constant
       return 0;
     const double error = 2 * (excess + rounding);
     return error == 0 ? 0 : std::sqrt(error / (error + square));
@@ -145,7 +145,8 @@ namespace hpmin::internal
 
     // A bound or a kink can bear a load with a constant.
     const bool is_driven =
-      square <= 100 * total[sum_of::noise] && !functional.has_bounds && functional.kink == 0 &&
+      square <= above_noise * total[sum_of::noise] && !functional.has_bounds &&
+      functional.kink == 0 &&
       communicator.sum(u.size(), [&](const std::size_t c)
                        { return has_net_load(energies[c], u[c], parts[c]); }) > 0;
 

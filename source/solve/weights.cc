@@ -183,7 +183,7 @@ namespace hpmin::internal
                  size + other.size};
       }
 
-      bool is_constant() const { return size <= 100 * noise; }
+      bool is_constant() const { return size <= above_noise * noise; }
 
       double plain = 0;
       double energy = 0; ///< times the stiffness

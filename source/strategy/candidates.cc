@@ -92,17 +92,6 @@ namespace hpmin::internal
     return n;
   }
 
-  bool are_adjacent(const Shape shape, const Cut cut, const unsigned a, const unsigned b)
-  {
-    const std::vector<ChildEntity> &entities = child_entities(shape, cut);
-    return std::any_of(entities.begin(), entities.end(),
-                       [&](const ChildEntity &entity)
-                       {
-                         return entity.children == (1U << a | 1U << b) &&
-                                dimension(entity.shape) + 1 == dimension(shape);
-                       });
-  }
-
   const std::vector<Refinement> &equal_cost_splits(const Shape shape, const unsigned p)
   {
     using ByDegree = std::array<Lazy<std::vector<Refinement>>, max_cell_degree + 1>;

@@ -11,9 +11,6 @@ namespace hpmin::internal
   /// The dimension of the continuous space on a refined cell, for one component.
   unsigned count_dofs(Shape shape, const Refinement &refinement);
 
-  /// Whether two children share a face.
-  bool are_adjacent(Shape shape, Cut cut, unsigned a, unsigned b);
-
   /// The paper's candidates: all full splits within the reference space that have as many DoFs as
   /// the degree p + 1. Not in 3D.
   const std::vector<Refinement> &equal_cost_splits(Shape shape, unsigned p);

@@ -7,8 +7,22 @@ namespace hpmin::internal
     /// An indicator is renewed after this many cycles, however little it promises.
     constexpr unsigned oldest_indicator = 8;
 
+    /// A DoF is taken back if it saves less than this share of what a new one must.
+    constexpr double spare_share = 0.1;
+
     /// Halvings pay once lopsided cells have this share of the marked cells' gain.
     constexpr double lopsided_share = 0.3001;
+
+    /// Ratios of gains can equal theta exactly, so the threshold keeps clear of it by this share.
+    constexpr double off_theta = 1e-5;
+
+    /// The audit leaves a cell alone if its data hide less than twice its error, and this share of
+    /// the mean one. Many such cells cannot spoil a claim.
+    constexpr double harmless_share_of_mean = 0.1;
+
+    /// Refinement is at its end once the cells that can be refined have less than this share of the
+    /// error of the others.
+    constexpr double least_reducible_share = 0.1;
 
     /// So many cells with a wild density lie along a jump that no faces follow.
     constexpr double many_wild_cells = 30;
@@ -136,8 +150,10 @@ namespace hpmin::internal
     const auto excess_of_data = [&](const std::size_t c)
     {
       const Indicator &seen = mesh.cells[c].indicator;
-      const double allowed = 2 * seen.error + 0.1 * mean + 100 * seen.noise;
-      return data_error(context.functional, mesh.cells[c], {weights.of(c), true}, 0.01 * allowed)
+      const double allowed =
+        2 * seen.error + harmless_share_of_mean * mean + above_noise * seen.noise;
+      return data_error(context.functional, mesh.cells[c], {weights.of(c), true},
+                        negligible_share * allowed)
                .energy -
              allowed;
     };
@@ -148,8 +164,7 @@ namespace hpmin::internal
 
   double MeshContest::threshold(const double largest_value) const
   {
-    // Ratios of gains can equal theta exactly, so the threshold keeps clear of it.
-    return policy.settings.theta * (1 - 1e-5) * largest_value;
+    return policy.settings.theta * (1 - off_theta) * largest_value;
   }
 
   double MeshContest::least_priority(const LocalMesh &mesh) const
@@ -204,7 +219,7 @@ namespace hpmin::internal
                                { return can_refine(indicator) ? 0 : indicator.error; });
     const double noise = total(mesh, [](const Indicator &indicator) { return indicator.noise; });
     const double reducible = total(mesh, reducible_error);
-    if (reducible > std::max(noise, 0.1 * stuck) &&
+    if (reducible > std::max(noise, least_reducible_share * stuck) &&
         (context.safeguards || largest(mesh, priority) > 0))
       return std::nullopt;
     return stuck > noise ? StopReason::depth : StopReason::round_off;

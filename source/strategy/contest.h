@@ -70,6 +70,4 @@ namespace hpmin::internal
     bool follows_a_jump = false;
   };
 
-  /// A DoF is taken back if it saves less than this share of what a new one must.
-  constexpr double spare_share = 0.1;
 } // namespace hpmin::internal

@@ -23,11 +23,6 @@ namespace hpmin::internal
     /// A direction rises if that saves this share of the best direction's error per DoF.
     constexpr double least_rate = 0.07;
 
-    double largest(const Position &values)
-    {
-      return *std::max_element(values.begin(), values.end());
-    }
-
     class CellContest
     {
     public:

@@ -214,7 +214,7 @@ namespace hpmin::internal
       visit_best_splits(0, {*errors},
                         {mesh.family, shape, degrees_of(shape, search.policy.min_degree), most,
                          search.policy.for_cell(mesh.cells[family.members[0]]).directional},
-                        1e-7 * price,
+                        tie_share * price,
                         [&](const Candidate &candidate)
                         {
                           if (total(candidate) < total(best))
@@ -228,7 +228,7 @@ namespace hpmin::internal
         whole.add_constant(i, first(0, i));
       Merger merger{family.members[0], family.cut, family.cost - best.cost, {std::move(whole)}};
       merger.state.set_degrees(best.refinement.of(0, shape));
-      const double loss = best.error + lost_data(family, merger.state, 0.01 * price);
+      const double loss = best.error + lost_data(family, merger.state, negligible_share * price);
       return loss < price * merger.saving ? std::optional(std::move(merger)) : std::nullopt;
     }
 

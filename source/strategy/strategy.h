@@ -6,11 +6,14 @@
 
 namespace hpmin::internal
 {
+  /// Above the round-off of sums over a patch, and below any difference that matters.
+  constexpr double tie_share = 1e-7;
+
   /// Energies that differ by less than this are equal. Otherwise round-off would choose between
   /// mirror images, and differently on different numbers of ranks.
   inline double tie_margin(const LocalEstimate &estimate)
   {
-    return 1e-7 * estimate.error + 0.1 * std::sqrt(estimate.error * estimate.noise);
+    return tie_share * estimate.error + 0.1 * std::sqrt(estimate.error * estimate.noise);
   }
 
   /// Whether the error is mostly data oscillation, which no candidate can see. Splitting resolves
