@@ -83,8 +83,7 @@ namespace hpmin
     state->has_run = true;
 
     Outcome<dim> outcome{std::vector<CellOutcome<dim>>(state->triangulation.n_active_cells()),
-                         std::max(loop.cycle.estimate, loop.worst_estimate / worst_case_allowance),
-                         loop.dead_end()};
+                         std::max(loop.cycle.estimate, loop.cautious_estimate), loop.dead_end()};
     for (unsigned c = 0; c < state->space->mesh.n_owned; ++c)
     {
       const Indicator &indicator = state->space->mesh.cells[c].indicator;

@@ -23,8 +23,15 @@ namespace hpmin
               {space.mesh.cells.begin(), space.mesh.cells.begin() + space.mesh.n_owned}};
     }
 
-    /// On a copy of the first mesh. deal.II's own rules may make that finer than the solution's
-    /// cells.
+    /// deal.II's own rules may split some of the cells further. Their parts keep all modes.
+    void put_on(AdaptiveSpace &space, std::vector<Cell> cells)
+    {
+      for (Cell &cell : cells)
+        cell.indicator = {};
+      space.restore(std::move(cells));
+    }
+
+    /// On a copy of the first mesh.
     template <int dim>
     View<dim> view_on_copy(const dealii::Triangulation<dim> &first_mesh, const Snapshot &result,
                            const Model &model)
@@ -37,7 +44,7 @@ namespace hpmin
       const auto space = space_on(copy_of(first_mesh, halves), model.n_components, is_from_forest);
       if (halves)
         static_cast<DealiiSpace<dim> &>(*space).check_anisotropy();
-      space->restore(result.cells);
+      put_on(*space, result.cells);
       return view_of<dim>(*space);
     }
     catch (const InputError &)
@@ -149,7 +156,7 @@ namespace hpmin
     const auto view = [=](const Snapshot &result)
     {
       if (is_periodic)
-        space->restore(result.cells);
+        put_on(*space, result.cells);
       return view_of<dim>(*space);
     };
     return solve_task<dim>({*model, settings, {output}, space->communicator, space, true}, model,

@@ -207,7 +207,8 @@ namespace hpmin::internal
   template <int dim>
   void DealiiSpace<dim>::grow(const std::vector<std::string> &addresses)
   {
-    current->dofs.reset();
+    if (current)
+      current->dofs.reset();
     start(1);
     std::unordered_map<std::string, char> steps;
     for (const std::string &address : addresses)

@@ -11,6 +11,9 @@ namespace hpmin::internal
     constexpr unsigned default_max_cycles = 500;
     constexpr std::uint64_t default_max_dofs_per_rank = 2000000;
 
+    /// The true error of a claim may be this many times its tolerance.
+    constexpr double allowance = 2;
+
     /// Merging costs about as much as a cycle, so it is tried only in every so many.
     constexpr unsigned merging_period = 4;
 
@@ -172,7 +175,8 @@ namespace hpmin::internal
     const auto may_end = [&]
     {
       cycle.estimate = size.relative(contest.error_with(cells(), &Trend::unseen) + size.doubt);
-      worst_estimate = size.relative(contest.error_with(cells(), &Trend::most_unseen) + size.doubt);
+      cautious_estimate = size.relative(
+        (contest.error_with(cells(), &Trend::most_unseen) + size.doubt) / (allowance * allowance));
       return meets_tolerance() || contest.dead_end(cells());
     };
 
@@ -300,8 +304,7 @@ namespace hpmin::internal
   bool AdaptiveLoop::meets_tolerance() const
   {
     const double tolerance = policy.settings.tolerance;
-    return tolerance > 0 && cycle.estimate <= tolerance &&
-           worst_estimate <= worst_case_allowance * tolerance;
+    return tolerance > 0 && std::max(cycle.estimate, cautious_estimate) <= tolerance;
   }
 
   bool AdaptiveLoop::has_idle_cells() const
@@ -337,8 +340,7 @@ namespace hpmin::internal
     if (cycle.n_dofs >= settings.max_dofs.value_or(default_max_dofs_per_rank * all.size()))
       return StopReason::max_dofs;
     if (!size.doubt_may_pass && size.doubt > overwhelming_doubt * *last_error &&
-        settings.tolerance > 0 &&
-        size.relative(size.doubt) > worst_case_allowance * settings.tolerance)
+        settings.tolerance > 0 && size.relative(size.doubt) > allowance * settings.tolerance)
       return StopReason::singular_data;
     return dead_end();
   }

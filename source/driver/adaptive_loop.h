@@ -73,8 +73,9 @@ namespace hpmin::internal
     SolutionSize size;
     FreeMotions removed; ///< from the last minimiser
 
-    /// If the cells that were never refined hide the strongest singularity.
-    double worst_estimate = 0;
+    /// Half the error, if the cells that were never refined hide the strongest singularity. A claim
+    /// needs this to meet the tolerance too.
+    double cautious_estimate = 0;
 
   private:
     SolveReport minimise();
@@ -111,6 +112,4 @@ namespace hpmin::internal
     double earlier_dofs = HUGE_VAL;
   };
 
-  /// A tolerance is claimed only if the worst estimate is within this many times it.
-  constexpr double worst_case_allowance = 2;
 } // namespace hpmin::internal

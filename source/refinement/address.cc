@@ -38,8 +38,8 @@ namespace hpmin::internal
     const unsigned face = (step - green_step(0, 0)) / 2;
     const Position &a = reference.vertices[face], &b = reference.vertices[(face + 1) % 3],
                    &apex = reference.vertices[(face + 2) % 3];
-    const Position middle = {(a[0] + b[0]) / 2, (a[1] + b[1]) / 2, 0};
-    const std::array corners = {step % 2 ? b : apex, step % 2 ? apex : a, middle};
+
+    const std::array corners = {step % 2 ? b : apex, step % 2 ? apex : a, 0.5 * (a + b)};
     return Embedding::through(shape, corners.data());
   }
 } // namespace hpmin::internal
