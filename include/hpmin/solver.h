@@ -33,7 +33,7 @@ namespace hpmin
     /** For the next solve. @throws InputError if it has another number of components. */
     void set_problem(const Problem<dim> &problem);
 
-    /** For the next solve. */
+    /** For the next solve. It starts afresh if these forbid the thin cells of the last. */
     void set_settings(const Settings &settings);
 
     /**

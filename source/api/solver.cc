@@ -120,6 +120,9 @@ namespace hpmin
   {
     check_settings(next, shape_of(*first_mesh));
     settings = next;
+    if (last && Access::state(*last)->result->stage == RunMesh::halving && !next.anisotropic &&
+        !next.anisotropic.is_automatic())
+      last.reset();
   }
 
   template <int dim>

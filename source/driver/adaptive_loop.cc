@@ -370,16 +370,18 @@ namespace hpmin::internal
 
   void AdaptiveLoop::start_from(const Snapshot &earlier)
   {
-    const bool moves = policy.may_change_mesh() && mesh.may_move(earlier.cycle.n_cells);
-    move_to(earlier.stage == RunMesh::first && moves ? RunMesh::merging : earlier.stage,
-            earlier.cells, earlier.family);
-    earlier_square = earlier.square;
-    for (Cell &cell : cells().cells)
+    std::vector<Cell> states = earlier.cells;
+    for (Cell &cell : states)
     {
+      cell.set_degrees(lower_of(cell.degrees(), degrees_of(cell.shape(), policy.max_degree)));
       cell.load = {};
       cell.lowered = cell.regained = 0;
       cell.indicator.age = Indicator::very_old;
     }
+    const bool moves = policy.is_efficient() && mesh.may_move(earlier.cycle.n_cells);
+    move_to(earlier.stage == RunMesh::first && moves ? RunMesh::merging : earlier.stage,
+            std::move(states), earlier.family);
+    earlier_square = earlier.square;
   }
 
   void AdaptiveLoop::restore(const Snapshot &stored)

@@ -133,18 +133,17 @@ namespace hpmin::internal
       {"Adaptivity",
        "Anisotropic",
        "auto",
-       "With true, quadrilaterals and hexahedra can be halved in only some directions. In the "
-       "lean space each direction has its own degree, and cells can merge. With auto the degrees "
-       "are like that, and "
-       "the rest begins once it would clearly pay. The strategy paper takes auto for false.",
+       "With true, quadrilaterals and hexahedra can be halved in only some directions. In the lean "
+       "space each direction has its own degree, and cells can merge. With auto the degrees are "
+       "like that, and the rest begins once it would clearly pay. The strategy paper takes auto "
+       "for false.",
        {"false", "true", "auto"}},
       {"Adaptivity",
        "Space",
        "auto",
        "With tensor a quadrilateral or hexahedron has all products of polynomials up to its "
-       "degree. "
-       "With lean it drops those that gain least. With auto it is lean, unless the strategy is "
-       "paper or the assembly nodal.",
+       "degree. With lean it drops those that gain least. With auto it is lean, unless it touches "
+       "a bound, the strategy is paper or the assembly nodal.",
        {"auto", "tensor", "lean"}},
       {"Adaptivity", "Tolerance", "1e-6",
        "On the estimated relative error. With 0 the run goes on to a limit."},

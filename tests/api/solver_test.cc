@@ -110,6 +110,31 @@ namespace hpmin::internal
     }
   }
 
+  TEST(Solver, MergesIntervalsAndWholeCellsToo)
+  {
+    dealii::Triangulation<1> line;
+    dealii::GridGenerator::hyper_cube(line);
+    Problem<1> problem = laplace<1>();
+    problem.set_dirichlet([](const dealii::Point<1> &x) { return std::exp(-1000 * x[0]); });
+    problem.set_source([](const dealii::Point<1> &x) { return -1e6 * std::exp(-1000 * x[0]); });
+    Solver<1> on_line(line, problem, to_within(1e-6));
+    EXPECT_GT(on_line.solve().cycle().n_cells, 5U);
+    problem.set_source(1.);
+    on_line.set_problem(problem);
+    EXPECT_EQ(on_line.solve().dof_handler().get_triangulation().n_active_cells(), 1U);
+
+    dealii::Triangulation<2> square;
+    dealii::GridGenerator::hyper_cube(square);
+    Settings settings = to_within(1e-4);
+    settings.anisotropic = false;
+    Solver<2> solver(square, Peak{{0.2, 0.3}}.problem(), settings);
+    const Cycle first = solver.solve().cycle();
+    solver.set_problem(Peak{{0.8, 0.7}}.problem());
+    const Solution<2> mirrored = solver.solve();
+    EXPECT_LT(mirrored.cycle().n_dofs, 1.5 * double(first.n_dofs));
+    EXPECT_FALSE(mirrored.dof_handler().get_triangulation().get_anisotropic_refinement_flag());
+  }
+
   TEST(Solver, ALooserToleranceTakesBackDoFsAndATighterOneGoesOn)
   {
     for (const bool has_triangles : {false, true})
@@ -131,6 +156,26 @@ namespace hpmin::internal
       EXPECT_LT(loose.cycle().n_dofs, first.n_dofs);
       EXPECT_LT(peak.error_of(loose), 2e-2);
     }
+  }
+
+  TEST(Solver, NewSettingsHoldForTheCellsOfTheLastSolveToo)
+  {
+    dealii::Triangulation<3> cube;
+    dealii::GridGenerator::hyper_cube(cube);
+    Settings settings = to_within(1e-4);
+    Solver<3> solver(cube, boundary_layer(), settings);
+    EXPECT_GT(solver.solve().cycle().max_degree, 3U);
+    settings.max_degree = 3;
+    solver.set_settings(settings);
+    const Solution<3> low = solver.solve();
+    EXPECT_EQ(low.cycle().max_degree, 3U);
+    EXPECT_NEAR(low.value({0.01, 0.3, 0.6}), std::exp(-2), 1e-4);
+
+    settings.anisotropic = false;
+    settings.max_cycles = 1;
+    solver.set_settings(settings);
+    const Solution<3> whole = solver.solve();
+    EXPECT_EQ(whole.dof_handler().get_triangulation().n_active_cells(), whole.cycle().n_cells);
   }
 
   TEST(Solver, StaysAsItWasAfterAFailure)
