@@ -65,7 +65,7 @@ namespace
     const auto exact = [&]
     { ReferenceSolution(context, space->mesh, cell).least_errors(0, degree + 2); };
     const auto separable = [&] {
-      SeparableReference({functional, space->mesh, {}}, cell).least_errors(0, degree + 2);
+      SeparableReference({functional, space->mesh}, cell).least_errors(0, degree + 2);
     };
     const double seconds = seconds_of(exact);
     operation_count() = 0;

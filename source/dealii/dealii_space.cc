@@ -218,10 +218,10 @@ namespace hpmin::internal
     const Dictionary<std::string, char> next_steps({steps.begin(), steps.end()}, communicator);
     for (unsigned n_idle = 0; n_idle < 2;)
     {
-      std::vector<std::string> own;
+      std::vector<std::string> own(mesh.n_owned);
       TransferRecords records = records_of(mesh.cells);
       for (unsigned c = 0; c < mesh.n_owned; ++c)
-        own.push_back(mesh.cells[c].address);
+        own[c] = mesh.cells[c].address;
       const auto found = next_steps.find(own);
       steps = {found.begin(), found.end()};
       bool splits = false;

@@ -86,8 +86,9 @@ namespace hpmin::internal
   /// Collective. A DealiiSpace, or for triangles a TriangleSpace. For `always_nested`, see
   /// nesting_of().
   template <int dim>
-  std::shared_ptr<AdaptiveSpace> space_on(std::shared_ptr<dealii::Triangulation<dim>> triangulation,
-                                          unsigned n_components, bool always_nested = false);
+  std::shared_ptr<AdaptiveSpace>
+  space_on(const std::shared_ptr<dealii::Triangulation<dim>> &triangulation, unsigned n_components,
+           bool always_nested = false);
 
   /// Collective. A copy that is refined as those of make_space() are, or with `halves` in any
   /// directions.

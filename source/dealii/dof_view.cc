@@ -74,7 +74,7 @@ namespace hpmin::internal
     for (const auto i : from.locally_owned_elements())
       values[i] = from[i];
     communicator.sum(values);
-    to = {values.begin(), values.end()};
+    to = dealii::Vector<double>(values.begin(), values.end());
   }
 
   void assign(DistributedVector &to, const DistributedVector &from, const Ghosts ghosts,

@@ -71,8 +71,9 @@ namespace hpmin::internal
   }
 
   template <int dim>
-  std::shared_ptr<AdaptiveSpace> space_on(std::shared_ptr<dealii::Triangulation<dim>> triangulation,
-                                          const unsigned n_components, const bool always_nested)
+  std::shared_ptr<AdaptiveSpace>
+  space_on(const std::shared_ptr<dealii::Triangulation<dim>> &triangulation,
+           const unsigned n_components, const bool always_nested)
   {
     if (triangulation->all_reference_cells_are_hyper_cube())
       return std::make_shared<DealiiSpace<dim>>(triangulation, n_components,
@@ -94,11 +95,13 @@ namespace hpmin::internal
                                    Communicator(communicator_of(original)));
   }
 
+// NOLINTBEGIN(bugprone-macro-parentheses)
 #define HPMIN_INSTANTIATE(dim)                                                                     \
-  template std::shared_ptr<AdaptiveSpace> space_on(std::shared_ptr<dealii::Triangulation<dim>>,    \
-                                                   unsigned, bool);                                \
+  template std::shared_ptr<AdaptiveSpace> space_on(                                                \
+    const std::shared_ptr<dealii::Triangulation<dim>> &, unsigned, bool);                          \
   template std::shared_ptr<dealii::Triangulation<dim>> copy_of(const dealii::Triangulation<dim> &, \
                                                                bool)
+  // NOLINTEND(bugprone-macro-parentheses)
   HPMIN_IN_EACH_DIMENSION(HPMIN_INSTANTIATE);
 #undef HPMIN_INSTANTIATE
 } // namespace hpmin::internal

@@ -121,8 +121,8 @@ namespace hpmin::internal
           cell.lags = {};
       if (!last_error && !earlier_square && cycle.number == 0 && !functional.model.is_convex)
         resolve_guess(*mesh.space, functional);
-      SolveReport report = minimise();
-      size = std::move(report.size);
+      const SolveReport report = minimise();
+      size = report.size;
       removed = report.removed;
       cycle.n_dofs = report.n_dofs;
       cycle.newton_steps = report.newton_steps;

@@ -22,14 +22,14 @@ namespace hpmin::internal
     }
 
     /// An argument of a function, with the range of the derivative by it.
-    struct Term
+    struct Argument
     {
       const Enclosure &argument;
       Interval slope;
     };
 
     /// The chain rule for a continuous function, all but the corners.
-    Enclosure composed(const Interval &range, const std::initializer_list<Term> terms)
+    Enclosure composed(const Interval &range, const std::initializer_list<Argument> terms)
     {
       Enclosure result{or_whole(range).lower(), or_whole(range).upper()};
       for (const auto &[a, given] : terms)

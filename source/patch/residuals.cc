@@ -44,6 +44,7 @@ namespace hpmin::internal
                                .evaluate(cell.solution)
                                .residual;
       std::vector<TensorArray> moments;
+      moments.reserve(all.n_components);
       for (unsigned c = 0; c < all.n_components; ++c)
         moments.emplace_back(all, c);
       return moments;

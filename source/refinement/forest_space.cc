@@ -194,6 +194,7 @@ namespace hpmin::internal
                                                         const std::vector<Refinement> &refinements)
   {
     std::vector<std::tuple<double, unsigned, Cut>> offers;
+    offers.reserve(mergers.size());
     for (const Merger &merger : mergers)
       offers.emplace_back(-merger.saving, starts[communicator.rank()] + merger.first, merger.cut);
     offers = communicator.gather(offers);

@@ -85,14 +85,20 @@ namespace hpmin::internal
 
   std::vector<Cell> gather_roots(const LocalMesh &mesh, const Communicator &communicator)
   {
-    std::vector<Cell> roots(mesh.cells.begin(), mesh.cells.begin() + mesh.n_owned);
-    for (Cell &root : roots)
+    std::vector<Bytes> places(mesh.n_owned);
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
     {
-      static_cast<CellState &>(root) = {};
+      Cell root = mesh.cells[c];
       for (unsigned v = 0; v < n_modes(root.shape(), 1); ++v)
         root.vertices[v] = mesh.global_vertex(root.vertices[v]);
+      places[c] = to_bytes(root.place());
     }
-    roots = communicator.gather(std::move(roots));
+    std::vector<Cell> roots;
+    for (const Bytes &bytes : communicator.gather(places))
+    {
+      auto place = roots.emplace_back().place();
+      ByteReader(bytes).read(place);
+    }
     std::sort(roots.begin(), roots.end(),
               [](const Cell &a, const Cell &b)
               {

@@ -10,7 +10,6 @@
 #include "solve/kink_narrowing.h"
 #include "solve/load_steps.h"
 #include "solve/newton.h"
-
 #include "space/nodal_constraints.h"
 #include "space/user_constraints.h"
 
@@ -300,7 +299,7 @@ namespace hpmin::internal
     return {skeleton.dimension(),
             n_first_steps + report.n_steps,
             report.linear_iterations,
-            std::move(size),
+            size,
             free,
             saving};
   }

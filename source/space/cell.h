@@ -183,11 +183,8 @@ namespace hpmin::internal
       return value >= 0 ? std::optional<unsigned>(value) : std::nullopt;
     }
 
-    auto fields()
-    {
-      return std::tuple_cat(CellState::fields(),
-                            std::tie(geometry, material, vertices, boundary, address));
-    }
+    /// Its place in the mesh, for put().
+    auto place() { return std::tie(geometry, material, vertices, boundary, address); }
 
     Shape shape() const { return geometry.shape; }
     unsigned degree() const { return solution.degree; }
