@@ -36,8 +36,7 @@ int main()
   //! [evaluate]
 
   for (const hpmin::Solution<3> &solution : {first, second})
-    std::cout << solution.cycle().number + 1 << " cycles, " << solution.cycle().n_dofs << " DoFs, "
-              << solution.cycle().seconds << " s\n";
+    std::cout << solution.cycle().number + 1 << " cycles, " << solution.cycle().n_dofs << " DoFs\n";
   std::cout << "ratio " << ratio << ", heat " << heat << '\n';
 
   // The heat is twice the energy that the load frees, which is 0.198984424.

@@ -44,6 +44,9 @@ namespace hpmin::internal
     /// factor.
     constexpr double trend_breaker = 4;
 
+    /// Two errors are the same if they differ by less than this share. A solve leaves less.
+    constexpr double same_share = 0.01;
+
     /// A run gives up once the lasting doubt in its loads is this many times its error.
     constexpr double overwhelming_doubt = 10;
 
@@ -150,28 +153,37 @@ namespace hpmin::internal
     compete();
   }
 
-  // The trends of another problem hold for this one as far as its details are to scale.
-  void AdaptiveLoop::adapt_trends()
+  // The trends of another problem hold for this one as far as its details are to scale. If all
+  // errors are, as under a multiple of a linear problem's load, so does its review. That goes for
+  // the faintest too, as a patch sees only a trace of what locks.
+  void AdaptiveLoop::compare_with_earlier()
   {
     const double scale = size.square * inverse_or_zero(*earlier_square);
-    Doubles before;
-    for (Cell &cell : cells().cells)
+    std::vector<Indicator> before(cells().n_owned);
+    for (unsigned c = 0; c < before.size(); ++c)
     {
-      before.push_back(scale * cell.indicator.detail);
-      cell.trend.earlier *= scale;
+      before[c] = cells().cells[c].indicator;
+      cells().cells[c].trend.earlier *= scale;
     }
     contest.run(cells(), cycle.number, true);
-    for (unsigned c = 0; c < cells().n_owned; ++c)
-      if (Cell &cell = cells().cells[c];
-          !(cell.indicator.detail <= trend_breaker * before[c] + cell.indicator.noise))
-        cell.trend = {};
+    const double trace = same_share * contest.error(cells()) / double(cycle.n_cells) / size.skew;
+    bool differs = false;
+    for (unsigned c = 0; c < before.size(); ++c)
+    {
+      const Indicator &now = cells().cells[c].indicator;
+      if (!(now.detail <= trend_breaker * scale * before[c].detail + now.noise))
+        cells().cells[c].trend = {};
+      differs |= !(std::abs(now.error - scale * before[c].error) < same_share * now.error + trace);
+    }
+    if (all.any(differs))
+      earlier_claim.reset();
   }
 
   void AdaptiveLoop::run_contests()
   {
     mesh.space->update_ghosts();
     if (earlier_square && !last_error)
-      adapt_trends();
+      compare_with_earlier();
     const auto may_end = [&]
     {
       cycle.estimate = size.relative(contest.error_with(cells(), &Trend::unseen) + size.doubt);
@@ -248,8 +260,11 @@ namespace hpmin::internal
     const Regularity anywhere = contest.regularity(cells());
     const bool is_final = meets_tolerance() || (anywhere.may_buckle && contest.dead_end(cells()));
     must_rise.assign(cells().n_owned, 0);
-    if (const auto plan = policy.review(
-          {cycle, size, anywhere, functional.model.n_components, is_final, had_to_rise}))
+    if (const std::optional<double> claim = std::exchange(earlier_claim, std::nullopt);
+        claim && !anywhere.may_buckle && !anywhere.has_penalty && !anywhere.has_contact)
+      cycle.estimate = std::max(cycle.estimate, *claim);
+    else if (const auto plan = policy.review(
+               {cycle, size, anywhere, functional.model.n_components, is_final, had_to_rise}))
       if (const Review found = review_solution(cells(), functional, solver_choice, *last_error,
                                                contest.weights, *plan, all);
           found.gain > *last_error + size.noise)
@@ -355,7 +370,8 @@ namespace hpmin::internal
             seconds,
             merged_at,
             had_to_rise,
-            size.square};
+            size.square,
+            meets_tolerance()};
   }
 
   void AdaptiveLoop::move_to(const RunMesh::Stage stage, std::vector<Cell> states,
@@ -382,6 +398,8 @@ namespace hpmin::internal
     move_to(earlier.stage == RunMesh::first && moves ? RunMesh::merging : earlier.stage,
             std::move(states), earlier.family);
     earlier_square = earlier.square;
+    if (earlier.is_claimed)
+      earlier_claim = earlier.cycle.estimate;
   }
 
   void AdaptiveLoop::restore(const Snapshot &stored)

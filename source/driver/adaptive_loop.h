@@ -27,6 +27,7 @@ namespace hpmin::internal
     double merged_at = HUGE_VAL; ///< the estimate when cells last merged
     bool had_to_rise = false;    ///< the review of the cycle before has raised degrees
     double square = 0;           ///< see SolutionSize
+    bool is_claimed = false;     ///< it has met its tolerance
   };
 
   /// Solve, compete, mark, refine: Algorithm 1 of the paper. All functions are collective.
@@ -81,7 +82,7 @@ namespace hpmin::internal
     SolveReport minimise();
     void solve();
     void count();
-    void adapt_trends();
+    void compare_with_earlier();
     void run_contests();
     void turn_to_halvings();
     void compete();
@@ -110,6 +111,9 @@ namespace hpmin::internal
     /// last went on only to save some.
     std::optional<double> earlier_square;
     double earlier_dofs = HUGE_VAL;
+
+    /// The estimate that it has claimed, for as long as the error is its own to scale.
+    std::optional<double> earlier_claim;
   };
 
 } // namespace hpmin::internal

@@ -24,9 +24,8 @@ namespace hpmin::internal
     Evaluation evaluate(const Polynomial &u) const;
 
     /// Throws a SolveError if the density is not finite at u, or with `is_strict`, not as convex as
-    /// the
-    /// model says. If it need not be, the Hessian is that of make_convex(). With an expected flux,
-    /// it is that of stiffen_towards_kink().
+    /// the model says. If it need not be, the Hessian is that of make_convex(). With an expected
+    /// flux, it is that of stiffen_towards_kink().
     Hessian linearise(const Polynomial &u, Evaluation *evaluation = nullptr, bool is_strict = false,
                       const Doubles *expected_flux = nullptr) const;
 

@@ -10,6 +10,9 @@ namespace hpmin::internal
     /// The share of a flux along a jump that a slightly wrong normal takes for one across it.
     constexpr double slant = 0.05;
 
+    /// The points a direction beyond the degree, on a whole region that is tame.
+    constexpr unsigned audit_points = 5;
+
     /// The direction in which positive values at some points change most, or zero.
     Position normal_of(const MappedPoints &points, Doubles values)
     {
@@ -74,6 +77,27 @@ namespace hpmin::internal
         fits[d].add_constant(0, std::copysign(certain, across) * normal[d]);
     }
 
+    /// Whether the forces in one state are the same at the points of a solve and of its audit. That
+    /// is far cheaper to find than their misfit, and most C++ densities ignore the position.
+    bool is_uniform(const PlacedTerm &density, const Polynomial &u, const unsigned n_of_solve)
+    {
+      const MappedPoints points = density.points(density.geometry, n_of_solve);
+      const Doubles state = telling_state(state_at(points, u), points.size);
+      Doubles forces;
+      for (const MappedPoints &where :
+           {points, density.points(density.geometry, u.degree + audit_points)})
+      {
+        const Doubles found =
+          DensityValues(density->function, where.size, where.x, repeated(state, where.size), 1)
+            .first;
+        for (std::size_t i = forces.size(); i < state.size(); ++i)
+          forces.push_back(found[i * where.size]);
+        if (found != repeated(forces, where.size))
+          return false;
+      }
+      return true;
+    }
+
     class ForceMisfit
     {
     public:
@@ -104,7 +128,7 @@ namespace hpmin::internal
       DataError measure() const
       {
         if (!is_wild)
-          return {sample(whole, n_points + 2).values(0, 0)};
+          return {sample(whole, whole.function.degree + audit_points).values(0, 0)};
         const Guide guide = functional.survey.density_guide(
           density, n_points,
           [&](const Enclosure *first, const Enclosure *second, const Region &region)
@@ -193,6 +217,8 @@ namespace hpmin::internal
   DataError force_misfit(const Functional &functional, const PlacedTerm &density,
                          const Polynomial &u, const unsigned n_points, const MisfitTerms &terms)
   {
+    if (!terms.is_wild && is_uniform(density, u, n_points))
+      return {};
     return ForceMisfit(functional, density, u, n_points, terms).measure();
   }
 } // namespace hpmin::internal

@@ -83,13 +83,6 @@ namespace hpmin::internal
           refuse("an infinite energy", centre(loaded.geometry));
     }
 
-    /// With bounds the last digits are dear, as they only decide which of many nodes touch.
-    Minimiser::Goal goal_for(const std::optional<double> last_error, const Functional &functional)
-    {
-      return {(functional.has_bounds ? 1e-2 : 1e-6) * last_error.value_or(0), 0,
-              functional.model.is_convex ? 300U : 1000U};
-    }
-
     void explain_failure(Minimiser &minimiser, const Minimiser::Report &report,
                          const bool must_be_unique, const std::optional<double> last_error,
                          const unsigned dim)
@@ -186,6 +179,12 @@ namespace hpmin::internal
     return minimise(assembler, conforming_start());
   }
 
+  void GlobalSolve::roughly()
+  {
+    is_rough = true;
+    condensed();
+  }
+
   SolveReport GlobalSolve::nodal(const DofMap &dofs)
   {
     communicator.report("constraining the DoFs");
@@ -204,6 +203,17 @@ namespace hpmin::internal
     const auto assembler =
       make_nodal_assembler(dofs, constraints, make_solver(Assembly::nodal), communicator);
     return minimise(*assembler, std::move(start));
+  }
+
+  // With bounds the last digits are dear, as they only decide which of many nodes touch. An
+  // instability starts with tiny steps, and so does a release from a penalty.
+  Minimiser::Goal GlobalSolve::goal() const
+  {
+    const bool is_plain =
+      functional.model.is_convex && functional.penalties == 0 && functional.kink == 0;
+    return {(functional.has_bounds || (is_rough && is_plain) ? 1e-2 : 1e-6) *
+              last_error.value_or(0),
+            0, functional.model.is_convex ? 300U : 1000U};
   }
 
   Function GlobalSolve::conforming_start() const
@@ -235,7 +245,7 @@ namespace hpmin::internal
       if (is_exact || share < 1e-6 || pass == 4)
         return u;
       minimiser.move_to(std::move(u));
-      minimiser.minimise(goal_for(last_error, functional));
+      minimiser.minimise(goal());
     }
   }
 
@@ -281,7 +291,7 @@ namespace hpmin::internal
         prepare(trust_region.emplace(problem, std::move(start), 0.1 * last_error.value_or(0)));
     Minimiser &minimiser = newton ? static_cast<Minimiser &>(*newton) : *trust_region;
 
-    const Minimiser::Report first = minimiser.minimise(goal_for(last_error, functional));
+    const Minimiser::Report first = minimiser.minimise(goal());
     explain_failure(minimiser, first, !last_error && model.is_convex, last_error, model.dim);
     const auto [report, saving] =
       functional.kink > 0 ? narrow_kink(minimiser, problem, first) : Narrowing{first};
@@ -291,8 +301,9 @@ namespace hpmin::internal
       minimiser.u = without_free_motions(minimiser);
 
     communicator.report("measuring the energy");
-    SolutionSize size =
-      measure_size(minimiser.u, energies, functional, 1e-4 * last_error.value_or(0), communicator);
+    SolutionSize size = is_rough ? SolutionSize()
+                                 : measure_size(minimiser.u, energies, functional,
+                                                1e-4 * last_error.value_or(0), communicator);
     size.noise += 100 * report.slack;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
       mesh.cells[c].solution = std::move(minimiser.u[c]);

@@ -4,13 +4,14 @@
 #include "integrals/functional.h"
 #include "linear/solver_choice.h"
 #include "solve/free_motions.h"
+#include "solve/minimiser.h"
 #include "solve/solution_size.h"
 #include "space/constraints.h"
 #include "space/skeleton.h"
 
 namespace hpmin::internal
 {
-  class Minimiser;
+
   class TrustRegion;
 
   /// The energy falls without end in the space of a solve. All ranks throw it.
@@ -65,6 +66,9 @@ namespace hpmin::internal
     /// With the unknowns of the skeleton.
     SolveReport condensed();
 
+    /// The same, but only to a tenth of the last error, and without measuring the result.
+    void roughly();
+
     /// In the same space, with the DoFs of a DoFHandler as the unknowns.
     SolveReport nodal(const DofMap &dofs);
 
@@ -73,6 +77,7 @@ namespace hpmin::internal
 
   private:
     Function conforming_start() const;
+    Minimiser::Goal goal() const;
     std::unique_ptr<SparseSolver> make_solver(Assembly assembly) const;
     Function without_free_motions(Minimiser &minimiser) const;
     unsigned prepare(TrustRegion &minimiser) const;
@@ -85,5 +90,6 @@ namespace hpmin::internal
     const Communicator communicator;
     const FreeMotions free;
     const Skeleton skeleton;
+    bool is_rough = false;
   };
 } // namespace hpmin::internal

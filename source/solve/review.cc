@@ -77,7 +77,7 @@ namespace hpmin::internal
     const bool may_be_flat = error == 0 && functional.model.is_convex;
     GlobalSolve(richer, functional, choice,
                 may_be_flat ? std::nullopt : std::optional(error / weights.heaviest), communicator)
-      .condensed();
+      .roughly();
 
     const std::vector<CellEnergy> energies = cell_energies(richer, functional, communicator);
     Doubles factors(mesh.n_owned);

@@ -8,6 +8,7 @@
 #include <hpmin/problem_file.h>
 
 #include <deal.II/grid/grid_generator.h>
+#include <deal.II/hp/mapping_collection.h>
 #include <deal.II/numerics/vector_tools_integrate_difference.h>
 
 namespace hpmin::internal
@@ -176,6 +177,33 @@ namespace hpmin::internal
     solver.set_settings(settings);
     const Solution<3> whole = solver.solve();
     EXPECT_EQ(whole.dof_handler().get_triangulation().n_active_cells(), whole.cycle().n_cells);
+  }
+
+  // The patches of a stack of thin cells see little of an error along it.
+  TEST(Solver, ReviewsAgainUnlessTheWholeErrorIsToScale)
+  {
+    dealii::Triangulation<2> stack;
+    dealii::GridGenerator::subdivided_hyper_rectangle(stack, {1, 24}, {0, 0}, {1, 1}, true);
+    Problem<2> problem = laplace<2>();
+    problem.set_dirichlet(0., {0, 1});
+
+    const auto set_load = [&](const double even, const double odd)
+    {
+      problem.set_source(
+        [=](const dealii::Point<2> &x)
+        { return even * std::sin(M_PI * x[0]) + odd * std::sin(6 * M_PI * x[0]); });
+    };
+    set_load(1, 0);
+    Solver<2> solver(stack, problem, to_within(1e-2));
+    for (const auto &[even, odd] : {std::pair(1., 0.), {-3., 0.}, {-3., 3.}})
+    {
+      set_load(even, odd);
+      solver.set_problem(problem);
+      const Cycle last = solver.solve().cycle();
+      const double least = -(even * even + odd * odd / 36) / (4 * M_PI * M_PI);
+      EXPECT_NEAR(std::sqrt(1 - last.energy / least) / last.estimate, 1, 0.3)
+        << even << ", " << odd;
+    }
   }
 
   TEST(Solver, StaysAsItWasAfterAFailure)
