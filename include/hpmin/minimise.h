@@ -13,8 +13,8 @@ namespace hpmin
    * Does what Solver::solve() does, but a triangulation of hypercubes is refined in place. So it
    * has no thin hexahedra, and its cells do not merge. Collective.
    *
-   * @param triangulation Serial, shared or p4est. One of triangles is copied, and the solution's
-   * DoFHandler has the refined mesh.
+   * @param triangulation Serial, shared or p4est. One of triangles or tetrahedra is copied, and the
+   *   solution's DoFHandler has the refined mesh.
    * @param problem The energy and the boundary conditions.
    * @param settings The tolerance and the limits.
    * @param callback Called on all ranks in each cycle.

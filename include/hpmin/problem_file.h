@@ -46,7 +46,10 @@ namespace hpmin
     template <int dim>
     Problem<dim> problem() const;
 
-    /** Fills an empty triangulation, and makes the file's `Refinements`. Collective. */
+    /**
+     * Fills an empty triangulation, and makes the file's `Refinements`. It gets tetrahedra only if
+     * the key `Cells` asks for them. Collective.
+     */
     template <int dim>
     PartNames create_mesh(dealii::Triangulation<dim> &triangulation) const;
 

@@ -31,12 +31,20 @@ namespace hpmin
     std::shared_ptr<const State> state;
   };
 
+  /** What read_mesh() makes of a file of tetrahedra. */
+  enum class Tetrahedra
+  {
+    split, ///< Four hexahedra each, as FE_Q, Contest and p4est need them.
+    keep   ///< They stay. A Solver is many times faster on them.
+  };
+
   /**
-   * Fills an empty triangulation from a Gmsh, UCD or legacy VTK file. Mixed cells and tetrahedra
-   * are split, and second-order cells get manifolds. Collective.
+   * Fills an empty triangulation from a Gmsh, UCD or legacy VTK file. Mixed cells are split, and
+   * second-order cells get manifolds. Collective.
    * @throws InputError that names the file and the place.
    */
   template <int dim>
   PartNames read_mesh(const std::string &path, dealii::Triangulation<dim> &triangulation,
-                      Touching touching = Touching::refuse);
+                      Touching touching = Touching::refuse,
+                      Tetrahedra tetrahedra = Tetrahedra::split);
 } // namespace hpmin

@@ -101,10 +101,13 @@ namespace hpmin
     /** The loop ends when the estimated relative error is below this. With 0 it runs to a limit. */
     double tolerance = 1e-6;
 
-    /** The degree of all cells in the first cycle. */
-    unsigned int initial_degree = 1;
+    /** The degree of all cells in the first cycle. With 0 it is 1, and 2 on tetrahedra. */
+    unsigned int initial_degree = 0;
 
-    /** The highest degree, at most 20. If not set, it is 20, and 10 in three dimensions. */
+    /**
+     * The highest degree: at most 20, and tetrahedra stop at 12. If not set, it is 20, and 10 in
+     * three dimensions.
+     */
     std::optional<unsigned int> max_degree;
 
     /** The loop ends after this many refinements. If not set, after 500. */

@@ -80,15 +80,15 @@ namespace hpmin
     }
 
     /**
-     * Its elements are FE_Q, or hpmin's own triangles, or systems of these. For a Solver it is on a
-     * triangulation of the solution's own, which is made by the first call of this or the next
-     * three functions. That call is collective.
+     * Its elements are FE_Q, or hpmin's own triangles or tetrahedra, or systems of these. For a
+     * Solver it is on a triangulation of the solution's own, which is made by the first call of
+     * this or the next three functions. That call is collective.
      * @throws InputError if deal.II cannot hold the cells, such as thin hexahedra, or if the
      * triangulation that minimise() has refined has changed since.
      */
     const dealii::DoFHandler<dim> &dof_handler() const;
 
-    /** It follows the manifolds: closely for hypercubes, and to second order for triangles. */
+    /** It follows the manifolds: closely for hypercubes, and to second order for simplices. */
     const dealii::Mapping<dim> &mapping() const;
 
     /** A Gauss rule for each element, with p + 2 points in each direction. */

@@ -4,6 +4,7 @@
 #include "api/solution.h"
 
 #include "dealii/versions.h"
+#include "output/checkpoint.h"
 #include "quantities/quantity_meter.h"
 #include "run/run.h"
 
@@ -13,14 +14,29 @@ namespace hpmin
 
   struct ProblemFile::State
   {
+    /// With hexahedra, unless the file asks for tetrahedra. A user's triangulation gets these.
+    const ProblemInput &split() const
+    {
+      const auto read = [&]
+      {
+        ProblemInput result = interpret(input.parameters, input.path.parent_path(), true);
+        result.path = input.path;
+        result.model.files = input.model.files;
+        return result;
+      };
+      return input.mesh.shape == Shape::tetrahedron ? split_input.get(read) : input;
+    }
+
     Communicator communicator;
     ProblemInput input;
+    Lazy<ProblemInput> split_input;
   };
 
   ProblemFile::ProblemFile(const std::filesystem::path &path,
                            const std::vector<std::string> &overrides, const MPI_Comm communicator)
   {
-    const auto read = std::make_shared<State>(State{Communicator(communicator), ProblemInput()});
+    const auto read = std::make_shared<State>();
+    read->communicator = Communicator(communicator);
     read->communicator.together([&] { read->input = read_problem_file(path, overrides); });
     state = read;
   }
@@ -32,7 +48,7 @@ namespace hpmin
 
   Settings ProblemFile::settings() const
   {
-    return state->input.settings;
+    return state->split().settings;
   }
 
   template <int dim>
@@ -42,14 +58,14 @@ namespace hpmin
       throw InputError(concat(state->input.origin(), ": the problem has dimension ", dimension(),
                               ". Ask for problem<", dimension(), ">()."));
     Problem<dim> result(Density<dim>(state->input.model.n_components, {}));
-    Access::model(result) = {state, &state->input.model};
+    Access::model(result) = {state, &state->split().model};
     return result;
   }
 
   template <int dim>
   PartNames ProblemFile::create_mesh(dealii::Triangulation<dim> &triangulation) const
   {
-    PartNames names = fill_triangulation(state->input.mesh, state->input.origin(), triangulation);
+    PartNames names = fill_triangulation(state->split().mesh, state->input.origin(), triangulation);
     triangulation.refine_global(state->input.refinements);
     return names;
   }
@@ -57,7 +73,7 @@ namespace hpmin
   template <int dim>
   std::map<std::string, double> ProblemFile::quantities(const Solution<dim> &solution) const
   {
-    const ProblemInput &input = state->input;
+    const ProblemInput &input = state->split();
     auto &found = *Access::state(solution);
     if (dimension() != dim || found.model->n_components != input.model.n_components)
       throw InputError(
@@ -71,10 +87,17 @@ namespace hpmin
 
   RunOutcome ProblemFile::run(const RunOptions &options) const
   {
-    Task task{state->input.model, state->input.settings, options, state->communicator};
-    task.file = &state->input;
-    if (options.output.folder.empty())
-      task.options.output.folder = "output" / state->input.path.stem();
+    RunOptions own = options;
+    if (own.output.folder.empty())
+      own.output.folder = "output" / state->input.path.stem();
+
+    // A run that began on hexahedra goes on with those.
+    const bool was_split =
+      own.output.resume && state->input.mesh.shape == Shape::tetrahedron &&
+      holds(checkpoint_in(own.output.folder), Shape::hexahedron, state->communicator);
+    const ProblemInput &input = was_split ? state->split() : state->input;
+    Task task{input.model, input.settings, own, state->communicator};
+    task.file = &input;
     return internal::run(task).outcome;
   }
 

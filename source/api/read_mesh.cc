@@ -47,11 +47,11 @@ namespace hpmin
     if (dimension(mesh.shape) != dim)
       throw InputError(concat(origin, ": the cells have dimension ", dimension(mesh.shape),
                               ". Read them into a triangulation of that dimension."));
-    if (is_p4est(triangulation) && (mesh.shape == Shape::triangle || !has_consistent_edges(mesh)))
-      throw InputError(
-        concat(origin, ": the cells ",
-               mesh.shape == Shape::triangle ? "are triangles" : "form a twisted ring",
-               ", which p4est cannot hold. Read them into a serial or a shared triangulation."));
+    if (is_p4est(triangulation) && (is_simplex(mesh.shape) || !has_consistent_edges(mesh)))
+      throw InputError(concat(
+        origin, ": the cells ",
+        is_simplex(mesh.shape) ? concat("are ", plural_name(mesh.shape)) : "form a twisted ring",
+        ", which p4est cannot hold. Read them into a serial or a shared triangulation."));
     create_triangulation(mesh, triangulation);
 
     auto names = Access::make<PartNames>();
@@ -63,7 +63,7 @@ namespace hpmin
 
   template <int dim>
   PartNames read_mesh(const std::string &path, dealii::Triangulation<dim> &triangulation,
-                      const Touching touching)
+                      const Touching touching, const Tetrahedra tetrahedra)
   {
     const std::string origin = printable_path(path);
     CoarseMesh mesh;
@@ -76,6 +76,8 @@ namespace hpmin
                                   is_p4est(triangulation) && dim == 2 ? CellChoice::quadrilaterals
                                                                       : CellChoice::automatic,
                                   touching);
+          if (mesh.shape == Shape::tetrahedron && tetrahedra == Tetrahedra::split)
+            mesh = make_coarse_mesh(raw, CellChoice::hexahedra, touching);
           orient_edges(mesh);
         });
     return fill_triangulation(mesh, origin, triangulation);
@@ -84,7 +86,8 @@ namespace hpmin
 #define HPMIN_INSTANTIATE(dim)                                                                     \
   template PartNames internal::fill_triangulation(const CoarseMesh &, const std::string &,         \
                                                   dealii::Triangulation<dim> &);                   \
-  template PartNames read_mesh(const std::string &, dealii::Triangulation<dim> &, Touching)
+  template PartNames read_mesh(const std::string &, dealii::Triangulation<dim> &, Touching,        \
+                               Tetrahedra)
   HPMIN_IN_EACH_DIMENSION(HPMIN_INSTANTIATE);
 #undef HPMIN_INSTANTIATE
 } // namespace hpmin

@@ -130,7 +130,8 @@ namespace hpmin
                                    const typename Solution<dim>::Callback &callback)
   {
     const std::shared_ptr<const Model> model = with_periodic_ids(problem, periodic_ids);
-    Task task{*model, settings, options, Communicator(communicator_of(*first_mesh)),
+    Task task{*model, with_initial_degree(settings, shape_of(*first_mesh)), options,
+              Communicator(communicator_of(*first_mesh)),
               space_on(copy_of(*first_mesh), model->n_components)};
     if (last)
       task.earlier = Access::state(*last)->result;
@@ -162,8 +163,13 @@ namespace hpmin
         put_on(*space, result.cells);
       return view_of<dim>(*space);
     };
-    return solve_task<dim>({*model, settings, {output}, space->communicator, space, true}, model,
-                           callback, view);
+    return solve_task<dim>({*model,
+                            with_initial_degree(settings, shape_of(triangulation)),
+                            {output},
+                            space->communicator,
+                            space,
+                            true},
+                           model, callback, view);
   }
 
 #define HPMIN_INSTANTIATE(dim)                                                                     \

@@ -5,18 +5,21 @@ namespace hpmin::internal
   std::shared_ptr<const Cholesky> CondensedAssembler::cell_matrix(const unsigned cell,
                                                                   const Hessian &hessian) const
   {
-    return hessian.condensed(mesh.modes_of(cell));
+    const std::shared_ptr<const Cholesky> matrix = hessian.condensed(skeleton.modes_of(cell));
+    return solver.take(cell, *matrix) && !hessian.is_shared()
+             ? std::make_shared<const Cholesky>(matrix->without_complement())
+             : matrix;
   }
 
   Doubles CondensedAssembler::cell_vector(const unsigned cell, const Polynomial &moments) const
   {
-    return mesh.modes_of(cell).gather(moments, true);
+    return skeleton.modes_of(cell).gather(moments, true);
   }
 
   void CondensedAssembler::assign(const unsigned cell, const Doubles &coefficients,
                                   Polynomial &function) const
   {
-    mesh.modes_of(cell).assign(coefficients, true, function);
+    skeleton.modes_of(cell).assign(coefficients, true, function);
   }
 
   bool CondensedAssembler::factor(const CellFactors &cells, const double shift)

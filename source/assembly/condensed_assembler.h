@@ -9,8 +9,8 @@ namespace hpmin::internal
   class CondensedAssembler final : public Assembler
   {
   public:
-    CondensedAssembler(const LocalMesh &mesh, const Skeleton &skeleton, SkeletonSolver &solver)
-      : mesh(mesh), skeleton(skeleton), solver(solver)
+    CondensedAssembler(const Skeleton &skeleton, SkeletonSolver &solver)
+      : skeleton(skeleton), solver(solver)
     {
     }
 
@@ -22,7 +22,6 @@ namespace hpmin::internal
     std::optional<unsigned> solve(std::vector<Doubles> &vectors, double negligible) override;
 
   private:
-    const LocalMesh &mesh;
     const Skeleton &skeleton;
     SkeletonSolver &solver;
     const CellFactors *factors = nullptr;

@@ -244,15 +244,16 @@ namespace hpmin::internal
       }
 
       // A constrained DoF has a row of the identity, as in deal.II's matrices.
-      std::vector<Block> blocks() const override
+      const std::vector<Block> &blocks() const override
       {
-        std::vector<Block> result =
-          communicator.map(dofs.cells.size(), [&](const std::size_t c)
-                           { return coupled_block(*(*cells)[c], coupling(dofs.cells[c]), shift); });
+        terms.clear();
+        terms = communicator.map(dofs.cells.size(), [&](const std::size_t c)
+                                 { return coupled_block(*(*cells)[c], coupling(dofs.cells[c])); });
+        scale_diagonals(terms, 1 + shift);
         for (const auto dof : layout.owned)
           if (constraints.is_constrained(dof))
-            result.push_back({{int(dof)}, {1}});
-        return result;
+            terms.push_back({{int(dof)}, {1}});
+        return terms;
       }
 
       std::size_t n_owned() const override { return dofs.n_owned; }
@@ -297,6 +298,8 @@ namespace hpmin::internal
       // The arguments of the last factor().
       const CellFactors *cells = nullptr;
       double shift = 0;
+
+      mutable std::vector<Block> terms;
     };
   } // namespace
 

@@ -37,24 +37,36 @@ namespace hpmin::internal
       add_scaled(&matrix[link.column * n], link.weight, transposed + link.row * n, n);
   }
 
-  Block coupled_block(const Cholesky &cell, const Skeleton::Coupling &coupling, const double shift)
+  Block coupled_block(const Cholesky &cell, const Skeleton::Coupling &coupling)
   {
+    const std::vector<Skeleton::Link> &links = coupling.links;
+    const std::size_t n = coupling.unknowns.size(), offset = cell.n_eliminated();
+    Block block{{coupling.unknowns.begin(), coupling.unknowns.end()}, Doubles(packed_row(n, n))};
     static thread_local Doubles square;
-    coupled_matrix(cell, coupling, square);
-    const std::size_t n = coupling.unknowns.size();
-    Block block{{coupling.unknowns.begin(), coupling.unknowns.end()}, {}};
-    block.entries.reserve(packed_row(n, n));
+    if (links.size() != n)
+      coupled_matrix(cell, coupling, square);
     for (std::size_t i = 0; i < n; ++i)
     {
-      double *const row = &square[i * n];
-      row[i] *= 1 + shift;
-      block.entries.insert(block.entries.end(), row + i, row + n);
+      double *const to = &block.entries[packed_row(i, n) - i];
+      const double *const row = cell.row(offset + links[i].row) + offset;
+      if (links.size() != n)
+        std::copy_n(&square[i * n + i], n - i, to + i);
+      else
+        for (std::size_t j = i; j < n; ++j)
+          to[j] = links[i].weight * links[j].weight * row[links[j].row];
     }
     return block;
   }
 
-  SparseMatrix skeleton_matrix(const Skeleton &skeleton, const CellFactors &cells,
-                               const double shift, const bool lower)
+  void scale_diagonals(std::vector<Block> &blocks, const double factor)
+  {
+    for (Block &block : blocks)
+      for (std::size_t i = 0, n = block.unknowns.size(); i < n && factor != 1; ++i)
+        block.entries[packed_row(i, n)] *= factor;
+  }
+
+  SparseMatrix skeleton_matrix(const Skeleton &skeleton, const std::vector<Block> &cells,
+                               const bool lower)
   {
     SparseMatrix sum;
     auto &[starts, columns, values] = sum;
@@ -67,19 +79,17 @@ namespace hpmin::internal
         ++first_use[unknown];
     std::partial_sum(first_use.begin(), first_use.end(), first_use.begin());
     std::vector<std::pair<unsigned, unsigned>> uses(first_use.back());
-    std::vector<unsigned> rows_left(cells.size());
     std::size_t n_entries = 0;
     for (unsigned c = 0; c < cells.size(); ++c)
     {
+      unsigned size = 0;
       for (const unsigned unknown : skeleton.coupling(c).unknowns)
-        uses[--first_use[unknown]] = {c, rows_left[c]++};
-      n_entries += std::size_t(rows_left[c]) * (lower ? rows_left[c] / 2 + 1 : rows_left[c]);
+        uses[--first_use[unknown]] = {c, size++};
+      n_entries += std::size_t(size) * (lower ? size / 2 + 1 : size);
     }
     columns.reserve(n_entries);
     values.reserve(n_entries);
 
-    // Unknowns are numbered as the cells meet them, so few cell matrices are needed at a time.
-    std::vector<Doubles> matrices(cells.size());
     std::vector<int> place(n, -1);
     for (unsigned row = 0; row < n; ++row)
     {
@@ -91,24 +101,18 @@ namespace hpmin::internal
       {
         const auto [c, i] = uses[use];
         const std::vector<unsigned> &unknowns = skeleton.coupling(c).unknowns;
-        if (matrices[c].empty())
-          coupled_matrix(*cells[c], skeleton.coupling(c), matrices[c]);
-        const double *entry = &matrices[c][i * unknowns.size()];
-        for (const unsigned column : unknowns)
-          if (const double value = *entry++; lower && column > row)
-            continue;
-          else if (place[column] >= start)
-            values[place[column]] += value;
-          else
+        for (std::size_t j = 0; j < unknowns.size(); ++j)
+          if (const unsigned column = unknowns[j]; !lower || column <= row)
           {
-            place[column] = int(columns.size());
-            columns.push_back(int(column));
-            values.push_back(value);
+            if (place[column] < start)
+            {
+              place[column] = int(columns.size());
+              columns.push_back(int(column));
+              values.push_back(0);
+            }
+            values[place[column]] += cells[c].entries[packed_entry(i, j, unknowns.size())];
           }
-        if (--rows_left[c] == 0)
-          matrices[c] = Doubles();
       }
-      values[start] *= 1 + shift;
       starts.push_back(to_int(columns.size(), "matrix entries on one rank"));
     }
     return sum;

@@ -11,6 +11,10 @@ namespace hpmin::internal
   public:
     virtual ~SkeletonSolver() = default;
 
+    /// Sees the matrix of a cell before factor(), and returns whether it has copied the complement.
+    /// Threads call it at once.
+    virtual bool take(unsigned /*cell*/, const Cholesky & /*matrix*/) { return false; }
+
     /// See Assembler::factor().
     virtual bool factor(const CellFactors &cells, double shift) = 0;
 

@@ -12,6 +12,10 @@ namespace hpmin::internal
 {
   namespace
   {
+    /// By the number of components. A vertex has about 24 tetrahedra, and up to these degrees its
+    /// star has a few hundred unknowns. Larger ones would take most of the time and the memory.
+    constexpr std::array<unsigned, max_components + 1> top_degrees = {0, 7, 5, 4, 4, 3, 3};
+
     std::uint64_t count_owned(const Skeleton &skeleton, const unsigned n_components)
     {
       std::uint64_t n = 0;
@@ -35,14 +39,22 @@ namespace hpmin::internal
         : mesh(mesh), skeleton(skeleton), dim(model.dim), n_components(model.n_components),
           solver(std::move(solver)), communicator(communicator),
           owned(consecutive_map(count_owned(skeleton, n_components), communicator)),
-          used(used_map(skeleton, owned.Comm())), exporter(used, owned)
+          used(used_map(skeleton, owned.Comm())), exporter(used, owned), cells(mesh.n_owned)
       {
       }
 
-      bool factor(const CellFactors &new_cells, const double new_shift) override
+      bool take(const unsigned cell, const Cholesky &matrix) override
       {
-        cells = &new_cells;
-        shift = new_shift;
+        cells[cell] = coupled_block(matrix, skeleton.coupling(cell));
+        for (int &unknown : cells[cell].unknowns)
+          unknown = int(skeleton.global_numbers()[unknown]);
+        shift = 0;
+        return true;
+      }
+
+      bool factor(const CellFactors & /*cells*/, const double new_shift) override
+      {
+        scale_diagonals(cells, (1 + new_shift) / (1 + shift.exchange(new_shift)));
         return owned.NumGlobalElements() == 0 || solver->factor(*this);
       }
 
@@ -61,7 +73,7 @@ namespace hpmin::internal
       // On one rank the local numbers of the unknowns are the global ones.
       SparseMatrix lower_triangle() const override
       {
-        return skeleton_matrix(skeleton, *cells, shift, true);
+        return skeleton_matrix(skeleton, cells, true);
       }
 
       std::shared_ptr<const Epetra_CrsMatrix> distributed_matrix() const override
@@ -77,26 +89,14 @@ namespace hpmin::internal
         return sum;
       }
 
-      std::vector<Block> blocks() const override
-      {
-        std::vector<Block> result(cells->size());
-        communicator.for_each(result.size(),
-                              [&](const std::size_t c)
-                              {
-                                result[c] =
-                                  coupled_block(*(*cells)[c], skeleton.coupling(c), shift);
-                                for (int &unknown : result[c].unknowns)
-                                  unknown = int(skeleton.global_numbers()[unknown]);
-                              });
-        return result;
-      }
+      const std::vector<Block> &blocks() const override { return cells; }
 
       std::size_t n_owned() const override { return owned.NumMyElements(); }
 
       /// The matrix of this rank's cells, not yet sent to the owners of its rows.
       std::unique_ptr<Epetra_FECrsMatrix> local_matrix() const
       {
-        SparseMatrix share = skeleton_matrix(skeleton, *cells, shift, false);
+        SparseMatrix share = skeleton_matrix(skeleton, cells, false);
         const std::vector<std::uint64_t> &numbers = skeleton.global_numbers();
         std::vector<int> lengths(owned.NumMyElements() + 1);
         for (std::size_t row = 0; row < share.n_rows(); ++row)
@@ -148,7 +148,10 @@ namespace hpmin::internal
       Subspaces subspaces() const override
       {
         Subspaces result{{}, {}, n_components, {}};
-        for (const std::vector<std::uint64_t> &star : skeleton.stars())
+        const bool has_tetrahedra =
+          communicator.any(mesh.n_owned > 0 && mesh.cells[0].shape() == Shape::tetrahedron);
+        for (const std::vector<std::uint64_t> &star :
+             skeleton.stars(has_tetrahedra ? top_degrees[n_components] : max_basis_degree))
           result.blocks.emplace_back(star.begin(), star.end());
         std::vector<int> &coarse = result.coarse_unknowns;
         int first = 0;
@@ -192,9 +195,8 @@ namespace hpmin::internal
       const Epetra_Map owned, used; ///< the unknowns that this rank owns, and those of its cells
       const Epetra_Export exporter;
 
-      // The arguments of the last factor().
-      const CellFactors *cells = nullptr;
-      double shift = 0;
+      std::vector<Block> cells;
+      std::atomic<double> shift = 0; ///< that they have
     };
   } // namespace
 

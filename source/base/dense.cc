@@ -31,6 +31,34 @@ namespace hpmin::internal
                                   : even[0] + even[1]);
     }
 
+    /// Adds what the rows from i on of a packed matrix, and their mirror images, give to y = Ax.
+    /// The columns from `first` on fill whole registers. Those left of the diagonal do not count.
+    template <std::size_t height>
+    void add_packed_rows(const std::size_t n, const double *const a, const std::size_t i,
+                         const std::size_t first, const double *__restrict x, double *__restrict y)
+    {
+      using Lanes = Register<register_width>::Type;
+      Lanes columns{}, sums[height] = {};
+      for (unsigned k = 0; k < register_width; ++k)
+        columns[k] = double(first + k) - double(i);
+      for (std::size_t j = first; j < n; j += register_width)
+      {
+        const Lanes factors = load(x + j, Lanes());
+        Lanes mirrored = load(y + j, Lanes());
+#pragma GCC unroll 4
+        for (std::size_t r = 0; r < height; ++r)
+        {
+          const Lanes entries = load(a + packed_row(i + r, n) - (i + r) + j, Lanes());
+          sums[r] += (j > i ? entries : columns >= double(r) ? entries : Lanes()) * factors;
+          mirrored += (j > i ? entries : columns > double(r) ? entries : Lanes()) * x[i + r];
+        }
+        std::memcpy(y + j, &mirrored, sizeof mirrored);
+      }
+#pragma GCC unroll 4
+      for (std::size_t r = 0; r < height; ++r)
+        y[i + r] += sum_of_lanes<register_width>(sums[r]);
+    }
+
     /// The pivots that are eliminated together, so that their rows stay in the cache.
     constexpr std::size_t panel_height = 64;
     constexpr std::size_t tile_height = 4;
@@ -44,12 +72,23 @@ namespace hpmin::internal
 
   void multiply_packed(const std::size_t n, const double *a, const double *x, double *y)
   {
+    // After the first few rows, all have a whole number of registers from their diagonal on.
+    constexpr std::size_t width = register_width, height = std::min<std::size_t>(width, 4);
+    const std::size_t n_odd = n % width;
     std::fill_n(y, n, 0.);
-    for (std::size_t i = 0; i < n; a += n - i++)
+    for (std::size_t i = 0; i < n_odd; ++i)
     {
-      y[i] += dot(a, x + i, n - i);
-      add_scaled(y + i + 1, x[i], a + 1, n - i - 1);
+      const double *const row = a + packed_row(i, n) - i;
+      y[i] += row[i] * x[i];
+      for (std::size_t j = i + 1; j < n_odd; ++j)
+      {
+        y[i] += row[j] * x[j];
+        y[j] += row[j] * x[i];
+      }
+      add_packed_rows<1>(n, a, i, n_odd, x, y);
     }
+    for (std::size_t i = n_odd; i < n; i += height)
+      add_packed_rows<height>(n, a, i, i - (i - n_odd) % width, x, y);
   }
 
   double sum(const Doubles &values)
@@ -137,31 +176,17 @@ namespace hpmin::internal
       x[i] = (x[i] - dot(row(i) + i + 1, x + i + 1, n - i - 1)) * inverse_pivots[i];
   }
 
-  PackedCholesky::PackedCholesky(Doubles matrix, const std::size_t n) : n(n)
+  Cholesky Cholesky::without_complement() const
   {
-    const Cholesky factor(std::move(matrix), n, n);
-    rows.reserve(n * (n + 1) / 2);
-    for (std::size_t i = 0; i < n; ++i)
-    {
-      const double *const row = factor.row(i);
-      rows.push_back(row[i] > 0 ? 1 / row[i] : 0);
-      rows.insert(rows.end(), row + i + 1, row + n);
-    }
-  }
-
-  void PackedCholesky::solve(const double *const right_hand_side, double *const x) const
-  {
-    std::copy_n(right_hand_side, n, x);
-    const double *row = rows.data();
-    for (std::size_t i = 0; i < n; row += n - i++)
-    {
-      x[i] *= row[0];
-      add_scaled(x + i + 1, -x[i], row + 1, n - i - 1);
-    }
-    for (std::size_t i = n; i-- > 0;)
-    {
-      row -= n - i;
-      x[i] = (x[i] - dot(row + 1, x + i + 1, n - i - 1)) * row[0];
-    }
+    Cholesky slim;
+    slim.entries.reserve(n_eliminated() * (n - 1) + n);
+    slim.entries.assign(entries.begin(), entries.begin() + long(n_eliminated() * n));
+    for (std::size_t i = n_eliminated(); i < n; ++i)
+      slim.entries.push_back(diagonal(i));
+    slim.inverse_pivots = inverse_pivots;
+    slim.n = n;
+    slim.singular = singular;
+    slim.has_complement = false;
+    return slim;
   }
 } // namespace hpmin::internal

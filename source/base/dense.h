@@ -105,6 +105,15 @@ namespace hpmin::internal
     /// indexed by the columns of the original matrix.
     const double *row(const std::size_t i) const { return &entries[i * n]; }
 
+    /// Of the Schur complement.
+    double diagonal(const std::size_t i) const
+    {
+      return entries[has_complement ? i * n + i : n_eliminated() * (n - 1) + i];
+    }
+
+    /// A copy that keeps only that of the complement, and has no row() there.
+    Cholesky without_complement() const;
+
     /// Applies U^-T to the leading entries of x, and condenses the trailing ones.
     void forward(double *x) const;
 
@@ -125,22 +134,6 @@ namespace hpmin::internal
     Doubles entries;
     Doubles inverse_pivots;
     std::size_t n = 0;
-    bool singular = false;
-  };
-
-  /// A whole Cholesky factorisation in half the memory, for solving only.
-  class PackedCholesky
-  {
-  public:
-    PackedCholesky() = default;
-
-    /// Reads the upper triangle of an n by n matrix.
-    PackedCholesky(Doubles matrix, std::size_t n);
-
-    void solve(const double *right_hand_side, double *x) const;
-
-  private:
-    Doubles rows; ///< from the diagonal on, which holds the inverse pivot
-    std::size_t n = 0;
+    bool singular = false, has_complement = true;
   };
 } // namespace hpmin::internal

@@ -3,6 +3,7 @@
 // The compiler's vector types, for files that are compiled as kernels. deal.II's VectorizedArray
 // has the width 1 in Debian's build.
 
+#include <array>
 #include <cstring>
 
 namespace hpmin::internal
@@ -34,5 +35,19 @@ namespace hpmin::internal
   {
     std::memcpy(&lanes, source, sizeof lanes);
     return lanes;
+  }
+
+  template <unsigned width>
+  inline double sum_of_lanes(const typename Register<width>::Type lanes)
+  {
+    if constexpr (width == 1)
+      return lanes;
+    else
+    {
+      std::array<double, width> numbers{};
+      std::memcpy(numbers.data(), &lanes, sizeof lanes);
+      const typename Register<width / 2>::Type half{};
+      return sum_of_lanes<width / 2>(load(numbers.data(), half) + load(&numbers[width / 2], half));
+    }
   }
 } // namespace hpmin::internal

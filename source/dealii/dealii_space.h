@@ -20,7 +20,9 @@ namespace hpmin::internal
   template <int dim>
   Shape shape_of(const dealii::Triangulation<dim> &triangulation)
   {
-    return triangulation.begin()->n_vertices() == 3 ? Shape::triangle : Shape(dim);
+    return dim == 1 || triangulation.begin()->n_vertices() != dim + 1 ? Shape(dim)
+           : dim == 2                                                 ? Shape::triangle
+                                                                      : Shape::tetrahedron;
   }
 
   /// Collective. Throws an InputError if the triangulation is of a kind that cannot be handled.

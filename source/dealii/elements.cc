@@ -1,7 +1,8 @@
 #include "dealii/elements.h"
 
 #include "base/text.h"
-#include "dealii/triangle_element.h"
+#include "dealii/simplex_elements.h"
+#include "dealii/triangulation.h"
 
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_system.h>
@@ -82,11 +83,12 @@ namespace hpmin::internal
     for (unsigned i = 0; i < element.n_dofs_per_cell(); ++i)
     {
       const auto [component, k] = element.system_to_component_index(i);
-      const bool modal = shape == Shape::triangle;
-      place.push_back(modal ? modes[k].first * n_components + component
-                            : component * n_modes(shape, element.degree) +
-                                node_at(element.unit_support_point(i), element));
-      sign.push_back(modal ? modes[k].second : 1);
+      const bool has_pattern = shape == Shape::triangle;
+      place.push_back(is_simplex(shape)
+                        ? (has_pattern ? modes[k].first : k) * n_components + component
+                        : component * n_modes(shape, element.degree) +
+                            node_at(element.unit_support_point(i), element));
+      sign.push_back(has_pattern ? modes[k].second : 1);
     }
   }
 
@@ -102,11 +104,14 @@ namespace hpmin::internal
         add(dealii::FESystem<dim>(scalar, n_components), pattern);
     };
     for (unsigned p = elements.size() == 0 ? 1 : max_degree() + 1; p <= degree; ++p)
-      if (shape != Shape::triangle)
+      if (!is_simplex(shape))
         add_components(dealii::FE_Q<dim>(p), 0);
       else if constexpr (dim == 2)
         for (unsigned pattern = 0; pattern < TriangleElement::n_patterns; ++pattern)
           add_components(TriangleElement(p, pattern), pattern);
+      else if constexpr (dim == 3)
+        for (const bool is_mirrored : {false, true})
+          add_components(TetrahedronElement(p, is_mirrored), 0);
   }
 
   template <int dim>
@@ -116,7 +121,7 @@ namespace hpmin::internal
     return index_of_degree.at(cell.degree()) +
            (shape == Shape::triangle
               ? TriangleElement::pattern({x.at_vertex(0), x.at_vertex(1), x.at_vertex(2)})
-              : 0);
+              : is_mirrored(x));
   }
 
   template <int dim>
@@ -126,7 +131,7 @@ namespace hpmin::internal
   {
     CellDofs cell{shape, elements[index].degree, n_components,
                   std::vector<std::uint64_t>(indices.size()),
-                  Doubles(shape == Shape::triangle ? indices.size() : 0)};
+                  Doubles(is_simplex(shape) ? indices.size() : 0)};
     for (unsigned i = 0; i < indices.size(); ++i)
       cell.indices[places[index][i]] = indices[i];
     for (unsigned i = 0; i < cell.signs.size(); ++i)

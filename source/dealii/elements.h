@@ -12,7 +12,8 @@ namespace hpmin::internal
   class Elements
   {
   public:
-    /// Our own: FE_Q or TriangleElement from degree 1 on. The collection grows as needed.
+    /// Our own: FE_Q, TriangleElement or TetrahedronElement from degree 1 on. The collection grows
+    /// as needed.
     Elements(Shape shape, unsigned n_components);
 
     /// A user's. Throws an InputError unless it holds FE_Q elements.

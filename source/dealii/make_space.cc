@@ -2,9 +2,11 @@
 
 #include "dealii/dealii_space.h"
 #include "dealii/orientation.h"
+#include "dealii/tetrahedron_space.h"
 #include "dealii/triangle_space.h"
 #include "dealii/triangulation.h"
 #include "dealii/versions.h"
+#include "refinement/bisection_forest.h"
 
 #include <deal.II/distributed/shared_tria.h>
 
@@ -66,6 +68,9 @@ namespace hpmin::internal
   std::shared_ptr<AdaptiveSpace> make_space(const CoarseMesh &coarse, const unsigned n_components,
                                             const Communicator &communicator)
   {
+    if (coarse.shape == Shape::tetrahedron)
+      return std::make_shared<ForestSpace>(std::make_unique<BisectionForest>(coarse), n_components,
+                                           communicator);
     return std::array{space_for<1>, space_for<2>, space_for<3>}[dimension(coarse.shape) - 1](
       coarse, n_components, communicator);
   }
@@ -80,8 +85,9 @@ namespace hpmin::internal
                                                 nesting_of(*triangulation, always_nested));
     if constexpr (dim == 2)
       return std::make_shared<TriangleSpace>(*triangulation, n_components);
-    throw InputError("in three dimensions all cells must be hexahedra. Split the others, as "
-                     "hpmin::read_mesh() does.");
+    if constexpr (dim == 3)
+      return std::make_shared<TetrahedronSpace>(*triangulation, n_components);
+    return nullptr; // intervals are hypercubes
   }
 
   template <int dim>

@@ -1,10 +1,10 @@
 #include "dealii/triangle_space.h"
 
+#include "dealii/forest_view.h"
 #include "dealii/triangulation.h"
 #include "dealii/versions.h"
 #include "refinement/red_green.h"
 
-#include <deal.II/distributed/shared_tria.h>
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/mapping_fe.h>
 #include <deal.II/grid/manifold.h>
@@ -90,35 +90,23 @@ namespace hpmin::internal
       cells.back().manifold_id = triangle.labels.manifold;
     }
 
-    using Shared = dealii::parallel::shared::Triangulation<2>;
-    const std::shared_ptr<dealii::Triangulation<2>> flat =
-      communicator.size() == 1 ? std::make_shared<dealii::Triangulation<2>>()
-                               : std::make_shared<Shared>(communicator.get(), Shared::none, false,
-                                                          Shared::partition_custom_signal);
-    const auto partition = [&]
+    const auto fill = [&](dealii::Triangulation<2> &flat)
     {
-      for (const auto &cell : flat->active_cell_iterators())
-        cell->set_subdomain_id(owner(cell->index()));
+      flat.create_triangulation(vertices, cells, {});
+      for (const auto &face : flat.active_face_iterators())
+        if (const auto edge = triangles.edges.find(
+              RedGreenForest::edge(face->vertex_index(0), face->vertex_index(1)));
+            edge != triangles.edges.end())
+        {
+          face->set_manifold_id(edge->second.manifold);
+          if (face->at_boundary())
+            face->set_boundary_id(edge->second.id);
+        }
+      for (const auto &[id, manifold] : manifolds)
+        flat.set_manifold(id, *manifold);
     };
-    const boost::signals2::scoped_connection partitioner = flat->signals.create.connect(partition);
-    flat->create_triangulation(vertices, cells, {});
-    for (const auto &face : flat->active_face_iterators())
-      if (const auto edge = triangles.edges.find(
-            RedGreenForest::edge(face->vertex_index(0), face->vertex_index(1)));
-          edge != triangles.edges.end())
-      {
-        face->set_manifold_id(edge->second.manifold);
-        if (face->at_boundary())
-          face->set_boundary_id(edge->second.id);
-      }
-    for (const auto &[id, manifold] : manifolds)
-      flat->set_manifold(id, *manifold);
-
-    std::shared_ptr<DofView<2>> result(new DofView<2>{communicator, flat, mapping, elements, {}});
-    for (const auto &cell : flat->active_cell_iterators())
-      if (cell->is_locally_owned())
-        result->sources.push_back(cell);
-    result->distribute(mesh);
-    return result;
+    return view_of_leaves(
+      fill, [&](const unsigned leaf) { return owner(leaf); }, mesh, mapping, elements,
+      communicator);
   }
 } // namespace hpmin::internal

@@ -5,8 +5,7 @@
 
 namespace hpmin::internal
 {
-  /// A ForestSpace of triangles that follow deal.II's manifolds. deal.II cannot refine them
-  /// locally, so each view has a new triangulation without levels.
+  /// A ForestSpace of triangles that follow deal.II's manifolds.
   class TriangleSpace final : public ForestSpace, public HasView<2>
   {
   public:

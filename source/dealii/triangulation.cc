@@ -39,8 +39,7 @@ namespace hpmin::internal
 
       dealii::Point<dim> pull_back(const dealii::Point<dim> &x) const override
       {
-        const double middle = geometry.shape == Shape::triangle ? 1. / 3 : 0.5;
-        dealii::Point<dim> unit = to_point<dim>({middle, middle, middle});
+        dealii::Point<dim> unit = to_point<dim>(centroid(geometry.shape));
         for (unsigned n_steps = 0; n_steps < 50; ++n_steps)
         {
           const dealii::Point<dim> step =
@@ -107,7 +106,10 @@ namespace hpmin::internal
     std::vector<dealii::CellData<dim>> cells(mesh.cells.size());
     for (unsigned c = 0; c < cells.size(); ++c)
     {
-      cells[c] = cell_data<dim>(mesh.cells[c].vertices);
+      std::vector<unsigned> corners = mesh.cells[c].vertices;
+      if (mesh.shape == Shape::tetrahedron && is_mirrored(mesh.geometry(mesh.cells[c])))
+        std::swap(corners[0], corners[1]);
+      cells[c] = cell_data<dim>(corners);
       cells[c].material_id = mesh.cells[c].material;
     }
     triangulation.create_triangulation(vertices, cells, {});
@@ -119,7 +121,9 @@ namespace hpmin::internal
       if (const Polynomial &curved = mesh.cells[cell->index()].curved; curved.n_components > 0)
       {
         cell->set_all_manifold_ids(cell->index());
-        triangulation.set_manifold(cell->index(), *cell_manifold<dim>(curved));
+        triangulation.set_manifold(
+          cell->index(),
+          *cell_manifold<dim>(is_mirrored(curved) ? curved.restricted(mirror()) : curved));
       }
   }
 

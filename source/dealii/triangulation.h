@@ -25,6 +25,12 @@ namespace hpmin::internal
     return x;
   }
 
+  /// deal.II needs a mirrored tetrahedron with its first two vertices swapped. This map does that.
+  inline Embedding mirror()
+  {
+    return {{1, 0, 0}, {{{-1, 0, 0}, {-1, 1, 0}, {-1, 0, 1}}}};
+  }
+
   /// Throws an InputError if the id of a face on the boundary is too large for a Cell.
   int boundary_id(dealii::types::boundary_id id);
 

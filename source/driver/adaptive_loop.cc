@@ -47,6 +47,13 @@ namespace hpmin::internal
     /// Two errors are the same if they differ by less than this share. A solve leaves less.
     constexpr double same_share = 0.01;
 
+    /// A large step aims this far below the tolerance, as its gains are only predicted.
+    constexpr double aim = 0.85;
+
+    /// The strongest singularities yield this share of what a split promises, and leave the cells
+    /// to see as little as this much of their error.
+    constexpr double least_yield = 0.15, least_seen = 0.04;
+
     /// A run gives up once the lasting doubt in its loads is this many times its error.
     constexpr double overwhelming_doubt = 10;
 
@@ -57,20 +64,15 @@ namespace hpmin::internal
     /// How far degrees rise in search of a minimum that a space lacks.
     constexpr unsigned max_rises_for_a_minimum = 3;
     constexpr double max_dofs_for_a_rise = 10000;
-
-    Shape shape_of(const AdaptiveSpace &space)
-    {
-      return space.communicator.of_best(
-        space.mesh.n_owned, space.mesh.cells.empty() ? Shape::point : space.mesh.cells[0].shape());
-    }
   } // namespace
 
   AdaptiveLoop::AdaptiveLoop(RunMesh first, const Model &model, const Settings &settings)
-    : mesh(std::move(first)), policy(settings, shape_of(*mesh.space), mesh.may_move()),
+    : mesh(std::move(first)), policy(settings, mesh.space->shape(), mesh.may_move()),
       solver_choice(settings), all(mesh.space->communicator), functional(model, cells(), all),
       contest(functional, policy, all)
   {
-    check_settings(settings, shape_of(*mesh.space));
+    check_settings(settings, mesh.space->shape());
+    solver_choice.has_tetrahedra = policy.takes_large_steps();
   }
 
   StopReason AdaptiveLoop::run(const std::function<bool()> &observer)
@@ -119,7 +121,8 @@ namespace hpmin::internal
     {
       const Stopwatch stopwatch(seconds.solve);
       cells().family = policy.family();
-      if (cells().family.is_tensor()) // a resumed run may have left the lean space
+      // A resumed run may have left the lean space.
+      if (cells().family.is_tensor() && !policy.takes_large_steps())
         for (Cell &cell : cells().cells)
           cell.lags = {};
       if (!last_error && !earlier_square && cycle.number == 0 && !functional.model.is_convex)
@@ -179,6 +182,19 @@ namespace hpmin::internal
       earlier_claim.reset();
   }
 
+  // The energy tells how much the last step has truly gained. If that is far more than the cells'
+  // errors have lost, these are too small by as much, as at a strong singularity. Half of that
+  // factor is well within the allowance, and leaves the usual estimates alone.
+  void AdaptiveLoop::check_estimate()
+  {
+    const auto [energy, error, gain] = *std::exchange(forecast, std::nullopt);
+    const double gained =
+      energy - size.energy - slack_of_round_off * (std::abs(size.energy) + size.square);
+    const double seen =
+      std::max(error - contest.discount(cells()) * contest.error(cells()), least_yield * gain);
+    shortfall = std::clamp(gained * inverse_or_zero(seen) / 2, 1., 1 / least_seen);
+  }
+
   void AdaptiveLoop::run_contests()
   {
     mesh.space->update_ghosts();
@@ -186,14 +202,20 @@ namespace hpmin::internal
       compare_with_earlier();
     const auto may_end = [&]
     {
-      cycle.estimate = size.relative(contest.error_with(cells(), &Trend::unseen) + size.doubt);
+      const double error = shortfall * contest.error_with(cells(), &Trend::unseen);
+      const bool is_unchecked = policy.takes_large_steps() && cycle.number == 0 && !earlier_square;
+      cycle.estimate = size.relative(error + size.doubt);
       cautious_estimate = size.relative(
-        (contest.error_with(cells(), &Trend::most_unseen) + size.doubt) / (allowance * allowance));
+        ((is_unchecked ? error / least_seen : contest.error_with(cells(), &Trend::most_unseen)) +
+         size.doubt) /
+        (allowance * allowance));
       return meets_tolerance() || contest.dead_end(cells());
     };
 
     // Old indicators are good enough to go on, but not to stop.
     contest.run(cells(), cycle.number, false);
+    if (forecast)
+      check_estimate();
     if (may_end())
       contest.run(cells(), cycle.number, true);
     if (may_end())
@@ -263,8 +285,8 @@ namespace hpmin::internal
     if (const std::optional<double> claim = std::exchange(earlier_claim, std::nullopt);
         claim && !anywhere.may_buckle && !anywhere.has_penalty && !anywhere.has_contact)
       cycle.estimate = std::max(cycle.estimate, *claim);
-    else if (const auto plan = policy.review(
-               {cycle, size, anywhere, functional.model.n_components, is_final, had_to_rise}))
+    else if (const auto plan = policy.review({cycle, size, anywhere, functional.model.n_components,
+                                              is_final, had_to_rise, contest.discount(cells())}))
       if (const Review found = review_solution(cells(), functional, solver_choice, *last_error,
                                                contest.weights, *plan, all);
           found.gain > *last_error + size.noise)
@@ -291,9 +313,16 @@ namespace hpmin::internal
   {
     const Stopwatch stopwatch(seconds.refine);
     all.report("refining");
+    if (policy.takes_large_steps())
+      contest.aim_at(cells(),
+                     std::pow(aim * policy.settings.tolerance *
+                                inverse_or_zero(std::max(cycle.estimate, cautious_estimate)),
+                              2));
     const double price = contest.least_priority(cells());
     std::vector<Refinement> refinements =
       contest.mark(cells(), price_of_keeping(), earlier_square && meets_tolerance());
+    if (const double discount = contest.discount(cells()); policy.takes_large_steps())
+      forecast = {size.energy, discount * *last_error, discount * contest.promise(cells(), price)};
     for (unsigned c = 0; c < cells().n_owned; ++c)
     {
       Cell &cell = cells().cells[c];
@@ -371,7 +400,8 @@ namespace hpmin::internal
             merged_at,
             had_to_rise,
             size.square,
-            meets_tolerance()};
+            meets_tolerance(),
+            shortfall};
   }
 
   void AdaptiveLoop::move_to(const RunMesh::Stage stage, std::vector<Cell> states,
@@ -412,8 +442,8 @@ namespace hpmin::internal
       throw InputError("its cells do not fit the mesh");
     if (policy.settings.space == Space::automatic && stored.family.is_tensor())
       policy.settings.space = Space::tensor;
-    std::tie(cycle, seconds, merged_at, had_to_rise) =
-      std::tie(stored.cycle, stored.seconds, stored.merged_at, stored.had_to_rise);
+    std::tie(cycle, seconds, merged_at, had_to_rise, shortfall) = std::tie(
+      stored.cycle, stored.seconds, stored.merged_at, stored.had_to_rise, stored.shortfall);
   }
 
   bool AdaptiveLoop::reproduces()
@@ -447,7 +477,8 @@ namespace hpmin::internal
 
     // The limit on the degree may have been lowered.
     for (Cell &cell : cells().cells)
-      if (cell.indicator.winner.degrees[0] > policy.max_degree)
+      if (cell.indicator.winner.degrees[0] + (cell.indicator.outlook.next_gain > 0 ? 1U : 0U) >
+          policy.max_degree)
         cell.indicator = {};
     solver_choice.skew = size.skew;
     is_solved = true;

@@ -28,6 +28,7 @@ namespace hpmin::internal
     bool had_to_rise = false;    ///< the review of the cycle before has raised degrees
     double square = 0;           ///< see SolutionSize
     bool is_claimed = false;     ///< it has met its tolerance
+    double shortfall = 1;        ///< see AdaptiveLoop::check_estimate()
   };
 
   /// Solve, compete, mark, refine: Algorithm 1 of the paper. All functions are collective.
@@ -83,6 +84,7 @@ namespace hpmin::internal
     void solve();
     void count();
     void compare_with_earlier();
+    void check_estimate();
     void run_contests();
     void turn_to_halvings();
     void compete();
@@ -105,6 +107,16 @@ namespace hpmin::internal
     bool is_solved = false, had_to_rise = false, has_to_rise = false;
     std::optional<double> last_error;
     double merged_at = HUGE_VAL;
+
+    /// On tetrahedra: what the last cycle has left for check_estimate(), and the factor that this
+    /// puts on the error.
+    struct Forecast
+    {
+      double energy, error, gain;
+    };
+    std::optional<Forecast> forecast;
+    double shortfall = 1;
+
     std::vector<Cut> must_rise; ///< by owned cell, see Review::needs
 
     /// Of a run that starts from another: the size of that one's solution, and the DoFs when it

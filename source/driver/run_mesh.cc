@@ -21,9 +21,10 @@ namespace hpmin::internal
     if (must_move || (!stays && all.sum(space->mesh.n_owned) <= max_cells_on_every_rank))
       roots = gather_roots(space->mesh, all);
     if (must_move && roots.empty())
-      throw InputError(concat(periodic.empty() ? "for anisotropic refinement, a" : "a periodic",
-                              " triangulation must have no triangles, and be refined uniformly or "
-                              "not at all. Start from such a mesh."));
+      throw InputError(
+        concat(periodic.empty() ? "for anisotropic refinement, a" : "a periodic",
+               " triangulation must have no triangles or tetrahedra, and be refined uniformly or "
+               "not at all. Start from such a mesh."));
 
     // Refinement on a forest brings a curved cell no nearer to its boundary.
     const auto is_exact = [](const Cell &root)

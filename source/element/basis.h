@@ -5,7 +5,8 @@
 //
 // On the interval the modes are 1 - x, x and the integrated Legendre polynomials, whose
 // derivatives are orthonormal. Hypercubes take products of these. The triangle's edge modes have
-// them as traces; its interior modes are those of Sherwin and Karniadakis (1995).
+// them as traces; its interior modes are those of Sherwin and Karniadakis (1995). The tetrahedron
+// has the triangle's modes on its faces, see Schöberl and Zaglmayr (2005).
 
 #include "base/dense.h"
 #include "element/shape.h"
@@ -25,7 +26,7 @@ namespace hpmin::internal
   {
     std::uint8_t entity;
     std::uint8_t degree;
-    std::array<std::uint8_t, 3> index; ///< the factors in each direction; on a triangle, the orders
+    std::array<std::uint8_t, 3> index; ///< the factors in each direction; on a simplex, the orders
   };
 
   struct Basis
@@ -47,13 +48,15 @@ namespace hpmin::internal
   inline unsigned n_modes(const Shape shape, const unsigned p)
   {
     const unsigned m = p + 1;
-    return std::array<unsigned, n_shapes>{1, m, m * m, m * m * m, m * (m + 1) / 2}[unsigned(shape)];
+    return std::array<unsigned, n_shapes>{
+      1, m, m * m, m * m * m, m * (m + 1) / 2, m * (m + 1) * (m + 2) / 6}[unsigned(shape)];
   }
 
   inline unsigned n_interior_modes(const Shape shape, const unsigned p)
   {
     const unsigned m = p - 1;
-    return std::array<unsigned, n_shapes>{1, m, m * m, m * m * m, m * (m - 1) / 2}[unsigned(shape)];
+    return std::array<unsigned, n_shapes>{
+      1, m, m * m, m * m * m, m * (m - 1) / 2, m * (m - 1) * (m - 2) / 6}[unsigned(shape)];
   }
 
   inline unsigned n_skeleton_modes(const Shape shape, const unsigned p)
@@ -63,6 +66,9 @@ namespace hpmin::internal
 
   /// The values of all modes up to a degree at a point, then their derivatives in each direction.
   Doubles evaluate_modes(Shape shape, unsigned degree, const Position &x);
+
+  /// The same for Dubiner's orthogonal polynomials on the triangle, in the order of their degrees.
+  Doubles evaluate_orthogonal(unsigned degree, const Position &x);
 
   /// The Jacobi polynomials P_k^(alpha, beta) for k <= degree on [-1, 1], and their derivatives.
   void jacobi(unsigned degree, double alpha, double beta, double x, double *values, double *slopes);

@@ -70,7 +70,7 @@ namespace hpmin::internal
     /// For a geometry whose vertex 0 is the origin.
     bool is_affine(const Polynomial &geometry)
     {
-      if (geometry.degree > 1 || geometry.shape == Shape::triangle)
+      if (geometry.degree > 1 || is_simplex(geometry.shape))
         return geometry.degree == 1;
       for (unsigned v = 3; v < n_modes(geometry.shape, 1); ++v)
         for (unsigned d = 0; d < geometry.n_components; ++d)
@@ -102,12 +102,27 @@ namespace hpmin::internal
 
   double edge_length(const Polynomial &geometry, const unsigned direction)
   {
-    return norm(geometry.at_vertex(0) - geometry.at_vertex(1U << direction));
+    return norm(geometry.at_vertex(0) -
+                geometry.at_vertex(vertex_along(geometry.shape, direction)));
   }
 
   double aspect_ratio(const Polynomial &geometry)
   {
     double longest = 0;
+    if (geometry.shape == Shape::tetrahedron)
+    {
+      double area = 0, volume = 0; // times 2 and 6
+      for (unsigned v = 0; v < 4; ++v)
+      {
+        const auto edge = [&](const unsigned step)
+        { return geometry.at_vertex((v + step) % 4) - geometry.at_vertex(v); };
+        const Position normal = cross(edge(1), edge(2));
+        longest = std::max({longest, norm(edge(1)), norm(edge(2))});
+        area = std::max(area, norm(normal));
+        volume = std::abs(dot(normal, edge(3)));
+      }
+      return longest * area / volume;
+    }
     for (unsigned d = 0; d < dimension(geometry.shape); ++d)
       longest = std::max(longest, edge_length(geometry, d));
     return longest / thickness(geometry);
@@ -144,7 +159,8 @@ namespace hpmin::internal
     double worst = 1;
     for (unsigned axis = 0; axis < dimension(geometry.shape); ++axis)
     {
-      const Position origin = geometry.at_vertex(0), edge = geometry.at_vertex(1U << axis) - origin;
+      const Position origin = geometry.at_vertex(0),
+                     edge = geometry.at_vertex(vertex_along(geometry.shape, axis)) - origin;
       const double offset = std::abs(edge[0] * origin[0]) + std::abs(edge[1] * origin[1]) +
                             std::abs(edge[2] * origin[2]);
       worst = std::max(worst, offset / dot(edge, edge));
@@ -158,7 +174,8 @@ namespace hpmin::internal
     Cut cuts = 0;
     for (unsigned axis = 0; axis < geometry.n_components; ++axis)
       for (unsigned d = 0; d < geometry.n_components; ++d)
-        if (std::abs(geometry(1U << axis, d) - origin[d]) > 1e-11 * std::abs(origin[d]))
+        if (std::abs(geometry(vertex_along(geometry.shape, axis), d) - origin[d]) >
+            1e-11 * std::abs(origin[d]))
           cuts |= 1U << axis;
     return cuts;
   }
@@ -175,7 +192,7 @@ namespace hpmin::internal
   {
     if (geometry.degree == 1)
       return;
-    double size = geometry.shape == Shape::hexahedron ? 1e-10 * thickness(geometry) : 0;
+    double size = dimension(geometry.shape) == 3 ? 1e-10 * thickness(geometry) : 0;
     for (const double coefficient : geometry.coefficients)
       size = std::max(size, 1e-14 * std::abs(coefficient));
     geometry.set_degree(significant_degree(geometry, size));
@@ -183,8 +200,7 @@ namespace hpmin::internal
 
   Position centre(const Polynomial &geometry)
   {
-    const double middle = geometry.shape == Shape::triangle ? 1. / 3 : 0.5;
-    return geometry.at({middle, middle, middle});
+    return geometry.at(centroid(geometry.shape));
   }
 
   double determinant_at_centre(const Polynomial &geometry)
@@ -261,7 +277,7 @@ namespace hpmin::internal
     Doubles fields = affine ? Doubles(std::size_t(space_dim) * (1 + dim)) : geometry.at(rule, true);
     for (unsigned d = 0; d < space_dim && affine; ++d)
       for (unsigned k = 0; k < dim; ++k)
-        fields[d * (1 + dim) + 1 + k] = shifted(1U << k, d);
+        fields[d * (1 + dim) + 1 + k] = shifted(vertex_along(geometry.shape, k), d);
 
     Doubles determinants;
     if (dim == space_dim)
@@ -283,5 +299,17 @@ namespace hpmin::internal
       weights[q] *= std::abs(determinants[affine ? 0 : q]);
     measure = sum(weights);
     folded = n_positive < n && n_negative < n;
+  }
+
+  MappedPoints MappedPoints::mean() const
+  {
+    MappedPoints result{};
+    std::tie(result.rule, result.space_dim, result.size) = std::tuple(rule, space_dim, 1);
+    result.weights = {result.measure = measure};
+    result.affine = true;
+    for (std::size_t k = 0; k < std::size_t(space_dim) * space_dim; ++k)
+      result.inverse.push_back(affine ? inverse[k]
+                                      : dot(&inverse[k * size], weights.data(), size) / measure);
+    return result;
   }
 } // namespace hpmin::internal

@@ -39,11 +39,18 @@ namespace hpmin::internal
   /// The same around a lattice of points too, if the cell is curved.
   Box enclosing_box(const Polynomial &geometry);
 
-  /// How far a hypercube's first vertex is from the next one in a direction.
+  /// How far a cell's first vertex is from the next one in a direction.
   double edge_length(const Polynomial &geometry, unsigned direction);
 
-  /// The longest of these over the shortest.
+  /// The longest of these over the shortest, or for a tetrahedron its longest edge over its least
+  /// height.
   double aspect_ratio(const Polynomial &geometry);
+
+  /// Whether it is a tetrahedron so flat that it ties the traces on its faces to one polynomial.
+  inline bool is_sliver(const Polynomial &geometry)
+  {
+    return geometry.shape == Shape::tetrahedron && aspect_ratio(geometry) > 100;
+  }
 
   /// The length of the shortest edge at vertex 0.
   double thickness(const Polynomial &geometry);
@@ -68,7 +75,7 @@ namespace hpmin::internal
   }
 
   /// Drops the highest modes while they are round-off, as they soon are on small cells. Those of a
-  /// hexahedron are dear, and go below 1e-10 of its size.
+  /// solid are dear, and go below 1e-10 of its size.
   void trim(Polynomial &geometry);
 
   /// The image of the reference cell's centroid.
@@ -76,6 +83,12 @@ namespace hpmin::internal
 
   /// The Jacobian determinant at the centre of a cell.
   double determinant_at_centre(const Polynomial &geometry);
+
+  /// Whether it is a tetrahedron of negative orientation. Other cells never have that.
+  inline bool is_mirrored(const Polynomial &geometry)
+  {
+    return geometry.shape == Shape::tetrahedron && determinant_at_centre(geometry) < 0;
+  }
 
   /// The factor, 1 or -1, that turns the normal of a cell's face outwards. See with_normals().
   double outward_sign(const Polynomial &cell, unsigned face);
@@ -99,6 +112,9 @@ namespace hpmin::internal
 
     Position position(const std::size_t q) const { return point_of(x.data(), space_dim, size, q); }
 
+    /// One point that stands for all, with the mean of the inverse Jacobian.
+    MappedPoints mean() const;
+
     Rule rule;
     unsigned space_dim;
     std::size_t size;
@@ -108,5 +124,8 @@ namespace hpmin::internal
     double measure = 0; ///< the sum of the weights
     bool affine;        ///< if so, the fields of `inverse` have one entry
     bool folded;        ///< the determinant vanishes or changes its sign
+
+  private:
+    MappedPoints() = default;
   };
 } // namespace hpmin::internal

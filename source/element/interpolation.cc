@@ -3,6 +3,10 @@
 #include "base/memo.h"
 #include "element/polynomial.h"
 
+#include <Teuchos_LAPACK.hpp>
+
+#include <stdexcept>
+
 namespace hpmin::internal
 {
   namespace
@@ -107,6 +111,60 @@ namespace hpmin::internal
         result(i, component) =
           triangle.modes[i].entity == 6 ? moments(i, 0) / norms[i] : skeleton(i, 0);
     }
+
+    /// [node][mode]: the polynomials that are 1 at one of a tetrahedron's nodes, and 0 at the
+    /// others.
+    Doubles find_lagrange_polynomials(const unsigned degree)
+    {
+      const int n = int(n_modes(Shape::tetrahedron, degree));
+      Doubles at_nodes, inverse(std::size_t(n) * n);
+      for (const Position &x : quadrature(nodes(Shape::tetrahedron, degree)).points)
+      {
+        const Doubles modes = evaluate_modes(Shape::tetrahedron, degree, x);
+        at_nodes.insert(at_nodes.end(), modes.begin(), modes.begin() + n);
+      }
+      for (std::size_t i = 0; i < inverse.size(); i += n + 1)
+        inverse[i] = 1;
+      std::vector<int> pivots(n);
+      int info = 0;
+      Teuchos::LAPACK<int, double>().GESV(n, n, at_nodes.data(), n, pivots.data(), inverse.data(),
+                                          n, &info);
+      if (info != 0)
+        throw std::runtime_error("LAPACK's dgesv failed on a regular matrix");
+
+      // Exact zeros keep what lies off an entity out of its modes.
+      const ReferenceCell &reference = reference_cell(Shape::tetrahedron);
+      Doubles result(inverse.size());
+      for (std::size_t q = 0, m = n; q < m; ++q)
+      {
+        const Doubles lambda = evaluate_modes(
+          Shape::tetrahedron, 1, quadrature(nodes(Shape::tetrahedron, degree)).points[q]);
+        unsigned support = 0;
+        for (unsigned v = 0; v < 4; ++v)
+          support |= unsigned(lambda[v] > 1e-9) << v;
+        for (std::size_t i = 0; i < m; ++i)
+          if ((support &
+               ~reference.entities[basis(Shape::tetrahedron).modes[i].entity].vertex_set) == 0)
+            result[q * m + i] = inverse[i * m + q];
+      }
+      return result;
+    }
+
+    void interpolate_on_tetrahedron(const double *values, const unsigned component,
+                                    Polynomial &result)
+    {
+      static const std::array<Lazy<Doubles>, max_basis_degree + 1> lagrange;
+      const Doubles &matrix =
+        lagrange[result.degree].get([&] { return find_lagrange_polynomials(result.degree); });
+      const std::size_t n = n_modes(result.shape, result.degree);
+      double *const in = scratch(2 * n), *const out = in + n;
+      for (std::size_t q = 0; q < n; ++q)
+        in[q] = values[q] - values[0];
+      multiply(1, n, n, {in, 0}, matrix.data(), n, out, n);
+      for (std::size_t i = 0; i < n; ++i)
+        result(i, component) = out[i];
+      result.add_constant(component, values[0]);
+    }
   } // namespace
 
   Polynomial interpolate(const Shape shape, const unsigned degree, const Doubles &values)
@@ -116,6 +174,8 @@ namespace hpmin::internal
     for (unsigned c = 0; c < result.n_components; ++c)
       if (shape == Shape::triangle)
         interpolate_on_triangle(&values[c * n_nodes], c, result);
+      else if (shape == Shape::tetrahedron)
+        interpolate_on_tetrahedron(&values[c * n_nodes], c, result);
       else
         interpolate_on_hypercube(&values[c * n_nodes], c, result);
     return result;

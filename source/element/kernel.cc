@@ -2,6 +2,7 @@
 
 #include "base/memo.h"
 #include "element/mode_pairs.h"
+#include "element/simplex_kernel.h"
 #include "element/tensor.h"
 
 #include <algorithm>
@@ -132,70 +133,6 @@ namespace hpmin::internal
       std::array<LineMatrix, 2> line; ///< values and derivatives, [point][mode]
       std::vector<unsigned> places, pair_places;
     };
-
-    class TableKernel final : public Kernel
-    {
-    public:
-      TableKernel(const Rule &rule, const unsigned degree)
-        : n_fields(1 + dimension(rule.shape)), m(n_modes(rule.shape, degree)),
-          n(quadrature(rule).points.size()), table(n_fields * n * m), by_mode(table.size())
-      {
-        for (std::size_t q = 0; q < n; ++q)
-        {
-          const Doubles modes = evaluate_modes(rule.shape, degree, quadrature(rule).points[q]);
-          for (std::size_t k = 0; k < n_fields; ++k)
-            std::copy_n(&modes[k * m], m, &table[(k * n + q) * m]);
-        }
-        for (std::size_t i = 0; i < table.size(); ++i)
-          by_mode[i % m * n_fields * n + i / m] = table[i];
-      }
-
-      void evaluate(const double *coefficients, const unsigned stride, const bool derivatives,
-                    double *fields) const override
-      {
-        multiply(1, derivatives ? n_fields * n : n, m, {coefficients, 0, stride}, by_mode.data(),
-                 n_fields * n, fields, n_fields * n);
-      }
-
-      void integrate(const double *fields, const bool derivatives, double *coefficients,
-                     const unsigned stride) const override
-      {
-        double *const sums = scratch(m);
-        multiply(1, m, derivatives ? n_fields * n : n, {fields, 0}, table.data(), m, sums, m);
-        for (std::size_t i = 0; i < m; ++i)
-          coefficients[i * stride] += sums[i];
-      }
-
-      void assemble(const Weights &weights, const bool symmetric, double *matrix,
-                    const std::size_t row_stride, const std::size_t column_stride) const override
-      {
-        double *const sums = scratch(m * m + n * m), *const weighted = sums + m * m;
-        std::fill_n(sums, m * m, 0.);
-        for (std::size_t k = 0; k < n_fields; ++k)
-        {
-          if (weights[k] == Weights::value_type{})
-            continue;
-          std::fill_n(weighted, n * m, 0.);
-          for (std::size_t l = 0; l < n_fields; ++l)
-            for (std::size_t q = 0; weights[k][l] && q < n; ++q)
-              add_scaled(weighted + q * m, weights[k][l][q], &table[(l * n + q) * m], m);
-          for (std::size_t i = 0; i < m; i += 8)
-          {
-            const std::size_t j = symmetric ? m - std::min(m, (m - i + 7) / 8 * 8) : 0;
-            multiply(std::min<std::size_t>(8, m - i), m - j, n, {&table[k * n * m + i], 1, m},
-                     weighted + j, m, sums + i * m + j, m, Update::add);
-          }
-        }
-        for (std::size_t i = 0; i < m; ++i)
-          for (std::size_t j = symmetric ? i : 0; j < m; ++j)
-            matrix[i * row_stride + j * column_stride] = sums[i * m + j];
-      }
-
-    private:
-      std::size_t n_fields, m, n;
-      Doubles table;   ///< [field][point][mode]
-      Doubles by_mode; ///< its transpose, with which evaluating fills the vector registers
-    };
   } // namespace
 
   const Kernel &kernel(const Rule &rule, const unsigned degree)
@@ -210,7 +147,7 @@ namespace hpmin::internal
                 {
                   if (rule.is_tensor_product())
                     return std::make_unique<TensorKernel>(rule, degree);
-                  return std::make_unique<TableKernel>(rule, degree);
+                  return make_simplex_kernel(rule, degree);
                 });
   }
 } // namespace hpmin::internal

@@ -34,6 +34,7 @@ namespace hpmin::internal
                           std::size_t row_stride, std::size_t column_stride) const = 0;
   };
 
-  /// Sum factorisation on tensor-product rules, and tables of the modes on the others.
+  /// Sum factorisation on tensor-product rules and on a tetrahedron's larger Gauss rules, and
+  /// tables of the modes on the others.
   const Kernel &kernel(const Rule &rule, unsigned degree);
 } // namespace hpmin::internal

@@ -68,8 +68,8 @@ namespace hpmin::internal
     // A hypercube counts the modes of its first vertex, and of the entities that meet there.
     for (const unsigned m : modes)
       cost += std::count(all.modes[m].index.begin(), all.modes[m].index.end(), 1) == 0;
-    if (shape == Shape::triangle)
-      cost = degree * degree / 2.;
+    if (is_simplex(shape))
+      cost = shape == Shape::triangle ? degree * degree / 2. : degree * degree * degree / 6.;
 
     for (unsigned i = 0; i < interior.size() && shape == Shape::quadrilateral; ++i)
     {
@@ -82,21 +82,37 @@ namespace hpmin::internal
     }
   }
 
+  ModeSet::ModeSet(const std::array<unsigned, 15> &by_entity)
+    : shape(Shape::tetrahedron), degrees(degrees_of(shape, by_entity.back())),
+      degree(largest(by_entity)), interior(n_interior_modes(shape, by_entity.back())),
+      skeleton_place(n_modes(shape, degree))
+  {
+    std::iota(interior.begin(), interior.end(), 0);
+    const std::vector<Mode> &all = basis(shape).modes;
+    modes.reserve(skeleton_place.size());
+    for (unsigned m = 0, n_skeleton = 0; m < skeleton_place.size(); ++m)
+      if (all[m].degree <= by_entity[all[m].entity])
+      {
+        modes.push_back(m);
+        skeleton_place[m] = all[m].entity + 1U < by_entity.size() ? n_skeleton++ : 0;
+      }
+  }
+
   const std::vector<unsigned> &ModeSet::order(const unsigned n_components,
                                               const bool condensed) const
   {
     return orders.at(n_components)[condensed].get(
       [&]
       {
-        std::vector<unsigned> sorted = modes, places;
-        if (condensed)
-          std::stable_partition(
-            sorted.begin(), sorted.end(),
-            [&](const unsigned m)
-            { return basis(shape).modes[m].entity == reference_cell(shape).interior(); });
-        for (const unsigned m : sorted)
-          for (unsigned c = 0; c < n_components; ++c)
-            places.push_back(m * n_components + c);
+        const std::vector<Mode> &all = basis(shape).modes;
+        const unsigned inside = reference_cell(shape).interior();
+        std::vector<unsigned> places;
+        places.reserve(modes.size() * n_components);
+        for (const bool is_first : {true, false})
+          for (const unsigned m : modes)
+            for (unsigned c = 0;
+                 c < n_components && is_first == (condensed && all[m].entity == inside); ++c)
+              places.push_back(m * n_components + c);
         return places;
       });
   }
@@ -125,7 +141,7 @@ namespace hpmin::internal
     using BySecond = std::array<Lazy<ByFirst>, n>;
     static const std::array<std::array<std::array<Lazy<BySecond>, n>, n>, n_shapes> sets;
     const unsigned degree = std::max(highest(degrees), 1U);
-    const unsigned whole = shape == Shape::triangle ? degree : std::min(full_degree, degree);
+    const unsigned whole = is_simplex(shape) ? degree : std::min(full_degree, degree);
     return sets[unsigned(shape)][whole][degrees[2]]
       .get([] { return BySecond(); })[degrees[1]]
       .get([] { return ByFirst(); })[degrees[0]]

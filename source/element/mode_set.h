@@ -27,6 +27,10 @@ namespace hpmin::internal
     /// See ModeFamily for `full_degree`.
     ModeSet(Shape shape, const Degrees &degrees, unsigned full_degree);
 
+    /// That of a tetrahedron with a degree for each entity. It has only `modes`, `interior` and
+    /// `skeleton_place`, and their lower degrees are no prefix.
+    explicit ModeSet(const std::array<unsigned, 15> &by_entity);
+
     /// The places in a polynomial of the modes' coefficients, in the order of `modes`. With
     /// `condensed`, the interior ones come first.
     const std::vector<unsigned> &order(unsigned n_components, bool condensed) const;

@@ -28,23 +28,25 @@ namespace hpmin::internal
     }
 
     /// The largest value of each mode, with room for what lies between the points.
-    Doubles find_heights(const Shape shape)
+    Doubles find_heights(const Shape shape, const unsigned degree)
     {
-      const Shape sampled = shape == Shape::triangle ? shape : Shape::interval;
-      Doubles heights(n_modes(sampled, max_basis_degree));
-      for (const Position &x : quadrature({sampled, Rule::max_n - 1}).points)
+      const Shape sampled = is_simplex(shape) ? shape : Shape::interval;
+      Doubles heights(n_modes(sampled, degree));
+      for (const Position &x :
+           quadrature({sampled, shape == Shape::tetrahedron ? degree + 6 : Rule::max_n - 1}).points)
       {
-        const Doubles modes = evaluate_modes(sampled, max_basis_degree, x);
+        const Doubles modes = evaluate_modes(sampled, degree, x);
         for (std::size_t m = 0; m < heights.size(); ++m)
-          heights[m] = std::max(heights[m], 1.2 * std::abs(modes[m]));
+          heights[m] =
+            std::max(heights[m], (shape == Shape::tetrahedron ? 1.5 : 1.2) * std::abs(modes[m]));
       }
       if (shape == sampled)
         return heights;
       Doubles products;
-      for (const Mode &mode : basis(shape).modes)
+      for (unsigned m = 0; m < n_modes(shape, degree); ++m)
       {
         double &product = products.emplace_back(1);
-        for (const unsigned k : mode.index)
+        for (const unsigned k : basis(shape).modes[m].index)
           product *= k > 1 ? heights[k] : 1;
       }
       return products;
@@ -83,21 +85,23 @@ namespace hpmin::internal
     Unevenness result;
     for (unsigned d = 0; d < dim; ++d)
       for (unsigned v = 0; v < n_vertices; ++v)
-        if (const unsigned next = v | 1U << d; next < n_vertices)
+        if (const unsigned next = is_simplex(shape) ? d + 1 : v | 1U << d;
+            !is_simplex(shape) || v == 0)
           result.change[d] = std::max(result.change[d],
                                       std::abs(function(next, component) - function(v, component)));
     if (function.degree == 1 || dim == 0)
       return result;
 
-    static const std::array<Lazy<Doubles>, n_shapes> all_heights;
-    const Doubles &heights = all_heights[unsigned(shape)].get([&] { return find_heights(shape); });
+    static const std::array<std::array<Lazy<Doubles>, max_basis_degree + 1>, n_shapes> all_heights;
+    const Doubles &heights = all_heights[unsigned(shape)][function.degree].get(
+      [&] { return find_heights(shape, function.degree); });
     const std::vector<Mode> &modes = basis(shape).modes;
     for (std::size_t m = n_vertices, end = n_modes(shape, function.degree); m < end; ++m)
     {
       const double size = std::abs(function(m, component)) * heights[m];
       result.bow += size;
       for (unsigned d = 0; d < dim; ++d)
-        result.change[d] += shape == Shape::triangle || modes[m].index[d] > 1 ? 2 * size : 0;
+        result.change[d] += is_simplex(shape) || modes[m].index[d] > 1 ? 2 * size : 0;
     }
     return result;
   }

@@ -4,6 +4,7 @@
 #include "element/polynomial.h"
 
 #include <cmath>
+#include <shared_mutex>
 
 namespace hpmin::internal
 {
@@ -32,22 +33,48 @@ namespace hpmin::internal
       return result;
     }
 
-    Polynomial map_triangle(const Polynomial &in, const Embedding &part, const bool transposed)
+    /// [mode of the simplex][mode of the part], or the transpose.
+    const Doubles &simplex_restriction(const Shape shape, const unsigned degree,
+                                       const Embedding &part, const bool transposed)
     {
-      // One digit for each coordinate of the three vertices, which are multiples of 1/2.
-      unsigned key = 0;
-      for (const Position &vertex : reference_cell(Shape::triangle).vertices)
-        key = 9 * key + unsigned(6 * part(vertex)[0] + 2 * part(vertex)[1]);
-      using ByDegree = std::array<Lazy<Polynomial>, max_basis_degree + 1>;
-      static const std::array<Lazy<ByDegree>, 729> matrices;
-      const Polynomial &matrix = matrices.at(key).get([] { return ByDegree(); })[in.degree].get(
-        [&] { return restrict_modes(Shape::triangle, in.degree, part); });
+      // The part's vertices have coordinates that are multiples of 1/2.
+      std::size_t key = 2 * degree + transposed;
+      for (const Position &vertex : reference_cell(shape).vertices)
+        for (unsigned d = 0; d < dimension(shape); ++d)
+          key = 3 * key + std::size_t(2 * part(vertex)[d]);
+      key = 2 * key + (shape == Shape::tetrahedron);
 
-      const std::size_t n = matrix.n_components, n_components = in.n_components;
-      Polynomial out(in.shape, in.degree, in.n_components);
-      multiply(n, n_components, n,
-               {matrix.coefficients.data(), transposed ? 1 : n, transposed ? n : 1},
-               in.coefficients.data(), n_components, out.coefficients.data(), n_components);
+      static std::shared_mutex mutex;
+      static std::unordered_map<std::size_t, Lazy<Doubles>> matrices;
+      const auto entry = [&]() -> const Lazy<Doubles> &
+      {
+        if (const std::shared_lock lock(mutex); matrices.count(key) > 0)
+          return matrices.at(key);
+        const std::unique_lock lock(mutex);
+        return matrices[key];
+      };
+      return entry().get(
+        [&]
+        {
+          const Polynomial modes = restrict_modes(shape, degree, part);
+          const std::size_t n = modes.n_components;
+          Doubles matrix = modes.coefficients;
+          for (std::size_t i = 0; i < n * n && !transposed; ++i)
+            matrix[i] = modes(i % n, i / n);
+          return matrix;
+        });
+    }
+
+    Polynomial map_simplex(const Polynomial &in, const Embedding &part, const bool transposed)
+    {
+      const std::size_t n = n_modes(in.shape, in.degree), m = in.n_components;
+      const Doubles &matrix = simplex_restriction(in.shape, in.degree, part, transposed);
+      double *const by_component = scratch(m * n);
+      multiply(m, n, n, {in.coefficients.data(), 1, m}, matrix.data(), n, by_component, n);
+      Polynomial out = in.zero();
+      for (std::size_t c = 0; c < m; ++c)
+        for (std::size_t i = 0; i < n; ++i)
+          out(i, c) = by_component[c * n + i];
       return out;
     }
 
@@ -142,11 +169,11 @@ namespace hpmin::internal
 
   Polynomial Polynomial::restricted(const Embedding &part) const
   {
-    return (shape == Shape::triangle ? map_triangle : map_hypercube)(*this, part, false);
+    return (is_simplex(shape) ? map_simplex : map_hypercube)(*this, part, false);
   }
 
   Polynomial Polynomial::lifted(const Embedding &part) const
   {
-    return (shape == Shape::triangle ? map_triangle : map_hypercube)(*this, part, true);
+    return (is_simplex(shape) ? map_simplex : map_hypercube)(*this, part, true);
   }
 } // namespace hpmin::internal

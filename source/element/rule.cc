@@ -4,6 +4,7 @@
 #include "element/basis.h"
 
 #include <cmath>
+#include <utility>
 
 namespace hpmin::internal
 {
@@ -98,6 +99,95 @@ namespace hpmin::internal
       return result;
     }
 
+    /// Gauss' rule on [0, 1] for the weight (1 - x)^alpha.
+    Quadrature gauss_jacobi(const unsigned n, const double alpha)
+    {
+      Quadrature rule;
+      Doubles values(n + 1), slopes(n + 1);
+      for (unsigned i = n; i-- > 0;)
+      {
+        double x = std::cos(M_PI * (i + 0.75 + alpha / 2) / (n + (alpha + 1) / 2));
+        for (unsigned step = 0; step < 8; ++step)
+        {
+          jacobi(n, alpha, 0, x, values.data(), slopes.data());
+          x -= values[n] / slopes[n];
+        }
+        rule.points.push_back({(1 + x) / 2});
+        rule.weights.push_back(1 / ((1 - x * x) * slopes[n] * slopes[n]));
+      }
+      return rule;
+    }
+
+    /// Stroud's conical product, which is exact up to the degree 2n - 1.
+    Quadrature conical_product(const unsigned n)
+    {
+      Quadrature result{{Position{}}, {1.}};
+      for (unsigned d = 0; d < 3; ++d)
+      {
+        const Quadrature base = std::exchange(result, {}), line = gauss_jacobi(n, d);
+        for (unsigned j = 0; j < n; ++j)
+          for (unsigned i = 0; i < base.points.size(); ++i)
+          {
+            result.points.emplace_back((1 - line.points[j][0]) * base.points[i])[d] =
+              line.points[j][0];
+            result.weights.push_back(base.weights[i] * line.weights[j]);
+          }
+      }
+      return result;
+    }
+
+    using Barycentric = std::array<double, 4>;
+
+    /// The node of a simplex that goes with a point of its lattice (Isaac, 2020). It is a mean of
+    /// the nodes on the faces, so that edges get the Gauss-Lobatto points. `vertices` has a bit for
+    /// each.
+    Barycentric recursive_node(const std::array<unsigned, 4> &index, const unsigned vertices)
+    {
+      unsigned degree = 0;
+      for (unsigned v = 0; v < 4; ++v)
+        degree += vertices >> v & 1 ? index[v] : 0;
+      const std::vector<Position> &line =
+        quadrature({Shape::interval, degree + 1, Rule::nodes}).points;
+      Barycentric node{};
+      double total = 0;
+      for (unsigned v = 0; v < 4; ++v)
+        if ((vertices >> v & 1) && index[v] == degree)
+        {
+          node = {};
+          node[v] = 1;
+          return node;
+        }
+        else if (vertices >> v & 1)
+        {
+          const double weight = line[degree - index[v]][0];
+          add_scaled(node.data(), weight, recursive_node(index, vertices & ~(1U << v)).data(), 4);
+          total += weight;
+        }
+      for (double &coordinate : node)
+        coordinate /= total;
+      return node;
+    }
+
+    Quadrature on_tetrahedron(const Rule &rule)
+    {
+      if (rule.family == Rule::gauss)
+        return conical_product(rule.n);
+      Quadrature result;
+      const unsigned degree = rule.n - 1;
+      for (unsigned k = 0; k <= degree; ++k)
+        for (unsigned j = 0; j + k <= degree; ++j)
+          for (unsigned i = 0; i + j + k <= degree; ++i)
+            if (rule.family == Rule::lattice)
+              result.points.push_back({1. * i / degree, 1. * j / degree, 1. * k / degree});
+            else
+            {
+              const Barycentric node = recursive_node({degree - i - j - k, i, j, k}, 15);
+              result.points.push_back({node[1], node[2], node[3]});
+            }
+      result.weights.resize(result.points.size());
+      return result;
+    }
+
     Quadrature make_quadrature(const Rule &rule)
     {
       if (rule.family >= Rule::face)
@@ -110,6 +200,8 @@ namespace hpmin::internal
           return on_interval(rule);
         case Shape::triangle:
           return on_triangle(rule);
+        case Shape::tetrahedron:
+          return on_tetrahedron(rule);
         default:
           return on_hypercube(rule);
       }

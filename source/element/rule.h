@@ -10,7 +10,7 @@ namespace hpmin::internal
   {
     enum Family : std::uint8_t
     {
-      gauss,   ///< on a triangle, collapsed towards vertex 2, so that it is symmetric in 0 and 1
+      gauss,   ///< on a simplex, collapsed towards the last vertex, and symmetric in 0 and 1
       nodes,   ///< those at which interpolate() takes values for the degree n - 1
       lattice, ///< equidistant, with the boundary; a triangle's row j has n - j points
       face     ///< face + f: the Gauss points of face f
@@ -22,7 +22,7 @@ namespace hpmin::internal
     unsigned n; ///< points in each direction
     unsigned family = gauss;
 
-    bool is_tensor_product() const { return shape != Shape::triangle && family < face; }
+    bool is_tensor_product() const { return !is_simplex(shape) && family < face; }
 
     /// A number below n_indices that identifies the rule.
     unsigned index() const { return (family * n_shapes + unsigned(shape)) * (max_n + 1) + n; }

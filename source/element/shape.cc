@@ -90,7 +90,60 @@ namespace hpmin::internal
       cell.children[3][3].axes = {{{-0.5, 0, 0}, {0, -0.5, 0}, {0, 0, 1}}};
       return cell;
     }
+
+    ReferenceCell make_tetrahedron()
+    {
+      ReferenceCell cell{};
+      cell.dim = 3;
+      cell.vertices = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+      for (unsigned v = 0; v < 4; ++v)
+        cell.entities.push_back(make_entity(Shape::point, {v}));
+
+      // In this order each face meets its edges as a triangle does.
+      for (const auto &[a, b] : {std::pair(0U, 1U), {1, 2}, {0, 2}, {2, 3}, {1, 3}, {0, 3}})
+        cell.entities.push_back(make_entity(Shape::interval, {a, b}));
+      for (const std::vector<unsigned> &face :
+           {std::vector<unsigned>{0, 1, 2}, {0, 1, 3}, {0, 2, 3}, {1, 2, 3}})
+        cell.entities.push_back(make_entity(Shape::triangle, face));
+      cell.entities.push_back(make_entity(Shape::tetrahedron, {0, 1, 2, 3}));
+      cell.faces = {10, 11, 12, 13};
+      cell.normals = {{0, 0, -1}, {0, -1, 0}, {-1, 0, 0}, {1, 1, 1}};
+
+      // The children of Bey (1995), whose descendants have at most three shapes. Each of their
+      // vertices is the middle of two of the parent's.
+      cell.children[0] = {Embedding()};
+      for (const char *const child : {"00 01 02 03", "01 11 12 13", "02 12 22 23", "03 13 23 33",
+                                      "01 02 03 13", "01 02 12 13", "02 03 13 23", "02 12 13 23"})
+      {
+        std::array<Position, 4> corners{};
+        for (std::size_t v = 0; v < 4; ++v)
+          corners[v] =
+            0.5 * (cell.vertices[child[3 * v] - '0'] + cell.vertices[child[3 * v + 1] - '0']);
+        cell.children[7].push_back(Embedding::through(Shape::tetrahedron, corners.data()));
+      }
+      return cell;
+    }
   } // namespace
+
+  Position keep_inside(Position unit, const Shape shape, const double margin)
+  {
+    const unsigned dim = dimension(shape);
+    const auto clamp = [&](const double shift)
+    {
+      for (unsigned d = 0; d < 3; ++d)
+        unit[d] = d >= dim ? 0 : unit[d] - shift > margin ? unit[d] - shift : margin;
+    };
+    clamp(0);
+
+    // Each round takes the point onto the slanted face, or one more coordinate to its margin.
+    for (unsigned round = 0; round < dim && is_simplex(shape); ++round)
+      if (const double excess = unit[0] + unit[1] + unit[2] - (1 - margin); excess > 0)
+        clamp(excess / double(std::count_if(unit.begin(), unit.end(),
+                                            [&](const double x) { return x > margin; })));
+    for (double &coordinate : unit)
+      coordinate = std::min(coordinate, 1 - margin);
+    return unit;
+  }
 
   std::string describe(const Position &position, const unsigned dim)
   {
@@ -116,7 +169,7 @@ namespace hpmin::internal
   {
     Embedding map{images[0], {}};
     for (unsigned axis = 0; axis < dimension(shape); ++axis)
-      map.axes[axis] = images[1U << axis] - images[0];
+      map.axes[axis] = images[vertex_along(shape, axis)] - images[0];
     return map;
   }
 
@@ -137,7 +190,8 @@ namespace hpmin::internal
   const ReferenceCell &reference_cell(const Shape shape)
   {
     static const std::array<ReferenceCell, n_shapes> cells = {
-      make_hypercube(0), make_hypercube(1), make_hypercube(2), make_hypercube(3), make_triangle()};
+      make_hypercube(0), make_hypercube(1), make_hypercube(2),
+      make_hypercube(3), make_triangle(),   make_tetrahedron()};
     return cells[unsigned(shape)];
   }
 } // namespace hpmin::internal

@@ -4,6 +4,7 @@
 
 #include "element/position.h"
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -18,15 +19,37 @@ namespace hpmin::internal
     interval,
     quadrilateral,
     hexahedron,
-    triangle
+    triangle,
+    tetrahedron
   };
 
-  constexpr unsigned n_shapes = 5;
+  constexpr unsigned n_shapes = 6;
+
+  inline bool is_simplex(const Shape shape)
+  {
+    return shape >= Shape::triangle;
+  }
 
   inline unsigned dimension(const Shape shape)
   {
-    return shape == Shape::triangle ? 2 : unsigned(shape);
+    return unsigned(shape) - (is_simplex(shape) ? 2 : 0);
   }
+
+  /// The vertex that lies one unit from vertex 0 in a direction.
+  inline unsigned vertex_along(const Shape shape, const unsigned direction)
+  {
+    return is_simplex(shape) ? direction + 1 : 1U << direction;
+  }
+
+  inline Position centroid(const Shape shape)
+  {
+    Position x{};
+    std::fill_n(x.begin(), dimension(shape), 1. / (is_simplex(shape) ? dimension(shape) + 1 : 2));
+    return x;
+  }
+
+  /// A near point of the reference cell that keeps a margin from its faces.
+  Position keep_inside(Position unit, Shape shape, double margin = 0);
 
   /// Whether each of several directions can be halved alone, and can have a degree of its own.
   inline bool has_directions(const Shape shape)
@@ -63,7 +86,7 @@ namespace hpmin::internal
     bool contains(const Entity &other) const { return (other.vertex_set & ~vertex_set) == 0; }
   };
 
-  /// The directions in which a cell is halved, one bit each. A triangle knows only none or both.
+  /// The directions in which a cell is halved, one bit each. A simplex knows only none or all.
   using Cut = unsigned;
 
   /// Which child of a cut contains a child of the full cut.
@@ -83,7 +106,7 @@ namespace hpmin::internal
     std::vector<Entity> entities;  ///< by dimension: the vertices first, the interior last
     std::vector<unsigned> faces;   ///< indices of entities
     std::vector<Position> normals; ///< outward, as long as the face is large
-    std::array<std::vector<Embedding>, 8> children; ///< by cut. A triangle's centre comes last
+    std::array<std::vector<Embedding>, 8> children; ///< by cut. A simplex's corners come first
 
     Cut full_cut() const { return (1U << dim) - 1; }
     unsigned interior() const { return entities.size() - 1; }
@@ -98,11 +121,18 @@ namespace hpmin::internal
 
   const ReferenceCell &reference_cell(Shape shape);
 
-  /// For messages, such as "triangles".
+  /// Such as "triangle".
+  inline const char *name_of(const Shape shape)
+  {
+    constexpr std::array names = {"point",      "interval", "quadrilateral",
+                                  "hexahedron", "triangle", "tetrahedron"};
+    return names[unsigned(shape)];
+  }
+
   inline const char *plural_name(const Shape shape)
   {
-    constexpr std::array names = {"points", "intervals", "quadrilaterals", "hexahedra",
-                                  "triangles"};
+    constexpr std::array names = {"points",    "intervals", "quadrilaterals",
+                                  "hexahedra", "triangles", "tetrahedra"};
     return names[unsigned(shape)];
   }
 } // namespace hpmin::internal

@@ -68,8 +68,9 @@ namespace hpmin::internal
       {"Mesh",
        "Cells",
        "auto",
-       "In two dimensions. With auto a file keeps its cells, and a shape gets quadrilaterals.",
-       {"auto", "quadrilaterals", "triangles"}},
+       "With auto a file keeps its cells if they have one shape, and a built-in shape gets "
+       "quadrilaterals or hexahedra. Any other choice cuts the cells to that shape.",
+       {"auto", "quadrilaterals", "triangles", "hexahedra", "tetrahedra"}},
       {"Mesh",
        "Touching",
        "refuse",
@@ -78,7 +79,8 @@ namespace hpmin::internal
        {"refuse", "apart", "join"}},
       {"Mesh", "Curved", "",
        "By boundary part or group of inner faces, a formula in position that is zero on the true "
-       "surface, as in `hole: r - 1`."},
+       "surface, as in `hole: r - 1`. If it is empty, curved tetrahedra follow the cylinders and "
+       "other quadrics that their nodes lie on. `none` keeps the file's faces."},
       {"Energy", "Density", "",
        "A formula in position, u and its gradient. It may be given by material."},
       {"Energy", "Source", "0",
@@ -145,11 +147,13 @@ namespace hpmin::internal
        "degree. With lean it drops those that gain least. With auto it is lean, unless it touches "
        "a bound, the strategy is paper or the assembly nodal.",
        {"auto", "tensor", "lean"}},
-      {"Adaptivity", "Tolerance", "1e-6",
-       "On the estimated relative error. With 0 the run goes on to a limit."},
-      {"Adaptivity", "Initial degree", "1", "Of all cells in the first cycle."},
+      {"Adaptivity", "Tolerance", "auto",
+       "On the estimated relative error. With auto it is 1e-6, and 1e-2 for a solid from a mesh "
+       "file. With 0 the run goes on to a limit."},
+      {"Adaptivity", "Initial degree", "auto",
+       "Of all cells in the first cycle. With auto it is 1, and 2 on tetrahedra."},
       {"Adaptivity", "Max degree", "auto",
-       "At most 20. With auto it is 20, and 10 in three dimensions."},
+       "At most 20, and tetrahedra stop at 12. With auto it is 20, and 10 in three dimensions."},
       {"Adaptivity", "Max cycles", "auto",
        "The number of refinements: 9 gives the rows 0 to 9. With auto it is 500."},
       {"Adaptivity", "Max DoFs", "auto",

@@ -3,6 +3,7 @@
 #include "input/part_lists.h"
 #include "mesh/curving.h"
 #include "mesh/periodic.h"
+#include "mesh/quadrics.h"
 
 #include <algorithm>
 
@@ -30,7 +31,9 @@ namespace hpmin::internal
   void read_curved(const Parameters &parameters, Formulas &formulas, CoarseMesh &mesh)
   {
     const Located &list = parameters[Key::curved];
-    if (list.text.empty())
+    if (list.text.empty() && mesh.shape == Shape::tetrahedron)
+      follow_quadrics(mesh);
+    if (list.text.empty() || list.text == "none")
       return;
     if (mesh.shape == Shape::interval)
       list.fail("a mesh of intervals has nothing to curve. Remove this setting.");

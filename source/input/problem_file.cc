@@ -17,6 +17,14 @@ namespace hpmin::internal
 {
   namespace
   {
+    /// A real part has singular edges, at which each further digit takes thirty times the DoFs.
+    constexpr double tolerance_of_a_part = 1e-2;
+
+    bool is_automatic(const Located &value)
+    {
+      return value.text.empty() || folded(value.text) == "auto";
+    }
+
     Formulas with_tables_and_constants(Formulas formulas, const std::vector<NamedTable> &tables,
                                        const Parameters &parameters)
     {
@@ -49,7 +57,7 @@ namespace hpmin::internal
 
       std::optional<std::uint64_t> limit(const Key key, const double lowest, const double highest)
       {
-        if (const std::string word = folded(parameters[key].text); word == "auto" || word.empty())
+        if (is_automatic(parameters[key]))
           return std::nullopt;
         return whole(parameters[key], lowest, highest);
       }
@@ -103,19 +111,23 @@ namespace hpmin::internal
       const unsigned natural = shape == "fichera" ? 3 : 2,
                      chosen = parameters.choice(Key::dimension);
       const unsigned dim = chosen > 0 ? chosen : natural;
-      if (cells != CellChoice::automatic && dim != 2)
+      if (cells != CellChoice::automatic && dim != (cells < CellChoice::hexahedra ? 2 : 3))
+        parameters[Key::cells].fail(concat("the shape has dimension ", dim,
+                                           ", so it cannot have these cells. Set Cells to auto."));
+      if (shape == "ball" && cells == CellChoice::tetrahedra)
         parameters[Key::cells].fail(
-          "cells can be chosen in two dimensions only. Set Cells to auto.");
+          "the built-in ball has no tetrahedra. Set Cells to auto, or mesh a ball in a file.");
       if (shape == "box")
         return read_box(parameters, numbers, dim, cells);
       if (shape == "ball")
         return make_ball(dim, cells);
       if (dim != natural)
         parameters[Key::shape].fail(concat("this shape needs Dimension = ", natural, '.'));
-      return dim == 3 ? make_fichera() : make_l_shape(cells);
+      return dim == 3 ? make_fichera(cells) : make_l_shape(cells);
     }
 
-    void read_mesh(ProblemInput &problem, Numbers &numbers, const std::filesystem::path &directory)
+    void read_mesh(ProblemInput &problem, Numbers &numbers, const std::filesystem::path &directory,
+                   const bool cuts_tetrahedra)
     {
       Parameters &parameters = problem.parameters;
       std::optional<RawMesh> raw;
@@ -132,15 +144,19 @@ namespace hpmin::internal
         return raw ? make_coarse_mesh(*raw, cells, Touching(parameters.choice(Key::touching)))
                    : read_shape(parameters, numbers, cells);
       };
-      problem.mesh = mesh_of(CellChoice(parameters.choice(Key::cells)));
-
+      const auto cells = CellChoice(parameters.choice(Key::cells));
+      problem.mesh = mesh_of(cells);
       const bool is_periodic = !parameters[Key::periodic].text.empty();
-      if (is_periodic && problem.mesh.shape == Shape::triangle)
+      if (const Shape shape = problem.mesh.shape; is_periodic && is_simplex(shape))
       {
-        problem.mesh = mesh_of(CellChoice::quadrilaterals);
-        problem.mesh.notices.emplace_back(
-          "a periodic mesh cannot have triangles, so this one has quadrilaterals");
+        problem.mesh =
+          mesh_of(shape == Shape::triangle ? CellChoice::quadrilaterals : CellChoice::hexahedra);
+        problem.mesh.notices.push_back(concat("a periodic mesh cannot have ", plural_name(shape),
+                                              ", so this one has ",
+                                              plural_name(problem.mesh.shape)));
       }
+      else if (shape == Shape::tetrahedron && cells == CellChoice::automatic && cuts_tetrahedra)
+        problem.mesh = mesh_of(CellChoice::hexahedra);
       if (problem.mesh.says_periodic && !is_periodic)
         problem.mesh.notices.emplace_back(
           "the mesh file has a section $Periodic, which joins nothing by itself. Name the pairs of "
@@ -163,6 +179,16 @@ namespace hpmin::internal
                  " cells. Refine less."));
     }
 
+    /// Those that decide on the cells.
+    Settings read_methods(const Parameters &parameters)
+    {
+      Settings settings;
+      settings.strategy = Strategy(parameters.choice(Key::strategy));
+      settings.assembly = Assembly(parameters.choice(Key::assembly));
+      settings.anisotropic = parameters.choice(Key::anisotropic) == 1;
+      return settings;
+    }
+
     Settings read_settings(const Parameters &parameters, Numbers &numbers, const Shape shape)
     {
       // Each setting is checked as it comes in, so that a complaint can point at it.
@@ -179,10 +205,10 @@ namespace hpmin::internal
           parameters[key].fail(error.what());
         }
       };
-      settings.strategy = Strategy(parameters.choice(Key::strategy));
+      read(Key::strategy, settings.strategy, Strategy(parameters.choice(Key::strategy)));
       settings.safeguards = parameters.choice(Key::safeguards) == 1;
       settings.linear_solver = LinearSolver(parameters.choice(Key::linear_solver));
-      settings.assembly = Assembly(parameters.choice(Key::assembly));
+      read(Key::assembly, settings.assembly, Assembly(parameters.choice(Key::assembly)));
       settings.samples = numbers.whole(parameters[Key::samples], 0, 1e9);
       settings.seed = numbers.whole(parameters[Key::seed], 0, 4294967295.);
       settings.max_cycles = numbers.limit(Key::max_cycles, 0, 1e9);
@@ -192,13 +218,16 @@ namespace hpmin::internal
           word != "none" && word != "auto" && !word.empty())
         read(Key::max_seconds, settings.max_seconds, numbers.real(parameters[Key::max_seconds]));
       read(Key::theta, settings.theta, numbers.real(parameters[Key::theta]));
-      read(Key::tolerance, settings.tolerance, numbers.real(parameters[Key::tolerance]));
+      if (!is_automatic(parameters[Key::tolerance]))
+        read(Key::tolerance, settings.tolerance, numbers.real(parameters[Key::tolerance]));
+      else if (dimension(shape) == 3 && !parameters[Key::file].text.empty())
+        settings.tolerance = tolerance_of_a_part;
       if (const unsigned choice = parameters.choice(Key::anisotropic); choice < 2)
         read(Key::anisotropic, settings.anisotropic, choice == 1);
       read(Key::space, settings.space, Space(parameters.choice(Key::space)));
       read(Key::initial_degree, settings.initial_degree,
-           numbers.whole(parameters[Key::initial_degree], 1, max_cell_degree));
-      return settings;
+           numbers.limit(Key::initial_degree, 1, max_cell_degree).value_or(0));
+      return with_initial_degree(settings, shape);
     }
 
     void record_identity(ProblemInput &problem)
@@ -221,6 +250,10 @@ namespace hpmin::internal
         // Only join changes the mesh.
         problem.identity[declaration.path()] =
           Key(k) == Key::touching && text != "join" ? "" : text;
+        if (Key(k) == Key::initial_degree && is_automatic(problem.parameters[Key(k)]))
+          problem.identity[declaration.path()] = concat(problem.settings.initial_degree);
+        if (Key(k) == Key::cells && problem.model.dim == 3)
+          problem.identity[declaration.path()] = plural_name(problem.mesh.shape);
       }
     }
 
@@ -236,7 +269,8 @@ namespace hpmin::internal
     }
   } // namespace
 
-  ProblemInput interpret(const Parameters &parameters, const std::filesystem::path &directory)
+  ProblemInput interpret(const Parameters &parameters, const std::filesystem::path &directory,
+                         const bool cuts_tetrahedra)
   {
     ProblemInput problem;
     problem.parameters = parameters;
@@ -248,7 +282,9 @@ namespace hpmin::internal
       problem.identity["the choice of columns in the table " + entry.name.text] = entry.columns;
     }
     Numbers numbers(parameters, tables);
-    read_mesh(problem, numbers, directory);
+    read_mesh(problem, numbers, directory,
+              cuts_tetrahedra || needs_hexahedra(read_methods(parameters)));
+    problem.has_default_tolerance = is_automatic(parameters[Key::tolerance]);
     problem.settings = read_settings(parameters, numbers, problem.mesh.shape);
 
     problem.model = {dimension(problem.mesh.shape),

@@ -28,10 +28,14 @@ namespace hpmin::internal
 
     /// The settings that make it this problem, unlike its limits and tolerance.
     std::map<std::string, std::string> identity;
+
+    bool has_default_tolerance = false;
   };
 
-  /// Paths are relative to `directory`. Throws an InputError that points at the first mistake.
-  ProblemInput interpret(const Parameters &parameters, const std::filesystem::path &directory);
+  /// Paths are relative to `directory`. Throws an InputError that points at the first mistake. With
+  /// `cuts_tetrahedra`, a file keeps those only if the key Cells asks for them.
+  ProblemInput interpret(const Parameters &parameters, const std::filesystem::path &directory,
+                         bool cuts_tetrahedra = false);
 
   /// `overrides` have the form "Section/Key=value".
   ProblemInput read_problem_file(const std::filesystem::path &path,

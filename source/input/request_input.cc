@@ -14,7 +14,7 @@ namespace hpmin::internal
       "cycle", "cells", "dofs", "max_degree", "energy", "estimate", "newton_steps",
       "linear_iterations", "seconds", "energy_error", "error", "relative_error", "lp_error",
       "stop_reason", "seconds_by_phase", "peak_megabytes", "ranks", "threads", "version",
-      "notices", "minimiser"};
+      "notices", "minimiser", "cell_shape"};
     const std::set<std::string> arrays = {
       "solution", "gradient", "degree", "predicted_reduction", "rank", "cell", "points",
       "connectivity", "offsets", "types"};

@@ -6,14 +6,16 @@
 
 namespace hpmin::internal
 {
-  CellEnergy::CellEnergy(const Functional &functional, const Cell &cell, Polynomial load)
+  CellEnergy::CellEnergy(const Functional &functional, const Cell &cell, Polynomial load,
+                         const std::optional<unsigned> degree_of_rules)
     : functional(&functional), load(std::move(load)), doubt(cell.load.doubt),
       boundary(cell.boundary)
   {
     std::vector<PlacedTerm> terms = terms_on(cell, functional.model, &Term::is_density);
     densities.reserve(terms.size());
     for (PlacedTerm &term : terms)
-      densities.emplace_back(functional, std::move(term), energy_points(cell.geometry, degree()));
+      densities.emplace_back(functional, std::move(term),
+                             energy_points(cell.geometry, degree_of_rules.value_or(degree())));
     if (inner().points.folded)
       throw InputError(concat("the cell at ", describe(centre(cell.geometry), functional.model.dim),
                               " is inverted or flat. Repair the mesh there, or refine it where the "
@@ -81,6 +83,15 @@ namespace hpmin::internal
     return hessian_with(
       [&](const DensityIntegral &density)
       {
+        if (std::optional<DensityValues> constant = density.constant_model())
+        {
+          if (evaluation)
+          {
+            DensityValues forces = density.forces(density.points, density.state_of(u));
+            density.add_to(forces, *evaluation);
+          }
+          return std::move(*constant);
+        }
         DensityValues values = density.checked_model(u, indefinite, is_strict, expected_flux);
         if (evaluation)
           density.add_to(values, *evaluation);

@@ -11,8 +11,10 @@ namespace hpmin::internal
   public:
     using Evaluation = EnergyEvaluation;
 
-    /// The load's degree is the highest that functions may have.
-    CellEnergy(const Functional &functional, const Cell &cell, Polynomial load);
+    /// The load's degree is the highest that functions may have. The rules suit that, or else a
+    /// given one.
+    CellEnergy(const Functional &functional, const Cell &cell, Polynomial load,
+               std::optional<unsigned> degree_of_rules = {});
 
     /// Without its load, for its own degree.
     CellEnergy(const Functional &functional, const Cell &cell)

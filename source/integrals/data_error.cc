@@ -70,14 +70,21 @@ namespace hpmin::internal
         if (stiffnesses.empty())
         {
           const Polynomial &u = cell.solution;
-          const double measure = MappedPoints(cell.geometry, {u.shape, 2}).measure;
+          const MappedPoints middle = MappedPoints(cell.geometry, {u.shape, 2}).mean();
+          const double measure = middle.measure;
 
+          // A tetrahedron may be far flatter than its edges tell.
+          const auto extent = [&](const std::size_t d)
+          {
+            return u.shape == Shape::tetrahedron
+                     ? 1 / norm(point_of(&middle.inverse[3 * d], 3, 1, 0))
+                     : edge_length(cell.geometry, d);
+          };
           for (const auto &[along, mass] : CellEnergy(functional, cell).linearise(u).separable())
           {
             Stiffness &own = stiffnesses.emplace_back(Stiffness{0, mass / measure});
             for (unsigned d = 0; d < model.dim; ++d)
-              own.diffusion +=
-                along[d] * std::pow(edge_length(cell.geometry, d), 2) / (measure * model.dim);
+              own.diffusion += along[d] * std::pow(extent(d), 2) / (measure * model.dim);
           }
         }
         return stiffnesses[component];

@@ -140,6 +140,19 @@ namespace hpmin::internal
     return values;
   }
 
+  std::optional<DensityValues> DensityIntegral::constant_model() const
+  {
+    if (const DensityForm &form = term->form; term.face || form.may_vary || !form.is_quadratic)
+      return std::nullopt;
+    const Position x = points.position(0);
+    DensityValues values(term->function, 1, {x.begin(), x.end()},
+                         Doubles(functional.model.n_variables()), 2);
+    if (first_not_finite(values.second, 1) == 0 ||
+        (!term->form.is_convex && first_indefinite(functional.model, values.second, 1) == 0))
+      return std::nullopt;
+    return values;
+  }
+
   void DensityIntegral::add_to(DensityValues &values, EnergyEvaluation &evaluation) const
   {
     const std::size_t n = points.size, size = (1 + points.space_dim) * n;
@@ -201,6 +214,12 @@ namespace hpmin::internal
   std::optional<double> DensityIntegral::accurate_energy(const Polynomial &u,
                                                          const double tolerance) const
   {
+    // On a straight simplex the solve's rule is exact for this, and on a curved one far better than
+    // the solution.
+    if (is_simplex(term.geometry.shape) && term->form.is_quadratic && !term->form.may_vary &&
+        (points.affine || points.space_dim == 3))
+      return dot(density_at(points, state_of(u), 0).value, points.weights);
+
     bool is_finite = true;
     const auto sample = [&](const Region &region, const MappedPoints &where)
     {

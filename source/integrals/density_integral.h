@@ -44,6 +44,9 @@ namespace hpmin::internal
     DensityValues checked_model(const Polynomial &u, Indefinite indefinite, bool is_strict,
                                 const Doubles *expected_flux = nullptr) const;
 
+    /// The second derivatives at one point, if they are convex and certain to be the same at all.
+    std::optional<DensityValues> constant_model() const;
+
     /// It uses up the first derivatives.
     void add_to(DensityValues &values, EnergyEvaluation &evaluation) const;
 

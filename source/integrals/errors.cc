@@ -1,6 +1,7 @@
 #include "integrals/errors.h"
 
 #include "base/text.h"
+#include "element/corner_parts.h"
 #include "element/tensor_array.h"
 #include "integrals/density_values.h"
 #include "integrals/functional.h"
@@ -52,7 +53,7 @@ namespace hpmin::internal
     {
       const double size = distance(u, u.zero());
       Polynomial flat = u;
-      for (unsigned d = 0; d < dimension(u.shape) && u.shape != Shape::triangle; ++d)
+      for (unsigned d = 0; d < dimension(u.shape) && !is_simplex(u.shape); ++d)
         if (Polynomial flatter = flattened(flat, d); distance(flatter, flat) < 1e-3 * size)
           flat = std::move(flatter);
       if (flat.coefficients == u.coefficients)
@@ -66,6 +67,18 @@ namespace hpmin::internal
           terms(i, u.n_components + c) = u(i, c) - flat(i, c);
         }
       return terms;
+    }
+
+    /// Unlike a tetrahedron, its corner parts can be halved towards a singular edge alone.
+    std::vector<Region> parts_of(const Region &cell)
+    {
+      if (cell.geometry.shape != Shape::tetrahedron)
+        return {{cell.geometry, in_terms(cell.function)}};
+      std::vector<Region> parts(4);
+      for (unsigned corner = 0; corner < 4; ++corner)
+        parts[corner] = {on_corner_part(cell.geometry, corner),
+                         on_corner_part(cell.function, corner)};
+      return parts;
     }
   } // namespace
 
@@ -163,14 +176,14 @@ namespace hpmin::internal
         hard.size(),
         [&](const std::size_t i)
         {
-          const auto [geometry, u] = region(hard[i]);
           const auto integrand = [&](const Region &part) { return sample(part)[k]; };
           unsigned n_hints = 0;
           const Guide guide = [&](const Region &part)
           { return ++n_hints < max_hints ? hint(part, k == 1) : Hint{}; };
-          const double integral =
-            integrator.integrate({geometry, in_terms(u)}, integrand, guide, relative, tolerance)
-              .values(0, 0);
+          double integral = 0;
+          for (const Region &whole : parts_of(region(hard[i])))
+            integral +=
+              integrator.integrate(whole, integrand, guide, relative, tolerance).values(0, 0);
 
           // Round-off in the positions can make the levels seem to grow, and their sum negative.
           if (integral >= 0)

@@ -132,7 +132,12 @@ namespace hpmin::internal
         continue;
       const Region region{datum.geometry};
       const auto integrand = [&](const Region &part)
-      { return sample_moments(datum, part.geometry, degree, n_points + (adaptive ? 2 : 0)); };
+      {
+        const bool is_polynomial = datum->field.constant && cell.shape() == Shape::tetrahedron;
+        return sample_moments(datum, part.geometry, degree,
+                              is_polynomial ? (degree + determinant) / 2 + 1
+                                            : n_points + (adaptive ? 2 : 0));
+      };
       double negligible = datum->kind == Term::source ? 1e-16 * source_size : 0;
       if (const double noise = adaptive ? noise_of(datum) : 0; noise > 0)
         negligible = noise * MappedPoints(region.geometry, {region.geometry.shape, 2}).measure;

@@ -130,8 +130,9 @@ namespace hpmin::internal
         double room = 1;
         for (unsigned d = 0; d < dimension(shape); ++d)
           room = std::min(room, way[d] > 0 ? 1 - worst[d] : way[d] < 0 ? worst[d] : 1);
-        if (shape == Shape::triangle && way[0] + way[1] > 0)
-          room = std::max(1 - worst[0] - worst[1], 0.);
+        if (is_simplex(shape) && way[0] + way[1] + way[2] > 0)
+          room = 1 - worst[0] - worst[1] - worst[2];
+        room = std::max(room, 0.);
 
         const auto depth_after = [&](const double length)
         { return depth_at(worst + length * way); };
@@ -149,25 +150,31 @@ namespace hpmin::internal
       double passing() const
       {
         const Polynomial &cell = whole.region.geometry;
-        const bool is_triangle = cell.shape == Shape::triangle;
         const unsigned dim = dimension(cell.shape);
-        Position widths{1, 1, 1}, inverses{};
-        for (unsigned d = 0; d < dim + is_triangle; ++d)
+        std::vector<Position> ways(dim);
+        std::copy_n(Embedding().axes.begin(), dim, ways.begin());
+        for (unsigned d = 0; d < dim && is_simplex(cell.shape); ++d) // along all its edges
+          for (unsigned other = 0; other < d; ++other)
+            ways.push_back(ways[other] - ways[d]);
+        Doubles widths(std::max<std::size_t>(ways.size(), 3), 1), inverses(widths.size());
+        for (unsigned d = 0; d < ways.size(); ++d)
         {
-          const Position way = d < dim ? Embedding().axes[d] : Position{1, -1};
-          const auto [back, behind] = reach(-1 * way);
-          const auto [forth, ahead] = reach(way);
+          const auto [back, behind] = reach(-1 * ways[d]);
+          const auto [forth, ahead] = reach(ways[d]);
           widths[d] = (back + forth) * edge_length(cell, d % dim);
-          inverses[d] = std::pow(1 - std::max(behind, ahead) / depth, 2) / widths[d];
+          inverses[d] =
+            std::pow(1 - std::max(behind, ahead) / depth, 2) * inverse_or_zero(widths[d]);
         }
 
         constexpr double of_parabola = 16. / 3;
         double factor = std::pow(bounding_box(cell).diameter(), dim - 2.);
-        for (unsigned d = 0; d < 3; ++d)
+        for (unsigned d = 0; d < widths.size(); ++d)
         {
-          const double a = widths[(d + 1) % 3], b = widths[(d + 2) % 3];
-          factor =
-            std::max(factor, of_parabola * inverses[d] * (is_triangle ? std::max(a, b) : a * b));
+          Doubles others = widths;
+          others.erase(others.begin() + d);
+          factor = std::max(factor, of_parabola * inverses[d] *
+                                      (is_simplex(cell.shape) ? std::pow(largest(others), dim - 1)
+                                                              : others[0] * others[1]));
         }
         return factor * depth * depth;
       }

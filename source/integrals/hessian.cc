@@ -1,12 +1,14 @@
 #include "integrals/hessian.h"
 
 #include "element/constant_form.h"
+#include "element/simplex_form.h"
 #include "element/varying_form.h"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 namespace hpmin::internal
 {
@@ -38,30 +40,51 @@ namespace hpmin::internal
       n_variables(n_fields * n_components), n_points(points.size), uniform(points.affine),
       is_zero(n_variables * n_variables), faces(std::move(faces)), shared_factors(&shared_factors)
   {
-    for (std::size_t first = 0; uniform && first < second.size(); first += n_points)
+    const std::size_t n_given = 2 * second.size() / (n_variables * (n_variables + 1));
+    for (std::size_t first = 0; uniform && n_given > 1 && first < second.size(); first += n_points)
       uniform = all_equal(&second[first], n_points, second[first]);
 
+    const bool is_curved = !uniform && n_given == 1 && is_simplex(rule.shape);
+    uniform |= is_curved;
     const std::size_t n = uniform ? 1 : n_points;
-    const double ratio = points.weights[0] / quadrature(rule).weights[0];
+    const double ratio = is_curved ? points.measure / sum(quadrature(rule).weights)
+                                   : points.weights[0] / quadrature(rule).weights[0];
     const double *const weights = uniform ? &ratio : points.weights.data();
     const double measure = uniform ? ratio : points.measure;
 
     entries.resize(n_variables * n_variables * n);
     const double *field = second.data();
     for (std::size_t i = 0; i < n_variables; ++i)
-      for (std::size_t j = i; j < n_variables; ++j, field += n_points)
+      for (std::size_t j = i; j < n_variables; ++j, field += n_given)
       {
         double *const upper = &entries[(i * n_variables + j) * n];
         for (std::size_t q = 0; q < n; ++q)
-          upper[q] = field[q] * weights[q];
+          upper[q] = field[n_given > 1 ? q : 0] * weights[q];
         if (i != j)
           std::copy_n(upper, n, &entries[(j * n_variables + i) * n]);
-        else if (i % n_fields == 0)
-          reaction += dot(field, weights, n) / (measure * n_components);
-        else
-          diffusion += dot(field, weights, n) / (measure * n_components * points.space_dim);
+        const std::size_t k = i % n_fields, l = j % n_fields;
+        if (i / n_fields != j / n_fields || (k == 0 && l > 0))
+          continue;
+        const double mean =
+          (n_given > 1 ? dot(field, weights, n) / measure : *field) / n_components;
+        if (k == l)
+          (k == 0 ? reaction : diffusion) += mean / (k == 0 ? 1 : points.space_dim);
+        if (k > 0)
+          material[i / n_fields][3 * (k - 1) + l - 1] = mean;
       }
 
+    if (is_curved)
+    {
+      Doubles coefficients(entries.size());
+      add_scaled(coefficients.data(), 1 / ratio, entries.data(), entries.size());
+      curved = std::make_shared<Curved>(Curved{points, std::move(coefficients)});
+    }
+    is_curved ? transform_entries(points.mean()) : transform_entries(points);
+  }
+
+  void Hessian::transform_entries(const MappedPoints &points)
+  {
+    const std::size_t n = uniform ? 1 : n_points;
     for (const auto &[along, across] : {std::pair(n, n_variables * n), {n_variables * n, n}})
       for (std::size_t i = 0; i < n_variables; ++i)
         for (std::size_t c = 0; c < n_components; ++c)
@@ -71,19 +94,47 @@ namespace hpmin::internal
       is_zero[k] = all_equal(&entries[k * n], n, 0);
   }
 
-  Doubles Hessian::multiply_pointwise(const Doubles &fields) const
+  void Hessian::make_uniform()
   {
-    const Doubles &weights = quadrature(rule).weights;
+    curved.reset();
+    if (std::exchange(uniform, true))
+      return;
+    const double measure = sum(quadrature(rule).weights);
+    Doubles means;
+    for (auto first = entries.begin(); first != entries.end(); first += long(n_points))
+      means.push_back(std::accumulate(first, first + long(n_points), 0.) / measure);
+    entries = std::move(means);
+  }
+
+  Doubles Hessian::multiply_pointwise(Doubles fields) const
+  {
+    const auto transform = [&](Doubles &all, const bool transposed)
+    {
+      for (std::size_t first = n_points; curved && first < all.size(); first += n_fields * n_points)
+        transform_gradient(curved->points, transposed, &all[first], n_points, n_points);
+    };
     Doubles result(fields.size());
+    if (uniform)
+    {
+      const Doubles &weights = curved ? curved->points.weights : quadrature(rule).weights;
+      transform(fields, false);
+      for (std::size_t first = 0; first < fields.size(); first += n_points)
+        for (std::size_t q = 0; q < n_points; ++q)
+          fields[first + q] *= weights[q];
+      multiply(n_variables, n_points, n_variables,
+               {(curved ? curved->coefficients : entries).data(), n_variables}, fields.data(),
+               n_points, result.data(), n_points);
+      transform(result, true);
+      return result;
+    }
     for (std::size_t i = 0; i < n_variables; ++i)
       for (std::size_t j = 0; j < n_variables; ++j)
         if (!is_zero[i * n_variables + j])
         {
-          const double *const factors = uniform ? weights.data() : entry(i, j);
-          const double scale = uniform ? *entry(i, j) : 1;
+          const double *const factors = entry(i, j);
           double *__restrict const out = &result[i * n_points];
           for (std::size_t q = 0; q < n_points; ++q)
-            out[q] += scale * factors[q] * fields[j * n_points + q];
+            out[q] += factors[q] * fields[j * n_points + q];
         }
     return result;
   }
@@ -145,7 +196,10 @@ namespace hpmin::internal
       for (std::size_t i = first; i < first + dim; ++i)
         for (std::size_t j = first; j < first + dim; ++j)
         {
-          block.push_back(std::accumulate(entry(i, j), entry(i, j) + (uniform ? 1 : n_points), 0.));
+          block.push_back(
+            rule.shape == Shape::tetrahedron
+              ? material[first / n_fields][3 * (i - first) + j - first]
+              : std::accumulate(entry(i, j), entry(i, j) + (uniform ? 1 : n_points), 0.));
           stiffest = std::max(stiffest, block.back());
         }
       const Cholesky factor(std::move(block), dim, dim);
@@ -251,45 +305,46 @@ namespace hpmin::internal
     matrix_size = size;
     matrix.resize(size * size);
 
-    Doubles weighted(uniform ? n_fields * n_fields * n_points : 0);
     for (std::size_t a = 0; a < n_components; ++a)
-      for (std::size_t b = 0; b < n_components; ++b)
+      for (std::size_t b = a; b < n_components; ++b)
       {
         Kernel::Weights weights{};
-        std::fill(weighted.begin(), weighted.end(), 0.);
         for (std::size_t k = 0; k < n_fields; ++k)
           for (std::size_t l = 0; l < n_fields; ++l)
           {
             const std::size_t i = a * n_fields + k, j = b * n_fields + l;
-            if (is_zero[i * n_variables + j])
-              continue;
-            weights[k][l] = entry(i, j);
-            if (uniform)
-            {
-              double *const field = &weighted[(k * n_fields + l) * n_points];
-              add_scaled(field, *entry(i, j), quadrature(rule).weights.data(), n_points);
-              weights[k][l] = field;
-            }
+            weights[k][l] = is_zero[i * n_variables + j] ? nullptr : entry(i, j);
           }
         kernel(rule, degree)
           .assemble(weights, a == b, &matrix[a * size + b], size * n_components, n_components);
+        for (std::size_t i = a; i < size && a < b; i += n_components)
+          for (std::size_t j = b; j < i; j += n_components)
+            matrix[j * size + i] = matrix[i * size + j];
       }
+  }
+
+  Doubles Hessian::diagonal(const unsigned degree) const
+  {
+    const ModeSet &set = ModeFamily()(rule.shape, degree);
+    const std::vector<unsigned> &order = set.order(n_components, false);
+    if (faces.empty())
+      return simplex_diagonal(rule.shape, n_components, entries, degree);
+    const Doubles whole = block(set, order);
+    Doubles result(order.size());
+    for (std::size_t i = 0; i < result.size(); ++i)
+      result[i] = whole[i * (result.size() + 1)];
+    return result;
   }
 
   Doubles Hessian::full_matrix(const unsigned degree) const
   {
-    assemble(degree);
     const std::size_t n = std::size_t(n_modes(rule.shape, degree)) * n_components;
-    Doubles full(n * n);
-    for (std::size_t i = 0; i < n; ++i)
-      for (std::size_t j = i; j < n; ++j)
-        full[i * n + j] = full[j * n + i] = matrix[i * matrix_size + j];
     std::vector<unsigned> order(n);
     std::iota(order.begin(), order.end(), 0);
-    for (const FaceForm &face : faces)
-      face.add_matrix(degree, order, full);
-    if (springs)
-      springs->add_matrix(degree, order, full);
+    Doubles full = block(ModeFamily()(rule.shape, degree), order, springs.has_value());
+    for (std::size_t i = 0; i < n; ++i)
+      for (std::size_t j = 0; j < i; ++j)
+        full[i * n + j] = full[j * n + i];
     return full;
   }
 
@@ -306,8 +361,11 @@ namespace hpmin::internal
 
   Doubles Hessian::inner_block(const ModeSet &set, const std::vector<unsigned> &order) const
   {
-    if (uniform && rule.shape != Shape::triangle)
-      return constant_form(rule.shape, n_components, entries, order);
+    if (curved)
+      return curved_form(curved->points, n_components, curved->coefficients, order);
+    if (uniform)
+      return (is_simplex(rule.shape) ? simplex_form : constant_form)(rule.shape, n_components,
+                                                                     entries, order);
     if (rule.shape == Shape::hexahedron && set.modes.size() < n_modes(rule.shape, set.degree))
     {
       std::vector<const double *> weights(is_zero.size());
@@ -316,9 +374,6 @@ namespace hpmin::internal
       return varying_form(rule, n_components, weights, order);
     }
 
-    // A shared factorisation must not depend on what was assembled before, not even by round-off.
-    if (uniform)
-      matrix_size = 0;
     assemble(set.degree);
     const std::size_t n = order.size();
     Doubles result(n * n);
@@ -327,6 +382,12 @@ namespace hpmin::internal
         result[i * n + j] =
           matrix[std::min(order[i], order[j]) * matrix_size + std::max(order[i], order[j])];
     return result;
+  }
+
+  // Few tetrahedra are congruent.
+  bool Hessian::is_shared() const
+  {
+    return uniform && !curved && faces.empty() && !springs && rule.shape != Shape::tetrahedron;
   }
 
   std::shared_ptr<const Cholesky> Hessian::factor(const ModeSet &set, const bool condense) const
@@ -340,12 +401,12 @@ namespace hpmin::internal
 
       // A curved cell has a solid's rotations almost exactly at some degree. Without a shift, the
       // round-off in that pivot would swamp all later rows.
-      for (std::size_t i = 0; i < n && !condense && !uniform; ++i)
+      for (std::size_t i = 0; i < n && !condense && (!uniform || curved); ++i)
         rows[i * n + i] *= 1 + 1e-12;
       return std::make_shared<const Cholesky>(std::move(rows), n,
                                               condense ? set.interior.size() * n_components : n);
     };
-    if (!uniform || !faces.empty() || with_springs)
+    if (!is_shared())
       return make();
 
     Bytes key;

@@ -24,14 +24,24 @@ namespace hpmin::internal
     double mass = 0;      ///< that of the squared value
   };
 
+  /// Beyond this Hessian::spread(), a mean could hide the error in a soft part of a cell.
+  constexpr double largest_spread = 15;
+
   /// The second derivative of a cell's energy at some function, as a quadratic form on the cell.
   /// One thread uses it at a time.
   class Hessian
   {
   public:
-    /// `second` holds the density's derivatives at the points, see DensityBatch.
+    /// `second` holds the density's derivatives at the points, see DensityBatch, or those that hold
+    /// at all of them. The points must outlive it, or last until make_uniform().
     Hessian(const MappedPoints &points, unsigned n_components, const Doubles &second,
             std::vector<FaceForm> faces, const Memo<Cholesky> &shared_factors);
+
+    /// Replaces the form inside the cell by its mean.
+    void make_uniform();
+
+    /// Whether other cells may have the same factorisations.
+    bool is_shared() const;
 
     /// The form applied to v, against the modes up to a degree.
     Polynomial apply(const Polynomial &v, unsigned degree) const;
@@ -51,7 +61,8 @@ namespace hpmin::internal
     Parts parts(const Polynomial &v) const;
 
     /// How much stiffer the cell is in its stiffest direction than in its softest, roughly. For
-    /// the Laplacian that is the square of its aspect ratio.
+    /// the Laplacian that is the square of its aspect ratio. Of a tetrahedron only the material
+    /// counts, as a few slivers are in most meshes.
     double skew() const;
 
     /// By component, the means of the form's diagonal terms, without those of the faces.
@@ -69,6 +80,9 @@ namespace hpmin::internal
     /// The energy of a change of u, or of the forces on the cell, by a few units of round-off.
     double noise(const Polynomial &u, const Polynomial &forces = {}) const;
 
+    /// The diagonal of the next one, for a uniform form on a simplex.
+    Doubles diagonal(unsigned degree) const;
+
     /// The matrix of the modes up to a degree, row by row, in the order of their coefficients.
     Doubles full_matrix(unsigned degree) const;
 
@@ -79,6 +93,11 @@ namespace hpmin::internal
     /// The whole factorisation in the order of the set's modes. Its leading blocks are the
     /// factorisations for the lower degrees.
     std::shared_ptr<const Cholesky> nested(const ModeSet &set) const;
+
+    /// The matrix of some modes of a set, by their coefficients as in ModeSet::order(). Only its
+    /// upper triangle is to be read.
+    Doubles block(const ModeSet &set, const std::vector<unsigned> &order,
+                  bool with_springs = false) const;
 
     /// The means of the density's second derivatives by a gradient's entry and by a value.
     double diffusion = 0, reaction = 0;
@@ -97,10 +116,11 @@ namespace hpmin::internal
 
     /// The stiffness of a face's terms over that of the gradient across it.
     double biot_number(const FaceForm &face) const;
-    Doubles multiply_pointwise(const Doubles &fields) const;
+    void transform_entries(const MappedPoints &points);
+    Doubles multiply_pointwise(Doubles fields) const;
     void assemble(unsigned degree) const;
     Doubles inner_block(const ModeSet &set, const std::vector<unsigned> &order) const;
-    Doubles block(const ModeSet &set, const std::vector<unsigned> &order, bool with_springs) const;
+
     std::shared_ptr<const Cholesky> factor(const ModeSet &set, bool condense) const;
 
     Rule rule;
@@ -111,8 +131,18 @@ namespace hpmin::internal
     /// By reference directions. They hold the points' weights, or if uniform the cell's measure.
     Doubles entries;
     std::vector<bool> is_zero;
-    std::vector<FaceForm> faces;
+    std::array<std::array<double, 9>, max_components> material{}; ///< see skew()
 
+    /// A form with constant coefficients on a curved simplex counts as uniform, with about the
+    /// mean of the form as its entries. Only products and matrices go by the true one.
+    struct Curved
+    {
+      const MappedPoints &points;
+      Doubles coefficients;
+    };
+    std::shared_ptr<const Curved> curved;
+
+    std::vector<FaceForm> faces;
     const Memo<Cholesky> *shared_factors;
     mutable Doubles matrix; ///< the upper triangle, for the highest degree asked for so far
     mutable std::size_t matrix_size = 0;

@@ -28,7 +28,7 @@ namespace hpmin::internal
     const double least = share * largest(by_direction);
     Cut cut = 0;
     for (unsigned d = 0; d < dimension(shape); ++d)
-      cut |= Cut(shape == Shape::triangle || !(by_direction[d] < least)) << d;
+      cut |= Cut(is_simplex(shape) || !(by_direction[d] < least)) << d;
     return cut;
   }
 

@@ -23,7 +23,7 @@ namespace hpmin::internal
   /// That of a function times a factor, or with `squared` that of its square.
   Hint hint_from(const Enclosure &function, Shape shape, double factor = 1, bool squared = false);
 
-  /// The directions with at least a share of the largest entry. A triangle has all or none.
+  /// The directions with at least a share of the largest entry. A simplex has all or none.
   Cut main_directions(const Position &by_direction, Shape shape, double share = 0.25);
 
   /// One component of a polynomial.

@@ -54,7 +54,7 @@ namespace hpmin::internal
       {
         // The map of a curved cell costs far more than the field, and a plainer one does as well.
         Polynomial plain = geometry;
-        plain.set_degree(std::min(geometry.degree, geometry.shape == Shape::hexahedron ? 3U : 8U));
+        plain.set_degree(std::min(geometry.degree, dimension(geometry.shape) == 3 ? 3U : 8U));
         return visit(plain);
       }
       const ReferenceCell &reference = reference_cell(geometry.shape);
@@ -67,7 +67,8 @@ namespace hpmin::internal
     {
       Position edge{};
       for (unsigned k = 0; k < geometry.n_components; ++k)
-        edge[k] = axes >> k & 1 ? geometry(1U << direction, k) - geometry(0, k) : 0;
+        edge[k] =
+          axes >> k & 1 ? geometry(vertex_along(geometry.shape, direction), k) - geometry(0, k) : 0;
       return norm(edge);
     }
 
@@ -148,7 +149,9 @@ namespace hpmin::internal
             cut |= Cut(length_along(axes, region.geometry, d) > seen) << d;
         }
       if (cut != 0)
-        return {HUGE_VAL, region.geometry.shape == Shape::triangle ? 3 : cut};
+        return {HUGE_VAL, is_simplex(region.geometry.shape)
+                            ? reference_cell(region.geometry.shape).full_cut()
+                            : cut};
       return is_near && field ? hint_of_jump(field, region.geometry) : Hint{};
     };
   }

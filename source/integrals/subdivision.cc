@@ -94,7 +94,7 @@ namespace hpmin::internal
     {
       Region region{geometry.restricted(child),
                     function.n_components > 0 ? function.restricted(child) : Polynomial()};
-      if (geometry.shape == Shape::hexahedron)
+      if (reference.dim == 3)
         trim(region.geometry);
       Sample sampled = integrand(region);
       add_child(sum, sampled.values, child);
@@ -217,7 +217,7 @@ namespace hpmin::internal
   Cut Subdivision::rough_directions(const std::size_t node, const bool multiply) const
   {
     const Cut full = reference.full_cut();
-    if (reference.dim == 1 || geometry(node).shape == Shape::triangle ||
+    if (reference.dim == 1 || is_simplex(geometry(node).shape) ||
         !(multiply || nodes[node].from_partial_cut))
       return full;
     std::array<Polynomial, 8> sums;

@@ -42,6 +42,13 @@ namespace hpmin::internal
 
   unsigned energy_points(const Polynomial &geometry, const unsigned degree)
   {
+    if (geometry.shape == Shape::tetrahedron) // its degree is the total one
+      return degree + 1 +
+             (geometry.degree < 3
+                ? 0
+                : std::min(significant_degree(geometry, 3e-3 * bounding_box(geometry).diameter()) /
+                             3,
+                           2U));
     return degree + 2 + std::min(geometry.degree / 2, 3U);
   }
 

@@ -19,12 +19,12 @@ namespace hpmin::internal
       const double *entries;
     };
 
-    std::vector<std::vector<int>> take_unknowns(std::vector<Block> &blocks)
+    std::vector<std::vector<int>> unknowns_of(const std::vector<Block> &blocks)
     {
       std::vector<std::vector<int>> lists;
       lists.reserve(blocks.size());
-      for (Block &block : blocks)
-        lists.push_back(std::move(block.unknowns));
+      for (const Block &block : blocks)
+        lists.push_back(block.unknowns);
       return lists;
     }
 
@@ -87,27 +87,25 @@ namespace hpmin::internal
     }
   } // namespace
 
-  BlockSum::BlockSum(const Epetra_Map &owned, std::vector<Block> terms,
+  BlockSum::BlockSum(const Epetra_Map &owned, const std::vector<Block> &terms,
                      const Communicator &communicator)
-    : communicator(communicator), layout(owned, take_unknowns(terms))
+    : communicator(communicator), layout(owned, unknowns_of(terms)), terms(terms)
   {
-    for (Block &term : terms)
-      entries.push_back(std::move(term.entries));
   }
 
   Doubles BlockSum::operator*(const Doubles &vector) const
   {
     return layout.sum(
       vector, [&](const std::size_t b, const double *const values, double *const product)
-      { multiply_packed(layout.blocks[b].size(), entries[b].data(), values, product); });
+      { multiply_packed(layout.blocks[b].size(), terms[b].entries.data(), values, product); });
   }
 
   Doubles BlockSum::diagonal() const
   {
     Doubles sums(layout.places.size());
-    for (std::size_t b = 0; b < entries.size(); ++b)
+    for (std::size_t b = 0; b < terms.size(); ++b)
       for (std::size_t i = 0, n = layout.blocks[b].size(); i < n; ++i)
-        sums[layout.blocks[b][i]] += entries[b][packed_row(i, n)];
+        sums[layout.blocks[b][i]] += terms[b].entries[packed_row(i, n)];
     return layout.collect(std::move(sums));
   }
 
@@ -117,7 +115,8 @@ namespace hpmin::internal
     target.reserve(packed_row(rows.size(), rows.size()));
     for (auto i = rows.begin(); i != rows.end(); ++i)
     {
-      const double *const row = &entries[block][packed_row(*i, layout.blocks[block].size()) - *i];
+      const double *const row =
+        &terms[block].entries[packed_row(*i, layout.blocks[block].size()) - *i];
       for (auto j = i; j != rows.end(); ++j)
         target.push_back(row[*j]);
     }
@@ -134,7 +133,7 @@ namespace hpmin::internal
       is_wanted[wish.first] = true;
 
     std::map<std::pair<unsigned, std::size_t>, std::vector<unsigned>> rows; // by rank and block
-    for (std::size_t b = 0; b < entries.size(); ++b)
+    for (std::size_t b = 0; b < terms.size(); ++b)
       for (unsigned i = 0; i < layout.blocks[b].size(); ++i)
         if (const int place = layout.blocks[b][i]; is_wanted[place])
           for (auto [wish, end] = wishes.equal_range(place); wish != end; ++wish)
@@ -151,8 +150,8 @@ namespace hpmin::internal
     return communicator.exchange(std::move(parts));
   }
 
-  std::vector<PackedCholesky> BlockSum::factors_on(const BlockLayout &sets,
-                                                   const std::function<void()> &meanwhile) const
+  std::vector<RoundedCholesky> BlockSum::factors_on(const BlockLayout &sets,
+                                                    const std::function<void()> &meanwhile) const
   {
     // Our own places, and then further ones for the sets and the borrowed blocks.
     Places places = layout.places;
@@ -162,21 +161,21 @@ namespace hpmin::internal
         place = places.add(sets.places.global(place));
 
     std::vector<std::vector<Block>> borrowed = borrow(sets);
-    std::vector<Summand> terms;
-    terms.reserve(entries.size());
-    for (std::size_t b = 0; b < entries.size(); ++b)
-      terms.push_back({&layout.blocks[b], entries[b].data()});
+    std::vector<Summand> summands;
+    summands.reserve(terms.size());
+    for (std::size_t b = 0; b < terms.size(); ++b)
+      summands.push_back({&layout.blocks[b], terms[b].entries.data()});
     for (std::vector<Block> &of_rank : borrowed)
       for (Block &part : of_rank)
       {
         for (int &unknown : part.unknowns)
           unknown = places.add(unknown);
-        terms.push_back({&part.unknowns, part.entries.data()});
+        summands.push_back({&part.unknowns, part.entries.data()});
       }
 
     const std::vector<std::vector<const Summand *>> terms_of =
-      overlaps(lists, terms, places.size());
-    std::vector<PackedCholesky> factors(lists.size());
+      overlaps(lists, summands, places.size());
+    std::vector<RoundedCholesky> factors(lists.size());
     communicator.for_each(
       lists.size(),
       [&](const std::size_t s) {
@@ -219,7 +218,7 @@ namespace hpmin::internal
         sum->InsertGlobalValues(part.unknowns[i], int(n), row, part.unknowns.data());
       }
     };
-    communicator.in_turn(entries.size(), insert);
+    communicator.in_turn(terms.size(), insert);
     sum->GlobalAssemble();
     return sum;
   }

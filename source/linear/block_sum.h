@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/dense_rounded.h"
 #include "linear/block_layout.h"
 
 namespace hpmin::internal
@@ -13,7 +14,9 @@ namespace hpmin::internal
   class BlockSum
   {
   public:
-    BlockSum(const Epetra_Map &owned, std::vector<Block> terms, const Communicator &communicator);
+    /// The blocks must outlive it.
+    BlockSum(const Epetra_Map &owned, const std::vector<Block> &terms,
+             const Communicator &communicator);
 
     const Epetra_Map &map() const { return layout.owned; }
 
@@ -22,8 +25,8 @@ namespace hpmin::internal
 
     /// Factorises the rows and columns of each block of another layout. For `meanwhile`, see
     /// Communicator::for_each().
-    std::vector<PackedCholesky> factors_on(const BlockLayout &sets,
-                                           const std::function<void()> &meanwhile = {}) const;
+    std::vector<RoundedCholesky> factors_on(const BlockLayout &sets,
+                                            const std::function<void()> &meanwhile = {}) const;
 
     /// The rows and columns of some owned unknowns on all ranks, assembled with the numbers of
     /// `subset`. An unknown of -1 gets a row of the identity.
@@ -39,6 +42,6 @@ namespace hpmin::internal
 
     Communicator communicator;
     BlockLayout layout;
-    std::vector<Doubles> entries; ///< by block, packed
+    const std::vector<Block> &terms;
   };
 } // namespace hpmin::internal

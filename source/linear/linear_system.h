@@ -56,8 +56,9 @@ namespace hpmin::internal
     /// With each row on the rank that owns its unknown, and with 32-bit numbers.
     virtual std::shared_ptr<const Epetra_CrsMatrix> distributed_matrix() const = 0;
 
-    /// This rank's terms of a sum over all ranks, on the global numbers of their unknowns.
-    virtual std::vector<Block> blocks() const = 0;
+    /// This rank's terms of a sum over all ranks, on the global numbers of their unknowns. They
+    /// last until the matrix changes.
+    virtual const std::vector<Block> &blocks() const = 0;
 
     /// The unknowns that this rank owns come after those of the lower ranks.
     virtual std::size_t n_owned() const = 0;

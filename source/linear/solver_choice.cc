@@ -22,8 +22,8 @@ namespace hpmin::internal
     /// Up to about this many DoFs, a direct solver in 3D needs a few gigabytes.
     constexpr std::uint64_t affordable_directly = 300000;
 
-    /// Up to this many DoFs, a factorisation pays if it serves tens of solves.
-    constexpr std::uint64_t often_directly = 100000;
+    /// Up to so many DoFs a factorisation pays, by the solves that it serves.
+    constexpr std::array<std::uint64_t, 3> repaid_directly = {0, 15000, 100000};
 
     /// About the number of DoFs from which the iterative solver is the faster. Only that of the
     /// condensed system needs so few steps that it soon beats a direct one.
@@ -114,13 +114,15 @@ namespace hpmin::internal
     const bool is_skewed = skew >= largest_skew;
     const bool iterates =
       dim > 1 && (has_halvings ? dim == 3 : !is_skewed) &&
-      n_dofs > std::max(break_even(assembly, dim, alone), solves_often ? often_directly : 0);
+      n_dofs > std::max(break_even(assembly, dim, alone), repaid_directly[unsigned(solves)]);
 
-    // Halvings grade their cells, which does little harm. Skew from elsewhere soon shows.
-    const unsigned max_steps =
-      is_skewed && requested == LinearSolver::automatic && !survivor && n_dofs < affordable_directly
-        ? 300
-        : 3000;
+    // Halvings grade their cells, which does little harm. Skew from elsewhere soon shows, and so
+    // does that of flat tetrahedra.
+    const unsigned max_steps = (is_skewed || has_tetrahedra) &&
+                                   requested == LinearSolver::automatic && !survivor &&
+                                   n_dofs < affordable_directly
+                                 ? 300
+                                 : 3000;
     return make(iterates ? LinearSolver::iterative : LinearSolver::direct,
                 [communicator, alone, max_steps](const LinearSolver kind)
                 {

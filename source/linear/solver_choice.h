@@ -30,8 +30,14 @@ namespace hpmin::internal
     std::unique_ptr<SparseSolver> make(LinearSolver first, Factory factory);
 
     double skew = 1; ///< of the last cycle's cells, see SolutionSize
-    bool has_halvings;
-    bool solves_often = false; ///< with each matrix, as a TrustRegion does
+    bool has_halvings, has_tetrahedra = false;
+    /// With each matrix: the first cycle a few times, and a TrustRegion tens of times.
+    enum class Solves
+    {
+      once,
+      few,
+      many
+    } solves = Solves::once;
 
     /// A sentence for each time that one solver took over from the other.
     std::vector<std::string> notices;

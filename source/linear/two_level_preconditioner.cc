@@ -3,6 +3,7 @@
 #include <Amesos_Klu.h>
 #include <Epetra_LinearProblem.h>
 #include <ml_MultiLevelPreconditioner.h>
+#include <ml_utils.h>
 
 namespace hpmin::internal
 {
@@ -52,11 +53,12 @@ namespace hpmin::internal
     settings.set("smoother: sweeps", 1);
     settings.set("coarse: type", "Amesos-KLU");
     settings.set("coarse: max size", 2000);
-    settings.set("eigen-analysis: type", "Anorm"); // the others start from a random vector
+    settings.set("eigen-analysis: type", "power-method"); // a norm is far too large for a solid
     settings.set("null space: type", "pre-computed");
     settings.set("null space: dimension", int(subspaces.motions.size()));
     settings.set("PDE equations", int(subspaces.group_size));
     settings.set("null space: vectors", null_space.data());
+    ML_set_random_seed(1); // so that a resumed run takes the same steps
     multigrid = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*coarse_matrix, settings);
     communicator.poll();
   }

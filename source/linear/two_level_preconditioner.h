@@ -35,7 +35,7 @@ namespace hpmin::internal
     void solve_coarse_level(Doubles &residual, Doubles &correction) const;
 
     BlockLayout blocks;
-    std::vector<PackedCholesky> factors; ///< by block
+    std::vector<RoundedCholesky> factors; ///< by block
     std::vector<int> coarse_unknowns;
     Doubles null_space;
     std::unique_ptr<Epetra_CrsMatrix> coarse_matrix;

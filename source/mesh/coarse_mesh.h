@@ -42,7 +42,8 @@ namespace hpmin::internal
 
   VertexSet vertex_set(const std::vector<unsigned> &vertices);
 
-  /// A conforming mesh of one shape, whose cells are positively oriented.
+  /// A conforming mesh of one shape. Its cells are positively oriented, except tetrahedra. Their
+  /// vertices ascend, so that all cells see an edge or a face in the same way.
   struct CoarseMesh
   {
     struct Cell

@@ -12,20 +12,6 @@ namespace hpmin::internal
     constexpr double farthest_vertex = 0.75, farthest_nearest_vertex = 0.1;
     constexpr double remarkable_move = 1e-3, remarkable_misfit = 1e-7;
 
-    /// The plane of a face, if it has one.
-    std::optional<Plane> plane_of(const Polynomial &face)
-    {
-      const unsigned dim = face.n_components;
-      const Doubles centre = with_normals(face, 1, {face.shape, 1});
-      const Plane plane{face.at_vertex(0), point_of(&centre[dim], dim, 1, 0)};
-      const Polynomial shifted = face.without_offset();
-      for (std::size_t i = 0; i < shifted.coefficients.size(); i += dim)
-        if (std::abs(dot(&shifted.coefficients[i], plane.normal.data(), dim)) >
-            1e-6 * bounding_box(face).diameter())
-          return std::nullopt;
-      return plane;
-    }
-
     class Bender
     {
     public:
@@ -35,10 +21,13 @@ namespace hpmin::internal
         find_loci();
         add_planes();
         const std::vector<Position> before = mesh.vertices;
+        Doubles determinants;
+        for (const CoarseMesh::Cell &cell : mesh.cells)
+          determinants.push_back(determinant_at_centre(mesh.geometry(cell)));
         move_vertices();
         spread_moves(before);
-        for (CoarseMesh::Cell &cell : mesh.cells)
-          bend(cell);
+        for (std::size_t c = 0; c < mesh.cells.size(); ++c)
+          bend(mesh.cells[c], determinants[c] > 0 ? 1 : -1);
         for (const auto &[surface, remarks] : remarkable)
           for (const auto &[what, distance] : remarks)
             mesh.notices.push_back(concat("for the surface ", printable(surface->place.text), ", ",
@@ -193,11 +182,11 @@ namespace hpmin::internal
         const double tolerance = reference.dim == 2              ? 1e-12
                                  : part.shape == Shape::interval ? 2e-10
                                                                  : 1e-9;
-        const double misfit =
-          target.locus.fit(part, std::max(tolerance, 20 * round_off(part)) * size);
+        const double misfit = target.locus.fit(
+          part, std::max({tolerance, target.surface->slack, 20 * round_off(part)}) * size);
         if (!std::isfinite(misfit))
           refuse(*target.surface, centre(geometry.trace(e)), misfit);
-        if (misfit > remarkable_misfit * size)
+        if (misfit > std::max(remarkable_misfit, target.surface->slack) * size)
           remark(*target.surface, "the cells are too large or it is not smooth, so they miss it by",
                  misfit);
 
@@ -207,7 +196,7 @@ namespace hpmin::internal
                       &geometry(basis(mesh.shape).own_modes[e][m], 0));
       }
 
-      void bend(CoarseMesh::Cell &cell)
+      void bend(CoarseMesh::Cell &cell, const double orientation)
       {
         Polynomial geometry = mesh.geometry(cell);
         for (unsigned v = 0; v < cell.vertices.size(); ++v)
@@ -221,7 +210,7 @@ namespace hpmin::internal
               fit(geometry, e, target->second);
           }
         if (MappedPoints(geometry, {mesh.shape, 4 + geometry.degree}).folded ||
-            determinant_at_centre(geometry) <= 0)
+            orientation * determinant_at_centre(geometry) <= 0)
           cause->place.fail(concat("this surface inverts the cell at ",
                                    describe(centre(geometry), reference.dim),
                                    ". Check the formula, or make the cells there shorter along the "
@@ -237,6 +226,19 @@ namespace hpmin::internal
       std::map<const Surface *, std::map<std::string, double>> remarkable;
     };
   } // namespace
+
+  std::optional<Plane> plane_of(const Polynomial &face)
+  {
+    const unsigned dim = face.n_components;
+    const Doubles centre = with_normals(face, 1, {face.shape, 1});
+    const Plane plane{face.at_vertex(0), point_of(&centre[dim], dim, 1, 0)};
+    const Polynomial shifted = face.without_offset();
+    for (std::size_t i = 0; i < shifted.coefficients.size(); i += dim)
+      if (std::abs(dot(&shifted.coefficients[i], plane.normal.data(), dim)) >
+          1e-6 * bounding_box(face).diameter())
+        return std::nullopt;
+    return plane;
+  }
 
   void curve(CoarseMesh &mesh, const std::vector<Surface> &surfaces)
   {

@@ -12,7 +12,13 @@ namespace hpmin::internal
     LevelSet function;
     std::set<VertexSet> faces;
     Located place; ///< for messages
+
+    /// How far a face may miss it, as a share of its size.
+    double slack = 0;
   };
+
+  /// The plane of a face, if it has one.
+  std::optional<Plane> plane_of(const Polynomial &face);
 
   /**
    * Moves the faces onto their surfaces, and bends the cells to follow. Flat faces of the boundary,

@@ -1,5 +1,6 @@
 #include "mesh/overlap.h"
 
+#include "element/projection.h"
 #include "mesh/box_tree.h"
 
 #include <algorithm>
@@ -22,8 +23,7 @@ namespace hpmin::internal
     /// A point in each cell moves towards the other in turn, until they meet or make no headway.
     bool reaches_into(const Polynomial &guest, const Polynomial &host)
     {
-      const double middle = host.shape == Shape::triangle ? 1. / 3 : 0.5;
-      Position in_guest = {middle, middle, middle}, in_host = in_guest;
+      Position in_guest = centroid(host.shape), in_host = in_guest;
       double last_gap = HUGE_VAL;
       for (unsigned round = 0; round < 1000; ++round)
       {
@@ -36,6 +36,48 @@ namespace hpmin::internal
         last_gap = gap;
       }
       return false;
+    }
+
+    /// A quick test that clears most pairs of tetrahedra: a plane passes between their vertices,
+    /// with a gap on top. It is parallel to a face of one, or to an edge of each.
+    bool are_apart(const Polynomial &one, const Polynomial &two, const double gap)
+    {
+      const auto separates = [&](const Position &normal)
+      {
+        std::array<std::array<double, 4>, 2> heights{};
+        for (unsigned v = 0; v < 4; ++v)
+        {
+          heights[0][v] = dot(normal, one.at_vertex(v) - one.at_vertex(0));
+          heights[1][v] = dot(normal, two.at_vertex(v) - one.at_vertex(0));
+        }
+        const auto [a, b] =
+          std::minmax({heights[0][0], heights[0][1], heights[0][2], heights[0][3]});
+        const auto [c, d] =
+          std::minmax({heights[1][0], heights[1][1], heights[1][2], heights[1][3]});
+        return std::max(c - b, a - d) >
+               gap * norm(normal) - least_overlap / 10 * std::min(b - a, d - c);
+      };
+      const auto edge = [](const Polynomial &cell, const unsigned from, const unsigned to)
+      { return cell.at_vertex(to % 4) - cell.at_vertex(from % 4); };
+      for (unsigned v = 0; v < 4; ++v)
+        for (const Polynomial *const cell : {&one, &two})
+          if (separates(cross(edge(*cell, v, v + 1), edge(*cell, v, v + 2))))
+            return true;
+      const std::vector<Entity> &entities = reference_cell(one.shape).entities;
+      for (unsigned pair = 0; pair < 36; ++pair)
+        if (const auto &a = entities[4 + pair / 6].vertices, &b = entities[4 + pair % 6].vertices;
+            separates(cross(edge(one, a[0], a[1]), edge(two, b[0], b[1]))))
+          return true;
+      return false;
+    }
+
+    /// How far a cell may be from the straight one.
+    double bulge_of(const Polynomial &geometry)
+    {
+      Position bows{};
+      for (unsigned d = 0; d < geometry.n_components; ++d)
+        bows[d] = unevenness(geometry, d).bow;
+      return norm(bows);
     }
 
     /// It is a little too small, so that the boxes of cells that merely touch are mostly apart.
@@ -54,42 +96,35 @@ namespace hpmin::internal
     }
   } // namespace
 
-  Position keep_inside(Position unit, const Shape shape, const double margin)
-  {
-    for (unsigned d = 0; d < dimension(shape); ++d)
-      unit[d] = std::clamp(unit[d], margin, 1 - margin);
-    if (const double excess = unit[0] + unit[1] - (1 - margin);
-        shape == Shape::triangle && excess > 0)
-    {
-      unit[0] = std::clamp(unit[0] - excess / 2, margin, 1 - 2 * margin);
-      unit[1] = 1 - margin - unit[0];
-    }
-    return unit;
-  }
-
   // A doubly covered region ends where one of its layers does, so it has a cell at the boundary.
   std::optional<std::pair<unsigned, unsigned>> find_overlap(const CoarseMesh &mesh)
   {
+    std::vector<Polynomial> cells;
     std::vector<Box> boxes;
+    Doubles bulges;
     std::vector<bool> at_boundary;
-    for (unsigned c = 0; c < mesh.cells.size(); ++c)
+    for (const CoarseMesh::Cell &cell : mesh.cells)
     {
-      boxes.push_back(inner_box(mesh.geometry(mesh.cells[c])));
-      at_boundary.push_back(is_at_boundary(mesh, mesh.cells[c]));
+      boxes.push_back(inner_box(cells.emplace_back(mesh.geometry(cell))));
+      bulges.push_back(bulge_of(cells.back()));
+      at_boundary.push_back(is_at_boundary(mesh, cell));
     }
-    const BoxTree tree(boxes);
 
-    for (unsigned c = 0; c < boxes.size(); ++c)
+    // Cells that share a vertex bend together.
+    const auto may_overlap = [&](const unsigned a, const unsigned b)
     {
-      if (!at_boundary[c])
-        continue;
-      const Polynomial one = mesh.geometry(mesh.cells[c]);
-      for (const unsigned other : tree.meeting(boxes[c]))
-        if (other < c || !at_boundary[other])
-          if (const Polynomial two = mesh.geometry(mesh.cells[other]);
-              reaches_into(one, two) || reaches_into(two, one))
-            return std::pair(c, other);
-    }
+      const std::vector<unsigned> &own = mesh.cells[a].vertices, &its = mesh.cells[b].vertices;
+      const bool touch =
+        std::find_first_of(own.begin(), own.end(), its.begin(), its.end()) != own.end();
+      return mesh.shape != Shape::tetrahedron ||
+             !are_apart(cells[a], cells[b], touch ? 0 : bulges[a] + bulges[b]);
+    };
+    const BoxTree tree(boxes);
+    for (unsigned c = 0; c < boxes.size(); ++c)
+      for (const unsigned other : at_boundary[c] ? tree.meeting(boxes[c]) : std::vector<unsigned>())
+        if ((other < c || !at_boundary[other]) && may_overlap(c, other) &&
+            (reaches_into(cells[c], cells[other]) || reaches_into(cells[other], cells[c])))
+          return std::pair(c, other);
     return std::nullopt;
   }
 } // namespace hpmin::internal

@@ -8,9 +8,6 @@ namespace hpmin::internal
   /// cells on the two sides of a curve overlap a little, and so do those with rounded coordinates.
   constexpr double least_overlap = 0.01;
 
-  /// A near point of the reference cell that keeps a margin from its faces.
-  Position keep_inside(Position unit, Shape shape, double margin);
-
   /// Two cells of which one reaches into the other. Cells that only touch, as along a crack, are
   /// never reported. The mesh's boundary must be known.
   std::optional<std::pair<unsigned, unsigned>> find_overlap(const CoarseMesh &mesh);

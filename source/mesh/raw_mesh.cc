@@ -5,6 +5,7 @@
 #include "mesh/part_table.h"
 #include "mesh/pieces.h"
 #include "mesh/splitting.h"
+#include "mesh/tetrahedra.h"
 
 #include <algorithm>
 #include <set>
@@ -14,6 +15,22 @@ namespace hpmin::internal
   namespace
   {
     using Element = RawMesh::Element;
+
+    /// Whether a cell folds over, or is a simplex whose height is only round-off.
+    bool is_degenerate(const Polynomial &geometry)
+    {
+      const unsigned dim = geometry.n_components;
+      if (!is_simplex(geometry.shape) || geometry.degree > 1)
+        return MappedPoints(geometry, {geometry.shape, dim == 3 ? 5U : 12U}).folded;
+      double area = 0; // of the largest face
+      for (const unsigned face : reference_cell(geometry.shape).faces)
+        area = std::max(area, MappedPoints(geometry.trace(face),
+                                           {reference_cell(geometry.shape).entities[face].shape, 1})
+                                .measure);
+      const auto [lower, upper] = bounding_box(geometry);
+      return !(std::abs(determinant_at_centre(geometry)) >
+               1e-14 * area * std::max(norm(lower), norm(upper)));
+    }
 
     class Builder
     {
@@ -60,17 +77,19 @@ namespace hpmin::internal
           counts[element.is_simplex() || element.is_prism()] += element.dim == dim;
           has_prisms |= element.is_prism();
         }
-        if (choice != CellChoice::automatic && dim != 2)
+        if (choice != CellChoice::automatic && dim != (choice < CellChoice::hexahedra ? 2 : 3))
           fail(concat("the mesh is ", dim,
-                      "-dimensional, so its cells cannot be chosen. Set Cells "
-                      "to auto."));
+                      "-dimensional, so it cannot have these cells. Set Cells to auto."));
 
-        const bool triangles = choice == CellChoice::triangles ||
-                               (choice == CellChoice::automatic && dim == 2 && counts[0] == 0);
-        mesh.shape = triangles ? Shape::triangle : Shape(dim);
-        if (counts[!triangles] == 0)
+        const bool simplices =
+          choice == CellChoice::automatic
+            ? dim > 1 && counts[0] == 0 && !has_prisms
+            : choice == CellChoice::triangles || choice == CellChoice::tetrahedra;
+        mesh.shape = !simplices ? Shape(dim) : dim == 2 ? Shape::triangle : Shape::tetrahedron;
+        if (counts[!simplices] == 0)
           return Splitter::Method::keep;
-        mesh.notices.push_back(triangles    ? "each quadrilateral is split into 2 triangles"
+
+        mesh.notices.push_back(simplices    ? "each quadrilateral is split into 2 triangles"
                                : has_prisms ? "each prism is split into 6 hexahedra, and each "
                                               "other element into one for each corner"
                                : dim == 3
@@ -80,7 +99,7 @@ namespace hpmin::internal
         if ((has_prisms ? 6 : 4) * (counts[0] + counts[1]) > max_coarse_cells)
           fail(concat("after splitting, the mesh would have more than the limit of ",
                       max_coarse_cells, " cells. Start from a coarser one."));
-        return triangles ? Splitter::Method::diagonal : Splitter::Method::corners;
+        return simplices ? Splitter::Method::diagonal : Splitter::Method::corners;
       }
 
       void check_flat(const Element &element, const Position &first) const
@@ -113,8 +132,7 @@ namespace hpmin::internal
                                  element.vertices.size();
             for (CoarseMesh::Cell &cell : splitter.cells(element))
             {
-              if (repeats ||
-                  MappedPoints(mesh.geometry(cell), {mesh.shape, dim == 3 ? 5U : 12U}).folded)
+              if (repeats || is_degenerate(mesh.geometry(cell)))
                 fail(name(element) + " is inverted, flat or not convex. Correct the order of its "
                                      "nodes, or mesh that region again.");
               cell.material = materials.id(entry->second);
@@ -130,6 +148,14 @@ namespace hpmin::internal
       /// Two cells that do not overlap have different parities on the face that they share.
       bool parity(const CoarseMesh::Cell &cell, const unsigned f) const
       {
+        if (mesh.shape == Shape::tetrahedron)
+        {
+          const auto edge = [&](const unsigned v)
+          { return mesh.vertices[cell.vertices[v]] - mesh.vertices[cell.vertices[0]]; };
+          return (f % 2 == 1) !=
+                 ((cell.curved.n_components > 0 ? determinant_at_centre(cell.curved)
+                                                : dot(edge(1), cross(edge(2), edge(3)))) > 0);
+        }
         std::vector<unsigned> v;
         for (const unsigned corner : reference_cell(mesh.shape).face(f).vertices)
           v.push_back(cell.vertices[corner]);
@@ -253,6 +279,20 @@ namespace hpmin::internal
 
   CoarseMesh make_coarse_mesh(const RawMesh &raw, const CellChoice choice, const Touching touching)
   {
-    return std::move(Builder(raw, choice, touching).mesh);
+    const auto has = [&](const auto &is_wanted)
+    { return std::any_of(raw.elements.begin(), raw.elements.end(), is_wanted); };
+    if (!has(
+          [&](const Element &element)
+          {
+            return element.is_pyramid() ||
+                   (choice == CellChoice::tetrahedra && element.dim == 3 && !element.is_simplex());
+          }))
+      return std::move(Builder(raw, choice, touching).mesh);
+    const RawMesh cut = cut_into_tetrahedra(raw);
+    CoarseMesh mesh = std::move(Builder(cut, choice, touching).mesh);
+    mesh.notices.insert(
+      mesh.notices.begin(),
+      "each hexahedron is split into 6 tetrahedra, each prism into 3 and each pyramid into 2");
+    return mesh;
   }
 } // namespace hpmin::internal

@@ -15,7 +15,8 @@ namespace hpmin::internal
     struct Element
     {
       unsigned dim;
-      /// Those of a simplex, of a prism's two triangles, or of a hypercube in our order.
+      /// Those of a simplex, of a prism's two triangles, of a hypercube in our order, or of a
+      /// pyramid's base in that order and then its tip.
       std::vector<unsigned> vertices;
       std::vector<unsigned> tags; ///< the numbers of its parts
       std::size_t label = 0;      ///< what the file calls it
@@ -25,6 +26,7 @@ namespace hpmin::internal
       std::vector<std::pair<unsigned, LatticePoint>> lattice = {};
 
       bool is_prism() const { return vertices.size() == 6; }
+      bool is_pyramid() const { return vertices.size() == 5; }
       bool is_simplex() const { return dim > 1 && vertices.size() == dim + 1; }
     };
 
@@ -49,7 +51,9 @@ namespace hpmin::internal
   {
     automatic,
     quadrilaterals,
-    triangles
+    triangles,
+    hexahedra,
+    tetrahedra
   };
 
   /// Splits the elements into cells of one shape that we support, orients them, and finds the

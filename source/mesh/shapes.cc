@@ -89,9 +89,9 @@ namespace hpmin::internal
     return finish(notched_cube(2, 1), 2, cells);
   }
 
-  CoarseMesh make_fichera()
+  CoarseMesh make_fichera(const CellChoice cells)
   {
-    return finish(notched_cube(3, 7), 3, CellChoice::automatic);
+    return finish(notched_cube(3, 7), 3, cells);
   }
 
   CoarseMesh make_ball(const unsigned dim, const CellChoice cells)

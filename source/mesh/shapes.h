@@ -14,7 +14,7 @@ namespace hpmin::internal
   CoarseMesh make_l_shape(CellChoice cells);
 
   /// (-1, 1)^3 without [0, 1)^3.
-  CoarseMesh make_fichera();
+  CoarseMesh make_fichera(CellChoice cells = CellChoice::automatic);
 
   /// The unit ball.
   CoarseMesh make_ball(unsigned dim, CellChoice cells);

@@ -57,22 +57,26 @@ namespace hpmin::internal
     return result;
   }
 
+  unsigned Splitter::vertex(const RawMesh::Element &element, const ElementMap &map,
+                            const Weights &corner)
+  {
+    const auto [entry, is_new] =
+      vertex_at.try_emplace(support(element, corner), mesh.vertices.size());
+    if (is_new)
+    {
+      Position &x = mesh.vertices.emplace_back(map(corner));
+      std::fill(x.begin() + element.dim, x.end(), 0.);
+    }
+    return entry->second;
+  }
+
   CoarseMesh::Cell Splitter::make_cell(const RawMesh::Element &element, const ElementMap &map,
                                        const std::vector<Weights> &corners)
   {
     const unsigned dim = element.dim;
     CoarseMesh::Cell cell;
     for (const Weights &corner : corners)
-    {
-      const auto [entry, is_new] =
-        vertex_at.try_emplace(support(element, corner), mesh.vertices.size());
-      if (is_new)
-      {
-        Position &x = mesh.vertices.emplace_back(map(corner));
-        std::fill(x.begin() + dim, x.end(), 0.);
-      }
-      cell.vertices.push_back(entry->second);
-    }
+      cell.vertices.push_back(vertex(element, map, corner));
     if (map.degree() == 1)
       return cell;
 
@@ -105,8 +109,16 @@ namespace hpmin::internal
     std::vector<CoarseMesh::Cell> result;
     for (std::vector<Weights> &corners : pieces(element))
     {
+      if (mesh.shape == Shape::tetrahedron)
+      {
+        std::multimap<unsigned, Weights> sorted;
+        for (const Weights &corner : corners)
+          sorted.emplace(vertex(element, map, corner), corner);
+        std::transform(sorted.begin(), sorted.end(), corners.begin(),
+                       [](const auto &entry) { return entry.second; });
+      }
       CoarseMesh::Cell cell = make_cell(element, map, corners);
-      if (determinant_at_centre(mesh.geometry(cell)) < 0)
+      if (mesh.shape != Shape::tetrahedron && determinant_at_centre(mesh.geometry(cell)) < 0)
       {
         for (unsigned v = 0; v + 1 < corners.size(); v += 2)
           std::swap(corners[v], corners[v + 1]);

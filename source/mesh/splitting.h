@@ -18,8 +18,8 @@ namespace hpmin::internal
     /// New vertices are added to the mesh, whose shape must be set.
     Splitter(const RawMesh &raw, Method method, CoarseMesh &mesh);
 
-    /// The cells of an element of the mesh's dimension, each with a positive orientation unless it
-    /// is inverted in places.
+    /// The cells of an element of the mesh's dimension, oriented as a CoarseMesh needs
+    /// unless it is inverted in places.
     std::vector<CoarseMesh::Cell> cells(const RawMesh::Element &element);
 
     /// The faces of an element of one dimension less. Call this after cells() for all elements.
@@ -31,6 +31,7 @@ namespace hpmin::internal
     using Weights = VertexWeights;
 
     std::vector<std::vector<Weights>> pieces(const RawMesh::Element &element) const;
+    unsigned vertex(const RawMesh::Element &element, const ElementMap &map, const Weights &corner);
     CoarseMesh::Cell make_cell(const RawMesh::Element &element, const ElementMap &map,
                                const std::vector<Weights> &corners);
 

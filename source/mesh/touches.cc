@@ -208,7 +208,7 @@ namespace hpmin::internal
       static std::optional<Gap> gap_near(Position on_guest, const Polynomial &guest,
                                          const Polynomial &host, const Position &outwards)
       {
-        Position on_host = {0.5, 0.5, 0};
+        Position on_host = centroid(host.shape);
         for (unsigned round = 0; round < 10; ++round)
         {
           on_guest = keep_inside(on_guest, guest.shape, least_overlap);

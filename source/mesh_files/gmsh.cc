@@ -13,6 +13,8 @@ namespace hpmin::internal
 
     constexpr std::string_view gmsh_prism_middles = "01 02 03 12 14 25 34 35 45 0143 0253 1254";
 
+    constexpr std::string_view gmsh_pyramid_middles = "01 03 04 12 14 23 24 34 0123";
+
     using ElementTypes = std::map<std::int64_t, ElementType>;
 
     /// Adds the complete elements of the orders 3 to 5.
@@ -46,10 +48,13 @@ namespace hpmin::internal
                                      {12, {3, 27, "01324576", gmsh_hexahedron_middles}},
                                      {6, {3, 6, "012345", ""}},
                                      {18, {3, 15, "012345", gmsh_prism_middles}},
-                                     {13, {3, 18, "012345", gmsh_prism_middles}}};
+                                     {13, {3, 18, "012345", gmsh_prism_middles}},
+                                     {7, {3, 5, "01324", ""}},
+                                     {19, {3, 13, "01324", gmsh_pyramid_middles}},
+                                     {14, {3, 14, "01324", gmsh_pyramid_middles}}};
 
     const std::vector<OtherCells> other_gmsh_cells = {
-      {"pyramids", {{7, 7}, {14, 14}, {19, 19}, {118, 131}}},
+      {"pyramids of order 3 or more", {{118, 131}}},
       {"elements of order 6 or more",
        {{42, 66}, {71, 75}, {79, 83}, {95, 98}, {102, 105}, {107, 110}, {114, 117}}},
       {"incomplete elements of order 3 or more",

@@ -147,9 +147,10 @@ namespace hpmin::internal
 
   void RawMeshReader::refuse_cells(const std::string &cells) const
   {
-    in.fail(cells + " are not supported. Mesh the domain with lines, triangles, quadrilaterals, "
-                    "tetrahedra, prisms or hexahedra of order 1 or 2. In a Gmsh file, complete "
-                    "ones may have an order up to 5.");
+    in.fail(cells +
+            " are not supported. Mesh the domain with lines, triangles, quadrilaterals, "
+            "tetrahedra, pyramids, prisms or hexahedra of order 1 or 2. In a Gmsh file, complete "
+            "ones may have an order up to 5.");
   }
 
   void RawMeshReader::add_node(const std::int64_t label, const Position &x)

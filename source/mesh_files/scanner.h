@@ -71,7 +71,7 @@ namespace hpmin::internal
     std::vector<std::pair<int, int>> codes; ///< ranges, with both ends
   };
 
-  /// Such as "pyramids (Gmsh's type 7)".
+  /// Such as "polygons (Gmsh's type 34)".
   std::string name_cells(const std::vector<OtherCells> &table, const char *format,
                          std::int64_t code);
 
@@ -94,7 +94,7 @@ namespace hpmin::internal
     void read_node(const std::int64_t label) { add_node(label, {in.real(), in.real(), in.real()}); }
     void add_node(std::int64_t label, const Position &x);
 
-    /// `cells` is a plural, such as "pyramids".
+    /// `cells` is a plural, such as "polygons".
     [[noreturn]] void refuse_cells(const std::string &cells) const;
 
     /// Reads the labels of the nodes.

@@ -7,9 +7,9 @@ namespace hpmin::internal
   RawMesh parse_ucd(const std::string_view bytes, const std::string &origin)
   {
     static const std::map<std::string, ElementType> element_types = {
-      {"pt", {0, 1, "0", ""}},        {"line", {1, 2, "01", ""}},  {"tri", {2, 3, "012", ""}},
-      {"quad", {2, 4, "0132", ""}},   {"tet", {3, 4, "0123", ""}}, {"prism", {3, 6, "012345", ""}},
-      {"hex", {3, 8, "01324576", ""}}};
+      {"pt", {0, 1, "0", ""}},      {"line", {1, 2, "01", ""}},     {"tri", {2, 3, "012", ""}},
+      {"quad", {2, 4, "0132", ""}}, {"tet", {3, 4, "0123", ""}},    {"prism", {3, 6, "012345", ""}},
+      {"pyr", {3, 5, "12430", ""}}, {"hex", {3, 8, "01324576", ""}}};
 
     RawMeshReader reader(bytes, origin);
     Scanner &in = reader.in;
@@ -31,8 +31,7 @@ namespace hpmin::internal
       const std::string_view name = in.word();
       const auto type = element_types.find(folded(name));
       if (type == element_types.end())
-        reader.refuse_cells(folded(name) == "pyr" ? "pyramids"
-                                                  : "cells of the type '" + printable(name) + "'");
+        reader.refuse_cells("cells of the type '" + printable(name) + "'");
       reader.read_element(type->second, label, std::vector(std::size_t(is_in_a_part), tag));
     }
     return std::move(reader.mesh);

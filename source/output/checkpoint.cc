@@ -6,6 +6,7 @@
 #include <boost/crc.hpp>
 
 #include <fstream>
+#include <tuple>
 
 namespace hpmin::internal
 {
@@ -14,7 +15,6 @@ namespace hpmin::internal
     constexpr std::string_view magic = "hpmin checkpoint";
 
     constexpr const char *source_key = "the source of the problem";
-    constexpr const char *anisotropy_key = "Adaptivity/Anisotropic";
 
     /// Readers share out whole blocks, so these are kept small.
     constexpr std::size_t block_size = 1 << 20;
@@ -49,6 +49,8 @@ namespace hpmin::internal
         pass(snapshot.stage);
       if (checkpoint.format >= 5)
         pass(snapshot.merged_at);
+      if (checkpoint.format >= 6)
+        pass(snapshot.shortfall);
       pass(checkpoint.table);
       snapshot.family.full_degree = full_degree;
     }
@@ -68,6 +70,8 @@ namespace hpmin::internal
              cell.regained);
       if (format >= 5)
         pass(cell.is_full, v.regularity);
+      if (format >= 6 && cell.solution.shape == Shape::tetrahedron)
+        pass(v.outlook);
     }
 
     Cell read_cell(ByteReader &reader, const std::uint32_t format)
@@ -155,11 +159,14 @@ namespace hpmin::internal
   {
     const bool are_files = before.erase(source_key) + now.erase(source_key) == 0;
 
-    // An isotropic run can go on with auto, which is the default.
-    if (const auto entry = now.find(anisotropy_key); entry != now.end() &&
-                                                     entry->second == "auto" && are_files &&
-                                                     before[anisotropy_key] == "false")
-      now.erase(entry);
+    // An isotropic run can go on with auto, which is the default. Up to format 5, the cells of a
+    // solid were hexahedra and were recorded as auto.
+    for (const auto &[key, old_value, new_value] :
+         {std::tuple("Adaptivity/Anisotropic", "false", "auto"),
+          {"Mesh/Cells", "auto", "hexahedra"}})
+      if (const auto entry = now.find(key);
+          entry != now.end() && entry->second == new_value && are_files && before[key] == old_value)
+        now.erase(entry);
     for (const auto &[name, value] : now)
     {
       // Keys that a later release adds are not in the checkpoint, and count as empty.
@@ -217,5 +224,17 @@ namespace hpmin::internal
     if (communicator.sum(double(snapshot.cells.size())) != double(snapshot.cycle.n_cells))
       throw InputError("it is damaged: cells are missing");
     return checkpoint;
+  }
+
+  bool holds(const std::filesystem::path &path, const Shape shape, const Communicator &communicator)
+  try
+  {
+    Snapshot snapshot;
+    read_checkpoint(path, snapshot, communicator);
+    return communicator.any(!snapshot.cells.empty() && snapshot.cells[0].solution.shape == shape);
+  }
+  catch (const InputError &)
+  {
+    return false;
   }
 } // namespace hpmin::internal

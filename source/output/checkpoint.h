@@ -23,12 +23,20 @@ namespace hpmin::internal
   struct Checkpoint
   {
     /// The one that is written.
-    static constexpr std::uint32_t latest_format = 5;
+    static constexpr std::uint32_t latest_format = 6;
 
     Identity identity;
     std::string table; ///< the text of convergence.csv
     std::uint32_t format = latest_format;
   };
+
+  inline std::filesystem::path checkpoint_in(const std::filesystem::path &folder)
+  {
+    return folder / "checkpoint.bin";
+  }
+
+  /// Collective. Whether the file is a checkpoint with cells of a shape.
+  bool holds(const std::filesystem::path &path, Shape shape, const Communicator &communicator);
 
   /// Collective. The file is replaced atomically.
   void write_checkpoint(const std::filesystem::path &path, const Checkpoint &checkpoint,

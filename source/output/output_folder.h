@@ -22,7 +22,7 @@ namespace hpmin::internal
 
     /// Whether the run is to go on from a checkpoint, and there is one.
     bool resumes() const { return has_checkpoint; }
-    std::filesystem::path checkpoint_path() const { return path / "checkpoint.bin"; }
+    std::filesystem::path checkpoint_path() const { return checkpoint_in(path); }
 
     /// Takes the folder over. The results of another run move into a subfolder, so unless the run
     /// resumes, record() calls this once there is a result to take their place.

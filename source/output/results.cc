@@ -95,7 +95,7 @@ namespace hpmin::internal
       const MappedPoints points(cell.geometry, {cell.shape(), 2 * cell.geometry.degree});
       for (const double x : centre(cell.geometry))
         text += to_text(x) + ",";
-      text += to_text(points.measure) + "," + std::to_string(cell.degree()) + "\n";
+      text += to_text(points.measure) + "," + std::to_string(highest(cell.degrees())) + "\n";
     }
     write_file(path, text, communicator);
   }
@@ -108,9 +108,10 @@ namespace hpmin::internal
 
   std::string summary(const Verdict &verdict, const Row &last_row, const Communicator &communicator)
   {
-    const auto &[reason, is_global, seconds, notices] = verdict;
-    std::string text = concat("{\n  \"stop_reason\": \"", reason, "\",\n  \"minimiser\": \"",
-                              is_global ? "global" : "local", "\",\n");
+    const auto &[reason, shape, is_global, seconds, notices] = verdict;
+    std::string text =
+      concat("{\n  \"stop_reason\": \"", reason, "\",\n  \"minimiser\": \"",
+             is_global ? "global" : "local", "\",\n  \"cell_shape\": \"", name_of(shape), "\",\n");
     for (const auto &[name, value] : last_row)
       text += concat("  \"", name, "\": ", to_number(value) ? value : "null", ",\n");
     std::vector<std::string> strings;

@@ -49,6 +49,7 @@ namespace hpmin::internal
   struct Verdict
   {
     std::string stop_reason;
+    Shape shape;
     bool is_global; ///< the energy is certain to be convex, so no other minimiser is lower
     Phases seconds;
     std::vector<std::string> notices;

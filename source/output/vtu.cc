@@ -35,9 +35,40 @@ namespace hpmin::internal
       }
     };
 
+    /// Those of a tetrahedron, positively oriented. In the coordinates i + j + k, j + k and k, each
+    /// follows the edges of a cube to its far corner.
+    std::vector<std::vector<unsigned>> lattice_tetrahedra(const unsigned n)
+    {
+      const auto number = [&](const std::array<unsigned, 3> &x)
+      {
+        const unsigned m = n - x[2], j = x[1] - x[2];
+        return (n * (n + 1) * (n + 2) - m * (m + 1) * (m + 2)) / 6 + j * (2 * m + 1 - j) / 2 +
+               x[0] - x[1];
+      };
+      std::vector<std::vector<unsigned>> cells;
+      for (unsigned cube = 0; cube < power(n - 1, 3); ++cube)
+        for (unsigned way = 0; way < 6; ++way)
+        {
+          std::array x = {cube % (n - 1), cube / (n - 1) % (n - 1), cube / (n - 1) / (n - 1)};
+          std::vector<unsigned> corners;
+          for (unsigned step = 0; step < 4 && x[0] >= x[1] && x[1] >= x[2]; ++step)
+          {
+            corners.push_back(number(x));
+            ++x[(way + (way < 3 ? step : 2 * step)) % 3];
+          }
+          if (corners.size() == 4 && way >= 3)
+            std::swap(corners[0], corners[1]);
+          if (corners.size() == 4)
+            cells.push_back(std::move(corners));
+        }
+      return cells;
+    }
+
     /// The small cells of a lattice with n points a direction, as indices of its points.
     std::vector<std::vector<unsigned>> lattice_cells(const Shape shape, const unsigned n)
     {
+      if (shape == Shape::tetrahedron)
+        return lattice_tetrahedra(n);
       std::vector<std::vector<unsigned>> cells;
       if (shape == Shape::triangle)
       {
@@ -148,7 +179,9 @@ namespace hpmin::internal
 
       void add(const Cell &cell, const std::int64_t number, const int owner)
       {
-        const unsigned n = 1 + std::max(cell.degree(), std::min(cell.geometry.degree, 6U));
+        const unsigned n = 1 + std::max(highest(cell.degrees()),
+                                        std::min(cell.geometry.degree,
+                                                 cell.shape() == Shape::tetrahedron ? 3U : 6U));
         const MappedPoints lattice(cell.geometry, {cell.shape(), n, Rule::lattice});
         const Doubles state = state_at(lattice, cell.solution);
         const auto field = [&](const std::size_t c, const std::size_t k, const std::size_t q)
@@ -174,14 +207,17 @@ namespace hpmin::internal
             put(derived[k].data, value);
         }
 
-        constexpr std::array<std::uint8_t, n_shapes> vtk_types = {1, 3, 9, 12, 5};
-        for (const std::vector<unsigned> &corners : lattice_cells(cell.shape(), n))
+        constexpr std::array<std::uint8_t, n_shapes> vtk_types = {1, 3, 9, 12, 5, 10};
+        const bool swaps = is_mirrored(cell.geometry);
+        if (lattices[n].empty())
+          lattices[n] = lattice_cells(cell.shape(), n);
+        for (const std::vector<unsigned> &corners : lattices[n])
         {
-          for (const unsigned corner : corners)
-            put(connectivity.data, n_points + corner);
+          for (std::size_t v = 0; v < corners.size(); ++v)
+            put(connectivity.data, n_points + corners[swaps && v < 2 ? 1 - v : v]);
           put(offsets.data, std::int64_t(connectivity.data.size() / 8));
           put(types.data, vtk_types[unsigned(cell.shape())]);
-          put(degree.data, int(cell.degree()));
+          put(degree.data, int(highest(cell.degrees())));
           put(reduction.data, cell.indicator.gain);
           put(rank.data, owner);
           put(cell_number.data, number);
@@ -191,6 +227,7 @@ namespace hpmin::internal
 
       const std::vector<DerivedField> &formulas;
       std::vector<Array> derived;
+      std::map<unsigned, std::vector<std::vector<unsigned>>> lattices; ///< by n
       std::int64_t n_points = 0;
       Array points{"points", "Float64", 3}, solution{"solution", "Float64"},
         gradient{"gradient", "Float64"};

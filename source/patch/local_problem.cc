@@ -52,12 +52,14 @@ namespace hpmin::internal
                            cell.vertices[n_modes(cell.shape(), 1) - 1], cell.boundary));
     }
     const Model &model = context.functional.model;
-    const auto skeleton =
-      context.skeletons.get(kind, [&] { return std::make_shared<Skeleton>(patch.mesh, model); });
+    const auto make = [&] { return std::make_shared<const Skeleton>(patch.mesh, model); };
+    const auto skeleton = piece(0).shape() == Shape::tetrahedron
+                            ? make() // few patches are of a kind
+                            : context.skeletons.get(kind, make);
 
     skeleton->conform(patch.mesh, start, context.safeguards ? &model : nullptr);
     PatchSolver solver(patch, *skeleton);
-    CondensedAssembler assembler(patch.mesh, *skeleton, solver);
+    CondensedAssembler assembler(*skeleton, solver);
     Newton newton({context.functional, patch.mesh, energies, assembler}, std::move(start));
     run(newton);
     return {std::move(newton.u), std::move(newton.hessians)};

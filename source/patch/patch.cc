@@ -171,11 +171,44 @@ namespace hpmin::internal
       std::vector<Cell> pieces;
       bool has_finer_pieces = false; ///< than the children at their face
     };
+
+    Patch patch_of_stars(const LocalMesh &mesh, const unsigned centre)
+    {
+      std::vector<unsigned> members = {centre}, vertices;
+      for (unsigned edge = 4; edge < 10; ++edge)
+        for (const LocalMesh::Spoke &spoke : mesh.star(centre, edge))
+          if (std::count(members.begin(), members.end(), spoke.cell) == 0)
+            members.push_back(spoke.cell);
+
+      Patch patch{{}, 1, {}};
+      for (const unsigned member : members)
+      {
+        Cell &piece = patch.mesh.cells.emplace_back(mesh.cells[member]);
+        piece.lags = {};
+        for (unsigned v = 0; v < 4; ++v)
+        {
+          const auto known = std::find(vertices.begin(), vertices.end(), piece.vertices[v]);
+          if (const unsigned number = known - vertices.begin(); known == vertices.end())
+            vertices.push_back(std::exchange(piece.vertices[v], number));
+          else
+            piece.vertices[v] = number;
+        }
+      }
+      patch.mesh.n_owned = members.size();
+      patch.mesh.n_vertices = vertices.size();
+      patch.mesh.connect();
+      for (unsigned i = 0; i < 4 * members.size(); ++i)
+        if (int &part = patch.mesh.cells[i / 4].boundary[i % 4];
+            patch.mesh.neighbours(i / 4, i % 4).empty())
+          part = std::max(part, Cell::patch_boundary);
+      return patch;
+    }
   } // namespace
 
   Patch extract_patch(const LocalMesh &mesh, const unsigned cell, const Cut cut)
   {
-    return Extractor(mesh, cell, cut).extract();
+    return mesh.cells[cell].shape() == Shape::tetrahedron ? patch_of_stars(mesh, cell)
+                                                          : Extractor(mesh, cell, cut).extract();
   }
 
   CoarseMesh coarse_mesh_of(const Patch &patch, const unsigned held_id)

@@ -15,6 +15,8 @@ namespace hpmin::internal
    *
    * The pieces of hypercubes are turned to line up with the centre. So the numbering of a patch
    * depends only on the kinds of its neighbours, whatever the orientation of the mesh.
+   *
+   * A tetrahedron stays whole, and has the cells around its edges as its other pieces.
    */
   struct Patch
   {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "element/tensor_array.h"
-#include "integrals/cell_energy.h"
+#include "patch/shared_forces.h"
 
 namespace hpmin::internal
 {
@@ -22,7 +22,7 @@ namespace hpmin::internal
   {
   public:
     Residuals(const Functional &functional, const LocalMesh &mesh)
-      : functional(functional), mesh(mesh), summaries(mesh.cells.size()),
+      : functional(functional), mesh(mesh), shared(functional, mesh), summaries(mesh.cells.size()),
         residuals(mesh.cells.size())
     {
     }
@@ -39,6 +39,7 @@ namespace hpmin::internal
 
     const Functional &functional;
     const LocalMesh &mesh;
+    const SharedForces shared; ///< of tetrahedra
 
   private:
     std::vector<Lazy<CellSummary>> summaries;

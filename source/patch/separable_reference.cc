@@ -12,9 +12,6 @@ namespace hpmin::internal
   {
     using Indices = TensorArray::Indices;
 
-    /// Beyond this spread, the Hessian's mean could hide the error in a soft part of a cell.
-    constexpr double largest_spread = 15;
-
     /// Where a child's terms begin in an array that has those of all children of a cut.
     Indices first_term(const Cut cut, unsigned child, const std::size_t n_terms)
     {

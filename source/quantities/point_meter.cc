@@ -23,7 +23,7 @@ namespace hpmin::internal
       for (double &coordinate : rounded)
         coordinate = std::round(1e9 * coordinate) / 1e9;
       if (!reference.common_face(&rounded, 1) &&
-          !(cell.shape() == Shape::triangle && unit[0] + unit[1] > 1 - 1e-9))
+          !(is_simplex(cell.shape()) && unit[0] + unit[1] + unit[2] > 1 - 1e-9))
         return x;
       const Position middle = centre(cell.geometry), on_face = cell.geometry.at(unit);
       for (unsigned d = 0; d < 3; ++d)

@@ -6,15 +6,6 @@ namespace hpmin::internal
 {
   namespace
   {
-    Position into_cell(Position unit, const Shape shape)
-    {
-      for (double &coordinate : unit)
-        coordinate = coordinate > 0 ? std::min(coordinate, 1.) : 0;
-      if (const double total = unit[0] + unit[1]; shape == Shape::triangle && total > 1)
-        return {unit[0] / total, unit[1] / total};
-      return unit;
-    }
-
     /// A curved cell may bulge far beyond its vertices.
     std::vector<Box> boxes_of(const LocalMesh &mesh, const double least_margin)
     {
@@ -32,11 +23,10 @@ namespace hpmin::internal
 
   Position pull_back(const Polynomial &geometry, const Position &x)
   {
-    Position unit{};
-    std::fill_n(unit.begin(), geometry.n_components, 1. / 3);
+    Position unit = centroid(geometry.shape);
     for (unsigned n_steps = 0; n_steps < 30; ++n_steps)
     {
-      const Position next = into_cell(unit + newton_step(geometry, unit, x), geometry.shape);
+      const Position next = keep_inside(unit + newton_step(geometry, unit, x), geometry.shape);
       if (norm(std::exchange(unit, next) - next) < 1e-13)
         break;
     }

@@ -72,13 +72,16 @@ namespace hpmin::internal
       return guide ? guide(part) : Hint{};
     };
 
-    // Two rules on the whole region are much cheaper than subdividing it, and mostly agree.
+    // Two rules on the whole region are much cheaper than subdividing it, and mostly agree. The
+    // degree of a tetrahedron is the total one, which needs fewer points.
+    const auto is_total = [&](const std::size_t i)
+    { return regions[i].whole.geometry.shape == Shape::tetrahedron; };
     Doubles parts(regions.size()), gaps = parts, magnitudes = parts;
     const auto compare_rules = [&](const std::size_t i)
     {
-      const Sample fine = sample(i, regions[i].whole, 5);
+      const Sample fine = sample(i, regions[i].whole, is_total(i) ? 3 : 5);
       parts[i] = fine.values(0, 0);
-      gaps[i] = distance(fine.values, sample(i, regions[i].whole, 3).values) +
+      gaps[i] = distance(fine.values, sample(i, regions[i].whole, is_total(i) ? 2 : 3).values) +
                 hint(i, regions[i].whole).size * fine.measure;
       return magnitudes[i] = fine.magnitude;
     };

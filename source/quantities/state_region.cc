@@ -15,15 +15,18 @@ namespace hpmin::internal
       Doubles values;
       for (std::size_t c = 0; c < u.n_components; ++c)
         for (std::size_t q = 0; q < points.size(); ++q)
-          if (u.shape == Shape::triangle ? q / (u.degree + 1) == face
-                                         : reference.on_face(points[q], face))
+          if (u.shape == Shape::tetrahedron ||
+              (u.shape == Shape::triangle ? q / (u.degree + 1) == face
+                                          : reference.on_face(points[q], face)))
           {
             double &slope = values.emplace_back();
             for (std::size_t d = 0; d < reference.dim; ++d)
               slope += reference.normals[face][d] *
                        fields[(c * (1 + reference.dim) + 1 + d) * points.size() + q];
           }
-      return interpolate(reference.face(face).shape, u.degree, values);
+      return u.shape == Shape::tetrahedron
+               ? interpolate(u.shape, u.degree, values).trace(reference.faces[face])
+               : interpolate(reference.face(face).shape, u.degree, values);
     }
 
     unsigned degree_of(const Region &part)

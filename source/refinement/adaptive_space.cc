@@ -69,6 +69,26 @@ namespace hpmin::internal
     }
   }
 
+  void AdaptiveSpace::make_room()
+  {
+    if (shape() != Shape::tetrahedron)
+      return;
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+    {
+      const Degrees own = mesh.cells[c].degrees();
+      const auto by_entity = mesh.entity_degrees(c);
+      mesh.cells[c].solution.set_degree(largest(by_entity));
+      mesh.cells[c].set_degrees(own);
+    }
+    update_ghost_degrees();
+  }
+
+  Shape AdaptiveSpace::shape() const
+  {
+    return communicator.of_best(mesh.n_owned,
+                                mesh.cells.empty() ? Shape::point : mesh.cells[0].shape());
+  }
+
   void AdaptiveSpace::start(const unsigned degree)
   {
     read_mesh();
@@ -108,6 +128,7 @@ namespace hpmin::internal
     read_mesh();
     take_over(records);
     smooth_degrees(smoothing);
+    make_room();
   }
 
   void AdaptiveSpace::refine_uniformly()
@@ -128,6 +149,7 @@ namespace hpmin::internal
     TransferRecords records = records_of(std::move(cells));
     take_over(records);
     update_ghost_degrees();
+    make_room();
   }
 
   void AdaptiveSpace::inherit_trends(std::vector<Cell> earlier)

@@ -27,6 +27,9 @@ namespace hpmin::internal
     /// and carries over the solution. That is continuous again only after Skeleton::conform().
     void refine(const std::vector<Refinement> &refinements, Smoothing smoothing);
 
+    /// That of the cells.
+    Shape shape() const;
+
     /// Splits all cells in all directions.
     void refine_uniformly();
 
@@ -72,6 +75,9 @@ namespace hpmin::internal
     void smooth_degrees(Smoothing smoothing);
 
   private:
+    /// Lets the tetrahedra hold the modes that their neighbours give them.
+    void make_room();
+
     /// Copies what `fields` ties of a cell.
     template <typename Fields>
     void copy_to_ghosts(const Fields &fields);

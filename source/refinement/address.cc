@@ -17,7 +17,8 @@ namespace hpmin::internal
 
   bool is_green(const std::string &address)
   {
-    return address.size() > coarse_address_length && address.back() >= green_step(0, 0);
+    return address.size() > coarse_address_length && address.back() >= green_step(0, 0) &&
+           address.back() < bisection_step(0, 0);
   }
 
   bool has_halvings(const Cell &cell)
@@ -33,6 +34,17 @@ namespace hpmin::internal
     const ReferenceCell &reference = reference_cell(shape);
     if (step < green_step(0, 0))
       return reference.children[cut_of(step)][step % 8];
+
+    // The other vertices keep their order. So all cells agree on that of an edge's or a face's.
+    if (step >= bisection_step(0, 0))
+    {
+      std::array<Position, 4> corners{};
+      const unsigned kept = step / 4 % 4, dropped = step % 4;
+      for (unsigned v = 0; v < 3; ++v)
+        corners[v] = reference.vertices[v + (v >= dropped)];
+      corners[3] = 0.5 * (reference.vertices[kept] + reference.vertices[dropped]);
+      return Embedding::through(shape, corners.data());
+    }
 
     // The new vertex comes last, so that mirror images get mirrored Gauss rules.
     const unsigned face = (step - green_step(0, 0)) / 2;

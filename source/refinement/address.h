@@ -26,6 +26,12 @@ namespace hpmin::internal
     return char(64 + 2 * face + half);
   }
 
+  /// The step to a half of a tetrahedron, which has the middle of an edge in place of one end.
+  inline char bisection_step(const unsigned kept, const unsigned dropped)
+  {
+    return char(80 + 4 * kept + dropped);
+  }
+
   /// The address of a coarse cell: its number, the lowest byte first.
   std::string coarse_address(unsigned number);
 

@@ -85,6 +85,8 @@ namespace hpmin::internal
 
   std::vector<Cell> gather_roots(const LocalMesh &mesh, const Communicator &communicator)
   {
+    if (communicator.any(mesh.n_owned > 0 && is_simplex(mesh.cells[0].shape())))
+      return {};
     std::vector<Bytes> places(mesh.n_owned);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
     {
@@ -106,8 +108,7 @@ namespace hpmin::internal
                        std::pair(coarse_number(b.address), b.address);
               });
     for (const Cell &root : roots)
-      if (root.shape() == Shape::triangle || root.address.size() != roots[0].address.size() ||
-          has_halvings(root))
+      if (root.address.size() != roots[0].address.size() || has_halvings(root))
         return {};
     return roots;
   }

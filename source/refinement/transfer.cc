@@ -2,6 +2,7 @@
 
 #include "base/dictionary.h"
 #include "refinement/address.h"
+#include "refinement/bisection_forest.h"
 
 #include <set>
 
@@ -10,6 +11,17 @@ namespace hpmin::internal
   Degrees TransferRecord::degrees_after(const std::string_view steps) const
   {
     const Shape shape = state.solution.shape;
+    if (shape == Shape::tetrahedron)
+    {
+      Bisections left = Bisections::of(refinement.cut);
+      for (const char step : steps)
+        left = left.after(step);
+
+      // Parts that a neighbour forces on it can do with a degree less.
+      if (refinement.cut == 0 && steps.size() > 1 && refinement.degrees[0] > 3)
+        return stepped(refinement.of(0, shape), 7, -1);
+      return refinement.of(left.towards == 0, shape);
+    }
     if (steps.empty())
       return refinement.cut == 0 ? refinement.of(0, shape) : state.degrees();
     const Cut cut = cut_of(steps[0]), full = reference_cell(shape).full_cut();

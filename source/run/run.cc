@@ -93,6 +93,11 @@ namespace hpmin::internal
         if (cut_mesh)
           identity[cutting_key] = concat(cut_mesh->cells.size());
         console.describe_mesh(cut_mesh ? *cut_mesh : file->mesh);
+        if (file->has_default_tolerance)
+          console.print(concat("Tolerance: ", task.settings.tolerance,
+                               task.settings.tolerance == Settings().tolerance
+                                 ? ", the default"
+                                 : ", the default for a solid from a mesh file"));
         return cut_mesh ? *cut_mesh : file->mesh;
       }
 
@@ -112,6 +117,7 @@ namespace hpmin::internal
         for (unsigned level = mesh.root_level(); file && level < file->refinements; ++level)
           mesh.space->refine_uniformly();
         interpolate_guess(mesh.space->mesh, task.model, mesh.space->communicator);
+        shape = mesh.space->shape();
         loop.emplace(std::move(mesh), task.model, task.settings);
       }
 
@@ -201,8 +207,9 @@ namespace hpmin::internal
              adviser ? adviser->notices_of_result : std::vector<std::string>())
           console.notice(notice);
         if (folder)
-          folder->finish(result.get(), table,
-                         {reason, task.model.is_surely_convex(), seconds, console.notices()});
+          folder->finish(
+            result.get(), table,
+            {reason, shape, task.model.is_surely_convex(), seconds, console.notices()});
       }
 
       RunOutcome conclude(const StopReason reason) const
@@ -258,6 +265,7 @@ namespace hpmin::internal
       std::optional<OutputFolder> folder;
       std::optional<CoarseMesh> cut_mesh;
 
+      Shape shape = file ? file->mesh.shape : Shape::point;
       Phases first_seconds{file ? file->seconds : 0}; ///< before there is a loop
       std::optional<AdaptiveLoop> loop;
       std::optional<Adviser> adviser;

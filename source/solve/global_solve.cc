@@ -175,7 +175,7 @@ namespace hpmin::internal
   {
     const auto system = make_skeleton_system(mesh, skeleton, functional.model,
                                              make_solver(Assembly::condensed), communicator);
-    CondensedAssembler assembler(mesh, skeleton, *system);
+    CondensedAssembler assembler(skeleton, *system);
     return minimise(assembler, conforming_start());
   }
 
@@ -225,7 +225,10 @@ namespace hpmin::internal
 
   std::unique_ptr<SparseSolver> GlobalSolve::make_solver(const Assembly assembly) const
   {
-    choice.solves_often = !functional.model.is_convex;
+    using Solves = SolverChoice::Solves;
+    choice.solves = !functional.model.is_convex ? Solves::many
+                    : last_error                ? Solves::once
+                                                : Solves::few;
     return choice.make(assembly, functional.model.dim, skeleton.dimension(), communicator);
   }
 

@@ -24,8 +24,8 @@ namespace hpmin::internal
   bool Minimiser::factor()
   {
     // A slight shift gets past matrices that are singular only at this iterate, or by round-off.
-    has_factors = (!may_float && problem.assembler.factor(factors, 0)) ||
-                  problem.assembler.factor(factors, 1e-11);
+    shift = !may_float && problem.assembler.factor(factors, 0) ? 0 : 1e-11;
+    has_factors = shift == 0 || problem.assembler.factor(factors, shift);
     return has_factors;
   }
 
@@ -214,19 +214,21 @@ namespace hpmin::internal
       local[c].resize(factors[c]->size());
       for (std::size_t i = factors[c]->n_eliminated(); i < factors[c]->size(); ++i)
         local[c][i] =
-          std::sqrt(std::abs(factors[c]->row(i)[i])) * double(random()) / std::minstd_rand::max();
+          std::sqrt(std::abs(factors[c]->diagonal(i))) * double(random()) / std::minstd_rand::max();
       flat[c] = factors[c]->is_singular();
     }
     if (all.any(sum(flat) > 0))
       return place_of_largest(flat);
 
     // A solver that meets the null vector gives up. With a shift it comes through, and shows where.
-    std::vector<Doubles> start = local;
-    const bool gave_up = !has_factors || !problem.assembler.solve(local, 0);
+    // The start has about 1 in each direction, so an iterative one cannot pass it by.
+    constexpr double negligible = 1e-8;
+    const std::vector<Doubles> start = local;
+    const bool gave_up = !has_factors || !problem.assembler.solve(local, negligible);
     if (gave_up)
     {
-      local = std::move(start);
-      if (!problem.assembler.factor(factors, 1e-8) || !problem.assembler.solve(local, 0))
+      local = start;
+      if (!problem.assembler.factor(factors, 1e-8) || !problem.assembler.solve(local, negligible))
         return place_of_largest(flat);
     }
 
@@ -236,12 +238,13 @@ namespace hpmin::internal
       const std::size_t first = factors[c]->n_eliminated(), n = factors[c]->size();
       for (std::size_t i = first; i < n; ++i)
       {
-        const double *const row = factors[c]->row(i);
-        energy += local[c][i] * dot(row + first, &local[c][first], n - first);
-        flat[c] += local[c][i] * row[i] * local[c][i];
+        energy += local[c][i] * start[c][i];
+        flat[c] += local[c][i] * factors[c]->diagonal(i) * local[c][i];
       }
     }
-    if (gave_up || all.sum(energy) < flat_curvature * all.sum(sum(flat)))
+
+    // The energy is that of the shifted matrix.
+    if (gave_up || all.sum(energy) < (flat_curvature + 4 * shift) * all.sum(sum(flat)))
       return place_of_largest(flat);
     return std::nullopt;
   }

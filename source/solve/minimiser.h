@@ -124,6 +124,7 @@ namespace hpmin::internal
     CellFactors factors;
     Function direction; ///< of the last step
     bool has_factors = false;
+    double shift = 0; ///< of their diagonal
     double size = 0;  ///< the square of u in the Hessian's norm
     double noise = 0; ///< the decrement of round-off
 

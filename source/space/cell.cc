@@ -61,6 +61,62 @@ namespace hpmin::internal
     return std::nullopt;
   }
 
+  // All cells see an edge in the same direction.
+  void LocalMesh::connect_tetrahedra()
+  {
+    const ReferenceCell &reference = reference_cell(Shape::tetrahedron);
+    const auto end_of = [&](const Spoke &spoke, const unsigned k)
+    { return cells[spoke.cell].vertices[reference.entities[spoke.entity].vertices[k]]; };
+    std::vector<unsigned> starts(n_vertices + 1);
+    for (unsigned i = 0; i < 6 * cells.size(); ++i)
+      ++starts[end_of({i / 6, 4 + i % 6}, 0)];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    std::vector<std::pair<unsigned, unsigned>> edges(starts.back()); // their far ends and numbers
+    for (unsigned i = 0; i < edges.size(); ++i)
+      edges[--starts[end_of({i / 6, 4 + i % 6}, 0)]] = {end_of({i / 6, 4 + i % 6}, 1), i};
+
+    spokes.resize(edges.size());
+    stars.resize(edges.size());
+    for (unsigned v = 0; v < n_vertices; ++v)
+    {
+      std::sort(edges.begin() + starts[v], edges.begin() + starts[v + 1]);
+      for (unsigned first = starts[v], end = first; first < starts[v + 1];)
+      {
+        while (end < starts[v + 1] && edges[end].first == edges[first].first)
+          ++end;
+        for (const std::pair range(first, end); first < end; ++first)
+        {
+          spokes[first] = {edges[first].second / 6, 4 + edges[first].second % 6};
+          stars[edges[first].second] = range;
+        }
+      }
+    }
+
+    constexpr std::array<unsigned, 4> first_edges = {4, 4, 6, 5}; // of the faces
+    for (unsigned i = 0; i < across.size(); ++i)
+    {
+      const unsigned third = cells[i / 4].vertices[reference.face(i % 4).vertices[2]];
+      for (const Spoke &spoke : star(i / 4, first_edges[i % 4]))
+        if (const auto first = cells[spoke.cell].vertices.begin();
+            spoke.cell != i / 4 && std::count(first, first + 4, third) > 0)
+          across[i] = {spoke.cell};
+    }
+  }
+
+  std::array<unsigned, 15> LocalMesh::entity_degrees(const unsigned cell) const
+  {
+    const auto own = [&](const unsigned c) { return cells[c].degree() - cells[c].lags[0]; };
+    std::array<unsigned, 15> degrees{};
+    degrees.fill(own(cell));
+    for (unsigned edge = 4; edge < 10; ++edge)
+      for (const Spoke &spoke : star(cell, edge))
+        degrees[edge] = std::max(degrees[edge], own(spoke.cell));
+    for (unsigned f = 0; f < 4; ++f)
+      for (const unsigned neighbour : neighbours(cell, f))
+        degrees[10 + f] = std::max(degrees[10 + f], own(neighbour));
+    return degrees;
+  }
+
   void LocalMesh::connect()
   {
     if (cells.empty())
@@ -68,6 +124,8 @@ namespace hpmin::internal
     const ReferenceCell &reference = reference_cell(cells[0].shape());
     faces_per_cell = reference.faces.size();
     across.assign(n_owned * faces_per_cell, {});
+    if (cells[0].shape() == Shape::tetrahedron)
+      return connect_tetrahedra();
 
     // The cells around vertex v are around[starts[v]] to around[starts[v + 1] - 1].
     std::vector<unsigned> starts(n_vertices + 1);
@@ -144,9 +202,12 @@ namespace hpmin::internal
   Degrees LocalMesh::least_degrees(const unsigned cell, const Smoothing smoothing) const
   {
     const Shape shape = cells[cell].shape();
+    if (is_sliver(cells[cell].geometry))
+      return degrees_of(shape, largest(entity_degrees(cell)));
     const bool is_a_needle = is_needle(cells[cell].geometry);
     Degrees least = degrees_of(shape, 1);
-    for (unsigned f = 0; f < faces_per_cell && dimension(shape) > 1; ++f)
+    for (unsigned f = 0; f < faces_per_cell && dimension(shape) > 1 && smoothing != Smoothing::none;
+         ++f)
     {
       const bool along = smoothing == Smoothing::along_faces;
       const bool minds_thin = along || smoothing == Smoothing::thin_cells;
@@ -154,7 +215,7 @@ namespace hpmin::internal
       const bool has_needle = neighbours(cell, f).size() == 1 &&
                               (is_a_needle || is_needle(cells[neighbours(cell, f)[0]].geometry));
       if (is_tight || smoothing == Smoothing::all_faces || (minds_thin && dimension(shape) == 3) ||
-          (smoothing != Smoothing::none && (has_needle || hangs(cell, f))))
+          has_needle || hangs(cell, f))
         for (const unsigned neighbour : neighbours(cell, f))
         {
           Degrees its = degrees_of(shape, cells[neighbour].degree());

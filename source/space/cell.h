@@ -6,6 +6,8 @@
 #include "element/mode_set.h"
 #include "space/trend.h"
 
+#include <boost/range/iterator_range_core.hpp>
+
 #include <bitset>
 #include <cmath>
 #include <optional>
@@ -26,7 +28,7 @@ namespace hpmin::internal
       lags[child] = lags_of(by_direction);
     }
 
-    Cut cut = 0;
+    Cut cut = 0;                           ///< for a tetrahedron, see Bisections
     std::array<std::uint8_t, 8> degrees{}; ///< of each child; with no cut, of the cell itself
     std::array<Lags, 8> lags{};
   };
@@ -35,7 +37,7 @@ namespace hpmin::internal
   inline Refinement uniform_refinement(const Shape shape, const Cut cut, const Degrees &degrees)
   {
     Refinement refinement{cut};
-    for (unsigned child = 0; child < reference_cell(shape).children[cut].size(); ++child)
+    for (unsigned child = 0; child < reference_cell(shape).children[cut & 7].size(); ++child)
       refinement.set(child, degrees);
     return refinement;
   }
@@ -95,6 +97,14 @@ namespace hpmin::internal
     double error = 0;    ///< the excess energy of the solution on this cell
     double noise = 0;    ///< the error that round-off alone would cause
 
+    /// What only tetrahedra have. See TetrahedronReference for the last two.
+    struct Outlook
+    {
+      double next_gain = 0, next_priority = 0; ///< of one more degree on top of the winner's
+      double fall = 0;
+      double upper_error = 0;
+    } outlook = {};
+
     /// By direction, the energy that the highest degree saves for each DoF that it costs.
     Position worth{HUGE_VAL, HUGE_VAL, HUGE_VAL};
 
@@ -138,10 +148,13 @@ namespace hpmin::internal
   {
     Degrees degrees() const { return degrees_of(solution.shape, solution.degree, lags); }
 
+    /// A tetrahedron keeps its higher modes, which it may share with others.
     void set_degrees(const Degrees &degrees)
     {
-      solution.set_degree(highest(degrees));
-      lags = lags_of(degrees);
+      const bool keeps = solution.shape == Shape::tetrahedron && solution.degree > highest(degrees);
+      solution.set_degree(keeps ? solution.degree : highest(degrees));
+      for (unsigned d = 0; d < 3; ++d)
+        lags[d] = degrees[d] > 0 ? solution.degree - degrees[d] : 0;
     }
 
     auto fields()
@@ -149,7 +162,7 @@ namespace hpmin::internal
       return std::tie(solution, lags, is_full, load, indicator, trend, lowered, regained);
     }
 
-    Polynomial solution; ///< its degree is the cell's
+    Polynomial solution; ///< its degree is the highest that the cell has anywhere
     Lags lags{};
     bool is_full = false; ///< it has all modes of its degrees, also in a lean space
     Load load = {};
@@ -219,10 +232,28 @@ namespace hpmin::internal
       return across[cell * faces_per_cell + face];
     }
 
+    /// A cell, and the number of one of its entities.
+    struct Spoke
+    {
+      unsigned cell, entity;
+    };
+
+    /// All cells at an edge of an owned tetrahedron, which is one of the entities 4 to 9.
+    auto star(const unsigned cell, const unsigned edge) const
+    {
+      const auto [first, end] = stars[6 * cell + edge - 4];
+      return boost::make_iterator_range(spokes.begin() + first, spokes.begin() + end);
+    }
+
+    /// Of an owned tetrahedron. It has few modes inside, so each edge and face takes the highest
+    /// degree of the cells there, and not the lowest.
+    std::array<unsigned, 15> entity_degrees(unsigned cell) const;
+
     /// Whether the neighbour across a face of an owned cell is coarser.
     bool hangs(unsigned cell, unsigned face) const;
 
-    /// The degrees that an owned cell must have, to be at most one below its neighbours.
+    /// The degrees that an owned cell must have, to be at most one below its neighbours. A sliver
+    /// needs all that its edges have, or it would lock.
     Degrees least_degrees(unsigned cell, Smoothing smoothing) const;
 
     ModeFamily family_of(const CellState &cell) const
@@ -257,8 +288,12 @@ namespace hpmin::internal
     /// between them is 0.
     Degrees degrees_along(unsigned cell, unsigned face, unsigned neighbour) const;
 
+    void connect_tetrahedra();
+
     std::size_t faces_per_cell = 0;
     std::vector<std::vector<unsigned>> across;
+    std::vector<Spoke> spokes;                        ///< edge by edge
+    std::vector<std::pair<unsigned, unsigned>> stars; ///< [cell][edge], as ranges of those
   };
 
 } // namespace hpmin::internal

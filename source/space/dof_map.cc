@@ -14,13 +14,13 @@ namespace hpmin::internal
 
   Doubles CellDofs::values(const Polynomial &u) const
   {
-    return shape == Shape::triangle ? with_signs(u.coefficients, signs)
-                                    : u.at(nodes(shape, degree), false);
+    return is_simplex(shape) ? with_signs(u.coefficients, signs)
+                             : u.at(nodes(shape, degree), false);
   }
 
   Polynomial CellDofs::function(const Doubles &dof_values) const
   {
-    if (shape != Shape::triangle)
+    if (!is_simplex(shape))
       return interpolate(shape, degree, dof_values);
     Polynomial u(shape, degree, n_components);
     u.coefficients = with_signs(dof_values, signs);
@@ -29,7 +29,6 @@ namespace hpmin::internal
 
   Doubles CellDofs::moments(const Polynomial &by_mode) const
   {
-    return shape == Shape::triangle ? with_signs(by_mode.coefficients, signs)
-                                    : nodal_moments(by_mode);
+    return is_simplex(shape) ? with_signs(by_mode.coefficients, signs) : nodal_moments(by_mode);
   }
 } // namespace hpmin::internal

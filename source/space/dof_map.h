@@ -7,7 +7,7 @@
 namespace hpmin::internal
 {
   /// The DoFs of one cell. On a hypercube they are the values at the nodes, in the order of
-  /// Polynomial::at(nodes(...)). On a triangle they are the coefficients of the modes, with signs.
+  /// Polynomial::at(nodes(...)). On a simplex they are the coefficients of the modes, with signs.
   struct CellDofs
   {
     /// The values of the DoFs of a function.
@@ -23,7 +23,7 @@ namespace hpmin::internal
     Shape shape;
     unsigned degree, n_components;
     std::vector<std::uint64_t> indices;
-    Doubles signs; ///< on a triangle
+    Doubles signs; ///< on a simplex
   };
 
   struct DofMap

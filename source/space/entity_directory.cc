@@ -98,29 +98,39 @@ namespace hpmin::internal
     return std::upper_bound(vertex_ends.begin(), vertex_ends.end(), vertex) - vertex_ends.begin();
   }
 
-  std::vector<std::vector<std::uint64_t>> EntityDirectory::stars(const unsigned n_components) const
+  std::vector<std::vector<std::uint64_t>> EntityDirectory::stars(const unsigned n_components,
+                                                                 const unsigned top_degree) const
   {
     std::vector<unsigned> last_users(owned_entities.size());
     for (unsigned r = 0; r < asked_for.size(); ++r)
       for (const unsigned e : asked_for[r])
         last_users[e] = r;
 
-    std::vector<std::vector<std::array<std::uint64_t, 4>>> lists(communicator.size());
+    // The ends of an edge, or a vertex twice.
+    using Centre = std::pair<std::uint64_t, std::uint64_t>;
+    std::vector<std::vector<std::pair<Centre, std::array<std::uint64_t, 3>>>> lists(
+      communicator.size());
     for (unsigned e = 0; e < owned_entities.size(); ++e)
     {
       const SharedEntity &entity = owned_entities[e];
-      for (unsigned v = 0, n = entity.n_unknowns(n_components);
-           n > 0 && v < n_modes(entity.shape, 1); ++v)
-        lists[owner(entity.key[v])].push_back(
-          {entity.key[v], last_users[e], entity.first_unknown, n});
+      const unsigned n = entity.n_unknowns(n_components),
+                     n_vertices = n > 0 ? n_modes(entity.shape, 1) : 0;
+      const unsigned n_low =
+        n > 0 ? std::min(n, n / entity.n_modes() * n_interior_modes(entity.shape, top_degree)) : 0;
+      for (unsigned a = 0; a < n_vertices; ++a)
+        for (unsigned b = a; b < (n_low < n ? n_vertices : a + 1); ++b)
+          lists[owner(entity.key[a])].push_back(
+            {{entity.key[a], entity.key[b]},
+             {last_users[e], entity.first_unknown, a == b ? n_low : n}});
     }
 
     std::vector<Star> owned_stars;
-    std::unordered_map<std::uint64_t, unsigned> star_of;
+    std::unordered_map<Centre, unsigned, boost::hash<Centre>> star_of;
     for (const auto &list : communicator.exchange(std::move(lists)))
-      for (const auto &[vertex, user, first, n] : list)
+      for (const auto &[centre, part] : list)
       {
-        const unsigned s = star_of.try_emplace(vertex, owned_stars.size()).first->second;
+        const auto [user, first, n] = part;
+        const unsigned s = star_of.try_emplace(centre, owned_stars.size()).first->second;
         owned_stars.resize(star_of.size());
         owned_stars[s].last_user = std::max<unsigned>(owned_stars[s].last_user, user);
         for (std::uint64_t i = 0; i < n; ++i)

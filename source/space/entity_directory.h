@@ -64,8 +64,9 @@ namespace hpmin::internal
     const std::vector<SharedEntity> &owned() const { return owned_entities; }
 
     /// Collective. A vertex's star is the unknowns of all entities that have it. Each star goes to
-    /// one rank that is near it.
-    std::vector<std::vector<std::uint64_t>> stars(unsigned n_components) const;
+    /// one rank that is near it. On tetrahedra it may end at a top degree. The entities that go
+    /// beyond that are in the stars of their edges too.
+    std::vector<std::vector<std::uint64_t>> stars(unsigned n_components, unsigned top_degree) const;
 
   private:
     unsigned owner(std::uint64_t vertex) const;

@@ -18,6 +18,7 @@ namespace hpmin::internal
    * that touch it, oriented by the global numbers of its vertices. The modes of a hanging entity
    * are the restriction of those of the coarser cell. So the space is conforming by construction,
    * for any orientation and any partition. Interior modes belong to their cell alone.
+   * Tetrahedra share the highest degree instead, see LocalMesh::entity_degrees().
    */
   class Skeleton
   {
@@ -55,13 +56,19 @@ namespace hpmin::internal
 
     const Coupling &coupling(const unsigned cell) const { return couplings[cell]; }
 
+    /// Those of an owned cell, to which the rows of its coupling refer.
+    const ModeSet &modes_of(const unsigned cell) const { return *sets[cell]; }
+
     /// The number of unknowns that this rank's cells depend on.
     unsigned n_unknowns() const { return global_unknowns.size(); }
     const std::vector<std::uint64_t> &global_numbers() const { return global_unknowns; }
     const std::vector<SharedEntity> &owned_entities() const { return directory->owned(); }
 
     /// Collective. See EntityDirectory::stars().
-    std::vector<std::vector<std::uint64_t>> stars() const { return directory->stars(n_components); }
+    std::vector<std::vector<std::uint64_t>> stars(const unsigned top_degree) const
+    {
+      return directory->stars(n_components, top_degree);
+    }
 
     const std::vector<Use> &uses_by_owned_cells() const { return uses; }
     const SharedEntity &entity(const Use &use) const { return entities[use.entity]; }
@@ -93,6 +100,8 @@ namespace hpmin::internal
     std::vector<Use> uses;                ///< by the owned cells
     std::vector<std::vector<Link>> links; ///< by owned cell, from shared modes to its modes
     std::vector<Coupling> couplings;
+    std::vector<const ModeSet *> sets;
+    std::vector<std::unique_ptr<const ModeSet>> mixed_sets; ///< of tetrahedra with several degrees
     std::vector<std::uint64_t> global_unknowns;
     std::uint64_t n_dofs = 0;
   };

@@ -30,8 +30,21 @@ namespace hpmin::internal
     void collect_entities()
     {
       for (unsigned c = 0; c < mesh.n_owned; ++c)
+      {
+        const Cell &cell = mesh.cells[c];
+        const bool is_mixed = cell.shape() == Shape::tetrahedron && cell.lags[0] > 0;
+        const auto degrees = is_mixed ? mesh.entity_degrees(c) : std::array<unsigned, 15>();
+        skeleton.sets.push_back(
+          is_mixed ? skeleton.mixed_sets.emplace_back(std::make_unique<ModeSet>(degrees)).get()
+                   : &mesh.modes_of(c));
         for (unsigned e = 0; e < reference.interior(); ++e)
-          impose(c, e, demand_on(mesh.cells[c], reference.entities[e]));
+        {
+          Demand demand = demand_on(cell, reference.entities[e]);
+          if (is_mixed)
+            demand.degrees.fill(degrees[e]);
+          impose(c, e, demand);
+        }
+      }
     }
 
     /// Needs the final degrees of the entities.
@@ -74,7 +87,7 @@ namespace hpmin::internal
         auto &[unknowns, links] = skeleton.couplings[cell];
         links.reserve(skeleton.links[cell].size() * n_components);
         unknowns.reserve(links.capacity());
-        const std::vector<unsigned> &places = mesh.modes_of(cell).skeleton_place;
+        const std::vector<unsigned> &places = skeleton.modes_of(cell).skeleton_place;
         for (const Link &link : skeleton.links[cell])
           for (unsigned c = 0; c < n_components; ++c)
             if (const unsigned unknown = unknown_of[link.column * n_components + c];
@@ -121,7 +134,7 @@ namespace hpmin::internal
       return items[c * reference.interior() + e];
     }
 
-    /// The direction of the cell along which an entity's axis runs. On a triangle it is any.
+    /// The direction of the cell along which an entity's axis runs. On a simplex it is any.
     static unsigned direction_of(const Entity &entity, const unsigned axis)
     {
       return (entity.vertices[0] ^ entity.vertices[1U << axis]) / 2;
@@ -224,7 +237,10 @@ namespace hpmin::internal
         key[v] = mesh.global_vertex(cell.vertices[entity.vertices[v]]);
 
       // Shared modes start from the lowest vertex, and run first towards its lower neighbour.
-      const unsigned origin = std::min_element(key.begin(), key.end()) - key.begin();
+      // Tetrahedra all see an entity in one way, and need no such rule.
+      const unsigned origin = cell.shape() == Shape::tetrahedron
+                                ? 0
+                                : std::min_element(key.begin(), key.end()) - key.begin();
       const unsigned orientation = origin + (n == 4 && key[origin ^ 1] > key[origin ^ 2] ? 4 : 0);
       std::sort(key.begin(), key.end());
 

@@ -1,5 +1,7 @@
 #include "strategy/contest.h"
 
+#include "strategy/tetrahedra.h"
+
 namespace hpmin::internal
 {
   namespace
@@ -80,7 +82,9 @@ namespace hpmin::internal
     Regularity regularity = residuals.regularity(c);
     regularity.has_weight = !scrutiny.weights.empty();
     Indicator indicator =
-      policy.is_efficient()
+      policy.takes_large_steps()
+        ? tetrahedron_indicator(context, policy, residuals, c, regularity, scrutiny)
+      : policy.is_efficient()
         ? efficient_indicator(context, policy, residuals, c, regularity, scrutiny)
         : paper_indicator(context, policy, mesh, c, cycle, scrutiny);
     indicator.regularity = regularity;
@@ -129,7 +133,7 @@ namespace hpmin::internal
                      });
     };
 
-    const bool all = thorough || !policy.is_efficient();
+    const bool all = thorough || !policy.is_efficient() || policy.takes_large_steps();
     renew([&](const Indicator &indicator) { return all || indicator.age >= oldest_indicator; });
 
     // Refining elsewhere mostly takes error away from a cell. So an old indicator is worth renewing
@@ -167,8 +171,16 @@ namespace hpmin::internal
     return policy.settings.theta * (1 - off_theta) * largest_value;
   }
 
+  void MeshContest::aim_at(LocalMesh &mesh, const double share)
+  {
+    enough = (1 - share) * error(mesh);
+    let_splits_compete(mesh, policy, enough, communicator);
+  }
+
   double MeshContest::least_priority(const LocalMesh &mesh) const
   {
+    if (policy.takes_large_steps())
+      return price_of_a_large_step(mesh, enough, communicator);
     double least = threshold(largest(mesh, priority));
     const double growth = policy.least_growth(follows_a_jump);
     if (growth == 0)
@@ -190,6 +202,18 @@ namespace hpmin::internal
   double MeshContest::error(const LocalMesh &mesh) const
   {
     return total(mesh, [](const Indicator &indicator) { return indicator.error; });
+  }
+
+  double MeshContest::discount(const LocalMesh &mesh) const
+  {
+    return total(mesh, [](const Indicator &indicator) { return indicator.outlook.upper_error; }) *
+           inverse_or_zero(error(mesh));
+  }
+
+  double MeshContest::promise(const LocalMesh &mesh, const double price) const
+  {
+    return total(mesh, [&](const Indicator &indicator)
+                 { return indicator.priority > price ? indicator.gain : 0; });
   }
 
   double MeshContest::error_with(const LocalMesh &mesh,
@@ -245,6 +269,7 @@ namespace hpmin::internal
       refinements[c] = value(cell.indicator) > least
                          ? cell.indicator.winner
                          : uniform_refinement(cell.shape(), 0, stepped(cell.degrees(), spare, -1));
+      refinements[c].degrees[0] += can_gain && cell.indicator.outlook.next_priority > least;
     }
     return refinements;
   }

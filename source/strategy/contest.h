@@ -27,8 +27,18 @@ namespace hpmin::internal
     double error_with(const LocalMesh &mesh,
                       double (Trend::*rest)(double, const Trend::Degree &) const) const;
 
+    /// The factor on it if skewed tetrahedra counted in full. See TetrahedronReference.
+    double discount(const LocalMesh &mesh) const;
+
+    /// The sum of the gains of the winners above a price.
+    double promise(const LocalMesh &mesh, double price) const;
+
     /// What any cell has.
     Regularity regularity(const LocalMesh &mesh) const;
+
+    /// On tetrahedra, completes the contest before the marking. A step need leave no less than a
+    /// share of the error.
+    void aim_at(LocalMesh &mesh, double share);
 
     /// The price of a DoF: cells that gain more for each are marked.
     double least_priority(const LocalMesh &mesh) const;
@@ -68,6 +78,7 @@ namespace hpmin::internal
 
     /// Many cells lie on one, where the error falls like a power of the DoFs.
     bool follows_a_jump = false;
-  };
 
+    double enough = HUGE_VAL; ///< the gain that aim_at() has asked for
+  };
 } // namespace hpmin::internal

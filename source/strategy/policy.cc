@@ -20,12 +20,33 @@ namespace hpmin::internal
     /// One cell of this degree can buckle in any way.
     constexpr int supple_degree = 6;
 
+    /// An error that is too small by this factor is still well within the allowance of a claim.
+    constexpr double harmless_discount = 2;
+
     /// A review with so few costs little.
     constexpr double few_dofs = 10000;
 
     /// Beyond this, a hexahedron takes longer than the smaller cells that could do its work.
     constexpr unsigned default_max_degree_in_3d = 10;
+
+    /// The stored matrices of a tetrahedron take 60 MB for this degree, and grow like its sixth
+    /// power.
+    constexpr unsigned max_degree_of_tetrahedra = 12;
   } // namespace
+
+  bool needs_hexahedra(const Settings &settings)
+  {
+    return settings.strategy == Strategy::paper || settings.assembly == Assembly::nodal ||
+           settings.anisotropic;
+  }
+
+  // Linear tetrahedra are far too stiff to be worth a cycle.
+  Settings with_initial_degree(Settings settings, const Shape shape)
+  {
+    if (settings.initial_degree == 0)
+      settings.initial_degree = shape == Shape::tetrahedron && settings.max_degree != 1U ? 2 : 1;
+    return settings;
+  }
 
   void check_settings(const Settings &settings, const Shape shape)
   {
@@ -34,15 +55,17 @@ namespace hpmin::internal
       if (!condition)
         throw InputError(message);
     };
-    const unsigned highest = settings.max_degree.value_or(max_cell_degree);
+    const unsigned limit = shape == Shape::tetrahedron ? max_degree_of_tetrahedra : max_cell_degree;
+    const unsigned highest = settings.max_degree.value_or(limit);
     require(settings.theta > 0 && settings.theta < 1, "theta must lie between 0 and 1. Try 1/3.");
     require(settings.tolerance >= 0,
             "the tolerance must not be negative. Use 0 to run to a limit.");
     require(settings.max_seconds.value_or(1) > 0, "the limit on the seconds must be positive.");
     require(highest >= 1 && highest <= max_cell_degree,
-            concat("the maximal degree must lie between 1 and ", max_cell_degree, '.'));
-    require(settings.initial_degree >= 1 && settings.initial_degree <= highest,
-            concat("the initial degree must lie between 1 and the maximal degree, ", highest, '.'));
+            concat("the maximal degree must lie between 1 and ", limit, '.'));
+    require(settings.initial_degree <= std::min(highest, limit),
+            concat("the initial degree must lie between 1 and the maximal degree, ",
+                   std::min(highest, limit), '.'));
     require(settings.space != Space::lean || settings.strategy == Strategy::efficient,
             "the strategy paper needs the tensor space. Choose that, or the strategy efficient.");
     require(settings.space != Space::lean || settings.assembly != Assembly::nodal,
@@ -50,6 +73,9 @@ namespace hpmin::internal
     require(!settings.anisotropic || shape != Shape::triangle,
             "anisotropic refinement is for quadrilaterals and hexahedra, and this mesh has "
             "triangles. Switch it off.");
+    require(!needs_hexahedra(settings) || shape != Shape::tetrahedron,
+            "the strategy paper, the nodal assembly and anisotropic refinement are not for "
+            "tetrahedra. Do without them, or cut the cells into hexahedra.");
   }
 
   Policy::Policy(const Settings &settings, const Shape shape, const bool may_halve)
@@ -61,6 +87,11 @@ namespace hpmin::internal
                 (settings.anisotropic ||
                  (may_halve && settings.anisotropic.is_automatic() && is_efficient())))
   {
+    if (shape == Shape::tetrahedron)
+    {
+      min_degree = std::min(settings.initial_degree, 2U);
+      max_degree = std::min(max_degree, max_degree_of_tetrahedra);
+    }
   }
 
   ModeFamily Policy::family() const
@@ -85,14 +116,16 @@ namespace hpmin::internal
     // At the depth limit only the degree can rise, and the residuals would see less and less of a
     // singularity.
     choices.separable =
-      is_smooth && has_directions(shape) && cell.allowed_cuts == reference_cell(shape).full_cut();
+      is_smooth &&
+      (shape == Shape::tetrahedron ||
+       (has_directions(shape) && cell.allowed_cuts == reference_cell(shape).full_cut()));
 
     // A lean function cannot meet a curved bound at all nodes, and would float above it.
     choices.full_space = regularity.has_contact && settings.space == Space::automatic;
     choices.directional = is_smooth && is_directional();
     choices.asks_for_halvings = !is_rough && may_halve;
     choices.lowers = is_efficient() && !only_winners && is_smooth;
-    choices.leaps = is_steady;
+    choices.leaps = is_steady && !takes_large_steps();
     choices.merges =
       is_steady && !regularity.has_jump && !regularity.has_weight && !cell.load.rough;
     return choices;
@@ -100,8 +133,15 @@ namespace hpmin::internal
 
   std::optional<Review::Plan> Policy::review(const Situation &situation) const
   {
-    const auto &[cycle, size, anywhere, n_components, is_final, follows_a_rise] = situation;
-    const bool may_lock = size.skew > harmless_skew || anywhere.may_buckle;
+    const auto &[cycle, size, anywhere, n_components, is_final, follows_a_rise, discount] =
+      situation;
+
+    // Tetrahedra see their own locking, though they cannot tell how much it costs.
+    if (takes_large_steps() && !is_final && !anywhere.may_buckle)
+      return std::nullopt;
+    const bool may_lock =
+      (takes_large_steps() ? discount > harmless_discount : size.skew > harmless_skew) ||
+      anywhere.may_buckle;
 
     // A flat energy passes the first solve if all DoFs are held, and the patches then find nothing.
     const bool may_be_flat = !anywhere.has_contact && double(cycle.n_dofs) < few_dofs;
@@ -147,6 +187,8 @@ namespace hpmin::internal
   // In three dimensions a degree gains little until the neighbours have it.
   Smoothing Policy::smoothing() const
   {
+    if (shape == Shape::tetrahedron)
+      return Smoothing::none;
     if (!is_efficient())
       return settings.safeguards ? Smoothing::all_faces : Smoothing::none;
     if (is_directional())

@@ -9,6 +9,12 @@ namespace hpmin::internal
   /// Throws an InputError if settings are out of range, or do not fit each other or the cells.
   void check_settings(const Settings &settings, Shape shape);
 
+  /// Whether they ask for something that tetrahedra do not have.
+  bool needs_hexahedra(const Settings &settings);
+
+  /// The same settings, with the degree of the first cycle chosen if it was left open.
+  Settings with_initial_degree(Settings settings, Shape shape);
+
   /**
    * Chooses among hpmin's methods: for a run from its settings, and for a cell from the Regularity
    * of the terms there. The fast ones rely on a smooth, convex energy, so a cell that lacks this
@@ -22,7 +28,7 @@ namespace hpmin::internal
 
     struct Choices
     {
-      bool separable;   ///< its reference solution may be a SeparableReference
+      bool separable;   ///< its reference solution may be one of the fast kinds
       bool full_space;  ///< see CellState::is_full
       bool directional; ///< each direction has its own degree
       bool asks_for_halvings;
@@ -45,6 +51,7 @@ namespace hpmin::internal
       unsigned n_components;
       bool is_final;       ///< the run would end with it
       bool follows_a_rise; ///< the last review has raised degrees
+      double discount = 1; ///< see MeshContest::discount()
     };
 
     /// The Review that it needs, if any.
@@ -57,6 +64,9 @@ namespace hpmin::internal
 
     /// The share that a cycle is to add to the DoFs, as far as the marking may stretch.
     double least_growth(bool follows_a_jump) const;
+
+    /// Tetrahedra come in thousands, so their cycles are dear and must be few.
+    bool takes_large_steps() const { return shape == Shape::tetrahedron; }
 
     /// Whether the run may still move to a mesh that merges or halves cells.
     bool may_change_mesh() const { return may_halve && !halvings; }

@@ -1,3 +1,4 @@
+#include "base/dense_rounded.h"
 #include "support/fixtures.h"
 
 namespace hpmin::internal
@@ -36,6 +37,26 @@ namespace hpmin::internal
             ASSERT_NEAR(c[i], expected[i], 1e-14);
           }
         }
+  }
+
+  TEST(Dense, PackedProductsAndRoundedSolvesUndoEachOther)
+  {
+    Random random(3);
+    for (std::size_t n = 1; n < 70; ++n)
+    {
+      const Doubles root = random_numbers(3 * n * n, random), x = random_numbers(n, random);
+      Doubles matrix(n * n), packed, product(n), solved(n);
+      multiply(n, n, 3 * n, {root.data(), 1, n}, root.data(), n, matrix.data(), n);
+      for (std::size_t i = 0; i < n; ++i)
+        packed.insert(packed.end(), &matrix[i * n + i], matrix.data() + (i + 1) * n);
+      multiply_packed(n, packed.data(), x.data(), product.data());
+      RoundedCholesky(matrix, n).solve(product.data(), solved.data());
+      for (std::size_t i = 0; i < n; ++i)
+      {
+        ASSERT_NEAR(product[i], dot(&matrix[i * n], x.data(), n), 1e-12) << n;
+        ASSERT_NEAR(solved[i], x[i], 1e-5) << n;
+      }
+    }
   }
 
   TEST(Dense, CondensationSolvesTheWholeSystem)

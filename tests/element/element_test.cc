@@ -6,13 +6,15 @@ namespace hpmin::internal
   {
   protected:
     const Shape shape = GetParam();
-    const unsigned dim = dimension(shape), high = shape == Shape::hexahedron ? 5 : max_cell_degree;
+    const unsigned dim = dimension(shape), high = shape == Shape::hexahedron    ? 5
+                                                  : shape == Shape::tetrahedron ? 12
+                                                                                : max_cell_degree;
     Random random{3};
   };
 
   INSTANTIATE_TEST_SUITE_P(Element, OnShape,
                            testing::Values(Shape::interval, Shape::quadrilateral, Shape::hexahedron,
-                                           Shape::triangle));
+                                           Shape::triangle, Shape::tetrahedron));
 
   TEST_P(OnShape, GaussRulesIntegrateMonomials)
   {
@@ -23,9 +25,9 @@ namespace hpmin::internal
       double sum = 0;
       for (std::size_t q = 0; q < rule.points.size(); ++q)
         sum += rule.weights[q] * std::pow(rule.points[q][0], a) * std::pow(rule.points[q][1], b);
-      const double exact = shape == Shape::triangle
-                             ? std::tgamma(a + 1) * std::tgamma(b + 1) / std::tgamma(a + b + 3)
-                             : 1. / ((a + 1) * (b + 1));
+      const double exact = is_simplex(shape) && dim > 1 ? std::tgamma(a + 1) * std::tgamma(b + 1) /
+                                                            std::tgamma(a + b + dim + 1)
+                                                        : 1. / ((a + 1) * (b + 1));
       EXPECT_NEAR(sum / exact, 1, 1e-12) << n;
     }
   }
@@ -64,13 +66,19 @@ namespace hpmin::internal
     Embedding mirror;
     mirror.origin[0] = 1;
     mirror.axes[0][0] = -1;
-    if (shape == Shape::triangle)
-      mirror.axes[1][0] = -1;
+    if (is_simplex(shape))
+      for (unsigned d = 1; d < dim; ++d)
+        mirror.axes[d][0] = -1;
     else if (dim > 1)
       std::swap(mirror.axes[0], mirror.axes[1]);
 
+    std::vector<Embedding> children(1); // a tetrahedron has none of its own
+    children[0].axes[0][0] = 0.5;
+    if (shape != Shape::tetrahedron)
+      children = reference.children[reference.full_cut()];
+
     for (const unsigned degree : {1U, 4U, high})
-      for (const Embedding &child : reference.children[reference.full_cut()])
+      for (const Embedding &child : children)
       {
         const Embedding part = mirror * child;
         const Polynomial u = random_polynomial(shape, degree, 2, random),
@@ -84,8 +92,9 @@ namespace hpmin::internal
 
   TEST_P(OnShape, TheKernelEqualsPlainSumsOverThePoints)
   {
-    const unsigned degree = 3;
-    const Rule rule{shape, 5};
+    // Tetrahedra have another kernel for high degrees.
+    const unsigned degree = shape == Shape::tetrahedron ? 7 : 3;
+    const Rule rule{shape, degree + 2};
     const std::vector<Position> &points = quadrature(rule).points;
     const std::size_t n = n_modes(shape, degree), n_points = points.size(), n_fields = 1 + dim;
     const Polynomial u = random_polynomial(shape, degree, 1, random);

@@ -6,9 +6,9 @@ namespace hpmin::internal
   TEST(Projection, ReproducesPolynomialsUnderAnyWeights)
   {
     Random random(1);
-    for (const Shape shape :
-         {Shape::interval, Shape::quadrilateral, Shape::hexahedron, Shape::triangle})
-      for (const unsigned degree : {1U, 3U, shape == Shape::hexahedron ? 6U : 20U})
+    for (const Shape shape : {Shape::interval, Shape::quadrilateral, Shape::hexahedron,
+                              Shape::triangle, Shape::tetrahedron})
+      for (const unsigned degree : {1U, 3U, dimension(shape) == 3 ? 6U : 20U})
       {
         const Rule rule{shape, degree + 3};
         const Doubles values = random_polynomial(shape, degree, 1, random).at(rule, false);

@@ -6,8 +6,8 @@ namespace hpmin::internal
   TEST(FaceEnergy, ItsDerivativesMatchFiniteDifferencesAndItsMatrices)
   {
     Random random(1);
-    for (const Shape shape :
-         {Shape::interval, Shape::quadrilateral, Shape::triangle, Shape::hexahedron})
+    for (const Shape shape : {Shape::interval, Shape::quadrilateral, Shape::triangle,
+                              Shape::hexahedron, Shape::tetrahedron})
     {
       SCOPED_TRACE(plural_name(shape));
       const ProblemInput problem = make_problem(
@@ -50,8 +50,8 @@ namespace hpmin::internal
   TEST(Normals, PointOutwardsOnCellsOfAnyOrientation)
   {
     Random random(2);
-    for (const Shape shape :
-         {Shape::interval, Shape::quadrilateral, Shape::triangle, Shape::hexahedron})
+    for (const Shape shape : {Shape::interval, Shape::quadrilateral, Shape::triangle,
+                              Shape::hexahedron, Shape::tetrahedron})
     {
       const CoarseMesh mesh = scrambled_box(shape, 2, 0.2, random);
       for (const CoarseMesh::Cell &cell : mesh.cells)

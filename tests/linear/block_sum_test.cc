@@ -27,7 +27,7 @@ namespace hpmin::internal
     {
       explicit RandomSum(Random &random)
       {
-        std::vector<Block> own;
+
         for (int b = 0; b < 2 * n; ++b)
         {
           Block block{b < n ? std::vector{b} : random_unknowns(random), {}};
@@ -50,6 +50,7 @@ namespace hpmin::internal
 
       const Communicator all{MPI_COMM_WORLD};
       std::array<std::array<double, n>, n> whole{};
+      std::vector<Block> own;
       std::optional<BlockSum> matrix;
     };
   } // namespace
@@ -80,7 +81,7 @@ namespace hpmin::internal
     std::vector<std::vector<int>> sets(20);
     std::generate(sets.begin(), sets.end(), [&] { return random_unknowns(random); });
 
-    const std::vector<PackedCholesky> factors = sum.matrix->factors_on({sum.matrix->map(), sets});
+    const std::vector<RoundedCholesky> factors = sum.matrix->factors_on({sum.matrix->map(), sets});
     for (std::size_t s = 0; s < sets.size(); ++s)
     {
       Doubles load(sets[s].size()), x(load.size());
@@ -90,7 +91,7 @@ namespace hpmin::internal
       {
         for (std::size_t j = 0; j < x.size(); ++j)
           load[i] -= sum.whole[sets[s][i]][sets[s][j]] * x[j];
-        EXPECT_NEAR(load[i], 0, 1e-12);
+        EXPECT_NEAR(load[i], 0, 1e-5);
       }
     }
   }

@@ -43,7 +43,8 @@ namespace hpmin::internal
     {
       SparseMatrix lower_triangle() const override { return {}; }
       std::shared_ptr<const Epetra_CrsMatrix> distributed_matrix() const override { return {}; }
-      std::vector<Block> blocks() const override { return {}; }
+      const std::vector<Block> &blocks() const override { return no_blocks; }
+      const std::vector<Block> no_blocks = {};
       std::size_t n_owned() const override { return 0; }
       Subspaces subspaces() const override { return {}; }
     };
@@ -143,7 +144,6 @@ namespace hpmin::internal
       for (unsigned c = 0; c < space->mesh.n_owned; ++c)
       {
         const Cell &cell = space->mesh.cells[c];
-
         cells.push_back(CellEnergy(functional, cell, cell.solution)
                           .linearise(cell.solution)
                           .condensed(space->mesh.modes_of(c)));
@@ -158,6 +158,8 @@ namespace hpmin::internal
         Doubles x;
         for (unsigned repeat = 0; repeat < 2; ++repeat) // as Newton's method does
         {
+          for (unsigned c = 0; c < cells.size(); ++c)
+            system->take(c, *cells[c]);
           EXPECT_TRUE(system->factor(cells, 0));
           EXPECT_TRUE(system->solve(x = load, 0));
         }

@@ -8,7 +8,7 @@ import unittest
 from harness import HINGED, TORSION, Result, TestCase, cycles
 
 # Nearly incompressible, and large enough for `auto` to iterate on several ranks.
-RUBBER = ["Components=2", "Mesh/Subdivisions=36", "Mesh/Cells=triangles", "Energy/Source=0; -0.01",
+RUBBER = ["Components=2", "Mesh/Subdivisions=44", "Mesh/Cells=triangles", "Energy/Source=0; -0.01",
           "Energy/Density=u0x^2 + u1y^2 + (u0y + u1x)^2 / 2 + 1e6 / 2 * (u0x + u1y)^2",
           "Boundary/Dirichlet=left: 0; 0", "Adaptivity/Initial degree=2"]
 DIRECT, ITERATIVE = "Solver/Linear solver=direct", "Solver/Linear solver=iterative"

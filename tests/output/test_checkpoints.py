@@ -83,6 +83,14 @@ class Checkpoints(TestCase):
                 self.assertLess(result.rows[5]["relative_error"], 1.2 * result.rows[4]["relative_error"])
                 self.assertLess(result.last["relative_error"], result.rows[4]["relative_error"] / 1.5)
 
+    def test_a_run_on_cut_tetrahedra_goes_on_with_hexahedra(self):
+        fixture = ROOT / "tests" / "fixtures" / "format-4" / "cut-tetrahedra"
+        for cells in ("auto", "hexahedra"):
+            result = self.hpmin(fixture / "parameters.prm", f"Mesh/Cells={cells}", *cycles(5),
+                                output=shutil.copytree(fixture, self.folder / cells), **RESUME)
+            self.assertIn("Resuming after cycle 4", result.out)
+            self.assertEqual((result.summary["cell_shape"], result.last["cells"]), ("hexahedron", 8))
+
 
 if __name__ == "__main__":
     unittest.main()

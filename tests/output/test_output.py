@@ -73,6 +73,14 @@ class Output(TestCase):
                                 run.folder], capture_output=True, text=True)
         self.assertEqual(check.returncode, 0, check.stderr)
 
+    def test_tetrahedra_are_drawn_and_cut(self):
+        run = self.hpmin(None, *LAPLACE, *manufactured("x^3 * y"), "Dimension=3", "Mesh/Cells=tetrahedra", *cycles(1))
+        pictures = set()
+        for options in ([], ["--cut", "x=0.3"]):
+            self.assertEqual(self.plot(run.folder, *options).stderr, "")
+            pictures.add((run.folder / "solution.png").read_bytes())
+        self.assertEqual(len(pictures), 2)
+
     def test_only_a_displacement_is_drawn_deformed(self):
         run = self.hpmin(None, "Components=2", *LAPLACE, *manufactured("y^2; 0"), *cycles(1))
         pictures = set()

@@ -24,8 +24,7 @@ namespace hpmin::internal
     CoarseMesh coarse(const unsigned seed, const double distortion) const
     {
       Random random(seed);
-      CoarseMesh mesh =
-        scrambled_box(shape, shape == Shape::hexahedron ? 2 : 3, distortion, random);
+      CoarseMesh mesh = scrambled_box(shape, dim == 3 ? 2 : 3, distortion, random);
       if (GetParam().for_p4est)
         orient_edges(mesh);
       return mesh;
@@ -52,6 +51,9 @@ namespace hpmin::internal
       MeshKind{"quadrilaterals", Shape::quadrilateral, {3, 8, false, 2}},
       MeshKind{"anisotropic", Shape::quadrilateral, {4, 6, true}},
       MeshKind{"triangles", Shape::triangle, {3, 12}},
+      MeshKind{"tetrahedra", Shape::tetrahedron, {2, 7}},
+      MeshKind{"high_tetrahedra", Shape::tetrahedron, {1, 10}},
+      MeshKind{"deep_tetrahedra", Shape::tetrahedron, {3, 3, false, 2}},
       MeshKind{"turned_hexahedra", Shape::hexahedron, {2, 5}},
       MeshKind{"hexahedra_in_p4est", Shape::hexahedron, {2, 5}, true},
       MeshKind{"lean_quadrilaterals", Shape::quadrilateral, {3, 9, false, 2}, false, {1}},

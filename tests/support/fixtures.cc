@@ -4,13 +4,38 @@
 #include "dealii/orientation.h"
 #include "driver/run_mesh.h"
 #include "mesh/shapes.h"
+#include "refinement/bisection_forest.h"
 
 #include <unistd.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace hpmin::internal
 {
+  namespace
+  {
+    /// This is what turns tetrahedra, whose vertices ascend.
+    void renumber_vertices(CoarseMesh &mesh, Random &random)
+    {
+      const CoarseMesh old = mesh;
+      std::vector<unsigned> numbers(mesh.vertices.size());
+      std::iota(numbers.begin(), numbers.end(), 0);
+      std::shuffle(numbers.begin(), numbers.end(), random);
+      for (std::size_t v = 0; v < numbers.size(); ++v)
+        mesh.vertices[numbers[v]] = old.vertices[v];
+      for (CoarseMesh::Cell &cell : mesh.cells)
+      {
+        for (unsigned &v : cell.vertices)
+          v = numbers[v];
+        std::sort(cell.vertices.begin(), cell.vertices.end());
+      }
+      mesh.boundary_ids.clear();
+      for (const auto &[face, id] : old.boundary_ids)
+        mesh.boundary_ids[vertex_set({numbers[face[0]], numbers[face[1]], numbers[face[2]]})] = id;
+    }
+  } // namespace
+
   Polynomial random_polynomial(const Shape shape, const unsigned degree,
                                const unsigned n_components, Random &random)
   {
@@ -25,8 +50,11 @@ namespace hpmin::internal
     Position x{};
     for (unsigned d = 0; d < dimension(shape); ++d)
       x[d] = uniform(random, 0.01, 0.99);
-    if (shape == Shape::triangle)
-      x[0] *= 1 - x[1];
+    if (is_simplex(shape))
+    {
+      x[1] *= 1 - x[2];
+      x[0] *= 1 - x[1] - x[2];
+    }
     return x;
   }
 
@@ -42,16 +70,17 @@ namespace hpmin::internal
                            Random &random)
   {
     const unsigned dim = dimension(shape);
-    CoarseMesh mesh =
-      make_box(dim, {{}, {1, 1, 1}}, {n, n, n},
-               shape == Shape::triangle ? CellChoice::triangles : CellChoice::automatic);
+    CoarseMesh mesh = make_box(dim, {{}, {1, 1, 1}}, {n, n, n},
+                               shape == Shape::triangle      ? CellChoice::triangles
+                               : shape == Shape::tetrahedron ? CellChoice::tetrahedra
+                                                             : CellChoice::automatic);
     for (Position &x : mesh.vertices)
       for (unsigned d = 0; d < dim; ++d)
         if (const double shift = distortion / n * uniform(random); x[d] > 0 && x[d] < 1)
           x[d] += shift;
 
     for (CoarseMesh::Cell &cell : mesh.cells)
-      for (unsigned turn = random() % 8; turn > 0 && dim > 1 && shape != Shape::triangle; --turn)
+      for (unsigned turn = random() % 8; turn > 0 && dim > 1 && !is_simplex(shape); --turn)
       {
         // A quarter turn in the plane of two directions.
         const unsigned a = random() % dim, b = (a + 1) % dim;
@@ -62,6 +91,8 @@ namespace hpmin::internal
       }
     if (shape == Shape::quadrilateral)
       orient_edges(mesh);
+    if (shape == Shape::tetrahedron)
+      renumber_vertices(mesh, random);
     return mesh;
   }
 
@@ -88,6 +119,9 @@ namespace hpmin::internal
         Random random(stable_hash(concat(seed, round, space->mesh.cells[c].address)));
         if (random() % (kind.anisotropic ? 2 : 5) == 0)
           refinements[c].cut = kind.anisotropic ? 1 + random() % full : full;
+        if (refinements[c].cut != 0 && coarse.shape == Shape::tetrahedron)
+          refinements[c].cut =
+            Bisections{unsigned(1 + random() % 3), unsigned(1 + random() % 15)}.cut();
         for (unsigned child = 0; child < 8; ++child)
         {
           Degrees degrees = degrees_of(coarse.shape, 1 + random() % kind.max_degree);
@@ -116,7 +150,8 @@ namespace hpmin::internal
     const bool inside =
       std::all_of(unit.begin(), unit.end(),
                   [](const double t) { return std::abs(t - 0.5) < 0.5 + 1e-10; }) &&
-      (geometry.shape != Shape::triangle || unit[0] + unit[1] < 1 + 1e-10) &&
+      (!is_simplex(geometry.shape) ||
+       std::accumulate(unit.begin(), unit.begin() + dim, 0.) < 1 + 1e-10) &&
       Box{geometry.at(unit), x}.diameter() < 1e-12;
     return inside ? std::optional(unit) : std::nullopt;
   }

@@ -11,7 +11,7 @@ Mesh = namedtuple("Mesh", "nodes elements names")
 # The dimension, and the codes of Gmsh and of VTK.
 KINDS = {"pt": (0, 15, 1), "line": (1, 1, 3), "tri": (2, 2, 5), "quad": (2, 3, 9),
          "tet": (3, 4, 10), "hex": (3, 5, 12), "tri6": (2, 9, 22), "quad8": (2, 16, 23),
-         "quad9": (2, 10, 28), "tet10": (3, 11, 24), "prism": (3, 6, 13)}
+         "quad9": (2, 10, 28), "tet10": (3, 11, 24), "prism": (3, 6, 13), "pyr": (3, 7, 14)}
 
 
 def square(mixed=False):
@@ -117,7 +117,8 @@ def gmsh(mesh, version="2.2", binary=False, parametric=False):
 def ucd(mesh):
     lines = ["# a comment", f"{len(mesh.nodes)} {len(mesh.elements)} 0 0 0"]
     lines += [f"{i} {x} {y} {z}" for i, (x, y, z) in enumerate(mesh.nodes)]
-    lines += [f"{i} {e.tag} {e.kind} " + " ".join(map(str, e.nodes)) for i, e in enumerate(mesh.elements)]
+    for i, (kind, nodes, tag) in enumerate(mesh.elements):
+        lines.append(f"{i} {tag} {kind} " + " ".join(map(str, nodes[-1:] + nodes[:-1] if kind == "pyr" else nodes)))
     return "\n".join(lines).encode()
 
 

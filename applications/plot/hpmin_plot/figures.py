@@ -74,13 +74,18 @@ def unshared(items: Array) -> Array:
     return single
 
 
-def finest_window(solution: Solution, points: Array, cells_across: float) -> tuple[Array, Array]:
-    """The corners of a window around the smallest cell."""
+def finest_window(solution: Solution, plane: Plane | None, cells_across: float) -> tuple[Array, Array]:
+    """The corners of a window around the smallest cell. Of a solid, it is the smallest that a plane meets."""
+    points = solution.points[:, :solution.dim]
     corners = points[solution.pieces]
     lower = np.full((solution.cells.max() + 1, points.shape[1]), np.inf)
     upper = -lower
     np.minimum.at(lower, solution.cells, corners.min(axis=1))
     np.maximum.at(upper, solution.cells, corners.max(axis=1))
+    if plane and solution.dim == 3:
+        misses = np.maximum(lower[:, plane.axis] - plane.position, plane.position - upper[:, plane.axis])
+        met = misses <= max(misses.min(), 0)
+        points, lower, upper = (np.delete(x, plane.axis, axis=1) for x in (points, lower[met], upper[met]))
     finest = np.argmin((upper - lower).prod(axis=1))
     middle = (lower[finest] + upper[finest]) / 2
     half = cells_across / 2 * (upper[finest] - lower[finest]).min()
@@ -132,17 +137,18 @@ def mesh(solution: Solution, cells_across: float = 24, plane: Plane | None = Non
     colours = ScalarMappable(BoundaryNorm(np.arange(lowest - 0.5, highest + 1), 256), "turbo")
     whole, zoom = row[-2:]
     whole.set_title("mesh")
+    drawn = solution
     if solution.dim == 3:
         view = solids.view(solution, magnitude(solution))
         draw_surface(row[0], view, colours.to_rgba(solution.degrees[view.pieces]), solution.cells)
         plane = plane or solids.middle_plane(solution)
-        solution = solids.cut(solution, plane)
+        drawn = solids.cut(solution, plane)
         name_cut(whole, plane)
     for axes in (whole, zoom):
         axes.locator_params(axis="x", nbins=4)
-        (draw_intervals if solution.dim == 1 else draw_polygons)(axes, solution, colours)
+        (draw_intervals if solution.dim == 1 else draw_polygons)(axes, drawn, colours)
 
-    lower, upper = finest_window(solution, solution.points[:, :solution.dim], cells_across)
+    lower, upper = finest_window(solution, plane, cells_across)
     zoom.set(title="finest part", xlim=(lower[0], upper[0]))
     if solution.dim > 1:
         zoom.set_ylim(lower[1], upper[1])

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 TYPES = {"Float64": "<f8", "Int64": "<i8", "Int32": "<i4", "UInt8": "u1"}
-DIMENSION_OF_VTK_TYPE = {3: 1, 5: 2, 9: 2, 12: 3}
+DIMENSION_OF_VTK_TYPE = {3: 1, 5: 2, 9: 2, 10: 3, 12: 3}
 OWN_COLUMNS = {"cycle", "cells", "dofs", "max_degree", "energy", "estimate", "newton_steps", "linear_iterations",
                "seconds", "energy_error", "error", "relative_error", "lp_error"}
 OWN_ARRAYS = {"solution", "gradient", "degree", "predicted_reduction", "rank", "cell", "points", "connectivity",

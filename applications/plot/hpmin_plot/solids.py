@@ -6,8 +6,11 @@ import numpy as np
 
 from .results import Array, Solution
 
-FACES = [[0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [2, 3, 7, 6], [0, 4, 7, 3], [1, 2, 6, 5]]
-EDGES = [[0, 1], [1, 2], [2, 3], [3, 0], [4, 5], [5, 6], [6, 7], [7, 4], [0, 4], [1, 5], [2, 6], [3, 7]]
+# Of a piece, by its number of corners.
+FACES = {4: np.array([[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]]),
+         8: np.array([[0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [2, 3, 7, 6], [0, 4, 7, 3], [1, 2, 6, 5]])}
+EDGES = {4: [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]],
+         8: [[0, 1], [1, 2], [2, 3], [3, 0], [4, 5], [5, 6], [6, 7], [7, 4], [0, 4], [1, 5], [2, 6], [3, 7]]}
 
 # The directions to the right, upwards and to the eye, from which a solid is seen.
 VIEW = np.array([[-0.6, 0.8, 0.0], [-0.384, -0.288, 0.877], [0.702, 0.526, 0.48]])
@@ -46,8 +49,9 @@ def cut(solid: Solution, plane: Plane) -> Solution:
         raise EmptyCut(f"the plane {plane} misses the domain. Choose a position between "
                        f"{solid.points[:, plane.axis].min():.4g} and {solid.points[:, plane.axis].max():.4g}.")
 
-    pieces = np.flatnonzero(above[solid.pieces].sum(axis=1) % 8)
-    edges = np.sort(solid.pieces[pieces][:, EDGES], axis=2)
+    n_corners = solid.pieces.shape[1]
+    pieces = np.flatnonzero(above[solid.pieces].sum(axis=1) % n_corners)
+    edges = np.sort(solid.pieces[pieces][:, EDGES[n_corners]], axis=2)
     crosses = above[edges[..., 0]] != above[edges[..., 1]]
     ends, numbers = np.unique(edges[crosses], axis=0, return_inverse=True)
     share = (height[ends[:, 0]] / (height[ends[:, 0]] - height[ends[:, 1]])).clip(0, 1)[:, None]
@@ -74,11 +78,14 @@ class View:
 
 
 def outer_triangles(solid: Solution) -> tuple[Array, Array]:
-    """Those on the faces of cells, and their pieces. Eight pieces share each inner point of a cell."""
-    is_inner = np.bincount(solid.pieces.ravel()) == 8
-    pieces, faces = np.nonzero(~is_inner[solid.pieces][:, FACES].any(axis=2))
-    corners = np.take_along_axis(solid.pieces[pieces], np.array(FACES)[faces], axis=1)
-    return corners[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3), pieces.repeat(2)
+    """Those on the faces of cells, and their pieces. Each inner point of a cell is shared by 8 hexahedra,
+    or by 24 tetrahedra."""
+    faces = FACES[solid.pieces.shape[1]]
+    fan = [[0, k, k + 1] for k in range(1, faces.shape[1] - 1)]
+    is_inner = np.bincount(solid.pieces.ravel()) == (8 if len(fan) == 2 else 24)
+    pieces, outer = np.nonzero(~is_inner[solid.pieces][:, faces].any(axis=2))
+    corners = np.take_along_axis(solid.pieces[pieces], faces[outer], axis=1)
+    return corners[:, fan].reshape(-1, 3), pieces.repeat(len(fan))
 
 
 def whole_numbers(lower: Array, upper: Array) -> tuple[Array, Array]:

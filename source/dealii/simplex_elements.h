@@ -45,4 +45,42 @@ namespace hpmin::internal
   private:
     unsigned reversed_edges;
   };
+
+  /**
+   * A tetrahedron of any degree, with the same modes. deal.II cannot turn the DoFs of such faces,
+   * so it is discontinuous: each cell has its own copy of the modes that it shares.
+   *
+   * Ours may have either orientation. A mirrored one has its first two vertices swapped in deal.II.
+   */
+  class TetrahedronElement final : public dealii::FE_Poly<3>
+  {
+  public:
+    TetrahedronElement(unsigned degree, bool is_mirrored);
+
+    std::string get_name() const override;
+    std::unique_ptr<dealii::FiniteElement<3>> clone() const override;
+
+    using Identities = std::vector<std::pair<unsigned, unsigned>>;
+    Identities hp_vertex_dof_identities(const dealii::FiniteElement<3> &) const override
+    {
+      return {};
+    }
+    Identities hp_line_dof_identities(const dealii::FiniteElement<3> &) const override
+    {
+      return {};
+    }
+    Identities hp_quad_dof_identities(const dealii::FiniteElement<3> &, unsigned) const override
+    {
+      return {};
+    }
+    bool hp_constraints_are_implemented() const override { return true; }
+    dealii::FiniteElementDomination::Domination
+    compare_for_domination(const dealii::FiniteElement<3> &, unsigned) const override
+    {
+      return dealii::FiniteElementDomination::no_requirements;
+    }
+
+  private:
+    bool is_mirrored;
+  };
 } // namespace hpmin::internal

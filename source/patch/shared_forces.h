@@ -1,0 +1,55 @@
+#pragma once
+
+#include "integrals/cell_energy.h"
+
+namespace hpmin::internal
+{
+  /**
+   * The forces that a solution on tetrahedra leaves on the modes that its space lacks, dealt out
+   * among the cells. Each cell at an edge or a face gets the share that it has of the stiffness
+   * there. So the cells can yield to them one by one, and together gain at least as much as the
+   * whole mesh would.
+   *
+   * A cell's terms are computed when they are first asked for. Threads may ask at once.
+   */
+  class SharedForces
+  {
+  public:
+    /// The degrees by which a cell looks beyond its own.
+    static constexpr unsigned foresight = 2;
+
+    SharedForces(const Functional &functional, const LocalMesh &mesh)
+      : functional(functional), mesh(mesh), terms(mesh.cells.size())
+    {
+    }
+
+    struct Terms
+    {
+      Polynomial residual; ///< the energy's derivative by each mode
+      Hessian hessian;     ///< its mean over the cell
+      double spread;       ///< of the true one
+      Doubles stiffnesses; ///< by coefficient, up to the first modes of the faces
+    };
+
+    const Terms &operator[](unsigned cell) const;
+
+    struct Share
+    {
+      Polynomial residual;
+
+      /// By entity and component, the Dirichlet values that hold it, or null.
+      std::array<std::array<const Term *, max_components>, 15> held{};
+    };
+
+    /// That of an owned cell, on the modes above a degree and within its foresight.
+    Share share_of(unsigned cell, unsigned degree) const;
+
+  private:
+    void deal_out(unsigned cell, unsigned entity, const std::vector<LocalMesh::Spoke> &users,
+                  Share &share) const;
+
+    const Functional &functional;
+    const LocalMesh &mesh;
+    std::vector<Lazy<Terms>> terms;
+  };
+} // namespace hpmin::internal
