@@ -144,19 +144,28 @@ FAMILIES = [laminate, slanted_layer, barrier, periodic_density, periodic_source,
 TRICKY = [10029, 10067, 10678]
 
 
+def any_cells(draw):
+    """A dimension, a tolerance, and the settings of the cells."""
+    dim = draw.choice([1, 1, 2, 2, 2, 3])
+    has_triangles = dim == 2 and draw.random() < 0.3
+    return (dim, power(draw, -2 if has_triangles or dim == 3 else -5 + dim, -1),
+            [TRIANGLES, "Adaptivity/Max DoFs=1000"] if has_triangles else ["Adaptivity/Max DoFs=3000"])
+
+
+def tetrahedra(draw):
+    return 3, power(draw, -2, -1), ["Mesh/Cells=tetrahedra", "Adaptivity/Max DoFs=1000"]
+
+
 class RandomClaims(TestCase):
-    def test_a_met_tolerance_is_true(self):
-        first, n_draws = int(os.environ.get("HPMIN_SEED", 0)), int(os.environ.get("HPMIN_DRAWS", 20))
-        seeds, ratios = [*range(first, first + n_draws), *([] if first else TRICKY)], []
+    def assertTrueClaims(self, families, cells_of, usual_draws, tricky, share_that_ends):
+        first, n_draws = int(os.environ.get("HPMIN_SEED", 0)), int(os.environ.get("HPMIN_DRAWS", usual_draws))
+        seeds, ratios = [*range(first, first + n_draws), *([] if first else tricky)], []
         for seed in seeds:
-            draw, family = random.Random(seed), FAMILIES[seed % len(FAMILIES)]
-            dim = draw.choice([1, 1, 2, 2, 2, 3])
-            has_triangles = dim == 2 and draw.random() < 0.3
-            wanted = power(draw, -2 if has_triangles or dim == 3 else -5 + dim, -1)
+            draw, family = random.Random(seed), families[seed % len(families)]
+            dim, wanted, cells = cells_of(draw)
             settings, true_error = family(draw, draw.choice("xyz"[:dim]), dim)
             settings += [f"Dimension={dim}", f"Mesh/Subdivisions={draw.choice([1, 1, 2, 3])}", tolerance(wanted),
-                         "Adaptivity/Max cycles=120",
-                         *([TRIANGLES, "Adaptivity/Max DoFs=1000"] if has_triangles else ["Adaptivity/Max DoFs=3000"])]
+                         "Adaptivity/Max cycles=120", *cells]
             with self.subTest(seed=seed, family=family.__name__, settings=settings):
                 result = self.hpmin(None, *settings, status=(0, 3))
                 self.assertTrue(all(0 <= estimate <= 1 for estimate in result.column("estimate")))
@@ -164,7 +173,14 @@ class RandomClaims(TestCase):
                     ratios.append(true_error(result.last) / wanted)
                     self.assertLessEqual(ratios[-1], 2)
         print(f"{len(ratios)} of {len(seeds)} draws met their tolerance, with errors up to {max(ratios):.2f} times it")
-        self.assertGreater(len(ratios), 0.7 * len(seeds))
+        self.assertGreater(len(ratios), share_that_ends * len(seeds))
+
+    def test_a_met_tolerance_is_true(self):
+        self.assertTrueClaims(FAMILIES, any_cells, 20, TRICKY, 0.7)
+
+    def test_it_is_true_on_tetrahedra(self):
+        """A thin layer takes minutes on them, so these draws hide their data in waves and scales."""
+        self.assertTrueClaims([periodic_density, periodic_boundary, components], tetrahedra, 12, [], 0.3)
 
 
 if __name__ == "__main__":
