@@ -229,9 +229,17 @@ namespace hpmin::internal
   bool holds(const std::filesystem::path &path, const Shape shape, const Communicator &communicator)
   try
   {
-    Snapshot snapshot;
-    read_checkpoint(path, snapshot, communicator);
-    return communicator.any(!snapshot.cells.empty() && snapshot.cells[0].solution.shape == shape);
+    Shape found = Shape::point;
+    const auto read_first_cell = [&]
+    {
+      BlockReader blocks(path);
+      blocks.next(false);
+      const Bytes block = blocks.next();
+      ByteReader reader(block);
+      found = read_cell(reader, blocks.format).solution.shape;
+    };
+    communicator.together(read_first_cell);
+    return found == shape;
   }
   catch (const InputError &)
   {
