@@ -88,6 +88,15 @@ namespace hpmin::internal
       return basis(shape).modes[largest(places) / n_components].degree;
     }
 
+    std::vector<unsigned> modes_of_places(const unsigned n_components,
+                                          const std::vector<unsigned> &places)
+    {
+      std::vector<unsigned> modes(places.size() / n_components);
+      for (std::size_t i = 0; i < modes.size(); ++i)
+        modes[i] = places[i * n_components] / n_components;
+      return modes;
+    }
+
     /// Writes [point][field][mode]: the physical fields from one on, times the roots of the
     /// weights.
     void physical_fields(const MappedPoints &points, const unsigned m,
@@ -98,9 +107,7 @@ namespace hpmin::internal
       const double *const table = mode_table(points.rule, degree).data();
       const std::size_t n_all = n_modes(points.rule.shape, degree), n = places.size() / m,
                         dim = points.space_dim, step = points.size * n_all;
-      std::vector<unsigned> modes(n);
-      for (std::size_t i = 0; i < n; ++i)
-        modes[i] = places[i * m] / m;
+      const std::vector<unsigned> modes = modes_of_places(m, places);
       Doubles all(n_all);
       for (std::size_t q = 0; q < points.size; ++q)
         for (std::size_t k = first_field; k <= dim; ++k, fields += n)
@@ -130,9 +137,7 @@ namespace hpmin::internal
                       n_pairs = rows.n_fields * rows.n_fields;
     const bool are_consecutive = std::is_sorted(places.begin(), places.end()) &&
                                  places.back() - places[0] + 1 == places.size();
-    std::vector<unsigned> modes(n);
-    for (std::size_t i = 0; i < n; ++i)
-      modes[i] = places[i * m] / m;
+    const std::vector<unsigned> modes = modes_of_places(m, places);
     double *const picked = scratch(n_pairs * n);
     for (std::size_t i = 0; i < n; ++i)
     {

@@ -39,7 +39,7 @@ namespace hpmin::internal
     if (step >= bisection_step(0, 0))
     {
       std::array<Position, 4> corners{};
-      const unsigned kept = step / 4 % 4, dropped = step % 4;
+      const auto [kept, dropped] = ends_of_bisection(step);
       for (unsigned v = 0; v < 3; ++v)
         corners[v] = reference.vertices[v + (v >= dropped)];
       corners[3] = 0.5 * (reference.vertices[kept] + reference.vertices[dropped]);

@@ -32,6 +32,12 @@ namespace hpmin::internal
     return char(80 + 4 * kept + dropped);
   }
 
+  /// The end that such a step keeps, and the one that it drops.
+  inline std::pair<unsigned, unsigned> ends_of_bisection(const char step)
+  {
+    return {step / 4 % 4, step % 4};
+  }
+
   /// The address of a coarse cell: its number, the lowest byte first.
   std::string coarse_address(unsigned number);
 

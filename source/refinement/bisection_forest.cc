@@ -44,7 +44,7 @@ namespace hpmin::internal
 
   Bisections Bisections::after(const char step) const
   {
-    const unsigned kept = step / 4 % 4, dropped = step % 4;
+    const auto [kept, dropped] = ends_of_bisection(step);
     const unsigned below = towards & ((1U << dropped) - 1);
     const unsigned above = towards >> (dropped + 1) << dropped;
     return {depth - (depth > 0), below | above | (towards >> kept & towards >> dropped & 1) << 3};
