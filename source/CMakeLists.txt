@@ -1,6 +1,6 @@
 # A folder depends only on those before it. doc/development.md says what each is for.
 set(folders base element energy mesh mesh_files space refinement dealii integrals linear assembly
-  solve patch strategy driver input quantities output run api)
+  solve patch quantities strategy driver input output run api)
 
 list(TRANSFORM folders APPEND /*.cc OUTPUT_VARIABLE patterns)
 file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS ${patterns})

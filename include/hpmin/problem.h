@@ -15,6 +15,7 @@
 #include <functional>
 #include <initializer_list>
 #include <memory>
+#include <string>
 #include <type_traits>
 #include <vector>
 
@@ -23,8 +24,12 @@ namespace hpmin
   namespace internal
   {
     struct Access;
+    struct Requests;
     class Model;
   } // namespace internal
+
+  template <int dim>
+  class Quantity;
 
   /** The density of an energy. Get one from make_density() or make_density_by_hand(). */
   template <int dim>
@@ -196,9 +201,16 @@ namespace hpmin
     /** Sets the function from which Newton's method first starts. The default is zero. */
     void set_initial_guess(const Data<dim> &guess);
 
+    /**
+     * Has each cycle report a number with its error, see quantity.h. The name is made of letters,
+     * digits and underscores. It takes the place of a quantity that has this name.
+     */
+    void set_quantity(const std::string &name, const Quantity<dim> &quantity);
+
   private:
     friend internal::Access;
     internal::Model &change();
-    std::shared_ptr<const internal::Model> model; ///< shared by copies until one is changed
+    std::shared_ptr<const internal::Model> model;       ///< shared by copies until one is changed
+    std::shared_ptr<const internal::Requests> requests; ///< likewise
   };
 } // namespace hpmin

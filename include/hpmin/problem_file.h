@@ -42,7 +42,8 @@ namespace hpmin
     /** The sections Adaptivity and Solver, but for the initial guess. */
     Settings settings() const;
 
-    /** The energy, the boundary conditions and the initial guess. Its setters override them. */
+    /** The energy, the boundary conditions and the initial guess. Its setters override them. If the
+     * file has a `Goal`, it has the `Quantities` too. */
     template <int dim>
     Problem<dim> problem() const;
 

@@ -48,5 +48,8 @@ namespace hpmin
 
     /** The file's `Quantities` in the last finished cycle, by name. */
     std::map<std::string, double> quantities = {};
+
+    /** The estimates of their absolute errors. That of one without a limit is infinite. */
+    std::map<std::string, double> estimates = {};
   };
 } // namespace hpmin

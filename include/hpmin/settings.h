@@ -5,7 +5,10 @@
  */
 
 #include <cstdint>
+#include <map>
 #include <optional>
+#include <string>
+#include <vector>
 
 namespace hpmin
 {
@@ -69,6 +72,16 @@ namespace hpmin
     std::optional<bool> value;
   };
 
+  /** A quantity of the problem that the mesh is to serve. See quantity.h. */
+  struct Goal
+  {
+    /** That of the quantity. */
+    std::string name;
+
+    /** The bound on its error. Without one, Settings::tolerance bounds its relative error. */
+    std::optional<double> absolute_tolerance = std::nullopt;
+  };
+
   /** Set the members by name: later versions may add some. */
   struct Settings
   {
@@ -127,6 +140,20 @@ namespace hpmin
 
     /** The polynomials on each cell. The lean space lies in FE_Q, and needs fewer DoFs. */
     Space space = Space::automatic;
+
+    /** If there are any, the loop refines for these and not for the energy, and ends once each is
+     * within its tolerance. A Contest has none. */
+    std::vector<Goal> goals = {};
+  };
+
+  /** What a cycle has found of a quantity. */
+  struct Measurement
+  {
+    double value = 0;    ///< It is no number if an integral diverges.
+    double estimate = 0; ///< Of its absolute error. It is infinite if the quantity has no limit.
+
+    /** The coordinates of its maximum or minimum, or of the place at which it has no limit. */
+    std::vector<double> place = {};
   };
 
   /** The figures of one cycle. They are the same on all ranks. */
@@ -141,6 +168,9 @@ namespace hpmin
     unsigned int newton_steps = 0; ///< One for a quadratic energy.
     unsigned int linear_iterations = 0; ///< The most that a step took; 0 for a direct solver.
     double seconds = 0; ///< Up to the end of this solve, without the callback's time.
+
+    /** Those of the problem, by name. */
+    std::map<std::string, Measurement> quantities = {};
   };
 
   /** Why the loop ended. */
@@ -154,6 +184,8 @@ namespace hpmin
     interrupted,   ///< The callback asked for it.
     max_seconds,   ///< Settings::max_seconds was reached.
     singular_data, ///< The source or the flux is too singular or too thin to integrate.
-    table_range    ///< Over 1 % of the energy lies beyond the ends of a problem file's tables.
+    table_range,   ///< Over 1 % of the energy lies beyond the ends of a problem file's tables.
+    singular_quantity, ///< A goal has no limit under refinement.
+    zero_goal          ///< A goal is zero within its error, and has no absolute tolerance.
   };
 } // namespace hpmin

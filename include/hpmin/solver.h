@@ -12,6 +12,7 @@
  * threads is that of dealii::MultithreadInfo.
  */
 
+#include <hpmin/quantity.h>
 #include <hpmin/run_options.h>
 #include <hpmin/solution.h>
 

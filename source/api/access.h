@@ -1,8 +1,10 @@
 #pragma once
 
+#include "energy/requests.h"
 #include "mesh/coarse_mesh.h"
 #include "space/placed_term.h"
 
+#include <hpmin/quantity.h>
 #include <hpmin/read_mesh.h>
 
 namespace hpmin::internal
@@ -15,6 +17,15 @@ namespace hpmin::internal
     {
       return problem.model;
     }
+
+    template <typename Problem>
+    static auto &requests(Problem &problem)
+    {
+      return problem.requests;
+    }
+
+    template <int dim>
+    static Probe probe(const Quantity<dim> &quantity, const Model &model);
 
     template <typename Public>
     static auto &state(Public &object)

@@ -34,7 +34,7 @@ namespace hpmin
       if (loop)
         next->inherit_trends(loop->snapshot().cells);
       else
-        loop.emplace(RunMesh(next, {}, false, true), *model, settings);
+        loop.emplace(RunMesh(next, {}, false, true), *model, no_requests, settings);
       loop->mesh.space = space = next;
       loop->policy.only_winners = true;
       loop->policy.min_degree = elements.min_degree();
@@ -48,6 +48,7 @@ namespace hpmin
     std::shared_ptr<const Model> model;
     Settings settings;
 
+    Requests no_requests = {};
     std::shared_ptr<DealiiSpace<dim>> space = {};
     std::optional<AdaptiveLoop> loop = {};
     bool has_run = false; ///< on the present mesh
@@ -66,6 +67,7 @@ namespace hpmin
       throw InputError("a Contest works in the tensor space of its DoFHandler. Leave "
                        "Settings::space as it is, or call minimise().");
     state->settings.space = Space::tensor;
+    state->settings.goals.clear();
     state->settings.tolerance = 1; // any estimate meets this, so each is checked as a claim is
     state->watch = triangulation.signals.any_change.connect([this] { state->has_run = false; });
   }

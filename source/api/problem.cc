@@ -1,5 +1,7 @@
 #include "api/access.h"
 
+#include "input/request_input.h"
+
 namespace hpmin::internal
 {
   void check_components(const char *what, const std::size_t given, const Model &model)
@@ -47,6 +49,27 @@ namespace hpmin::internal
     return {evaluate, data.is_constant, data.uses_normal};
   }
 
+  template <int dim>
+  Probe Access::probe(const Quantity<dim> &quantity, const Model &model)
+  {
+    const bool is_point = quantity.kind == decltype(quantity.kind)::at;
+    const std::vector<unsigned> &parts = ids(quantity.where.ids);
+    Probe probe{is_point                        ? Probe::Kind::point
+                : quantity.where.is_on_boundary ? Probe::Kind::boundary
+                                                : Probe::Kind::materials,
+                {parts.begin(), parts.end()}};
+    for (unsigned d = 0; d < dim; ++d)
+      probe.point[d] = quantity.point[d];
+    if (quantity.f)
+      probe.function = term(*quantity.f, model).function;
+    probe.take = is_point ? Probe::Take::integral : Probe::Take(quantity.kind);
+    probe.component = quantity.component;
+    if (probe.component >= model.n_components)
+      throw InputError(
+        concat("the problem has only ", model.n_components, " components. Count them from 0."));
+    return probe;
+  }
+
   namespace
   {
     /// Unlike those of a problem file, a term that is given for some parts stays when another is
@@ -84,6 +107,7 @@ namespace hpmin
     if (n_components < 1 || n_components > max_components)
       throw InputError(concat("a density may have 1 to ", max_components, " components."));
     model = std::make_shared<Model>(dim, n_components);
+    requests = std::make_shared<Requests>();
     set_density(density, {});
   }
 
@@ -155,6 +179,24 @@ namespace hpmin
     Model &changed = change();
     for (unsigned c = 0; c < changed.n_components; ++c)
       changed.initial_guess[c] = Access::field(guess, c, changed, false);
+  }
+
+  template <int dim>
+  void Problem<dim>::set_quantity(const std::string &name, const Quantity<dim> &quantity)
+  {
+    if (!is_name(name) || is_column(name))
+      throw InputError(concat("a quantity cannot have the name '", printable(name),
+                              "'. Use letters, digits and underscores, and no name of a column "
+                              "that the results have already."));
+    const auto changed = std::make_shared<Requests>(*requests);
+    const unsigned index = changed->probes.size();
+    changed->probes.push_back(Access::probe(quantity, *model));
+    const auto result = [index](const DensityBatch &batch) { *batch.value = batch.state[index]; };
+    std::vector<QuantityFormula> &list = changed->quantities;
+    const auto known =
+      std::find_if(list.begin(), list.end(), [&](const auto &other) { return other.name == name; });
+    (known != list.end() ? *known : list.emplace_back()) = {name, {{result}}, {index}, true};
+    requests = changed;
   }
 
   template class Problem<1>;

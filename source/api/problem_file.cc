@@ -5,7 +5,7 @@
 
 #include "dealii/versions.h"
 #include "output/checkpoint.h"
-#include "quantities/quantity_meter.h"
+#include "quantities/gauges.h"
 #include "run/run.h"
 
 namespace hpmin
@@ -59,6 +59,8 @@ namespace hpmin
                               ". Ask for problem<", dimension(), ">()."));
     Problem<dim> result(Density<dim>(state->input.model.n_components, {}));
     Access::model(result) = {state, &state->split().model};
+    if (!settings().goals.empty())
+      Access::requests(result) = {state, &state->split().requests};
     return result;
   }
 
@@ -79,10 +81,17 @@ namespace hpmin
       throw InputError(
         input.origin() +
         ": this solution has another dimension or other components. Pass one of this problem.");
-    const auto values = QuantityMeter(input.requests, input.model, found.mesh(), found.communicator)
-                          .measure(found.mesh(), solution.cycle().estimate)
-                          .quantities;
-    return {values.begin(), values.end()};
+    LocalMesh mesh = found.mesh();
+    mesh.connect();
+    const Functional functional(*found.model, mesh, found.communicator);
+    Gauges gauges(
+      input.requests, [](const std::string &) { return true; }, functional, mesh,
+      found.communicator);
+    gauges.read(mesh, accuracy_for(solution.cycle().estimate));
+    std::map<std::string, double> values;
+    for (const auto &[name, quantity] : gauges.measurements())
+      values[name] = quantity.value;
+    return values;
   }
 
   RunOutcome ProblemFile::run(const RunOptions &options) const
@@ -96,7 +105,7 @@ namespace hpmin
       own.output.resume && state->input.mesh.shape == Shape::tetrahedron &&
       holds(checkpoint_in(own.output.folder), Shape::hexahedron, state->communicator);
     const ProblemInput &input = was_split ? state->split() : state->input;
-    Task task{input.model, input.settings, own, state->communicator};
+    Task task{input.model, input.requests, input.settings, own, state->communicator};
     task.file = &input;
     return internal::run(task).outcome;
   }

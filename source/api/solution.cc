@@ -2,7 +2,7 @@
 
 #include "api/access.h"
 #include "dealii/triangulation.h"
-#include "quantities/quantity_meter.h"
+#include "quantities/probe_meter.h"
 
 namespace hpmin
 {
@@ -88,9 +88,9 @@ namespace hpmin
                 {Access::ids(parts).begin(), Access::ids(parts).end()}};
     probe.function = {f};
     check_ids(probe.ids, on_boundary, state->mesh(), state->communicator);
-    const Requests none;
-    return QuantityMeter(none, *state->model, state->mesh(), state->communicator)
-      .value(probe, state->mesh(), cycle().estimate);
+    return read_integral(probe, *state->model, state->mesh(), accuracy_for(cycle().estimate),
+                         state->communicator)
+      .value;
   }
 
   template <int dim>

@@ -20,7 +20,7 @@ namespace hpmin
 
     const internal::LocalMesh &mesh()
     {
-      return known_mesh.get([&] { return internal::LocalMesh(result->cells); });
+      return known_mesh.get([&] { return result->mesh(); });
     }
 
     std::shared_ptr<const internal::Model> model;

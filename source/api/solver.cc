@@ -130,7 +130,11 @@ namespace hpmin
                                    const typename Solution<dim>::Callback &callback)
   {
     const std::shared_ptr<const Model> model = with_periodic_ids(problem, periodic_ids);
-    Task task{*model, with_initial_degree(settings, shape_of(*first_mesh)), options,
+    const std::shared_ptr<const Requests> requests = Access::requests(problem);
+    Task task{*model,
+              *requests,
+              with_initial_degree(settings, shape_of(*first_mesh)),
+              options,
               Communicator(communicator_of(*first_mesh)),
               space_on(copy_of(*first_mesh), model->n_components)};
     if (last)
@@ -163,7 +167,9 @@ namespace hpmin
         put_on(*space, result.cells);
       return view_of<dim>(*space);
     };
+    const std::shared_ptr<const Requests> requests = Access::requests(problem);
     return solve_task<dim>({*model,
+                            *requests,
                             with_initial_degree(settings, shape_of(triangulation)),
                             {output},
                             space->communicator,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "integrals/hessian.h"
+#include "linear/accuracy.h"
 
 #include <optional>
 
@@ -35,6 +36,6 @@ namespace hpmin::internal
 
     /// Sums the cells' vectors, and replaces them by the solution. Eliminated entries are left
     /// alone. See SparseSolver::solve() for the rest.
-    virtual std::optional<unsigned> solve(std::vector<Doubles> &vectors, double negligible) = 0;
+    virtual std::optional<unsigned> solve(std::vector<Doubles> &vectors, Accuracy accuracy) = 0;
   };
 } // namespace hpmin::internal

@@ -29,7 +29,7 @@ namespace hpmin::internal
   }
 
   std::optional<unsigned> CondensedAssembler::solve(std::vector<Doubles> &vectors,
-                                                    const double negligible)
+                                                    const Accuracy accuracy)
   {
     Doubles unknowns(skeleton.n_unknowns());
     for (unsigned c = 0; c < vectors.size(); ++c)
@@ -40,7 +40,7 @@ namespace hpmin::internal
         unknowns[coupling.unknowns[link.column]] += link.weight * local[link.row];
     }
 
-    const std::optional<unsigned> iterations = solver.solve(unknowns, negligible);
+    const std::optional<unsigned> iterations = solver.solve(unknowns, accuracy);
 
     for (unsigned c = 0; c < vectors.size(); ++c)
     {

@@ -19,7 +19,7 @@ namespace hpmin::internal
     Doubles cell_vector(unsigned cell, const Polynomial &moments) const override;
     void assign(unsigned cell, const Doubles &coefficients, Polynomial &function) const override;
     bool factor(const CellFactors &cells, double shift) override;
-    std::optional<unsigned> solve(std::vector<Doubles> &vectors, double negligible) override;
+    std::optional<unsigned> solve(std::vector<Doubles> &vectors, Accuracy accuracy) override;
 
   private:
     const Skeleton &skeleton;

@@ -142,7 +142,7 @@ namespace hpmin::internal
         return solver->factor(*this);
       }
 
-      std::optional<unsigned> solve(std::vector<Doubles> &vectors, const double negligible) override
+      std::optional<unsigned> solve(std::vector<Doubles> &vectors, const Accuracy accuracy) override
       {
         Vector sum = layout.zero_vector(communicator);
         for_each_cell(
@@ -154,7 +154,7 @@ namespace hpmin::internal
         sum.compress(dealii::VectorOperation::add);
 
         Doubles values(sum.begin(), sum.end());
-        const std::optional<unsigned> iterations = solver->solve(values, negligible);
+        const std::optional<unsigned> iterations = solver->solve(values, accuracy);
         std::copy(values.begin(), values.end(), sum.begin());
 
         sum.update_ghost_values();

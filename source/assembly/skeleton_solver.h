@@ -20,6 +20,6 @@ namespace hpmin::internal
 
     /// Takes this rank's share of the right-hand side, and gives the solution at the same unknowns.
     /// See SparseSolver::solve() for the rest.
-    virtual std::optional<unsigned> solve(Doubles &vector, double negligible) = 0;
+    virtual std::optional<unsigned> solve(Doubles &vector, Accuracy accuracy) = 0;
   };
 } // namespace hpmin::internal

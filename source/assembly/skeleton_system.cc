@@ -58,13 +58,13 @@ namespace hpmin::internal
         return owned.NumGlobalElements() == 0 || solver->factor(*this);
       }
 
-      std::optional<unsigned> solve(Doubles &vector, const double negligible) override
+      std::optional<unsigned> solve(Doubles &vector, const Accuracy accuracy) override
       {
         if (owned.NumGlobalElements() == 0)
           return 0;
         Doubles at_owners(owned.NumMyElements());
         view(owned, at_owners).Export(view(used, vector), exporter, Add);
-        const std::optional<unsigned> iterations = solver->solve(at_owners, negligible);
+        const std::optional<unsigned> iterations = solver->solve(at_owners, accuracy);
         view(used, vector).Import(view(owned, at_owners), exporter, Insert);
         return iterations;
       }

@@ -50,9 +50,8 @@ namespace hpmin::internal
     /// A large step aims this far below the tolerance, as its gains are only predicted.
     constexpr double aim = 0.85;
 
-    /// The strongest singularities yield this share of what a split promises, and leave the cells
-    /// to see as little as this much of their error.
-    constexpr double least_yield = 0.15, least_seen = 0.04;
+    /// The strongest singularities yield this share of what a split promises.
+    constexpr double least_yield = 0.15;
 
     /// A run gives up once the lasting doubt in its loads is this many times its error.
     constexpr double overwhelming_doubt = 10;
@@ -61,15 +60,36 @@ namespace hpmin::internal
     /// this share of its size.
     constexpr double slack_of_a_solve = 0.1, slack_of_round_off = 1e-11;
 
+    /// A solve without bounds leaves a millionth of the error that it is told. With this factor on
+    /// a goal's sensitive energy, that changes the goal by 3 % of its estimate.
+    constexpr double leeway_of_a_solve = 1e3;
+
     /// How far degrees rise in search of a minimum that a space lacks.
     constexpr unsigned max_rises_for_a_minimum = 3;
     constexpr double max_dofs_for_a_rise = 10000;
   } // namespace
 
-  AdaptiveLoop::AdaptiveLoop(RunMesh first, const Model &model, const Settings &settings)
+  LocalMesh Snapshot::mesh() const
+  {
+    LocalMesh result = surroundings;
+    result.cells.insert(result.cells.begin(), cells.begin(), cells.end());
+    result.n_owned = cells.size();
+    result.family = family;
+    return result;
+  }
+
+  AdaptiveLoop::AdaptiveLoop(RunMesh first, const Model &model, const Requests &requests,
+                             const Settings &settings)
     : mesh(std::move(first)), policy(settings, mesh.space->shape(), mesh.may_move()),
       solver_choice(settings), all(mesh.space->communicator), functional(model, cells(), all),
-      contest(functional, policy, all)
+      contest(functional, policy, all),
+      served(
+        requests, [&](const std::string &name) { return is_goal(name, settings.goals); },
+        functional, cells(), all),
+      others(
+        requests, [&](const std::string &name) { return !is_goal(name, settings.goals); },
+        functional, cells(), all),
+      goals(policy.settings, requests, served)
   {
     check_settings(settings, mesh.space->shape());
     solver_choice.has_tetrahedra = policy.takes_large_steps();
@@ -92,16 +112,23 @@ namespace hpmin::internal
     }
   }
 
+  std::optional<double> AdaptiveLoop::error_for_solve() const
+  {
+    if (!last_error)
+      return std::nullopt;
+    return std::min(*last_error / contest.weights.heaviest,
+                    (functional.has_bounds ? 1 : leeway_of_a_solve) * goals.sensitive_energy());
+  }
+
   // Near a limit point, a coarse space can lack the shallow minimum that the problem has. So an
   // energy that is not convex must fall without end in richer spaces too.
   SolveReport AdaptiveLoop::minimise()
   {
-    const std::optional<double> error =
-      last_error ? std::optional(*last_error / contest.weights.heaviest) : std::nullopt;
     for (unsigned n_rises = 0;; ++n_rises)
       try
       {
-        GlobalSolve global(cells(), functional, solver_choice, error, all);
+        GlobalSolve &global =
+          last_solve.emplace(cells(), functional, solver_choice, error_for_solve(), all);
         return policy.is_nodal() ? global.nodal(mesh.space->number_dofs()) : global.condensed();
       }
       catch (const Unbounded &)
@@ -133,6 +160,8 @@ namespace hpmin::internal
       cycle.n_dofs = report.n_dofs;
       cycle.newton_steps = report.newton_steps;
       cycle.linear_iterations = report.linear_iterations;
+      if (!has_quantities())
+        last_solve.reset();
     }
     count();
     cycle.seconds = all.max(seconds.total());
@@ -195,20 +224,31 @@ namespace hpmin::internal
     shortfall = std::clamp(gained * inverse_or_zero(seen) / 2, 1., 1 / least_seen);
   }
 
+  bool AdaptiveLoop::is_unchecked() const
+  {
+    return policy.takes_large_steps() && cycle.number == 0 && !earlier_square;
+  }
+
+  void AdaptiveLoop::estimate_energy()
+  {
+    const double error = shortfall * contest.error_with(cells(), &Trend::unseen);
+    cycle.estimate = size.relative(error + size.doubt);
+    cautious_estimate = size.relative(
+      ((is_unchecked() ? error / least_seen : contest.error_with(cells(), &Trend::most_unseen)) +
+       size.doubt) /
+      (allowance * allowance));
+  }
+
   void AdaptiveLoop::run_contests()
   {
     mesh.space->update_ghosts();
+    if (has_quantities())
+      contest.collect_corrections(cells());
     if (earlier_square && !last_error)
       compare_with_earlier();
     const auto may_end = [&]
     {
-      const double error = shortfall * contest.error_with(cells(), &Trend::unseen);
-      const bool is_unchecked = policy.takes_large_steps() && cycle.number == 0 && !earlier_square;
-      cycle.estimate = size.relative(error + size.doubt);
-      cautious_estimate = size.relative(
-        ((is_unchecked ? error / least_seen : contest.error_with(cells(), &Trend::most_unseen)) +
-         size.doubt) /
-        (allowance * allowance));
+      estimate_energy();
       return meets_tolerance() || contest.dead_end(cells());
     };
 
@@ -216,12 +256,21 @@ namespace hpmin::internal
     contest.run(cells(), cycle.number, false);
     if (forecast)
       check_estimate();
-    if (may_end())
+    if (policy.has_goals())
+    {
+      estimate_energy();
+      last_error = contest.error(cells());
+      estimate_goals();
+    }
+    else if (may_end())
       contest.run(cells(), cycle.number, true);
-    if (may_end())
-      contest.audit(cells(), cycle.number);
-    may_end();
+    if (may_end() && contest.audit(cells(), cycle.number) && policy.has_goals())
+      estimate(served);
+    estimate_energy();
     last_error = contest.error(cells());
+    if (policy.has_goals())
+      contest.serve(cells(), goals.needs());
+    others.read(cells(), accuracy_for(cycle.estimate));
   }
 
   MergerSearch AdaptiveLoop::merger_search(const Policy &rules) const
@@ -254,6 +303,7 @@ namespace hpmin::internal
 
   void AdaptiveLoop::turn_to_halvings()
   {
+    last_solve.reset();
     move_to(RunMesh::halving, snapshot().cells, cells().family);
     for (Cell &cell : cells().cells)
     {
@@ -274,19 +324,28 @@ namespace hpmin::internal
         (contest.halvings_would_pay(cells()) || merging_would_pay()))
       turn_to_halvings();
     review();
+    report_quantities();
   }
 
   void AdaptiveLoop::review()
   {
-    // A solution without error may still be unstable in a richer space, as a straight column is.
     const Regularity anywhere = contest.regularity(cells());
-    const bool is_final = meets_tolerance() || (anywhere.may_buckle && contest.dead_end(cells()));
+
+    // A solution without error may still be unstable in a richer space, as a straight column is.
+    // Error bars are claims too. But at the limit on the DoFs, there may be no room for a review.
+    const bool is_final =
+      meets_tolerance() || (anywhere.may_buckle && contest.dead_end(cells())) ||
+      (has_quantities() && reason_to_stop().value_or(StopReason::max_dofs) != StopReason::max_dofs);
     must_rise.assign(cells().n_owned, 0);
     if (const std::optional<double> claim = std::exchange(earlier_claim, std::nullopt);
         claim && !anywhere.may_buckle && !anywhere.has_penalty && !anywhere.has_contact)
       cycle.estimate = std::max(cycle.estimate, *claim);
     else if (const auto plan = policy.review({cycle, size, anywhere, functional.model.n_components,
                                               is_final, had_to_rise, contest.discount(cells())}))
+    {
+      if (is_final && !others.empty())
+        estimate(others);
+      last_solve.reset();
       if (const Review found = review_solution(cells(), functional, solver_choice, *last_error,
                                                contest.weights, *plan, all);
           found.gain > *last_error + size.noise)
@@ -296,7 +355,9 @@ namespace hpmin::internal
           must_rise[c] = found.needs[c] &
                          directions_below(cells().cells[c].degrees(),
                                           degrees_of(cells().cells[c].shape(), policy.max_degree));
+        review_quantities(found);
       }
+    }
     has_to_rise = all.any(must_rise != std::vector<Cut>(must_rise.size()));
   }
 
@@ -314,10 +375,8 @@ namespace hpmin::internal
     const Stopwatch stopwatch(seconds.refine);
     all.report("refining");
     if (policy.takes_large_steps())
-      contest.aim_at(cells(),
-                     std::pow(aim * policy.settings.tolerance *
-                                inverse_or_zero(std::max(cycle.estimate, cautious_estimate)),
-                              2));
+      contest.aim_at(cells(), policy.has_goals() ? std::min(aim * aim / goals.excess(), 0.5)
+                                                 : std::pow(aim / excess(), 2));
     const double price = contest.least_priority(cells());
     std::vector<Refinement> refinements =
       contest.mark(cells(), price_of_keeping(), earlier_square && meets_tolerance());
@@ -345,10 +404,17 @@ namespace hpmin::internal
     is_solved = false;
   }
 
-  bool AdaptiveLoop::meets_tolerance() const
+  double AdaptiveLoop::excess() const
   {
     const double tolerance = policy.settings.tolerance;
-    return tolerance > 0 && std::max(cycle.estimate, cautious_estimate) <= tolerance;
+    return policy.has_goals() ? goals.excess(1 / allowance)
+           : tolerance > 0    ? std::max(cycle.estimate, cautious_estimate) / tolerance
+                              : HUGE_VAL;
+  }
+
+  bool AdaptiveLoop::meets_tolerance() const
+  {
+    return excess() <= 1;
   }
 
   bool AdaptiveLoop::has_idle_cells() const
@@ -379,6 +445,8 @@ namespace hpmin::internal
     const bool is_last = cycle.number >= settings.max_cycles.value_or(default_max_cycles);
     if (meets_tolerance())
       return !is_last && has_idle_cells() ? std::nullopt : std::optional(StopReason::tolerance);
+    if (const std::optional<StopReason> reason = goals.dead_end(cycle.number))
+      return reason;
     if (is_last)
       return StopReason::max_cycles;
     if (cycle.n_dofs >= settings.max_dofs.value_or(default_max_dofs_per_rank * all.size()))
@@ -391,17 +459,17 @@ namespace hpmin::internal
 
   Snapshot AdaptiveLoop::snapshot() const
   {
-    const auto first = cells().cells.begin();
-    return {{first, first + cells().n_owned},
-            cells().family,
-            mesh.stage,
-            cycle,
-            seconds,
-            merged_at,
-            had_to_rise,
-            size.square,
-            meets_tolerance(),
-            shortfall};
+    const auto first = cells().cells.begin(), first_ghost = first + cells().n_owned;
+    Snapshot result{
+      {first, first_ghost}, cells().family, mesh.stage,        cycle,    seconds, merged_at,
+      had_to_rise,          size.square,    meets_tolerance(), shortfall};
+    for (Cell &cell : result.cells)
+      cell.indicator.weigh(1);
+    result.surroundings.cells.assign(first_ghost, cells().cells.end());
+    result.surroundings.n_vertices = cells().n_vertices;
+    result.surroundings.global_vertices = cells().global_vertices;
+    result.surroundings.global_vertex_ends = cells().global_vertex_ends;
+    return result;
   }
 
   void AdaptiveLoop::move_to(const RunMesh::Stage stage, std::vector<Cell> states,
@@ -428,7 +496,7 @@ namespace hpmin::internal
     move_to(earlier.stage == RunMesh::first && moves ? RunMesh::merging : earlier.stage,
             std::move(states), earlier.family);
     earlier_square = earlier.square;
-    if (earlier.is_claimed)
+    if (earlier.is_claimed && !has_quantities()) // their errors need the review's steps
       earlier_claim = earlier.cycle.estimate;
   }
 
@@ -475,10 +543,11 @@ namespace hpmin::internal
       return;
     }
 
-    // The limit on the degree may have been lowered.
+    // The limit on the degree may have been lowered, and goals need more than a checkpoint has.
     for (Cell &cell : cells().cells)
-      if (cell.indicator.winner.degrees[0] + (cell.indicator.outlook.next_gain > 0 ? 1U : 0U) >
-          policy.max_degree)
+      if (policy.has_goals() ||
+          cell.indicator.winner.degrees[0] + (cell.indicator.outlook.next_gain > 0 ? 1U : 0U) >
+            policy.max_degree)
         cell.indicator = {};
     solver_choice.skew = size.skew;
     is_solved = true;

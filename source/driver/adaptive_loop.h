@@ -2,6 +2,7 @@
 
 #include "base/stopwatch.h"
 #include "driver/run_mesh.h"
+#include "quantities/goals.h"
 #include "strategy/contest.h"
 #include "strategy/mergers.h"
 
@@ -29,14 +30,21 @@ namespace hpmin::internal
     double square = 0;           ///< see SolutionSize
     bool is_claimed = false;     ///< it has met its tolerance
     double shortfall = 1;        ///< see AdaptiveLoop::check_estimate()
+
+    /// The ghost cells and the numbers of the vertices. A checkpoint has none.
+    LocalMesh surroundings = {};
+
+    /// The cells with these.
+    LocalMesh mesh() const;
   };
 
   /// Solve, compete, mark, refine: Algorithm 1 of the paper. All functions are collective.
   class AdaptiveLoop
   {
   public:
-    /// The mesh's solution is the guess.
-    AdaptiveLoop(RunMesh mesh, const Model &model, const Settings &settings);
+    /// The mesh's solution is the guess. The model and the requests must outlive the loop.
+    AdaptiveLoop(RunMesh mesh, const Model &model, const Requests &requests,
+                 const Settings &settings);
 
     /// Starts from the mesh and the solution of another problem. Cells that this one does not need
     /// will merge.
@@ -65,7 +73,16 @@ namespace hpmin::internal
     std::optional<StopReason> dead_end() const;
 
     Snapshot snapshot() const;
-    const Model &model() const { return functional.model; }
+    const Functional &energy() const { return functional; }
+
+    /// The values of all probes.
+    Doubles probe_values() const;
+
+    /// The largest estimate over its tolerance, of the goals or else of the energy.
+    double excess() const;
+
+    /// Whether this cycle has estimated the errors of the quantities that are no goals. Few do.
+    bool has_error_bars() const { return others.is_linearised(); }
 
     RunMesh mesh;
     Policy policy;
@@ -75,20 +92,26 @@ namespace hpmin::internal
     SolutionSize size;
     FreeMotions removed; ///< from the last minimiser
 
+    /// The strongest singularities leave tetrahedra to see as little as this much of their error.
+    static constexpr double least_seen = 0.04;
+
     /// Half the error, if the cells that were never refined hide the strongest singularity. A claim
     /// needs this to meet the tolerance too.
     double cautious_estimate = 0;
 
   private:
+    std::optional<double> error_for_solve() const;
     SolveReport minimise();
     void solve();
     void count();
     void compare_with_earlier();
     void check_estimate();
+    void estimate_energy();
     void run_contests();
     void turn_to_halvings();
     void compete();
     void review();
+    bool is_unchecked() const;
     void move_to(RunMesh::Stage stage, std::vector<Cell> cells, ModeFamily family);
     double price_of_keeping() const;
     MergerSearch merger_search(const Policy &rules) const;
@@ -98,11 +121,27 @@ namespace hpmin::internal
     bool meets_tolerance() const;
     std::optional<StopReason> reason_to_stop() const;
 
+    // These are in adaptive_loop_quantities.cc.
+    bool has_quantities() const { return !served.empty() || !others.empty(); }
+    void estimate_goals();
+    void estimate(Gauges &gauges);
+    void review_quantities(const Review &found);
+    void report_quantities();
+
     LocalMesh &cells() const { return mesh.space->mesh; }
 
     const Communicator all;
     Functional functional;
     MeshContest contest;
+    Gauges served, others; ///< the quantities that are goals, and the rest
+    Goals goals;
+
+    /// It is kept for the quantities' dual problems, until the cycle ends or a review needs the
+    /// room.
+    std::optional<GlobalSolve> last_solve;
+
+    /// The sums of the DoFs of all cycles, and of those that has_error_bars().
+    double work = 0, work_with_bars = 0;
 
     bool is_solved = false, had_to_rise = false, has_to_rise = false;
     std::optional<double> last_error;

@@ -19,10 +19,35 @@ namespace hpmin::internal
           matrix.set(k, j, 2 * (on_half(j, k) - (j < 2 ? on_half(1 - j, k) : 0)));
       return matrix;
     }
+
+    Polynomial joined_triangles(const std::vector<Polynomial> &parts, const unsigned degree)
+    {
+      const ReferenceCell &reference = reference_cell(Shape::triangle);
+      const std::vector<Position> &points = quadrature(nodes(Shape::triangle, degree)).points;
+      Doubles values(parts[0].n_components * points.size());
+      for (std::size_t q = 0; q < points.size(); ++q)
+        for (unsigned child = 0; child < parts.size(); ++child)
+        {
+          const auto &[origin, axes] = reference.children[reference.full_cut()][child];
+          const Position x = points[q] - origin;
+          const double area = axes[0][0] * axes[1][1] - axes[0][1] * axes[1][0];
+          const Position unit = {(x[0] * axes[1][1] - x[1] * axes[1][0]) / area,
+                                 (x[1] * axes[0][0] - x[0] * axes[0][1]) / area};
+          if (std::min({unit[0], unit[1], 1 - unit[0] - unit[1]}) < -1e-9)
+            continue;
+          const Doubles jet = parts[child].jet(unit);
+          for (std::size_t c = 0; c < parts[0].n_components; ++c)
+            values[c * points.size() + q] = jet[3 * c];
+          break;
+        }
+      return interpolate(Shape::triangle, degree, values);
+    }
   } // namespace
 
   Polynomial joined(const std::vector<Polynomial> &parts, const Cut cut, const unsigned degree)
   {
+    if (parts[0].shape == Shape::triangle)
+      return joined_triangles(parts, degree);
     static const std::array projections = {line_projection(0), line_projection(1)};
     Polynomial whole(parts[0].shape, degree, parts[0].n_components);
     const unsigned dim = dimension(whole.shape);
@@ -38,8 +63,7 @@ namespace hpmin::internal
             terms = terms.times(d, projections[origin[d] > 0], degree + 1);
         sum.add(1, terms);
       }
-      for (std::size_t m = 0; m < sum.values.size(); ++m)
-        whole(m, c) = sum.values[tensor_index(basis(whole.shape).modes[m], degree + 1)];
+      sum.copy_to(whole, c);
     }
     return whole;
   }

@@ -81,13 +81,16 @@ namespace hpmin::internal
 
   LineSpace::LineSpace(const unsigned n_segments, const unsigned degree)
     : n_segments(n_segments), degree(degree), size(n_segments * degree + 1), n_inner(size - 2),
-      from_whole(size, degree + 1)
+      from_whole(size, degree + 1), to_whole(degree + 2, size)
   {
     diagonalise(products_on_segments(n_segments, degree, true),
                 products_on_segments(n_segments, degree, false));
 
     const std::size_t m = degree + 1;
     spectra = {spectrum(0, 1, m + 1), {m, {n_segments * m, size}, {n_segments * m, size}}};
+    for (std::size_t f = 0; f < size; ++f)
+      for (std::size_t k = 0; k <= m; ++k)
+        to_whole.set(k, f, k < 2 ? double(f == n_inner + k) : spectra[0].slopes(k, f));
     for (unsigned s = 0; s < n_segments; ++s)
     {
       const double from = double(s) / n_segments, to = from + 1. / n_segments;

@@ -41,6 +41,10 @@ namespace hpmin::internal
     /// coefficients here.
     LineMatrix from_segments, from_whole;
 
+    /// Back to the modes on the whole line, up to one degree more. It keeps the values at the ends,
+    /// and the leading terms of the slope's Legendre series.
+    LineMatrix to_whole;
+
     /// On the whole line up to one degree more, and on each segment in turn.
     std::array<Spectrum, 2> spectra;
 

@@ -12,6 +12,13 @@ namespace hpmin::internal
       values[tensor_index(modes[m], polynomial.degree + 1)] = polynomial(m, component);
   }
 
+  void TensorArray::copy_to(Polynomial &polynomial, const unsigned component) const
+  {
+    const std::vector<Mode> &modes = basis(polynomial.shape).modes;
+    for (std::size_t m = 0; m < values.size(); ++m)
+      polynomial(m, component) = values[tensor_index(modes[m], polynomial.degree + 1)];
+  }
+
   TensorArray TensorArray::times(const unsigned direction, const LineMatrix &matrix,
                                  const std::size_t n_rows) const
   {

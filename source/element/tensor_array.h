@@ -19,6 +19,9 @@ namespace hpmin::internal
     /// The coefficients of one component, by the factors of their modes.
     TensorArray(const Polynomial &polynomial, unsigned component);
 
+    /// The reverse.
+    void copy_to(Polynomial &polynomial, unsigned component) const;
+
     /// The size n in `dim` directions.
     static Indices cube(const unsigned dim, const std::size_t n)
     {

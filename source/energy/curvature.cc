@@ -114,6 +114,7 @@ namespace hpmin::internal
     const std::vector<Enclosure> ranges = IntervalProgram(graph, nodes).evaluate(variables, 1);
     std::vector<Curvature> known(density + 1);
     DensityForm form{false, false};
+    form.may_jump = false;
     for (std::size_t i = 0; i < nodes.size(); ++i)
     {
       const ExpressionGraph::Node &node = graph[nodes[i]];
@@ -130,9 +131,13 @@ namespace hpmin::internal
       own.upper = ranges[i].upper;
       form.may_vary |= is_variable && !has_state;
       form.may_switch |= has_state && can_switch(node.operation);
+      form.may_jump |=
+        has_state && (node.operation == Operation::sign ||
+                      (node.operation >= Operation::less && node.operation != Operation::select));
     }
     form.is_convex = known[density].is_convex;
     form.is_quadratic = known[density].degree <= 2;
+    form.is_linear = known[density].degree <= 1;
     return form;
   }
 } // namespace hpmin::internal

@@ -195,7 +195,10 @@ namespace hpmin::internal
         while (is_letter(text[at]) || is_digit(text[at]))
           ++at;
         const std::string word = text.substr(first, at - first);
-        if (const auto known = vocabulary.names.find(word); known != vocabulary.names.end())
+        skip_blanks();
+        if (const auto known = vocabulary.names.find(word);
+            known != vocabulary.names.end() &&
+            !(text[at] == '(' && vocabulary.forms.count(word) > 0))
           return known->second;
         if (const auto function = functions.find(word); function != functions.end())
         {

@@ -95,18 +95,31 @@ namespace hpmin::internal
             std::make_shared<IntervalProgram>(graph, std::vector{e})};
   }
 
-  DensityFunction Formulas::density(const Expression e, const bool derivatives)
+  std::vector<unsigned> Formulas::state_variables_in(const Expression e) const
+  {
+    std::vector<unsigned> entries;
+    for (const Expression part : graph.reachable({e}))
+      if (graph[part].operation == Operation::variable &&
+          graph[part].number >= ExpressionGraph::first_state)
+        entries.push_back(unsigned(graph[part].number) - ExpressionGraph::first_state);
+    return entries;
+  }
+
+  DensityFunction Formulas::density(const Expression e, const unsigned order)
   {
     const std::size_t n = n_components * (1 + dim);
     std::vector<Expression> results = {e};
     std::vector<Program> by_order = {{graph, results}};
     DensityFormula formula{
       {graph, results}, {}, (names.needs(e, graph) & unsigned(Scope::boundary)) != 0};
-    if (derivatives)
+    if (order > 0)
     {
       for (unsigned i = 0; i < n; ++i)
         results.push_back(graph.derivative(e, ExpressionGraph::first_state + i));
       by_order.emplace_back(graph, results);
+    }
+    if (order > 1)
+    {
       for (unsigned i = 0; i < n; ++i)
         for (unsigned j = i; j < n; ++j)
           results.push_back(graph.derivative(results[1 + i], ExpressionGraph::first_state + j));
@@ -138,8 +151,10 @@ namespace hpmin::internal
     std::vector<Enclosure> variables(ExpressionGraph::first_state, {-1, 1, {}, HUGE_VAL});
     for (unsigned d = 0; d < dim; ++d)
       variables[d] = {lower[d], upper[d], {}, HUGE_VAL};
-    variables.insert(variables.end(), std::size_t(n_components) * (1 + dim),
-                     Enclosure::of_state({}));
+    for (const unsigned i : state_variables_in(density))
+      variables.resize(
+        std::max<std::size_t>(variables.size(), ExpressionGraph::first_state + i + 1),
+        Enclosure::of_state({}));
     return form_of(graph, density, variables);
   }
 
@@ -220,7 +235,7 @@ namespace hpmin::internal
     for (const auto &[table, argument] : table_arguments(graph, e))
     {
       table_uses.push_back({graph.tables[table], where});
-      table_uses.back().argument.function = density(argument, false);
+      table_uses.back().argument.function = density(argument, 0);
     }
   }
 } // namespace hpmin::internal

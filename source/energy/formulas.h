@@ -42,8 +42,11 @@ namespace hpmin::internal
 
     Field field(Expression e) const;
 
-    /// With `derivatives`, the function supplies those of first and second order.
-    DensityFunction density(Expression e, bool derivatives = true);
+    /// The entries of the state that an expression uses.
+    std::vector<unsigned> state_variables_in(Expression e) const;
+
+    /// The function supplies its derivatives up to an order.
+    DensityFunction density(Expression e, unsigned order = 2);
 
     /// What a density's formula shows, at the positions between two corners.
     DensityForm form(Expression density, const Position &lower, const Position &upper) const;

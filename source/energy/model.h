@@ -32,6 +32,8 @@ namespace hpmin::internal
     bool may_switch = true;    ///< it may act in some states alone, as a penalty does
     bool is_convex = false;    ///< for certain, in all states
     bool is_quadratic = false; ///< in the state, so the second derivatives do not depend on that
+    bool is_linear = false;    ///< nor do the first
+    bool may_jump = true;      ///< as the state changes
   };
 
   /// A scalar function of position. An empty one stands for "none".

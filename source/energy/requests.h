@@ -1,11 +1,13 @@
 #pragma once
 
-// What a user wants to know of the solution. The solver never sees it.
+// What a user wants to know of the solution.
 
 #include "base/text.h"
 #include "element/shape.h"
 #include "energy/model.h"
 #include "energy/table.h"
+
+#include <hpmin/settings.h>
 
 #include <memory>
 
@@ -22,19 +24,52 @@ namespace hpmin::internal
       results ///< its state is what the probes of the quantities have found
     };
 
+    /// What is taken of it over materials or boundary parts.
+    enum class Take
+    {
+      integral,
+      mean,
+      maximum,
+      minimum,
+      reaction ///< it has a component in the place of a function
+    };
+
+    bool is_integral() const { return kind != Kind::point && take <= Take::mean; }
+    bool is_extremum() const { return take == Take::maximum || take == Take::minimum; }
+
+    /// The factor that makes an extremum a maximum.
+    double sense() const { return take == Take::minimum ? -1 : 1; }
+
+    /// Throws an InputError that points at its place in the problem file, if it has one.
+    [[noreturn]] void refuse(const std::string &message) const
+    {
+      if (place)
+        place->fail(message);
+      throw InputError(message);
+    }
+
     bool covers(const unsigned id) const { return ids.empty() || ids.count(id) > 0; }
 
     Kind kind;
     std::set<unsigned> ids = {}; ///< of the materials or the boundary parts, or none for all
     Position point = {};
-    Located place = {};
-    DensityFunction function = {}; ///< only values are asked for
+    std::optional<Located> place = {};
+    DensityFunction function = {}; ///< that of a quantity has its first derivatives
+    DensityForm form = {};
+    bool uses_gradient = true;
+    Take take = Take::integral;
+    unsigned component = 0;
   };
 
-  struct Quantity
+  /// Probes by their numbers, each with a factor.
+  using ProbeSum = std::vector<std::pair<unsigned, double>>;
+
+  struct QuantityFormula
   {
     std::string name;
-    DensityFunction formula; ///< see Probe::Kind::results
+    DensityFunction formula;      ///< see Probe::Kind::results
+    std::vector<unsigned> probes; ///< those that it uses
+    bool is_linear;
   };
 
   struct DerivedField
@@ -53,9 +88,14 @@ namespace hpmin::internal
 
   struct Requests
   {
-    std::vector<Probe> probes; ///< the point values and the integrals in the quantities
-    std::vector<Quantity> quantities;
+    std::vector<Probe> probes; ///< those in the quantities
+    std::vector<QuantityFormula> quantities;
     std::vector<DerivedField> fields;
     std::vector<TableUse> table_uses;
   };
+
+  /// Throws an InputError unless there is a quantity of this name.
+  void check_goal(const std::string &name, const Requests &requests);
+
+  bool is_goal(const std::string &name, const std::vector<Goal> &goals);
 } // namespace hpmin::internal

@@ -150,6 +150,10 @@ namespace hpmin::internal
       {"Adaptivity", "Tolerance", "auto",
        "On the estimated relative error. With auto it is 1e-6, and 1e-2 for a solid from a mesh "
        "file. With 0 the run goes on to a limit."},
+      {"Adaptivity", "Goal", "",
+       "The quantities that the mesh is to serve, in place of the energy. The tolerance then "
+       "bounds "
+       "their relative errors. `leak: 1e-9` gives one an absolute tolerance."},
       {"Adaptivity", "Initial degree", "auto",
        "Of all cells in the first cycle. With auto it is 1, and 2 on tetrahedra."},
       {"Adaptivity", "Max degree", "auto",
@@ -176,8 +180,8 @@ namespace hpmin::internal
        "strategy paper.",
        {"auto", "nodal", "condensed"}},
       {"Output", "Quantities", "",
-       "Numbers to report, as in `tip = at(u, 1, 0), loss = integral(u, top), total = "
-       "integral(u)`."},
+       "Numbers to report with their errors, as in `tip = at(u, 1, 0), total = integral(u), peak = "
+       "maximum(u), force = reaction(left)`."},
       {"Output", "Fields", "",
        "Arrays for the VTU file, as in `slope = sqrt(grad2)`. Each is a formula in position, u and "
        "its gradient, and may be given by material."}};

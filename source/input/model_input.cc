@@ -45,7 +45,7 @@ namespace hpmin::internal
         }
         if (!parameters[Key::exact_energy].text.empty())
           exact.energy = formulas.number(parameters[Key::exact_energy]);
-        exact.norm = formulas.density(formulas.parse(parameters[Key::norm], Scope::state), false);
+        exact.norm = formulas.density(formulas.parse(parameters[Key::norm], Scope::state), 0);
         exact.exponent = formulas.number(parameters[Key::norm_exponent]);
         if (exact.exponent < 1)
           parameters[Key::norm_exponent].fail("the exponent of a norm must be at least 1.");

@@ -62,6 +62,7 @@ namespace hpmin::internal
     anisotropic,
     space,
     tolerance,
+    goal,
     initial_degree,
     max_degree,
     max_cycles,

@@ -234,10 +234,10 @@ namespace hpmin::internal
     {
       for (unsigned k = 0; k < declarations().size(); ++k)
       {
-        constexpr std::array changeable = {Key::file,          Key::tolerance, Key::max_degree,
-                                           Key::max_cycles,    Key::max_dofs,  Key::max_seconds,
-                                           Key::linear_solver, Key::assembly,  Key::space,
-                                           Key::tables,        Key::fields,    Key::convex};
+        constexpr std::array changeable = {
+          Key::file,        Key::tolerance,     Key::max_degree, Key::max_cycles, Key::max_dofs,
+          Key::max_seconds, Key::linear_solver, Key::assembly,   Key::space,      Key::tables,
+          Key::fields,      Key::convex,        Key::goal};
         if (std::count(changeable.begin(), changeable.end(), Key(k)) > 0)
           continue;
         const Declaration &declaration = declarations()[k];
@@ -295,7 +295,9 @@ namespace hpmin::internal
     read_curved(parameters, formulas, problem.mesh);
     problem.model.periodic = read_periodic(parameters, problem.mesh);
     read_model(parameters, problem.mesh, formulas, problem.model, problem.exact);
-    problem.requests = read_requests(parameters, problem.mesh, formulas);
+    problem.requests =
+      read_requests(parameters, problem.mesh, problem.model.n_components, formulas);
+    problem.settings.goals = read_goals(parameters[Key::goal], problem.requests, formulas);
     problem.jumps = formulas.jumps;
     record_identity(problem);
     record_files(problem, tables);

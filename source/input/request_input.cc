@@ -7,6 +7,7 @@ namespace hpmin::internal
   namespace
   {
     using Kind = Probe::Kind;
+    using Take = Probe::Take;
 
     /// The names that convergence.csv and summary.json have already, and those of the VTU file.
     // clang-format off
@@ -48,25 +49,35 @@ namespace hpmin::internal
     class RequestReader
     {
     public:
-      RequestReader(const CoarseMesh &mesh, Formulas &formulas) : mesh(mesh), formulas(formulas) {}
+      RequestReader(const CoarseMesh &mesh, const unsigned n_components, Formulas &formulas)
+        : mesh(mesh), n_components(n_components), formulas(formulas)
+      {
+      }
 
       void read_quantities(const Located &list)
       {
         Vocabulary words = formulas.vocabulary(Scope::constants);
         for (auto &entry : words.barred)
           if (formulas.vocabulary(Scope::anything).names.count(entry.first) > 0)
-            entry.second = "a quantity is one number. Put this into at(...) or integral(...).";
+            entry.second = "a quantity is one number. Put this into at(...), integral(...), "
+                           "mean(...), maximum(...) or minimum(...).";
         words.forms["at"] = [&](const Located &text) { return point_value(text); };
-        words.forms["integral"] = [&](const Located &text) { return integral(text); };
+        words.forms["reaction"] = [&](const Located &text) { return reaction(text); };
+        for (const auto &form : {std::pair("integral", Take::integral),
+                                 {"mean", Take::mean},
+                                 {"maximum", Take::maximum},
+                                 {"minimum", Take::minimum}})
+          words.forms[form.first] = [this, form](const Located &text)
+          { return over_region(form.first, form.second, text); };
 
         std::set<std::string> taken = columns;
         for (const auto &[name, text] : named_formulas(list.split(','), "quantity"))
         {
           claim(name, taken);
           const Expression e = formulas.parse(text, words);
-          requests.quantities.push_back({name.text, compile(e, text, {Kind::results})});
-          if (!is_function_name(name.text) &&
-              words.forms.count(name.text) + words.lookups.count(name.text) == 0)
+          requests.quantities.push_back({name.text, compile(e, text, {Kind::results}),
+                                         formulas.state_variables_in(e), form_of(e).is_linear});
+          if (!is_function_name(name.text) && words.lookups.count(name.text) == 0)
             words.names.try_emplace(name.text, e);
         }
       }
@@ -89,20 +100,41 @@ namespace hpmin::internal
       Requests requests;
 
     private:
-      DensityFunction compile(const Expression e, const Located &text, const Probe &where)
+      DensityFunction compile(const Expression e, const Located &text, const Probe &where,
+                              const unsigned order = 0)
       {
-        at_place(text, [&] { formulas.watch_tables(e, where); });
-        return formulas.density(e, false);
+        return at_place(text,
+                        [&]
+                        {
+                          formulas.watch_tables(e, where);
+                          return formulas.density(e, order);
+                        });
+      }
+
+      DensityForm form_of(const Expression e) const
+      {
+        constexpr Position far = {1e100, 1e100, 1e100};
+        return formulas.form(e, -1 * far, far);
       }
 
       /// Returns the variable that stands for the probe's result.
+      Expression add(Probe probe)
+      {
+        requests.probes.push_back(std::move(probe));
+        return formulas.state_variable(requests.probes.size() - 1);
+      }
+
       Expression add(Probe probe, const Located &formula)
       {
         const Scope scope = probe.kind == Kind::boundary ? Scope::anything : Scope::state;
         const Expression e = formulas.parse(formula, scope);
-        probe.function = compile(e, formula, probe);
-        requests.probes.push_back(std::move(probe));
-        return formulas.state_variable(requests.probes.size() - 1);
+        probe.function = compile(e, formula, probe, 1);
+        probe.form = form_of(e);
+        const std::vector<unsigned> used = formulas.state_variables_in(e);
+        probe.uses_gradient =
+          std::any_of(used.begin(), used.end(),
+                      [&](const unsigned i) { return i % (1 + dimension(mesh.shape)) > 0; });
+        return add(std::move(probe));
       }
 
       Expression point_value(const Located &text)
@@ -118,15 +150,44 @@ namespace hpmin::internal
         return add(probe, arguments[0]);
       }
 
-      Expression integral(const Located &text)
+      Expression over_region(const char *word, const Take take, const Located &text)
       {
         const std::vector<Located> arguments = text.split(',');
-        if (arguments.size() > 2)
-          text.fail("'integral' takes a formula and at most one part. Write integral(f) or "
-                    "integral(f, part), and add up those over several parts.");
-        return add(arguments.size() == 2 ? over_part(arguments[1])
-                                         : Probe{Kind::materials, ids_of(mesh.materials)},
-                   arguments[0]);
+        if (arguments.empty() || arguments.size() > 2)
+          text.fail(concat('\'', word, "' takes a formula and at most one part. Write ", word,
+                           "(f) or ", word, "(f, part), and combine those over several parts."));
+        Probe probe = arguments.size() == 2 ? over_part(arguments[1])
+                                            : Probe{Kind::materials, ids_of(mesh.materials)};
+        probe.take = take;
+        return add(probe, arguments[0]);
+      }
+
+      Expression reaction(const Located &text)
+      {
+        const std::vector<Located> arguments = text.split(',');
+        if (arguments.size() != 2 && (arguments.size() != 1 || n_components > 1))
+          text.fail(n_components > 1 ? "'reaction' takes a boundary part and a component. Write "
+                                       "reaction(part, 0) for the first."
+                                     : "'reaction' takes a boundary part. Write reaction(part).");
+        Probe probe{
+          Kind::boundary,
+          ids_of({PartList::boundaries(mesh).find(without_word("boundary ", arguments[0]))}),
+          {},
+          arguments[0]};
+        probe.take = Take::reaction;
+        const double component = arguments.size() == 2 ? formulas.number(arguments[1]) : 0;
+        if (component != std::round(component) || component < 0 || component >= n_components)
+          arguments[1].fail(
+            concat("a component is a whole number from 0 to ", n_components - 1, '.'));
+        probe.component = unsigned(component);
+        return add(probe);
+      }
+
+      Located without_word(const std::string &word, const Located &name) const
+      {
+        const bool has_it = folded(name.text).substr(0, word.size()) == word &&
+                            !find_part(mesh.boundaries, name.text);
+        return has_it ? name.part(word.size() - 1) : name;
       }
 
       /// A material and a boundary part can have the same number or name.
@@ -155,18 +216,54 @@ namespace hpmin::internal
       }
 
       const CoarseMesh &mesh;
+      const unsigned n_components;
       Formulas &formulas;
     };
   } // namespace
 
-  Requests read_requests(const Parameters &parameters, const CoarseMesh &mesh, Formulas &formulas)
+  bool is_column(const std::string &name)
+  {
+    return columns.count(name) > 0;
+  }
+
+  Requests read_requests(const Parameters &parameters, const CoarseMesh &mesh,
+                         const unsigned n_components, Formulas &formulas)
   {
     for (TableUse &use : formulas.table_uses)
       use.is_in_model = true;
-    RequestReader reader(mesh, formulas);
+    RequestReader reader(mesh, n_components, formulas);
     reader.read_quantities(parameters[Key::quantities]);
     reader.read_fields(parameters[Key::fields]);
     reader.requests.table_uses = std::move(formulas.table_uses);
     return std::move(reader.requests);
+  }
+
+  std::vector<Goal> read_goals(const Located &list, const Requests &requests, Formulas &formulas)
+  {
+    std::vector<Goal> goals;
+    for (const Located &item : list.split(','))
+    {
+      if (item.text.empty())
+        continue;
+      const std::size_t colon = item.text.find_first_of(":=");
+      const Located name = item.part(0, colon);
+      try
+      {
+        check_goal(name.text, requests);
+      }
+      catch (const InputError &error)
+      {
+        name.fail(error.what());
+      }
+      if (is_goal(name.text, goals))
+        name.fail("this goal is named twice. Keep one.");
+      Goal &goal = goals.emplace_back(Goal{name.text});
+      if (colon == std::string::npos)
+        continue;
+      goal.absolute_tolerance = formulas.number(item.part(colon + 1));
+      if (!(goal.absolute_tolerance > 0))
+        item.part(colon + 1).fail("an absolute tolerance must be positive.");
+    }
+    return goals;
   }
 } // namespace hpmin::internal

@@ -7,5 +7,12 @@
 namespace hpmin::internal
 {
   /// Compiles the section Output. Call it last, as it takes over the formulas' uses of tables.
-  Requests read_requests(const Parameters &parameters, const CoarseMesh &mesh, Formulas &formulas);
+  Requests read_requests(const Parameters &parameters, const CoarseMesh &mesh,
+                         unsigned n_components, Formulas &formulas);
+
+  /// Whether convergence.csv or summary.json have a name already.
+  bool is_column(const std::string &name);
+
+  /// From a list like "peak, leak: 1e-9".
+  std::vector<Goal> read_goals(const Located &list, const Requests &requests, Formulas &formulas);
 } // namespace hpmin::internal

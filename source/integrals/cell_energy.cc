@@ -137,6 +137,16 @@ namespace hpmin::internal
     return flux;
   }
 
+  Doubles CellEnergy::missed_slopes(const Polynomial &u, const Function &along,
+                                    const double share) const
+  {
+    Doubles slopes(along.size());
+    for (const DensityIntegral &density : densities)
+      if (!density.term->form.is_quadratic || density.term->form.may_vary)
+        add_scaled(slopes.data(), 1, density.missed_slopes(u, along, share).data(), slopes.size());
+    return std::isfinite(sum(slopes)) ? slopes : Doubles(along.size());
+  }
+
   std::optional<double> CellEnergy::accurate_energy(const Polynomial &u,
                                                     const double tolerance) const
   {

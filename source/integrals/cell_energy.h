@@ -34,6 +34,12 @@ namespace hpmin::internal
     /// The Hessian as it is, convex or not.
     Hessian true_hessian(const Polynomial &u) const;
 
+    /// The derivative of the forces. It is the first of these two if the model is convex.
+    Hessian tangent(const Polynomial &u) const
+    {
+      return functional->model.is_convex ? linearise(u) : true_hessian(u);
+    }
+
     /// The integral of the flux_squares().
     double flux_square(const Polynomial &u) const;
 
@@ -55,6 +61,9 @@ namespace hpmin::internal
 
     /// By adaptive integration, or none if that finds a point at which a density must be continued.
     std::optional<double> accurate_energy(const Polynomial &u, double tolerance) const;
+
+    /// The sum of DensityIntegral::missed_slopes(), but for the densities that are polynomials.
+    Doubles missed_slopes(const Polynomial &u, const Function &along, double share) const;
 
     unsigned degree() const { return load.degree; }
     double load_doubt() const { return doubt; } ///< see Load

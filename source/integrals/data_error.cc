@@ -220,6 +220,13 @@ namespace hpmin::internal
     return v;
   }
 
+  Polynomial Scrutiny::unweighted(Polynomial v) const
+  {
+    for (std::size_t i = 0; i < v.coefficients.size() && !weights.empty(); ++i)
+      v.coefficients[i] *= inverse_or_zero(std::sqrt(weights[i % weights.size()]));
+    return v;
+  }
+
   DataError data_error(const Functional &functional, const Cell &cell, const Scrutiny &scrutiny,
                        const double negligible)
   {

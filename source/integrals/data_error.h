@@ -27,6 +27,9 @@ namespace hpmin::internal
     /// A function whose energy is the weighted one of v.
     Polynomial weighted(Polynomial v) const;
 
+    /// The reverse.
+    Polynomial unweighted(Polynomial v) const;
+
     Doubles weights; ///< of the errors by component, or none if all are 1. See Weights
 
     /// All data is checked, and not only the densities that are wild.

@@ -211,6 +211,33 @@ namespace hpmin::internal
     return dot(change, step) / 2;
   }
 
+  Doubles DensityIntegral::missed_slopes(const Polynomial &u, const Function &along,
+                                         const double share) const
+  {
+    Function parts = {u.trace(term.entity)};
+    for (const Polynomial &v : along)
+      parts.push_back(v.trace(term.entity));
+    const auto sample = [&](const Region &region, const MappedPoints &where)
+    {
+      const Doubles states = state_at(where, region.function);
+      const std::size_t n = where.size, size = states.size() / parts.size();
+      const Doubles first = forces(where, {states.begin(), states.begin() + long(size)}).first;
+      Doubles slopes(along.size() * n);
+      for (std::size_t i = size; i < states.size(); ++i)
+        slopes[(i / size - 1) * n + i % n] += first[i % size] * states[i];
+      return sum_fields(where, slopes);
+    };
+    const auto integrand = [&](const Region &region)
+    { return sample(region, term.points(region.geometry, n_points + 2)); };
+    const Region whole{term.geometry, stacked(parts)};
+    const Guide guide =
+      points.rule.n > n_points ? functional.survey.guide(term, n_points + 2) : Guide();
+    const Polynomial finer =
+      guide ? functional.integrator.integrate(whole, integrand, guide, share).values
+            : integrand(whole).values;
+    return (finer - sample(whole, points).values).coefficients;
+  }
+
   std::optional<double> DensityIntegral::accurate_energy(const Polynomial &u,
                                                          const double tolerance) const
   {

@@ -57,6 +57,10 @@ namespace hpmin::internal
     /// continued.
     std::optional<double> accurate_energy(const Polynomial &u, double tolerance) const;
 
+    /// What the rule misses of the derivative at u along each of some functions. Where the density
+    /// is wild, it is found to within a share of that derivative's terms.
+    Doubles missed_slopes(const Polynomial &u, const Function &along, double share) const;
+
     const Functional &functional;
     const PlacedTerm term;
     const unsigned n_points; ///< where the density is tame

@@ -1,6 +1,7 @@
 #include "integrals/hessian.h"
 
 #include "element/constant_form.h"
+#include "element/mode_norms.h"
 #include "element/simplex_form.h"
 #include "element/varying_form.h"
 
@@ -333,6 +334,18 @@ namespace hpmin::internal
     Doubles result(order.size());
     for (std::size_t i = 0; i < result.size(); ++i)
       result[i] = whole[i * (result.size() + 1)];
+    return result;
+  }
+
+  Doubles Hessian::rough_diagonal(const unsigned degree)
+  {
+    make_uniform();
+    const Doubles &norms = mode_norms(rule.shape, degree);
+    Doubles result(std::size_t(n_modes(rule.shape, degree)) * n_components);
+    for (std::size_t i = 0; i < result.size(); ++i)
+      for (std::size_t k = 0, first = i % n_components * n_fields; k < n_fields; ++k)
+        result[i] += dot(entry(first + k, first),
+                         &norms[(i / n_components * n_fields + k) * n_fields], n_fields);
     return result;
   }
 

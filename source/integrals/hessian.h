@@ -83,6 +83,9 @@ namespace hpmin::internal
     /// The diagonal of the next one, for a uniform form on a simplex.
     Doubles diagonal(unsigned degree) const;
 
+    /// About the same on any cell, without the faces. It calls make_uniform().
+    Doubles rough_diagonal(unsigned degree);
+
     /// The matrix of the modes up to a degree, row by row, in the order of their coefficients.
     Doubles full_matrix(unsigned degree) const;
 

@@ -84,6 +84,7 @@ namespace hpmin::internal
         result.values = tree.total();
         result.magnitude = tree.magnitude();
         result.plain_error = distance(tree.sample(0).values, result.values);
+        result.roughness = roughness();
         return result;
       }
 
@@ -106,6 +107,18 @@ namespace hpmin::internal
       };
 
       double tolerance() const { return absolute + relative * tree.magnitude(); }
+
+      /// The errors along a jump have random signs, unless it keeps its place in the regions.
+      double roughness() const
+      {
+        double total = 0, squares = 0;
+        for (const auto &[node, error] : wild_ends)
+        {
+          total += error;
+          squares += error * error;
+        }
+        return std::sqrt(total * std::sqrt(squares));
+      }
 
       Hint hint_on(const std::size_t node)
       {
@@ -144,6 +157,8 @@ namespace hpmin::internal
           const bool shows_error =
             difference * std::min(1., 1e3 * difference / magnitude) > tolerance();
           const bool may_hide = hint.size > tolerance();
+          if (hint.size > 0)
+            wild_ends[node] = difference;
           const bool is_unseen = may_hide && (std::isinf(hint.size) ? magnitude : hint.size) >=
                                                faintest_trace * difference;
           if (!is_unseen && (!shows_error || (!may_hide && tree.extrapolate(node, tolerance()))))
@@ -198,6 +213,7 @@ namespace hpmin::internal
           const bool is_coarse = tree.error(node) > 1e-3 * tree.sample(node).magnitude;
           const bool trusts_hint = hint.size > 0 && (std::isfinite(hint.size) || !shows_error);
           const Cut seen = trusts_hint ? 0 : tree.rough_directions(node, is_coarse || multiply);
+          wild_ends.erase(node);
           tree.descend(node, hint.cut | seen, level);
         }
       }
@@ -208,6 +224,8 @@ namespace hpmin::internal
       const bool is_patient;
       std::vector<std::size_t> level = {0};
       std::vector<bool> may_be_wild; ///< by node
+      std::map<std::size_t, double>
+        wild_ends; ///< the errors of those at which the descent has ended
       double level_error = 0, largest_error = 0;
       bool crawls = false;
       Integral result;

@@ -19,6 +19,8 @@ namespace hpmin::internal
     double hidden =
       0; ///< what may be wrong where data is too thin for the rules that could be afforded
 
+    double roughness = 0; ///< about the error that is left where the integrand is wild
+
     /// The vertices on whose modes the integral diverges. Of plain numbers, only the first counts.
     std::bitset<8> diverges_at = {};
 

@@ -36,7 +36,7 @@ namespace hpmin::internal
         return factor_matrix();
       }
 
-      std::optional<unsigned> solve(Doubles &vector, double /*negligible*/) final
+      std::optional<unsigned> solve(Doubles &vector, Accuracy /*accuracy*/) final
       {
         Epetra_Vector b(Copy, matrix->RowMap(), vector.data()), x = view(matrix->RowMap(), vector);
         problem.SetRHS(&b);

@@ -128,7 +128,7 @@ namespace hpmin::internal
         return factorisation->is_definite();
       }
 
-      std::optional<unsigned> solve(Doubles &vector, double /*negligible*/) override
+      std::optional<unsigned> solve(Doubles &vector, Accuracy /*accuracy*/) override
       {
         factorisation->solve(vector);
         return 0;

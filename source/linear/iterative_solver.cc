@@ -31,19 +31,18 @@ namespace hpmin::internal
         return true;
       }
 
-      std::optional<unsigned> solve(Doubles &vector, const double negligible) override
+      std::optional<unsigned> solve(Doubles &vector, const Accuracy accuracy) override
       {
-        return conjugate_gradients(vector, vector, negligible);
+        return conjugate_gradients(vector, vector, accuracy);
       }
 
     private:
-      static constexpr double reduction = 1e-10;
-
       /// The residual is measured in the preconditioner's norm. Its square approximates twice the
       /// energy that is still to be gained.
       std::optional<unsigned> conjugate_gradients(Doubles residual, Doubles &x,
-                                                  const double negligible) const
+                                                  const Accuracy accuracy) const
       {
+        const auto [negligible, reduction] = accuracy;
         const std::size_t n = residual.size();
         x.assign(n, 0);
         Doubles preconditioned = *preconditioner * residual;

@@ -60,18 +60,18 @@ namespace hpmin::internal
       }
     }
 
-    std::optional<unsigned> solve(Doubles &vector, const double negligible) override
+    std::optional<unsigned> solve(Doubles &vector, const Accuracy accuracy) override
     {
       const Doubles right_hand_side = vector;
       try
       {
-        return solver->solve(vector, negligible);
+        return solver->solve(vector, accuracy);
       }
       catch (const SolverFailure &error)
       {
         replace_solver(error.what());
         vector = right_hand_side;
-        return factor(*system) ? solve(vector, negligible) : std::nullopt;
+        return factor(*system) ? solve(vector, accuracy) : std::nullopt;
       }
     }
 

@@ -3,6 +3,7 @@
 // The solvers for a system on the whole mesh. SolverChoice picks among them.
 
 #include "base/communicator.h"
+#include "linear/accuracy.h"
 #include "linear/linear_system.h"
 
 #include <optional>
@@ -31,10 +32,9 @@ namespace hpmin::internal
 
     /**
      * Replaces the right-hand side at this rank's owned unknowns by the solution. Returns the
-     * number of iterations, or nothing if the matrix proves singular. An iterative solver stops as
-     * soon as less than `negligible`, as twice an energy, is to be gained.
+     * number of iterations, or nothing if the matrix proves singular.
      */
-    virtual std::optional<unsigned> solve(Doubles &vector, double negligible) = 0;
+    virtual std::optional<unsigned> solve(Doubles &vector, Accuracy accuracy) = 0;
   };
 
   /// CHOLMOD, for one rank. Null if hpmin was built without it.

@@ -11,6 +11,14 @@
 
 namespace hpmin::internal
 {
+  namespace
+  {
+    std::string text_of(const double number)
+    {
+      return std::isnan(number) ? "nan" : to_text(number);
+    }
+  } // namespace
+
   Row make_row(const Cycle &cycle, const std::optional<double> exact_energy,
                const std::optional<Errors> &errors)
   {
@@ -32,6 +40,24 @@ namespace hpmin::internal
     return row;
   }
 
+  std::string name_beside(const std::string &name, const std::string &suffix, const Cycle &cycle)
+  {
+    // The other one's own column comes between.
+    std::string result = name + suffix;
+    while (cycle.quantities.count(result) > 0)
+      result += suffix + suffix;
+    return result;
+  }
+
+  void add_quantities(const Requests &requests, const Cycle &cycle, Row &row)
+  {
+    for (const QuantityFormula &quantity : requests.quantities)
+      row.emplace_back(quantity.name, text_of(cycle.quantities.at(quantity.name).value));
+    for (const QuantityFormula &quantity : requests.quantities)
+      row.emplace_back(name_beside(quantity.name, "_estimate", cycle),
+                       text_of(cycle.quantities.at(quantity.name).estimate));
+  }
+
   ConvergenceTable::ConvergenceTable(const std::string &text)
   {
     for (const std::string &line : split(trim(text), "\n"))
@@ -42,6 +68,11 @@ namespace hpmin::internal
   void ConvergenceTable::append(const Row &row)
   {
     rows.emplace_back();
+    amend(row);
+  }
+
+  void ConvergenceTable::amend(const Row &row)
+  {
     for (const auto &[name, value] : row)
     {
       if (std::count(names.begin(), names.end(), name) == 0)
@@ -51,6 +82,17 @@ namespace hpmin::internal
     }
     for (std::vector<std::string> &values : rows)
       values.resize(names.size(), "nan");
+  }
+
+  void ConvergenceTable::estimate_in_hindsight(const Cycle &last, const std::vector<Goal> &goals)
+  {
+    const auto column = [&](const std::string &name)
+    { return std::find(names.begin(), names.end(), name) - names.begin(); };
+    for (const auto &[name, quantity] : last.quantities)
+      for (auto row = rows.begin(); row + 1 < rows.end() && !is_goal(name, goals); ++row)
+        row->at(column(name_beside(name, "_estimate", last))) =
+          text_of(std::abs(to_number(row->at(column(name))).value_or(NAN) - quantity.value) +
+                  quantity.estimate);
   }
 
   std::string ConvergenceTable::text() const
@@ -102,18 +144,26 @@ namespace hpmin::internal
 
   const char *name_of(const StopReason reason)
   {
-    return std::array{"tolerance", "max_cycles",  "max_dofs",      "round_off",  "depth",
-                      "signal",    "max_seconds", "singular_data", "table_range"}[unsigned(reason)];
+    return std::array{"tolerance",         "max_cycles",    "max_dofs",
+                      "round_off",         "depth",         "signal",
+                      "max_seconds",       "singular_data", "table_range",
+                      "singular_quantity", "zero_goal"}[unsigned(reason)];
   }
 
   std::string summary(const Verdict &verdict, const Row &last_row, const Communicator &communicator)
   {
-    const auto &[reason, shape, is_global, seconds, notices] = verdict;
+    const auto &[reason, shape, is_global, seconds, notices, last] = verdict;
     std::string text =
       concat("{\n  \"stop_reason\": \"", reason, "\",\n  \"minimiser\": \"",
              is_global ? "global" : "local", "\",\n  \"cell_shape\": \"", name_of(shape), "\",\n");
     for (const auto &[name, value] : last_row)
       text += concat("  \"", name, "\": ", to_number(value) ? value : "null", ",\n");
+    for (const auto &[name, quantity] : last.quantities)
+      if (std::vector<std::string> place(quantity.place.size()); !place.empty())
+      {
+        std::transform(quantity.place.begin(), quantity.place.end(), place.begin(), to_text);
+        text += concat("  \"", name_beside(name, "_place", last), "\": [", join(place), "],\n");
+      }
     std::vector<std::string> strings;
     strings.reserve(notices.size());
     for (const std::string &notice : notices)

@@ -15,6 +15,13 @@ namespace hpmin::internal
   Row make_row(const Cycle &cycle, std::optional<double> exact_energy,
                const std::optional<Errors> &errors);
 
+  /// The name of what goes with a quantity, such as "peak_estimate". Where another quantity has
+  /// that, the suffix is repeated.
+  std::string name_beside(const std::string &name, const std::string &suffix, const Cycle &cycle);
+
+  /// Adds the quantities in their order, and then their estimates.
+  void add_quantities(const Requests &requests, const Cycle &cycle, Row &row);
+
   /// The content of convergence.csv.
   class ConvergenceTable
   {
@@ -24,6 +31,13 @@ namespace hpmin::internal
     /// A column that some rows lack, as when a program has resumed another's run, has no numbers
     /// there.
     void append(const Row &row);
+
+    /// Sets some columns of the last row.
+    void amend(const Row &row);
+
+    /// Gives each earlier value of the last row's quantities the estimate that follows from that
+    /// row: their distance, plus its estimate. The goals keep their own.
+    void estimate_in_hindsight(const Cycle &last, const std::vector<Goal> &goals);
 
     std::string text() const;
     bool empty() const { return rows.empty(); }
@@ -53,6 +67,7 @@ namespace hpmin::internal
     bool is_global; ///< the energy is certain to be convex, so no other minimiser is lower
     Phases seconds;
     std::vector<std::string> notices;
+    Cycle last; ///< for the places of its quantities
   };
 
   /// Collective. The content of summary.json.

@@ -91,7 +91,7 @@ namespace hpmin::internal
     return true;
   }
 
-  std::optional<unsigned> PatchSolver::solve(Doubles &vector, double /*negligible*/)
+  std::optional<unsigned> PatchSolver::solve(Doubles &vector, Accuracy /*accuracy*/)
   {
     Doubles local;
     const auto sweep = [&](const Front &front, const auto step)

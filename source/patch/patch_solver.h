@@ -16,7 +16,7 @@ namespace hpmin::internal
     PatchSolver(const Patch &patch, const Skeleton &skeleton) : patch(patch), skeleton(skeleton) {}
 
     bool factor(const CellFactors &cells, double shift) override;
-    std::optional<unsigned> solve(Doubles &vector, double negligible) override;
+    std::optional<unsigned> solve(Doubles &vector, Accuracy accuracy) override;
 
   private:
     /// Merged pieces. The unknowns that were eliminated come first.

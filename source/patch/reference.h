@@ -2,6 +2,7 @@
 
 #include "integrals/data_error.h"
 #include "integrals/hessian.h"
+#include "patch/correction.h"
 #include "patch/mode_errors.h"
 
 namespace hpmin::internal
@@ -54,6 +55,9 @@ namespace hpmin::internal
     /// The least excess energies by child, for degrees up to `highest`. That is at most one
     /// above the cell's degree for a split, and two above for the cut 0.
     virtual std::vector<ModeErrors> least_errors(Cut cut, unsigned highest) const = 0;
+
+    /// See Correction::step.
+    virtual Polynomial step() const = 0;
 
   protected:
     LocalEstimate summary;

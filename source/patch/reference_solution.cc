@@ -1,5 +1,6 @@
 #include "patch/reference_solution.h"
 
+#include "element/joining.h"
 #include "integrals/gaps.h"
 
 #include <algorithm>
@@ -165,6 +166,12 @@ namespace hpmin::internal
     for (ModeErrors &on_child : errors)
       on_child.scale(scale);
     return errors;
+  }
+
+  Polynomial ReferenceSolution::step() const
+  {
+    return joined(corrections, reference_cell(centre.shape()).full_cut(),
+                  centre.degree() + Correction::foresight);
   }
 
   ModeErrors ReferenceSolution::least_errors_on(const Embedding &part,

@@ -28,6 +28,7 @@ namespace hpmin::internal
                       Scrutiny scrutiny = {});
 
     std::vector<ModeErrors> least_errors(Cut cut, unsigned highest) const override;
+    Polynomial step() const override;
 
   private:
     void measure_by_energy();

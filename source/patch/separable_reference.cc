@@ -213,6 +213,15 @@ namespace hpmin::internal
     solver.attach(face, form, forces);
   }
 
+  Polynomial SeparableReference::step() const
+  {
+    static_assert(Correction::foresight == 2); // as far as LineSpace::to_whole goes
+    Polynomial result(centre.shape(), line.degree + 1, corrections.size());
+    for (unsigned c = 0; c < corrections.size(); ++c)
+      corrections[c].times_in_all(dim, line.to_whole, result.degree + 1).copy_to(result, c);
+    return result;
+  }
+
   std::vector<ModeErrors> SeparableReference::least_errors(const Cut cut,
                                                            const unsigned highest) const
   {

@@ -23,6 +23,7 @@ namespace hpmin::internal
     bool is_faithful() const { return faithful; }
 
     std::vector<ModeErrors> least_errors(Cut cut, unsigned highest) const override;
+    Polynomial step() const override;
 
   private:
     TensorArray boundary_correction(unsigned component) const;

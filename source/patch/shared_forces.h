@@ -1,6 +1,7 @@
 #pragma once
 
 #include "integrals/cell_energy.h"
+#include "patch/correction.h"
 
 namespace hpmin::internal
 {
@@ -16,7 +17,7 @@ namespace hpmin::internal
   {
   public:
     /// The degrees by which a cell looks beyond its own.
-    static constexpr unsigned foresight = 2;
+    static constexpr unsigned foresight = Correction::foresight;
 
     SharedForces(const Functional &functional, const LocalMesh &mesh)
       : functional(functional), mesh(mesh), terms(mesh.cells.size())

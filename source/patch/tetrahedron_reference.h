@@ -22,6 +22,9 @@ namespace hpmin::internal
     /// The shares of the four corners in the error that a split at the same degree would leave.
     std::array<double, 4> corner_shares() const;
 
+    /// See Correction::step.
+    Polynomial step() const { return scrutiny.unweighted(correction); }
+
     const unsigned degree; ///< the cell's own
     LocalEstimate estimate;
 

@@ -33,6 +33,8 @@ namespace hpmin::internal
 
     bool jumps_at_its_point(const Probe &probe, const Doubles &state, const double domain_diameter)
     {
+      if (!probe.function.formula)
+        return false;
       const double reach = PointSearch::tolerance * domain_diameter;
       std::vector<Enclosure> variables(ExpressionGraph::first_state);
       for (unsigned d = 0; d < 3; ++d)
@@ -43,19 +45,11 @@ namespace hpmin::internal
     }
   } // namespace
 
-  PointMeter::PointMeter(const Model &model, const LocalMesh &mesh, const double domain_diameter,
-                         const Communicator &communicator)
-    : model(model), domain_diameter(domain_diameter), communicator(communicator)
-  {
-    if (model.any([](const Term &term) { return term.form.may_vary; }))
-      survey.emplace(model, mesh, domain_diameter, communicator);
-  }
-
   void PointMeter::check(const Probe &probe, const LocalMesh &mesh) const
   {
     if (!communicator.any(!PointSearch(mesh, communicator).find({probe.point})[0].empty()))
-      probe.place.fail("this point lies outside the mesh. Move it inside, or if it is on a round "
-                       "boundary, describe that with Curved.");
+      probe.refuse("this point lies outside the mesh. Move it inside, or if it is on a round "
+                   "boundary, describe that with Curved.");
   }
 
   // In a cell that a jump of the density cuts, the gradient is a blend of the two sides. Once that
@@ -64,12 +58,14 @@ namespace hpmin::internal
                                                       const PointSearch &search,
                                                       const PointSearch::Places &places) const
   {
-    if (!survey)
+    if (!functional.may_vary)
       return std::nullopt;
+    const Model &model = functional.model;
     std::vector<std::pair<double, Doubles>> cut; // the thickness and the state
     for (const auto &[c, unit] : places)
       if (const Cell &cell = mesh.cells[c];
-          survey->is_wild(cell) && thickness(cell.geometry) < tiny_cell * domain_diameter)
+          functional.survey.is_wild(cell) &&
+          thickness(cell.geometry) < tiny_cell * functional.diameter)
         cut.emplace_back(thickness(cell.geometry), state_at(cell, unit));
     cut = communicator.gather(cut);
     if (cut.empty())
@@ -78,7 +74,7 @@ namespace hpmin::internal
 
     double distance = HUGE_VAL, value = 0;
     for (const unsigned c : search.near(probe.point, reach))
-      if (const Cell &cell = mesh.cells[c]; !survey->is_wild(cell))
+      if (const Cell &cell = mesh.cells[c]; !functional.survey.is_wild(cell))
       {
         const Position unit = pull_back(cell.geometry, probe.point),
                        x = just_inside(cell, unit, probe.point);
@@ -102,24 +98,26 @@ namespace hpmin::internal
   }
 
   // The gradient jumps between cells, so a point that several share gets their mean.
-  double PointMeter::value(const Probe &probe, const LocalMesh &mesh) const
+  Readout PointMeter::read(const Probe &probe, const LocalMesh &mesh) const
   {
     const PointSearch search(mesh, communicator);
     const PointSearch::Places places = search.find({probe.point})[0];
-    if (const std::optional<double> value = value_beside_jump(probe, mesh, search, places))
-      return *value;
+    Readout readout{0, 0, 0, 1 / communicator.sum(double(places.size())), {}, probe.point};
     double total = 0;
     for (const auto &[c, unit] : places)
     {
       const Cell &cell = mesh.cells[c];
       const Doubles state = state_at(cell, unit);
+      readout.sites.push_back({c, unit});
       total += value_at(probe,
-                        jumps_at_its_point(probe, state, domain_diameter)
+                        jumps_at_its_point(probe, state, functional.diameter)
                           ? just_inside(cell, unit, probe.point)
                           : probe.point,
                         state);
     }
     total = communicator.sum(total);
-    return total / communicator.sum(double(places.size()));
+    readout.value = value_beside_jump(probe, mesh, search, places).value_or(readout.factor * total);
+    readout.magnitude = std::abs(readout.value);
+    return readout;
   }
 } // namespace hpmin::internal

@@ -1,8 +1,9 @@
 #pragma once
 
 #include "energy/requests.h"
-#include "integrals/survey.h"
+#include "integrals/functional.h"
 #include "quantities/point_search.h"
+#include "quantities/readout.h"
 
 namespace hpmin::internal
 {
@@ -10,22 +11,22 @@ namespace hpmin::internal
   class PointMeter
   {
   public:
-    PointMeter(const Model &model, const LocalMesh &mesh, double domain_diameter,
-               const Communicator &communicator);
+    PointMeter(const Functional &functional, const Communicator &communicator)
+      : functional(functional), communicator(communicator)
+    {
+    }
 
     /// Throws an InputError if the point lies outside the mesh.
     void check(const Probe &probe, const LocalMesh &mesh) const;
 
-    double value(const Probe &probe, const LocalMesh &mesh) const;
+    Readout read(const Probe &probe, const LocalMesh &mesh) const;
 
   private:
     std::optional<double> value_beside_jump(const Probe &probe, const LocalMesh &mesh,
                                             const PointSearch &search,
                                             const PointSearch::Places &places) const;
 
-    const Model &model;
-    double domain_diameter;
+    const Functional &functional;
     Communicator communicator;
-    std::optional<Survey> survey; ///< if a density depends on the position
   };
 } // namespace hpmin::internal

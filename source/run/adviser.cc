@@ -1,6 +1,8 @@
 #include "run/adviser.h"
 
 #include "base/text.h"
+#include "output/measurement_text.h"
+#include "quantities/table_ranges.h"
 #include "refinement/address.h"
 
 #include <cmath>
@@ -13,9 +15,6 @@ namespace hpmin::internal
   {
     if (file && file->exact.state)
       meter.emplace(file->exact, first.space->mesh, first.space->communicator);
-    if (file && !(file->requests.quantities.empty() && file->requests.table_uses.empty()))
-      quantity_meter.emplace(file->requests, file->model, first.space->mesh,
-                             first.space->communicator);
   }
 
   double Adviser::share_in_facet_corners(const AdaptiveSpace &space)
@@ -62,14 +61,24 @@ namespace hpmin::internal
     return result;
   }
 
-  std::vector<std::pair<std::string, double>> Adviser::look_at(const AdaptiveLoop &loop)
+  void Adviser::look_at(const AdaptiveLoop &loop)
   {
-    const QuantityMeter::Findings findings =
-      quantity_meter ? quantity_meter->measure(loop.mesh.space->mesh, loop.cycle.estimate)
-                     : QuantityMeter::Findings();
-    share_beyond_tables = findings.share_beyond_tables;
-    std::vector<std::string> &result = notices_of_result = findings.notices;
-    if (!loop.model().is_convex)
+    std::vector<std::string> &result = notices_of_result = {};
+    if (const AdaptiveSpace &space = *loop.mesh.space; file)
+    {
+      const TableRanges ranges(file->requests, loop.energy(), space.mesh, loop.probe_values(),
+                               space.communicator);
+      share_beyond_tables = ranges.share_beyond;
+      result = ranges.notices;
+    }
+    for (const auto &[name, quantity] : loop.cycle.quantities)
+      if (std::isinf(quantity.estimate) && std::isfinite(quantity.value) && !quantity.place.empty())
+        result.push_back(concat(
+          printable(name), " has no limit: it grows without end as the cells at ",
+          describe_place(quantity),
+          " shrink, as at a sharp inner corner or the end of a support. Round the corner off, or "
+          "ask for a value at some distance or a mean over a part"));
+    if (!loop.energy().model.is_convex)
       result.emplace_back(
         "the result is a local minimiser. Another initial guess may lead to one with less energy");
     if (const std::uint64_t n = loop.size.n_folded; n > 0)
@@ -78,6 +87,5 @@ namespace hpmin::internal
                " the density is not finite between the points of the solve, as where a solid is "
                "crushed at a sharp corner. Do not trust the gradient there. Round the corner off, "
                "or lower the load"));
-    return findings.quantities;
   }
 } // namespace hpmin::internal

@@ -4,7 +4,6 @@
 #include "input/problem_file.h"
 #include "integrals/errors.h"
 #include "mesh/facets.h"
-#include "quantities/quantity_meter.h"
 
 namespace hpmin::internal
 {
@@ -22,8 +21,8 @@ namespace hpmin::internal
       return meter ? std::optional(meter->measure(space.mesh)) : std::nullopt;
     }
 
-    /// Returns the quantities of a cycle by name, and notes what to tell if it is the last.
-    std::vector<std::pair<std::string, double>> look_at(const AdaptiveLoop &loop);
+    /// Notes what to tell of a cycle if it is the last.
+    void look_at(const AdaptiveLoop &loop);
 
     /// The new ones after a cycle. Each thing is told once.
     std::vector<std::string> notices(AdaptiveLoop &loop);
@@ -40,7 +39,6 @@ namespace hpmin::internal
     const ProblemInput *file;
     const CoarseMesh *coarse;
     std::optional<ErrorMeter> meter;
-    std::optional<QuantityMeter> quantity_meter;
     std::optional<FacetCorners> corners; ///< once they are needed
     double share_beyond_tables = 0;
 

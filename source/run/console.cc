@@ -1,6 +1,7 @@
 #include "run/console.h"
 
 #include "base/text.h"
+#include "output/measurement_text.h"
 #include "run/forecast.h"
 
 #include <boost/format.hpp>
@@ -31,15 +32,22 @@ namespace hpmin::internal
       notice(sentence);
   }
 
-  void Console::describe_cycle(const Cycle &cycle, const std::optional<Errors> &errors) const
+  void Console::describe_cycle(const Cycle &cycle, const std::optional<Errors> &errors,
+                               const std::vector<Goal> &goals) const
   {
+    std::string of_goals;
+    for (const Goal &goal : goals)
+    {
+      const Measurement &found = cycle.quantities.at(goal.name);
+      of_goals += concat("  ", goal.name, ' ', describe(Measurement{found.value, found.estimate}));
+    }
     const auto format = [](const char *text)
     { return boost::format(text, std::locale::classic()); };
     print(concat(format("cycle %3u %8u cells %9u dofs  degree %2u  energy %+.12e  estimate %.2e") %
                    cycle.number % cycle.n_cells % cycle.n_dofs % cycle.max_degree % cycle.energy %
                    cycle.estimate,
                  errors ? str(format("  error %.2e") % errors->relative) : "",
-                 format("  %.2f s") % cycle.seconds));
+                 format("  %.2f s") % cycle.seconds, of_goals));
   }
 
   void Console::look_ahead(const std::vector<Cycle> &history, const unsigned dim,

@@ -27,7 +27,8 @@ namespace hpmin::internal
     const std::vector<std::string> &notices() const { return told; }
 
     void describe_mesh(const CoarseMesh &mesh);
-    void describe_cycle(const Cycle &cycle, const std::optional<Errors> &errors) const;
+    void describe_cycle(const Cycle &cycle, const std::optional<Errors> &errors,
+                        const std::vector<Goal> &goals) const;
 
     /// Tells how much is left if that is much, each time that the run has doubled its length.
     void look_ahead(const std::vector<Cycle> &history, unsigned dim, double tolerance);

@@ -1,12 +1,41 @@
 #include "run/outcome.h"
 
 #include "base/text.h"
+#include "output/measurement_text.h"
 #include "run/forecast.h"
 
 #include <iomanip>
 
 namespace hpmin::internal
 {
+  namespace
+  {
+    std::string state_of(const Cycle &cycle, const std::vector<Goal> &goals)
+    {
+      if (goals.empty())
+        return concat("the estimated error is ", std::scientific, std::setprecision(2),
+                      cycle.estimate);
+      std::vector<std::string> clauses;
+      for (const Goal &goal : goals)
+        if (const auto found = cycle.quantities.find(goal.name); found != cycle.quantities.end())
+          clauses.push_back(concat(
+            printable(goal.name),
+            std::isinf(found->second.estimate) && std::isfinite(found->second.value) ? " has "
+                                                                                     : " is ",
+            describe(found->second)));
+      return join(clauses);
+    }
+
+    std::string nearest_to_zero(const Cycle &cycle, const std::vector<Goal> &goals)
+    {
+      for (const Goal &goal : goals)
+        if (const Measurement &found = cycle.quantities.at(goal.name);
+            !goal.absolute_tolerance && std::abs(found.value) <= found.estimate)
+          return goal.name;
+      return goals.at(0).name;
+    }
+  } // namespace
+
   RunOutcome explain(const StopReason reason, const Settings &settings,
                      const std::vector<Cycle> &history, const unsigned dim)
   {
@@ -18,8 +47,7 @@ namespace hpmin::internal
                      "time, or start from fewer cells or a lower degree.")};
 
     const std::string state =
-      concat("the estimated error is ", std::scientific, std::setprecision(2),
-             history.back().estimate, " with ", history.back().n_dofs, " DoFs");
+      concat(state_of(history.back(), settings.goals), " with ", history.back().n_dofs, " DoFs");
     const auto rest = forecast(history, dim, settings.tolerance);
     const std::string outlook = rest ? " The tolerance needs " + rest->text() + "." : "";
     const auto at_limit = [&](const char *key, const bool is_users) -> RunOutcome
@@ -40,8 +68,10 @@ namespace hpmin::internal
       case StopReason::max_seconds:
         return at_limit("Max seconds", true);
       case StopReason::round_off:
-        return {false, "the tolerance is out of reach, as nothing improves beyond round-off: " +
-                         state + ". Ask for a larger tolerance."};
+        return {false,
+                "the tolerance is out of reach, as nothing improves beyond round-off" +
+                  std::string(settings.goals.empty() ? "" : " and the error of integration") +
+                  ": " + state + ". Ask for a larger tolerance."};
       case StopReason::depth:
         return {false,
                 "the tolerance is out of reach, as the error lies in cells at the depth limit: " +
@@ -56,6 +86,15 @@ namespace hpmin::internal
         return {false, "the tolerance cannot be vouched for, as over 1 % of the energy lies beyond "
                        "the ends of a table: " +
                          state + ". Add rows to the table that the notice names."};
+      case StopReason::singular_quantity:
+        return {false,
+                "no tolerance can be met, as a goal has no limit under refinement: " + state +
+                  ". Round the corner off, or ask for a value at some distance or a mean "
+                  "over a part."};
+      case StopReason::zero_goal:
+        return {false, "a relative tolerance cannot be met, as a goal is zero within its error: " +
+                         state + ". Give it an absolute tolerance, as in Goal = " +
+                         nearest_to_zero(history.back(), settings.goals) + ": 1e-9."};
       default:
         return {false, "stopped by a signal: " + state + "." + outlook + " Go on with --resume."};
     }

@@ -2,13 +2,12 @@
 
 #include "dealii/make_space.h"
 #include "mesh/cutting.h"
+#include "output/measurement_text.h"
 #include "output/output_folder.h"
 #include "refinement/address.h"
 #include "run/adviser.h"
 #include "run/console.h"
 #include "run/outcome.h"
-
-#include <iomanip>
 
 namespace hpmin::internal
 {
@@ -118,7 +117,7 @@ namespace hpmin::internal
           mesh.space->refine_uniformly();
         interpolate_guess(mesh.space->mesh, task.model, mesh.space->communicator);
         shape = mesh.space->shape();
-        loop.emplace(std::move(mesh), task.model, task.settings);
+        loop.emplace(std::move(mesh), task.model, task.requests, task.settings);
       }
 
       void start()
@@ -174,6 +173,31 @@ namespace hpmin::internal
         loop->resume(is_reshaped(checkpoint.format));
         adviser->look_at(*loop);
         result->square = loop->size.square;
+        if (loop->cycle.number == stored.cycle.number)
+        {
+          result->cycle.quantities = loop->cycle.quantities;
+          record_quantities();
+          if (!task.settings.goals.empty())
+            history = {progress()};
+        }
+      }
+
+      void record_quantities()
+      {
+        Row row;
+        add_quantities(task.requests, loop->cycle, row);
+        table.amend(row);
+        if (loop->has_error_bars())
+          table.estimate_in_hindsight(loop->cycle, task.settings.goals);
+      }
+
+      /// The cycle, with the estimate that the tolerance is to bound.
+      Cycle progress() const
+      {
+        Cycle cycle = loop->cycle;
+        if (!task.settings.goals.empty())
+          cycle.estimate = task.settings.tolerance * loop->excess();
+        return cycle;
       }
 
       /// A cycle can be given up until its errors and quantities are known.
@@ -181,19 +205,18 @@ namespace hpmin::internal
       {
         const Cycle &cycle = loop->cycle;
         const std::optional<Errors> errors = adviser->errors(*loop->mesh.space);
-        Row row = make_row(cycle, file ? file->exact.energy : std::nullopt, errors);
-        for (const auto &[name, value] : adviser->look_at(*loop))
-          row.emplace_back(name, std::isfinite(value) ? to_text(value) : "nan");
+        adviser->look_at(*loop);
         result = std::make_shared<Snapshot>(loop->snapshot());
-        table.append(row);
+        table.append(make_row(cycle, file ? file->exact.energy : std::nullopt, errors));
+        record_quantities();
         if (folder)
           folder->record(*result, identity, table);
-        history.push_back(cycle);
+        history.push_back(progress());
         supervisor.begin_cycle(cycle.number + 1);
 
         for (const std::string &notice : adviser->notices(*loop))
           console.notice(notice);
-        console.describe_cycle(cycle, errors);
+        console.describe_cycle(cycle, errors, task.settings.goals);
         console.look_ahead(history, task.model.dim, task.settings.tolerance);
         is_stopped = task.observer && !task.observer(result);
         return !is_stopped && !supervisor.must_stop();
@@ -207,21 +230,23 @@ namespace hpmin::internal
              adviser ? adviser->notices_of_result : std::vector<std::string>())
           console.notice(notice);
         if (folder)
-          folder->finish(
-            result.get(), table,
-            {reason, shape, task.model.is_surely_convex(), seconds, console.notices()});
+          folder->finish(result.get(), table,
+                         {reason, shape, task.model.is_surely_convex(), seconds, console.notices(),
+                          result ? result->cycle : Cycle()});
       }
 
       RunOutcome conclude(const StopReason reason) const
       {
         RunOutcome outcome = explain(reason, task.settings, history, task.model.dim);
         outcome.explanation += remark_on_earlier_run();
-        for (const auto &[name, text] : table.last_row())
-          for (const Quantity &quantity :
-               file ? file->requests.quantities : std::vector<Quantity>())
-            if (quantity.name == name)
-              console.print(concat(name, " = ", std::setprecision(10),
-                                   outcome.quantities[name] = to_number(text).value_or(NAN)));
+        for (const QuantityFormula &quantity : task.requests.quantities)
+          if (result && result->cycle.quantities.count(quantity.name) > 0)
+          {
+            const Measurement &found = result->cycle.quantities.at(quantity.name);
+            console.print(concat(quantity.name, " = ", describe(found)));
+            outcome.quantities[quantity.name] = found.value;
+            outcome.estimates[quantity.name] = found.estimate;
+          }
         if (outcome.is_complete)
           console.print(outcome.explanation);
         if (folder && result)

@@ -11,6 +11,7 @@ namespace hpmin::internal
   struct Task
   {
     const Model &model;
+    const Requests &requests;
     Settings settings;
     RunOptions options;
     Communicator communicator;

@@ -142,4 +142,42 @@ namespace hpmin::internal
     const double taken = -dot(amounts.data(), &products[k * n], k);
     return taken > 0 ? std::sqrt(taken / products.back()) : 0;
   }
+
+  void FreeMotions::balance(Function &loads, const LocalMesh &mesh, const Communicator &all) const
+  {
+    const std::size_t k = motions.size(), n = k + 1;
+    if (k == 0)
+      return;
+
+    // The last column has the work of the loads along each motion.
+    const auto products_and_works = [&](const std::size_t c)
+    {
+      Doubles products = products_on(mesh.cells[c].geometry, motions, loads[c].zero());
+      for (std::size_t i = 0; i < k; ++i)
+      {
+        Polynomial motion = on_cell(motions[i], mesh.cells[c].geometry, loads[c].n_components);
+        motion.set_degree(loads[c].degree);
+        products[i * n + k] = products[k * n + i] = dot(motion.coefficients, loads[c].coefficients);
+      }
+      return products;
+    };
+    Doubles amounts(n);
+    amounts[k] = 1;
+    Cholesky(all.sums(loads.size(), n * n, products_and_works), n, k).backward(amounts.data());
+
+    const auto add_body_forces = [&](const std::size_t c)
+    {
+      const Polynomial &geometry = mesh.cells[c].geometry;
+      Polynomial force(geometry.shape, 1, loads[c].n_components);
+      for (std::size_t i = 0; i < k; ++i)
+        force.add(amounts[i], on_cell(motions[i], geometry, force.n_components));
+      const MappedPoints points(geometry,
+                                {geometry.shape, energy_points(geometry, loads[c].degree)});
+      Doubles values = force.at(points.rule, false);
+      for (std::size_t i = 0; i < values.size(); ++i)
+        values[i] *= points.weights[i % points.size];
+      loads[c].add_integrals(points.rule, false, values);
+    };
+    all.for_each(loads.size(), add_body_forces);
+  }
 } // namespace hpmin::internal

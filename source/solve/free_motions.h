@@ -26,6 +26,10 @@ namespace hpmin::internal
     /// share of it that this took. On a curved cell a rotation loses the modes above its degree.
     double remove_from(Function &u, const LocalMesh &mesh, const Communicator &communicator) const;
 
+    /// Collective. The transpose of that: takes from some moments on the owned cells the body
+    /// forces that would drive the motions.
+    void balance(Function &loads, const LocalMesh &mesh, const Communicator &communicator) const;
+
     bool has_rotation() const;
 
     std::vector<Motion> motions;

@@ -173,10 +173,10 @@ namespace hpmin::internal
 
   SolveReport GlobalSolve::condensed()
   {
-    const auto system = make_skeleton_system(mesh, skeleton, functional.model,
-                                             make_solver(Assembly::condensed), communicator);
-    CondensedAssembler assembler(skeleton, *system);
-    return minimise(assembler, conforming_start());
+    system = make_skeleton_system(mesh, skeleton, functional.model,
+                                  make_solver(Assembly::condensed), communicator);
+    assembler = std::make_unique<CondensedAssembler>(skeleton, *system);
+    return minimise(conforming_start());
   }
 
   void GlobalSolve::roughly()
@@ -185,13 +185,13 @@ namespace hpmin::internal
     condensed();
   }
 
-  SolveReport GlobalSolve::nodal(const DofMap &dofs)
+  SolveReport GlobalSolve::nodal(DofMap numbers)
   {
+    const DofMap &dofs = own_dofs = std::move(numbers);
     communicator.report("constraining the DoFs");
-    const auto assembler =
-      make_nodal_assembler(dofs, nodal_constraints(skeleton, dofs, communicator),
-                           make_solver(Assembly::nodal), communicator);
-    return minimise(*assembler, conforming_start());
+    assembler = make_nodal_assembler(dofs, nodal_constraints(skeleton, dofs, communicator),
+                                     make_solver(Assembly::nodal), communicator);
+    return minimise(conforming_start());
   }
 
   SolveReport GlobalSolve::nodal(const DofMap &dofs, const Constraints &users)
@@ -200,9 +200,24 @@ namespace hpmin::internal
       complete_constraints(users, mesh, skeleton, functional.model, dofs, communicator);
     Function start = owned_solution(mesh);
     distribute(constraints, dofs, start, communicator);
-    const auto assembler =
-      make_nodal_assembler(dofs, constraints, make_solver(Assembly::nodal), communicator);
-    return minimise(*assembler, std::move(start));
+    assembler = make_nodal_assembler(dofs, constraints, make_solver(Assembly::nodal), communicator);
+    return minimise(std::move(start));
+  }
+
+  std::optional<GlobalSolve::Response> GlobalSolve::respond(Function &loads, const double share)
+  {
+    const SerialLibraries serial;
+    if (!std::exchange(is_settled, true))
+      minimiser->settle();
+    free.balance(loads, mesh, communicator);
+    Function forces = loads;
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      forces[c].set_degree(mesh.cells[c].degree());
+    std::optional<Function> deflection = minimiser->deflection(forces, share);
+    if (!deflection)
+      return std::nullopt;
+    const double slope = minimiser->slope_along(*deflection);
+    return Response{std::move(*deflection), slope};
   }
 
   // With bounds the last digits are dear, as they only decide which of many nodes touch. An
@@ -234,7 +249,7 @@ namespace hpmin::internal
 
   // Curved cells do not have the rotations exactly. Taking one out then moves the pins, and the
   // minimiser for their new values has less of it.
-  Function GlobalSolve::without_free_motions(Minimiser &minimiser) const
+  Function GlobalSolve::without_free_motions() const
   {
     const bool is_exact =
       !free.has_rotation() ||
@@ -242,24 +257,24 @@ namespace hpmin::internal
                                     [](const Cell &cell) { return cell.geometry.degree > 1; }));
     for (unsigned pass = 0;; ++pass)
     {
-      Function u = std::move(minimiser.u);
+      Function u = std::move(minimiser->u);
       const double share = free.remove_from(u, mesh, communicator);
       skeleton.conform(mesh, u, &functional.model);
       if (is_exact || share < 1e-6 || pass == 4)
         return u;
-      minimiser.move_to(std::move(u));
-      minimiser.minimise(goal());
+      minimiser->move_to(std::move(u));
+      minimiser->minimise(goal());
     }
   }
 
   // A later cycle's start is the last solution, and its held values have hardly changed.
-  unsigned GlobalSolve::prepare(TrustRegion &minimiser) const
+  unsigned GlobalSolve::prepare(TrustRegion &descent) const
   {
-    if (last_error && minimiser.admits(minimiser.u))
+    if (last_error && descent.admits(descent.u))
       return 0;
-    const Function target = std::exchange(minimiser.u, owned_solution(mesh));
-    skeleton.conform(mesh, minimiser.u, nullptr);
-    if (!minimiser.admits(minimiser.u))
+    const Function target = std::exchange(descent.u, owned_solution(mesh));
+    skeleton.conform(mesh, descent.u, nullptr);
+    if (!descent.admits(descent.u))
     {
       LocalMesh anchor = mesh;
       for (Cell &cell : anchor.cells)
@@ -268,48 +283,49 @@ namespace hpmin::internal
       interpolate_guess(anchor, functional.model, communicator);
       Function guess = owned_solution(anchor);
       skeleton.conform(mesh, guess, nullptr);
-      if (!retreat_towards(minimiser, guess) && !(last_error && retreat_towards(minimiser, zero)))
+      if (!retreat_towards(descent, guess) && !(last_error && retreat_towards(descent, zero)))
       {
-        minimiser.u = target; // its first linearisation tells if that fails too
+        descent.u = target; // its first linearisation tells if that fails too
         return 0;
       }
     }
-    return move_held_values(minimiser, target, functional.model.dim);
+    return move_held_values(descent, target, functional.model.dim);
   }
 
-  SolveReport GlobalSolve::minimise(Assembler &assembler, Function start)
+  SolveReport GlobalSolve::minimise(Function start)
   {
     const SerialLibraries serial;
     const Model &model = functional.model;
-    const std::vector<CellEnergy> energies = cell_energies(mesh, functional, communicator);
+    energies = cell_energies(mesh, functional, communicator);
     const Minimiser::Problem problem{functional, mesh,         energies,
-                                     assembler,  communicator, &functional};
-    std::optional<Newton> newton;
-    std::optional<TrustRegion> trust_region;
+                                     *assembler, communicator, &functional};
     unsigned n_first_steps = 0;
     if (model.is_convex)
-      newton.emplace(problem, std::move(start));
+      minimiser = std::make_unique<Newton>(problem, std::move(start));
     else
-      n_first_steps =
-        prepare(trust_region.emplace(problem, std::move(start), 0.1 * last_error.value_or(0)));
-    Minimiser &minimiser = newton ? static_cast<Minimiser &>(*newton) : *trust_region;
+    {
+      auto descent =
+        std::make_unique<TrustRegion>(problem, std::move(start), 0.1 * last_error.value_or(0));
+      n_first_steps = prepare(*descent);
+      minimiser = std::move(descent);
+    }
 
-    const Minimiser::Report first = minimiser.minimise(goal());
-    explain_failure(minimiser, first, !last_error && model.is_convex, last_error, model.dim);
+    const Minimiser::Report first = minimiser->minimise(goal());
+    explain_failure(*minimiser, first, !last_error && model.is_convex, last_error, model.dim);
     const auto [report, saving] =
-      functional.kink > 0 ? narrow_kink(minimiser, problem, first) : Narrowing{first};
-    explain_failure(minimiser, report, false, last_error, model.dim);
+      functional.kink > 0 ? narrow_kink(*minimiser, problem, first) : Narrowing{first};
+    explain_failure(*minimiser, report, false, last_error, model.dim);
 
     if (!free.motions.empty())
-      minimiser.u = without_free_motions(minimiser);
+      minimiser->u = without_free_motions();
 
     communicator.report("measuring the energy");
     SolutionSize size = is_rough ? SolutionSize()
-                                 : measure_size(minimiser.u, energies, functional,
+                                 : measure_size(minimiser->u, energies, functional,
                                                 1e-4 * last_error.value_or(0), communicator);
     size.noise += 100 * report.slack;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-      mesh.cells[c].solution = std::move(minimiser.u[c]);
+      mesh.cells[c].solution = minimiser->u[c];
     return {skeleton.dimension(),
             n_first_steps + report.n_steps,
             report.linear_iterations,

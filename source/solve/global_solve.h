@@ -1,6 +1,6 @@
 #pragma once
 
-#include "assembly/assembler.h"
+#include "assembly/skeleton_solver.h"
 #include "integrals/functional.h"
 #include "linear/solver_choice.h"
 #include "solve/free_motions.h"
@@ -45,7 +45,8 @@ namespace hpmin::internal
 
   /**
    * One minimisation on the whole mesh. It starts from and overwrites the solution of the owned
-   * cells. Construct it, and call one of its functions. All are collective.
+   * cells. Construct it, and call one of the functions that solve. It keeps its factorisation for
+   * respond(). All functions are collective.
    */
   class GlobalSolve
   {
@@ -70,18 +71,31 @@ namespace hpmin::internal
     void roughly();
 
     /// In the same space, with the DoFs of a DoFHandler as the unknowns.
-    SolveReport nodal(const DofMap &dofs);
+    SolveReport nodal(DofMap numbers);
 
     /// Likewise, among the functions that obey a user's constraints. See complete_constraints().
     SolveReport nodal(const DofMap &dofs, const Constraints &users);
+
+    /// The linear response of the minimiser to more loads.
+    struct Response
+    {
+      Function deflection;
+      double slope; ///< of the energy along it, which only what the solve has left keeps from 0
+    };
+
+    /**
+     * After a solve, for moments on the owned cells, of at least their degrees. On a body that
+     * floats, these are balanced first. See Minimiser::deflection() for the share.
+     */
+    std::optional<Response> respond(Function &loads, double share);
 
   private:
     Function conforming_start() const;
     Minimiser::Goal goal() const;
     std::unique_ptr<SparseSolver> make_solver(Assembly assembly) const;
-    Function without_free_motions(Minimiser &minimiser) const;
-    unsigned prepare(TrustRegion &minimiser) const;
-    SolveReport minimise(Assembler &assembler, Function start);
+    Function without_free_motions() const;
+    unsigned prepare(TrustRegion &descent) const;
+    SolveReport minimise(Function start);
 
     LocalMesh &mesh;
     Functional &functional;
@@ -90,6 +104,12 @@ namespace hpmin::internal
     const Communicator communicator;
     const FreeMotions free;
     const Skeleton skeleton;
-    bool is_rough = false;
+    bool is_rough = false, is_settled = false;
+
+    DofMap own_dofs;
+    std::unique_ptr<SkeletonSolver> system;
+    std::unique_ptr<Assembler> assembler;
+    std::vector<CellEnergy> energies;
+    std::unique_ptr<Minimiser> minimiser;
   };
 } // namespace hpmin::internal

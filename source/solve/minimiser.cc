@@ -108,7 +108,7 @@ namespace hpmin::internal
 
   std::optional<unsigned>
   Minimiser::solve(const std::function<const Polynomial &(std::size_t)> &residual,
-                   const double negligible, Function &result) const
+                   const Accuracy accuracy, Function &result) const
   {
     std::vector<Doubles> local(u.size());
     problem.communicator.for_each(u.size(),
@@ -119,7 +119,7 @@ namespace hpmin::internal
                                       entry = -entry;
                                     factors[c]->forward(local[c].data());
                                   });
-    const std::optional<unsigned> iterations = problem.assembler.solve(local, negligible);
+    const std::optional<unsigned> iterations = problem.assembler.solve(local, accuracy);
     problem.communicator.for_each(u.size(),
                                   [&](const std::size_t c)
                                   {
@@ -143,6 +143,26 @@ namespace hpmin::internal
   {
     u = std::move(nearby);
     evaluate([&](const std::size_t c) { return u[c]; });
+  }
+
+  void Minimiser::settle()
+  {
+    const Functional &functional = problem.functional;
+    if (functional.has_bounds)
+      linearise_without_idle_springs();
+    else if (functional.model.any([](const Term &term) { return !term.form.is_quadratic; }))
+      linearise();
+    else
+      evaluate([&](const std::size_t c) { return u[c]; });
+  }
+
+  std::optional<Function> Minimiser::deflection(const Function &forces, const double share)
+  {
+    Function opposite = u;
+    if (!has_factors || !solve([&](const std::size_t c) -> const Polynomial & { return forces[c]; },
+                               {0, share}, opposite))
+      return std::nullopt;
+    return scaled(-1, std::move(opposite));
   }
 
   Minimiser::Report Minimiser::minimise(const Goal &goal)

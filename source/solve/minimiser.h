@@ -65,6 +65,16 @@ namespace hpmin::internal
     /// The place at which the last Hessian is flat in some direction, if it is.
     std::optional<Position> find_flat_direction();
 
+    /// Makes the factored Hessian that at u, as deflection() needs.
+    void settle();
+
+    /// How u would change under small forces, which are moments on each cell. It may be off by a
+    /// share, in the Hessian's norm. There is none if that is singular.
+    virtual std::optional<Function> deflection(const Function &forces, double share);
+
+    /// The energy's slope along a function, which is 0 at the exact minimiser.
+    double slope_along(const Function &v) const { return totals(v).slope; }
+
     /// The place at which the last step was largest.
     Position place_of_step() const;
 
@@ -114,7 +124,7 @@ namespace hpmin::internal
     /// The function on which the factored Hessian has the moments -residual(c) on the cell c. See
     /// SparseSolver::solve() for the rest.
     std::optional<unsigned> solve(const std::function<const Polynomial &(std::size_t)> &residual,
-                                  double negligible, Function &result) const;
+                                  Accuracy accuracy, Function &result) const;
 
     /// Whether other springs push than in the last linearisation.
     bool contact_has_changed() const;

@@ -81,16 +81,19 @@ namespace hpmin::internal
 
     const std::vector<CellEnergy> energies = cell_energies(richer, functional, communicator);
     Doubles factors(mesh.n_owned);
+    Review review{0, Function(mesh.n_owned), Doubles(mesh.n_owned), std::vector<Cut>(mesh.n_owned)};
     const auto gain_on = [&](const std::size_t c)
     {
       const Polynomial &before = mesh.cells[c].solution, &after = richer.cells[c].solution;
       factors[c] = mean_weight(energies[c], before, after, {weights.of(c)});
-      return factors[c] * energies[c].excess(before, after);
+      review.steps[c] = after - before;
+      const double gain = factors[c] * energies[c].excess(before, after);
+      review.gains[c] = std::abs(gain);
+      return gain;
     };
 
     // Where the energy curves down to a bound, a saddle lies below the tangent of the minimum.
-    Review review{std::abs(communicator.sum(mesh.n_owned, gain_on)),
-                  std::vector<Cut>(mesh.n_owned)};
+    review.gain = std::abs(communicator.sum(mesh.n_owned, gain_on));
     if (review.gain <= notable_gain * error || !plan.may_raise)
       return review;
 

@@ -24,6 +24,9 @@ namespace hpmin::internal
 
     double gain = 0; ///< the excess energy over that solution, a lower bound of the error
 
+    Function steps; ///< by owned cell, from the solution to that one
+    Doubles gains;  ///< their parts of the gain
+
     /// By owned cell, the directions whose higher degree the gain needs. There are none unless
     /// that is over twice what the contests found.
     std::vector<Cut> needs;

@@ -78,6 +78,13 @@ namespace hpmin::internal
     return iterations ? std::optional(std::move(response)) : std::nullopt;
   }
 
+  std::optional<Function> TrustRegion::deflection(const Function &forces, const double share)
+  {
+    const std::optional<Step> step =
+      truncated_cg(quadratic_model(), scaled(-1, forces), {HUGE_VAL, share * share, 0});
+    return step ? std::optional(step->way) : std::nullopt;
+  }
+
   // Those of M - H on a random function, as only where the two differ can H be negative. They do
   // not depend on the partition.
   Function TrustRegion::random_forces() const

@@ -25,6 +25,8 @@ namespace hpmin::internal
     /// A change of the held values, and how the rest of u follows it under M.
     std::optional<Function> response_to(Function change);
 
+    std::optional<Function> deflection(const Function &forces, double share) override;
+
   private:
     using Step = TruncatedStep;
 

@@ -117,6 +117,15 @@ namespace hpmin::internal
     return degrees;
   }
 
+  void Indicator::weigh(const double new_relevance)
+  {
+    const double factor = new_relevance / std::exchange(relevance, new_relevance);
+    for (double *const energy : {&gain, &priority, &error, &noise, &outlook.next_gain,
+                                 &outlook.next_priority, &outlook.upper_error})
+      *energy *= factor;
+    worth = factor * worth;
+  }
+
   void LocalMesh::connect()
   {
     if (cells.empty())

@@ -86,6 +86,9 @@ namespace hpmin::internal
     /// singular edge leaves at most half of the detail in one child.
     bool is_singular_in(const unsigned child) const { return shares[child] > 0.7001; }
 
+    /// Sets the relevance, and scales the energies to it.
+    void weigh(double new_relevance);
+
     Refinement winner; ///< its degrees are 0 if the cell cannot be refined
 
     /// For when the mesh needs this cell split in all directions, though that lost. It may have no
@@ -114,6 +117,10 @@ namespace hpmin::internal
     /// The detail: the energy in the reference solution's highest degree. See Trend.
     double detail = 0;
     std::array<float, 8> shares{}; ///< of the children of a full split in it
+
+    /// The factor on all energies but the detail. With goals, it turns the error into the cell's
+    /// share of theirs.
+    double relevance = 1;
 
     Regularity regularity = {};
     std::uint32_t age = very_old; ///< the cycles since the contest

@@ -65,6 +65,59 @@ namespace hpmin::internal
     }
   }
 
+  void Skeleton::deal_out(const LocalMesh &mesh, std::vector<Polynomial> &moments) const
+  {
+    // For each shared mode: the sum, the number of its cells, and that of those whose own degree
+    // reaches it. Only among tetrahedra do these differ, see SharedForces.
+    const unsigned width = n_components + 2;
+    Doubles sums(std::size_t(first_mode.back()) * width);
+    for (unsigned cell = 0; cell < links.size(); ++cell)
+    {
+      Polynomial &local = moments[cell];
+      const Polynomial old = std::exchange(local, local.zero());
+      for (const Link &link : links[cell])
+        add_scaled(&sums[std::size_t(link.column) * width], link.weight,
+                   &old.coefficients[std::size_t(link.row) * n_components], n_components);
+      const std::vector<unsigned> &inner = basis(local.shape).own_modes.back();
+      for (const unsigned place : mesh.modes_of(cell).interior)
+        std::copy_n(&old.coefficients[std::size_t(inner[place]) * n_components], n_components,
+                    &local(inner[place], 0));
+    }
+    for (const Use &use : uses)
+    {
+      const Cell &cell = mesh.cells[use.cell];
+      const unsigned n_reached = n_modes(cell.shape(), highest(cell.degrees()));
+      for_each_mode(use, cell.shape(),
+                    [&](const unsigned mode, const std::size_t shared, double /*sign*/)
+                    {
+                      sums[shared * width + n_components] += 1;
+                      sums[shared * width + n_components + 1] += mode < n_reached;
+                    });
+    }
+    directory->sum(entities, sums, width);
+
+    for (const Use &use : uses)
+      for_each_mode(use, moments[use.cell].shape,
+                    [&](const unsigned mode, const std::size_t shared, const double sign)
+                    {
+                      const double *const sum = &sums[shared * width];
+                      add_scaled(
+                        &moments[use.cell](mode, 0),
+                        sign / std::sqrt(sum[n_components] * std::max(sum[n_components + 1], 1.)),
+                        sum, n_components);
+                    });
+  }
+
+  void Skeleton::drop_fixed(std::vector<Polynomial> &function) const
+  {
+    for (const Use &use : uses)
+      for (unsigned c = 0; c < n_components; ++c)
+        if (entities[use.entity].fixed_by[c] != Demand::free)
+          for_each_mode(use, function[use.cell].shape,
+                        [&](const unsigned mode, std::size_t /*shared*/, double /*sign*/)
+                        { function[use.cell](mode, c) = 0; });
+  }
+
   std::size_t Skeleton::memory() const
   {
     std::size_t size = 2 * entities.size() * sizeof(SharedEntity) + uses.size() * sizeof(Use);

@@ -82,6 +82,16 @@ namespace hpmin::internal
      */
     void conform(const LocalMesh &mesh, std::vector<Polynomial> &function, const Model *data) const;
 
+    /**
+     * Collective. Sums some moments over the cells that share each mode, and deals the sums out
+     * again in equal parts. So the fluxes between cells cancel, and each can take the product with
+     * a function of its own as if that were continuous. Modes that the space lacks get zeros.
+     */
+    void deal_out(const LocalMesh &mesh, std::vector<Polynomial> &moments) const;
+
+    /// Sets the coefficients of a function on the owned cells to zero where they are fixed.
+    void drop_fixed(std::vector<Polynomial> &function) const;
+
     std::size_t memory() const;
 
   private:

@@ -29,6 +29,9 @@ namespace hpmin::internal
     /// So many cells with a wild density lie along a jump that no faces follow.
     constexpr double many_wild_cells = 30;
 
+    /// It keeps the scaled energies from overflow, and the scaling reversible.
+    constexpr double widest_relevance = 1e100;
+
     bool can_refine(const Indicator &indicator)
     {
       return indicator.winner.degrees[0] > 0;
@@ -75,27 +78,35 @@ namespace hpmin::internal
   }
 
   Indicator MeshContest::indicator_of(const Residuals &residuals, const unsigned c,
-                                      const unsigned cycle, const bool is_audit) const
+                                      const unsigned cycle, const bool is_audit)
   {
     const LocalMesh &mesh = residuals.mesh;
     const Scrutiny scrutiny{weights.of(c), is_audit};
     Regularity regularity = residuals.regularity(c);
     regularity.has_weight = !scrutiny.weights.empty();
-    Indicator indicator =
-      policy.takes_large_steps()
-        ? tetrahedron_indicator(context, policy, residuals, c, regularity, scrutiny)
-      : policy.is_efficient()
-        ? efficient_indicator(context, policy, residuals, c, regularity, scrutiny)
-        : paper_indicator(context, policy, mesh, c, cycle, scrutiny);
+    Correction *const correction = found.empty() ? nullptr : &found[c];
+    const auto by_default =
+      policy.takes_large_steps() ? tetrahedron_indicator : efficient_indicator;
+    Indicator indicator;
+    if (policy.is_efficient() || correction)
+      indicator = by_default(context, policy, residuals, c, regularity, scrutiny, correction);
+    if (!policy.is_efficient())
+      indicator = paper_indicator(context, policy, mesh, c, cycle, scrutiny);
     indicator.regularity = regularity;
     indicator.detail =
       mesh.cells[c].trend.without_noise(indicator.detail, indicator.noise, trend_degree(mesh, c));
     indicator.age = 0;
+    if (const Trend &trend = mesh.cells[c].trend; correction)
+    {
+      const Trend::Degree degree = trend_degree(mesh, c);
+      correction->most_error = correction->error + trend.most_unseen(indicator.detail, degree);
+      correction->error += trend.unseen(indicator.detail, degree);
+    }
     return indicator;
   }
 
   bool MeshContest::compete(LocalMesh &mesh, const Residuals &residuals, const unsigned cycle,
-                            const bool is_audit, const std::function<bool(unsigned)> &is_due) const
+                            const bool is_audit, const std::function<bool(unsigned)> &is_due)
   {
     std::vector<unsigned> order;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
@@ -133,7 +144,7 @@ namespace hpmin::internal
                      });
     };
 
-    const bool all = thorough || !policy.is_efficient() || policy.takes_large_steps();
+    const bool all = thorough || policy.renews_all();
     renew([&](const Indicator &indicator) { return all || indicator.age >= oldest_indicator; });
 
     // Refining elsewhere mostly takes error away from a cell. So an old indicator is worth renewing
@@ -147,7 +158,7 @@ namespace hpmin::internal
     }
   }
 
-  void MeshContest::audit(LocalMesh &mesh, const unsigned cycle) const
+  bool MeshContest::audit(LocalMesh &mesh, const unsigned cycle)
   {
     communicator.report("auditing the data");
     const double mean = error(mesh) / communicator.sum(mesh.n_owned);
@@ -162,8 +173,34 @@ namespace hpmin::internal
              allowed;
     };
     const Doubles excesses = communicator.map(mesh.n_owned, excess_of_data);
-    compete(mesh, {context.functional, mesh}, cycle, true,
-            [&](const unsigned c) { return excesses[c] > 0; });
+    return compete(mesh, {context.functional, mesh}, cycle, true,
+                   [&](const unsigned c) { return excesses[c] > 0; });
+  }
+
+  std::vector<Correction> &MeshContest::corrections(const LocalMesh &mesh)
+  {
+    found.resize(mesh.n_owned);
+    const Residuals residuals(context.functional, mesh);
+    communicator.for_each(mesh.n_owned,
+                          [&](const std::size_t c)
+                          {
+                            if (!found[c].is_known())
+                              indicator_of(residuals, c, 0, false);
+                          });
+    return found;
+  }
+
+  void MeshContest::serve(LocalMesh &mesh, const Doubles &errors) const
+  {
+    const bool are_known = std::isnormal(communicator.sum(sum(errors)));
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+    {
+      Indicator &indicator = mesh.cells[c].indicator;
+      const double relevance =
+        errors[c] * indicator.relevance * inverse_or_zero(indicator.error + indicator.noise);
+      indicator.weigh(are_known ? std::clamp(relevance, 1 / widest_relevance, widest_relevance)
+                                : 1);
+    }
   }
 
   double MeshContest::threshold(const double largest_value) const
@@ -206,14 +243,15 @@ namespace hpmin::internal
 
   double MeshContest::discount(const LocalMesh &mesh) const
   {
-    return total(mesh, [](const Indicator &indicator) { return indicator.outlook.upper_error; }) *
-           inverse_or_zero(error(mesh));
+    const auto upper = [](const Indicator &own) { return own.outlook.upper_error / own.relevance; };
+    const auto lower = [](const Indicator &own) { return own.error / own.relevance; };
+    return total(mesh, upper) * inverse_or_zero(total(mesh, lower));
   }
 
   double MeshContest::promise(const LocalMesh &mesh, const double price) const
   {
     return total(mesh, [&](const Indicator &indicator)
-                 { return indicator.priority > price ? indicator.gain : 0; });
+                 { return indicator.priority > price ? indicator.gain / indicator.relevance : 0; });
   }
 
   double MeshContest::error_with(const LocalMesh &mesh,

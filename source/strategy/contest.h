@@ -17,8 +17,19 @@ namespace hpmin::internal
     void run(LocalMesh &mesh, unsigned cycle, bool thorough);
 
     /// After a thorough run, checks all data against each cell's space, see data_error(). The cells
-    /// in which that finds far more than their contest compete again, and count it.
-    void audit(LocalMesh &mesh, unsigned cycle) const;
+    /// in which that finds far more than their contest compete again, and count it. Returns whether
+    /// there were any.
+    bool audit(LocalMesh &mesh, unsigned cycle);
+
+    /// From the next run() on, the contests keep the cells' Corrections. Call it for each solution.
+    void collect_corrections(const LocalMesh &mesh) { found.assign(mesh.n_owned, {}); }
+
+    /// Those of all owned cells. It finds the ones that are missing, and changes no indicator.
+    std::vector<Correction> &corrections(const LocalMesh &mesh);
+
+    /// Makes the errors of the owned cells those for the goals, and scales their gains alike. If
+    /// these are all zero or no numbers, the energy's stay.
+    void serve(LocalMesh &mesh, const Doubles &errors) const;
 
     /// The sum of the cells' excess energies.
     double error(const LocalMesh &mesh) const;
@@ -30,7 +41,7 @@ namespace hpmin::internal
     /// The factor on it if skewed tetrahedra counted in full. See TetrahedronReference.
     double discount(const LocalMesh &mesh) const;
 
-    /// The sum of the gains of the winners above a price.
+    /// The sum of the energies that the winners above a price save.
     double promise(const LocalMesh &mesh, double price) const;
 
     /// What any cell has.
@@ -57,12 +68,11 @@ namespace hpmin::internal
     Weights weights; ///< on the errors and the gains of the last run
 
   private:
-    Indicator indicator_of(const Residuals &residuals, unsigned c, unsigned cycle,
-                           bool is_audit) const;
+    Indicator indicator_of(const Residuals &residuals, unsigned c, unsigned cycle, bool is_audit);
 
     /// Lets the cells compete that pass a test, and returns whether there were any.
     bool compete(LocalMesh &mesh, const Residuals &residuals, unsigned cycle, bool is_audit,
-                 const std::function<bool(unsigned)> &is_due) const;
+                 const std::function<bool(unsigned)> &is_due);
 
     double threshold(double largest_value) const;
 
@@ -78,6 +88,8 @@ namespace hpmin::internal
 
     /// Many cells lie on one, where the error falls like a power of the DoFs.
     bool follows_a_jump = false;
+
+    std::vector<Correction> found; ///< by owned cell, if they are collected
 
     double enough = HUGE_VAL; ///< the gain that aim_at() has asked for
   };

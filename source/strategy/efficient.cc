@@ -23,6 +23,9 @@ namespace hpmin::internal
     /// A direction rises if that saves this share of the best direction's error per DoF.
     constexpr double least_rate = 0.07;
 
+    /// A Correction is scaled up as if its polynomial held at least this share of the error.
+    constexpr double least_held = 0.25;
+
     class CellContest
     {
     public:
@@ -51,6 +54,13 @@ namespace hpmin::internal
 
         if (cut != 0)
           consider_splits(cut);
+      }
+
+      Correction correction() const
+      {
+        const double beyond = unsplit[cell.degree() + Correction::foresight];
+        return {reference.step(), std::max(estimate.error - beyond, least_held * estimate.error),
+                estimate.error, estimate.unresolved};
       }
 
       Indicator indicator;
@@ -241,15 +251,21 @@ namespace hpmin::internal
 
   Indicator efficient_indicator(const PatchContext &context, const Policy &policy,
                                 const Residuals &residuals, const unsigned cell,
-                                const Regularity &regularity, const Scrutiny &scrutiny)
+                                const Regularity &regularity, const Scrutiny &scrutiny,
+                                Correction *const correction)
   {
     const LocalMesh &mesh = residuals.mesh;
     const Policy::Choices choices = policy.for_cell(mesh.cells[cell], regularity);
+    const auto compete = [&](const Reference &reference)
+    {
+      const CellContest contest(reference, policy, choices, mesh, cell);
+      if (correction)
+        *correction = contest.correction();
+      return contest.indicator;
+    };
     if (choices.separable)
       if (const SeparableReference reference(residuals, cell, scrutiny); reference.is_faithful())
-        return CellContest(reference, policy, choices, mesh, cell).indicator;
-    return CellContest(ReferenceSolution(context, mesh, cell, scrutiny), policy, choices, mesh,
-                       cell)
-      .indicator;
+        return compete(reference);
+    return compete(ReferenceSolution(context, mesh, cell, scrutiny));
   }
 } // namespace hpmin::internal

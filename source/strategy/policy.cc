@@ -60,6 +60,9 @@ namespace hpmin::internal
     require(settings.theta > 0 && settings.theta < 1, "theta must lie between 0 and 1. Try 1/3.");
     require(settings.tolerance >= 0,
             "the tolerance must not be negative. Use 0 to run to a limit.");
+    for (const Goal &goal : settings.goals)
+      require(goal.absolute_tolerance.value_or(1) > 0,
+              concat("the tolerance of the goal '", printable(goal.name), "' must be positive."));
     require(settings.max_seconds.value_or(1) > 0, "the limit on the seconds must be positive.");
     require(highest >= 1 && highest <= max_cell_degree,
             concat("the maximal degree must lie between 1 and ", limit, '.'));
@@ -124,10 +127,12 @@ namespace hpmin::internal
     choices.full_space = regularity.has_contact && settings.space == Space::automatic;
     choices.directional = is_smooth && is_directional();
     choices.asks_for_halvings = !is_rough && may_halve;
-    choices.lowers = is_efficient() && !only_winners && is_smooth;
+
+    // The contest does not see what the dual solution of a goal would lose.
+    choices.lowers = is_efficient() && !only_winners && is_smooth && !has_goals();
     choices.leaps = is_steady && !takes_large_steps();
-    choices.merges =
-      is_steady && !regularity.has_jump && !regularity.has_weight && !cell.load.rough;
+    choices.merges = is_steady && !has_goals() && !regularity.has_jump && !regularity.has_weight &&
+                     !cell.load.rough;
     return choices;
   }
 

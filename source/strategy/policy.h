@@ -68,6 +68,11 @@ namespace hpmin::internal
     /// Tetrahedra come in thousands, so their cycles are dear and must be few.
     bool takes_large_steps() const { return shape == Shape::tetrahedron; }
 
+    bool has_goals() const { return !settings.goals.empty(); }
+
+    /// Whether all cells compete in each cycle. What a cell is worth to a goal changes with others.
+    bool renews_all() const { return !is_efficient() || takes_large_steps() || has_goals(); }
+
     /// Whether the run may still move to a mesh that merges or halves cells.
     bool may_change_mesh() const { return may_halve && !halvings; }
 

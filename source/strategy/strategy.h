@@ -34,14 +34,16 @@ namespace hpmin::internal
     return indicator;
   }
 
-  /// The strategies let the refinements of one owned cell compete. Threads call them at once.
+  /// The strategies let the refinements of one owned cell compete. Threads call them at once. If
+  /// they are given a Correction, they set all of it that needs no Trend.
   Indicator paper_indicator(const PatchContext &context, const Policy &policy,
                             const LocalMesh &mesh, unsigned cell, unsigned cycle,
                             const Scrutiny &scrutiny = {});
 
   Indicator efficient_indicator(const PatchContext &context, const Policy &policy,
                                 const Residuals &residuals, unsigned cell,
-                                const Regularity &regularity, const Scrutiny &scrutiny = {});
+                                const Regularity &regularity, const Scrutiny &scrutiny = {},
+                                Correction *correction = nullptr);
 
   /// The paper's predicted reductions of the corrected energy, one for each candidate.
   std::vector<double> predicted_reductions(const PatchContext &context, const LocalMesh &mesh,

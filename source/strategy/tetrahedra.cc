@@ -143,7 +143,8 @@ namespace hpmin::internal
 
   Indicator tetrahedron_indicator(const PatchContext &context, const Policy &policy,
                                   const Residuals &residuals, const unsigned index,
-                                  const Regularity &regularity, const Scrutiny &scrutiny)
+                                  const Regularity &regularity, const Scrutiny &scrutiny,
+                                  Correction *const correction)
   {
     const Cell &cell = residuals.mesh.cells[index];
     const Policy::Choices choices = policy.for_cell(cell, regularity);
@@ -154,6 +155,13 @@ namespace hpmin::internal
     Indicator indicator = indicator_from(estimate);
     const double seen = estimate.error / (1 - std::pow(std::min(reference.fall, slowest_fall), 2));
     indicator.error = seen + estimate.unresolved;
+
+    // At the edge of a crack the error falls like the inverse square of the degree. A quantity is
+    // off by the error itself and not by its root, so it cannot do without that long tail.
+    if (const double tail = std::min(reference.fall, std::max(slowest_fall, p / (p + 2.)));
+        correction)
+      *correction = {reference.step(), reference.discount * estimate.error,
+                     estimate.error / (1 - tail * tail), estimate.unresolved};
     indicator.outlook.upper_error = reference.discount * seen + estimate.unresolved;
     indicator.outlook.fall = reference.fall;
     indicator.detail = 0; // so it has no Trend

@@ -9,7 +9,8 @@ namespace hpmin::internal
   /// Finds what higher degrees would gain on an owned cell. Threads call it at once.
   Indicator tetrahedron_indicator(const PatchContext &context, const Policy &policy,
                                   const Residuals &residuals, unsigned cell,
-                                  const Regularity &regularity, const Scrutiny &scrutiny = {});
+                                  const Regularity &regularity, const Scrutiny &scrutiny = {},
+                                  Correction *correction = nullptr);
 
   /// Collective. Then lets a split compete with those, on the cells around each vertex together.
   /// `enough` is the gain that would meet the tolerance.

@@ -2,6 +2,7 @@
 
 import math
 import re
+import statistics
 import unittest
 
 from harness import COOKBOOK, HARD, ROOT, TENSOR, TestCase, cycles
@@ -13,12 +14,27 @@ class Cookbook(TestCase):
                 ("convection", "probe", 18.2537565, 1e-6), ("convection", "heat", 10287.95, 1e-2),
                 ("membrane", "hoop", 92.7, 0.0927), ("magnet", "induction", 1.4, 1e-4),
                 ("laminate", "conductivity", math.sqrt(3), 1e-8), ("pipe", "hoop", 100, 0.2),
-                ("pipe", "force", 60, 0.01), ("rubber", "drop", 71.38, 0.15), ("obstacle", "pull", 3.52799, 3e-3)]:
+                ("pipe", "force", 60, 0.01), ("rubber", "drop", 71.38, 0.15), ("obstacle", "pull", 3.52799, 3e-3),
+                ("bracket", "peak", 163.32, 1.6), ("bracket", "support", 1000, 0.01)]:
             with self.subTest(name):
                 found = self.hpmin(COOKBOOK / f"{name}.prm").last[quantity]
                 self.assertAlmostEqual(found, known, delta=accuracy)
                 page = (ROOT / "doc" / "cookbook" / f"{name}.md").read_text()
-                self.assertAlmostEqual(float(re.search(rf"`{quantity} = (.*?)`", page)[1]), found, delta=accuracy)
+                self.assertAlmostEqual(float(re.search(rf"`{quantity} = (\S*?)[ `]", page)[1]), found, delta=accuracy)
+
+    def test_the_error_bars_hold_and_are_not_much_too_long(self):
+        """The values are exact, or from runs with a goal and a far smaller tolerance."""
+        ratios = []
+        for name, known in {
+                "convection": {"probe": 18.2537565371}, "laminate": {"conductivity": math.sqrt(3)},
+                "magnet": {"induction": 1.4}, "membrane": {"hoop": 92.65832}, "obstacle": {"pull": 3.52799},
+                "pipe": {"hoop": 99.856, "force": 60}, "rubber": {"drop": 71.45419},
+                "bracket": {"peak": 163.32, "drop": 0.230289}}.items():
+            last = self.hpmin(COOKBOOK / f"{name}.prm").last
+            for quantity, value in known.items():
+                ratios.append(last[f"{quantity}_estimate"] / abs(last[quantity] - value))
+                self.assertGreater(ratios[-1], 0.5, (name, quantity))
+        self.assertLess(statistics.median(ratios), 5)
 
     def test_ranks_a_resume_and_the_assemblies_agree(self):
         for folder, stem, n in [
@@ -33,7 +49,8 @@ class Cookbook(TestCase):
                 self.assertSameRun(alone, resumed)
                 for name in list(alone.last)[9:]:
                     self.assertAlmostEqual(alone.last[name], resumed.last[name], msg=name,
-                                           delta=1e-6 * abs(alone.last[name]) + 1e-12)
+                                           delta=(1e-2 if "_estimate" in name else 1e-6) * abs(alone.last[name])
+                                           + 1e-12)
                 self.assertSameRun(self.hpmin(problem, *cycles(n // 2), TENSOR),
                                    self.hpmin(problem, *cycles(n // 2), "Solver/Assembly=nodal", ranks=2))
 

@@ -7,7 +7,7 @@ import os
 import random
 import unittest
 
-from harness import TRIANGLES, TestCase, quantities, tolerance
+from harness import TRIANGLES, TestCase, goal, quantities, tolerance
 
 FACES = {"x": ("left", "right"), "y": ("bottom", "top"), "z": ("back", "front")}
 
@@ -30,7 +30,7 @@ def held(s, first, last):
 
 
 def in_series(s, conductivity, resistance):
-    return ([f"Energy/Density=({conductivity}) * grad2 / 2", held(s, 0, 1)],
+    return ([f"Energy/Density=({conductivity}) * grad2 / 2", held(s, 0, 1), f"Constants=flow = {1 / resistance}"],
             by_energy(0.5 / resistance, 1 / resistance))
 
 
@@ -144,6 +144,16 @@ FAMILIES = [laminate, slanted_layer, barrier, periodic_density, periodic_source,
 TRICKY = [10029, 10067, 10678]
 
 
+def known_quantity(draw, settings, s, dim):
+    """The formulas of a quantity and of its true value, which does not depend on the solution."""
+    value = next((setting.split("=", 1)[1] for setting in settings if setting.startswith("Exact solution/Value")), None)
+    if not value:
+        return draw.choice([f"reaction({FACES[s][1]})", f"-reaction({FACES[s][0]})"]), "flow"
+    point = ", ".join(str(draw.choice([0.5, draw.random()])) for _ in range(dim))
+    form = draw.choice([f"at(1 + U, {point})", "integral(1 + U)", "mean(1 + U^2)", "maximum(1 + U)"])
+    return form.replace("U", "u"), form.replace("U", f"({value})")
+
+
 def any_cells(draw):
     """A dimension, a tolerance, and the settings of the cells."""
     dim = draw.choice([1, 1, 2, 2, 2, 3])
@@ -177,6 +187,29 @@ class RandomClaims(TestCase):
 
     def test_a_met_tolerance_is_true(self):
         self.assertTrueClaims(FAMILIES, any_cells, 20, TRICKY, 0.7)
+
+    def test_a_quantity_is_within_twice_its_estimate_with_or_without_a_goal(self):
+        families = [family for family in FAMILIES if family not in (thin_source, components)]
+        first, n_draws = int(os.environ.get("HPMIN_SEED", 0)), int(os.environ.get("HPMIN_DRAWS", 24))
+        ratios = []
+        for seed in range(first, first + n_draws):
+            draw, family = random.Random(seed), families[seed % len(families)]
+            dim, wanted, cells = any_cells(draw)
+            s = draw.choice("xyz"[:dim])
+            settings, _ = family(draw, s, dim)
+            found, true = known_quantity(draw, settings, s, dim)
+            settings += [f"Dimension={dim}", f"Mesh/Subdivisions={draw.choice([1, 1, 2, 3])}", tolerance(wanted),
+                         "Adaptivity/Max cycles=120", *cells, quantities(f"q = {found}, true = {true}"),
+                         goal(draw.choice(["q", "q", ""]))]
+            with self.subTest(seed=seed, family=family.__name__, settings=settings):
+                result = self.hpmin(None, *settings, status=(0, 3))
+                if result.status == 0:
+                    last = result.last
+                    doubt = last["true_estimate"] + 1e-10  # a thin layer's width has few digits
+                    ratios.append(abs(last["q"] - last["true"]) / (last["q_estimate"] + doubt))
+                    self.assertLessEqual(ratios[-1], 2)
+        print(f"{len(ratios)} of {n_draws} draws ended, with errors up to {max(ratios):.2f} times their estimates")
+        self.assertGreater(len(ratios), 0.7 * n_draws)
 
     def test_it_is_true_on_tetrahedra(self):
         """A thin layer takes minutes on them, so these draws hide their data in waves and scales."""

@@ -7,8 +7,10 @@ namespace hpmin::internal
   TEST(Joining, UndoesRestriction)
   {
     Random random(1);
-    for (const Shape shape : {Shape::interval, Shape::quadrilateral, Shape::hexahedron})
-      for (Cut cut = 1; cut <= reference_cell(shape).full_cut(); ++cut)
+    for (const Shape shape :
+         {Shape::interval, Shape::quadrilateral, Shape::hexahedron, Shape::triangle})
+      for (Cut cut = shape == Shape::triangle ? 3 : 1; cut <= reference_cell(shape).full_cut();
+           ++cut)
       {
         Polynomial whole = random_polynomial(shape, 5, 2, random);
         std::vector<Polynomial> parts;

@@ -43,6 +43,10 @@ namespace hpmin::internal
           EXPECT_NEAR(series.at({x})[0], u.at({from + x * (to - from)})[0], 1e-11);
         }
 
+        const TensorArray back = v.times(0, line.to_whole, u.degree + 2);
+        for (unsigned k = 0; k <= u.degree + 1; ++k)
+          EXPECT_NEAR(back.values[k], k <= u.degree ? u(k, 0) : 0, 1e-11);
+
         // Parseval's identity.
         for (unsigned k = 0; k < 2; ++k)
         {

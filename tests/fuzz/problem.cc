@@ -25,7 +25,8 @@ try
   model.periodic = read_periodic(parameters, mesh);
   read_curved(parameters, formulas, mesh);
   read_model(parameters, mesh, formulas, model, exact);
-  read_requests(parameters, mesh, formulas);
+  read_goals(parameters[Key::goal], read_requests(parameters, mesh, model.n_components, formulas),
+             formulas);
   return 0;
 }
 catch (const hpmin::InputError &)

@@ -26,7 +26,7 @@ namespace hpmin::internal
         return true;
       }
 
-      std::optional<unsigned> solve(Doubles &vector, double /*negligible*/) override
+      std::optional<unsigned> solve(Doubles &vector, Accuracy /*accuracy*/) override
       {
         vector[0] += factored;
         if (fails_late)

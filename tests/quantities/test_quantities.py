@@ -1,6 +1,7 @@
 """Point values, integrals and derived fields."""
 
 import math
+import re
 import unittest
 
 import meshes
@@ -34,9 +35,11 @@ class Quantities(TestCase):
 
     def test_they_follow_the_released_columns_and_are_in_the_summary_and_the_log(self):
         result = self.hpmin("sine", *cycles(2), quantities("u = at(u, 0.3, 0.4), nan = log(-integral(1))"))
-        self.assertEqual(list(result.last)[-3:], ["lp_error", "u", "nan"])
+        self.assertEqual(list(result.last)[-5:], ["lp_error", "u", "nan", "u_estimate", "nan_estimate"])
         self.assertEqual((result.summary["u"], result.summary["nan"]), (result.last["u"], None))
-        self.assertIn(f"\nu = {result.last['u']:.10g}\nnan = nan\n", result.out)
+        shown, error = map(float, re.search(r"\nu = (\S+) \+- (\S+)\nnan = nan\n", result.out).groups())
+        self.assertAlmostEqual(shown, result.last["u"], delta=error / 5)
+        self.assertAlmostEqual(error / result.last["u_estimate"], 1.17, delta=0.17)
 
     def test_integrals_keep_to_their_material_and_find_jumps_and_narrow_peaks(self):
         last = self.hpmin(None, *TORSION, self.square(), *cycles(0), quantities(
@@ -44,6 +47,14 @@ class Quantities(TestCase):
             "peak = integral(exp(-((x - 0.31)^2 + (y - 0.77)^2) / 1e-5))")).last
         for name, value in {"soft": 1 / 8, "hard": 3 / 8, "patch": 0.3, "peak": math.pi * 1e-5}.items():
             self.assertAlmostEqual(last[name] / value, 1, places=6, msg=name)
+
+    def test_the_estimate_of_an_integral_has_the_error_of_a_jump(self):
+        for dim, cells in [(2, "auto"), (2, "triangles"), (3, "auto"), (3, "tetrahedra")]:
+            last = self.hpmin(None, *LAPLACE, "Boundary/Dirichlet=x", f"Dimension={dim}", f"Mesh/Cells={cells}",
+                              quantities("ball = integral(r^2 < 0.61), wedge = integral(u + 0.3 * y < 0.5)")).last
+            for name, value in {"ball": 0.61**(dim / 2) * math.pi / (2 * dim), "wedge": 0.35}.items():
+                self.assertAlmostEqual(last[name], value, delta=2 * last[f"{name}_estimate"])
+                self.assertLess(last[f"{name}_estimate"], 1e-5 if dim == 2 else 3e-3)
 
     def test_fields_are_arrays_by_material(self):
         result = self.hpmin(None, *CUBIC, self.square(), TRIANGLES, "Definitions=slope = ux",
@@ -65,7 +76,7 @@ class Quantities(TestCase):
 
     def test_each_mistake_is_named_with_its_place(self):
         for setting, message in [
-                (quantities("a = u"), r"Put this into at\(...\) or integral"),
+                (quantities("a = u"), r"Put this into at\(...\), integral"),
                 (quantities("a = at(u, 0.5)"), r"Write at\(f, x, y\)"),
                 (quantities("a = at(u, 0.5, y)"), "must be a constant"),
                 (quantities("a = at(nx, 0, 0)"), "the normal exists only"),

@@ -49,6 +49,10 @@ def quantities(text):
     return f"Output/Quantities={text}"
 
 
+def goal(text):
+    return f"Adaptivity/Goal={text}"
+
+
 def vtu_arrays(path):
     codes = {"Float64": "d", "Int64": "q", "Int32": "i", "UInt8": "B"}
     return {element.get("Name"): list(struct.iter_unpack(

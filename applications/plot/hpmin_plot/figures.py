@@ -49,8 +49,18 @@ def convergence(runs: Sequence[Run]) -> Figure:
     return figure
 
 
+def with_error(value: float, error: float) -> str:
+    """The digits that hold."""
+    if np.isinf(error) and np.isfinite(value):
+        return "no limit"
+    if not (0 < error < np.inf and value):
+        return f"{value:.7g}"
+    n_digits = int(np.floor(np.log10(abs(value))) - np.floor(np.log10(error / 3))) + 1
+    return f"{value:#.{min(max(n_digits, 1), 16)}g} ± {error:.2g}"
+
+
 def quantities(runs: Sequence[Run]) -> Figure:
-    """A panel for each, against the DoFs."""
+    """A panel for each, against the DoFs, with its estimated error as a band."""
     names = list(dict.fromkeys(name for run in runs for name in run.quantities))
     n_columns = min(len(names), 3)
     n_rows = -(-len(names) // n_columns)
@@ -58,9 +68,12 @@ def quantities(runs: Sequence[Run]) -> Figure:
     for place, name in enumerate(names, 1):
         axes = figure.add_subplot(n_rows, n_columns, place, xscale="log", xlabel="DoFs", ylabel=plain(name))
         for number, run in enumerate(runs):
-            if name in run.table:
-                axes.plot(run.table["dofs"], run.table[name], "o-", color=f"C{number}", markersize=3,
-                          label=f"{plain(run.name)}: {run.table[name][-1]:.7g}")
+            if name in run.quantities:
+                dofs, found, errors = run.table["dofs"], run.table[name], run.estimates[name]
+                axes.plot(dofs, found, "o-", color=f"C{number}", markersize=3,
+                          label=f"{plain(run.name)}: {with_error(found[-1], errors[-1])}")
+                errors = np.where(np.isfinite(errors), errors, np.nan)
+                axes.fill_between(dofs, found - errors, found + errors, color=f"C{number}", alpha=0.2, linewidth=0)
         axes.grid(alpha=0.3)
         axes.legend()
     return figure

@@ -45,7 +45,16 @@ class Run:
 
     @property
     def quantities(self) -> list[str]:
-        return [name for name in self.table if name not in OWN_COLUMNS]
+        return list(self.estimates)
+
+    @property
+    def estimates(self) -> dict[str, Array]:
+        """By quantity. Their columns follow in the same order, unless an earlier version wrote the table."""
+        names = [name for name in self.table if name not in OWN_COLUMNS]
+        pairs = list(zip(names, names[len(names) // 2:]))
+        if len(names) % 2 == 0 and all(column.startswith(f"{name}_estimate") for name, column in pairs):
+            return {name: self.table[column] for name, column in pairs}
+        return {name: np.full_like(self.table[name], np.nan) for name in names}
 
 
 def read_table(path: Path) -> dict[str, Array]:

@@ -1,0 +1,137 @@
+#include "quantities/probe_meter.h"
+
+#include "integrals/density_values.h"
+#include "quantities/extremum.h"
+#include "quantities/reaction.h"
+
+#include <algorithm>
+
+namespace hpmin::internal
+{
+  namespace
+  {
+    using Kind = Probe::Kind;
+
+    /// An integral of which this share is in doubt has no value that can be told.
+    constexpr double hopeless_doubt = 0.05;
+
+    /// One rule integrates a quadratic form on a curved simplex at least this well.
+    constexpr double accuracy_on_curved_simplices = 1e-5;
+  } // namespace
+
+  std::vector<StateRegion> regions_of(const Probe &probe, const LocalMesh &mesh)
+  {
+    std::vector<StateRegion> regions;
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      for (const std::optional<unsigned> face : covered_parts(probe, mesh.cells[c]))
+        regions.push_back(face ? StateRegion(mesh.cells[c], *face) : StateRegion(mesh.cells[c]));
+    return regions;
+  }
+
+  double accuracy_for(const double estimate)
+  {
+    return std::clamp(1e-2 * estimate * estimate, 1e-12, 1e-7);
+  }
+
+  Readout read_integral(const Probe &probe, const Model &model, const LocalMesh &mesh,
+                        const double accuracy, const Communicator &communicator)
+  {
+    const Integrator integrator(domain_box(mesh, communicator).diameter(),
+                                Integrator::Patience::along_lines);
+    const std::vector<StateRegion> regions = regions_of(probe, mesh);
+    const auto sample = [&](const std::size_t i, const Region &part, const unsigned n_more)
+    {
+      const auto [mapped, state] = regions[i].points(part, n_more);
+      return sum_fields(mapped, values_of(probe.function, mapped.size, mapped.x, state));
+    };
+
+    // A C++ function has no enclosure, so it is scanned.
+    const auto scan = [&](const std::size_t i)
+    {
+      std::vector<Spot> found;
+      find_spots(by_position(probe.function, model, 0), regions[i].whole.geometry,
+                 integrator.domain_diameter, 0, found);
+      return found;
+    };
+    const std::vector<Spot> spots =
+      all_spots(probe.function.formula ? 0 : regions.size(), scan, communicator);
+    const auto hint = [&](const std::size_t i, const Region &part)
+    {
+      if (probe.function.formula)
+        return regions[i].hint(probe.function.formula->value, part, 4);
+      const Guide guide = guide_to(spots, part.geometry, by_position(probe.function, model, 0));
+      return guide ? guide(part) : Hint{};
+    };
+
+    // Two rules on the whole region are much cheaper than subdividing it, and mostly agree. The
+    // degree of a tetrahedron is the total one, which needs fewer points.
+    const auto is_total = [&](const std::size_t i)
+    { return regions[i].whole.geometry.shape == Shape::tetrahedron; };
+    Doubles parts(regions.size()), gaps = parts, magnitudes = parts, measures = parts;
+    const auto compare_rules = [&](const std::size_t i)
+    {
+      const Region &whole = regions[i].whole;
+      const bool is_exact =
+        probe.form.is_quadratic && !probe.form.may_vary && is_simplex(whole.geometry.shape) &&
+        regions[i].sign == 0 &&
+        (whole.geometry.degree == 1 || accuracy >= accuracy_on_curved_simplices);
+      const Sample fine = sample(i, whole,
+                                 is_exact      ? 1 + (whole.geometry.degree > 1)
+                                 : is_total(i) ? 3
+                                               : 5);
+      parts[i] = fine.values(0, 0);
+      measures[i] = fine.measure;
+      if (!is_exact)
+        gaps[i] = distance(fine.values, sample(i, whole, is_total(i) ? 2 : 3).values) +
+                  hint(i, whole).size * fine.measure;
+      return magnitudes[i] = fine.magnitude;
+    };
+    const double magnitude = communicator.sum(regions.size(), compare_rules);
+    const double allowed = accuracy * magnitude / communicator.sum(double(regions.size()));
+    const auto subdivide = [&](const std::size_t i)
+    {
+      if (gaps[i] <= allowed)
+        return 0.;
+      const Integral integral = integrator.integrate(
+        regions[i].whole, [&](const Region &part) { return sample(i, part, 4); },
+        [&](const Region &part) { return hint(i, part); }, accuracy, allowed);
+      parts[i] = integral.values(0, 0);
+      magnitudes[i] = integral.magnitude;
+      gaps[i] = allowed + integral.roughness + integral.hidden;
+      return integral.diverges_at.any() ? HUGE_VAL : integral.doubt + integral.uncertainty;
+    };
+    const double doubt = communicator.sum(std::isfinite(magnitude) ? regions.size() : 0, subdivide);
+    const double total = communicator.sum(sum(parts)), size = communicator.sum(sum(magnitudes));
+    const double factor = probe.take == Probe::Take::mean ? 1 / communicator.sum(sum(measures)) : 1;
+    const double error = doubt + communicator.sum(sum(gaps));
+    return {doubt > hopeless_doubt * size ? NAN : factor * total, factor * error, factor * size,
+            factor};
+  }
+
+  void ProbeMeter::check(const Probe &probe, const LocalMesh &mesh) const
+  {
+    if (probe.kind == Kind::point)
+      return points.check(probe, mesh);
+    check_ids(probe.ids, probe.kind == Kind::boundary, mesh, communicator);
+    if (probe.take == Probe::Take::reaction && !has_support(probe, functional.model))
+      probe.refuse(concat("this part has no support",
+                          functional.model.n_components > 1 ? " in that component" : "",
+                          ", so it has no reaction. Name one with a Dirichlet value or a density, "
+                          "or integrate the flux that you have given."));
+  }
+
+  Readout ProbeMeter::read(const Probe &probe, const LocalMesh &mesh, const double accuracy) const
+  {
+    if (probe.kind == Kind::point)
+      return points.read(probe, mesh);
+    if (probe.is_integral())
+      return read_integral(probe, functional.model, mesh, accuracy, communicator);
+    if (probe.take == Probe::Take::reaction)
+      return read_reaction(probe, functional, mesh, communicator);
+    const auto solution = [&](const std::size_t c) { return mesh.cells[c].solution; };
+    Readout readout = highest_of(probe, find_peaks(probe, mesh, solution, accuracy, communicator),
+                                 mesh, communicator);
+    readout.doubt = accuracy * readout.magnitude;
+    return readout;
+  }
+} // namespace hpmin::internal
