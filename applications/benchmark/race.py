@@ -1,4 +1,5 @@
-"""hpmin against FEniCSx on parts meshed with tetrahedra. Prints the table of doc/tetrahedra.md."""
+"""hpmin against FEniCSx on parts meshed with tetrahedra. Prints the table of doc/tetrahedra.md, or with
+--goal that of doc/quantities.md."""
 
 import argparse
 import csv
@@ -60,20 +61,34 @@ def fenicsx(prefix: Path, race: Race, scratch: Path) -> tuple[float, float]:
     return results[0]["dofs"], min(result["seconds"] for result in results[1:])
 
 
-def hpmin(program: Path, race: Race, scratch: Path, seconds: float) -> tuple[float, float]:
-    """The same for the first cycle from which all later ones are within the error. Infinite if there is none."""
-    process = subprocess.run([program, PARTS / f"{race.part}.prm", "--threads", "1", "--output", scratch / "results",
-                              "--set", "Adaptivity/Tolerance=1e-5", "--set", f"Adaptivity/Max seconds={seconds}"],
+def run_hpmin(program: Path, race: Race, results: Path, settings: dict[str, object]) -> list[dict[str, str]]:
+    """The rows of its convergence table."""
+    options = [word for key, value in settings.items() for word in ("--set", f"Adaptivity/{key}={value}")]
+    process = subprocess.run([program, PARTS / f"{race.part}.prm", "--threads", "1", "--output", results, *options],
                              env=ENVIRONMENT, capture_output=True, text=True)
     if process.returncode not in (0, 3):
         raise SystemExit(process.stderr)
+    with (results / "convergence.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def hpmin(program: Path, race: Race, results: Path, seconds: float) -> tuple[float, float]:
+    """The same for the first cycle from which all later ones are within the error. Infinite if there is none."""
     found = math.inf, math.inf
-    with (scratch / "results" / "convergence.csv").open() as file:
-        for row in reversed(list(csv.DictReader(file))):
-            if not race.is_met_by(float(row[race.quantity])):
-                break
-            found = float(row["dofs"]), float(row["seconds"])
+    for row in reversed(run_hpmin(program, race, results, {"Tolerance": 1e-5, "Max seconds": seconds})):
+        if not race.is_met_by(float(row[race.quantity])):
+            break
+        found = float(row["dofs"]), float(row["seconds"])
     return found
+
+
+def hpmin_with_goal(program: Path, race: Race, results: Path, seconds: float) -> tuple[float, float]:
+    """The same for a whole run, which must claim the error and be within it."""
+    run_hpmin(program, race, results, {"Goal": race.quantity, "Tolerance": race.error, "Max seconds": seconds})
+    summary = json.loads((results / "summary.json").read_text())
+    if summary["stop_reason"] != "tolerance" or not race.is_met_by(summary[race.quantity]):
+        return math.inf, math.inf
+    return summary["dofs"], sum(summary["seconds_by_phase"].values())
 
 
 def main() -> None:
@@ -81,13 +96,15 @@ def main() -> None:
     parser.add_argument("program", type=Path, help="hpmin")
     parser.add_argument("prefix", type=Path, help="an environment with conda-forge's fenics-dolfinx and python-gmsh")
     parser.add_argument("--seconds", type=float, default=15, help="for each run of hpmin")
+    parser.add_argument("--goal", action="store_true", help="time whole runs that have the quantity as their goal")
     arguments = parser.parse_args()
     print("| Part | Quantity | Error | FEniCSx: DoFs | Seconds | hpmin: DoFs | Seconds | Ratio |\n|" + "---|" * 8)
     ratios = []
     for race in RACES:
         with tempfile.TemporaryDirectory() as scratch:
             theirs = fenicsx(arguments.prefix.resolve(), race, Path(scratch))
-            ours = hpmin(arguments.program.resolve(), race, Path(scratch), arguments.seconds)
+            ours = (hpmin_with_goal if arguments.goal else hpmin)(
+                arguments.program.resolve(), race, Path(scratch) / "results", arguments.seconds)
         ratios.append(ours[1] / theirs[1])
         print(f"| {race.part} | {race.quantity} | {race.error:.1%} | {theirs[0]:,.0f} | {theirs[1]:.2f} "
               f"| {ours[0]:,.0f} | {ours[1]:.2f} | {ratios[-1]:.2f} |", flush=True)
