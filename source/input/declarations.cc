@@ -152,8 +152,7 @@ namespace hpmin::internal
        "file. With 0 the run goes on to a limit."},
       {"Adaptivity", "Goal", "",
        "The quantities that the mesh is to serve, in place of the energy. The tolerance then "
-       "bounds "
-       "their relative errors. `leak: 1e-9` gives one an absolute tolerance."},
+       "bounds their relative errors. `leak: 1e-9` gives one an absolute tolerance."},
       {"Adaptivity", "Initial degree", "auto",
        "Of all cells in the first cycle. With auto it is 1, and 2 on tetrahedra."},
       {"Adaptivity", "Max degree", "auto",

@@ -56,6 +56,7 @@ namespace hpmin::internal
         needed.insert(quantity.probes.begin(), quantity.probes.end());
       }
     gauges.resize(quantities.size());
+    readouts.assign(probes.size(), {NAN});
     for (const unsigned probe : needed)
       meter.check(probes[probe], mesh);
     for (const QuantityFormula &quantity : quantities)
@@ -88,7 +89,6 @@ namespace hpmin::internal
       all.report("measuring the quantities");
     accuracy = share;
     duals.reset();
-    readouts.assign(probes.size(), {NAN});
     for (const unsigned probe : needed)
       readouts[probe] = meter.read(probes[probe], mesh, accuracy);
 

@@ -15,6 +15,12 @@ namespace hpmin::internal
     /// An integral of which this share is in doubt has no value that can be told.
     constexpr double hopeless_doubt = 0.05;
 
+    /// One rule misses at least this share of an integral with a singularity.
+    constexpr double singular_share = 1e-5;
+
+    /// The errors of two rules' series are alike, and up to this many times their difference.
+    constexpr double margin_on_series = 3;
+
     /// One rule integrates a quadratic form on a curved simplex at least this well.
     constexpr double accuracy_on_curved_simplices = 1e-5;
   } // namespace
@@ -92,12 +98,21 @@ namespace hpmin::internal
     {
       if (gaps[i] <= allowed)
         return 0.;
-      const Integral integral = integrator.integrate(
-        regions[i].whole, [&](const Region &part) { return sample(i, part, 4); },
-        [&](const Region &part) { return hint(i, part); }, accuracy, allowed);
+      const auto integrate = [&](const unsigned n_more)
+      {
+        return integrator.integrate(
+          regions[i].whole, [&](const Region &part) { return sample(i, part, n_more); },
+          [&](const Region &part) { return hint(i, part); }, accuracy, allowed);
+      };
+      const Integral integral = integrate(4);
       parts[i] = integral.values(0, 0);
       magnitudes[i] = integral.magnitude;
       gaps[i] = allowed + integral.roughness + integral.hidden;
+
+      // Only another rule shows how far a series towards a singularity is off.
+      const bool is_bounded_jump = std::isnormal(hint(i, regions[i].whole).size);
+      if (integral.plain_error > singular_share * integral.magnitude && !is_bounded_jump)
+        gaps[i] += margin_on_series * distance(integral.values, integrate(2).values);
       return integral.diverges_at.any() ? HUGE_VAL : integral.doubt + integral.uncertainty;
     };
     const double doubt = communicator.sum(std::isfinite(magnitude) ? regions.size() : 0, subdivide);

@@ -48,13 +48,14 @@ class Quantities(TestCase):
         for name, value in {"soft": 1 / 8, "hard": 3 / 8, "patch": 0.3, "peak": math.pi * 1e-5}.items():
             self.assertAlmostEqual(last[name] / value, 1, places=6, msg=name)
 
-    def test_the_estimate_of_an_integral_has_the_error_of_a_jump(self):
+    def test_the_estimate_of_an_integral_has_the_error_of_a_jump_or_a_singularity(self):
         for dim, cells in [(2, "auto"), (2, "triangles"), (3, "auto"), (3, "tetrahedra")]:
             last = self.hpmin(None, *LAPLACE, "Boundary/Dirichlet=x", f"Dimension={dim}", f"Mesh/Cells={cells}",
-                              quantities("ball = integral(r^2 < 0.61), wedge = integral(u + 0.3 * y < 0.5)")).last
-            for name, value in {"ball": 0.61**(dim / 2) * math.pi / (2 * dim), "wedge": 0.35}.items():
+                              quantities("ball = integral(r^2 < 0.61), wedge = integral(u + 0.3 * y < 0.5),"
+                                         "steep = integral(log(x))"), "Mesh/Subdivisions=2").last
+            for name, value in {"ball": 0.61**(dim / 2) * math.pi / (2 * dim), "wedge": 0.35, "steep": -1}.items():
                 self.assertAlmostEqual(last[name], value, delta=2 * last[f"{name}_estimate"])
-                self.assertLess(last[f"{name}_estimate"], 1e-5 if dim == 2 else 3e-3)
+                self.assertLess(last[f"{name}_estimate"], 1e-4 if dim == 2 else 3e-3)
 
     def test_fields_are_arrays_by_material(self):
         result = self.hpmin(None, *CUBIC, self.square(), TRIANGLES, "Definitions=slope = ux",
