@@ -3,7 +3,8 @@
 /** @file
  * What to minimise: the integral of W(x, u, grad u) - source * u over the domain, plus the integral
  * of B(x, normal, u) - flux * u over the natural boundary, among the functions that take the
- * Dirichlet values and keep within the bounds.
+ * Dirichlet values and keep within the bounds. Faces inside the domain can have all that the
+ * boundary can, and u may jump across them.
  * @snippet elasticity.cc problem
  */
 
@@ -15,6 +16,7 @@
 #include <functional>
 #include <initializer_list>
 #include <memory>
+#include <optional>
 #include <string>
 #include <type_traits>
 #include <vector>
@@ -24,6 +26,7 @@ namespace hpmin
   namespace internal
   {
     struct Access;
+    struct InnerFaceView;
     struct Requests;
     class Model;
   } // namespace internal
@@ -126,11 +129,11 @@ namespace hpmin
     unsigned int n_components = 0; ///< 0 for any number
   };
 
-  /** Some material ids or some boundary ids. */
+  /** Some material ids, or some boundary ids and inner faces. */
   class Parts
   {
   public:
-    /** All parts that no other call names. */
+    /** All parts that no other call names, but no inner faces. */
     Parts() = default;
 
     /** One part. */
@@ -145,6 +148,11 @@ namespace hpmin
   private:
     friend internal::Access;
     std::vector<unsigned int> ids;
+
+    /// It finds the inner faces of a mesh file.
+    std::shared_ptr<
+      const std::function<std::optional<unsigned int>(const internal::InnerFaceView &)>>
+      finder;
   };
 
   /**
@@ -175,6 +183,33 @@ namespace hpmin
     {
       set_dirichlet(value, boundaries, dealii::ComponentMask(components));
     }
+
+    /** Fixes all components, or those in the mask, throughout some materials. */
+    void set_dirichlet_in(const Parts &materials, const Data<dim> &value,
+                          const dealii::ComponentMask &components = {});
+
+    /**
+     * Lets the displacement, which is the first `dim` components, have no normal part on some
+     * faces. These may be slanted or curved. Where two meet at an angle, both hold.
+     */
+    void set_sliding(const Parts &boundaries = {});
+
+    /**
+     * Makes a part of the inner faces whose vertices all meet a condition. It then serves wherever
+     * boundary ids do, in this problem and its copies. Its normal points out of the material with
+     * the lower id, and inside one material towards larger x, or else y or z. PartNames has such
+     * parts too.
+     */
+    Parts add_inner_faces(const std::function<bool(const dealii::Point<dim> &)> &condition);
+
+    /** The same for the faces between two sets of materials. The normal points into `others`. */
+    Parts add_inner_faces(const Parts &materials, const Parts &others);
+
+    /**
+     * Lets u jump across some inner faces, and adds the integral of a density over them. In the
+     * place of u, that gets the jump: the value to which the normal points, less the other.
+     */
+    void set_interface(const BoundaryDensity<dim> &density, const Parts &inner_faces);
 
     /** Sets the flux. It acts on the components that are not fixed. */
     void set_flux(const Data<dim> &flux, const Parts &boundaries = {});

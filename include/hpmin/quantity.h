@@ -25,8 +25,12 @@ namespace hpmin
     /** On some parts of the boundary, or on all of it. */
     static Where boundary(const Parts &ids = {}) { return {true, ids}; }
 
+    /** On the faces of an interface, where the function gets the jump in the place of u. */
+    static Where jump(const Parts &ids) { return {true, ids, true}; }
+
     bool is_on_boundary = false; ///< Otherwise the ids are those of materials.
     Parts ids = {};              ///< Without any, all.
+    bool is_of_jump = false;     ///< See jump().
   };
 
   /** One number of a solution, from a function f of the position, u and its gradient. */
@@ -72,6 +76,12 @@ namespace hpmin
     static Quantity reaction(const Parts &boundaries, const unsigned int component = 0)
     {
       return {std::nullopt, Kind::reaction, Where::boundary(boundaries), {}, component};
+    }
+
+    /** The same for materials that Problem::set_dirichlet_in() holds. */
+    static Quantity reaction_in(const Parts &materials, const unsigned int component = 0)
+    {
+      return {std::nullopt, Kind::reaction, Where::materials(materials), {}, component};
     }
 
   private:

@@ -21,7 +21,10 @@ namespace hpmin
     /** The ids of a material. @throws InputError, with a list of those present, if it is absent. */
     Parts material(const std::string &name) const;
 
-    /** The ids of a part of the boundary. @throws InputError likewise, or if it has inner faces. */
+    /**
+     * The ids of a group of faces, on the boundary or inside. @throws InputError likewise. Inner
+     * faces are known to a Solution once its problem has a term or a quantity on some of them.
+     */
     Parts boundary(const std::string &name) const;
 
   private:
@@ -39,12 +42,13 @@ namespace hpmin
   };
 
   /**
-   * Fills an empty triangulation from a Gmsh, UCD or legacy VTK file. Mixed cells are split, and
-   * second-order cells get manifolds. Collective.
+   * Fills an empty triangulation from a Gmsh, Abaqus, UCD or legacy VTK file. Mixed cells are
+   * split, and second-order cells get manifolds. The coordinates are multiplied by `scale`.
+   * Collective.
    * @throws InputError that names the file and the place.
    */
   template <int dim>
   PartNames read_mesh(const std::string &path, dealii::Triangulation<dim> &triangulation,
                       Touching touching = Touching::refuse,
-                      Tetrahedra tetrahedra = Tetrahedra::split);
+                      Tetrahedra tetrahedra = Tetrahedra::split, double scale = 1);
 } // namespace hpmin

@@ -94,7 +94,10 @@ namespace hpmin
     /** A Gauss rule for each element, with p + 2 points in each direction. */
     dealii::hp::QCollection<dim> quadratures() const;
 
-    /** The values of the DoFs, ghosts included. Collective. */
+    /**
+     * The values of the DoFs, ghosts included. Collective.
+     * @throws InputError if the problem has an interface, as the elements are continuous.
+     */
     dealii::LinearAlgebra::distributed::Vector<double> vector() const;
 
     /** In a callback, on any rank: ends the loop after this cycle. */

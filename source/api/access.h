@@ -27,6 +27,12 @@ namespace hpmin::internal
     template <int dim>
     static Probe probe(const Quantity<dim> &quantity, const Model &model);
 
+    template <int dim>
+    static const Where &where(const Quantity<dim> &quantity)
+    {
+      return quantity.where;
+    }
+
     template <typename Public>
     static auto &state(Public &object)
     {
@@ -41,6 +47,12 @@ namespace hpmin::internal
     }
 
     static const std::vector<unsigned> &ids(const Parts &parts) { return parts.ids; }
+
+    template <typename Parts>
+    static auto &finder(Parts &parts)
+    {
+      return parts.finder;
+    }
 
     template <int dim>
     static Term term(const Density<dim> &density, const Model &model);

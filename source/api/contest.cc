@@ -2,6 +2,7 @@
 
 #include "api/access.h"
 #include "dealii/dealii_space.h"
+#include "dealii/inner_faces.h"
 #include "dealii/triangulation.h"
 #include "dealii/versions.h"
 #include "driver/adaptive_loop.h"
@@ -29,12 +30,13 @@ namespace hpmin
       elements.check_consecutive();
       if (settings.anisotropic)
         next->check_anisotropy();
+      next->follow(*model, find_inner_ids(triangulation, *model));
       next->read_solution(next->users_view().ghosted_copy(solution));
 
       if (loop)
         next->inherit_trends(loop->snapshot().cells);
       else
-        loop.emplace(RunMesh(next, {}, false, true), *model, no_requests, settings);
+        loop.emplace(RunMesh(next, *model, false, true), *model, no_requests, settings);
       loop->mesh.space = space = next;
       loop->policy.only_winners = true;
       loop->policy.min_degree = elements.min_degree();
@@ -63,6 +65,10 @@ namespace hpmin
         new State{triangulation, dof_handler, mapping.clone(), Access::model(problem), settings})
   {
     check_settings(settings, Shape(dim));
+    if (state->model->has(Term::interface))
+      throw InputError(
+        "a Contest works with continuous elements, which cannot jump at an interface. "
+        "Use a Solver.");
     if (settings.space == Space::lean)
       throw InputError("a Contest works in the tensor space of its DoFHandler. Leave "
                        "Settings::space as it is, or call minimise().");

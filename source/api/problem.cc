@@ -1,6 +1,8 @@
 #include "api/access.h"
 
+#include "dealii/triangulation.h"
 #include "input/request_input.h"
+#include "mesh/face_groups.h"
 
 namespace hpmin::internal
 {
@@ -64,6 +66,7 @@ namespace hpmin::internal
       probe.function = term(*quantity.f, model).function;
     probe.take = is_point ? Probe::Take::integral : Probe::Take(quantity.kind);
     probe.component = quantity.component;
+    probe.is_of_jump = quantity.where.is_of_jump;
     if (probe.component >= model.n_components)
       throw InputError(
         concat("the problem has only ", model.n_components, " components. Count them from 0."));
@@ -79,8 +82,24 @@ namespace hpmin::internal
       if (Access::ids(parts).empty())
         model.set(term);
       term.yields = false;
+      model.add_inner_parts(Access::finder(parts));
       for (const unsigned id : Access::ids(parts))
         model.set(term, id);
+    }
+
+    /// `bank` tells whether the cell that looks at a face is on its first bank, if it is in the
+    /// part.
+    Parts add_part(Model &model,
+                   const std::function<std::optional<bool>(const InnerFaceView &)> &bank)
+    {
+      const unsigned id = INT_MAX - 3 - 2 * model.inner_parts.size(); // a file's count upwards
+      model.add_inner_parts(std::make_shared<InnerParts>(
+        [=](const InnerFaceView &view)
+        {
+          const std::optional<bool> is_first = bank(view);
+          return is_first ? std::optional(*is_first ? id : other_bank(id)) : std::nullopt;
+        }));
+      return id;
     }
 
     template <int dim>
@@ -148,6 +167,80 @@ namespace hpmin
   }
 
   template <int dim>
+  void Problem<dim>::set_dirichlet_in(const Parts &materials, const Data<dim> &value,
+                                      const dealii::ComponentMask &components)
+  {
+    const std::vector<unsigned> &ids = Access::ids(materials);
+    if (ids.empty() || largest(ids) >= first_inner_id)
+      throw InputError(concat("a Dirichlet value needs materials with ids below ", first_inner_id,
+                              ". Name some."));
+    set_data(change(), Term::held_material, value, materials, components);
+  }
+
+  template <int dim>
+  void Problem<dim>::set_sliding(const Parts &boundaries)
+  {
+    if (dim == 1 || model->n_components < dim)
+      throw InputError("only a displacement can slide, which needs two or three dimensions and a "
+                       "component for each. Give a Dirichlet value.");
+    const Term term{Term::sliding, 0, Access::field(Data<dim>(0.), 0, *model, false)};
+    set_on(change(), term, boundaries);
+  }
+
+  template <int dim>
+  Parts
+  Problem<dim>::add_inner_faces(const std::function<bool(const dealii::Point<dim> &)> &condition)
+  {
+    return add_part(change(),
+                    [condition](const InnerFaceView &view) -> std::optional<bool>
+                    {
+                      for (const Position &corner : view.corners)
+                        if (!condition(to_point<dim>(corner)))
+                          return std::nullopt;
+                      const auto [own, other] = view.materials;
+                      return own != other ? own < other : points_forwards(view.outwards);
+                    });
+  }
+
+  template <int dim>
+  Parts Problem<dim>::add_inner_faces(const Parts &materials, const Parts &others)
+  {
+    const std::set<unsigned> first(Access::ids(materials).begin(), Access::ids(materials).end()),
+      second(Access::ids(others).begin(), Access::ids(others).end());
+    if (first.empty())
+      throw InputError("inner faces need the materials on their first side. Name some.");
+    const auto leads = [=](const unsigned from, const unsigned to)
+    {
+      return first.count(from) > 0 && first.count(to) == 0 &&
+             (second.empty() || second.count(to) > 0);
+    };
+    return add_part(change(),
+                    [leads](const InnerFaceView &view)
+                    {
+                      const auto [own, other] = view.materials;
+                      return leads(own, other) || leads(other, own)
+                               ? std::optional(leads(own, other))
+                               : std::nullopt;
+                    });
+  }
+
+  template <int dim>
+  void Problem<dim>::set_interface(const BoundaryDensity<dim> &density, const Parts &inner_faces)
+  {
+    std::vector<unsigned> ids;
+    std::copy_if(Access::ids(inner_faces).begin(), Access::ids(inner_faces).end(),
+                 std::back_inserter(ids), is_inner);
+    if (ids.empty())
+      throw InputError("an interface needs inner faces. Get some from add_inner_faces(), or from a "
+                       "mesh file's PartNames.");
+    Term term = Access::term(density, *model);
+    term.kind = Term::interface;
+    Model &changed = change();
+    changed.add_inner_parts(Access::finder(inner_faces));
+    set_on(changed, term, ids);
+  }
+
+  template <int dim>
   void Problem<dim>::set_flux(const Data<dim> &flux, const Parts &boundaries)
   {
     set_data(change(), Term::flux, flux, boundaries);
@@ -197,6 +290,7 @@ namespace hpmin
       std::find_if(list.begin(), list.end(), [&](const auto &other) { return other.name == name; });
     (known != list.end() ? *known : list.emplace_back()) = {name, {{result}}, {index}, true};
     requests = changed;
+    change().add_inner_parts(Access::finder(Access::where(quantity).ids));
   }
 
   template class Problem<1>;

@@ -5,6 +5,7 @@
 #include "dealii/orientation.h"
 #include "dealii/triangulation.h"
 #include "dealii/versions.h"
+#include "mesh/placing.h"
 #include "mesh_files/mesh_file.h"
 
 namespace hpmin
@@ -16,16 +17,19 @@ namespace hpmin
     Parts find(const std::vector<Part> &parts, const std::string &name, const char *kind) const
     {
       const Part *const part = find_part(parts, name);
-      if (part && part->has_inner_faces)
-        throw InputError(origin + ": " + inner_faces_message(*part));
+      if (part && !part->flaw.empty())
+        throw InputError(concat(origin, ": the group ", part->label(), ' ', part->flaw));
       if (part)
         return part->ids;
+      if (const Part *const group = find_part(point_groups, name))
+        throw InputError(origin + ": " + point_group_message(*group));
       throw InputError(concat(origin, ": the mesh has no ", kind, " '", printable(name),
                               "'. Use one of: ", labels(parts), '.'));
     }
 
     std::string origin;
-    std::vector<Part> materials, boundaries;
+    std::vector<Part> materials, boundaries, point_groups;
+    std::shared_ptr<const InnerParts> finder;
   };
 
   Parts PartNames::material(const std::string &name) const
@@ -35,7 +39,11 @@ namespace hpmin
 
   Parts PartNames::boundary(const std::string &name) const
   {
-    return state->find(state->boundaries, name, "boundary part");
+    Parts parts = state->find(state->boundaries, name, "boundary part");
+    if (const std::vector<unsigned> &ids = Access::ids(parts);
+        std::any_of(ids.begin(), ids.end(), is_inner))
+      Access::finder(parts) = state->finder;
+    return parts;
   }
 
   template <int dim>
@@ -57,13 +65,14 @@ namespace hpmin
     auto names = Access::make<PartNames>();
     auto &state = Access::state(names);
     using State = std::decay_t<decltype(*state)>;
-    state = std::make_shared<State>(State{origin, mesh.materials, mesh.boundaries});
+    state = std::make_shared<State>(
+      State{origin, mesh.materials, mesh.boundaries, mesh.point_groups, inner_parts_of(mesh)});
     return names;
   }
 
   template <int dim>
   PartNames read_mesh(const std::string &path, dealii::Triangulation<dim> &triangulation,
-                      const Touching touching, const Tetrahedra tetrahedra)
+                      const Touching touching, const Tetrahedra tetrahedra, const double scale)
   {
     const std::string origin = printable_path(path);
     CoarseMesh mesh;
@@ -71,7 +80,8 @@ namespace hpmin
       .together(
         [&]
         {
-          const RawMesh raw = parse_mesh(read_file(path, "mesh file", max_mesh_file_size), origin);
+          RawMesh raw = parse_mesh(read_file(path, "mesh file", max_mesh_file_size), origin);
+          internal::scale(raw, scale);
           mesh = make_coarse_mesh(raw,
                                   is_p4est(triangulation) && dim == 2 ? CellChoice::quadrilaterals
                                                                       : CellChoice::automatic,
@@ -87,7 +97,7 @@ namespace hpmin
   template PartNames internal::fill_triangulation(const CoarseMesh &, const std::string &,         \
                                                   dealii::Triangulation<dim> &);                   \
   template PartNames read_mesh(const std::string &, dealii::Triangulation<dim> &, Touching,        \
-                               Tetrahedra)
+                               Tetrahedra, double)
   HPMIN_IN_EACH_DIMENSION(HPMIN_INSTANTIATE);
 #undef HPMIN_INSTANTIATE
 } // namespace hpmin

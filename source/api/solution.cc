@@ -123,6 +123,9 @@ namespace hpmin
   template <int dim>
   DistributedVector Solution<dim>::vector() const
   {
+    if (state->model->has(Term::interface))
+      throw InputError("this solution jumps at its interfaces, which no vector of continuous "
+                       "elements can hold. Use value(), gradient() and integral().");
     return state->view().first->vector_of(state->view().second);
   }
 

@@ -2,6 +2,7 @@
 
 #include "api/access.h"
 #include "dealii/dealii_space.h"
+#include "dealii/inner_faces.h"
 #include "dealii/versions.h"
 #include "solve/global_solve.h"
 #include "space/nodal_constraints.h"
@@ -64,7 +65,12 @@ namespace hpmin
       throw InputError(
         "solve() takes periodicity as constraints, and this problem's file has the key Periodic. "
         "Override that with \"Boundary/Periodic=\", or call minimise().");
+    if (model.needs_condensed_assembly())
+      throw InputError(
+        "solve() takes no interface, no sliding and no Dirichlet value in a material. "
+        "State the last two as constraints, or use a Solver.");
     DealiiSpace<dim> space = fixed_space(dof_handler, mapping, model.n_components);
+    space.follow(model, find_inner_ids(dof_handler.get_triangulation(), model));
     const Communicator &all = space.communicator;
     const bool is_empty = !all.any(solution.size() > 0);
     const DofView<dim> &view = space.users_view();

@@ -3,6 +3,7 @@
 #include "api/access.h"
 #include "api/solution.h"
 #include "dealii/dealii_space.h"
+#include "dealii/inner_faces.h"
 #include "dealii/versions.h"
 #include "refinement/address.h"
 #include "run/run.h"
@@ -131,12 +132,14 @@ namespace hpmin
   {
     const std::shared_ptr<const Model> model = with_periodic_ids(problem, periodic_ids);
     const std::shared_ptr<const Requests> requests = Access::requests(problem);
+    const auto copy = copy_of(*first_mesh);
     Task task{*model,
               *requests,
               with_initial_degree(settings, shape_of(*first_mesh)),
               options,
               Communicator(communicator_of(*first_mesh)),
-              space_on(copy_of(*first_mesh), model->n_components)};
+              space_on(copy, model->n_components),
+              find_inner_ids(*copy, *model)};
     if (last)
       task.earlier = Access::state(*last)->result;
     const auto view = [model, mesh = first_mesh](const Snapshot &result)
@@ -174,6 +177,7 @@ namespace hpmin
                             {output},
                             space->communicator,
                             space,
+                            find_inner_ids(triangulation, *model),
                             true},
                            model, callback, view);
   }

@@ -39,7 +39,8 @@ namespace hpmin::internal
         : mesh(mesh), skeleton(skeleton), dim(model.dim), n_components(model.n_components),
           solver(std::move(solver)), communicator(communicator),
           owned(consecutive_map(count_owned(skeleton, n_components), communicator)),
-          used(used_map(skeleton, owned.Comm())), exporter(used, owned), cells(mesh.n_owned)
+          used(used_map(skeleton, owned.Comm())), exporter(used, owned),
+          cells(skeleton.n_cells_and_joints())
       {
       }
 

@@ -115,6 +115,13 @@ namespace hpmin::internal
                             std::string(indent, ' '), '^'));
   }
 
+  void fail_at(const std::optional<Located> &place, const std::string &message)
+  {
+    if (place)
+      place->fail(message);
+    throw InputError(message);
+  }
+
   std::string read_file(const std::string &path, const std::string &kind,
                         const std::size_t max_size)
   {

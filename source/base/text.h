@@ -42,6 +42,9 @@ namespace hpmin::internal
     [[noreturn]] void fail(const std::string &message, std::size_t position = 0) const;
   };
 
+  /// Throws an InputError that points at a place in the problem file, if there is one.
+  [[noreturn]] void fail_at(const std::optional<Located> &place, const std::string &message);
+
   /// The whole file. `kind` is what messages call it, such as "mesh file".
   std::string read_file(const std::string &path, const std::string &kind, std::size_t max_size);
 

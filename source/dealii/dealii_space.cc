@@ -164,6 +164,17 @@ namespace hpmin::internal
   }
 
   template <int dim>
+  Cell DealiiSpace<dim>::ancestor(const unsigned cell, const std::size_t length)
+  {
+    Iterator source = sources[cell];
+    while (std::size_t(source->level()) + coarse_address_length > length)
+      source = source->parent();
+    Cell result = reader.read(source);
+    result.address = mesh.cells[cell].address.substr(0, length);
+    return result;
+  }
+
+  template <int dim>
   void DealiiSpace<dim>::split(TransferRecords &records)
   {
     current->dofs.reset(); // our DoFHandler must let go before the triangulation changes

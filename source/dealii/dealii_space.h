@@ -72,6 +72,7 @@ namespace hpmin::internal
     std::vector<unsigned> read_cells() override;
     void split(TransferRecords &records) override;
     void grow(const std::vector<std::string> &addresses) override;
+    Cell ancestor(unsigned cell, std::size_t length) override;
     std::vector<unsigned> read_local_cells();
     void number_vertices();
 

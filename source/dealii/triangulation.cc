@@ -85,8 +85,8 @@ namespace hpmin::internal
 
   int boundary_id(const dealii::types::boundary_id id)
   {
-    if (id >= INT_MAX)
-      throw InputError(concat("boundary ids must be below ", INT_MAX, ". Renumber them."));
+    if (is_inner(id))
+      throw InputError(concat("boundary ids must be below ", first_inner_id, ". Renumber them."));
     return int(id);
   }
 

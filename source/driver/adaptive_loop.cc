@@ -92,6 +92,7 @@ namespace hpmin::internal
       goals(policy.settings, requests, served)
   {
     check_settings(settings, mesh.space->shape());
+    check_methods(settings, model);
     solver_choice.has_tetrahedra = policy.takes_large_steps();
   }
 
@@ -313,6 +314,8 @@ namespace hpmin::internal
     }
     if (mesh.is_reshaped)
       size = minimise().size;
+    else
+      find_jumps(cells(), functional.model, all);
     run_contests();
   }
 

@@ -12,11 +12,12 @@ namespace hpmin::internal
     constexpr std::uint64_t max_cells_on_every_rank = 100000;
   } // namespace
 
-  RunMesh::RunMesh(std::shared_ptr<AdaptiveSpace> given, const std::vector<PeriodicPair> &periodic,
+  RunMesh::RunMesh(std::shared_ptr<AdaptiveSpace> given, const Model &model,
                    const bool wants_halvings, const bool stays)
     : space(std::move(given)), is_nested(space->is_nested()), stays(stays)
   {
     const Communicator &all = space->communicator;
+    const std::vector<PeriodicPair> &periodic = model.periodic;
     const bool must_move = !periodic.empty() || (wants_halvings && !stays);
     if (must_move || (!stays && all.sum(space->mesh.n_owned) <= max_cells_on_every_rank))
       roots = gather_roots(space->mesh, all);
@@ -34,6 +35,8 @@ namespace hpmin::internal
 
     if (!periodic.empty())
       roots = periodic_roots(std::move(roots), periodic);
+    if (!periodic.empty() && space->heritage)
+      space->heritage = std::make_shared<Heritage>(roots, model);
     if (must_move)
       move_to(wants_halvings ? halving : first);
   }
@@ -47,8 +50,10 @@ namespace hpmin::internal
   {
     const unsigned degree = unsigned(
       space->communicator.max(space->mesh.n_owned > 0 ? space->mesh.cells[0].degree() : 1));
+    const std::shared_ptr<const Heritage> heritage = space->heritage;
     space = std::make_shared<ForestSpace>(std::make_unique<BoxForest>(roots, next != halving),
                                           space->n_components, space->communicator);
+    space->heritage = heritage;
     space->start(degree);
     stage = next;
     is_reshaped = !is_nested;

@@ -22,8 +22,8 @@ namespace hpmin::internal
     };
 
     /// The space must have been started. With `stays`, it is left only for periodic faces.
-    RunMesh(std::shared_ptr<AdaptiveSpace> space, const std::vector<PeriodicPair> &periodic,
-            bool wants_halvings, bool stays);
+    RunMesh(std::shared_ptr<AdaptiveSpace> space, const Model &model, bool wants_halvings,
+            bool stays);
 
     /// Whether it can move to a forest by itself, with so many cells.
     bool may_move(std::uint64_t n_cells = 0) const;

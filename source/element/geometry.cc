@@ -168,6 +168,12 @@ namespace hpmin::internal
     return worst * std::numeric_limits<double>::epsilon();
   }
 
+  Position just_inside(const Polynomial &geometry, const Position &unit)
+  {
+    const Position x = geometry.at(unit);
+    return x + std::min(64 * round_off(geometry), 0.5) * (centre(geometry) - x);
+  }
+
   Cut resolvable_cuts(const Polynomial &geometry)
   {
     const Position origin = geometry.at_vertex(0);
@@ -211,13 +217,25 @@ namespace hpmin::internal
   double outward_sign(const Polynomial &cell, const unsigned face)
   {
     const ReferenceCell &reference = reference_cell(cell.shape);
-    std::vector<Position> corners;
-    for (const unsigned v : reference.face(face).vertices)
-      corners.push_back(reference.vertices[v]);
-    const Position normal = normal_to(
-      Embedding::through(reference.face(face).shape, corners.data()).axes, reference.dim - 1);
+    const Position normal =
+      normal_to(reference.embedding(reference.faces[face]).axes, reference.dim - 1);
     const bool is_outward = dot(normal, reference.normals[face]) > 0;
     return is_outward == (determinant_at_centre(cell) > 0) ? 1 : -1;
+  }
+
+  Position stretched_normal(const Polynomial &geometry, const Position &unit, const unsigned face)
+  {
+    const std::size_t dim = geometry.n_components;
+    const Doubles jet = geometry.jet(unit);
+    std::array<Position, 3> axes = Embedding().axes;
+    for (std::size_t k = 0; k < dim; ++k)
+      for (std::size_t d = 0; d < dim; ++d)
+        axes[k][d] = jet[d * (1 + dim) + 1 + k];
+    Position normal{};
+    for (std::size_t k = 0; k < dim; ++k)
+      normal = normal + reference_cell(geometry.shape).normals[face][k] *
+                          cross(axes[(k + 1) % 3], axes[(k + 2) % 3]);
+    return std::copysign(1., dot(axes[0], cross(axes[1], axes[2]))) * normal;
   }
 
   Doubles with_normals(const Polynomial &face, const double sign, const Rule &rule)

@@ -58,6 +58,10 @@ namespace hpmin::internal
   /// The round-off in a cell's points, relative to its width in the direction where that is worst.
   double round_off(const Polynomial &geometry);
 
+  /// The image of a point of the reference cell, moved inside by a few units of round-off. A
+  /// formula that jumps at the cell's face then has the branch that goes with the cell.
+  Position just_inside(const Polynomial &geometry, const Position &unit);
+
   /// The directions in which the children of a cell would still have some digits for their size.
   Cut resolvable_cuts(const Polynomial &geometry);
 
@@ -92,6 +96,9 @@ namespace hpmin::internal
 
   /// The factor, 1 or -1, that turns the normal of a cell's face outwards. See with_normals().
   double outward_sign(const Polynomial &cell, unsigned face);
+
+  /// The outward normal at a point of a cell's face, as long as the map makes the face large there.
+  Position stretched_normal(const Polynomial &geometry, const Position &unit, unsigned face);
 
   /// The coordinates of a rule's points on a face, and then those of its unit normal times `sign`.
   /// The parts of a face have the same sign.

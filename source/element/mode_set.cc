@@ -98,6 +98,19 @@ namespace hpmin::internal
       }
   }
 
+  ModeSet::ModeSet(const ModeSet &whole, const unsigned face)
+    : shape(whole.shape), degrees(whole.degrees), degree(whole.degree),
+      skeleton_place(whole.skeleton_place.size())
+  {
+    const ReferenceCell &reference = reference_cell(shape);
+    for (const unsigned m : whole.modes)
+      if (reference.face(face).contains(reference.entities[basis(shape).modes[m].entity]))
+      {
+        skeleton_place[m] = modes.size();
+        modes.push_back(m);
+      }
+  }
+
   const std::vector<unsigned> &ModeSet::order(const unsigned n_components,
                                               const bool condensed) const
   {

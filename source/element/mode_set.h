@@ -31,6 +31,9 @@ namespace hpmin::internal
     /// `skeleton_place`, and their lower degrees are no prefix.
     explicit ModeSet(const std::array<unsigned, 15> &by_entity);
 
+    /// The modes of a set that do not vanish on a face. It has the same members.
+    ModeSet(const ModeSet &whole, unsigned face);
+
     /// The places in a polynomial of the modes' coefficients, in the order of `modes`. With
     /// `condensed`, the interior ones come first.
     const std::vector<unsigned> &order(unsigned n_components, bool condensed) const;

@@ -98,6 +98,15 @@ namespace hpmin::internal
                       n_components);
   }
 
+  void Polynomial::add_integrals_on(const unsigned entity, const Rule &rule, const Doubles &values)
+  {
+    Polynomial on_entity(rule.shape, degree, n_components);
+    on_entity.add_integrals(rule, false, values);
+    const std::vector<unsigned> &modes = basis(shape).trace_modes[entity];
+    for (unsigned m = 0; m < n_modes(rule.shape, degree); ++m)
+      add_scaled(&(*this)(modes[m], 0), 1, &on_entity(m, 0), n_components);
+  }
+
   Polynomial Polynomial::trace(const unsigned entity) const
   {
     Polynomial result(reference_cell(shape).entities[entity].shape, degree, n_components);

@@ -65,6 +65,9 @@ namespace hpmin::internal
     /// The transpose of at(rule, derivatives), added to the coefficients.
     void add_integrals(const Rule &rule, bool derivatives, const Doubles &fields);
 
+    /// The same for values at the points of a rule on an entity.
+    void add_integrals_on(unsigned entity, const Rule &rule, const Doubles &values);
+
     /// The same function on a part of the cell, in the coordinates of that part.
     Polynomial restricted(const Embedding &part) const;
 

@@ -61,11 +61,8 @@ namespace hpmin::internal
     Quadrature on_face(const Shape shape, const unsigned f, Rule rule)
     {
       const ReferenceCell &cell = reference_cell(shape);
-      std::vector<Position> corners;
-      for (const unsigned v : cell.face(f).vertices)
-        corners.push_back(cell.vertices[v]);
       rule.shape = cell.face(f).shape;
-      const Embedding embedding = Embedding::through(rule.shape, corners.data());
+      const Embedding embedding = cell.embedding(cell.faces[f]);
       Quadrature result = quadrature(rule);
       for (Position &x : result.points)
         x = embedding(x);

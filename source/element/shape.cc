@@ -173,6 +173,14 @@ namespace hpmin::internal
     return map;
   }
 
+  Embedding ReferenceCell::embedding(const unsigned entity) const
+  {
+    std::array<Position, 8> corners{};
+    for (unsigned v = 0; v < entities[entity].vertices.size(); ++v)
+      corners[v] = vertices[entities[entity].vertices[v]];
+    return Embedding::through(entities[entity].shape, corners.data());
+  }
+
   bool ReferenceCell::on_face(const Position &x, const unsigned f) const
   {
     return dot(normals[f], x - vertices[face(f).vertices[0]]) == 0;

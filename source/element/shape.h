@@ -112,6 +112,9 @@ namespace hpmin::internal
     unsigned interior() const { return entities.size() - 1; }
     const Entity &face(const unsigned f) const { return entities[faces[f]]; }
 
+    /// The map from an entity's own reference cell into this one.
+    Embedding embedding(unsigned entity) const;
+
     /// Whether a point of the cell lies on a face.
     bool on_face(const Position &x, unsigned f) const;
 

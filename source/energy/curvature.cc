@@ -108,10 +108,13 @@ namespace hpmin::internal
   } // namespace
 
   DensityForm form_of(const ExpressionGraph &graph, const Expression density,
-                      const std::vector<Enclosure> &variables)
+                      const std::vector<Enclosure> &variables,
+                      const std::array<Doubles, 2> &parameters)
   {
     const std::vector<Expression> nodes = graph.reachable({density});
-    const std::vector<Enclosure> ranges = IntervalProgram(graph, nodes).evaluate(variables, 1);
+    const std::vector<Enclosure> ranges = IntervalProgram(graph, nodes)
+                                            .with_parameters(parameters[0], parameters[1])
+                                            .evaluate(variables, 1);
     std::vector<Curvature> known(density + 1);
     DensityForm form{false, false};
     form.may_jump = false;

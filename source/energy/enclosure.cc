@@ -354,23 +354,32 @@ namespace hpmin::internal
 
   IntervalProgram::IntervalProgram(const ExpressionGraph &graph,
                                    const std::vector<Expression> &results)
-    : tables(graph.tables)
   {
+    std::vector<ExpressionGraph::Node> nodes;
+    std::vector<unsigned> outputs;
     const std::vector<Expression> order = graph.reachable(results);
     const auto place = [&](const Expression e)
     { return unsigned(std::lower_bound(order.begin(), order.end(), e) - order.begin()); };
     for (const Expression e : order)
       for (Expression &argument : nodes.emplace_back(graph[e]).arguments)
         argument = place(argument);
-    for (const Expression e : results)
-      outputs.push_back(place(e));
-    is_periodic_in_angles = is_periodic(nodes, outputs);
+    std::transform(results.begin(), results.end(), std::back_inserter(outputs), place);
+    code = std::make_shared<Code>(Code{nodes, outputs, graph.tables, is_periodic(nodes, outputs)});
+  }
+
+  IntervalProgram IntervalProgram::with_parameters(Doubles lower, Doubles upper) const
+  {
+    IntervalProgram result = *this;
+    result.least = std::move(lower);
+    result.greatest = std::move(upper);
+    return result;
   }
 
   std::vector<Enclosure> IntervalProgram::evaluate(const std::vector<Enclosure> &variables,
                                                    const unsigned n_points,
                                                    const Polynomial *const geometry) const
   {
+    const auto &[nodes, outputs, tables, is_periodic_in_angles] = *code;
     static thread_local std::vector<Enclosure> values;
     values.resize(std::max(values.size(), nodes.size()));
     const Arithmetic arithmetic(n_points, is_periodic_in_angles,
@@ -385,6 +394,12 @@ namespace hpmin::internal
         value = Enclosure::of_constant(node.number);
       else if (node.operation == Op::variable)
         value = variables[std::size_t(node.number)];
+      else if (node.operation == Op::parameter)
+      {
+        const auto k = std::size_t(node.number);
+        value = least[k] == greatest[k] ? Enclosure::of_constant(least[k])
+                                        : Enclosure{least[k], greatest[k], {}, HUGE_VAL};
+      }
       else if (node.operation == Op::look_up)
         value = Arithmetic::look_up(*tables[Lookup::from(node.number).table],
                                     Lookup::from(node.number).order, values[a]);

@@ -60,11 +60,20 @@ namespace hpmin::internal
     std::vector<Enclosure> evaluate(const std::vector<Enclosure> &variables, unsigned n_points,
                                     const Polynomial *geometry = nullptr) const;
 
+    /// The same program, in which the parameters lie between two values each.
+    IntervalProgram with_parameters(Doubles lower, Doubles upper) const;
+
   private:
-    std::vector<ExpressionGraph::Node> nodes; ///< their arguments are places in this list
-    std::vector<unsigned> outputs;
-    Tables tables;
-    bool is_periodic_in_angles;
+    struct Code
+    {
+      std::vector<ExpressionGraph::Node> nodes; ///< their arguments are places in this list
+      std::vector<unsigned> outputs;
+      Tables tables;
+      bool is_periodic_in_angles;
+    };
+
+    std::shared_ptr<const Code> code;
+    Doubles least, greatest; ///< by parameter
   };
 
   /// The enclosures of a function of position and state.

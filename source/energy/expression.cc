@@ -34,6 +34,11 @@ namespace hpmin::internal
     return insert({Op::variable, {}, double(index)});
   }
 
+  Expression ExpressionGraph::parameter(const unsigned index)
+  {
+    return insert({Op::parameter, {}, double(index)});
+  }
+
   std::optional<double> ExpressionGraph::value(const Expression e) const
   {
     return nodes[e].operation == Op::constant ? std::optional(nodes[e].number) : std::nullopt;
@@ -235,13 +240,26 @@ namespace hpmin::internal
 
   Expression ExpressionGraph::substitute(const Expression e, const std::vector<Expression> &state)
   {
+    return replace(e,
+                   [&](const Node &node)
+                   {
+                     return node.operation == Op::variable && node.number >= first_state
+                              ? std::optional(state[unsigned(node.number) - first_state])
+                              : std::nullopt;
+                   });
+  }
+
+  Expression
+  ExpressionGraph::replace(const Expression e,
+                           const std::function<std::optional<Expression>(const Node &)> &by)
+  {
     std::vector<Expression> result(e + 1);
     for (const Expression i : reachable({e}))
     {
       const Node node = nodes[i];
       const auto [a, b, c] = node.arguments;
-      if (node.operation == Op::variable && node.number >= first_state)
-        result[i] = state[unsigned(node.number) - first_state];
+      if (const std::optional<Expression> other = by(node))
+        result[i] = *other;
       else if (node.operation == Op::fixed_power)
         result[i] = power(result[a], node.number);
       else if (node.operation == Op::look_up)

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -17,8 +18,8 @@ namespace hpmin::internal
   // clang-format off
   enum class Operation : std::uint8_t
   {
-    constant, variable,
-    negate, sign, abs, sqrt, exp, log, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh,
+    constant, variable, parameter,
+    negate, jump, sign, abs, sqrt, exp, log, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh,
     fixed_power, look_up,
     add, subtract, multiply, divide, power, atan2, polar_angle, min, max,
     less, less_equal, equal, not_equal, logical_and, logical_or,
@@ -68,7 +69,7 @@ namespace hpmin::internal
     {
       Operation operation;
       std::array<Expression, 3> arguments;
-      double number; ///< a constant's value, a variable's index, a fixed exponent or a Lookup
+      double number; ///< a constant's value, an index, a fixed exponent or a Lookup
     };
 
     /// The coordinates come first, and on the boundary the normal's. For the state, see
@@ -79,6 +80,10 @@ namespace hpmin::internal
 
     Expression constant(double value);
     Expression variable(unsigned index);
+
+    /// A number that is given later, see MaterialValues.
+    Expression parameter(unsigned index);
+
     Expression make(Operation operation, Expression a, Expression b = 0, Expression c = 0);
     Expression power(Expression base, double exponent);
     Expression look_up(Lookup lookup, Expression argument);
@@ -100,6 +105,10 @@ namespace hpmin::internal
     std::optional<double> value(Expression e) const;
 
     Expression derivative(Expression e, unsigned variable);
+
+    /// Replaces the nodes for which a function has another expression.
+    Expression replace(Expression e,
+                       const std::function<std::optional<Expression>(const Node &)> &by);
 
     /// Replaces the state variables by the given expressions.
     Expression substitute(Expression e, const std::vector<Expression> &state);

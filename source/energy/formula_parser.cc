@@ -196,6 +196,12 @@ namespace hpmin::internal
           ++at;
         const std::string word = text.substr(first, at - first);
         skip_blanks();
+        if (word == "jump" && text[at] == '(' && vocabulary.lookups.count(word) == 0)
+        {
+          if (!vocabulary.has_jump)
+            formula.fail(concat("'jump' cannot be used here: ", where_jumps_serve), first);
+          return graph.make(Op::jump, arguments(word, 1, first)[0]);
+        }
         if (const auto known = vocabulary.names.find(word);
             known != vocabulary.names.end() &&
             !(text[at] == '(' && vocabulary.forms.count(word) > 0))

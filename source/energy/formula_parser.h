@@ -10,6 +10,9 @@ namespace hpmin::internal
   constexpr std::size_t max_formula_length = 50000;
   constexpr unsigned max_formula_nesting = 200;
 
+  constexpr const char *where_jumps_serve =
+    "a jump exists only in Interface, and in a quantity over a part that is listed there.";
+
   /// The names that a formula may use.
   struct Vocabulary
   {
@@ -19,6 +22,9 @@ namespace hpmin::internal
     std::map<std::string, std::string> barred;
 
     std::map<std::string, Lookup> lookups;
+
+    /// Whether jump() is a function. A user's own name of that spelling still serves.
+    bool has_jump = false;
 
     /// Functions that read their arguments themselves. They get the text in the parentheses.
     std::map<std::string, std::function<Expression(const Located &)>> forms;

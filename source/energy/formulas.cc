@@ -28,12 +28,19 @@ namespace hpmin::internal
     graph.tables.push_back(std::move(table));
   }
 
+  void Formulas::declare_parameter(const Located &name)
+  {
+    names.check_free(name);
+    names.define(name.text, graph.parameter(materials.names.size()), graph);
+    materials.names.push_back(name.text);
+  }
+
   void Formulas::define_constants(const std::vector<Located> &list)
   {
     for (const auto &[name, value] : named_formulas(list, "constant"))
     {
       names.check_free(name);
-      names.define(name.text, graph.constant(number(value)), graph);
+      names.define(name.text, parse(value, Scope::material), graph);
     }
   }
 
@@ -82,17 +89,39 @@ namespace hpmin::internal
     return e;
   }
 
-  double Formulas::number(const Located &formula)
+  bool Formulas::is_condition(const Expression e) const
   {
-    return *graph.value(parse(formula, Scope::constants));
+    return graph[e].operation >= Operation::less || number(e) == 0 || number(e) == 1;
   }
 
-  Field Formulas::field(const Expression e) const
+  bool Formulas::has_jump(const Expression e) const
   {
-    return {[program = Program(graph, {e})](const std::size_t n, const double *x, double *values)
-            { program.evaluate(n, x, nullptr, [=](std::size_t) { return values; }); },
-            graph.value(e).has_value(), (names.needs(e, graph) & ~unsigned(Scope::state)) != 0,
-            std::make_shared<IntervalProgram>(graph, std::vector{e})};
+    return (names.needs(e, graph) & ~unsigned(Scope::state) & ~unsigned(Scope::trace)) != 0;
+  }
+
+  Expression Formulas::by_jump(const Expression e)
+  {
+    const std::vector<Expression> zero(std::size_t(n_components) * (1 + dim), graph.constant(0));
+    const auto without_jumps = [&](const ExpressionGraph::Node &node) {
+      return node.operation == Operation::jump ? std::optional(graph.parameter(0)) : std::nullopt;
+    };
+    if (!state_variables_in(graph.replace(e, without_jumps)).empty())
+      throw GraphError("u has two values here, and this formula has both u and its jump. Write it "
+                       "in jump(u) alone, or as a sum of quantities that have one each.");
+    return graph.replace(
+      e,
+      [&](const ExpressionGraph::Node &node) -> std::optional<Expression>
+      {
+        if (node.operation != Operation::jump)
+          return std::nullopt;
+        const Expression f = node.arguments[0];
+        constexpr Position far = {1e100, 1e100, 1e100};
+        if ((names.needs(f, graph) & ~unsigned(Scope::interface)) != 0 || has_jump(f) ||
+            !form(f, -1 * far, far).is_linear)
+          throw GraphError("jump() takes the value of u, or a sum of multiples of its components, "
+                           "as in jump(u0 * nx + u1 * ny). Move all else out of it.");
+        return graph.subtract(f, graph.substitute(f, zero));
+      });
   }
 
   std::vector<unsigned> Formulas::state_variables_in(const Expression e) const
@@ -105,46 +134,6 @@ namespace hpmin::internal
     return entries;
   }
 
-  DensityFunction Formulas::density(const Expression e, const unsigned order)
-  {
-    const std::size_t n = n_components * (1 + dim);
-    std::vector<Expression> results = {e};
-    std::vector<Program> by_order = {{graph, results}};
-    DensityFormula formula{
-      {graph, results}, {}, (names.needs(e, graph) & unsigned(Scope::boundary)) != 0};
-    if (order > 0)
-    {
-      for (unsigned i = 0; i < n; ++i)
-        results.push_back(graph.derivative(e, ExpressionGraph::first_state + i));
-      by_order.emplace_back(graph, results);
-    }
-    if (order > 1)
-    {
-      for (unsigned i = 0; i < n; ++i)
-        for (unsigned j = i; j < n; ++j)
-          results.push_back(graph.derivative(results[1 + i], ExpressionGraph::first_state + j));
-      by_order.emplace_back(graph, results);
-
-      std::vector<Expression> forces(results.begin() + 1, results.begin() + 1 + long(n));
-      for (unsigned i = 0; i < n; ++i)
-        forces.push_back(results[1 + n + packed_row(i, n)]);
-      formula.forces.emplace(graph, forces);
-    }
-
-    const auto evaluate = [by_order = std::move(by_order), n](const DensityBatch &batch)
-    {
-      by_order.at(bool(batch.first) + bool(batch.second))
-        .evaluate(batch.size, batch.x, batch.state,
-                  [&](const std::size_t k)
-                  {
-                    return k == 0   ? batch.value
-                           : k <= n ? batch.first + (k - 1) * batch.size
-                                    : batch.second + (k - 1 - n) * batch.size;
-                  });
-    };
-    return {{evaluate}, std::make_shared<DensityFormula>(std::move(formula))};
-  }
-
   DensityForm Formulas::form(const Expression density, const Position &lower,
                              const Position &upper) const
   {
@@ -155,7 +144,7 @@ namespace hpmin::internal
       variables.resize(
         std::max<std::size_t>(variables.size(), ExpressionGraph::first_state + i + 1),
         Enclosure::of_state({}));
-    return form_of(graph, density, variables);
+    return form_of(graph, density, variables, ranges());
   }
 
   void Formulas::watch_jumps(const Expression e)
@@ -202,17 +191,23 @@ namespace hpmin::internal
 
   Field Formulas::manufactured_source(const Expression density,
                                       const std::vector<Expression> &solution,
-                                      const unsigned component)
+                                      const unsigned component, const unsigned material)
   {
-    const std::vector<Expression> state = state_of(solution);
-    Expression source = partial(density, state, component, 0);
-    for (unsigned d = 0; d < dim; ++d)
-      source =
-        graph.subtract(source, graph.derivative(partial(density, state, component, 1 + d), d));
+    const auto [entry, is_new] = sources.try_emplace({density, solution, component});
+    auto &[source, cleaned] = entry->second;
+    if (is_new)
+    {
+      const std::vector<Expression> state = state_of(solution);
+      source = partial(density, state, component, 0);
+      for (unsigned d = 0; d < dim; ++d)
+        source =
+          graph.subtract(source, graph.derivative(partial(density, state, component, 1 + d), d));
+      cleaned = without_noise(graph, source);
+    }
     if (is_zero(source))
       return {};
-    Field result = field(source);
-    result.evaluate = field(without_noise(graph, source)).evaluate;
+    Field result = field(source, material);
+    result.evaluate = field(cleaned, material).evaluate;
     result.is_divergence = true;
     return result;
   }
@@ -230,12 +225,12 @@ namespace hpmin::internal
     return flux;
   }
 
-  void Formulas::watch_tables(const Expression e, const Probe &where)
+  void Formulas::watch_tables(const Expression e, const Located &text, const Probe &where)
   {
     for (const auto &[table, argument] : table_arguments(graph, e))
     {
       table_uses.push_back({graph.tables[table], where});
-      table_uses.back().argument.function = density(argument, 0);
+      table_uses.back().argument.function = density(argument, 0, text, {});
     }
   }
 } // namespace hpmin::internal

@@ -4,8 +4,17 @@
 
 namespace hpmin::internal
 {
+  Model::Model(const unsigned dim, const unsigned n_components)
+    : dim(dim), n_components(n_components),
+      initial_guess(n_components), of_joints{Term::of(Term::density,
+                                                      {{[](const DensityBatch &) {}}},
+                                                      {false, false, true, true, true, false})}
+  {
+  }
+
   void Model::set(Term term, const std::optional<unsigned> id)
   {
+    kinds |= 1U << term.kind;
     term.is_named = id.has_value();
     const auto enter = [&](std::vector<Term> &list)
     {
@@ -18,16 +27,33 @@ namespace hpmin::internal
         *place = term;
     };
     Lists &own = lists[term.is_on_boundary()];
+    if (id && term.is_on_boundary() && is_inner(*id))
+    {
+      if (term.kind == Term::dirichlet || term.kind == Term::sliding)
+        enter(own[other_bank(*id)]);
+      return enter(own[id]);
+    }
     if (id)
       return enter(own.try_emplace(id, own.at(std::nullopt)).first->second);
-    for (auto &entry : own)
-      enter(entry.second);
+    for (auto &[own_id, list] : own)
+      if (!term.is_on_boundary() || !is_inner(own_id.value_or(0)))
+        enter(list);
+  }
+
+  void Model::add_inner_parts(const std::shared_ptr<const InnerParts> &parts)
+  {
+    if (parts && std::count(inner_parts.begin(), inner_parts.end(), parts) == 0)
+      inner_parts.push_back(parts);
   }
 
   const std::vector<Term> &Model::terms(const bool on_boundary, const unsigned id) const
   {
-    const auto entry = lists[on_boundary].find(id);
-    return (entry == lists[on_boundary].end() ? lists[on_boundary].begin() : entry)->second;
+    static const std::vector<Term> none;
+    if (const auto entry = lists[on_boundary].find(id); entry != lists[on_boundary].end())
+      return entry->second;
+    if (on_boundary ? is_inner(id) : id == no_material)
+      return on_boundary ? none : of_joints;
+    return lists[on_boundary].begin()->second;
   }
 
   const Term *Model::find(const Term::Kind kind, const unsigned id, const unsigned component) const
@@ -36,6 +62,12 @@ namespace hpmin::internal
       if (term.kind == kind && term.component == component)
         return &term;
     return nullptr;
+  }
+
+  bool Model::jumps_at(const int id) const
+  {
+    return id >= int(first_inner_id) &&
+           (find(Term::interface, id) || find(Term::interface, other_bank(id)));
   }
 
   bool Model::is_natural(const unsigned part) const

@@ -3,6 +3,7 @@
 // A minimisation problem, whether it came from formulas or from C++ functions.
 
 #include "base/text.h"
+#include "energy/face_ids.h"
 
 #include <hpmin/detail/density_batch.h>
 
@@ -23,6 +24,14 @@ namespace hpmin::internal
   struct DensityFunction : detail::DensityFunction
   {
     std::shared_ptr<const DensityFormula> formula = {}; ///< a C++ function has none
+
+    /// A function of the output may differ by material. It is then empty itself.
+    std::shared_ptr<const std::map<unsigned, DensityFunction>> by_material = {};
+
+    const DensityFunction &in(const unsigned material) const
+    {
+      return by_material ? by_material->at(material) : *this;
+    }
   };
 
   /// What the formula of a density shows. The defaults are those of a C++ function.
@@ -52,8 +61,7 @@ namespace hpmin::internal
     explicit operator bool() const { return bool(evaluate); }
   };
 
-  /// One summand of the energy, or one condition on the functions, in a material or on a part of
-  /// the boundary.
+  /// One summand of the energy, or one condition on the functions, in a material or on some faces.
   struct Term
   {
     enum Kind
@@ -62,10 +70,13 @@ namespace hpmin::internal
       source,
       lower_bound,
       upper_bound,
+      held_material,    ///< a Dirichlet value for all of it
       boundary_density, ///< its batches have the outward normal after the coordinates, and no
                         ///< gradients
       flux,
-      dirichlet
+      dirichlet,
+      sliding,  ///< the normal part of a displacement is zero, and so is its field
+      interface ///< a boundary density of the jump, from the bank that has the term to the other
     };
 
     static Term of(const Kind kind, DensityFunction function, const DensityForm &form = {})
@@ -74,20 +85,36 @@ namespace hpmin::internal
     }
 
     bool is_on_boundary() const { return kind >= boundary_density; }
-    bool is_density() const { return kind == density || kind == boundary_density; }
-    bool is_datum() const { return !is_density() && !is_bound(); }
+    bool is_density() const
+    {
+      return kind == density || kind == boundary_density || kind == interface;
+    }
+    bool is_datum() const { return is_load() || kind == dirichlet; }
+    bool is_held_value() const { return kind == held_material || kind == dirichlet; }
     bool is_load() const { return kind == source || kind == flux; }
     bool is_bound() const { return kind == lower_bound || kind == upper_bound; }
 
     /// Of a bound: its gap, side * (u - field), must not be negative.
     double side() const { return kind == lower_bound ? 1 : -1; }
 
+    const Term &in(const unsigned material) const
+    {
+      return by_material ? by_material->at(material) : *this;
+    }
+
     /// For messages.
     const char *name() const
     {
-      return std::array{
-        "density", "source",         "lower bound", "upper bound", "boundary's density",
-        "flux",    "Dirichlet value"}[kind];
+      return std::array{"density",
+                        "source",
+                        "lower bound",
+                        "upper bound",
+                        "Dirichlet value",
+                        "boundary's density",
+                        "flux",
+                        "Dirichlet value",
+                        "sliding",
+                        "interface's density"}[kind];
     }
 
     Kind kind;
@@ -98,7 +125,22 @@ namespace hpmin::internal
     std::optional<Located> place = {}; ///< in the problem file, where a message may need it
     bool is_named = false;             ///< it was given for one id
     bool yields = true;                ///< to a later one of its kind that is given for all ids
+
+    /// On a face, the terms that take its place at cells of each material, if there are any.
+    std::shared_ptr<const std::map<unsigned, Term>> by_material = {};
   };
+
+  /// What a user's program is asked about a face inside its mesh, as one of the two cells sees it.
+  struct InnerFaceView
+  {
+    std::vector<std::array<double, 3>> corners;
+    std::array<double, 3> outwards;       ///< the normal out of that cell
+    std::array<unsigned, 2> materials;    ///< of that cell and of the other
+    std::array<unsigned, 2> coarse_cells; ///< the numbers of their ancestors on level 0
+  };
+
+  /// Returns the id of that cell's bank, if the face is in a part.
+  using InnerParts = std::function<std::optional<unsigned>(const InnerFaceView &)>;
 
   /// Two parts of the boundary, by their ids, that differ by a translation and are joined.
   struct PeriodicPair
@@ -111,14 +153,18 @@ namespace hpmin::internal
   class Model
   {
   public:
-    Model(const unsigned dim, const unsigned n_components)
-      : dim(dim), n_components(n_components), initial_guess(n_components)
-    {
-    }
+    /// That of a joint, see CellsAndJoints. Its density is zero.
+    static constexpr unsigned no_material = -1;
+
+    Model(unsigned dim, unsigned n_components);
 
     /// In one material or on one part of the boundary, or else in all of them. It takes the place
-    /// of a term with the same kind and component.
+    /// of a term with the same kind and component. "All" does not cover inner faces. On one of
+    /// these, a condition holds for both banks.
     void set(Term term, std::optional<unsigned> id = {});
+
+    /// Unless it is null, or known.
+    void add_inner_parts(const std::shared_ptr<const InnerParts> &parts);
 
     /// Those of a material, or of a part of the boundary. Some may have no effect, see terms_on().
     const std::vector<Term> &terms(bool on_boundary, unsigned id) const;
@@ -128,6 +174,17 @@ namespace hpmin::internal
     const DensityFunction &density(const unsigned material) const
     {
       return find(Term::density, material)->function;
+    }
+
+    /// Whether u may jump at a face with this id, or with none.
+    bool jumps_at(int id) const;
+
+    bool has(Term::Kind kind) const { return kinds >> kind & 1; }
+
+    /// Whether it has terms that the DoFs of continuous nodal elements are not made for.
+    bool needs_condensed_assembly() const
+    {
+      return has(Term::interface) || has(Term::sliding) || has(Term::held_material);
     }
 
     /// Whether some component has no Dirichlet value on a part of the boundary.
@@ -156,6 +213,9 @@ namespace hpmin::internal
 
     std::vector<PeriodicPair> periodic;
 
+    /// They find the inner faces in a Triangulation.
+    std::vector<std::shared_ptr<const InnerParts>> inner_parts;
+
     /// The absolute paths of the files that it was read from. A run must not write over them.
     std::vector<std::string> files;
 
@@ -163,6 +223,8 @@ namespace hpmin::internal
     /// For the materials, and for the boundary. The list without an id serves all that have none.
     using Lists = std::map<std::optional<unsigned>, std::vector<Term>>;
     std::array<Lists, 2> lists = {Lists{{std::nullopt, {}}}, Lists{{std::nullopt, {}}}};
+    std::vector<Term> of_joints;
+    unsigned kinds = 0; ///< one bit for each that was set
   };
 
   /// What is known of the minimiser. It serves to measure errors, and the solver never sees it.

@@ -8,7 +8,8 @@ namespace hpmin::internal
 {
   namespace
   {
-    constexpr unsigned position_bit = 1, normal_bit = 2, value_bit = 4, gradient_bit = 8;
+    constexpr unsigned position_bit = 1, normal_bit = 2, value_bit = 4, gradient_bit = 8,
+                       material_bit = 16, jump_bit = 32;
     const std::array<std::string, 3> coordinates = {"x", "y", "z"};
 
     /// Null if a name for something with these needs may serve in the scope.
@@ -19,8 +20,15 @@ namespace hpmin::internal
         return "it may mean your constant or definition, or the normal. Give yours another name.";
       if (lacking == 0)
         return nullptr;
-      if (scope == Scope::constants)
+      if (lacking == material_bit)
+        return "it depends on the material, which only a Density, a Source, a Flux and the Output "
+               "know. Use a constant of its own here.";
+      if (scope == Scope::constants || scope == Scope::material)
         return "this value must be a constant.";
+      if (lacking & jump_bit)
+        return where_jumps_serve;
+      if (scope == Scope::interface)
+        return "an Interface depends on the jump of u, the position and the normal alone.";
       if (lacking & normal_bit)
         return "the normal exists only in Flux, in the boundary's Density, and in integrals over a "
                "boundary part.";
@@ -32,9 +40,10 @@ namespace hpmin::internal
 
   Names::Names(const unsigned dim, const unsigned n_components, ExpressionGraph &graph) : dim(dim)
   {
-    for (const Scope scope : {Scope::constants, Scope::position, Scope::boundary, Scope::trace,
-                              Scope::state, Scope::anything})
-      vocabularies[scope];
+    for (const Scope scope :
+         {Scope::constants, Scope::position, Scope::norm, Scope::material, Scope::source,
+          Scope::boundary, Scope::trace, Scope::state, Scope::interface, Scope::anything})
+      vocabularies[scope].has_jump = (unsigned(scope) & jump_bit) != 0;
     define("pi", graph.constant(M_PI), graph);
     define_position(graph);
     define_state(n_components, graph);
@@ -104,6 +113,10 @@ namespace hpmin::internal
                 : (v - ExpressionGraph::first_state) % (1 + dim) == 0 ? value_bit
                                                                       : gradient_bit;
       }
+      else if (graph[i].operation == Operation::parameter)
+        bits |= material_bit;
+      else if (graph[i].operation == Operation::jump)
+        bits |= jump_bit;
     return bits;
   }
 

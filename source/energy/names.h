@@ -6,15 +6,20 @@
 
 namespace hpmin::internal
 {
-  /// What a formula may depend on. The bits are the position, the normal, u and its gradient.
+  /// What a formula may depend on. The bits are the position, the normal, u, its gradient, the
+  /// material and the jump of u.
   enum class Scope : unsigned
   {
     constants = 0,
     position = 1,
-    boundary = 3,
-    trace = 7,
-    state = 13,
-    anything = 15
+    norm = 13,
+    material = 16,
+    source = 17,
+    boundary = 19,
+    trace = 23,
+    state = 29,
+    interface = 39,
+    anything = 63
   };
 
   /// The names that the formulas of one problem share: the built-in ones, and the user's.

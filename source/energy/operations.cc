@@ -110,8 +110,11 @@ namespace hpmin::internal
         return (void)std::transform(a, a + n, result,
                                     [&, lookup = Lookup::from(number)](const double x)
                                     { return (*tables[lookup.table])(lookup.order, x); });
+      case Operation::parameter:
+        return void(std::fill_n(result, n, NAN));
       case Operation::constant:
       case Operation::variable:
+      case Operation::jump: // that of a constant
         std::fill_n(result, n, number);
     }
 #undef HPMIN_CASE

@@ -37,7 +37,7 @@ namespace hpmin::internal
   }
 
   const double *Program::run(const std::size_t count, const std::size_t stride, const double *x,
-                             const double *state) const
+                             const double *state, const double *parameters) const
   {
     static thread_local std::vector<double> storage;
     const std::size_t n = padded(count);
@@ -54,6 +54,8 @@ namespace hpmin::internal
         const double *const in = v < offset ? x + v * stride : state + (v - offset) * stride;
         std::fill(std::copy_n(in, count, out), out + n, in[0]);
       }
+      else if (node.operation == Operation::parameter)
+        std::fill_n(out, n, parameters[std::size_t(node.number)]);
       else
         apply(node.operation, node.number, n,
               {registers + node.arguments[0] * n, registers + node.arguments[1] * n,

@@ -15,13 +15,14 @@ namespace hpmin::internal
 
     /// All arrays hold fields of n numbers. `output(k)` is the place of result k.
     template <typename Output>
-    void evaluate(const std::size_t n, const double *x, const double *state,
-                  const Output &output) const
+    void evaluate(const std::size_t n, const double *x, const double *state, const Output &output,
+                  const double *parameters = nullptr) const
     {
       for (std::size_t first = 0; first < n; first += batch_size)
       {
         const std::size_t count = std::min(batch_size, n - first);
-        const double *const registers = run(count, n, x + first, state ? state + first : nullptr);
+        const double *const registers =
+          run(count, n, x + first, state ? state + first : nullptr, parameters);
         for (std::size_t k = 0; k < outputs.size(); ++k)
           std::copy_n(registers + outputs[k] * padded(count), count, output(k) + first);
       }
@@ -33,8 +34,8 @@ namespace hpmin::internal
     /// Whole vectors, so that a point's result does not depend on its place in the batch.
     static std::size_t padded(const std::size_t count) { return (count + 7) / 8 * 8; }
 
-    const double *run(std::size_t count, std::size_t stride, const double *x,
-                      const double *state) const;
+    const double *run(std::size_t count, std::size_t stride, const double *x, const double *state,
+                      const double *parameters) const;
 
     struct Instruction
     {

@@ -40,15 +40,12 @@ namespace hpmin::internal
     /// The factor that makes an extremum a maximum.
     double sense() const { return take == Take::minimum ? -1 : 1; }
 
-    /// Throws an InputError that points at its place in the problem file, if it has one.
-    [[noreturn]] void refuse(const std::string &message) const
-    {
-      if (place)
-        place->fail(message);
-      throw InputError(message);
-    }
+    [[noreturn]] void refuse(const std::string &message) const { fail_at(place, message); }
 
-    bool covers(const unsigned id) const { return ids.empty() || ids.count(id) > 0; }
+    bool covers(const unsigned id) const
+    {
+      return ids.empty() ? kind != Kind::boundary || !is_inner(id) : ids.count(id) > 0;
+    }
 
     Kind kind;
     std::set<unsigned> ids = {}; ///< of the materials or the boundary parts, or none for all
@@ -59,6 +56,7 @@ namespace hpmin::internal
     bool uses_gradient = true;
     Take take = Take::integral;
     unsigned component = 0;
+    bool is_of_jump = false; ///< its function takes that in the place of u
   };
 
   /// Probes by their numbers, each with a factor.

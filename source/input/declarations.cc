@@ -42,6 +42,9 @@ namespace hpmin::internal
        {"auto", "1", "2", "3"}},
       {"", "Components", "1", "The number of components of u, at most 6."},
       {"", "Constants", "", "Names for numbers, as in `a = 2, b = sqrt(a)`."},
+      {"", "Materials", "",
+       "Constants by material, as in `steel: E = 210e3; nu = 0.3, rubber: E = 5; nu = 0.49`. "
+       "Densities, sources, fluxes and the output may use them."},
       {"", "Definitions", "",
        "Names for formulas, as in `J = 1 + ux, k = J^2`. Each may use those before it, and serves "
        "wherever its variables do."},
@@ -50,7 +53,11 @@ namespace hpmin::internal
        "`H_integral(s)`. Columns may follow the file by number or by name, as in `[2, 1]` or "
        "`[T, k]`."},
       {"Mesh", "File", "",
-       "A Gmsh, UCD or legacy VTK file, relative to the problem file. It overrides Shape."},
+       "A Gmsh, Abaqus, UCD or legacy VTK file, relative to the problem file. It overrides Shape."},
+      {"Mesh", "Scale", "1", "A factor for the file's coordinates. All formulas see them scaled."},
+      {"Mesh", "Cell data", "",
+       "Arrays of the file that formulas may use, as they use Materials. "
+       "`k: \"heat conductivity\"` gives one another name."},
       {"Mesh",
        "Shape",
        "box",
@@ -77,6 +84,9 @@ namespace hpmin::internal
        "For cells of a file that touch without sharing a face. With apart nothing passes between "
        "them. With join the nodes of separate pieces that coincide are merged.",
        {"refuse", "apart", "join"}},
+      {"Mesh", "Parts", "",
+       "Boundary parts by a condition in position, as in `inlet: x < 1e-6`. With `sheet: inner "
+       "abs(x - 1) < 1e-6` it selects inner faces."},
       {"Mesh", "Curved", "",
        "By boundary part or group of inner faces, a formula in position that is zero on the true "
        "surface, as in `hole: r - 1`. If it is empty, curved tetrahedra follow the cylinders and "
@@ -97,14 +107,19 @@ namespace hpmin::internal
       {"Energy", "Upper bound", "",
        "For each component, a formula in position above which it may not go, or `free`."},
       {"Boundary", "Dirichlet", "",
-       "A formula in position, or `exact`. It may be given by part. Parts that are not listed, and "
-       "components given as `free`, are natural."},
+       "A formula in position, or `exact`. It may be given by part or by material. Parts that are "
+       "not listed, and components given as `free`, are natural."},
       {"Boundary", "Flux", "",
        "A formula in position and the outward normal, for the natural boundary, or `manufactured` "
        "to derive it from the exact solution. It may be given by part."},
       {"Boundary", "Density", "",
        "A formula in position, the outward normal and u. Its integral over the "
        "natural boundary is added to the energy. It may be given by part."},
+      {"Boundary", "Interface", "",
+       "By group of inner faces, a formula in `jump(u)`, position and the normal. u may jump "
+       "there, and the formula's integral is added to the energy."},
+      {"Boundary", "Sliding", "",
+       "Parts on which the displacement has no normal component, as in `roller, bore`."},
       {"Boundary", "Periodic", "",
        "Pairs of parts that differ by a translation, as in `left: right, bottom: top`."},
       {"Exact solution", "Value", "",

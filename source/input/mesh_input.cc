@@ -2,6 +2,7 @@
 
 #include "input/part_lists.h"
 #include "mesh/curving.h"
+#include "mesh/face_groups.h"
 #include "mesh/periodic.h"
 #include "mesh/quadrics.h"
 
@@ -26,7 +27,69 @@ namespace hpmin::internal
           }
       return faces;
     }
+
+    FaceGroups::Condition condition_of(const Located &text, const unsigned dim, Formulas &formulas)
+    {
+      const Field field = formulas.field(formulas.parse(text, Scope::position));
+      return [field, dim](const std::vector<Position> &points)
+      {
+        Doubles x, values(points.size());
+        for (unsigned d = 0; d < dim; ++d)
+          for (const Position &point : points)
+            x.push_back(point[d]);
+        field.evaluate(points.size(), x.data(), values.data());
+        std::vector<bool> holds;
+        for (const double value : values)
+          holds.push_back(std::abs(value) > 0);
+        return holds;
+      };
+    }
+
+    void check_part_name(const Located &name, const RawMesh &raw)
+    {
+      if (unquoted(name.text).empty() || to_number(name.text))
+        name.fail("a part needs a name that is no number. Write a list like inlet: x < 1e-6.");
+      for (const auto &[key, other] : raw.names)
+        if (key.first + 1 >= raw.dim() && other == unquoted(name.text))
+          name.fail("the mesh has a part of this name already. Choose another.");
+    }
   } // namespace
+
+  void read_parts(const Parameters &parameters, Formulas &formulas, RawMesh &raw)
+  {
+    std::optional<FaceGroups> groups;
+    for (const Located &item : parameters[Key::parts].split(','))
+    {
+      if (item.text.empty())
+        continue;
+      const std::size_t colon = item.text.rfind(':');
+      if (colon == std::string::npos)
+        item.fail("a part needs a name and a condition. Write a list like inlet: x < 1e-6.");
+      const Located name = item.part(0, colon), rest = item.part(colon + 1);
+      check_part_name(name, raw);
+      const bool is_inside = folded(rest.text).substr(0, 6) == "inner " &&
+                             formulas.vocabulary(Scope::position).names.count("inner") == 0;
+      const Located text = rest.part(is_inside ? 5 : 0);
+      if (!formulas.is_condition(formulas.parse(text, Scope::position)))
+        text.fail("this is no condition. Compare two numbers, as in abs(x - 1) < 1e-6.");
+
+      std::vector<FaceGroups::Condition> alternatives;
+      for (const Located &alternative : text.split('|'))
+        if (!alternative.text.empty())
+          alternatives.push_back(condition_of(alternative, raw.dim(), formulas));
+      const std::vector<RawMesh::Element> faces =
+        (groups ? *groups : groups.emplace(raw)).select(alternatives, is_inside);
+      if (faces.empty())
+        text.fail(concat("this condition selects no ",
+                         is_inside ? "inner face" : "face of the boundary", ", so the part '",
+                         printable(unquoted(name.text)), "' would be empty. ",
+                         !is_inside && !groups->select(alternatives, true).empty()
+                           ? "If it is meant for inner faces, write 'inner' before it."
+                           : "It must hold at all vertices of a face. Allow for their round-off, "
+                             "as in abs(x - 1) < 1e-6, and mind the Scale."));
+      groups->add(unquoted(name.text), faces);
+    }
+  }
 
   void read_curved(const Parameters &parameters, Formulas &formulas, CoarseMesh &mesh)
   {
@@ -38,45 +101,35 @@ namespace hpmin::internal
     if (mesh.shape == Shape::interval)
       list.fail("a mesh of intervals has nothing to curve. Remove this setting.");
 
-    // A group may have faces on the boundary and inside. A bare formula holds on the boundary.
-    std::vector<Part> parts = mesh.boundaries;
-    for (const Part &inner : mesh.interfaces)
-      if (const auto same =
-            std::find_if(parts.begin(), parts.end(),
-                         [&](const Part &part) { return part.number == inner.number; });
-          same != parts.end())
-      {
-        same->ids.insert(same->ids.end(), inner.ids.begin(), inner.ids.end());
-        same->has_inner_faces = false;
-      }
-      else
-        parts.push_back(inner);
-    const auto entries = PartList{mesh, parts, "boundary part or interface"}.read(list);
-
+    const auto entries = PartList::boundaries(mesh).read(list);
     std::map<std::size_t, Surface> by_place;
     std::set<unsigned> watched;
-    for (const auto *const ids : {&mesh.boundary_ids, &mesh.interface_ids})
-      for (const auto &[face, id] : *ids)
-        if (const auto entry = entries.find(id);
-            entry != entries.end() && (entry->second.is_named || ids == &mesh.boundary_ids))
-        {
-          const Located &formula = entry->second.formula;
-          Surface &surface = by_place[formula.offset];
-          if (surface.faces.empty())
-          {
-            const Expression e = formulas.parse(formula, Scope::position);
-            surface = {
-              at_place(formula, [&] { return formulas.with_gradients({e}); }), {}, formula};
-          }
-          surface.faces.insert(face);
-          if (ids == &mesh.boundary_ids && watched.insert(id).second)
-            at_place(formula,
-                     [&, id = id]
-                     {
-                       formulas.watch_tables(formulas.parse(formula, Scope::position),
-                                             {Probe::Kind::boundary, {id}});
-                     });
-        }
+    const auto add = [&](const VertexSet &face, const unsigned id)
+    {
+      const auto entry = entries.find(id);
+      if (entry == entries.end())
+        return;
+      const Located &formula = entry->second.formula;
+      Surface &surface = by_place[formula.offset];
+      if (surface.faces.empty())
+      {
+        const Expression e = formulas.parse(formula, Scope::position);
+        surface = {at_place(formula, [&] { return formulas.with_gradients({e}); }), {}, formula};
+      }
+      surface.faces.insert(face);
+      if (watched.insert(id).second)
+        at_place(formula,
+                 [&]
+                 {
+                   formulas.watch_tables(formulas.parse(formula, Scope::position), formula,
+                                         {Probe::Kind::boundary, {id}});
+                 });
+    };
+    for (const auto &[face, id] : mesh.boundary_ids)
+      add(face, id);
+    for (const auto &[face, inner] : mesh.inner_faces)
+      for (const unsigned id : {inner.id, other_bank(inner.id)})
+        add(face, id);
     std::vector<Surface> surfaces;
     surfaces.reserve(by_place.size());
     for (auto &entry : by_place)
@@ -92,7 +145,9 @@ namespace hpmin::internal
     {
       std::set<unsigned> own = ids_of({PartList::boundaries(mesh).find(name)});
       for (const unsigned id : own)
-        if (!used.insert(id).second)
+        if (is_inner(id))
+          name.fail("this part has inner faces, which cannot be periodic. Name one without them.");
+        else if (!used.insert(id).second)
           name.fail("this part is in a pair already. Give each part one twin.");
       return own;
     };

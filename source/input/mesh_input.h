@@ -4,10 +4,13 @@
 
 #include "energy/formulas.h"
 #include "input/parameters.h"
-#include "mesh/coarse_mesh.h"
+#include "mesh/raw_mesh.h"
 
 namespace hpmin::internal
 {
+  /// Adds the groups of the key Parts.
+  void read_parts(const Parameters &parameters, Formulas &formulas, RawMesh &raw);
+
   /// Applies the key Curved.
   void read_curved(const Parameters &parameters, Formulas &formulas, CoarseMesh &mesh);
 

@@ -9,6 +9,9 @@ namespace hpmin::internal
 {
   namespace
   {
+    constexpr const char *periodic_message =
+      "this part is periodic, so it takes no other condition. Remove it here or in Periodic.";
+
     Probe on_part(const unsigned id)
     {
       return {Probe::Kind::boundary, {id}};
@@ -45,7 +48,7 @@ namespace hpmin::internal
         }
         if (!parameters[Key::exact_energy].text.empty())
           exact.energy = formulas.number(parameters[Key::exact_energy]);
-        exact.norm = formulas.density(formulas.parse(parameters[Key::norm], Scope::state), 0);
+        exact.norm = formulas.density(formulas.parse(parameters[Key::norm], Scope::norm), 0);
         exact.exponent = formulas.number(parameters[Key::norm_exponent]);
         if (exact.exponent < 1)
           parameters[Key::norm_exponent].fail("the exponent of a norm must be at least 1.");
@@ -60,22 +63,21 @@ namespace hpmin::internal
           text.fail(
             "the problem has no density. Add one to the section Energy, such as set Density "
             "= grad2 / 2.");
-        const auto texts = PartList::materials(mesh).read(text),
-                   sources = PartList::materials(mesh).read(parameters[Key::source]);
-
+        for (const auto &[formula, ids] : PartList::materials(mesh).read_by_formula(text))
+        {
+          const Expression density = parse_in_materials(formula, Scope::state, ids);
+          for (const unsigned id : ids)
+            model.set(density_term(Term::density, densities[id] = density, formula, id), id);
+        }
         for (const Part &material : mesh.materials)
           for (const unsigned id : material.ids)
-          {
-            if (texts.count(id) == 0)
+            if (densities.count(id) == 0)
               text.fail(concat("material ", material.label(),
                                " has no density. Give one for each of ", labels(mesh.materials),
                                '.'));
-            const Expression density = parse_in_material(texts.at(id).formula, Scope::state, id);
-            densities.insert(density);
-            set_density(Term::density, density, texts.at(id).formula, id);
-            if (sources.count(id) > 0)
-              read_source(sources.at(id).formula, id, density);
-          }
+        for (const auto &[formula, ids] :
+             PartList::materials(mesh).read_by_formula(parameters[Key::source]))
+          read_source(formula, ids);
       }
 
       void read_bounds()
@@ -92,18 +94,59 @@ namespace hpmin::internal
             }
       }
 
+      // A number alone stands for a part of the boundary, as a slip must not hold a whole body.
       void read_dirichlet()
       {
-        for (const auto &[id, text] : on_boundary(Key::dirichlet))
+        const auto is_material = [&](const Located &name)
         {
-          const std::vector<Located> values = components(text);
-          for (unsigned c = 0; c < model.n_components; ++c)
-            if (const std::string word = folded(values[c].text); word == "exact")
-              model.set({Term::dirichlet, c, formulas.field(exact_solution(values[c])[c])}, id);
-            else if (word != "free" && (!word.empty() || model.n_components == 1))
-              model.set({Term::dirichlet, c,
-                         formulas.field(parse(values[c], Scope::position, on_part(id)))},
-                        id);
+          return !PartList::boundaries(mesh).knows(name) && !to_number(name.text) &&
+                 PartList::materials(mesh).knows(name);
+        };
+        for (const auto &[id, text] : on_boundary(Key::dirichlet, is_material))
+          hold(Term::dirichlet, text, on_part(id));
+        for (const auto &[text, ids] : PartList::materials(mesh).read_by_formula(
+               parameters[Key::dirichlet], std::not_fn(is_material)))
+          if (text.offset > parameters[Key::dirichlet].offset) // a bare formula is not for them
+            hold(Term::held_material, text, {Probe::Kind::materials, ids});
+      }
+
+      void read_sliding()
+      {
+        for (const Located &name : parameters[Key::sliding].split(','))
+        {
+          if (name.text.empty())
+            continue;
+          if (model.n_components < model.dim || model.dim == 1)
+            name.fail("only a displacement can slide, which needs two or three dimensions and a "
+                      "component for each. Set Components, or give a Dirichlet value.");
+          for (const unsigned id : PartList::boundaries(mesh).find(name).ids)
+          {
+            if (model.is_periodic(id))
+              name.fail(periodic_message);
+            model.set({Term::sliding, 0, formulas.field(formulas.parse({"0"}, Scope::constants))},
+                      id);
+          }
+        }
+      }
+
+      void read_interfaces()
+      {
+        const Located &list = parameters[Key::interface];
+        if (!list.text.empty() && list.split(',')[0].text.find(':') == std::string::npos)
+          list.fail(
+            "an interface needs a group of inner faces. Write a list like glue: jump(u)^2 / 2.");
+        for (const auto &[text, ids] : PartList::boundaries(mesh).read_by_formula(list))
+        {
+          if (!is_inner(*ids.rbegin()))
+            text.fail("this part has no inner faces, so u cannot jump there. If two bodies only "
+                      "touch there, set Touching = join in the section Mesh.");
+          Probe where{Probe::Kind::boundary, {ids.lower_bound(first_inner_id), ids.end()}};
+          where.is_of_jump = true;
+          const Expression given = formulas.parse(text, Scope::interface);
+          const Expression density = at_place(text, [&] { return formulas.by_jump(given); });
+          at_place(text, [&, &text = text] { formulas.watch_tables(density, text, where); });
+          for (const unsigned id : where.ids)
+            model.set(density_term(Term::interface, density, text, {}), id);
         }
       }
 
@@ -130,33 +173,70 @@ namespace hpmin::internal
       Expression parse(const Located &text, const Scope scope, const Probe &where)
       {
         const Expression e = formulas.parse(text, scope);
-        at_place(text, [&] { formulas.watch_tables(e, where); });
+        at_place(text, [&] { formulas.watch_tables(e, text, where); });
         return e;
       }
 
-      Expression parse_in_material(const Located &text, const Scope scope, const unsigned id)
+      Expression parse_in_materials(const Located &text, const Scope scope,
+                                    const std::set<unsigned> &ids)
       {
-        const Expression e = parse(text, scope, {Probe::Kind::materials, {id}});
-        formulas.watch_jumps(e);
+        const Expression e = parse(text, scope, {Probe::Kind::materials, ids});
+        std::set<Expression> variants;
+        for (const unsigned id : ids)
+          variants.insert(at_place(text, [&] { return formulas.in_material(e, id); }));
+        for (const Expression variant : variants)
+          formulas.watch_jumps(variant);
         return e;
       }
 
-      void set_density(const Term::Kind kind, const Expression density, const Located &text,
-                       const unsigned id)
+      const DensityForm &form_of(const Expression density)
       {
-        if (compiled.count(density) == 0)
-          compiled[density] = {at_place(text, [&] { return formulas.density(density); }),
-                               formulas.form(density, extent.lower, extent.upper)};
-        model.set(Term::of(kind, compiled[density].first, compiled[density].second), id);
+        if (forms.count(density) == 0)
+          forms[density] = formulas.form(density, extent.lower, extent.upper);
+        return forms[density];
       }
 
-      /// Returns whether there is one.
-      bool set_load(const Term::Kind kind, const unsigned component, const Field &load,
-                    const unsigned id)
+      Term density_term(const Term::Kind kind, const Expression density, const Located &text,
+                        const std::optional<unsigned> material)
       {
-        if (load)
-          model.set({kind, component, load}, id);
-        return bool(load);
+        return at_place(text,
+                        [&]
+                        {
+                          return Term::of(
+                            kind, formulas.density(density, 2, material),
+                            form_of(material ? formulas.in_material(density, *material) : density));
+                        });
+      }
+
+      /// Sets a term on a face, for each material at that if its formula needs to know it.
+      void set_on_face(const Expression e, const unsigned id,
+                       const std::function<Term(std::optional<unsigned>)> &term_in)
+      {
+        if (!formulas.has_parameters(e))
+          return model.set(term_in({}), id);
+        const auto terms = std::make_shared<std::map<unsigned, Term>>();
+        for (const unsigned material :
+             mesh.materials_at({id, model.jumps_at(int(id)) ? other_bank(id) : id}))
+          terms->emplace(material, term_in(material));
+        Term term = terms->begin()->second;
+        term.form = term.is_density() ? form_of(e) : term.form;
+        term.by_material = terms;
+        model.set(term, id);
+      }
+
+      void hold(const Term::Kind kind, const Located &text, const Probe &where)
+      {
+        const std::vector<Located> values = components(text);
+        for (unsigned c = 0; c < model.n_components; ++c)
+          if (const std::string word = folded(values[c].text);
+              word != "free" && (!word.empty() || model.n_components == 1))
+          {
+            const Field field =
+              formulas.field(word == "exact" ? exact_solution(values[c])[c]
+                                             : parse(values[c], Scope::position, where));
+            for (const unsigned id : where.ids)
+              model.set({kind, c, field}, id);
+          }
       }
 
       /// One formula for each component. A word, or 0, stands for all.
@@ -172,7 +252,7 @@ namespace hpmin::internal
         return items;
       }
 
-      Field unless_zero(const Expression e) const
+      Field unless_zero(const Expression e)
       {
         return formulas.is_zero(e) ? Field() : formulas.field(e);
       }
@@ -184,31 +264,38 @@ namespace hpmin::internal
         return solution;
       }
 
-      void read_source(const Located &text, const unsigned id, const Expression density)
+      void read_source(const Located &text, const std::set<unsigned> &ids)
       {
         const std::vector<Located> items = components(text);
         for (unsigned c = 0; c < model.n_components; ++c)
-          set_load(Term::source, c,
-                   folded(items[c].text) == "manufactured"
-                     ? at_place(items[c],
-                                [&] {
-                                  return formulas.manufactured_source(density,
-                                                                      exact_solution(items[c]), c);
-                                })
-                     : unless_zero(parse_in_material(items[c], Scope::position, id)),
-                   id);
+        {
+          const bool is_manufactured = folded(items[c].text) == "manufactured";
+          const Expression given =
+            is_manufactured ? 0 : parse_in_materials(items[c], Scope::source, ids);
+          const auto source_in = [&](const unsigned id)
+          {
+            if (is_manufactured)
+              return formulas.manufactured_source(formulas.in_material(densities[id], id),
+                                                  exact_solution(items[c]), c, id);
+            return formulas.is_zero(formulas.in_material(given, id)) ? Field()
+                                                                     : formulas.field(given, id);
+          };
+          for (const unsigned id : ids)
+            if (const Field source = at_place(items[c], [&] { return source_in(id); }))
+              model.set({Term::source, c, source}, id);
+        }
       }
 
       /// The formula for each id that is not periodic.
-      std::map<unsigned, Located> on_boundary(const Key key) const
+      std::map<unsigned, Located>
+      on_boundary(const Key key, const std::function<bool(const Located &)> &skips = {}) const
       {
         std::map<unsigned, Located> result;
-        for (const auto &[id, entry] : PartList::boundaries(mesh).read(parameters[key]))
+        for (const auto &[id, entry] : PartList::boundaries(mesh).read(parameters[key], skips))
           if (!model.is_periodic(id))
             result[id] = entry.formula;
-          else if (entry.is_named)
-            entry.formula.fail("this part is periodic, so it takes no other condition. Remove it "
-                               "here or in Periodic.");
+          else if (entry.part)
+            entry.formula.fail(periodic_message);
         return result;
       }
 
@@ -239,20 +326,25 @@ namespace hpmin::internal
         if (formulas.is_zero(density))
           return false;
         boundary_densities[id] = density;
-        set_density(Term::boundary_density, density, text, id);
+        set_on_face(density, id,
+                    [&](const std::optional<unsigned> material)
+                    { return density_term(Term::boundary_density, density, text, material); });
         return true;
       }
 
       Expression manufactured_flux(const Located &text, const unsigned id, const unsigned component)
       {
-        if (densities.size() > 1)
+        const Expression density = densities.begin()->second;
+        if (is_inner(id))
+          text.fail("a flux on inner faces cannot be manufactured. Write it out.");
+        if (std::any_of(densities.begin(), densities.end(),
+                        [&](const auto &entry) { return entry.second != density; }))
           text.fail("a flux can be manufactured only if all materials have the same density. Write "
                     "it out, with nx, ny and nz.");
         return at_place(text,
                         [&]
                         {
-                          return formulas.manufactured_flux(*densities.begin(),
-                                                            boundary_densities[id],
+                          return formulas.manufactured_flux(density, boundary_densities[id],
                                                             exact_solution(text), component);
                         });
       }
@@ -264,11 +356,19 @@ namespace hpmin::internal
           formulas.vocabulary(Scope::boundary).names.count("manufactured") == 0;
         bool acts = false;
         for (unsigned c = 0; c < model.n_components; ++c)
-          acts |= set_load(Term::flux, c,
-                           unless_zero(may_manufacture && folded(items[c].text) == "manufactured"
-                                         ? manufactured_flux(items[c], id, c)
-                                         : parse(items[c], Scope::boundary, on_part(id))),
-                           id);
+        {
+          const Expression flux = may_manufacture && folded(items[c].text) == "manufactured"
+                                    ? manufactured_flux(items[c], id, c)
+                                    : parse(items[c], Scope::boundary, on_part(id));
+          if (formulas.is_zero(flux))
+            continue;
+          acts = true;
+          set_on_face(flux, id,
+                      [&](const std::optional<unsigned> material) -> Term {
+                        return {Term::flux, c,
+                                at_place(items[c], [&] { return formulas.field(flux, material); })};
+                      });
+        }
         return acts;
       }
 
@@ -278,9 +378,9 @@ namespace hpmin::internal
       Model &model;
       const Box extent = extent_of(mesh);
       std::vector<Expression> solution;
-      std::set<Expression> densities;
+      std::map<unsigned, Expression> densities; ///< by material, without its constants put in
       std::map<unsigned, std::optional<Expression>> boundary_densities;
-      std::map<Expression, std::pair<DensityFunction, DensityForm>> compiled;
+      std::map<Expression, DensityForm> forms;
     };
   } // namespace
 
@@ -292,6 +392,8 @@ namespace hpmin::internal
     reader.read_energy();
     reader.read_bounds();
     reader.read_dirichlet();
+    reader.read_sliding();
+    reader.read_interfaces();
     reader.read_natural_boundary();
     reader.read_guess();
   }

@@ -13,10 +13,11 @@ namespace hpmin::internal
     constexpr std::size_t max_setting_length = 100000;
 
     /// Those whose values are lists of names or parts.
-    constexpr std::array list_keys = {Key::constants, Key::definitions, Key::tables,
-                                      Key::curved,    Key::density,     Key::source,
-                                      Key::dirichlet, Key::flux,        Key::boundary_density,
-                                      Key::periodic,  Key::quantities,  Key::fields};
+    constexpr std::array list_keys = {
+      Key::constants,  Key::definitions, Key::tables,    Key::curved,           Key::density,
+      Key::source,     Key::dirichlet,   Key::flux,      Key::boundary_density, Key::periodic,
+      Key::quantities, Key::fields,      Key::materials, Key::cell_data,        Key::parts,
+      Key::interface,  Key::sliding};
 
     std::string without_comment(const std::string &line)
     {

@@ -12,7 +12,7 @@ namespace hpmin::internal
     struct NamedEntry
     {
       const Part *part;
-      std::set<unsigned> ids;
+      std::set<unsigned> ids; ///< of the first banks
       Located item, formula;
 
       bool lies_inside(const NamedEntry &other) const
@@ -38,18 +38,24 @@ namespace hpmin::internal
     }
   } // namespace
 
+  bool PartList::knows(const Located &name) const
+  {
+    return find_part(parts, name.text) ||
+           folded(name.text).substr(0, 9) == concat(kind, ' ').substr(0, 9);
+  }
+
   const Part &PartList::find(const Located &name) const
   {
     if (const Part *const part = find_part(parts, name.text))
     {
-      if (part->has_inner_faces)
-        name.fail(inner_faces_message(*part));
+      if (!part->flaw.empty())
+        name.fail(concat("the group ", part->label(), ' ', part->flaw));
       return *part;
     }
-    if (const Part *const inner = find_part(mesh.inner_parts, name.text))
-      name.fail(concat("the group ", inner->label(),
-                       " consists of points, edges or inner faces, so it is no ", kind,
-                       ". Use one of: ", labels(parts), '.'));
+    if (knows(name))
+      return find(name.part(8));
+    if (const Part *const group = find_part(mesh.point_groups, name.text))
+      name.fail(point_group_message(*group));
     std::vector<std::string> names;
     for (const Part &part : parts)
       if (!part.name.empty())
@@ -60,7 +66,8 @@ namespace hpmin::internal
                      '.'));
   }
 
-  std::map<unsigned, PartList::Entry> PartList::read(const Located &list) const
+  std::map<unsigned, PartList::Entry>
+  PartList::read(const Located &list, const std::function<bool(const Located &)> &skips) const
   {
     std::map<unsigned, Entry> result;
     std::map<const Part *, NamedEntry> named;
@@ -78,19 +85,44 @@ namespace hpmin::internal
       if (colon == std::string::npos)
       {
         for (const unsigned id : ids_of(parts))
-          result[id] = {item, false};
+          if (!is_inner(id))
+            result[id] = {item, nullptr};
         continue;
       }
+      if (skips && skips(item.part(0, colon)))
+        continue;
       const Part &part = find(item.part(0, colon));
       const auto [entry, is_new] =
-        named.emplace(&part, NamedEntry{&part, ids_of({part}), item, item.part(colon + 1)});
+        named.emplace(&part, NamedEntry{&part, {}, item, item.part(colon + 1)});
       if (!is_new)
         item.fail("this part is listed twice. Keep one of its formulas.");
       for (const unsigned id : part.ids)
-        by_id[id].push_back(&entry->second);
+        if (entry->second.ids.insert(first_bank(id)).second)
+          by_id[first_bank(id)].push_back(&entry->second);
     }
     for (const auto &[id, rivals] : by_id)
-      result[id] = {innermost(rivals).formula, true};
+    {
+      const NamedEntry &winner = innermost(rivals);
+      const std::vector<unsigned> &own = winner.part->ids;
+      const bool is_turned = is_inner(id) && std::count(own.begin(), own.end(), id) == 0;
+      result[is_turned ? other_bank(id) : id] = {winner.formula, winner.part};
+    }
+    return result;
+  }
+
+  std::vector<std::pair<Located, std::set<unsigned>>>
+  PartList::read_by_formula(const Located &list,
+                            const std::function<bool(const Located &)> &skips) const
+  {
+    std::vector<std::pair<Located, std::set<unsigned>>> result;
+    std::map<std::size_t, std::size_t> by_place;
+    for (const auto &[id, entry] : read(list, skips))
+    {
+      const auto [place, is_new] = by_place.try_emplace(entry.formula.offset, result.size());
+      if (is_new)
+        result.push_back({entry.formula, {}});
+      result[place->second].second.insert(id);
+    }
     return result;
   }
 } // namespace hpmin::internal

@@ -2,12 +2,15 @@
 
 #include "base/stopwatch.h"
 #include "dealii/orientation.h"
+#include "input/material_input.h"
 #include "input/mesh_input.h"
 #include "input/model_input.h"
 #include "input/named_files.h"
 #include "input/request_input.h"
-#include "mesh/shapes.h"
+#include "input/shape_input.h"
+#include "mesh/placing.h"
 #include "mesh_files/mesh_file.h"
+#include "refinement/heritage.h"
 #include "strategy/policy.h"
 
 #include <algorithm>
@@ -20,130 +23,55 @@ namespace hpmin::internal
     /// A real part has singular edges, at which each further digit takes thirty times the DoFs.
     constexpr double tolerance_of_a_part = 1e-2;
 
-    bool is_automatic(const Located &value)
-    {
-      return value.text.empty() || folded(value.text) == "auto";
-    }
-
-    Formulas with_tables_and_constants(Formulas formulas, const std::vector<NamedTable> &tables,
-                                       const Parameters &parameters)
+    Formulas with_names(Formulas formulas, const std::vector<NamedTable> &tables,
+                        const Parameters &parameters, const RawMesh *const file)
     {
       for (const NamedTable &entry : tables)
         formulas.define_table(entry.name, entry.table);
+      declare_material_names(parameters, file, formulas);
       formulas.define_constants(parameters.entries(Key::constants));
       return formulas;
     }
 
-    /// Reads values that are constant formulas.
-    class Numbers
-    {
-    public:
-      Numbers(const Parameters &parameters, const std::vector<NamedTable> &tables)
-        : parameters(parameters), formulas(with_tables_and_constants({1, 1}, tables, parameters))
-      {
-        formulas.define_constant_formulas(parameters.entries(Key::definitions));
-      }
-
-      double real(const Located &value) { return formulas.number(value); }
-
-      std::uint64_t whole(const Located &value, const double lowest, const double highest)
-      {
-        const double number = real(value);
-        if (number != std::round(number) || number < lowest || number > highest)
-          value.fail(concat("this must be a whole number from ", std::uint64_t(lowest), " to ",
-                            std::uint64_t(highest), '.'));
-        return std::uint64_t(number);
-      }
-
-      std::optional<std::uint64_t> limit(const Key key, const double lowest, const double highest)
-      {
-        if (is_automatic(parameters[key]))
-          return std::nullopt;
-        return whole(parameters[key], lowest, highest);
-      }
-
-      /// One value for each direction.
-      std::vector<Located> list(const Key key, const unsigned dim) const
-      {
-        std::vector<Located> items = parameters[key].split(',');
-        if (items.size() != 1 && items.size() != dim)
-          parameters[key].fail(concat("this list has ", items.size(),
-                                      " numbers. Give one, or one for "
-                                      "each of the ",
-                                      dim,
-                                      " directions, and write a decimal point "
-                                      "rather than a decimal comma."));
-        items.resize(dim, items[0]);
-        return items;
-      }
-
-    private:
-      const Parameters &parameters;
-      Formulas formulas;
-    };
-
-    CoarseMesh read_box(const Parameters &parameters, Numbers &numbers, const unsigned dim,
-                        const CellChoice cells)
-    {
-      Box box{};
-      std::array<unsigned, 3> n = {1, 1, 1};
-      for (unsigned d = 0; d < dim; ++d)
-      {
-        const Located upper = numbers.list(Key::upper_corner, dim)[d];
-        box.lower[d] = numbers.real(numbers.list(Key::lower_corner, dim)[d]);
-        box.upper[d] = numbers.real(upper);
-        if (const double side = box.upper[d] - box.lower[d]; !(side >= 1e-30 && side <= 1e30))
-          upper.fail(
-            "the upper corner must lie above the lower one in every direction, by 1e-30 to "
-            "1e30.");
-        n[d] = numbers.whole(numbers.list(Key::subdivisions, dim)[d], 1, max_coarse_cells);
-      }
-      if (1. * n[0] * n[1] * n[2] > max_coarse_cells)
-        parameters[Key::subdivisions].fail(
-          concat("this is more than the limit of ", max_coarse_cells, " cells. Subdivide less."));
-      return make_box(dim, box, n, cells);
-    }
-
-    CoarseMesh read_shape(const Parameters &parameters, Numbers &numbers, const CellChoice cells)
-    {
-      const std::string shape =
-        declarations()[unsigned(Key::shape)].choices[parameters.choice(Key::shape)];
-      const unsigned natural = shape == "fichera" ? 3 : 2,
-                     chosen = parameters.choice(Key::dimension);
-      const unsigned dim = chosen > 0 ? chosen : natural;
-      if (cells != CellChoice::automatic && dim != (cells < CellChoice::hexahedra ? 2 : 3))
-        parameters[Key::cells].fail(concat("the shape has dimension ", dim,
-                                           ", so it cannot have these cells. Set Cells to auto."));
-      if (shape == "ball" && cells == CellChoice::tetrahedra)
-        parameters[Key::cells].fail(
-          "the built-in ball has no tetrahedra. Set Cells to auto, or mesh a ball in a file.");
-      if (shape == "box")
-        return read_box(parameters, numbers, dim, cells);
-      if (shape == "ball")
-        return make_ball(dim, cells);
-      if (dim != natural)
-        parameters[Key::shape].fail(concat("this shape needs Dimension = ", natural, '.'));
-      return dim == 3 ? make_fichera(cells) : make_l_shape(cells);
-    }
-
-    void read_mesh(ProblemInput &problem, Numbers &numbers, const std::filesystem::path &directory,
-                   const bool cuts_tetrahedra)
+    std::optional<RawMesh> read_mesh_file(ProblemInput &problem,
+                                          const std::filesystem::path &directory)
     {
       Parameters &parameters = problem.parameters;
-      std::optional<RawMesh> raw;
-      if (!parameters[Key::file].text.empty())
+      if (parameters[Key::file].text.empty())
+        return std::nullopt;
+      const std::filesystem::path path = find_file(parameters[Key::file], directory, "mesh file");
+      const std::string bytes = read_file(path, "mesh file", max_mesh_file_size);
+      RawMesh raw = parse_mesh(bytes, printable_path(path), wanted_arrays(parameters));
+      problem.identity["the mesh file's checksum"] = concat(stable_hash(bytes));
+      parameters.replace(Key::file, std::filesystem::absolute(path));
+
+      if (const unsigned chosen = parameters.choice(Key::dimension);
+          chosen > 0 && raw.dim() > 0 && chosen != raw.dim())
+        parameters[Key::dimension].fail(concat("the mesh file's cells have dimension ", raw.dim(),
+                                               ". Remove this setting, or name another file."));
+      return raw;
+    }
+
+    RawMesh scaled(RawMesh raw, const Located &text, Numbers &numbers)
+    {
+      const double factor = numbers.real(text);
+      try
       {
-        const std::filesystem::path path = find_file(parameters[Key::file], directory, "mesh file");
-        const std::string bytes = read_file(path, "mesh file", max_mesh_file_size);
-        raw = parse_mesh(bytes, printable_path(path));
-        problem.identity["the mesh file's checksum"] = concat(stable_hash(bytes));
-        parameters.replace(Key::file, std::filesystem::absolute(path));
+        scale(raw, factor);
       }
-      const auto mesh_of = [&](const CellChoice cells)
+      catch (const InputError &error)
       {
-        return raw ? make_coarse_mesh(*raw, cells, Touching(parameters.choice(Key::touching)))
-                   : read_shape(parameters, numbers, cells);
-      };
+        text.fail(error.what());
+      }
+      return raw;
+    }
+
+    void make_mesh(ProblemInput &problem, const RawMesh &raw, Numbers &numbers,
+                   const bool cuts_tetrahedra)
+    {
+      const Parameters &parameters = problem.parameters;
+      const auto mesh_of = [&](const CellChoice cells)
+      { return make_coarse_mesh(raw, cells, Touching(parameters.choice(Key::touching))); };
       const auto cells = CellChoice(parameters.choice(Key::cells));
       problem.mesh = mesh_of(cells);
       const bool is_periodic = !parameters[Key::periodic].text.empty();
@@ -166,11 +94,7 @@ namespace hpmin::internal
           "the cells form a twisted ring, which p4est cannot hold, so "
           "every rank stores the whole mesh");
 
-      const unsigned dim = dimension(problem.mesh.shape),
-                     chosen = parameters.choice(Key::dimension);
-      if (chosen > 0 && chosen != dim)
-        parameters[Key::dimension].fail(concat("the mesh file's cells have dimension ", dim,
-                                               ". Remove this setting, or name another file."));
+      const unsigned dim = dimension(problem.mesh.shape);
       problem.refinements = numbers.whole(parameters[Key::refinements], 0, 1000000);
       if (double(problem.mesh.cells.size()) * std::pow(2., dim * problem.refinements) >
           max_coarse_cells)
@@ -247,9 +171,9 @@ namespace hpmin::internal
         text.erase(std::remove_if(text.begin(), text.end(),
                                   [](const char c) { return c == ' ' || c == '\t'; }),
                    text.end());
-        // Only join changes the mesh.
-        problem.identity[declaration.path()] =
-          Key(k) == Key::touching && text != "join" ? "" : text;
+        const bool leaves_the_mesh =
+          (Key(k) == Key::touching && text != "join") || (Key(k) == Key::scale && text == "1");
+        problem.identity[declaration.path()] = leaves_the_mesh ? "" : text;
         if (Key(k) == Key::initial_degree && is_automatic(problem.parameters[Key(k)]))
           problem.identity[declaration.path()] = concat(problem.settings.initial_degree);
         if (Key(k) == Key::cells && problem.model.dim == 3)
@@ -281,20 +205,35 @@ namespace hpmin::internal
       problem.identity["the checksum of the table " + entry.name.text] = concat(entry.checksum);
       problem.identity["the choice of columns in the table " + entry.name.text] = entry.columns;
     }
-    Numbers numbers(parameters, tables);
-    read_mesh(problem, numbers, directory,
-              cuts_tetrahedra || needs_hexahedra(read_methods(parameters)));
+    std::optional<RawMesh> file = read_mesh_file(problem, directory);
+    Numbers numbers(parameters, with_names({1, 1}, tables, parameters, file ? &*file : nullptr));
+    RawMesh raw = file ? scaled(std::move(*file), parameters[Key::scale], numbers)
+                       : read_shape(parameters, numbers);
+
+    problem.model = {std::max(raw.dim(), 1U),
+                     unsigned(numbers.whole(parameters[Key::components], 1, max_components))};
+    Formulas formulas =
+      with_names({problem.model.dim, problem.model.n_components}, tables, parameters, &raw);
+    formulas.define_formulas(parameters.entries(Key::definitions));
+    read_parts(parameters, formulas, raw);
+    make_mesh(problem, raw, numbers, cuts_tetrahedra || needs_hexahedra(read_methods(parameters)));
     problem.has_default_tolerance = is_automatic(parameters[Key::tolerance]);
     problem.settings = read_settings(parameters, numbers, problem.mesh.shape);
 
-    problem.model = {dimension(problem.mesh.shape),
-                     unsigned(numbers.whole(parameters[Key::components], 1, max_components))};
-    Formulas formulas = with_tables_and_constants({problem.model.dim, problem.model.n_components},
-                                                  tables, parameters);
-    formulas.define_formulas(parameters.entries(Key::definitions));
     read_curved(parameters, formulas, problem.mesh);
+    read_material_values(parameters, raw, problem.mesh, formulas);
+    problem.model.add_inner_parts(inner_parts_of(problem.mesh));
     problem.model.periodic = read_periodic(parameters, problem.mesh);
     read_model(parameters, problem.mesh, formulas, problem.model, problem.exact);
+    try
+    {
+      check_methods(problem.settings, problem.model);
+    }
+    catch (const InputError &error)
+    {
+      parameters[problem.settings.strategy == Strategy::paper ? Key::strategy : Key::assembly].fail(
+        error.what());
+    }
     problem.requests =
       read_requests(parameters, problem.mesh, problem.model.n_components, formulas);
     problem.settings.goals = read_goals(parameters[Key::goal], problem.requests, formulas);

@@ -91,9 +91,13 @@ namespace hpmin::internal
           if (text.text.empty())
             text.fail("this field has no formula. Write one like slope = sqrt(grad2).");
           DerivedField &field = requests.fields.emplace_back(DerivedField{name.text, {}});
-          for (const auto &[id, entry] : PartList::materials(mesh).read(text))
-            field.formulas[id] = compile(formulas.parse(entry.formula, Scope::state), entry.formula,
-                                         {Kind::materials, {id}});
+          for (const auto &[formula, ids] : PartList::materials(mesh).read_by_formula(text))
+          {
+            const DensityFunction function =
+              compile(formulas.parse(formula, Scope::state), formula, {Kind::materials, ids});
+            for (const unsigned id : ids)
+              field.formulas[id] = function.in(id);
+          }
         }
       }
 
@@ -106,8 +110,12 @@ namespace hpmin::internal
         return at_place(text,
                         [&]
                         {
-                          formulas.watch_tables(e, where);
-                          return formulas.density(e, order);
+                          formulas.watch_tables(e, text, where);
+                          return formulas.density(e, order, text,
+                                                  where.kind == Kind::boundary &&
+                                                      formulas.has_parameters(e)
+                                                    ? mesh.materials_at(where.ids)
+                                                    : where.ids);
                         });
       }
 
@@ -127,7 +135,16 @@ namespace hpmin::internal
       Expression add(Probe probe, const Located &formula)
       {
         const Scope scope = probe.kind == Kind::boundary ? Scope::anything : Scope::state;
-        const Expression e = formulas.parse(formula, scope);
+        Expression e = formulas.parse(formula, scope);
+        if (formulas.has_jump(e))
+        {
+          e = at_place(formula, [&] { return formulas.by_jump(e); });
+          if (formulas.has_parameters(e))
+            formula.fail("a jump lies between two materials, so it cannot be combined with their "
+                         "constants. Use a constant of its own here.");
+          probe.is_of_jump = true;
+          probe.place = formula;
+        }
         probe.function = compile(e, formula, probe, 1);
         probe.form = form_of(e);
         const std::vector<unsigned> used = formulas.state_variables_in(e);
@@ -169,11 +186,10 @@ namespace hpmin::internal
           text.fail(n_components > 1 ? "'reaction' takes a boundary part and a component. Write "
                                        "reaction(part, 0) for the first."
                                      : "'reaction' takes a boundary part. Write reaction(part).");
-        Probe probe{
-          Kind::boundary,
-          ids_of({PartList::boundaries(mesh).find(without_word("boundary ", arguments[0]))}),
-          {},
-          arguments[0]};
+        Probe probe = PartList::boundaries(mesh).knows(arguments[0])
+                        ? over(Kind::boundary, arguments[0])
+                        : over_part(arguments[0]);
+        probe.place = arguments[0];
         probe.take = Take::reaction;
         const double component = arguments.size() == 2 ? formulas.number(arguments[1]) : 0;
         if (component != std::round(component) || component < 0 || component >= n_components)
@@ -183,11 +199,11 @@ namespace hpmin::internal
         return add(probe);
       }
 
-      Located without_word(const std::string &word, const Located &name) const
+      Probe over(const Kind kind, const Located &name) const
       {
-        const bool has_it = folded(name.text).substr(0, word.size()) == word &&
-                            !find_part(mesh.boundaries, name.text);
-        return has_it ? name.part(word.size() - 1) : name;
+        const PartList list =
+          kind == Kind::materials ? PartList::materials(mesh) : PartList::boundaries(mesh);
+        return {kind, ids_of({list.find(name)})};
       }
 
       /// A material and a boundary part can have the same number or name.
@@ -195,21 +211,14 @@ namespace hpmin::internal
       {
         const Part *const material = find_part(mesh.materials, name.text);
         const Part *const boundary = find_part(mesh.boundaries, name.text);
-        const auto over = [&](const Kind kind, const Located &which) -> Probe
-        {
-          const PartList list =
-            kind == Kind::materials ? PartList::materials(mesh) : PartList::boundaries(mesh);
-          return {kind, ids_of({list.find(which)})};
-        };
         if (material && boundary)
           name.fail(concat("this may mean the material ", material->label(),
                            " or the boundary part ", boundary->label(),
                            ". Write 'material' or 'boundary' before it."));
-        if (material || boundary || find_part(mesh.inner_parts, name.text))
-          return over(material ? Kind::materials : Kind::boundary, name);
-        if (const std::string word = folded(name.text).substr(0, 9);
-            word == "material " || word == "boundary ")
-          return over(word == "material " ? Kind::materials : Kind::boundary, name.part(8));
+        if (!boundary && PartList::materials(mesh).knows(name))
+          return over(Kind::materials, name);
+        if (PartList::boundaries(mesh).knows(name) || find_part(mesh.point_groups, name.text))
+          return over(Kind::boundary, name);
         name.fail(concat("the mesh has no material or boundary part '", printable(name.text),
                          "'. Its materials are: ", labels(mesh.materials),
                          ". Its boundary parts are: ", labels(mesh.boundaries), '.'));

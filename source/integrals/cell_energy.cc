@@ -9,7 +9,7 @@ namespace hpmin::internal
   CellEnergy::CellEnergy(const Functional &functional, const Cell &cell, Polynomial load,
                          const std::optional<unsigned> degree_of_rules)
     : functional(&functional), load(std::move(load)), doubt(cell.load.doubt),
-      boundary(cell.boundary)
+      material(cell.material), boundary(cell.boundary)
   {
     std::vector<PlacedTerm> terms = terms_on(cell, functional.model, &Term::is_density);
     densities.reserve(terms.size());
@@ -69,7 +69,17 @@ namespace hpmin::internal
     Hessian hessian(inner().points, m, inside.second, std::move(forms), functional->factors);
     constexpr double round_off = 4 * std::numeric_limits<double>::epsilon();
     hessian.least_noise = functional->hidden_terms * inner().points.measure * round_off * round_off;
+    for (unsigned c = 0; c < m && functional->model.has(Term::held_material); ++c)
+      hessian.held[c] = functional->model.find(Term::held_material, material, c);
     return hessian;
+  }
+
+  PenaltySigns CellEnergy::penalty_signs(const Hessian &hessian) const
+  {
+    PenaltySigns signs =
+      functional->may_switch ? hessian.penalty_signs(diameter()) : PenaltySigns{};
+    signs.absent &= is_joint() ? ~PenaltySigns::inside : ~0ULL;
+    return signs;
   }
 
   Hessian CellEnergy::linearise(const Polynomial &u, Evaluation *evaluation, const bool is_strict,

@@ -47,10 +47,7 @@ namespace hpmin::internal
     Doubles flux_after(const Polynomial &u, const Polynomial &step,
                        const Doubles &expected_flux) const;
 
-    PenaltySigns penalty_signs(const Hessian &hessian) const
-    {
-      return functional->may_switch ? hessian.penalty_signs(diameter()) : PenaltySigns{};
-    }
+    PenaltySigns penalty_signs(const Hessian &hessian) const;
 
     /// The energy of v above the tangent at u, free of cancellation when they are close.
     double excess(const Polynomial &v, const Polynomial &u) const;
@@ -66,6 +63,7 @@ namespace hpmin::internal
     Doubles missed_slopes(const Polynomial &u, const Function &along, double share) const;
 
     unsigned degree() const { return load.degree; }
+    bool is_joint() const { return material == Model::no_material; }
     double load_doubt() const { return doubt; } ///< see Load
     const Polynomial &geometry() const { return inner().term.geometry; }
     double diameter() const { return bounding_box(geometry()).diameter(); }
@@ -81,6 +79,7 @@ namespace hpmin::internal
     const Functional *functional;
     Polynomial load;
     double doubt;
+    unsigned material;
     std::array<int, 6> boundary;
     std::vector<DensityIntegral> densities;
   };

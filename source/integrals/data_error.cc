@@ -3,6 +3,8 @@
 #include "element/projection.h"
 #include "integrals/cell_energy.h"
 #include "integrals/force_misfit.h"
+#include "space/joints.h"
+#include "space/sliding.h"
 
 namespace hpmin::internal
 {
@@ -52,11 +54,14 @@ namespace hpmin::internal
       DataError run()
       {
         DataError total;
-        for (const PlacedTerm &term :
-             terms_on(cell, model, scrutiny.is_audit ? nullptr : &Term::is_density))
+        for (const PlacedTerm &term : scrutiny.is_audit || cell.lineage
+                                        ? terms_with_joints(cell, model)
+                                        : terms_on(cell, model, &Term::is_density))
           if (!term->is_bound() && term.geometry.shape != Shape::point)
           {
-            const DataError part = term->is_density() ? of_density(term) : of_datum(term);
+            const DataError part = term->is_density()  ? of_density(term)
+                                   : scrutiny.is_audit ? of_datum(term)
+                                                       : DataError();
             if (part.energy > total.energy)
               total.directions = term.face ? 0 : part.directions;
             total.energy += part.energy;
@@ -64,7 +69,32 @@ namespace hpmin::internal
         return total;
       }
 
+      double passing_walls()
+      {
+        double energy = 0;
+        for (const PlacedTerm &term : terms_on(cell, model))
+          energy += term->kind == Term::sliding ? of_wall(term) : 0;
+        return energy;
+      }
+
     private:
+      double of_wall(const PlacedTerm &wall)
+      {
+        const WallsAt walls(cell, wall.entity);
+        if (walls[0].is_flat)
+          return 0;
+        const MappedPoints points = wall.points(wall.geometry, cell.degree() + more_points);
+        const Doubles values = cell.solution.trace(wall.entity).at(points.rule, false);
+        double square = 0;
+        for (std::size_t q = 0; q < points.size; ++q)
+          square +=
+            points.weights[q] * std::pow(dot(walls.normal(0, quadrature(points.rule).points[q]),
+                                             point_of(values.data(), model.dim, points.size, q)),
+                                         2);
+        return scrutiny.weight(0) / 2 * square *
+               stiffness(0).on_face(wavelength(wall.geometry, cell.degree()));
+      }
+
       const Stiffness &stiffness(const unsigned component)
       {
         if (stiffnesses.empty())
@@ -130,7 +160,10 @@ namespace hpmin::internal
 
       DataError of_density(const PlacedTerm &density)
       {
-        const Polynomial u = cell.solution.trace(density.entity);
+        const Polynomial u =
+          density->kind == Term::interface ? joint_at(cell, density.face.value_or(0), model)
+                                               .solution.trace(density.entity)
+                                           : cell.solution.trace(density.entity);
         const unsigned n = functional.survey.points_for(density, plain);
         const bool minds_values = scrutiny.is_audit && may_hide_a_penalty(density, u, n);
         const bool is_wild = n > plain || minds_values;
@@ -173,16 +206,17 @@ namespace hpmin::internal
         const Survey &survey = functional.survey;
         const Guide is_wild = survey.guide(datum, rule.n);
         const Hint hint = is_wild ? is_wild({geometry}) : Hint{};
-        const unsigned degree = cell.degree() + (datum->kind == Term::dirichlet);
+        const unsigned degree = cell.degree() + datum->is_held_value();
 
         // Short waves cost little as a load, and much as a boundary value.
-        const double length = datum->kind == Term::dirichlet && hint.size > 0
+        const double length = datum->is_held_value() && hint.size > 0
                                 ? wavelength(finest_part(geometry, is_wild), degree)
                                 : wavelength(geometry, degree, hint.cut);
         const Stiffness &own = stiffness(datum->component);
         const double factor = scrutiny.weight(datum->component) / 2 *
-                              (datum->kind == Term::dirichlet ? own.on_face(length)
-                               : datum->kind == Term::flux    ? inverse_or_zero(own.on_face(length))
+                              (datum->kind == Term::dirichlet       ? own.on_face(length)
+                               : datum->kind == Term::held_material ? own.inside(length)
+                               : datum->kind == Term::flux ? inverse_or_zero(own.on_face(length))
                                                            : inverse_or_zero(own.inside(length)));
 
         const auto sample = [&](const Region &region)
@@ -225,6 +259,11 @@ namespace hpmin::internal
     for (std::size_t i = 0; i < v.coefficients.size() && !weights.empty(); ++i)
       v.coefficients[i] *= inverse_or_zero(std::sqrt(weights[i % weights.size()]));
     return v;
+  }
+
+  double wall_error(const Functional &functional, const Cell &cell, const Scrutiny &scrutiny)
+  {
+    return cell.lineage ? DataCheck(functional, cell, scrutiny, 0).passing_walls() : 0;
   }
 
   DataError data_error(const Functional &functional, const Cell &cell, const Scrutiny &scrutiny,

@@ -39,4 +39,8 @@ namespace hpmin::internal
   /// That of a cell with its solution, to about a digit or to within `negligible`.
   DataError data_error(const Functional &functional, const Cell &cell, const Scrutiny &scrutiny,
                        double negligible);
+
+  /// The solution passes a curved wall a little, as it would miss a Dirichlet value. This is about
+  /// the excess energy of that on a cell.
+  double wall_error(const Functional &functional, const Cell &cell, const Scrutiny &scrutiny);
 } // namespace hpmin::internal

@@ -172,7 +172,7 @@ namespace hpmin::internal
       else
         transform_gradient(points, true, forces + c * size + n, n, n);
     if (term.face)
-      add_entity_integrals(term.entity, points.rule, values.first, evaluation.residual);
+      evaluation.residual.add_integrals_on(term.entity, points.rule, values.first);
     else
       evaluation.residual.add_integrals(points.rule, true, values.first);
   }

@@ -189,17 +189,17 @@ namespace hpmin::internal
       .moments;
   }
 
-  void Functional::observe(const std::vector<Polynomial> &solution,
+  void Functional::observe(const Function &solution, const std::size_t n_cells,
                            const Communicator &communicator)
   {
     double largest = 0, range = 0;
     for (unsigned c = 0; c < model.n_components; ++c)
     {
       double lowest = HUGE_VAL, highest = -HUGE_VAL;
-      for (const Polynomial &local : solution)
+      for (std::size_t i = 0; i < n_cells; ++i)
       {
-        lowest = std::min(lowest, local(0, c));
-        highest = std::max(highest, local(0, c));
+        lowest = std::min(lowest, solution[i](0, c));
+        highest = std::max(highest, solution[i](0, c));
       }
       lowest = communicator.min(lowest);
       highest = communicator.max(highest);

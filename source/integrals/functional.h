@@ -29,8 +29,8 @@ namespace hpmin::internal
     /// The load of a piece of a patch. It takes one Gauss rule unless piece.load.rough is set.
     Polynomial piece_load(const Cell &piece, unsigned degree) const;
 
-    /// Collective. Tells the size of the current solution.
-    void observe(const std::vector<Polynomial> &solution, const Communicator &communicator);
+    /// Collective. Tells the size of the current solution, whose cells come before its joints.
+    void observe(const Function &solution, std::size_t n_cells, const Communicator &communicator);
 
     /// Values and gradients below these count as zero. A degenerate density is linearised there.
     double tiny_value() const { return 1e-9 * solution_size; }

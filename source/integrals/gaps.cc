@@ -213,13 +213,13 @@ namespace hpmin::internal
         const double gap = limit->side() * (values[q] - bound[q]);
         const double change = limit->side() * (values_nearby[q] - bound_nearby[q]) - gap;
         if (gap + std::abs(change) + 1e-13 * std::abs(bound[q]) < 0)
-          refuse(*limit.term,
-                 concat("the ", limit->name(),
-                        functional.model.n_components > 1 ? concat(" of u", limit->component) : "",
-                        " is ", bound[q], " at ",
-                        describe(point_of(x.data(), dim, bound.size(), q), dim), ", which is ",
-                        limit->side() > 0 ? "above" : "below", " the ", other->name(), ' ',
-                        values[q], ". No function obeys both, so change one of them."));
+          fail_at(limit->place,
+                  concat("the ", limit->name(),
+                         functional.model.n_components > 1 ? concat(" of u", limit->component) : "",
+                         " is ", bound[q], " at ",
+                         describe(point_of(x.data(), dim, bound.size(), q), dim), ", which is ",
+                         limit->side() > 0 ? "above" : "below", " the ", other->name(), ' ',
+                         values[q], ". No function obeys both, so change one of them."));
       }
     }
   } // namespace
@@ -229,7 +229,7 @@ namespace hpmin::internal
     for (const PlacedTerm &limit : terms_on(cell, functional.model, &Term::is_bound))
       for (const PlacedTerm &other : terms_on(cell, functional.model))
         if (other->component == limit->component && other->kind > limit->kind &&
-            (other->is_bound() || other->kind == Term::dirichlet))
+            (other->is_bound() || other->is_held_value()))
           require_gap(functional, limit, other);
   }
 

@@ -15,6 +15,9 @@ namespace hpmin::internal
 {
   namespace
   {
+    /// A stiffness that no force can move, and whose square is still finite.
+    constexpr double immovable = 1e120;
+
     bool all_equal(const double *values, const std::size_t n, const double value)
     {
       if (values[n - 1] != value)
@@ -400,7 +403,8 @@ namespace hpmin::internal
   // Few tetrahedra are congruent.
   bool Hessian::is_shared() const
   {
-    return uniform && !curved && faces.empty() && !springs && rule.shape != Shape::tetrahedron;
+    return uniform && !curved && faces.empty() && !springs && held.none() &&
+           rule.shape != Shape::tetrahedron;
   }
 
   std::shared_ptr<const Cholesky> Hessian::factor(const ModeSet &set, const bool condense) const
@@ -416,6 +420,8 @@ namespace hpmin::internal
       // round-off in that pivot would swamp all later rows.
       for (std::size_t i = 0; i < n && !condense && (!uniform || curved); ++i)
         rows[i * n + i] *= 1 + 1e-12;
+      for (std::size_t i = 0; i < set.interior.size() * n_components && condense && held.any(); ++i)
+        rows[i * n + i] += held[i % n_components] ? immovable : 0;
       return std::make_shared<const Cholesky>(std::move(rows), n,
                                               condense ? set.interior.size() * n_components : n);
     };

@@ -7,6 +7,7 @@
 #include "integrals/penalty_signs.h"
 #include "integrals/value_form.h"
 
+#include <bitset>
 #include <optional>
 
 namespace hpmin::internal
@@ -104,6 +105,9 @@ namespace hpmin::internal
 
     /// The means of the density's second derivatives by a gradient's entry and by a value.
     double diffusion = 0, reaction = 0;
+
+    /// The components that a Dirichlet value holds inside. condensed() does not let them move.
+    std::bitset<max_components> held;
 
     double least_noise = 0; ///< see Functional::hidden_terms
 

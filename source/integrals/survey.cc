@@ -1,6 +1,7 @@
 #include "integrals/survey.h"
 
 #include "integrals/density_values.h"
+#include "space/joints.h"
 
 namespace hpmin::internal
 {
@@ -100,7 +101,7 @@ namespace hpmin::internal
       const auto scan = [&](const std::size_t c)
       {
         std::vector<Spot> spots;
-        for (const PlacedTerm &term : terms_on(mesh.cells[c], model))
+        for (const PlacedTerm &term : terms_with_joints(mesh.cells[c], model))
           if (term->is_density() == of_densities && !term->function.formula && !term->field.formula)
             find_spots(of_densities ? by_position(term->function, model, 1) : by_position(term),
                        term.geometry, domain_diameter, of_densities ? 0 : noise_of(term), spots);

@@ -30,19 +30,9 @@ namespace hpmin::internal
     }
   } // namespace
 
-  void add_entity_integrals(const unsigned entity, const Rule &rule, const Doubles &values,
-                            Polynomial &moments)
-  {
-    Polynomial on_entity(rule.shape, moments.degree, moments.n_components);
-    on_entity.add_integrals(rule, false, values);
-    const std::vector<unsigned> &modes = basis(moments.shape).trace_modes[entity];
-    for (unsigned m = 0; m < n_modes(rule.shape, moments.degree); ++m)
-      add_scaled(&moments(modes[m], 0), 1, &on_entity(m, 0), moments.n_components);
-  }
-
   void ValueForm::add_forces(const Polynomial &v, Polynomial &moments) const
   {
-    add_entity_integrals(entity, rule, multiply_pointwise(*this, values_on(*this, v)), moments);
+    moments.add_integrals_on(entity, rule, multiply_pointwise(*this, values_on(*this, v)));
   }
 
   double ValueForm::square(const Polynomial &v) const

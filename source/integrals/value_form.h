@@ -36,8 +36,4 @@ namespace hpmin::internal
   {
     unsigned face, part;
   };
-
-  /// Adds the integrals of weighted values at the points of an entity to the moments on its cell.
-  void add_entity_integrals(unsigned entity, const Rule &rule, const Doubles &values,
-                            Polynomial &moments);
 } // namespace hpmin::internal

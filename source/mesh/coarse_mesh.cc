@@ -11,11 +11,13 @@ namespace hpmin::internal
     return name.empty() ? concat(number) : concat(number, " (", printable(name), ')');
   }
 
-  std::string inner_faces_message(const Part &part)
+  std::string point_group_message(const Part &group)
   {
-    return concat("the group ", part.label(),
-                  " has faces inside the mesh too, and only the boundary takes conditions and "
-                  "integrals. Put its outer faces into a group of their own.");
+    return concat(
+      "the group ", group.label(),
+      " consists of points or edges. A load there has an infinite energy, and a support "
+      "there holds nothing. Put it on a small group of faces, of the size that it truly "
+      "has. A body whose loads balance needs no support.");
   }
 
   std::string labels(const std::vector<Part> &parts)
@@ -74,10 +76,43 @@ namespace hpmin::internal
     return vertex_set(corners);
   }
 
+  Position CoarseMesh::normal(const Cell &cell, const unsigned f) const
+  {
+    const ReferenceCell &reference = reference_cell(shape);
+    return stretched_normal(
+      geometry(cell), reference.embedding(reference.faces[f])(centroid(reference.face(f).shape)),
+      f);
+  }
+
+  std::optional<unsigned> CoarseMesh::face_id(const Cell &cell, const unsigned f) const
+  {
+    const VertexSet key = face(cell, f);
+    if (const auto outer = boundary_ids.find(key); outer != boundary_ids.end())
+      return outer->second;
+    if (const auto inner = inner_faces.find(key); inner != inner_faces.end())
+      return inner->second.id + (dot(normal(cell, f), inner->second.normal) < 0);
+    return std::nullopt;
+  }
+
+  std::set<unsigned> CoarseMesh::materials_at(const std::set<unsigned> &face_ids) const
+  {
+    std::set<unsigned> ids;
+    for (const Cell &cell : cells)
+      for (unsigned f = 0; f < reference_cell(shape).faces.size(); ++f)
+        if (const std::optional<unsigned> id = face_id(cell, f); id && face_ids.count(*id) > 0)
+          ids.insert(cell.material);
+    return ids;
+  }
+
   std::vector<std::pair<unsigned, unsigned>> CoarseMesh::outline() const
   {
     std::vector<std::pair<unsigned, unsigned>> result;
     std::map<VertexSet, std::pair<unsigned, unsigned>> met_once;
+    const auto material = [&](const unsigned c)
+    {
+      const auto origin = origins.find(cells[c].material);
+      return origin == origins.end() ? cells[c].material : origin->second;
+    };
     for (unsigned c = 0; c < cells.size(); ++c)
       for (unsigned f = 0; f < reference_cell(shape).faces.size(); ++f)
         if (const VertexSet key = face(cells[c], f); boundary_ids.count(key) > 0)
@@ -85,8 +120,8 @@ namespace hpmin::internal
         else if (materials.size() > 1)
           if (const auto [other, is_new] = met_once.try_emplace(key, c, f); !is_new)
           {
-            if (const unsigned its = cells[other->second.first].material; its != cells[c].material)
-              result.push_back(its < cells[c].material ? other->second : std::pair(c, f));
+            if (const unsigned its = material(other->second.first); its != material(c))
+              result.push_back(its < material(c) ? other->second : std::pair(c, f));
             met_once.erase(other);
           }
     return result;

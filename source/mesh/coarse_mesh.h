@@ -1,6 +1,7 @@
 #pragma once
 
 #include "element/geometry.h"
+#include "energy/face_ids.h"
 
 #include <map>
 #include <set>
@@ -10,7 +11,7 @@ namespace hpmin::internal
   /// The first mesh may have this many cells, after splitting and uniform refinement.
   constexpr std::size_t max_coarse_cells = 5000000;
 
-  /// A material or a part of the boundary, as the user knows it.
+  /// A material or a group of faces, as the user knows it.
   struct Part
   {
     unsigned number;
@@ -19,15 +20,15 @@ namespace hpmin::internal
     /// The ids of its cells or faces. Those that are in several parts have an id of their own.
     std::vector<unsigned> ids;
 
-    /// A part of the boundary whose group goes on inside the mesh.
-    bool has_inner_faces = false;
+    /// Why it cannot be used, and the cure, to follow its label in a message.
+    std::string flaw = {};
 
     /// "3 (inlet)", for messages.
     std::string label() const;
   };
 
-  /// Why a part with inner faces is refused, and the cure.
-  std::string inner_faces_message(const Part &part);
+  /// Why a group of points or edges is refused, and the cure.
+  std::string point_group_message(const Part &group);
 
   /// A list for messages.
   std::string labels(const std::vector<Part> &parts);
@@ -51,6 +52,13 @@ namespace hpmin::internal
       std::vector<unsigned> vertices;
       unsigned material = 0;
       Polynomial curved = {}; ///< the geometry, if the vertices do not give it
+      std::size_t label = 0;  ///< what the file calls its element
+    };
+
+    struct InnerFace
+    {
+      unsigned id;     ///< of its first bank
+      Position normal; ///< out of that
     };
 
     Polynomial geometry(const Cell &cell) const;
@@ -62,6 +70,15 @@ namespace hpmin::internal
       return entity(cell, reference_cell(shape).faces[f]);
     }
 
+    /// The outward normal at the centre of a face.
+    Position normal(const Cell &cell, unsigned f) const;
+
+    /// That of a face on the boundary, or of this cell's bank of an inner face that is in a part.
+    std::optional<unsigned> face_id(const Cell &cell, unsigned f) const;
+
+    /// Those of the cells that have a face with one of some ids.
+    std::set<unsigned> materials_at(const std::set<unsigned> &face_ids) const;
+
     /// The faces on the boundary and between materials, as cells and their faces. The latter belong
     /// to the lower material.
     std::vector<std::pair<unsigned, unsigned>> outline() const;
@@ -72,11 +89,13 @@ namespace hpmin::internal
     std::map<VertexSet, unsigned> boundary_ids; ///< of all faces on the boundary
     bool round = false;                         ///< the boundary is the unit sphere
 
-    std::vector<Part> materials, boundaries;
-    std::vector<Part> inner_parts; ///< tagged points, edges and faces that are not the boundary
-    std::vector<Part> interfaces;  ///< the faces among those
-    std::map<VertexSet, unsigned> interface_ids;
-    bool says_periodic = false; ///< its file does
+    std::map<VertexSet, InnerFace> inner_faces; ///< those that are in a part
+
+    std::vector<Part> materials;
+    std::map<unsigned, unsigned> origins; ///< for the ids that cell data has split off a material's
+    std::vector<Part> boundaries;   ///< the parts of the boundary, and the groups of inner faces
+    std::vector<Part> point_groups; ///< and those of edges in a solid
+    bool says_periodic = false;     ///< its file does
     std::vector<std::string> notices;
   };
 } // namespace hpmin::internal

@@ -85,10 +85,14 @@ namespace hpmin::internal
         mesh.vertices.push_back(x);
         sides.push_back(0);
 
-        for (auto *const ids : {&mesh.boundary_ids, &mesh.interface_ids})
-          if (const auto id = ids->extract(edge))
+        const auto halve = [&, middle = entry->second](auto &labels)
+        {
+          if (const auto label = labels.extract(edge))
             for (const unsigned end : {a, b})
-              (*ids)[vertex_set({end, entry->second})] = id.mapped();
+              labels[vertex_set({end, middle})] = label.mapped();
+        };
+        halve(mesh.boundary_ids);
+        halve(mesh.inner_faces);
         return entry->second;
       }
 

@@ -29,13 +29,6 @@ namespace hpmin::internal
     return entry->second;
   }
 
-  PartTable PartTable::continued() const
-  {
-    PartTable next = *this;
-    next.ids.clear();
-    return next;
-  }
-
   std::vector<Part> PartTable::parts() const
   {
     std::map<unsigned, std::vector<unsigned>> by_tag;

@@ -14,9 +14,6 @@ namespace hpmin::internal
 
     unsigned id(const Tags &tags);
 
-    /// An empty table whose combinations get other ids than this one's.
-    PartTable continued() const;
-
     std::vector<Part> parts() const;
 
   private:

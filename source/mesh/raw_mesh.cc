@@ -1,6 +1,7 @@
 #include "mesh/raw_mesh.h"
 
 #include "base/text.h"
+#include "mesh/face_parts.h"
 #include "mesh/overlap.h"
 #include "mesh/part_table.h"
 #include "mesh/pieces.h"
@@ -35,16 +36,17 @@ namespace hpmin::internal
     class Builder
     {
     public:
-      Builder(const RawMesh &raw, const CellChoice choice, const Touching touching) : raw(raw)
+      Builder(const RawMesh &raw, const CellChoice choice, const Touching touching)
+        : raw(raw), dim(raw.dim())
       {
-        for (const Element &element : raw.elements)
-          dim = std::max(dim, element.dim);
         if (dim == 0)
           fail("the file has no cells. If it has physical groups, put the domain into one too.");
+        mesh.notices = raw.notices;
         Splitter splitter(raw, choose_shape(choice), mesh);
         add_cells(splitter);
         find_boundary();
-        add_parts(splitter);
+        add_face_parts(raw, splitter, mesh);
+        mesh.round = raw.is_round;
         mesh.says_periodic = raw.is_periodic;
         if (!raw.is_built_in)
           refuse_overlap();
@@ -108,10 +110,11 @@ namespace hpmin::internal
         for (const unsigned v : element.vertices)
           for (unsigned d = dim; d < 3; ++d)
             if (std::abs(raw.nodes[v][d] - first[d]) > 1e-6 * size)
-              fail(
-                concat(name(element), " leaves the ", dim == 1 ? "x axis" : "x-y plane",
-                       ". Curves and surfaces in space are not supported. If this is the boundary "
-                       "of a domain, mesh the inside too and put it into a physical group."));
+              fail(concat(
+                name(element), " leaves the ", dim == 1 ? "x axis" : "x-y plane",
+                ". Curves and surfaces in space are not supported, unless they lie along the "
+                "axes. If this is the boundary of a domain, mesh the inside too and put it "
+                "into a physical group."));
       }
 
       void add_cells(Splitter &splitter)
@@ -136,6 +139,7 @@ namespace hpmin::internal
                 fail(name(element) + " is inverted, flat or not convex. Correct the order of its "
                                      "nodes, or mesh that region again.");
               cell.material = materials.id(entry->second);
+              cell.label = element.label;
               mesh.cells.push_back(std::move(cell));
               sources.push_back(&element);
             }
@@ -188,48 +192,6 @@ namespace hpmin::internal
           }
       }
 
-      void add_parts(const Splitter &splitter)
-      {
-        std::map<VertexSet, Tags> tags, inner_tags;
-        std::vector<PartTable> inner;
-        inner.reserve(dim);
-        for (unsigned d = 0; d < dim; ++d)
-          inner.emplace_back(raw, d, dim);
-        for (const Element &element : raw.elements)
-        {
-          bool on_boundary = false;
-          for (const VertexSet &face :
-               element.dim + 1 == dim ? splitter.faces(element) : std::vector<VertexSet>())
-            if (mesh.boundary_ids.count(face))
-            {
-              tags[face].insert(element.tags.begin(), element.tags.end());
-              on_boundary = true;
-            }
-            else if (!element.tags.empty())
-              inner_tags[face].insert(element.tags.begin(), element.tags.end());
-          for (const unsigned tag : element.tags)
-            if (!on_boundary && element.dim < dim)
-              inner[element.dim].id({tag});
-        }
-
-        PartTable boundaries(raw, dim - 1, dim);
-        for (auto &[face, id] : mesh.boundary_ids)
-          id = boundaries.id(tags[face]);
-        mesh.boundaries = boundaries.parts();
-        PartTable interfaces = boundaries.continued();
-        for (const auto &[face, own] : inner_tags)
-          mesh.interface_ids[face] = interfaces.id(own);
-        mesh.interfaces = interfaces.parts();
-        for (Part &part : mesh.boundaries)
-          part.has_inner_faces =
-            (part.number > 0 || raw.counts_groups_from_zero) &&
-            std::any_of(mesh.interfaces.begin(), mesh.interfaces.end(),
-                        [&](const Part &other) { return other.number == part.number; });
-        for (const PartTable &table : inner)
-          for (const Part &part : table.parts())
-            mesh.inner_parts.push_back(part);
-      }
-
       void refuse_overlap() const
       {
         if (const auto cells = find_overlap(mesh))
@@ -270,29 +232,66 @@ namespace hpmin::internal
       }
 
       const RawMesh &raw;
-      unsigned dim = 0;
+      const unsigned dim;
       std::vector<const Element *> sources; ///< by cell
       std::vector<CellFace> boundary;
       DisjointSets pieces;
     };
   } // namespace
 
+  unsigned RawMesh::dim() const
+  {
+    unsigned highest = 0;
+    for (const Element &element : elements)
+      highest = std::max(highest, element.dim);
+    return highest;
+  }
+
+  std::vector<unsigned> RawMesh::nodes_of(const Element &element) const
+  {
+    std::vector<unsigned> all = element.vertices;
+    for (std::size_t a = 0; a < element.vertices.size() && !middles.empty(); ++a)
+      for (std::size_t b = 0; b < a; ++b)
+        if (const auto middle = middles.find(vertex_set({all[a], all[b]})); middle != middles.end())
+          all.push_back(middle->second);
+    return all;
+  }
+
+  bool RawMesh::is_within(const Element &element, const std::vector<bool> &has_node) const
+  {
+    const auto has_all = [&](const std::vector<unsigned> &list) {
+      return std::all_of(list.begin(), list.end(), [&](const unsigned n) { return has_node[n]; });
+    };
+    return has_all(element.vertices) && has_all(nodes_of(element));
+  }
+
+  unsigned RawMesh::add_group(const unsigned group_dim, const std::string &name)
+  {
+    if (next_tag == 0)
+    {
+      next_tag = 1;
+      for (const Element &element : elements)
+        for (const unsigned tag : element.tags)
+          next_tag = std::max(next_tag, tag + 1);
+    }
+    names[{group_dim, next_tag}] = name;
+    return next_tag++;
+  }
+
   CoarseMesh make_coarse_mesh(const RawMesh &raw, const CellChoice choice, const Touching touching)
   {
-    const auto has = [&](const auto &is_wanted)
-    { return std::any_of(raw.elements.begin(), raw.elements.end(), is_wanted); };
-    if (!has(
-          [&](const Element &element)
-          {
-            return element.is_pyramid() ||
-                   (choice == CellChoice::tetrahedra && element.dim == 3 && !element.is_simplex());
-          }))
-      return std::move(Builder(raw, choice, touching).mesh);
-    const RawMesh cut = cut_into_tetrahedra(raw);
-    CoarseMesh mesh = std::move(Builder(cut, choice, touching).mesh);
-    mesh.notices.insert(
-      mesh.notices.begin(),
-      "each hexahedron is split into 6 tetrahedra, each prism into 3 and each pyramid into 2");
+    const bool needs_tetrahedra =
+      std::any_of(raw.elements.begin(), raw.elements.end(),
+                  [&](const Element &element)
+                  {
+                    return element.is_pyramid() || (choice == CellChoice::tetrahedra &&
+                                                    element.dim == 3 && !element.is_simplex());
+                  });
+    const std::optional<RawMesh> cut =
+      needs_tetrahedra ? std::optional(cut_into_tetrahedra(raw)) : std::nullopt;
+    CoarseMesh mesh = std::move(Builder(cut ? *cut : raw, choice, touching).mesh);
+    if (raw.is_built_in)
+      mesh.notices.clear();
     return mesh;
   }
 } // namespace hpmin::internal

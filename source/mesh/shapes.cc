@@ -1,5 +1,7 @@
 #include "mesh/shapes.h"
 
+#include "mesh/face_groups.h"
+
 #include <cmath>
 
 namespace hpmin::internal
@@ -64,40 +66,41 @@ namespace hpmin::internal
       return raw;
     }
 
-    CoarseMesh finish(RawMesh raw, const unsigned dim, const CellChoice cells)
+    RawMesh finish(RawMesh raw, const unsigned dim)
     {
       raw.names.try_emplace({dim - 1, 0}, "boundary");
       raw.names.try_emplace({dim, 0}, "domain");
       raw.is_built_in = true;
-      CoarseMesh mesh = make_coarse_mesh(raw, cells);
-      mesh.notices.clear();
-      return mesh;
+      if (raw.elements.back().dim == dim)
+        for (RawMesh::Element face :
+             FaceGroups(raw).select(std::vector<bool>(raw.nodes.size(), true), false))
+          raw.elements.emplace_back(std::move(face)).tags = {0};
+      return raw;
     }
   } // namespace
 
-  CoarseMesh make_box(const unsigned dim, const Box &box, const Index &subdivisions,
-                      const CellChoice cells)
+  RawMesh make_box(const unsigned dim, const Box &box, const Index &subdivisions)
   {
     RawMesh raw = lattice(dim, box, subdivisions);
     for (unsigned f = 0; f < 2 * dim; ++f)
       raw.names[{dim - 1, f}] = std::array{"left", "right", "bottom", "top", "back", "front"}[f];
-    return finish(std::move(raw), dim, cells);
+    return finish(std::move(raw), dim);
   }
 
-  CoarseMesh make_l_shape(const CellChoice cells)
+  RawMesh make_l_shape()
   {
-    return finish(notched_cube(2, 1), 2, cells);
+    return finish(notched_cube(2, 1), 2);
   }
 
-  CoarseMesh make_fichera(const CellChoice cells)
+  RawMesh make_fichera()
   {
-    return finish(notched_cube(3, 7), 3, cells);
+    return finish(notched_cube(3, 7), 3);
   }
 
-  CoarseMesh make_ball(const unsigned dim, const CellChoice cells)
+  RawMesh make_ball(const unsigned dim)
   {
     if (dim == 1)
-      return make_box(1, {{-1}, {1}}, {2}, cells);
+      return make_box(1, {{-1}, {1}}, {2});
 
     // A cube in the middle, and a cell between each of its faces and the sphere.
     const double half_width = 0.5 / std::sqrt(dim);
@@ -114,8 +117,7 @@ namespace hpmin::internal
         for (unsigned v = 0; v < n / 2; ++v)
           element.vertices.push_back(element.vertices[v] + n);
       }
-    CoarseMesh mesh = finish(std::move(raw), dim, cells);
-    mesh.round = true;
-    return mesh;
+    raw.is_round = true;
+    return finish(std::move(raw), dim);
   }
 } // namespace hpmin::internal

@@ -7,15 +7,14 @@
 namespace hpmin::internal
 {
   /// Its sides are left, right, bottom, top, back and front, with the ids 0 to 5.
-  CoarseMesh make_box(unsigned dim, const Box &box, const std::array<unsigned, 3> &subdivisions,
-                      CellChoice cells);
+  RawMesh make_box(unsigned dim, const Box &box, const std::array<unsigned, 3> &subdivisions);
 
   /// (-1, 1)^2 without [0, 1) x (-1, 0]. The mesh is symmetric about y = -x.
-  CoarseMesh make_l_shape(CellChoice cells);
+  RawMesh make_l_shape();
 
   /// (-1, 1)^3 without [0, 1)^3.
-  CoarseMesh make_fichera(CellChoice cells = CellChoice::automatic);
+  RawMesh make_fichera();
 
   /// The unit ball.
-  CoarseMesh make_ball(unsigned dim, CellChoice cells);
+  RawMesh make_ball(unsigned dim);
 } // namespace hpmin::internal

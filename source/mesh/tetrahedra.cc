@@ -2,28 +2,13 @@
 
 #include "base/text.h"
 #include "mesh/element_map.h"
+#include "mesh/face_groups.h"
 
 namespace hpmin::internal
 {
   namespace
   {
     using Nodes = std::vector<unsigned>;
-
-    /// A quadrilateral's vertices are in our order.
-    std::vector<Nodes> faces_of(const RawMesh::Element &solid)
-    {
-      std::vector<Nodes> faces =
-        solid.is_pyramid()
-          ? std::vector<Nodes>{{0, 1, 2, 3}, {0, 1, 4}, {1, 3, 4}, {3, 2, 4}, {2, 0, 4}}
-        : solid.is_prism()
-          ? std::vector<Nodes>{{0, 1, 2}, {3, 4, 5}, {0, 1, 3, 4}, {1, 2, 4, 5}, {0, 2, 3, 5}}
-          : std::vector<Nodes>{{0, 2, 4, 6}, {1, 3, 5, 7}, {0, 1, 4, 5},
-                               {2, 3, 6, 7}, {0, 1, 2, 3}, {4, 5, 6, 7}};
-      for (Nodes &face : faces)
-        for (unsigned &v : face)
-          v = solid.vertices[v];
-      return faces;
-    }
 
     std::size_t lowest_of(const Nodes &nodes)
     {
@@ -66,6 +51,8 @@ namespace hpmin::internal
   {
     RawMesh cut = raw;
     cut.elements.clear();
+    cut.notices.emplace_back(
+      "each hexahedron is split into 6 tetrahedra, each prism into 3 and each pyramid into 2");
     for (const RawMesh::Element &element : raw.elements)
     {
       const auto add = [&](Nodes nodes) {
@@ -80,7 +67,11 @@ namespace hpmin::internal
                                 "or with tetrahedra alone."));
       else if (element.dim == 2)
         for (Nodes &triangle : triangles_of(element.vertices))
+        {
           add(std::move(triangle));
+          cut.elements.back().role = element.role;
+          cut.elements.back().normal = normal_of(element, raw);
+        }
       else
       {
         const unsigned tip = element.vertices[lowest_of(element.vertices)];

@@ -81,6 +81,8 @@ namespace hpmin::internal
           else if (section == "$Entities" || section == "$Nodes" || section == "$Elements" ||
                    (section == "$ParametricNodes" && version != 4))
             read_data(section);
+          else if (section == "$ElementData")
+            read_element_data();
           else if (section == "$Periodic")
             mesh.is_periodic = in.peek_word() != "0";
           else if (section == "$PartitionedEntities" || section == "$NOD")
@@ -143,6 +145,32 @@ namespace hpmin::internal
           in.fail(concat("the section ", section,
                          " has more entries than it declares, or no end. "
                          "Export the file again."));
+      }
+
+      /// Its header has some texts, some real numbers and some whole ones. The first text is the
+      /// name. A later section of that name is a later time step, or has other elements.
+      void read_element_data()
+      {
+        std::string name;
+        for (std::size_t i = 0, n = in.count("tags"); i < n; ++i)
+          if (const std::string_view text = in.whole_line(); i == 0)
+            name = unquoted(binary ? decode(text) : text);
+        for (std::size_t n = in.count("tags"); n > 0; --n)
+          in.word();
+        std::vector<std::int64_t> header(in.count("tags"));
+        for (std::int64_t &number : header)
+          number = in.integer();
+        header.resize(3);
+        RawMesh::Array *const array = announce_array(name, header[1]);
+        in.line();
+        in.binary = binary;
+        for (std::int64_t i = 0; array && i < header[2]; ++i)
+        {
+          Doubles &values = array->values[in.integer()] = Doubles(array->n_components);
+          for (double &value : values)
+            value = in.real();
+        }
+        in.binary = false;
       }
 
       const ElementType &read_type()
@@ -249,9 +277,10 @@ namespace hpmin::internal
     };
   } // namespace
 
-  RawMesh parse_gmsh(const std::string_view bytes, const std::string &origin)
+  RawMesh parse_gmsh(const std::string_view bytes, const std::string &origin,
+                     const ArrayNames &wanted)
   {
-    GmshReader reader(bytes, origin);
+    GmshReader reader(bytes, origin, wanted);
     reader.read();
     return std::move(reader.mesh);
   }

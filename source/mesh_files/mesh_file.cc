@@ -2,6 +2,7 @@
 
 #include "base/encoding.h"
 #include "base/text.h"
+#include "mesh/placing.h"
 
 namespace hpmin::internal
 {
@@ -57,8 +58,6 @@ namespace hpmin::internal
                                                      : nullptr;
       if (is_nastran(text))
         return "a Nastran";
-      if (starts_with(start, "*"))
-        return "an Abaqus";
       if (starts_with(start, "-1\n") || starts_with(start, "-1 "))
         return "a UNV (I-DEAS universal)";
       while (starts_with(start, "#"))
@@ -73,27 +72,40 @@ namespace hpmin::internal
       const std::string command = starts_with(format, "a UNV") || format == "a Nastran"
                                     ? "gmsh '" + origin + "' -save -o mesh.msh"
                                     : "meshio convert --sets-to-int-data '" + origin + "' mesh.avs";
-      throw InputError(concat(origin, ":1: this is ", format,
-                              " file, and hpmin reads Gmsh, UCD and legacy VTK meshes. Convert it "
-                              "with this command, and name the new file:\n    ",
-                              command));
+      throw InputError(
+        concat(origin, ":1: this is ", format,
+               " file, and hpmin reads Gmsh, Abaqus, UCD and legacy VTK meshes. Convert it "
+               "with this command, and name the new file:\n    ",
+               command));
+    }
+
+    RawMesh parse_any_format(const std::string_view bytes, const std::string &origin,
+                             const ArrayNames &wanted)
+    {
+      const std::string text = is_binary(bytes) ? "" : decode(bytes);
+      const std::string_view content = text.empty() ? bytes : text, start = trim(content);
+      if (starts_with(start, "$") && !is_nastran(content))
+        return parse_gmsh(content, origin, wanted);
+      if (is_vtk(start))
+        return parse_vtk(content, origin, wanted);
+      if (starts_with(start, "*"))
+        return parse_abaqus(content, origin);
+      if (const char *const format = foreign_format(bytes, content))
+        refuse(format, origin);
+      if (start.find_first_of("#0123456789") == 0)
+        return parse_ucd(content, origin, wanted);
+      throw InputError(origin +
+                       ":1: this is not a Gmsh, Abaqus, UCD or legacy VTK mesh. If it is a "
+                       "Gmsh script, hpmin does not run it: mesh it with gmsh, and name the "
+                       ".msh file.");
     }
   } // namespace
 
-  RawMesh parse_mesh(const std::string_view bytes, const std::string &origin)
+  RawMesh parse_mesh(const std::string_view bytes, const std::string &origin,
+                     const ArrayNames &wanted)
   {
-    const std::string text = is_binary(bytes) ? "" : decode(bytes);
-    const std::string_view content = text.empty() ? bytes : text, start = trim(content);
-    if (starts_with(start, "$") && !is_nastran(content))
-      return parse_gmsh(content, origin);
-    if (is_vtk(start))
-      return parse_vtk(content, origin);
-    if (const char *const format = foreign_format(bytes, content))
-      refuse(format, origin);
-    if (start.find_first_of("#0123456789") == 0)
-      return parse_ucd(content, origin);
-    throw InputError(origin + ":1: this is not a Gmsh, UCD or legacy VTK mesh. If it is a Gmsh "
-                              "script, hpmin does not run it: mesh it with gmsh, and name the .msh "
-                              "file.");
+    RawMesh raw = parse_any_format(bytes, origin, wanted);
+    lay_flat(raw);
+    return raw;
   }
 } // namespace hpmin::internal

@@ -51,6 +51,13 @@ namespace hpmin::internal
     return trim(result);
   }
 
+  std::string_view Scanner::whole_line()
+  {
+    word();
+    at = last;
+    return line();
+  }
+
   void Scanner::skip_past(const std::string_view text)
   {
     const std::size_t found = bytes.find(text, at);
@@ -157,7 +164,7 @@ namespace hpmin::internal
   {
     if (!node_of.try_emplace(label, mesh.nodes.size()).second)
       in.fail(concat("node ", label, " is defined twice. Export the file again."));
-    if (norm(x) > 1e50)
+    if (!(norm(x) <= max_coordinate))
       in.fail("coordinates may be at most 1e50. Choose other units.");
     mesh.nodes.push_back(x);
   }
@@ -175,6 +182,26 @@ namespace hpmin::internal
                        ", which the file does not define. Export the file again."));
       nodes.push_back(entry->second);
     }
+    add_element(type, label, std::move(tags), nodes);
+  }
+
+  RawMesh::Array *RawMeshReader::announce_array(const std::string &name,
+                                                const std::size_t n_components)
+  {
+    RawMesh::Array &array = mesh.cell_data[name];
+    if (wanted.count(folded(name)) == 0)
+      return nullptr;
+    if (n_components < 1 || n_components > 9 ||
+        (array.n_components > 0 && array.n_components != n_components))
+      in.fail(concat("the array '", printable(name),
+                     "' must have 1 to 9 numbers for each cell. Save it that way."));
+    array.n_components = n_components;
+    return &array;
+  }
+
+  void RawMeshReader::add_element(const ElementType &type, const std::int64_t label,
+                                  std::vector<unsigned> tags, const std::vector<unsigned> &nodes)
+  {
     const auto pick = [&](const std::string_view digits)
     {
       std::vector<unsigned> picked;

@@ -23,6 +23,9 @@ namespace hpmin::internal
     /// The rest of the current line. The scanner moves to the start of the next.
     std::string_view line();
 
+    /// The next line that is not blank, which then is the last item.
+    std::string_view whole_line();
+
     /// Moves behind the next place where the text stands.
     void skip_past(std::string_view text);
 
@@ -79,7 +82,10 @@ namespace hpmin::internal
   class RawMeshReader
   {
   public:
-    RawMeshReader(const std::string_view bytes, const std::string &origin) : in(bytes, origin)
+    /// Of the cell data, only the `wanted` arrays are read.
+    RawMeshReader(const std::string_view bytes, const std::string &origin,
+                  const ArrayNames &wanted = {})
+      : in(bytes, origin), wanted(wanted)
     {
       mesh.origin = origin;
     }
@@ -101,10 +107,18 @@ namespace hpmin::internal
     void read_element(const ElementType &type, std::int64_t label, std::vector<unsigned> tags,
                       unsigned size = 4);
 
+    /// For nodes by their places in the mesh.
+    void add_element(const ElementType &type, std::int64_t label, std::vector<unsigned> tags,
+                     const std::vector<unsigned> &nodes);
+
+    /// Notes that the file has an array of cell data. Returns it if it is wanted.
+    RawMesh::Array *announce_array(const std::string &name, std::size_t n_components);
+
     Scanner in;
     RawMesh mesh;
 
   private:
+    const ArrayNames wanted;
     std::unordered_map<std::int64_t, unsigned> node_of;
   };
 } // namespace hpmin::internal

@@ -2,6 +2,8 @@
 #include "mesh_files/mesh_file.h"
 #include "mesh_files/scanner.h"
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <algorithm>
 #include <cctype>
 #include <cmath>
@@ -277,6 +279,15 @@ namespace hpmin::internal
           start_data(type, n);
           read_tags(signed_tag_arrays.count(name) > 0);
         }
+        else if (RawMesh::Array *const array =
+                   in_cell_data && number_types.count(type) > 0
+                     ? announce_array(boost::replace_all_copy(name, "%20", " "), n_components)
+                     : nullptr)
+        {
+          start_data(type, n_components * n);
+          for (std::size_t i = 0; i < n_components * n; ++i)
+            array->values[i / n_components].push_back(number());
+        }
         else if (binary && number_types.count(type) > 0)
         {
           start_data(type, n_components * n);
@@ -346,9 +357,10 @@ namespace hpmin::internal
     };
   } // namespace
 
-  RawMesh parse_vtk(const std::string_view bytes, const std::string &origin)
+  RawMesh parse_vtk(const std::string_view bytes, const std::string &origin,
+                    const ArrayNames &wanted)
   {
-    VtkReader reader(bytes, origin);
+    VtkReader reader(bytes, origin, wanted);
     reader.read();
     return std::move(reader.mesh);
   }

@@ -18,11 +18,12 @@ namespace hpmin::internal
   } // namespace
 
   LocalProblem::LocalProblem(const PatchContext &context, Patch extracted, const unsigned degree)
-    : context(context), patch(std::move(extracted)), largest_space{{}, degree}
+    : context(context), patch(std::move(extracted)),
+      cells(patch.mesh, context.functional.model), largest_space{{}, degree}
   {
     largest_space.children.fill(degree);
-    energies.reserve(n_pieces());
-    restricted_solution.reserve(n_pieces());
+    energies.reserve(cells.size());
+    restricted_solution.reserve(cells.size());
     for (unsigned i = 0; i < n_pieces(); ++i)
     {
       own_degrees.push_back(piece(i).degree());
@@ -30,6 +31,20 @@ namespace hpmin::internal
                             context.functional.piece_load(piece(i), degree_of(i, highest())));
       restricted_solution.emplace_back(piece(i).solution).set_degree(energies[i].degree());
     }
+    for (std::size_t j = n_pieces(); j < cells.size(); ++j)
+    {
+      restricted_solution.emplace_back(cells[j].solution)
+        .set_degree(energies[cells.cell_of(j)].degree());
+      energies.emplace_back(context.functional, cells[j], restricted_solution[j].zero());
+    }
+  }
+
+  double LocalProblem::excess_in_joints(const Solution &other) const
+  {
+    double excess = 0;
+    for (std::size_t j = n_pieces(); j < cells.size() && cells.cell_of(j) < n_children(); ++j)
+      excess += std::max(energies[j].excess(current()[j], other.u[j]), 0.);
+    return excess;
   }
 
   unsigned LocalProblem::degree_of(const unsigned piece, const PieceDegrees &degrees) const
@@ -43,24 +58,25 @@ namespace hpmin::internal
   LocalProblem::Solution LocalProblem::run_newton(const PieceDegrees &degrees, Function start,
                                                   const Run &run)
   {
+    const Model &model = context.functional.model;
     Bytes kind;
+    bool is_of_a_kind = piece(0).shape() != Shape::tetrahedron;
     for (unsigned i = 0; i < n_pieces(); ++i)
     {
       Cell &cell = patch.mesh.cells[i];
       cell.solution.set_degree(degree_of(i, degrees));
       put(kind, std::tuple(std::uint8_t(cell.degree()), cell.is_full, cell.vertices[0],
                            cell.vertices[n_modes(cell.shape(), 1) - 1], cell.boundary));
+      put(kind, model.has(Term::held_material) ? cell.material : 0);
+      is_of_a_kind &= !cell.lineage;
     }
-    const Model &model = context.functional.model;
     const auto make = [&] { return std::make_shared<const Skeleton>(patch.mesh, model); };
-    const auto skeleton = piece(0).shape() == Shape::tetrahedron
-                            ? make() // few patches are of a kind
-                            : context.skeletons.get(kind, make);
+    const auto skeleton = is_of_a_kind ? context.skeletons.get(kind, make) : make();
 
     skeleton->conform(patch.mesh, start, context.safeguards ? &model : nullptr);
     PatchSolver solver(patch, *skeleton);
     CondensedAssembler assembler(*skeleton, solver);
-    Newton newton({context.functional, patch.mesh, energies, assembler}, std::move(start));
+    Newton newton({context.functional, cells, energies, assembler}, std::move(start));
     run(newton);
     return {std::move(newton.u), std::move(newton.hessians)};
   }

@@ -2,6 +2,7 @@
 
 #include "integrals/cell_energy.h"
 #include "patch/patch.h"
+#include "space/joints.h"
 #include "space/skeleton.h"
 
 namespace hpmin::internal
@@ -56,7 +57,10 @@ namespace hpmin::internal
     unsigned n_pieces() const { return patch.mesh.cells.size(); }
     const CellEnergy &energy(const unsigned i) const { return energies[i]; }
 
-    /// The current solution on the pieces.
+    /// The excess energy of the current solution over another, in the joints of the children.
+    double excess_in_joints(const Solution &other) const;
+
+    /// The current solution on the pieces, and then on their joints.
     const Function &current() const { return restricted_solution; }
 
   private:
@@ -66,6 +70,7 @@ namespace hpmin::internal
 
     const PatchContext &context;
     Patch patch;
+    const CellsAndJoints cells;
     PieceDegrees largest_space;
     std::vector<unsigned> own_degrees;
     std::vector<CellEnergy> energies;

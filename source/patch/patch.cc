@@ -8,6 +8,16 @@ namespace hpmin::internal
 {
   namespace
   {
+    /// An inner face keeps its id inside a patch. On the rim it is held, as all inner faces are.
+    void place_face(Cell &piece, const unsigned face, const bool is_inside)
+    {
+      int &id = piece.boundary[face];
+      if (is_inside)
+        id = piece.has_inner_id(face) ? id : Cell::interior;
+      else if (id < 0 || piece.has_inner_id(face))
+        id = Cell::patch_boundary;
+    }
+
     class Extractor
     {
     public:
@@ -72,6 +82,8 @@ namespace hpmin::internal
         piece.material = source.material;
         piece.load.rough = source.load.rough;
         piece.is_full = source.is_full;
+        piece.lineage = lineage_of_part(source.lineage, part);
+        piece.jumps.resize(source.jumps.size());
         const bool at_boundary =
           *std::max_element(source.boundary.begin(), source.boundary.end()) >= 0;
         for (unsigned f = 0; f < reference.faces.size(); ++f)
@@ -84,7 +96,11 @@ namespace hpmin::internal
           for (unsigned v = 0; v < vertices.size(); ++v)
             corners[v] = part(reference.vertices[vertices[v]]);
           if (const auto face = reference.common_face(corners.data(), vertices.size()))
+          {
             piece.boundary[f] = std::max(source.boundary[*face], Cell::patch_boundary);
+            if (*face < source.jumps.size() && source.jumps[*face].n_components > 0)
+              piece.jumps[f] = source.jumps[*face].restricted(part);
+          }
         }
         return piece;
       }
@@ -112,9 +128,8 @@ namespace hpmin::internal
           const std::array corners = {there[first], there[first + step], apex};
           Cell &piece = add_piece(neighbour, Embedding::through(Shape::triangle, corners.data()));
           piece.vertices = {number(here[first]), number(here[first + step]), f};
-          piece.boundary[0] = Cell::interior;
-          if (cut)
-            piece.boundary[1 + first] = Cell::interior;
+          for (unsigned g = 0; g < 3; ++g)
+            place_face(piece, g, g == 0 || (cut && g == 1 + first));
         }
       }
 
@@ -137,8 +152,8 @@ namespace hpmin::internal
         for (unsigned v = 0; v < reference.vertices.size(); ++v)
           piece.vertices[v] = number(box(reference.vertices[v]));
         for (unsigned g = 0; g < reference.faces.size(); ++g)
-          if (g == (f ^ 1) || box.origin[g / 2] + (g % 2) * box.axes[g / 2][g / 2] == 0.5)
-            piece.boundary[g] = Cell::interior;
+          place_face(piece, g,
+                     g == (f ^ 1) || box.origin[g / 2] + (g % 2) * box.axes[g / 2][g / 2] == 0.5);
       }
 
       /// Hangs on a piece the vertices of the others that lie on it.
@@ -198,9 +213,7 @@ namespace hpmin::internal
       patch.mesh.n_vertices = vertices.size();
       patch.mesh.connect();
       for (unsigned i = 0; i < 4 * members.size(); ++i)
-        if (int &part = patch.mesh.cells[i / 4].boundary[i % 4];
-            patch.mesh.neighbours(i / 4, i % 4).empty())
-          part = std::max(part, Cell::patch_boundary);
+        place_face(patch.mesh.cells[i / 4], i % 4, !patch.mesh.neighbours(i / 4, i % 4).empty());
       return patch;
     }
   } // namespace
@@ -226,7 +239,8 @@ namespace hpmin::internal
             numbers.size() > mesh.vertices.size())
           mesh.vertices.push_back(piece.geometry.at_vertex(v));
       for (unsigned f = 0; f < reference.faces.size(); ++f)
-        mesh.boundary_ids[mesh.face(cell, f)] = piece.boundary_id(f).value_or(held_id);
+        mesh.boundary_ids[mesh.face(cell, f)] =
+          piece.has_inner_id(f) ? held_id : piece.boundary_id(f).value_or(held_id);
     }
     return mesh;
   }

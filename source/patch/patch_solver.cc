@@ -76,9 +76,9 @@ namespace hpmin::internal
     std::array<Group, 6> sides;
     std::array<Group, 2> halves;
     for (unsigned piece = 0; piece < cells.size(); ++piece)
-      (!in_stages                 ? rest
-       : piece < patch.n_children ? halves[piece % 2]
-                                  : sides[patch.sides[piece - patch.n_children]])
+      (!in_stages || piece >= patch.mesh.n_owned ? rest
+       : piece < patch.n_children                ? halves[piece % 2]
+                                                 : sides[patch.sides[piece - patch.n_children]])
         .pieces.push_back(piece);
     if (in_stages)
     {

@@ -29,6 +29,7 @@ namespace hpmin::internal
   {
     // A jump with less of the error than this only grazes the cell.
     constexpr double least_share_of_a_cut = 1e-3;
+    error = std::max(error, wall_error(functional, cell, scrutiny));
     const DataError found =
       data_error(functional, cell, scrutiny, negligible_share * error + noise);
     unresolved = std::max(unresolved, found.energy - error);

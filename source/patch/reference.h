@@ -20,7 +20,7 @@ namespace hpmin::internal
     void weigh(const Oscillation &oscillation, double diffusion, double reaction,
                const Scrutiny &scrutiny);
 
-    /// Completes an estimate that has its error, by the cell's data_error().
+    /// Completes an estimate that has its error, by the cell's wall_error() and data_error().
     void mind_data(const Functional &functional, const Cell &cell, const Scrutiny &scrutiny);
 
     double error = 0;      ///< the excess energy of the current solution

@@ -131,6 +131,7 @@ namespace hpmin::internal
     summary.is_rough = solution.is_iterated && functional.model.is_convex;
     if (summary.is_rough)
       measure_by_energy();
+    summary.error += scrutiny.weight(0) * problem.excess_in_joints(solution);
     summary.mind_data(functional, centre, scrutiny);
   }
 

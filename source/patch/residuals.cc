@@ -2,6 +2,7 @@
 
 #include "integrals/gaps.h"
 #include "patch/reference.h"
+#include "space/sliding.h"
 
 #include <algorithm>
 
@@ -30,7 +31,8 @@ namespace hpmin::internal
               noise,
               energy.penalty_signs(hessian),
               least_gap(functional, cell, u),
-              functional.kink > 0 && functional.kink_on(cell) > 0};
+              functional.kink > 0 && functional.kink_on(cell) > 0,
+              summarise_joints(functional, cell)};
     }
 
     std::vector<TensorArray> moments_on(const Functional &functional, const Cell &cell)
@@ -40,9 +42,11 @@ namespace hpmin::internal
       const unsigned degree =
         std::min(cell.degree() + (cell.load.rough ? std::min(cell.degree() + 2, most) : 3),
                  max_basis_degree);
-      const Polynomial all = CellEnergy(functional, cell, functional.piece_load(cell, degree))
-                               .evaluate(cell.solution)
-                               .residual;
+      Polynomial all = CellEnergy(functional, cell, functional.piece_load(cell, degree))
+                         .evaluate(cell.solution)
+                         .residual;
+      add_joint_forces(functional, cell, all);
+      take_out_wall_forces(functional.model, cell, all);
       std::vector<TensorArray> moments;
       moments.reserve(all.n_components);
       for (unsigned c = 0; c < all.n_components; ++c)
@@ -64,9 +68,9 @@ namespace hpmin::internal
   Regularity Residuals::regularity(const unsigned cell) const
   {
     Regularity result;
-    for (const PlacedTerm &density :
-         terms_on(mesh.cells[cell], functional.model, &Term::is_density))
-      result.may_buckle |= !functional.model.is_convex && !density->form.is_convex;
+    if (!functional.model.is_convex)
+      for (const PlacedTerm &term : terms_with_joints(mesh.cells[cell], functional.model))
+        result.may_buckle |= !term->form.is_convex;
     result.has_jump = functional.survey.is_wild(mesh.cells[cell]);
     if (functional.kink == 0 && !functional.has_bounds && functional.penalties == 0)
       return result;
@@ -77,6 +81,7 @@ namespace hpmin::internal
       result.has_kink |= summary.has_kink;
       result.has_contact |= !(summary.gap > 0);
       signs.add(summary.signs);
+      signs.add(summary.joints.signs);
     };
     add((*this)[cell]);
     for (unsigned f = 0; f < reference_cell(mesh.cells[cell].shape()).faces.size(); ++f)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "element/tensor_array.h"
+#include "integrals/joint_forces.h"
 #include "patch/shared_forces.h"
 
 namespace hpmin::internal
@@ -14,6 +15,7 @@ namespace hpmin::internal
     PenaltySigns signs;
     double gap; ///< see least_gap()
     bool has_kink;
+    JointSummary joints;
   };
 
   /// The terms and the residuals of a mesh's current solution, each computed when it is first asked

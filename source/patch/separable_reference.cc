@@ -12,6 +12,9 @@ namespace hpmin::internal
   {
     using Indices = TensorArray::Indices;
 
+    /// A joint that ties less leaves the face free.
+    constexpr double least_tie = 1e-6;
+
     /// Where a child's terms begin in an array that has those of all children of a cut.
     Indices first_term(const Cut cut, unsigned child, const std::size_t n_terms)
     {
@@ -74,19 +77,38 @@ namespace hpmin::internal
       for (const Contact &contact : sides[f] = contacts(residuals.mesh, cell, f))
         gap = std::min(gap, residuals[contact.neighbour].gap);
 
+    // A held material whose value varies needs the exact reference.
+    const Model &model = residuals.functional.model;
+    bool holds_are_plain = true;
+    const auto holds = [&](const Cell &near, const unsigned c)
+    {
+      const Term *const data = model.has(Term::held_material)
+                                 ? model.find(Term::held_material, near.material, c)
+                                 : nullptr;
+      holds_are_plain &= !data || data->field.constant;
+      return data != nullptr;
+    };
+
     const Polynomial u = centre.solution.without_offset();
     double step = 0;
     for (unsigned c = 0; c < u.n_components; ++c)
     {
       solution.push_back(TensorArray(u, c).times_in_all(dim, line.from_whole, line.size));
       SeparableSolver solver(dim, line, own.forms[c]);
+      const bool is_held = holds(centre, c);
       for (unsigned f = 0; f < 2 * dim; ++f)
-        if (!sides[f].empty())
-          attach(solver, f, sides[f], c);
-        else if (residuals.functional.model.find(Term::dirichlet, centre.boundary[f], c))
+        if (is_held ||
+            (centre.boundary[f] >= 0 && model.find(Term::dirichlet, centre.boundary[f], c)) ||
+            (!sides[f].empty() && !centre.is_divided(reference_cell(centre.shape()).faces[f]) &&
+             holds(residuals.mesh.cells[sides[f][0].neighbour], c)))
           solver.hold(f);
-        else if (!own.face_stiffnesses.empty())
-          solver.support(f, own.face_stiffnesses[c][f]);
+        else
+        {
+          if (!sides[f].empty())
+            attach(solver, f, sides[f], c);
+          if (!own.face_stiffnesses.empty())
+            solver.support(f, own.face_stiffnesses[c][f]);
+        }
 
       TensorArray forces =
         residuals.moments(cell)[c].times_in_all(dim, line.series(0, 1), line.size);
@@ -95,7 +117,7 @@ namespace hpmin::internal
       if (has_data)
         forces.add(1, solver.apply(on_boundary));
       for (double &force : forces.values)
-        force = -force;
+        force = is_held ? 0 : -force;
       corrections.push_back(solver.solve(forces));
       if (has_data)
         corrections[c].add(1, on_boundary);
@@ -123,7 +145,7 @@ namespace hpmin::internal
     double variation = 0;
     for (const ModeErrors &errors : summary.by_child)
       variation += errors[0];
-    faithful = !(gap < step) && own.spread < largest_spread &&
+    faithful = holds_are_plain && !(gap < step) && own.spread < largest_spread &&
                (summary.error <= variation / 2 + summary.noise ||
                 keeps_its_hessian(residuals.functional.model, centre, step));
     if (faithful)
@@ -137,10 +159,11 @@ namespace hpmin::internal
     TensorArray result;
     for (const PlacedTerm &datum : terms_on(centre, residuals.functional.model, &Term::is_datum))
     {
-      if (datum->kind != Term::dirichlet || datum->component != component)
+      if (datum->kind != Term::dirichlet || datum->component != component ||
+          residuals.functional.model.find(Term::held_material, centre.material, component))
         continue;
       const Field &data = datum->field;
-      const Polynomial &face = datum.geometry;
+      const Polynomial face = held_geometry(centre, datum.entity);
       const unsigned f = datum.face.value_or(0);
       if (data.constant && takes_value(centre.solution.trace(datum.entity), component,
                                        interpolate_data(data, "Dirichlet value", face, 1)(0, 0)))
@@ -176,6 +199,19 @@ namespace hpmin::internal
   void SeparableReference::attach(SeparableSolver &solver, const unsigned face,
                                   const std::vector<Contact> &side, const unsigned component) const
   {
+    // A joint lies in series with the neighbour, and passes on that share of its stiffness and its
+    // forces. A held neighbour has only the joint's.
+    const unsigned first = side[0].neighbour;
+    const double tie = own.joints.tie(face, component, residuals[first].diffusion);
+    if (residuals.functional.model.has(Term::held_material) &&
+        residuals.functional.model.find(Term::held_material, residuals.mesh.cells[first].material,
+                                        component))
+      return solver.support(
+        face, own.joints.springs[face][component] * M_PI * (centre.degree() + 2) *
+                own.forms[component].stiffness[face / 2] * inverse_or_zero(own.diffusion));
+    if (tie < least_tie)
+      return;
+
     const LineSpace &away = LineSpace::of(1, line.degree);
     const Indices steps = solver.face_strides(face / 2);
     Doubles forces(steps[face / 2] * (away.n_inner + 1));
@@ -205,7 +241,8 @@ namespace hpmin::internal
         stiffness[d] = other.forms[component].stiffness[e] * length * length;
         volume /= std::abs(length);
       }
-      moments.add_to(forces.data(), its_steps, -1);
+      moments.add_to(forces.data(), its_steps, -tie);
+      volume *= tie;
       for (unsigned d = 0; d < stiffness.size(); ++d)
         form.stiffness[d] += volume * stiffness[d];
       form.mass += volume * other.forms[component].mass;

@@ -101,7 +101,7 @@ namespace hpmin::internal
 
   void SeparableSolver::support(const unsigned face, const double stiffness)
   {
-    supports[face] = stiffness;
+    supports[face] += stiffness;
     for (std::size_t i = 0; i < face_size; ++i)
       direct[face / 2].entries[face % 2 * face_size + i] += stiffness;
   }

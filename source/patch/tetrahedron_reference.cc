@@ -24,7 +24,7 @@ namespace hpmin::internal
             const Polynomial values =
               data->field.constant
                 ? Polynomial()
-                : interpolate_data(data->field, data->name(), cell.geometry.trace(e),
+                : interpolate_data(data->field, data->name(), held_geometry(cell, e),
                                    correction.degree + 1);
             for (unsigned i = n_interior_modes(shape, degree);
                  i < n_interior_modes(shape, correction.degree); ++i)
@@ -119,6 +119,7 @@ namespace hpmin::internal
     if (estimate.is_rough)
       estimate.error = std::max(problem.energy(0).excess(problem.current()[0], found.u[0]), 0.) +
                        added_by_weights(problem, found, scrutiny);
+    estimate.error += scrutiny.weight(0) * problem.excess_in_joints(found);
     correction.set_degree(degree + SharedForces::foresight);
   }
 

@@ -1,5 +1,8 @@
 #include "quantities/duals.h"
 
+#include "integrals/joint_forces.h"
+#include "space/sliding.h"
+
 #include <limits>
 
 namespace hpmin::internal
@@ -26,25 +29,25 @@ namespace hpmin::internal
                const LocalMesh &mesh, GlobalSolve &solve, const double share,
                const Communicator &communicator)
     : sums(sums), probes(probes), readouts(readouts), functional(functional), mesh(mesh),
-      all(communicator), duals(sums.size()), diagonals(mesh.n_owned), own_squares(mesh.n_owned)
+      cells(mesh, functional.model), all(communicator), duals(sums.size()), diagonals(mesh.n_owned),
+      own_squares(mesh.n_owned)
   {
-    const Function zero =
-      all.map(mesh.n_owned, [&](const std::size_t c) { return mesh.cells[c].solution.zero(); });
+    const Function zero = scaled(0, cells.solution());
     std::vector<Function> responses(sums.size());
     for (std::size_t k = 0; k < sums.size(); ++k)
     {
       Dual &dual = duals[k];
       dual.residual =
-        all.map(mesh.n_owned, [&](const std::size_t c) { return load_on(sums[k], c); });
+        all.map(cells.size(), [&](const std::size_t c) { return load_on(sums[k], c); });
       const auto terms_of_value = [&](const std::size_t c)
       {
-        const Doubles &u = mesh.cells[c].solution.coefficients;
+        const Doubles &u = cells[c].solution.coefficients;
         double size = 0;
         for (std::size_t i = 0; i < u.size(); ++i)
           size += std::abs(u[i] * dual.residual[c].coefficients[i]);
         return size;
       };
-      dual.round_off = units_of_round_off * all.sum(mesh.n_owned, terms_of_value);
+      dual.round_off = units_of_round_off * all.sum(cells.size(), terms_of_value);
 
       // Most of the response to a reaction only undoes the steep fall of its weight.
       const bool has_reaction = std::any_of(
@@ -64,8 +67,31 @@ namespace hpmin::internal
       dual.round_off += units_of_round_off * dual.scale;
     }
     subtract_hessians(responses);
-    deal_out_residuals();
     check_gauss_rules();
+    if (functional.model.has(Term::sliding))
+      all.for_each(mesh.n_owned, [&](const std::size_t c) { weigh_wall_forces(c, responses); });
+    deal_out_residuals();
+  }
+
+  // The solution and the response each pass a curved wall slightly, and so do work against the
+  // force that it has on the other. No step shows that.
+  void Duals::weigh_wall_forces(const std::size_t c, const std::vector<Function> &responses)
+  {
+    const Cell &cell = mesh.cells[c];
+    const std::vector<PlacedTerm> terms = terms_on(cell, functional.model);
+    if (std::none_of(terms.begin(), terms.end(),
+                     [](const PlacedTerm &term) { return term->kind == Term::sliding; }))
+      return;
+    Polynomial residual = CellEnergy(functional, cell, functional.piece_load(cell, degree_on(c)))
+                            .evaluate(cell.solution)
+                            .residual;
+    add_joint_forces(functional, cell, residual);
+    const Polynomial forces = take_out_wall_forces(functional.model, cell, residual);
+    for (std::size_t k = 0; k < duals.size(); ++k)
+      duals[k].missed[c] +=
+        dot(responses[k][c].coefficients, forces.coefficients) -
+        dot(cell.solution.coefficients,
+            take_out_wall_forces(functional.model, cell, duals[k].residual[c]).coefficients);
   }
 
   void Duals::deal_out_residuals()
@@ -79,11 +105,29 @@ namespace hpmin::internal
       cell.lags = has_directions(cell.shape()) ? Lags() : cell.lags;
     }
     const Skeleton skeleton(richer, functional.model, all);
+
+    // The two banks of a stiff joint have nearly the same error, though their steps may differ. So
+    // the forces that only pull them apart must not count in full.
+    const Doubles ties = joint_ties(functional, mesh, all);
+    std::optional<Skeleton> welded;
+    if (functional.model.has(Term::interface))
+    {
+      for (Cell &cell : richer.cells)
+        cell.lineage = nullptr;
+      welded.emplace(richer, functional.model, all);
+    }
+
     for (Dual &dual : duals)
     {
+      Function together = welded ? dual.residual : Function();
       skeleton.deal_out(richer, dual.residual);
+      if (welded)
+        welded->deal_out(richer, together);
+      for (std::size_t c = 0; c < together.size(); ++c)
+        dual.residual[c].add(ties[c], together[c] - dual.residual[c]);
+
       Function unbalanced = dual.residual;
-      skeleton.drop_fixed(unbalanced);
+      skeleton.drop_fixed(richer, functional.model, unbalanced);
 
       dual.errors.resize(mesh.n_owned);
       for (unsigned c = 0; c < mesh.n_owned; ++c)
@@ -97,10 +141,10 @@ namespace hpmin::internal
   void Duals::check_gauss_rules()
   {
     for (Dual &dual : duals)
-      dual.missed.resize(mesh.n_owned);
+      dual.missed.resize(cells.size());
     const auto check = [&](const std::size_t c)
     {
-      const Cell &cell = mesh.cells[c];
+      const Cell &cell = cells[c];
       if (duals.empty() || is_polynomial(cell, functional.model))
         return;
       Function along;
@@ -111,22 +155,25 @@ namespace hpmin::internal
       for (std::size_t k = 0; k < duals.size(); ++k)
         duals[k].missed[c] = -slopes[k];
     };
-    all.for_each(mesh.n_owned, check);
+    all.for_each(cells.size(), check);
+    for (Dual &dual : duals)
+      for (std::size_t j = mesh.n_owned; j < cells.size(); ++j)
+        dual.missed[cells.cell_of(j)] += dual.missed[j];
   }
 
   unsigned Duals::degree_on(const std::size_t c) const
   {
-    return mesh.cells[c].degree() + Correction::foresight;
+    return cells[c].degree() + Correction::foresight;
   }
 
   Expansion Duals::expansion(const unsigned probe, const std::size_t c) const
   {
-    return {probes[probe], readouts[probe], functional, mesh, unsigned(c), degree_on(c)};
+    return {probes[probe], readouts[probe], functional, cells[c], unsigned(c), degree_on(c)};
   }
 
   Polynomial Duals::load_on(const ProbeSum &sum, const std::size_t c) const
   {
-    Polynomial load(mesh.cells[c].shape(), degree_on(c), functional.model.n_components);
+    Polynomial load(cells[c].shape(), degree_on(c), functional.model.n_components);
     for (const auto &[probe, factor] : sum)
       expansion(probe, c).add_derivative(factor, load);
     return load;
@@ -140,7 +187,7 @@ namespace hpmin::internal
     // For each dual: its square, and its norm times the solution's.
     const auto on_cell = [&](const std::size_t c)
     {
-      const Cell &cell = mesh.cells[c];
+      const Cell &cell = cells[c];
       const CellEnergy energy(functional, cell, cell.solution.zero(), degree_on(c) - 1);
       Hessian hessian = energy.tangent(cell.solution);
       Doubles totals(2 * duals.size());
@@ -150,6 +197,8 @@ namespace hpmin::internal
         duals[k].residual[c].add(-1, forces);
         totals[2 * k] = std::abs(dot(responses[k][c].coefficients, forces.coefficients));
       }
+      if (energy.is_joint())
+        return totals;
 
       diagonals[c] = hessian.rough_diagonal(degree_on(c));
       own_squares[c] = rough_square(c, cell.solution.without_offset());
@@ -160,7 +209,7 @@ namespace hpmin::internal
       }
       return totals;
     };
-    const Doubles totals = all.sums(mesh.n_owned, 2 * duals.size(), on_cell);
+    const Doubles totals = all.sums(cells.size(), 2 * duals.size(), on_cell);
     for (std::size_t k = 0; k < duals.size(); ++k)
     {
       duals[k].square = totals[2 * k];

@@ -56,7 +56,7 @@ namespace hpmin::internal
       Function residual;    ///< dealt out, see Skeleton::deal_out()
       Doubles squares;      ///< by cell, in about the Hessian's norm
       Doubles errors;       ///< the same for its error
-      Doubles missed;       ///< by cell, the error that the solve's Gauss rules have made
+      Doubles missed;       ///< by cell, the error from the solve's Gauss rules and walls
       double defect = 0;    ///< that which its iteration has left
       double round_off = 0; ///< that of the value
       double square = 0, scale = 0;
@@ -75,6 +75,7 @@ namespace hpmin::internal
     Expansion expansion(unsigned probe, std::size_t cell) const;
     Polynomial load_on(const ProbeSum &sum, std::size_t cell) const;
     void subtract_hessians(const std::vector<Function> &responses);
+    void weigh_wall_forces(std::size_t cell, const std::vector<Function> &responses);
     void deal_out_residuals();
     void check_gauss_rules();
     double rough_square(std::size_t cell, const Polynomial &function) const;
@@ -91,6 +92,7 @@ namespace hpmin::internal
     const std::vector<Readout> &readouts;
     const Functional &functional;
     const LocalMesh &mesh;
+    const CellsAndJoints cells;
     const Communicator all;
     std::vector<Dual> duals;
     std::vector<Doubles> diagonals; ///< by cell, the Hessian's rough one

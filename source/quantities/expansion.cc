@@ -30,21 +30,22 @@ namespace hpmin::internal
   } // namespace
 
   Expansion::Expansion(const Probe &probe, const Readout &readout, const Functional &functional,
-                       const LocalMesh &mesh, const unsigned cell, const unsigned degree)
-    : probe(probe), readout(readout), functional(functional), cell(mesh.cells[cell]), index(cell)
+                       const Cell &cell, const unsigned index, const unsigned degree)
+    : probe(probe), readout(readout), functional(functional), cell(cell), index(index)
   {
     for (const Site &site : readout.sites)
-      if (site.cell == cell)
-        samplings.emplace_back(this->cell.geometry, degree, site);
+      if (site.cell == index)
+        samplings.emplace_back(cell.geometry, degree, site);
     if (probe.is_integral())
-      for (const std::optional<unsigned> face : covered_parts(probe, this->cell))
-        samplings.emplace_back(this->cell.geometry, degree, face, probe.uses_gradient);
+      for (const std::optional<unsigned> face : covered_parts(probe, cell))
+        samplings.emplace_back(cell.geometry, degree, face, probe.uses_gradient);
   }
 
   // A length has no derivative at zero. The term of second order then has its change.
   Doubles Expansion::derivatives(const Sampling &points, const Doubles &state) const
   {
-    Doubles first = DensityValues(probe.function, points.size(), points.x, state, 1).first;
+    Doubles first =
+      DensityValues(probe.function.in(cell.material), points.size(), points.x, state, 1).first;
     std::replace_if(
       first.begin(), first.end(), [](const double value) { return !std::isfinite(value); }, 0.);
     return first;
@@ -62,7 +63,7 @@ namespace hpmin::internal
 
     const Doubles spacing = spacing_of(state, n, functional.model.dim);
     const auto value = [&](const Doubles &at)
-    { return values_of(probe.function, n, points.x, at); };
+    { return values_of(probe.function.in(cell.material), n, points.x, at); };
     for (std::size_t i = 0; i < state.size(); i += n)
     {
       Doubles change(state.size());
@@ -95,7 +96,10 @@ namespace hpmin::internal
     {
       const Doubles state = points.state_of(cell.solution), change = points.state_of(step);
       const auto along = [&](const double t)
-      { return values_of(probe.function, points.size(), points.x, moved(state, t, change)); };
+      {
+        return values_of(probe.function.in(cell.material), points.size(), points.x,
+                         moved(state, t, change));
+      };
       const Doubles bends = moved(moved(along(1), 1, along(-1)), -2, along(0));
       for (std::size_t q = 0; q < points.size(); ++q)
         total += std::isfinite(bends[q]) ? points.weights[q] * bends[q] / 2 : 0;

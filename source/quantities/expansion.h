@@ -6,13 +6,13 @@
 
 namespace hpmin::internal
 {
-  /// The first terms of a probe's Taylor series about the solution, on one owned cell.
+  /// The first terms of a probe's Taylor series about the solution, on one of the CellsAndJoints.
   class Expansion
   {
   public:
     /// For changes of the solution up to a degree.
     Expansion(const Probe &probe, const Readout &readout, const Functional &functional,
-              const LocalMesh &mesh, unsigned cell, unsigned degree);
+              const Cell &cell, unsigned index, unsigned degree);
 
     /// Adds a multiple of the derivative by each mode.
     void add_derivative(double factor, Polynomial &moments) const;

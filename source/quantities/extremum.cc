@@ -25,15 +25,16 @@ namespace hpmin::internal
     class Landscape
     {
     public:
-      Landscape(const Probe &probe, const Polynomial &geometry, Polynomial solution,
+      Landscape(const Probe &probe, const Cell &cell, Polynomial solution,
                 const std::optional<unsigned> face)
-        : probe(probe), geometry(geometry), u(std::move(solution)), face(face),
+        : probe(probe), function(probe.function.in(cell.material)), geometry(cell.geometry),
+          u(std::move(solution)), face(face),
           shape(face ? reference_cell(u.shape).face(*face).shape : u.shape),
-          embedding(embedding_of(u.shape, face))
+          embedding(face ? reference_cell(u.shape).embedding(reference_cell(u.shape).faces[*face])
+                         : Embedding())
       {
         survey();
-        if (probe.function.formula && probe.function.formula->uses_position &&
-            shape != Shape::point)
+        if (function.formula && function.formula->uses_position && shape != Shape::point)
           look_for_narrow_peak();
       }
 
@@ -70,8 +71,7 @@ namespace hpmin::internal
         const Position unit = embedding(x);
         Doubles state = u.jet(unit);
         to_physical(geometry.jet(unit), geometry.n_components, state);
-        return probe.sense() *
-               values_of(probe.function, 1, position_in(geometry, unit, face), state)[0];
+        return probe.sense() * values_of(function, 1, position_in(geometry, unit, face), state)[0];
       }
 
       Doubles heights_on(const Rule &lattice) const
@@ -85,10 +85,10 @@ namespace hpmin::internal
         }
         MappedPoints points(geometry, lattice);
         const Position middle = centre(geometry);
-        const double inwards = 64 * round_off(geometry); // see position_in()
+        const double inwards = 64 * round_off(geometry); // see just_inside()
         for (std::size_t i = 0; i < points.x.size(); ++i)
           points.x[i] += inwards * (middle[i / points.size] - points.x[i]);
-        heights = values_of(probe.function, points.size, points.x, state_at(points, u));
+        heights = values_of(function, points.size, points.x, state_at(points, u));
         for (double &height : heights)
           height *= probe.sense();
         return heights;
@@ -133,7 +133,7 @@ namespace hpmin::internal
             enclose_position(piece, face ? outward_sign(geometry, *face) : 0);
           for (const double entry : state)
             variables.push_back(Enclosure::of_state(entry));
-          const Enclosure values = probe.function.formula->value.evaluate(variables, 4, &piece)[0];
+          const Enclosure values = function.formula->value.evaluate(variables, 4, &piece)[0];
           const Position x = part(centroid(shape));
           if (const double height = height_at(x); height > best.height)
             best = {x, height, norm(part.axes[0]) / 4};
@@ -199,6 +199,7 @@ namespace hpmin::internal
       }
 
       const Probe &probe;
+      const DensityFunction &function;
       const Polynomial &geometry;
       Polynomial u;
       std::optional<unsigned> face;
@@ -210,10 +211,13 @@ namespace hpmin::internal
   std::vector<std::optional<unsigned>> covered_parts(const Probe &probe, const Cell &cell)
   {
     std::vector<std::optional<unsigned>> parts;
+    if (probe.is_of_jump != (cell.material == Model::no_material) || cell.is_on_far_bank)
+      return parts;
     if (probe.kind == Probe::Kind::materials && probe.covers(cell.material))
       parts.emplace_back();
     for (unsigned f = 0; f < cell.boundary.size() && probe.kind == Probe::Kind::boundary; ++f)
-      if (const std::optional<unsigned> id = cell.boundary_id(f); id && probe.covers(*id))
+      if (const std::optional<unsigned> id = cell.boundary_id(f);
+          id && (probe.covers(*id) || (probe.is_of_jump && probe.covers(other_bank(*id)))))
         parts.emplace_back(f);
     return parts;
   }
@@ -228,7 +232,7 @@ namespace hpmin::internal
       double height = -HUGE_VAL;
       for (const std::optional<unsigned> face : covered_parts(probe, mesh.cells[c]))
         for (const Landscape::Start &start :
-             landscapes[c].emplace_back(probe, mesh.cells[c].geometry, solution(c), face).starts)
+             landscapes[c].emplace_back(probe, mesh.cells[c], solution(c), face).starts)
           height = std::max(height, start.height);
       return height;
     };

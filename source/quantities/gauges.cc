@@ -179,7 +179,7 @@ namespace hpmin::internal
       std::exchange(bars, duals->error_bars(corrections, doubt));
     rivals.assign(readouts.size(), {});
     for (const unsigned p : needed)
-      if (probes[p].is_extremum())
+      if (probes[p].is_extremum() && !probes[p].is_of_jump)
         rivals[p] = rivals_of(p, mesh, corrections);
     for (std::size_t k = 0; k < sums.size(); ++k)
     {
@@ -240,8 +240,9 @@ namespace hpmin::internal
             if (const Position &unit = reference.vertices[v];
                 !face || reference.on_face(unit, *face))
             {
-              const double value = values_of(
-                own.function, 1, position_in(cell.geometry, unit, face), state_at(cell, unit))[0];
+              const double value =
+                values_of(own.function.in(cell.material), 1, position_in(cell.geometry, unit, face),
+                          state_at(cell, unit))[0];
               if (const std::pair rank(suspicion(c),
                                        own.is_extremum() ? own.sense() * value : std::abs(value));
                   rank > most)
@@ -279,7 +280,7 @@ namespace hpmin::internal
       for (const std::size_t k : sums_of[i])
         for (const auto &[probe, factor] : sums[k])
           if (const double error = bars[k].error * inverse_or_zero(std::abs(factor));
-              probes[probe].take != Probe::Take::reaction &&
+              probes[probe].take != Probe::Take::reaction && !probes[probe].is_of_jump &&
               error > suspicious_share * readouts[probe].magnitude)
             if (const std::optional<Position> place = place_without_limit(k, probe, error))
             {

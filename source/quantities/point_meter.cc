@@ -9,14 +9,13 @@ namespace hpmin::internal
     /// A cell of this share of the domain hardly changes a smooth gradient.
     constexpr double tiny_cell = 2e-3;
 
-    double value_at(const Probe &probe, const Position &x, const Doubles &state)
+    double value_at(const Probe &probe, const Cell &cell, const Position &x, const Doubles &state)
     {
-      return values_of(probe.function, 1, {x.begin(), x.end()}, state)[0];
+      return values_of(probe.function.in(cell.material), 1, {x.begin(), x.end()}, state)[0];
     }
 
-    /// A point of a cell, moved inside by a few units of round-off. A formula that jumps at the
-    /// cell's face then has the branch that goes with the cell's gradient.
-    Position just_inside(const Cell &cell, const Position &unit, Position x)
+    /// The point x itself, unless it lies on a face of the cell.
+    Position off_the_faces(const Cell &cell, const Position &unit, const Position &x)
     {
       const ReferenceCell &reference = reference_cell(cell.shape());
       Position rounded = unit;
@@ -25,15 +24,14 @@ namespace hpmin::internal
       if (!reference.common_face(&rounded, 1) &&
           !(is_simplex(cell.shape()) && unit[0] + unit[1] + unit[2] > 1 - 1e-9))
         return x;
-      const Position middle = centre(cell.geometry), on_face = cell.geometry.at(unit);
-      for (unsigned d = 0; d < 3; ++d)
-        x[d] = on_face[d] + 64 * round_off(cell.geometry) * (middle[d] - on_face[d]);
-      return x;
+      return just_inside(cell.geometry, unit);
     }
 
-    bool jumps_at_its_point(const Probe &probe, const Doubles &state, const double domain_diameter)
+    bool jumps_at_its_point(const Probe &probe, const Cell &cell, const Doubles &state,
+                            const double domain_diameter)
     {
-      if (!probe.function.formula)
+      const auto &formula = probe.function.in(cell.material).formula;
+      if (!formula)
         return false;
       const double reach = PointSearch::tolerance * domain_diameter;
       std::vector<Enclosure> variables(ExpressionGraph::first_state);
@@ -41,15 +39,24 @@ namespace hpmin::internal
         variables[d] = {probe.point[d] - reach, probe.point[d] + reach, {}, HUGE_VAL, {reach}};
       for (const double entry : state)
         variables.push_back(Enclosure::of_state(entry));
-      return probe.function.formula->value.evaluate(variables, Rule::max_n)[0].wildness() > 0;
+      return formula->value.evaluate(variables, Rule::max_n)[0].wildness() > 0;
     }
   } // namespace
 
   void PointMeter::check(const Probe &probe, const LocalMesh &mesh) const
   {
-    if (!communicator.any(!PointSearch(mesh, communicator).find({probe.point})[0].empty()))
+    const PointSearch::Places places = PointSearch(mesh, communicator).find({probe.point})[0];
+    if (!communicator.any(!places.empty()))
       probe.refuse("this point lies outside the mesh. Move it inside, or if it is on a round "
                    "boundary, describe that with Curved.");
+
+    // This fails in a material that lacks a constant.
+    communicator.in_turn(probe.function.by_material ? places.size() : 0,
+                         [&](const std::size_t i)
+                         {
+                           value_at(probe, mesh.cells[places[i].first], probe.point,
+                                    Doubles(functional.model.n_variables()));
+                         });
   }
 
   // In a cell that a jump of the density cuts, the gradient is a blend of the two sides. Once that
@@ -77,7 +84,7 @@ namespace hpmin::internal
       if (const Cell &cell = mesh.cells[c]; !functional.survey.is_wild(cell))
       {
         const Position unit = pull_back(cell.geometry, probe.point),
-                       x = just_inside(cell, unit, probe.point);
+                       x = off_the_faces(cell, unit, probe.point);
         Doubles state = state_at(cell, unit);
         const auto density_at = [&](const Position &where) {
           return values_of(model.density(cell.material), 1, {where.begin(), where.end()}, state)[0];
@@ -89,7 +96,7 @@ namespace hpmin::internal
         for (std::size_t i = 0; i < state.size(); i += 1 + model.dim)
           state[i] = cut[0].second[i];
         distance = gap;
-        value = value_at(probe, probe.point, state);
+        value = value_at(probe, cell, probe.point, state);
       }
     const bool is_nearest = communicator.min(distance) == distance && std::isfinite(distance);
     const double count = communicator.sum(is_nearest);
@@ -109,9 +116,9 @@ namespace hpmin::internal
       const Cell &cell = mesh.cells[c];
       const Doubles state = state_at(cell, unit);
       readout.sites.push_back({c, unit});
-      total += value_at(probe,
-                        jumps_at_its_point(probe, state, functional.diameter)
-                          ? just_inside(cell, unit, probe.point)
+      total += value_at(probe, cell,
+                        jumps_at_its_point(probe, cell, state, functional.diameter)
+                          ? off_the_faces(cell, unit, probe.point)
                           : probe.point,
                         state);
     }

@@ -3,6 +3,7 @@
 #include "integrals/density_values.h"
 #include "quantities/extremum.h"
 #include "quantities/reaction.h"
+#include "space/joints.h"
 
 #include <algorithm>
 
@@ -25,12 +26,13 @@ namespace hpmin::internal
     constexpr double accuracy_on_curved_simplices = 1e-5;
   } // namespace
 
-  std::vector<StateRegion> regions_of(const Probe &probe, const LocalMesh &mesh)
+  std::vector<StateRegion> regions_of(const Probe &probe, const Model &model, const LocalMesh &mesh)
   {
+    const CellsAndJoints cells(mesh, model);
     std::vector<StateRegion> regions;
-    for (unsigned c = 0; c < mesh.n_owned; ++c)
-      for (const std::optional<unsigned> face : covered_parts(probe, mesh.cells[c]))
-        regions.push_back(face ? StateRegion(mesh.cells[c], *face) : StateRegion(mesh.cells[c]));
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      for (const std::optional<unsigned> face : covered_parts(probe, cells[c]))
+        regions.push_back(face ? StateRegion(cells[c], *face) : StateRegion(cells[c]));
     return regions;
   }
 
@@ -44,11 +46,13 @@ namespace hpmin::internal
   {
     const Integrator integrator(domain_box(mesh, communicator).diameter(),
                                 Integrator::Patience::along_lines);
-    const std::vector<StateRegion> regions = regions_of(probe, mesh);
+    const std::vector<StateRegion> regions = regions_of(probe, model, mesh);
+    const auto function = [&](const std::size_t i) -> const DensityFunction &
+    { return probe.function.in(regions[i].material); };
     const auto sample = [&](const std::size_t i, const Region &part, const unsigned n_more)
     {
       const auto [mapped, state] = regions[i].points(part, n_more);
-      return sum_fields(mapped, values_of(probe.function, mapped.size, mapped.x, state));
+      return sum_fields(mapped, values_of(function(i), mapped.size, mapped.x, state));
     };
 
     // A C++ function has no enclosure, so it is scanned.
@@ -60,11 +64,12 @@ namespace hpmin::internal
       return found;
     };
     const std::vector<Spot> spots =
-      all_spots(probe.function.formula ? 0 : regions.size(), scan, communicator);
+      all_spots(probe.function.formula || probe.function.by_material ? 0 : regions.size(), scan,
+                communicator);
     const auto hint = [&](const std::size_t i, const Region &part)
     {
-      if (probe.function.formula)
-        return regions[i].hint(probe.function.formula->value, part, 4);
+      if (function(i).formula)
+        return regions[i].hint(function(i).formula->value, part, 4);
       const Guide guide = guide_to(spots, part.geometry, by_position(probe.function, model, 0));
       return guide ? guide(part) : Hint{};
     };
@@ -128,6 +133,11 @@ namespace hpmin::internal
     if (probe.kind == Kind::point)
       return points.check(probe, mesh);
     check_ids(probe.ids, probe.kind == Kind::boundary, mesh, communicator);
+    const auto jumps = [&](const unsigned id) { return functional.model.jumps_at(int(id)); };
+    const auto first_inner = probe.ids.lower_bound(first_inner_id);
+    if (probe.is_of_jump &&
+        (first_inner == probe.ids.end() || !std::all_of(first_inner, probe.ids.end(), jumps)))
+      probe.refuse("u cannot jump on this part. Name one that has an interface.");
     if (probe.take == Probe::Take::reaction && !has_support(probe, functional.model))
       probe.refuse(concat("this part has no support",
                           functional.model.n_components > 1 ? " in that component" : "",
@@ -143,9 +153,13 @@ namespace hpmin::internal
       return read_integral(probe, functional.model, mesh, accuracy, communicator);
     if (probe.take == Probe::Take::reaction)
       return read_reaction(probe, functional, mesh, communicator);
-    const auto solution = [&](const std::size_t c) { return mesh.cells[c].solution; };
-    Readout readout = highest_of(probe, find_peaks(probe, mesh, solution, accuracy, communicator),
-                                 mesh, communicator);
+    const CellsAndJoints cells(mesh, functional.model);
+    const LocalMesh &searched = probe.is_of_jump ? cells.joints : mesh;
+    const auto solution = [&](const std::size_t c) { return searched.cells[c].solution; };
+    Readout readout = highest_of(
+      probe, find_peaks(probe, searched, solution, accuracy, communicator), searched, communicator);
+    for (Site &site : readout.sites)
+      site.cell += probe.is_of_jump ? mesh.n_owned : 0;
     readout.doubt = accuracy * readout.magnitude;
     return readout;
   }

@@ -6,8 +6,9 @@
 
 namespace hpmin::internal
 {
-  /// The parts of the owned cells over which a probe integrates.
-  std::vector<StateRegion> regions_of(const Probe &probe, const LocalMesh &mesh);
+  /// The parts of the owned cells or of their joints over which a probe integrates.
+  std::vector<StateRegion> regions_of(const Probe &probe, const Model &model,
+                                      const LocalMesh &mesh);
 
   /// The share to which probes are read, so as to add far less than a relative error in the energy.
   double accuracy_for(double estimate);
@@ -25,8 +26,8 @@ namespace hpmin::internal
     {
     }
 
-    /// Throws an InputError if a point lies outside the mesh, a part is not in it, or a reaction
-    /// has no support.
+    /// Throws an InputError if a point lies outside the mesh, a part is not in it, a reaction
+    /// has no support, or u cannot jump where a probe asks for that.
     void check(const Probe &probe, const LocalMesh &mesh) const;
 
     /// To within a share. A reaction needs the ghost cells.

@@ -6,7 +6,7 @@
 
 namespace hpmin::internal
 {
-  /// A point of an owned cell. On a face, a function has the normal there.
+  /// A point of one of the CellsAndJoints. On a face, a function has the normal there.
   struct Site
   {
     unsigned cell;

@@ -1,34 +1,13 @@
 #include "quantities/sampling.h"
 
 #include "integrals/survey.h"
-#include "integrals/value_form.h"
 
 namespace hpmin::internal
 {
-  namespace
-  {
-    /// The outward normal of a face, as long as the map makes the face large there.
-    Position stretched_normal(const Polynomial &geometry, const Position &unit, const unsigned face)
-    {
-      const std::size_t dim = geometry.n_components;
-      const Doubles jet = geometry.jet(unit);
-      std::array<Position, 3> axes = Embedding().axes;
-      for (std::size_t k = 0; k < dim; ++k)
-        for (std::size_t d = 0; d < dim; ++d)
-          axes[k][d] = jet[d * (1 + dim) + 1 + k];
-      Position normal{};
-      for (std::size_t k = 0; k < dim; ++k)
-        normal = normal + reference_cell(geometry.shape).normals[face][k] *
-                            cross(axes[(k + 1) % 3], axes[(k + 2) % 3]);
-      return std::copysign(1., dot(axes[0], cross(axes[1], axes[2]))) * normal;
-    }
-  } // namespace
-
   Doubles position_in(const Polynomial &geometry, const Position &unit,
                       const std::optional<unsigned> face)
   {
-    const Position x =
-      geometry.at(unit + 64 * round_off(geometry) * (centroid(geometry.shape) - unit));
+    const Position x = just_inside(geometry, unit);
     Doubles result(x.begin(), x.begin() + geometry.n_components);
     if (face)
     {
@@ -37,17 +16,6 @@ namespace hpmin::internal
         result.push_back(normal[d] / norm(normal));
     }
     return result;
-  }
-
-  Embedding embedding_of(const Shape shape, const std::optional<unsigned> face)
-  {
-    if (!face)
-      return {};
-    const ReferenceCell &reference = reference_cell(shape);
-    std::vector<Position> corners;
-    for (const unsigned v : reference.face(*face).vertices)
-      corners.push_back(reference.vertices[v]);
-    return Embedding::through(reference.face(*face).shape, corners.data());
   }
 
   Sampling::Sampling(const Polynomial &geometry, const unsigned degree,
@@ -119,7 +87,7 @@ namespace hpmin::internal
     {
       for (std::size_t c = 1; c < moments.n_components; ++c)
         std::copy_n(&forces[c * n_fields * n], n, &forces[c * n]);
-      return add_entity_integrals(*entity, mapped->rule, forces, moments);
+      return moments.add_integrals_on(*entity, mapped->rule, forces);
     }
     if (mapped)
     {

@@ -6,16 +6,10 @@
 
 namespace hpmin::internal
 {
-  /**
-   * A point of a cell as a function gets it: the position, and on a face then the outward normal.
-   * It is moved inside by a few units of round-off. A formula that jumps at the cell's face then
-   * has the branch that goes with the cell's gradient.
-   */
+  /// A point of a cell as a function gets it: the position just_inside(), and on a face then the
+  /// outward normal.
   Doubles position_in(const Polynomial &geometry, const Position &unit,
                       std::optional<unsigned> face);
-
-  /// The map from a face's own reference cell into that of a cell, or else the identity.
-  Embedding embedding_of(Shape shape, std::optional<unsigned> face);
 
   /// Points of a cell with weights, at which polynomials up to a degree have their whole state.
   class Sampling

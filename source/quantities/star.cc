@@ -12,6 +12,11 @@ namespace hpmin::internal
     /// Reference coordinates and unit vectors that differ by less are the same.
     constexpr double same_place = 1e-9, same_direction = 1e-5;
 
+    bool is_inside(const int boundary)
+    {
+      return boundary == Cell::interior || boundary >= int(first_inner_id);
+    }
+
     /// The part of a cell that some rays from a point span. A ray is a vector in the reference
     /// cell.
     struct Sector
@@ -81,7 +86,7 @@ namespace hpmin::internal
       {
         const Position tangent = sectors[i / dim].tangent(i % dim);
         directions.push_back(1 / norm(tangent) * tangent);
-        is_inner.push_back(sectors[i / dim].boundary_without(i % dim) == Cell::interior);
+        is_inner.push_back(is_inside(sectors[i / dim].boundary_without(i % dim)));
       }
 
       // A side goes by the ray that it lacks.
@@ -168,6 +173,8 @@ namespace hpmin::internal
       auto place = cells[i].place();
       ByteReader(std::get<0>(messages[i])).read(place);
       std::tie(std::ignore, cells[i].solution, cells[i].load.rough, std::ignore) = messages[i];
+      if (mesh.hand_down_to)
+        mesh.hand_down_to(cells[i]);
       add_sectors(cells[i], std::get<3>(messages[i]), sectors);
     }
     if (sectors.empty())
@@ -210,10 +217,9 @@ namespace hpmin::internal
         for (const unsigned v : reference.face(f).vertices)
           std::tie(used, has_apex) = std::pair(used | ways[v], has_apex || ways[v] == 0);
         const unsigned left_out = (reference.full_cut() ^ used) / 2;
-        piece.boundary[f] = !has_apex ? Cell::patch_boundary
-                            : is_joined[s * dim + left_out]
-                              ? Cell::interior
-                              : std::max(sector.boundary_without(left_out), Cell::patch_boundary);
+        const int own = has_apex ? sector.boundary_without(left_out) : Cell::patch_boundary;
+        piece.boundary[f] =
+          is_inside(own) && !is_joined[s * dim + left_out] ? Cell::patch_boundary : own;
       }
 
       const Cell &cell = *sector.cell;
@@ -221,6 +227,7 @@ namespace hpmin::internal
       piece.geometry = interpolated_on(part, cell.geometry, cell.geometry.degree);
       piece.solution = interpolated_on(part, cell.solution, degree);
       piece.material = cell.material;
+      piece.lineage = lineage_of_part(cell.lineage, part);
       piece.load.rough = cell.load.rough;
     }
     patch.mesh.n_owned = patch.mesh.cells.size();
@@ -245,7 +252,7 @@ namespace hpmin::internal
       u.push_back(piece.solution);
     }
     Skeleton(open, model).conform(open, u, &model);
-    for (std::size_t i = 0; i < u.size(); ++i)
+    for (std::size_t i = 0; i < open.n_owned; ++i)
       patch.mesh.cells[i].solution = std::move(u[i]);
   }
 
@@ -259,6 +266,7 @@ namespace hpmin::internal
         half.axes[d][d] = 0.5;
       piece.geometry = piece.geometry.restricted(half);
       piece.solution = piece.solution.restricted(half);
+      piece.lineage = lineage_of_part(piece.lineage, half);
       trim(piece.geometry);
     }
   }

@@ -50,7 +50,7 @@ namespace hpmin::internal
   } // namespace
 
   StateRegion::StateRegion(const Cell &cell, const unsigned face)
-    : sign(outward_sign(cell.geometry, face))
+    : material(cell.material), sign(outward_sign(cell.geometry, face))
   {
     const unsigned entity = reference_cell(cell.shape()).faces[face];
     whole = {cell.geometry.trace(entity),

@@ -11,7 +11,10 @@ namespace hpmin::internal
   /// solution, and then the derivatives of the solution and of the position across the face.
   struct StateRegion
   {
-    explicit StateRegion(const Cell &cell) : whole{cell.geometry, cell.solution} {}
+    explicit StateRegion(const Cell &cell)
+      : whole{cell.geometry, cell.solution}, material(cell.material)
+    {
+    }
     StateRegion(const Cell &cell, unsigned face);
 
     struct Points
@@ -27,6 +30,7 @@ namespace hpmin::internal
     Hint hint(const IntervalProgram &function, const Region &part, unsigned n_more) const;
 
     Region whole;
+    unsigned material;
     double sign = 0; ///< of a face, its outward_sign()
 
   private:

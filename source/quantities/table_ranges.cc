@@ -19,7 +19,8 @@ namespace hpmin::internal
         const std::size_t n = mapped.size;
         const Doubles energies =
           density ? values_of(density->function, n, mapped.x, state) : Doubles(n, 1);
-        const Doubles arguments = values_of(probe.function, n, mapped.x, state);
+        const Doubles arguments =
+          is_used ? values_of(probe.function.in(region.material), n, mapped.x, state) : Doubles();
         for (std::size_t q = 0; q < n; ++q)
         {
           const double energy = mapped.weights[q] * std::abs(energies[q]);
@@ -34,8 +35,12 @@ namespace hpmin::internal
             probe.ids.count(cell.material) > 0);
       }
       if (probe.kind == Probe::Kind::boundary)
-        for (const StateRegion &region : regions_of(probe, mesh))
-          add(region, model.find(Term::boundary_density, *probe.ids.begin()), true);
+        for (const StateRegion &region : regions_of(probe, model, mesh))
+        {
+          const Term *const density = model.find(
+            probe.is_of_jump ? Term::interface : Term::boundary_density, *probe.ids.begin());
+          add(region, density ? &density->in(region.material) : nullptr, true);
+        }
       total = communicator.sum(total);
       return total > 0 ? communicator.sum(beyond) / total : 0;
     }
@@ -58,10 +63,10 @@ namespace hpmin::internal
         take({probe.kind == Probe::Kind::point
                 ? PointMeter(functional, communicator).read(probe, mesh).value
                 : values_of(probe.function, 1, {0}, results)[0]});
-      for (const StateRegion &region : regions_of(probe, mesh))
+      for (const StateRegion &region : regions_of(probe, functional.model, mesh))
       {
         const auto [mapped, state] = region.points(region.whole, 2);
-        take(values_of(probe.function, mapped.size, mapped.x, state));
+        take(values_of(probe.function.in(region.material), mapped.size, mapped.x, state));
       }
       return {communicator.min(least), communicator.max(largest)};
     }

@@ -48,8 +48,9 @@ namespace hpmin::internal
             probe.is_integral()
               ? Sampling(piece.geometry, piece.degree(), face, probe.uses_gradient)
               : Sampling(piece.geometry, piece.degree(), Site{i, star.apex(i), face});
-          values.push_back(dot(points.weights, values_of(probe.function, points.size(), points.x,
-                                                         points.state_of(piece.solution))));
+          values.push_back(
+            dot(points.weights, values_of(probe.function.in(piece.material), points.size(),
+                                          points.x, points.state_of(piece.solution))));
         }
       }
       if (!probe.is_extremum() || values.empty())

@@ -7,6 +7,7 @@ namespace hpmin::internal
     mesh.family = std::exchange(mesh, {}).family;
     ghost_owners = read_cells();
     mesh.connect();
+    hand_down();
     if (communicator.size() == 1)
       return;
 
@@ -40,7 +41,7 @@ namespace hpmin::internal
 
   void AdaptiveSpace::update_ghosts()
   {
-    copy_to_ghosts([](CellState &state) { return state.fields(); });
+    copy_to_ghosts([](Cell &cell) { return std::tuple_cat(cell.fields(), std::tie(cell.jumps)); });
   }
 
   void AdaptiveSpace::update_ghost_degrees()
@@ -117,13 +118,18 @@ namespace hpmin::internal
 
   void AdaptiveSpace::refine(const std::vector<Refinement> &refinements, const Smoothing smoothing)
   {
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      ++mesh.cells[c].indicator.age;
+    apply(refinements, smoothing);
+    match_across_joints(smoothing);
+  }
+
+  void AdaptiveSpace::apply(const std::vector<Refinement> &refinements, const Smoothing smoothing)
+  {
     TransferRecords records(mesh.n_owned);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-    {
-      ++mesh.cells[c].indicator.age;
       records[mesh.cells[c].address] = {std::move(static_cast<CellState &>(mesh.cells[c])),
                                         refinements[c]};
-    }
     split(records);
     read_mesh();
     take_over(records);
@@ -150,6 +156,7 @@ namespace hpmin::internal
     take_over(records);
     update_ghost_degrees();
     make_room();
+    match_across_joints(Smoothing::none);
   }
 
   void AdaptiveSpace::inherit_trends(std::vector<Cell> earlier)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "refinement/heritage.h"
 #include "refinement/transfer.h"
 #include "space/dof_map.h"
 
@@ -9,6 +10,8 @@ namespace hpmin::internal
    * An hp mesh with a solution on it, that can be refined. Derived classes keep the hierarchy and
    * its partition, or leave them to deal.II. All else works on the LocalMesh. All functions are
    * collective.
+   *
+   * No face hangs on a joint: the cells on its two banks are split together.
    */
   class AdaptiveSpace
   {
@@ -22,6 +25,11 @@ namespace hpmin::internal
 
     /// Reads the mesh, and puts the zero function of a degree on it.
     void start(unsigned degree);
+
+    /// After that, gives the cells from now on their Heritage for a model. Each rank passes some of
+    /// the ids of the present cells' inner faces. Throws an InputError if these are on a mesh that
+    /// is not conforming.
+    void follow(const Model &model, std::vector<InnerId> inner_ids);
 
     /// Gives each owned cell its refinement, splits the cells that the mesh needs split besides,
     /// and carries over the solution. That is continuous again only after Skeleton::conform().
@@ -54,6 +62,7 @@ namespace hpmin::internal
     const unsigned n_components;
     Communicator communicator;
     LocalMesh mesh;
+    std::shared_ptr<const Heritage> heritage; ///< null if there is none
 
   protected:
     /// Fills in the cells of `mesh` and the global numbers of their vertices, and returns the owner
@@ -66,6 +75,10 @@ namespace hpmin::internal
     /// Splits cells until there are some at these addresses. The cells' states are lost.
     virtual void grow(const std::vector<std::string> &addresses) = 0;
 
+    /// That of an owned cell, with an address of some length. Only a mesh that can start with cells
+    /// of several levels needs it.
+    virtual Cell ancestor(const unsigned cell, std::size_t /*length*/) { return mesh.cells[cell]; }
+
     /// read_cells(), and all that follows from it.
     void read_mesh();
 
@@ -75,6 +88,13 @@ namespace hpmin::internal
     void smooth_degrees(Smoothing smoothing);
 
   private:
+    void apply(const std::vector<Refinement> &refinements, Smoothing smoothing);
+
+    // These are in adaptive_space_heritage.cc.
+    std::vector<Cell> conforming_cells();
+    void hand_down();
+    void match_across_joints(Smoothing smoothing);
+
     /// Lets the tetrahedra hold the modes that their neighbours give them.
     void make_room();
 

@@ -38,12 +38,13 @@ namespace hpmin::internal
   {
     std::vector<std::string> result = std::exchange(loop.solver_choice.notices, {});
     if (const FreeMotions &free = loop.removed;
-        !free.motions.empty() && !std::exchange(told_of_motions, true))
-      result.emplace_back(free.has_rotation()
-                            ? "nothing holds the body against some rigid motions, and the loads "
-                              "balance. The result is the minimiser with none of these in it"
-                            : "nothing holds u against adding a constant, and the loads balance. "
-                              "The result is the minimiser with a mean of zero");
+        !free.groups.empty() && !std::exchange(told_of_motions, true))
+      result.emplace_back(
+        free.has_rotation()
+          ? "nothing holds a body against some rigid motions, and the loads "
+            "balance. The result is the minimiser with none of these in it"
+          : "nothing holds u against adding a constant, and the loads balance. "
+            "The result is the minimiser with a mean of zero on each body that floats");
 
     if (file && loop.mesh.stage == RunMesh::halving && !std::exchange(told_of_halvings, true))
       result.emplace_back("fewer DoFs would do, so from here on cells can be halved in only some "

@@ -25,7 +25,7 @@ namespace hpmin::internal
     print(concat("Mesh: ", mesh.cells.size(), ' ', plural_name(mesh.shape)));
     for (const auto &[title, parts] : {std::pair("Materials", &mesh.materials),
                                        {"Boundary parts", &mesh.boundaries},
-                                       {"Groups of points or inner faces", &mesh.inner_parts}})
+                                       {"Groups of points or edges", &mesh.point_groups}})
       if (!parts->empty())
         print(concat(title, ": ", labels(*parts)));
     for (const std::string &sentence : mesh.notices)

@@ -108,7 +108,10 @@ namespace hpmin::internal
         if (!task.is_in_place)
           space->communicator = all.watched_by(supervisor.watch);
         space->start(task.settings.initial_degree);
-        RunMesh mesh(space, task.model.periodic, task.settings.anisotropic, task.is_in_place);
+        space->follow(task.model, !coarse         ? task.inner_ids
+                                  : all.is_root() ? inner_ids_of(*coarse)
+                                                  : std::vector<InnerId>());
+        RunMesh mesh(space, task.model, task.settings.anisotropic, task.is_in_place);
         if (file && mesh.root_level() > file->refinements)
           console.notice(
             concat("a period needs at least three cells, so the first mesh is refined ",

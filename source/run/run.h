@@ -19,6 +19,8 @@ namespace hpmin::internal
     /// For the library: the space on the first mesh, which is not yet started.
     std::shared_ptr<AdaptiveSpace> space = {};
 
+    std::vector<InnerId> inner_ids = {}; ///< of its cells
+
     /// That is on a user's triangulation. So the run stays on it, and gives up no cycle for which
     /// it was refined.
     bool is_in_place = false;

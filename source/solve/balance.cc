@@ -1,6 +1,8 @@
 #include "solve/balance.h"
 
 #include "integrals/density_values.h"
+#include "space/joints.h"
+#include "space/sliding.h"
 
 #include <algorithm>
 #include <cmath>
@@ -76,6 +78,21 @@ namespace hpmin::internal
       work.back() += by_rule[1].magnitude;
     }
 
+    /// One of a group's motions, on the body that it moves most.
+    const Motion &strongest(const FloatingGroup &group, const std::size_t i)
+    {
+      const auto size = [&](const std::vector<Motion> &motions)
+      {
+        double square = 0;
+        for (unsigned c = 0; c < max_components; ++c)
+          square += std::pow(motions[i].value(c, group.box.lower), 2);
+        return square;
+      };
+      return (*std::max_element(group.motions.begin(), group.motions.end(),
+                                [&](const auto &a, const auto &b)
+                                { return size(a) < size(b); }))[i];
+    }
+
     std::string describe_load(const Motion &motion, const double net, const unsigned n_components)
     {
       if (motion.turns())
@@ -92,28 +109,52 @@ namespace hpmin::internal
     }
   } // namespace
 
-  void check_balance(const std::vector<Motion> &motions, const LocalMesh &mesh,
+  void check_balance(const FloatingGroup &group, const LocalMesh &mesh,
                      const Functional &functional, const Communicator &communicator)
   {
     const Model &model = functional.model;
-    const std::size_t m = motions.size();
-    const auto work_on = [&](const std::size_t c)
+    const std::size_t m = group.n_motions();
+    const auto work_on = [&](const std::size_t i)
     {
+      const Cell &cell = mesh.cells[group.cells[i].cell];
+      const std::vector<Motion> &motions = group.on(group.cells[i]);
       Doubles work(2 * m + 1);
-      for (const PlacedTerm &term : terms_on(mesh.cells[c], model))
+      for (const PlacedTerm &term : terms_on(cell, model))
         if (term->is_density() || term->is_load())
-          add_work(motions, term, mesh.cells[c], functional, work);
+          add_work(motions, term, cell, functional, work);
+
+      // Each bank does the work of the whole joint along its own motion.
+      for (const unsigned f : cell.joint_faces())
+      {
+        const Cell joint = joint_at(cell, f, model);
+        std::vector<Motion> jumps(m);
+        for (std::size_t k = 0; k < m; ++k)
+          jumps[k].add(joint.is_on_far_bank ? 2 : -2, motions[k]);
+        add_work(jumps, terms_on(joint, model).back(), joint, functional, work);
+      }
       return work;
     };
-    const Doubles total = communicator.sums(mesh.n_owned, 2 * m + 1, work_on);
+
+    // A wall that is not quite round leaves the axis of a free rotation in doubt.
+    const auto doubt_on = [&](const std::size_t i)
+    {
+      const Cell &cell = mesh.cells[group.cells[i].cell];
+      double doubt = tolerance;
+      for (const PlacedTerm &term : terms_on(cell, model))
+        if (term->kind == Term::sliding)
+          doubt = std::max(doubt, WallsAt(cell, term.entity)[0].doubt);
+      return doubt;
+    };
+    const double share = communicator.max(group.cells.size(), doubt_on);
+    const Doubles total = communicator.sums(group.cells.size(), 2 * m + 1, work_on);
     for (std::size_t i = 0; i < m; ++i)
-      if (const double net = total[i]; std::abs(net) > tolerance * total.back() + total[m + i])
+      if (const double net = total[i]; std::abs(net) > share * total.back() + total[m + i])
         throw SolveError(concat(
           "the loads do not balance, so the energy is not bounded below and there is no unique "
           "minimiser. Nothing holds the domain around ",
-          describe(functional.domain.centre(), model.dim), " in place, and its sources and fluxes ",
-          describe_load(motions[i], net, model.n_components), ", which is ", std::setprecision(3),
-          100 * std::min(1., std::abs(net) / total.back()),
+          describe(group.box.centre(), model.dim), " in place, and its sources and fluxes ",
+          describe_load(strongest(group, i), net, model.n_components), ", which is ",
+          std::setprecision(3), 100 * std::min(1., std::abs(net) / total.back()),
           " % of their size. Balance them, or give Dirichlet values or a density on the "
           "boundary."));
   }

@@ -16,18 +16,14 @@ namespace hpmin::internal
 
     /// A value at the vertex of a tiny cell would hold the body only weakly. The position breaks
     /// ties.
-    std::vector<PinCandidate> pin_candidates(const LocalMesh &mesh,
-                                             const std::vector<Motion> &motions, const Box &domain)
+    std::vector<PinCandidate> pin_candidates(const LocalMesh &mesh, const FloatingGroup &group,
+                                             const std::vector<bool> &hangs)
     {
-      std::vector<bool> hangs(mesh.n_vertices);
-      for (const Cell &cell : mesh.cells)
-        for (const HangingVertex &hanging : cell.hanging)
-          hangs[hanging.vertex] = true;
-
+      const Box &domain = group.box;
       std::vector<PinCandidate> candidates;
-      for (unsigned i = 0; i < mesh.n_owned; ++i)
+      for (const FloatingGroup::Member &member : group.cells)
       {
-        const Cell &cell = mesh.cells[i];
+        const Cell &cell = mesh.cells[member.cell];
         for (unsigned v = 0; v < n_modes(cell.shape(), 1); ++v)
           for (unsigned c = 0; c < cell.solution.n_components && !hangs[cell.vertices[v]]; ++c)
           {
@@ -35,10 +31,10 @@ namespace hpmin::internal
             double bias = 1e-7 * c;
             for (unsigned d = 0; d < 3; ++d)
               bias += 1e-4 * std::exp(0.3 * d) * (x[d] - domain.lower[d]) / domain.diameter();
-            candidates.push_back({{mesh.global_vertex(cell.vertices[v]), c},
+            candidates.push_back({{mesh.global_vertex(cell.vertices[v]), cell.side(v), c},
                                   (1 - bias) * std::pow(thickness(cell.geometry), 0.25),
                                   {}});
-            for (const Motion &motion : motions)
+            for (const Motion &motion : group.on(member))
               candidates.back().values.push_back(motion.value(c, x));
           }
       }
@@ -46,16 +42,12 @@ namespace hpmin::internal
     }
 
     /// Gaussian elimination with full pivoting, on the values of the motions.
-    std::vector<Pin> choose_pins(const LocalMesh &mesh, const std::vector<Motion> &motions,
-                                 const Box &domain, const Communicator &all)
+    void choose_pins(std::vector<PinCandidate> candidates, const std::size_t n,
+                     const Communicator &all, std::vector<Pin> &chosen)
     {
-      std::vector<Pin> chosen;
-      if (motions.empty())
-        return chosen;
-      std::vector<PinCandidate> candidates = pin_candidates(mesh, motions, domain);
       const auto score = [](const PinCandidate &candidate)
       { return candidate.weight * std::sqrt(dot(candidate.values, candidate.values)); };
-      while (chosen.size() < motions.size())
+      for (std::size_t i = 0; i < n; ++i)
       {
         const auto best =
           std::max_element(candidates.begin(), candidates.end(),
@@ -68,7 +60,6 @@ namespace hpmin::internal
           add_scaled(candidate.values.data(), -dot(candidate.values, held) / dot(held, held),
                      held.data(), held.size());
       }
-      return chosen;
     }
 
     Polynomial on_cell(const Motion &motion, const Polynomial &geometry,
@@ -107,77 +98,109 @@ namespace hpmin::internal
       }
       return products;
     }
+
+    double remove_group(const FloatingGroup &group, Function &u, const LocalMesh &mesh,
+                        const Communicator &all)
+    {
+      const std::size_t k = group.n_motions(), n = k + 1;
+      const auto products_of = [&](const std::size_t i)
+      {
+        const unsigned c = group.cells[i].cell;
+        return products_on(mesh.cells[c].geometry, group.on(group.cells[i]), u[c]);
+      };
+      const Doubles products = all.sums(group.cells.size(), n * n, products_of);
+
+      Doubles amounts(n); // of the motions and of u, in the sum that has the least norm
+      amounts[k] = 1;
+      Cholesky(products, n, k).backward(amounts.data());
+      for (const FloatingGroup::Member &member : group.cells)
+        for (std::size_t i = 0, c = member.cell; i < k; ++i)
+        {
+          Polynomial motion =
+            on_cell(group.on(member)[i], mesh.cells[c].geometry, u[c].n_components);
+          motion.set_degree(u[c].degree);
+          u[c].add(amounts[i], motion);
+        }
+      const double taken = -dot(amounts.data(), &products[k * n], k);
+      return taken > 0 ? std::sqrt(taken / products.back()) : 0;
+    }
+
+    void balance_group(const FloatingGroup &group, Function &loads, const LocalMesh &mesh,
+                       const Communicator &all)
+    {
+      const std::size_t k = group.n_motions(), n = k + 1;
+
+      // The last column has the work of the loads along each motion.
+      const auto products_and_works = [&](const std::size_t member)
+      {
+        const unsigned c = group.cells[member].cell;
+        const std::vector<Motion> &motions = group.on(group.cells[member]);
+        Doubles products = products_on(mesh.cells[c].geometry, motions, loads[c].zero());
+        for (std::size_t i = 0; i < k; ++i)
+        {
+          Polynomial motion = on_cell(motions[i], mesh.cells[c].geometry, loads[c].n_components);
+          motion.set_degree(loads[c].degree);
+          products[i * n + k] = products[k * n + i] =
+            dot(motion.coefficients, loads[c].coefficients);
+        }
+        return products;
+      };
+      Doubles amounts(n);
+      amounts[k] = 1;
+      Cholesky(all.sums(group.cells.size(), n * n, products_and_works), n, k)
+        .backward(amounts.data());
+
+      const auto add_body_forces = [&](const std::size_t member)
+      {
+        const unsigned c = group.cells[member].cell;
+        const std::vector<Motion> &motions = group.on(group.cells[member]);
+        const Polynomial &geometry = mesh.cells[c].geometry;
+        Polynomial force(geometry.shape, 1, loads[c].n_components);
+        for (std::size_t i = 0; i < k; ++i)
+          force.add(amounts[i], on_cell(motions[i], geometry, force.n_components));
+        const MappedPoints points(geometry,
+                                  {geometry.shape, energy_points(geometry, loads[c].degree)});
+        Doubles values = force.at(points.rule, false);
+        for (std::size_t i = 0; i < values.size(); ++i)
+          values[i] *= points.weights[i % points.size];
+        loads[c].add_integrals(points.rule, false, values);
+      };
+      all.for_each(group.cells.size(), add_body_forces);
+    }
   } // namespace
 
   FreeMotions::FreeMotions(const LocalMesh &mesh, const Functional &functional,
                            const Communicator &communicator)
-    : motions(find_free_motions(mesh, functional.model, functional.domain, communicator)),
-      pins(choose_pins(mesh, motions, functional.domain, communicator))
+    : groups(find_floating_groups(mesh, functional.model, functional.domain, communicator))
   {
+    std::vector<bool> hangs(mesh.n_vertices);
+    for (const Cell &cell : mesh.cells)
+      for (const HangingVertex &hanging : cell.hanging)
+        hangs[hanging.vertex] = true;
+    for (const FloatingGroup &group : groups)
+      choose_pins(pin_candidates(mesh, group, hangs), group.n_motions(), communicator, pins);
   }
 
   bool FreeMotions::has_rotation() const
   {
-    return std::any_of(motions.begin(), motions.end(),
-                       [](const Motion &motion) { return motion.turns(); });
+    for (const FloatingGroup &group : groups)
+      for (const std::vector<Motion> &motions : group.motions)
+        if (std::any_of(motions.begin(), motions.end(), std::mem_fn(&Motion::turns)))
+          return true;
+    return false;
   }
 
   double FreeMotions::remove_from(Function &u, const LocalMesh &mesh, const Communicator &all) const
   {
-    const std::size_t k = motions.size(), n = k + 1;
-    const Doubles products = all.sums(
-      u.size(), n * n,
-      [&](const std::size_t c) { return products_on(mesh.cells[c].geometry, motions, u[c]); });
-
-    Doubles amounts(n); // of the motions and of u, in the sum that has the least norm
-    amounts[k] = 1;
-    Cholesky(products, n, k).backward(amounts.data());
-    for (std::size_t c = 0; c < u.size(); ++c)
-      for (std::size_t i = 0; i < k; ++i)
-      {
-        Polynomial motion = on_cell(motions[i], mesh.cells[c].geometry, u[c].n_components);
-        motion.set_degree(u[c].degree);
-        u[c].add(amounts[i], motion);
-      }
-    const double taken = -dot(amounts.data(), &products[k * n], k);
-    return taken > 0 ? std::sqrt(taken / products.back()) : 0;
+    double share = 0;
+    for (const FloatingGroup &group : groups)
+      share = std::max(share, remove_group(group, u, mesh, all));
+    return share;
   }
 
   void FreeMotions::balance(Function &loads, const LocalMesh &mesh, const Communicator &all) const
   {
-    const std::size_t k = motions.size(), n = k + 1;
-    if (k == 0)
-      return;
-
-    // The last column has the work of the loads along each motion.
-    const auto products_and_works = [&](const std::size_t c)
-    {
-      Doubles products = products_on(mesh.cells[c].geometry, motions, loads[c].zero());
-      for (std::size_t i = 0; i < k; ++i)
-      {
-        Polynomial motion = on_cell(motions[i], mesh.cells[c].geometry, loads[c].n_components);
-        motion.set_degree(loads[c].degree);
-        products[i * n + k] = products[k * n + i] = dot(motion.coefficients, loads[c].coefficients);
-      }
-      return products;
-    };
-    Doubles amounts(n);
-    amounts[k] = 1;
-    Cholesky(all.sums(loads.size(), n * n, products_and_works), n, k).backward(amounts.data());
-
-    const auto add_body_forces = [&](const std::size_t c)
-    {
-      const Polynomial &geometry = mesh.cells[c].geometry;
-      Polynomial force(geometry.shape, 1, loads[c].n_components);
-      for (std::size_t i = 0; i < k; ++i)
-        force.add(amounts[i], on_cell(motions[i], geometry, force.n_components));
-      const MappedPoints points(geometry,
-                                {geometry.shape, energy_points(geometry, loads[c].degree)});
-      Doubles values = force.at(points.rule, false);
-      for (std::size_t i = 0; i < values.size(); ++i)
-        values[i] *= points.weights[i % points.size];
-      loads[c].add_integrals(points.rule, false, values);
-    };
-    all.for_each(loads.size(), add_body_forces);
+    for (const FloatingGroup &group : groups)
+      balance_group(group, loads, mesh, all);
   }
 } // namespace hpmin::internal

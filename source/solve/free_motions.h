@@ -1,13 +1,13 @@
 #pragma once
 
 #include "integrals/functional.h"
-#include "solve/motion_search.h"
+#include "solve/floating_groups.h"
 #include "space/skeleton.h"
 
 namespace hpmin::internal
 {
   /**
-   * What keeps a minimiser from being unique, see find_free_motions().
+   * What keeps a minimiser from being unique, see find_floating_groups().
    *
    * If the loads balance, adding such a motion to a minimiser gives another. So a solve holds as
    * many values at vertices as there are motions. They bear no force, and the motions are taken out
@@ -32,7 +32,7 @@ namespace hpmin::internal
 
     bool has_rotation() const;
 
-    std::vector<Motion> motions;
+    std::vector<FloatingGroup> groups;
 
     /// The values to hold: far apart, on large cells, and the same on any number of ranks.
     std::vector<Pin> pins;

@@ -57,10 +57,9 @@ namespace hpmin::internal
       const auto is_held = [&](const unsigned vertex, const unsigned component)
       {
         for (const Cell &cell : mesh.cells)
-          for (const PlacedTerm &datum : terms_on(cell, model, &Term::is_datum))
+          for (const PlacedTerm &datum : terms_on(cell, model, &Term::is_held_value))
             for (const unsigned v : reference_cell(cell.shape()).entities[datum.entity].vertices)
-              if (datum->kind == Term::dirichlet && datum->component == component &&
-                  cell.vertices[v] == vertex)
+              if (datum->component == component && cell.vertices[v] == vertex)
                 return true;
         return false;
       };
@@ -114,14 +113,12 @@ namespace hpmin::internal
     }
   } // namespace
 
-  std::vector<CellEnergy> cell_energies(const LocalMesh &mesh, const Functional &functional,
+  std::vector<CellEnergy> cell_energies(const CellsAndJoints &cells, const Functional &functional,
                                         const Communicator &communicator)
   {
-    std::vector<std::optional<CellEnergy>> made(mesh.n_owned);
-    communicator.for_each(mesh.n_owned,
-                          [&](const std::size_t c) {
-                            made[c].emplace(functional, mesh.cells[c], mesh.cells[c].load.moments);
-                          });
+    std::vector<std::optional<CellEnergy>> made(cells.size());
+    communicator.for_each(cells.size(), [&](const std::size_t c)
+                          { made[c].emplace(functional, cells[c], cells[c].load.moments); });
     std::vector<CellEnergy> energies;
     energies.reserve(made.size());
     for (std::optional<CellEnergy> &energy : made)
@@ -129,12 +126,23 @@ namespace hpmin::internal
     return energies;
   }
 
+  void find_jumps(LocalMesh &mesh, const Model &model, const Communicator &communicator)
+  {
+    if (!model.has(Term::interface))
+      return;
+    Function u = owned_solution(mesh);
+    Skeleton(mesh, model, communicator).conform(mesh, u, nullptr);
+    CellsAndJoints(mesh, model).store_jumps(u, mesh);
+  }
+
   SolutionSize measure_solution(LocalMesh &mesh, Functional &functional,
                                 const Communicator &communicator)
   {
     communicator.for_each(mesh.n_owned,
                           [&](const std::size_t c) { update_load(mesh.cells[c], functional); });
-    return measure_size(owned_solution(mesh), cell_energies(mesh, functional, communicator),
+    find_jumps(mesh, functional.model, communicator);
+    const CellsAndJoints cells(mesh, functional.model);
+    return measure_size(cells.solution(), cell_energies(cells, functional, communicator),
                         functional, HUGE_VAL, communicator);
   }
 
@@ -162,13 +170,14 @@ namespace hpmin::internal
       communicator(communicator),
       free(holding == Holding::by_user ? FreeMotions()
                                        : FreeMotions(mesh, functional, communicator)),
-      skeleton(skeleton_and_loads(mesh, functional, free.pins, communicator))
+      skeleton(skeleton_and_loads(mesh, functional, free.pins, communicator)),
+      cells(mesh, functional.model)
   {
     communicator.in_turn(mesh.n_owned, [&](const std::size_t c)
                          { check_loads(mesh, mesh.cells[c], functional); });
     functional.look_for_kink(mesh, communicator);
-    if (!last_error && !free.motions.empty())
-      check_balance(free.motions, mesh, functional, communicator);
+    for (std::size_t g = 0; g < free.groups.size() && !last_error; ++g)
+      check_balance(free.groups[g], mesh, functional, communicator);
   }
 
   SolveReport GlobalSolve::condensed()
@@ -211,8 +220,8 @@ namespace hpmin::internal
       minimiser->settle();
     free.balance(loads, mesh, communicator);
     Function forces = loads;
-    for (unsigned c = 0; c < mesh.n_owned; ++c)
-      forces[c].set_degree(mesh.cells[c].degree());
+    for (unsigned c = 0; c < cells.size(); ++c)
+      forces[c].set_degree(cells[c].degree());
     std::optional<Function> deflection = minimiser->deflection(forces, share);
     if (!deflection)
       return std::nullopt;
@@ -279,7 +288,7 @@ namespace hpmin::internal
       LocalMesh anchor = mesh;
       for (Cell &cell : anchor.cells)
         cell.solution = cell.solution.zero();
-      const Function zero = owned_solution(anchor);
+      const Function zero = scaled(0, descent.u);
       interpolate_guess(anchor, functional.model, communicator);
       Function guess = owned_solution(anchor);
       skeleton.conform(mesh, guess, nullptr);
@@ -296,8 +305,8 @@ namespace hpmin::internal
   {
     const SerialLibraries serial;
     const Model &model = functional.model;
-    energies = cell_energies(mesh, functional, communicator);
-    const Minimiser::Problem problem{functional, mesh,         energies,
+    energies = cell_energies(cells, functional, communicator);
+    const Minimiser::Problem problem{functional, cells,        energies,
                                      *assembler, communicator, &functional};
     unsigned n_first_steps = 0;
     if (model.is_convex)
@@ -316,7 +325,7 @@ namespace hpmin::internal
       functional.kink > 0 ? narrow_kink(*minimiser, problem, first) : Narrowing{first};
     explain_failure(*minimiser, report, false, last_error, model.dim);
 
-    if (!free.motions.empty())
+    if (!free.groups.empty())
       minimiser->u = without_free_motions();
 
     communicator.report("measuring the energy");
@@ -326,6 +335,7 @@ namespace hpmin::internal
     size.noise += 100 * report.slack;
     for (unsigned c = 0; c < mesh.n_owned; ++c)
       mesh.cells[c].solution = minimiser->u[c];
+    cells.store_jumps(minimiser->u, mesh);
     return {skeleton.dimension(),
             n_first_steps + report.n_steps,
             report.linear_iterations,

@@ -31,9 +31,12 @@ namespace hpmin::internal
     double kink_saving = 0; ///< see Narrowing
   };
 
-  /// Collective. Those of the owned cells, which must have their loads.
-  std::vector<CellEnergy> cell_energies(const LocalMesh &mesh, const Functional &functional,
+  /// Collective. The cells must have their loads.
+  std::vector<CellEnergy> cell_energies(const CellsAndJoints &cells, const Functional &functional,
                                         const Communicator &communicator);
+
+  /// Collective. Gives the owned cells the jumps of their solution, as a solve does.
+  void find_jumps(LocalMesh &mesh, const Model &model, const Communicator &communicator);
 
   /// Collective. Measures the solution of the owned cells, after integrating the loads that they
   /// lack.
@@ -84,8 +87,8 @@ namespace hpmin::internal
     };
 
     /**
-     * After a solve, for moments on the owned cells, of at least their degrees. On a body that
-     * floats, these are balanced first. See Minimiser::deflection() for the share.
+     * After a solve, for moments on the owned cells and their joints, of at least their degrees. On
+     * a body that floats, these are balanced first. See Minimiser::deflection() for the share.
      */
     std::optional<Response> respond(Function &loads, double share);
 
@@ -104,6 +107,7 @@ namespace hpmin::internal
     const Communicator communicator;
     const FreeMotions free;
     const Skeleton skeleton;
+    const CellsAndJoints cells;
     bool is_rough = false, is_settled = false;
 
     DofMap own_dofs;

@@ -28,7 +28,7 @@ namespace hpmin::internal
 
     double gradient_of(const Function &u, const Minimiser::Problem &problem)
     {
-      problem.global->observe(u, problem.communicator);
+      problem.global->observe(u, problem.cells.mesh.n_owned, problem.communicator);
       return problem.global->gradient_scale();
     }
 

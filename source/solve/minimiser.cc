@@ -54,7 +54,7 @@ namespace hpmin::internal
   {
     problem.communicator.report("assembling");
     if (problem.global)
-      problem.global->observe(u, problem.communicator);
+      problem.global->observe(u, problem.cells.mesh.n_owned, problem.communicator);
     Doubles sizes(u.size()), noises(u.size());
     std::vector<PenaltySigns> signs(u.size());
     hessians.resize(problem.global ? 0 : u.size());
@@ -172,7 +172,7 @@ namespace hpmin::internal
 
     const Communicator &all = problem.communicator;
     all.in_turn(u.size() - springs.size(), [&](const std::size_t c)
-                { springs.emplace_back(problem.functional, problem.mesh.cells[c], u[c]); });
+                { springs.emplace_back(problem.functional, problem.cells[c], u[c]); });
     Report total;
     double previous = HUGE_VAL;
     for (unsigned round = 0; round < max_rounds; ++round)
@@ -209,9 +209,8 @@ namespace hpmin::internal
     const auto largest = std::max_element(by_cell.begin(), by_cell.end());
     if (largest == by_cell.end())
       return problem.communicator.of_best(-2, Position());
-    return problem.communicator.of_best(
-      std::isnan(*largest) ? -1 : *largest,
-      centre(problem.mesh.cells[largest - by_cell.begin()].geometry));
+    return problem.communicator.of_best(std::isnan(*largest) ? -1 : *largest,
+                                        centre(problem.cells[largest - by_cell.begin()].geometry));
   }
 
   Position Minimiser::place_of_step() const

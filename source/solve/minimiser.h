@@ -2,6 +2,7 @@
 
 #include "assembly/assembler.h"
 #include "integrals/bound_springs.h"
+#include "space/joints.h"
 
 namespace hpmin::internal
 {
@@ -16,11 +17,11 @@ namespace hpmin::internal
   class Minimiser
   {
   public:
-    /// The space has the degrees of the mesh's owned cells, which may be below their energies'.
+    /// The space has the degrees of the cells, which may be below their energies'.
     struct Problem
     {
       const Functional &functional;
-      const LocalMesh &mesh;
+      const CellsAndJoints &cells;
       const std::vector<CellEnergy> &energies;
       Assembler &assembler;
       Communicator communicator = {};

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "base/communicator.h"
-#include "energy/model.h"
-#include "space/cell.h"
+#include "space/placed_term.h"
 
 namespace hpmin::internal
 {
@@ -20,19 +18,55 @@ namespace hpmin::internal
       return field == 0 ? value(component, x) : gradient[component][field - 1];
     }
 
+    void add(double factor, const Motion &other);
+
     bool turns() const { return gradient != decltype(gradient){}; }
 
     std::array<double, max_components> at_origin{};
     std::array<Position, max_components> gradient{};
   };
 
-  /**
-   * Collective. A basis of the constants and rigid motions that the boundary values allow, and
-   * along which the densities are linear.
-   *
-   * One Hessian cannot tell that: a radiating surface has none at a temperature of zero, nor has a
-   * spring that is not in contact. So the densities are tried on values of all sizes.
-   */
-  std::vector<Motion> find_free_motions(const LocalMesh &mesh, const Model &model,
-                                        const Box &domain, const Communicator &communicator);
+  /// Collects linear conditions on the sums of some motions, which are the candidates.
+  class MotionSearch
+  {
+  public:
+    using Rows = std::vector<Doubles>;
+
+    /// The constants, and for as many components as directions the rotations about a box's centre.
+    static std::vector<Motion> candidates_for(const Model &model, const Box &box);
+
+    MotionSearch(const Model &model, std::vector<Motion> candidates, double diameter);
+
+    /// A bound may come to hold its component anywhere.
+    void add_held_values(const Cell &cell);
+
+    /// For a vertex that periodic faces give two positions.
+    void add_period(const Position &period);
+
+    /// The densities must be linear along a motion. One Hessian cannot tell that: a radiating
+    /// surface has none at a temperature of zero, nor has a spring that is not in contact. So they
+    /// are tried on values of all sizes.
+    void add_densities(const Cell &cell);
+
+    void add(Rows rows);
+
+    const std::vector<Motion> candidates;
+    Rows conditions; ///< independent ones, with a factor for each candidate
+
+  private:
+    void add_wall(const Cell &cell, const PlacedTerm &wall);
+    void require_no_work(const Doubles &forces, const Doubles &sizes, const Position &x,
+                         Rows &rows) const;
+    Doubles trial_state(const Cell &cell, double size, double slope, unsigned seed,
+                        std::size_t n) const;
+    void add_forces(const DensityFunction &density, const Cell &cell, const MappedPoints &points,
+                    double weight);
+    void add_stiffness(const DensityFunction &density, const Cell &cell);
+
+    const Model &model;
+    const double diameter;
+  };
+
+  /// An orthonormal basis of the vectors of some length on which some rows vanish.
+  MotionSearch::Rows null_space(MotionSearch::Rows rows, std::size_t n);
 } // namespace hpmin::internal

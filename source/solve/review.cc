@@ -79,7 +79,8 @@ namespace hpmin::internal
                 may_be_flat ? std::nullopt : std::optional(error / weights.heaviest), communicator)
       .roughly();
 
-    const std::vector<CellEnergy> energies = cell_energies(richer, functional, communicator);
+    const CellsAndJoints plain(mesh, functional.model), rich(richer, functional.model);
+    const std::vector<CellEnergy> energies = cell_energies(rich, functional, communicator);
     Doubles factors(mesh.n_owned);
     Review review{0, Function(mesh.n_owned), Doubles(mesh.n_owned), std::vector<Cut>(mesh.n_owned)};
     const auto gain_on = [&](const std::size_t c)
@@ -92,8 +93,18 @@ namespace hpmin::internal
       return gain;
     };
 
+    const double of_cells = communicator.sum(mesh.n_owned, gain_on);
+    double of_joints = 0;
+    for (std::size_t j = mesh.n_owned; j < rich.size(); ++j)
+    {
+      const double gain =
+        factors[rich.cell_of(j)] * energies[j].excess(plain[j].solution, rich[j].solution);
+      review.gains[rich.cell_of(j)] += std::abs(gain);
+      of_joints += gain;
+    }
+
     // Where the energy curves down to a bound, a saddle lies below the tangent of the minimum.
-    review.gain = std::abs(communicator.sum(mesh.n_owned, gain_on));
+    review.gain = std::abs(of_cells + communicator.sum(of_joints));
     if (review.gain <= notable_gain * error || !plan.may_raise)
       return review;
 

@@ -87,6 +87,8 @@ namespace hpmin::internal
       sums[sum_of::n_folded] = !accurate;
       sums[sum_of::flux] = functional.model.is_convex ? HUGE_VAL : cell.flux_square(u);
       sums[sum_of::noise] = 2 * hessian.noise(u);
+      if (cell.is_joint())
+        return sums;
       const std::vector<SeparableForm> forms = hessian.separable();
       for (unsigned k = 0; k < u.n_components;
            ++k) // a uniform error has 1/12 of its range's square
@@ -120,15 +122,17 @@ namespace hpmin::internal
                             Functional &functional, const double tolerance,
                             const Communicator &communicator)
   {
-    functional.observe(u, communicator);
-    const double n_cells = communicator.sum(double(u.size()));
-    std::vector<Hessian::Parts> parts(u.size());
+    std::vector<Hessian::Parts> parts(
+      std::count_if(energies.begin(), energies.end(), std::not_fn(&CellEnergy::is_joint)));
+    functional.observe(u, parts.size(), communicator);
+    const double n_cells = communicator.sum(double(parts.size()));
     std::vector<PenaltySigns> signs(u.size());
     const auto measure = [&](const std::size_t c)
     {
       const Hessian hessian = energies[c].linearise(u[c], nullptr, true);
       Doubles sums = sums_on(energies[c], u[c], hessian, functional, tolerance / n_cells);
-      sums[sum_of::gradient] = (parts[c] = hessian.parts(u[c].without_offset())).gradient;
+      if (c < parts.size())
+        sums[sum_of::gradient] = (parts[c] = hessian.parts(u[c].without_offset())).gradient;
       signs[c] = energies[c].penalty_signs(hessian);
       return sums;
     };
@@ -147,7 +151,7 @@ namespace hpmin::internal
     const bool is_driven =
       square <= above_noise * total[sum_of::noise] && !functional.has_bounds &&
       functional.kink == 0 &&
-      communicator.sum(u.size(), [&](const std::size_t c)
+      communicator.sum(parts.size(), [&](const std::size_t c)
                        { return has_net_load(energies[c], u[c], parts[c]); }) > 0;
 
     // A load m across a unit square that is held at its sides has the energy m * m / 8.

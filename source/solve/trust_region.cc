@@ -94,7 +94,7 @@ namespace hpmin::internal
       u.size(),
       [&](const std::size_t c)
       {
-        std::mt19937_64 random(stable_hash(problem.mesh.cells[c].address));
+        std::mt19937_64 random(stable_hash(problem.cells[c].address));
         Polynomial v = u[c];
         for (double &coefficient : v.coefficients)
           coefficient = uniform(random);
@@ -262,7 +262,7 @@ namespace hpmin::internal
     Function forces = scaled(0, u);
     for (std::size_t c = 0; c < u.size(); ++c)
     {
-      const Cell &cell = problem.mesh.cells[c];
+      const Cell &cell = problem.cells[c];
       std::mt19937_64 random(stable_hash(cell.address));
       const double measure = std::abs(determinant_at_centre(cell.geometry));
       for (double &force : forces[c].coefficients)

@@ -1,9 +1,7 @@
 #include "solve/weights.h"
 
 #include "integrals/cell_energy.h"
-#include "refinement/address.h"
-
-#include <boost/pending/disjoint_sets.hpp>
+#include "space/bodies.h"
 
 #include <numeric>
 #include <set>
@@ -32,32 +30,6 @@ namespace hpmin::internal
     double power_of_two_above(const double ratio)
     {
       return ratio > 1 && std::isfinite(ratio) ? std::exp2(std::ceil(std::log2(ratio))) : 1;
-    }
-
-    /// Collective. By owned cell, a number for its body: a part of the domain that shares no vertex
-    /// with the rest.
-    std::vector<unsigned> bodies_of(const LocalMesh &mesh, const Communicator &communicator)
-    {
-      unsigned n = 0;
-      for (const Cell &cell : mesh.cells)
-        n = std::max(n, coarse_number(cell.address) + 1);
-      n = unsigned(communicator.max(n));
-
-      // Each rank tells the others only of the links between coarse cells that join something new.
-      boost::disjoint_sets_with_storage<> own(n), all(n);
-      std::vector<unsigned> first_user(mesh.n_vertices, n), bodies(mesh.n_owned);
-      std::vector<std::pair<unsigned, unsigned>> links;
-      for (const Cell &cell : mesh.cells)
-        for (unsigned v = 0, root = coarse_number(cell.address); v < n_modes(cell.shape(), 1); ++v)
-          if (unsigned &other = first_user[cell.vertices[v]]; other == n)
-            other = root;
-          else if (own.find_set(root) != own.find_set(other))
-            own.union_set(links.emplace_back(root, other).first, other);
-      for (const auto &[a, b] : communicator.gather(links))
-        all.union_set(a, b);
-      for (unsigned c = 0; c < mesh.n_owned; ++c)
-        bodies[c] = all.find_set(coarse_number(mesh.cells[c].address));
-      return bodies;
     }
 
     /// A cell's density in a state that is the same on all cells, so that it tells of the material
@@ -267,10 +239,9 @@ namespace hpmin::internal
   {
     const Model &model = functional.model;
     const unsigned m = model.n_components;
-    const std::vector<unsigned> bodies = bodies_of(mesh, communicator);
-    const unsigned some_body =
-      communicator.of_best(!bodies.empty(), bodies.empty() ? 0 : bodies[0]);
-    const bool is_one_body = !communicator.any(bodies != std::vector(bodies.size(), some_body));
+    const Bodies found(mesh, Bodies::Joints::join, communicator);
+    const std::vector<unsigned> &bodies = found.of_cell;
+    const bool is_one_body = found.count == 1;
     if (m == 1 && is_one_body && model.named_ids(false).size() <= 1 && !functional.may_vary)
       return;
     const ByComponent gradients = typical_gradients(mesh, functional, communicator);

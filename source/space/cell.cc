@@ -61,6 +61,15 @@ namespace hpmin::internal
     return std::nullopt;
   }
 
+  std::vector<unsigned> Cell::joint_faces() const
+  {
+    std::vector<unsigned> faces;
+    for (unsigned f = 0; f < boundary.size() && lineage; ++f)
+      if (has_inner_id(f) && is_divided(reference_cell(shape()).faces[f]))
+        faces.push_back(f);
+    return faces;
+  }
+
   // All cells see an edge in the same direction.
   void LocalMesh::connect_tetrahedra()
   {
@@ -214,13 +223,15 @@ namespace hpmin::internal
     if (is_sliver(cells[cell].geometry))
       return degrees_of(shape, largest(entity_degrees(cell)));
     const bool is_a_needle = is_needle(cells[cell].geometry);
+    const std::vector<unsigned> joints = cells[cell].joint_faces();
     Degrees least = degrees_of(shape, 1);
     for (unsigned f = 0; f < faces_per_cell && dimension(shape) > 1 && smoothing != Smoothing::none;
          ++f)
     {
       const bool along = smoothing == Smoothing::along_faces;
       const bool minds_thin = along || smoothing == Smoothing::thin_cells;
-      const bool is_tight = minds_thin && is_slab(cells[cell].geometry, f / 2);
+      const bool is_tight = (minds_thin && is_slab(cells[cell].geometry, f / 2)) ||
+                            std::count(joints.begin(), joints.end(), f) > 0;
       const bool has_needle = neighbours(cell, f).size() == 1 &&
                               (is_a_needle || is_needle(cells[neighbours(cell, f)[0]].geometry));
       if (is_tight || smoothing == Smoothing::all_faces || (minds_thin && dimension(shape) == 3) ||

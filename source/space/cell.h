@@ -4,12 +4,15 @@
 
 #include "element/geometry.h"
 #include "element/mode_set.h"
+#include "energy/face_ids.h"
+#include "space/lineage.h"
 #include "space/trend.h"
 
 #include <boost/range/iterator_range_core.hpp>
 
 #include <bitset>
 #include <cmath>
+#include <functional>
 #include <optional>
 
 namespace hpmin::internal
@@ -190,13 +193,31 @@ namespace hpmin::internal
 
   struct Cell : CellState
   {
-    /// Values of `boundary` that are no boundary id. On the boundary of a patch, u is fixed.
+    /// Values of `boundary` that are no id of a face. On the boundary of a patch, u is fixed.
     static constexpr int interior = -2, patch_boundary = -1;
 
     /// The value of `boundary` at a face of a periodic part, which counts as an inner one.
     static int joined(const unsigned id) { return interior - 1 - int(id); }
 
-    /// The part of the domain's boundary that a face lies on, periodic or not.
+    bool has_inner_id(const unsigned face) const { return boundary[face] >= int(first_inner_id); }
+
+    /// The side of the joints at an entity on which the cell lies, see Root::Place.
+    unsigned side(const unsigned entity) const
+    {
+      return lineage ? lineage->side(entity, lineage->root->number) : 0;
+    }
+
+    /// Whether joints divide an entity into several sides.
+    bool is_divided(const unsigned entity) const
+    {
+      const Root::Place *const place = lineage ? lineage->place(entity) : nullptr;
+      return place && place->sides;
+    }
+
+    /// The faces at which u may jump.
+    std::vector<unsigned> joint_faces() const;
+
+    /// That of a face on the domain's boundary, periodic or not, or of an inner face in a part.
     std::optional<unsigned> boundary_id(const unsigned face) const
     {
       const int value = boundary[face] < interior ? joined(0) - boundary[face] : boundary[face];
@@ -217,6 +238,11 @@ namespace hpmin::internal
     std::array<unsigned, 8> vertices{};
     std::array<int, 6> boundary{interior, interior, interior, interior, interior, interior};
     std::vector<HangingVertex> hanging;
+    std::shared_ptr<const Lineage> lineage; ///< if a joint or a wall touches it
+
+    /// By face, the solution of its joint there, see joint_at(). It is empty without any.
+    std::vector<Polynomial> jumps;
+    bool is_on_far_bank = false; ///< of a joint: its jump and its normal lead towards its cell
 
     std::string address;  ///< see refinement/address.h
     Cut allowed_cuts = 0; ///< the directions in which the cell is not yet as fine as it can be
@@ -225,11 +251,6 @@ namespace hpmin::internal
   /// The cells that a rank owns, followed by all that touch them.
   struct LocalMesh
   {
-    LocalMesh() = default;
-
-    /// Of owned cells alone, without their neighbours.
-    explicit LocalMesh(std::vector<Cell> owned) : cells(std::move(owned)), n_owned(cells.size()) {}
-
     /// Fills in the neighbours, from the vertices that cells share.
     void connect();
 
@@ -260,7 +281,8 @@ namespace hpmin::internal
     bool hangs(unsigned cell, unsigned face) const;
 
     /// The degrees that an owned cell must have, to be at most one below its neighbours. A sliver
-    /// needs all that its edges have, or it would lock.
+    /// needs all that its edges have, or it would lock. So does a cell at a joint, which limits the
+    /// modes on the other bank and may not feel their error.
     Degrees least_degrees(unsigned cell, Smoothing smoothing) const;
 
     ModeFamily family_of(const CellState &cell) const
@@ -286,6 +308,9 @@ namespace hpmin::internal
     ModeFamily family; ///< the tensor space or a lean one
     unsigned n_owned = 0;
     unsigned n_vertices = 0; ///< above all vertex numbers of the cells
+
+    /// Gives a cell of another rank its lineage. It may be empty.
+    std::function<void(Cell &)> hand_down_to;
 
     /// With several ranks: the global numbers, and by rank the end of the range that it owns.
     std::vector<std::uint64_t> global_vertices, global_vertex_ends;

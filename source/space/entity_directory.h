@@ -13,7 +13,12 @@ namespace hpmin::internal
   /// What cells ask of a vertex, an edge or a face. It gets the least of their demands.
   struct Demand
   {
-    static constexpr int free = INT_MAX;
+    /// Values of `fixed_by` that are no id of a face. A component may keep its value, or follow
+    /// from others by a wall's condition.
+    static constexpr int kept = INT_MIN, follows = INT_MAX - 1, free = INT_MAX;
+
+    /// Likewise for a material with a Dirichlet value, which overrides those of faces.
+    static int by_material(const unsigned id) { return kept + 1 + int(id); }
 
     /// Returns whether the other asks for anything new.
     bool merge(const Demand &other);
@@ -21,16 +26,16 @@ namespace hpmin::internal
     Degrees degrees = degrees_of(Shape::hexahedron, max_basis_degree);
     ModeFamily family = {};
 
-    /// By component: the lowest id of the Dirichlet parts that it lies on, Cell::patch_boundary if
-    /// it keeps its value, or `free`.
+    /// By component: the lowest id of the Dirichlet parts that it lies on, or one of the above.
     std::array<int, max_components> fixed_by = {free, free, free, free, free, free};
   };
 
   /// One that does not hang, and so has degrees of freedom. Its degrees go by its own directions.
   struct SharedEntity : Demand
   {
-    /// The global numbers of the vertices in ascending order, padded with the largest value.
-    using Key = std::array<std::uint64_t, 4>;
+    /// The global numbers of the vertices in ascending order, padded with the largest value. Then
+    /// comes the side of the joints.
+    using Key = std::array<std::uint64_t, 5>;
 
     using KeyHash = boost::hash<Key>;
 

@@ -2,6 +2,27 @@
 
 namespace hpmin::internal
 {
+  namespace
+  {
+    bool has_effect(const Term &term, const Cell &cell, const unsigned id, const Model &model)
+    {
+      if ((term.kind == Term::interface) != (cell.material == Model::no_material))
+        return false;
+      return term.kind == Term::boundary_density
+               ? model.is_natural(id)
+               : !(term.is_load() && model.find(Term::dirichlet, id, term.component));
+    }
+  } // namespace
+
+  MappedPoints PlacedTerm::points(const Polynomial &part, const unsigned n) const
+  {
+    MappedPoints result(part, {part.shape, n}, sign);
+    for (double &weight : result.weights)
+      weight *= share;
+    result.measure *= share;
+    return result;
+  }
+
   Doubles PlacedTerm::values(const Doubles &x) const
   {
     const unsigned dim = geometry.n_components;
@@ -12,9 +33,10 @@ namespace hpmin::internal
     term->field.evaluate(n, x.data(), result.data());
     for (std::size_t q = 0; q < n; ++q)
       if (!(term->side() * result[q] < HUGE_VAL))
-        refuse(*term, concat("the ", term->name(), " is not finite at ",
-                             describe(point_of(x.data(), dim, n, q), dim),
-                             ". Where it is not to act, give it a distant value with if()."));
+        fail_at(term->place,
+                concat("the ", term->name(), " is not finite at ",
+                       describe(point_of(x.data(), dim, n, q), dim),
+                       ". Where it is not to act, give it a distant value with if()."));
     return result;
   }
 
@@ -26,18 +48,31 @@ namespace hpmin::internal
     for (const Term &term : model.terms(false, cell.material))
       if (!is_wanted || (term.*is_wanted)())
         placed.push_back({&term, reference.interior(), {}, cell.geometry});
+    const auto add_face_terms = [&](const unsigned f, const unsigned id, const bool jumps)
+    {
+      const bool is_own = int(id) == cell.boundary[f];
+      for (const Term &term : model.terms(true, id))
+      {
+        const bool is_halved = jumps && (term.is_density() || term.is_load());
+        if (!(is_own || is_halved) || !has_effect(term, cell, id, model) ||
+            (is_wanted && !(term.*is_wanted)()))
+          continue;
+        const Term &own = term.in(cell.material);
+        const double sense = is_own && !cell.is_on_far_bank ? 1 : -1;
+        placed.push_back(
+          {&own, reference.faces[f], f, cell.geometry.trace(reference.faces[f]),
+           own.is_density() || own.field.uses_normal ? sense * outward_sign(cell.geometry, f) : 0,
+           is_halved ? 0.5 : 1});
+      }
+    };
     for (unsigned f = 0; f < reference.faces.size(); ++f)
-      if (const int part = cell.boundary[f]; part >= 0)
-        for (const Term &term : model.terms(true, part))
-        {
-          const bool is_held =
-            term.is_density() ? !model.is_natural(part)
-                              : term.is_load() && model.find(Term::dirichlet, part, term.component);
-          if (!is_held && (!is_wanted || (term.*is_wanted)()))
-            placed.push_back(
-              {&term, reference.faces[f], f, cell.geometry.trace(reference.faces[f]),
-               term.is_density() || term.field.uses_normal ? outward_sign(cell.geometry, f) : 0});
-        }
+      if (const int id = cell.boundary[f]; id >= 0)
+      {
+        const bool jumps = model.jumps_at(id);
+        add_face_terms(f, id, jumps);
+        if (jumps && cell.material != Model::no_material)
+          add_face_terms(f, other_bank(id), jumps);
+      }
     return placed;
   }
 
@@ -51,12 +86,19 @@ namespace hpmin::internal
           present.insert(*id);
     for (const unsigned id : communicator.gather(std::vector(present.begin(), present.end())))
       present.insert(id);
-    std::vector<std::string> names(present.size());
-    std::transform(present.begin(), present.end(), names.begin(), concat<unsigned>);
     for (const unsigned id : ids)
-      if (present.count(id) == 0)
+      if (present.count(id) == 0 && on_boundary && is_inner(id))
+        throw InputError("an inner part has no faces in this mesh. Check its condition, and that "
+                         "the problem knew of the part when it was solved.");
+      else if (present.count(id) == 0)
+      {
+        std::vector<std::string> names;
+        std::transform(present.begin(),
+                       on_boundary ? present.lower_bound(first_inner_id) : present.end(),
+                       std::back_inserter(names), concat<unsigned>);
         throw InputError(concat("the mesh has no ", on_boundary ? "boundary" : "material", " id ",
                                 id, ". Use one of: ", join(names), '.'));
+      }
     return present;
   }
 
@@ -82,18 +124,27 @@ namespace hpmin::internal
     return values;
   }
 
+  Polynomial held_geometry(const Cell &cell, const unsigned entity)
+  {
+    Polynomial geometry = cell.geometry.trace(entity);
+    const std::vector<unsigned> &vertices = reference_cell(cell.shape()).entities[entity].vertices;
+    if (std::none_of(vertices.begin(), vertices.end(),
+                     [&](const unsigned v) { return cell.is_divided(v); }))
+      return geometry;
+    for (unsigned v = 0; v < vertices.size(); ++v)
+    {
+      const Position x =
+        just_inside(cell.geometry, reference_cell(cell.shape()).vertices[vertices[v]]);
+      std::copy_n(x.begin(), geometry.n_components, &geometry(v, 0));
+    }
+    return geometry;
+  }
+
   Polynomial interpolate_data(const Field &field, const char *name, const Polynomial &geometry,
                               const unsigned degree)
   {
     const unsigned dim = geometry.n_components;
     const Doubles x = geometry.at(nodes(geometry.shape, degree), false);
     return interpolate(geometry.shape, degree, evaluate_data(field, name, dim, x.size() / dim, x));
-  }
-
-  void refuse(const Term &term, const std::string &message)
-  {
-    if (term.place)
-      term.place->fail(message);
-    throw InputError(message);
   }
 } // namespace hpmin::internal

@@ -13,10 +13,7 @@ namespace hpmin::internal
     const Term *operator->() const { return term; }
 
     /// The Gauss points of its entity or of a part of that, with the normals if it needs them.
-    MappedPoints points(const Polynomial &part, const unsigned n) const
-    {
-      return {part, {part.shape, n}, sign};
-    }
+    MappedPoints points(const Polynomial &part, unsigned n) const;
 
     /// Those of a term that is no density. Only a bound may be infinite, on its own side.
     Doubles values(const Doubles &x) const;
@@ -26,9 +23,11 @@ namespace hpmin::internal
     std::optional<unsigned> face;
     Polynomial geometry; ///< of the entity
     double sign = 0;     ///< the outward_sign(), if it needs the normal
+    double share = 1;    ///< of the term that the cell has. It is in the weights of the points
   };
 
-  /// Those of some kinds that have an effect on a cell. The density of the cell comes first.
+  /// Those of some kinds that have an effect on a cell. The density of the cell comes first. Where
+  /// u may jump, each bank has half of the loads and densities on the face.
   std::vector<PlacedTerm> terms_on(const Cell &cell, const Model &model,
                                    bool (Term::*is_wanted)() const = nullptr);
 
@@ -46,10 +45,12 @@ namespace hpmin::internal
   Doubles evaluate_data(const Field &field, const char *name, unsigned dim, std::size_t n,
                         const Doubles &x);
 
+  /// The geometry of an entity, as Dirichlet values are taken on it. At a joint it is moved into
+  /// the cell by a few units of round-off, so that a formula that jumps there has the cell's
+  /// branch.
+  Polynomial held_geometry(const Cell &cell, unsigned entity);
+
   /// The interpolant of one field on a cell, a face, an edge or a vertex.
   Polynomial interpolate_data(const Field &field, const char *name, const Polynomial &geometry,
                               unsigned degree);
-
-  /// Throws an InputError that points at a term's place in the problem file, if it has one.
-  [[noreturn]] void refuse(const Term &term, const std::string &message);
 } // namespace hpmin::internal

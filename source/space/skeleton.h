@@ -7,7 +7,7 @@ namespace hpmin::internal
   /// A component at a vertex that does not hang, which is to keep its value.
   struct Pin
   {
-    std::uint64_t global_vertex, component;
+    std::uint64_t global_vertex, side, component;
   };
 
   /**
@@ -19,6 +19,9 @@ namespace hpmin::internal
    * are the restriction of those of the coarser cell. So the space is conforming by construction,
    * for any orientation and any partition. Interior modes belong to their cell alone.
    * Tetrahedra share the highest degree instead, see LocalMesh::entity_degrees().
+   *
+   * At a joint each side has modes of its own. The cells are followed by their joints, as in
+   * CellsAndJoints, whose modes are the differences between two sides.
    */
   class Skeleton
   {
@@ -56,6 +59,8 @@ namespace hpmin::internal
 
     const Coupling &coupling(const unsigned cell) const { return couplings[cell]; }
 
+    std::size_t n_cells_and_joints() const { return couplings.size(); }
+
     /// Those of an owned cell, to which the rows of its coupling refer.
     const ModeSet &modes_of(const unsigned cell) const { return *sets[cell]; }
 
@@ -78,19 +83,22 @@ namespace hpmin::internal
 
     /**
      * Collective. Moves a function, given cell by cell, into the space: shared modes are averaged,
-     * and those that the space lacks are set to zero. With a model, Dirichlet parts get its data.
+     * and those that the space lacks are set to zero. With a model, Dirichlet parts get its data,
+     * and walls their condition. The function gets its jumps for the joints.
      */
     void conform(const LocalMesh &mesh, std::vector<Polynomial> &function, const Model *data) const;
 
     /**
      * Collective. Sums some moments over the cells that share each mode, and deals the sums out
      * again in equal parts. So the fluxes between cells cancel, and each can take the product with
-     * a function of its own as if that were continuous. Modes that the space lacks get zeros.
+     * a function of its own as if that were continuous. Modes that the space lacks get zeros, and
+     * the joints hand theirs to the cells.
      */
     void deal_out(const LocalMesh &mesh, std::vector<Polynomial> &moments) const;
 
     /// Sets the coefficients of a function on the owned cells to zero where they are fixed.
-    void drop_fixed(std::vector<Polynomial> &function) const;
+    void drop_fixed(const LocalMesh &mesh, const Model &model,
+                    std::vector<Polynomial> &function) const;
 
     std::size_t memory() const;
 
@@ -102,6 +110,9 @@ namespace hpmin::internal
 
     void impose(const Model &data, const Cell &cell, const Use &use, Polynomial &function) const;
 
+    /// Some shared coefficients, [mode][component], each with a weight.
+    using Sum = std::vector<std::pair<unsigned, double>>;
+
     unsigned n_components;
     Communicator communicator;
     std::vector<SharedEntity> entities;
@@ -110,8 +121,11 @@ namespace hpmin::internal
     std::vector<Use> uses;                ///< by the owned cells
     std::vector<std::vector<Link>> links; ///< by owned cell, from shared modes to its modes
     std::vector<Coupling> couplings;
+    std::vector<unsigned> cells_of_joints;
+    std::map<unsigned, Sum> followers; ///< the coefficients that walls make follow from the others
     std::vector<const ModeSet *> sets;
-    std::vector<std::unique_ptr<const ModeSet>> mixed_sets; ///< of tetrahedra with several degrees
+    std::vector<std::unique_ptr<const ModeSet>>
+      mixed_sets; ///< of joints, and of tetrahedra with several degrees
     std::vector<std::uint64_t> global_unknowns;
     std::uint64_t n_dofs = 0;
   };

@@ -81,6 +81,17 @@ namespace hpmin::internal
             "tetrahedra. Do without them, or cut the cells into hexahedra.");
   }
 
+  void check_methods(const Settings &settings, const Model &model)
+  {
+    const std::set<unsigned> ids = model.named_ids(true);
+    if (settings.strategy == Strategy::paper && !ids.empty() && is_inner(*ids.rbegin()))
+      throw InputError("the strategy paper takes no terms on inner faces. Choose efficient.");
+    if ((settings.strategy == Strategy::paper || settings.assembly == Assembly::nodal) &&
+        model.needs_condensed_assembly())
+      throw InputError("the strategy paper and the nodal assembly take no interface, no sliding "
+                       "and no Dirichlet value in a material. Do without them.");
+  }
+
   Policy::Policy(const Settings &settings, const Shape shape, const bool may_halve)
     : settings(settings), max_degree(settings.max_degree.value_or(std::max(
                             dimension(shape) == 3 ? default_max_degree_in_3d : max_cell_degree,
@@ -132,7 +143,7 @@ namespace hpmin::internal
     choices.lowers = is_efficient() && !only_winners && is_smooth && !has_goals();
     choices.leaps = is_steady && !takes_large_steps();
     choices.merges = is_steady && !has_goals() && !regularity.has_jump && !regularity.has_weight &&
-                     !cell.load.rough;
+                     !cell.load.rough && cell.joint_faces().empty();
     return choices;
   }
 

@@ -6,6 +6,9 @@
 
 namespace hpmin::internal
 {
+  /// Throws an InputError if the strategy or the assembly cannot take a model's terms.
+  void check_methods(const Settings &settings, const Model &model);
+
   /// Throws an InputError if settings are out of range, or do not fit each other or the cells.
   void check_settings(const Settings &settings, Shape shape);
 

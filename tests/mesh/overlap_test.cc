@@ -56,7 +56,7 @@ namespace hpmin::internal
 
   TEST(Overlap, IsFoundBetweenStripsThatCrossAwayFromTheirVerticesAndCentres)
   {
-    const CoarseMesh strip = make_box(2, {{-1, 0}, {9, 0.1}}, {1, 1}, CellChoice::automatic);
+    const CoarseMesh strip = make_coarse_mesh(make_box(2, {{-1, 0}, {9, 0.1}}, {1, 1}));
     for (const double angle : {0.3, 1., M_PI / 2, 2.5})
     {
       const double c = std::cos(angle), s = std::sin(angle);

@@ -71,7 +71,7 @@ class Curved(TestCase):
                 ("inner: r - 1.3", r"far from its part: the formula is zero only 0.3 away from \("),
                 ("inner: r + 1", "far from its part"), ("inner: 1", "no zero with a gradient"),
                 ("inner: r - 1 - 0.7 * sin(2 * phi)^2", r"inverts the cell at \("),
-                ("hole: r - 1", r"no boundary part or interface 'hole'.*2 \(seam\)"),
+                ("hole: r - 1", r"no boundary part 'hole'.*2 \(seam\)"),
                 ("inner: u", "depends on position alone")]:
             with self.subTest(curved):
                 self.assertRefused(message, None, self.file(meshes.annulus(1)), *TORSION, f"Mesh/Curved={curved}")

@@ -45,7 +45,7 @@ class MeshFiles(TestCase):
 
     def test_a_foreign_format_is_named_with_a_command_that_converts_it(self):
         for data, name, command in [
-                (b"** by hand\n*NODE\n1, 0, 0", "an Abaqus", "meshio"), (b"CDF\2\0\0", "an Exodus", "meshio"),
+                (b"CDF\2\0\0", "an Exodus", "meshio"),
                 (b"\x89HDF\r\n\x1a\n", "an HDF5-based (Exodus", "meshio"),
                 (b'<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid">', "a VTU", "meshio"),
                 (b'<Xdmf Version="3.0">', "an XDMF", "meshio"), (b"\1\0\0\0\2\0\0\0", "a binary Medit", "meshio"),
@@ -129,14 +129,18 @@ class MeshFiles(TestCase):
         for field in ("20: 1, 21: 3", "22: 1, hard: 3"):
             self.assertRegex(integral(field, status=2).err, r"the parts \d+.* and \d+.* overlap")
 
-    def test_a_group_with_inner_faces_takes_no_condition(self):
+    def test_a_group_may_have_outer_and_inner_faces_but_no_others(self):
         mesh = meshes.square()
         mesh.elements.append(mesh.elements[5]._replace(tag=1))
-        for use in ("Boundary/Dirichlet=left: 0", "Boundary/Flux=1: 1", "Boundary/Periodic=left: right side",
-                    quantities("a = integral(1, left)")):
-            err = self.on(meshes.gmsh(mesh), *TORSION, use, status=2).err
-            self.assertIn("1 (left) has faces inside the mesh too", err)
-        self.on(meshes.gmsh(mesh), *TORSION, *cycles(0))
+        last = self.on(meshes.gmsh(mesh), *TORSION, "Boundary/Dirichlet=left: 0", *cycles(0),
+                       quantities("length = integral(1, left), top = maximum(u, seam)")).last
+        self.assertAlmostEqual(last["length"], 1.6)
+        self.assertAlmostEqual(last["top"], 0)
+        self.assertIn("has inner faces, which cannot be periodic",
+                      self.on(meshes.gmsh(mesh), *TORSION, "Boundary/Periodic=left: right side", status=2).err)
+        mesh.elements.append(meshes.Element("line", (0, 4), 1))
+        self.assertIn("1 (left) has elements that are no faces of the cells",
+                      self.on(meshes.gmsh(mesh), *TORSION, "Boundary/Dirichlet=left: 0", status=2).err)
 
     def test_names_are_matched_as_they_are_in_any_encoding(self):
         names = {(1, 1): "in\u2013out", (1, 2): "in-out", (2, 11): "au\u00dfen"}
@@ -237,8 +241,8 @@ class MeshFiles(TestCase):
     def test_an_absent_part_lists_those_present(self):
         for setting, message in [
                 ("Boundary/Dirichlet=lfet: 0", "Did you mean 'left'? Its boundary parts are: 0 (untagged), 1 (left)"),
-                ("Boundary/Dirichlet=seam: 0", "3 (seam) consists of points, edges or inner faces, so it is no "),
-                (quantities("a = integral(u, seam)"), "3 (seam) consists of points, edges or inner faces"),
+                ("Boundary/Dirichlet=20: 0", "20 consists of points or edges. A load there has an infinite energy"),
+                (quantities("a = integral(u, 20)"), "20 consists of points or edges"),
                 ("Energy/Density=soft: grad2", "material 12 (hard) has no density")]:
             self.assertIn(message, self.on(meshes.gmsh(meshes.square()), *TORSION, setting, status=2).err)
 

@@ -20,11 +20,12 @@ namespace hpmin::internal
                 "), b = mean(u0y^2 + x * u1), c = integral(u1 * u0x * nx, right),"
                 "d = integral(u0 * u1, bottom), e = reaction(left, 1), f = reaction(right, 0)")});
       Random random(1);
-      const auto space = make_space(make_box(dim, {{0, 0, 0}, {1, 1, 1}}, {2, 2, 1},
-                                             shape == Shape::quadrilateral ? CellChoice::automatic
-                                             : dim == 2                    ? CellChoice::triangles
-                                                        : CellChoice::tetrahedra),
-                                    2, false, {});
+      const auto space =
+        make_space(make_coarse_mesh(make_box(dim, {{0, 0, 0}, {1, 1, 1}}, {2, 2, 1}),
+                                    shape == Shape::quadrilateral ? CellChoice::automatic
+                                    : dim == 2                    ? CellChoice::triangles
+                                                                  : CellChoice::tetrahedra),
+                   2, false, {});
       space->start(3);
       LocalMesh &mesh = space->mesh;
       Functional functional(problem.model, mesh, {});
@@ -50,7 +51,7 @@ namespace hpmin::internal
         double first = 0, second = 0;
         for (unsigned c = 0; c < mesh.n_owned; ++c)
         {
-          const Expansion expansion(probe, readout, functional, mesh, c, 5);
+          const Expansion expansion(probe, readout, functional, mesh.cells[c], c, 5);
           Polynomial moments(shape, 5, 2);
           expansion.add_derivative(1, moments);
           first += dot(step[c].coefficients, moments.coefficients);

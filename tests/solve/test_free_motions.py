@@ -1,8 +1,10 @@
 """Problems in which nothing holds a constant or a rigid motion, and those in which little does."""
 
+import math
 import unittest
 
-from harness import HARD, LAPLACE, PAPER, TRIANGLES, TestCase, cycles, quantities, tolerance
+import meshes
+from harness import HARD, LAPLACE, PAPER, SHAPES, TRIANGLES, TestCase, cycles, elasticity, quantities, tolerance
 
 ELASTIC = ["Components=2", "Energy/Density=u0x^2 + u1y^2 + (u0y + u1x)^2 / 2"]
 MANUFACTURED = ["Energy/Source=manufactured", "Boundary/Flux=manufactured"]
@@ -64,6 +66,38 @@ class FreeMotions(TestCase):
 
     def test_loads_that_balance_across_a_jump_are_accepted(self):
         self.hpmin(None, *LAPLACE, "Energy/Source=if(r < 0.5, 16 / pi, 0) - 1", tolerance(1e-2))
+
+
+class SeveralBodies(TestCase):
+    def apart(self, dim):
+        return self.mesh(meshes.blocks((5, 1, 1)[:dim], lambda i, *_: None if i % 2 else 1 + i // 2))
+
+    def test_each_floats_by_itself_beside_one_that_is_held(self):
+        for shape, (dim, cut) in {"intervals": (1, []), **SHAPES}.items():
+            with self.subTest(shape):
+                result = self.hpmin(None, self.apart(dim), *cut, *LAPLACE, "Energy/Source=cos(pi * x)", tolerance(1e-4),
+                                    "Mesh/Parts=end: x > 5 - 1e-9", "Boundary/Dirichlet=end: 1",
+                                    quantities("a = maximum(u, a), b = minimum(u, b), c = mean(u, c)"), ranks=dim)
+                self.assertWithinBars(result, a=math.pi**-2, b=-math.pi**-2, c=1 + math.pi**-2)
+
+    def test_loads_must_balance_on_each(self):
+        err = self.hpmin(None, self.apart(2), *LAPLACE, "Energy/Source=b: 1, c: -1", status=1).err
+        self.assertIn("around (2.5, 0.5) in place, and its sources and fluxes add up to 1,", err)
+
+    def test_solids_lose_their_own_rigid_motions(self):
+        for dim in (2, 3):
+            result = self.hpmin(None, self.apart(dim), *elasticity(dim), f"Boundary/Flux=nx; 0{'; 0' * (dim - 2)}",
+                                quantities("end = maximum(u0, b), turn = integral((x - 4.5) * u1, c)"))
+            self.assertWithinBars(result, end=0.455 if dim == 2 else 0.5, turn=0)
+
+    def test_a_joint_holds_only_what_its_density_resists(self):
+        problem = [*elasticity(2), "Mesh/Upper corner=2, 1", "Mesh/Subdivisions=2, 1", "Boundary/Sliding=left",
+                   "Mesh/Parts=glue: inner abs(x - 1) < 1e-9", "Boundary/Flux=right: 1; 0",
+                   "Boundary/Interface=glue: jump(u0)^2 / 2"]
+        result = self.hpmin(None, *problem, quantities("end = mean(u0, right), slip = mean(jump(u1), glue)"), ranks=2)
+        self.assertWithinBars(result, end=2 * 0.91 + 1, slip=0)
+        for setting in ("Energy/Source=0; if(x < 1, 1, -1)", "Boundary/Interface=glue: jump(u0)^2 + jump(u1)"):
+            self.assertIn("do not balance", self.hpmin(None, *problem, setting, status=1).err)
 
 
 if __name__ == "__main__":

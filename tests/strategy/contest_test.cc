@@ -66,7 +66,7 @@ namespace hpmin::internal
     {
       const auto space =
         make_space(turned ? scrambled_box(Shape::hexahedron, 2, 0, random)
-                          : make_box(3, {{}, {1, 1, 1}}, {2, 2, 2}, CellChoice::automatic),
+                          : make_coarse_mesh(make_box(3, {{}, {1, 1, 1}}, {2, 2, 2})),
                    1, false, {});
       space->start(2);
       std::vector<Refinement> refinements(8, {0, {3}});

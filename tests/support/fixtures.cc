@@ -70,10 +70,10 @@ namespace hpmin::internal
                            Random &random)
   {
     const unsigned dim = dimension(shape);
-    CoarseMesh mesh = make_box(dim, {{}, {1, 1, 1}}, {n, n, n},
-                               shape == Shape::triangle      ? CellChoice::triangles
-                               : shape == Shape::tetrahedron ? CellChoice::tetrahedra
-                                                             : CellChoice::automatic);
+    CoarseMesh mesh = make_coarse_mesh(make_box(dim, {{}, {1, 1, 1}}, {n, n, n}),
+                                       shape == Shape::triangle      ? CellChoice::triangles
+                                       : shape == Shape::tetrahedron ? CellChoice::tetrahedra
+                                                                     : CellChoice::automatic);
     for (Position &x : mesh.vertices)
       for (unsigned d = 0; d < dim; ++d)
         if (const double shift = distortion / n * uniform(random); x[d] > 0 && x[d] < 1)
@@ -102,7 +102,8 @@ namespace hpmin::internal
   {
     const std::shared_ptr<AdaptiveSpace> space = make_space(coarse, n_components, communicator);
     space->start(1);
-    return RunMesh(space, {}, anisotropic, false).space;
+    return RunMesh(space, Model(reference_cell(coarse.shape).dim, n_components), anisotropic, false)
+      .space;
   }
 
   std::shared_ptr<AdaptiveSpace> random_space(const CoarseMesh &coarse, const RandomMesh &kind,

@@ -14,6 +14,8 @@ import unittest
 from pathlib import Path
 from xml.etree import ElementTree
 
+import meshes
+
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("HPMIN_BUILD", ROOT / "build"))
 PROBLEMS = ROOT / "applications" / "problems"
@@ -30,6 +32,18 @@ HINGED = ["Components=2", "Energy/Density=grad2 - u1x^2 + (u1x - u0)^2", "Bounda
 PAPER, TRIANGLES = "Adaptivity/Strategy=paper", "Mesh/Cells=triangles"
 ANISOTROPIC, ISOTROPIC = "Adaptivity/Anisotropic=true", "Adaptivity/Anisotropic=false"
 TENSOR = "Adaptivity/Space=tensor"
+
+# Each shape of cells, with its dimension and the settings that cut a box or a lattice into it.
+SHAPES = {"quadrilaterals": (2, []), "triangles": (2, [TRIANGLES]), "hexahedra": (3, []),
+          "tetrahedra": (3, ["Mesh/Cells=tetrahedra"])}
+
+
+def elasticity(dim):
+    """With E = 1 and nu = 0.3, in plane strain or in space."""
+    normal = ["u0x", "u1y", "u2z"][:dim]
+    shear = ["u0y + u1x", "u0z + u2x", "u1z + u2y"][:2 * dim - 3]
+    squares = " + ".join([*(f"{strain}^2" for strain in normal), *(f"({strain})^2 / 2" for strain in shear)])
+    return [f"Components={dim}", f"Energy/Density=(0.75 * ({' + '.join(normal)})^2 + {squares}) / 2.6"]
 
 
 def tolerance(value):
@@ -105,6 +119,10 @@ class TestCase(unittest.TestCase):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         return path
 
+    def mesh(self, mesh):
+        """The setting that names a file with this mesh."""
+        return f"Mesh/File={self.write(f'{len(list(self.folder.iterdir()))}.msh', meshes.gmsh(mesh))}"
+
     def command(self, problem, settings, output, ranks=1, threads=1, options=()):
         """The problem is a path, the name of one of ours, or None for an empty file."""
         if not isinstance(problem, Path):
@@ -126,6 +144,11 @@ class TestCase(unittest.TestCase):
         err = self.hpmin(problem, *settings, status=2, **how).err
         self.assertEqual(err.count("hpmin: "), 1, err)
         self.assertRegex(err, rf"hpmin: \S+:\d+: .*{message}")
+
+    def assertWithinBars(self, result, **values):
+        for name, value in values.items():
+            self.assertAlmostEqual(result.last[name], value, msg=name,
+                                   delta=2 * result.last[f"{name}_estimate"] + 1e-11 * (1 + abs(value)))
 
     def assertExponential(self, result, column="relative_error", root=3, orders=2):
         """log(error) is nearly a straight line in the root of the DoFs, and falls by some orders

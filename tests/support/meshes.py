@@ -1,5 +1,6 @@
 """Small meshes of our own, written in each format that hpmin reads."""
 
+import itertools
 import math
 import struct
 from collections import namedtuple
@@ -34,6 +35,19 @@ def cube(kind):
     cells = {"hex": [(0, 1, 3, 2, 4, 5, 7, 6)], "prism": [(0, 1, 2, 4, 5, 6), (1, 2, 3, 5, 6, 7)],
              "tet": [(0, a, a | b, 7) for a in (1, 2, 4) for b in (1, 2, 4) if a != b]}[kind]
     return Mesh(nodes, [Element(kind, cell, 1) for cell in cells], {})
+
+
+def blocks(counts, material, size=1):
+    """A lattice of unit cells times `size`, without groups of faces. `material` maps the indices of a
+    cell to 1, 2 or 3, which are called a, b and c, or to None for a gap."""
+    dim = len(counts)
+    points = list(itertools.product(*(range(n + 1) for n in counts)))
+    order = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)][:2**dim]
+    cells = [Element(("line", "quad", "hex")[dim - 1],
+                     [points.index(tuple(map(sum, zip(at, step)))) for step in order], material(*at))
+             for at in itertools.product(*map(range, counts)) if material(*at)]
+    return Mesh([tuple(size * x for x in (*point, 0, 0)[:3]) for point in points], cells,
+                {(dim, 1): "a", (dim, 2): "b", (dim, 3): "c"})
 
 
 def annulus(n, kind="quad"):
