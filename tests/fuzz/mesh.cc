@@ -1,4 +1,4 @@
-// The Gmsh, UCD and VTK readers: the first bytes choose among them.
+// The Gmsh, Abaqus, UCD and VTK readers: the first bytes choose among them.
 
 #include "mesh_files/mesh_file.h"
 
@@ -8,7 +8,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_
 try
 {
   using namespace hpmin::internal;
-  make_coarse_mesh(parse_mesh(std::string(data, data + size), "input"), CellChoice(size % 3),
+  make_coarse_mesh(parse_mesh(std::string(data, data + size), "input", {"k"}), CellChoice(size % 3),
                    hpmin::Touching(size / 3 % 3));
   return 0;
 }
