@@ -15,7 +15,8 @@ class Cookbook(TestCase):
                 ("membrane", "hoop", 92.7, 0.0927), ("magnet", "induction", 1.4, 1e-4),
                 ("laminate", "conductivity", math.sqrt(3), 1e-8), ("pipe", "hoop", 100, 0.2),
                 ("pipe", "force", 60, 0.01), ("rubber", "drop", 71.38, 0.15), ("obstacle", "pull", 3.52799, 3e-3),
-                ("bracket", "peak", 163.32, 1.6), ("bracket", "support", 1000, 0.01)]:
+                ("bracket", "peak", 163.32, 1.6), ("bracket", "support", 1000, 0.01),
+                ("chip", "hottest", 43.714, 5e-3), ("chip", "drop", 5 * 1e-4 / 36e-6, 1e-5), ("chip", "shed", 5, 1e-5)]:
             with self.subTest(name):
                 found = self.hpmin(COOKBOOK / f"{name}.prm").last[quantity]
                 self.assertAlmostEqual(found, known, delta=accuracy)
