@@ -39,12 +39,12 @@ namespace hpmin::internal
     std::vector<std::string> result = std::exchange(loop.solver_choice.notices, {});
     if (const FreeMotions &free = loop.removed;
         !free.groups.empty() && !std::exchange(told_of_motions, true))
-      result.emplace_back(
-        free.has_rotation()
-          ? "nothing holds a body against some rigid motions, and the loads "
-            "balance. The result is the minimiser with none of these in it"
-          : "nothing holds u against adding a constant, and the loads balance. "
-            "The result is the minimiser with a mean of zero on each body that floats");
+      result.push_back(concat(
+        free.has_rotation() ? "nothing holds a body against some rigid motions"
+                            : "nothing holds u against adding a constant",
+        " around ", describe(free.groups[0].box.centre(), loop.energy().model.dim),
+        ", and the loads balance. The result is the minimiser with ",
+        free.has_rotation() ? "none of these in it" : "a mean of zero on each body that floats"));
 
     if (file && loop.mesh.stage == RunMesh::halving && !std::exchange(told_of_halvings, true))
       result.emplace_back("fewer DoFs would do, so from here on cells can be halved in only some "

@@ -111,8 +111,14 @@ class Touching(TestCase):
                       lambda corner, node: corner[0] >= 1)
         for solver, ranks, (held, loose) in itertools.product(("direct", "iterative"), (1, 2), ((1, 1), (2, 0))):
             with self.subTest(solver=solver, ranks=ranks, held=held):
-                err = self.on(mesh, *LAPLACE, f"Boundary/Dirichlet={held}: 1", "Mesh/Touching=apart",
-                              f"Solver/Linear solver={solver}", status=1, ranks=ranks).err
+                problem = [mesh, *LAPLACE, f"Boundary/Dirichlet={held}: 1", "Mesh/Touching=apart",
+                           f"Solver/Linear solver={solver}"]
+                result = self.on(*problem, quantities("mean = mean(u)"), ranks=ranks)
+                self.assertAlmostEqual(result.last["mean"], 0.5)
+                self.assertIn(f"adding a constant around ({loose}.5, 1)", result.out)
+
+                # A stop on one side does not let it float, and yet leaves it free to rise.
+                err = self.on(*problem, "Boundary/Density=min(u + 1, 0)^2", status=1, ranks=ranks).err
                 self.assertIn(f"as u changes near ({loose}.", err)
 
 
