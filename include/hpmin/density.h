@@ -164,7 +164,7 @@ namespace hpmin
   template <int dim, int n_components = 1, typename Function>
   Density<dim> make_density(Function w)
   {
-    return {n_components, [w](const detail::DensityBatch &batch)
+    return {n_components, [w = std::move(w)](const detail::DensityBatch &batch)
             {
               for (std::size_t q = 0; q < batch.size; ++q)
                 detail::differentiate<dim, n_components>(w, batch, q);
@@ -179,7 +179,7 @@ namespace hpmin
   template <int dim, int n_components = 1, typename Function>
   BoundaryDensity<dim> make_boundary_density(Function w)
   {
-    const auto evaluate = [w](const detail::DensityBatch &batch)
+    const auto evaluate = [w = std::move(w)](const detail::DensityBatch &batch)
     {
       for (std::size_t q = 0; q < batch.size; ++q)
       {
@@ -198,7 +198,7 @@ namespace hpmin
   template <int dim, int n_components = 1, typename Function>
   Density<dim> make_density_by_hand(Function w)
   {
-    return {n_components, [w](const detail::DensityBatch &batch)
+    return {n_components, [w = std::move(w)](const detail::DensityBatch &batch)
             {
               for (std::size_t q = 0; q < batch.size; ++q)
               {

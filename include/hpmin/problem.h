@@ -237,6 +237,15 @@ namespace hpmin
     void set_initial_guess(const Data<dim> &guess);
 
     /**
+     * Makes Solver::follow() take its parameter for the time, in which u follows
+     * capacity * du/dt = -E'(u). It must not be negative. A material without one has 0.
+     */
+    void set_capacity(const Data<dim> &capacity, const Parts &materials = {});
+
+    /** Sets u at the time 0. The default is zero. It need not fit the Dirichlet values. */
+    void set_initial_value(const Data<dim> &value, const Parts &materials = {});
+
+    /**
      * Has each cycle report a number with its error, see quantity.h. The name is made of letters,
      * digits and underscores. It takes the place of a quantity that has this name.
      */

@@ -43,7 +43,8 @@ namespace hpmin
     Settings settings() const;
 
     /** The energy, the boundary conditions and the initial guess. Its setters override them. If the
-     * file has a `Goal`, it has the `Quantities` too. */
+     * file has a `Goal`, it has the `Quantities` too. With `Steps` it is that of the first value.
+     */
     template <int dim>
     Problem<dim> problem() const;
 

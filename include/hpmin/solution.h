@@ -44,18 +44,21 @@ namespace hpmin
     std::vector<dealii::Tensor<1, dim>> gradients(const std::vector<dealii::Point<dim>> &points,
                                                   unsigned int component = 0) const;
 
-    /** At one point. Collective. */
-    double value(const dealii::Point<dim> &x, const unsigned int component = 0) const
-    {
-      return values({x}, component)[0];
-    }
+    /** At one point. Collective, unless the solution is replicated(). */
+    double value(const dealii::Point<dim> &x, unsigned int component = 0) const;
 
-    /** At one point. Collective. */
-    dealii::Tensor<1, dim> gradient(const dealii::Point<dim> &x,
-                                    const unsigned int component = 0) const
-    {
-      return gradients({x}, component)[0];
-    }
+    /** Likewise. */
+    dealii::Tensor<1, dim> gradient(const dealii::Point<dim> &x, unsigned int component = 0) const;
+
+    /**
+     * The same solution, with all cells on each rank. Any thread of any rank can then call value()
+     * and gradient() alone, so they serve in the densities and the data of another problem. Its
+     * cells may be others, and may reach a two-hundredth of the domain further. Collective.
+     */
+    Solution replicated() const;
+
+    /** The value of the parameter, if it is a step of Solver::follow(). */
+    std::optional<double> parameter() const;
 
     /**
      * The integral of a function `(x, u, grad_u)` of plain numbers, over the domain or some
@@ -100,7 +103,7 @@ namespace hpmin
      */
     dealii::LinearAlgebra::distributed::Vector<double> vector() const;
 
-    /** In a callback, on any rank: ends the loop after this cycle. */
+    /** In a callback, on any rank: ends the loop after this cycle or step. */
     void stop();
 
     /** It is called on all ranks in each cycle. */

@@ -14,7 +14,7 @@
 
 #include <hpmin/quantity.h>
 #include <hpmin/run_options.h>
-#include <hpmin/solution.h>
+#include <hpmin/steps.h>
 
 namespace hpmin
 {
@@ -47,6 +47,16 @@ namespace hpmin
      */
     Solution<dim> solve(const RunOptions &options = {},
                         const typename Solution<dim>::Callback &callback = {});
+
+    /**
+     * Solves for each value in turn, from the first mesh and then from the last step's, and returns
+     * the last solution. The callback sees that of each value. A step that fails is taken in parts.
+     * One that misses the tolerance is the last. In time, the tolerance bounds the error of space
+     * and time together.
+     * @throws InputError and SolveError as solve() does.
+     */
+    Solution<dim> follow(const Steps<dim> &steps, const RunOptions &options = {},
+                         const typename Solution<dim>::Callback &callback = {});
 
   private:
     std::vector<std::array<unsigned int, 2>> periodic_ids;

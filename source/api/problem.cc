@@ -112,6 +112,19 @@ namespace hpmin::internal
         if (mask[c])
           set_on(model, {kind, c, Access::field(data, c, model, kind == Term::flux)}, parts);
     }
+
+    template <int dim>
+    void set_fields(MaterialFields &target, const Data<dim> &data, const Parts &materials,
+                    const Model &model)
+    {
+      std::vector<Field> fields(model.n_components);
+      for (unsigned c = 0; c < fields.size(); ++c)
+        fields[c] = Access::field(data, c, model, false);
+      if (Access::ids(materials).empty())
+        target.set_default(fields);
+      for (const unsigned id : Access::ids(materials))
+        target.set_named(id, fields);
+    }
   } // namespace
 } // namespace hpmin::internal
 
@@ -272,6 +285,21 @@ namespace hpmin
     Model &changed = change();
     for (unsigned c = 0; c < changed.n_components; ++c)
       changed.initial_guess[c] = Access::field(guess, c, changed, false);
+  }
+
+  template <int dim>
+  void Problem<dim>::set_capacity(const Data<dim> &capacity, const Parts &materials)
+  {
+    Model &changed = change();
+    set_fields(changed.capacity, capacity, materials, changed);
+    changed.formulas_with_capacity.clear();
+  }
+
+  template <int dim>
+  void Problem<dim>::set_initial_value(const Data<dim> &value, const Parts &materials)
+  {
+    Model &changed = change();
+    set_fields(changed.initial_value, value, materials, changed);
   }
 
   template <int dim>

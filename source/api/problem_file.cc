@@ -7,6 +7,7 @@
 #include "output/checkpoint.h"
 #include "quantities/gauges.h"
 #include "run/run.h"
+#include "solve/fixed_point.h"
 
 namespace hpmin
 {
@@ -83,6 +84,7 @@ namespace hpmin
         ": this solution has another dimension or other components. Pass one of this problem.");
     LocalMesh mesh = found.mesh();
     mesh.connect();
+    freeze(*found.model, mesh, found.communicator);
     const Functional functional(*found.model, mesh, found.communicator);
     Gauges gauges(
       input.requests, [](const std::string &) { return true; }, functional, mesh,
@@ -107,6 +109,7 @@ namespace hpmin
     const ProblemInput &input = was_split ? state->split() : state->input;
     Task task{input.model, input.requests, input.settings, own, state->communicator};
     task.file = &input;
+    task.course = input.course ? &*input.course : nullptr;
     return internal::run(task).outcome;
   }
 

@@ -2,6 +2,7 @@
 
 #include "api/access.h"
 #include "dealii/triangulation.h"
+#include "integrals/scan.h"
 #include "quantities/probe_meter.h"
 
 namespace hpmin
@@ -21,14 +22,19 @@ namespace hpmin
 
   namespace
   {
+    [[noreturn]] void refuse_component(const Model &model)
+    {
+      throw InputError(
+        concat("the solution has only ", model.n_components, " components. Count them from 0."));
+    }
+
     /// By point, the value of a component and then its derivatives.
     template <typename State, int dim>
     std::vector<Doubles> jets_at(State &state, const std::vector<dealii::Point<dim>> &points,
                                  const unsigned component)
     {
       if (state.communicator.any(component >= state.model->n_components))
-        throw InputError(concat("the solution has only ", state.model->n_components,
-                                " components. Count them from 0."));
+        refuse_component(*state.model);
       std::vector<Position> positions(points.size());
       std::transform(points.begin(), points.end(), positions.begin(), to_position<dim>);
       std::vector<Doubles> jets =
@@ -37,6 +43,29 @@ namespace hpmin
       for (Doubles &jet : jets)
         jet.erase(jet.begin(), jet.begin() + long(component) * (1 + dim));
       return jets;
+    }
+
+    /// The place of a point, if this thread can tell it alone. Where what is wanted `may_jump`
+    /// between cells, only a replica takes one side for all.
+    template <typename State>
+    std::optional<KnownMesh::Place> place_of(State &state, const Position &x,
+                                             const unsigned component, const bool may_jump)
+    {
+      if (!state.replica && state.communicator.size() > 1)
+        return std::nullopt;
+      if (component >= state.model->n_components)
+        refuse_component(*state.model);
+      note_computed_data(state.result->cycle.estimate);
+      const KnownMesh &mesh = *state.function()->mesh;
+      if (const std::optional<KnownMesh::Place> inside = mesh.find_inside(x))
+        return inside;
+      const KnownMesh::Place place = mesh.find(x);
+      if (!state.replica)
+        return may_jump || place.miss > 0 ? std::nullopt : std::optional(place);
+      if (!(place.miss <= KnownMesh::gap_of_facets * mesh.domain.diameter()))
+        throw InputError(concat("the point ", describe(x, mesh.dim),
+                                " lies outside the mesh of the solution. Move it inside."));
+      return place;
     }
   } // namespace
 
@@ -77,6 +106,43 @@ namespace hpmin
     for (const Doubles &jet : jets_at(*state, points, component))
       result.push_back(to_point<dim>(point_of(&jet[1], dim, 1, 0)));
     return result;
+  }
+
+  template <int dim>
+  double Solution<dim>::value(const dealii::Point<dim> &x, const unsigned int component) const
+  {
+    const std::optional<KnownMesh::Place> place =
+      place_of(*state, to_position(x), component, state->model->has(Term::interface));
+    return place ? state->function()->at(*place, component, 0) : values({x}, component)[0];
+  }
+
+  template <int dim>
+  dealii::Tensor<1, dim> Solution<dim>::gradient(const dealii::Point<dim> &x,
+                                                 const unsigned int component) const
+  {
+    const std::optional<KnownMesh::Place> place = place_of(*state, to_position(x), component, true);
+    if (!place)
+      return gradients({x}, component)[0];
+    dealii::Tensor<1, dim> result;
+    for (unsigned d = 0; d < dim; ++d)
+      result[d] = state->function()->at(*place, component, 1 + d);
+    return result;
+  }
+
+  template <int dim>
+  Solution<dim> Solution<dim>::replicated() const
+  {
+    Solution copy;
+    copy.state.reset(new State{state->model, state->communicator, state->result,
+                               [own = state] { return own->view(); }, state->stop_reason,
+                               state->notices, false, state->function()});
+    return copy;
+  }
+
+  template <int dim>
+  std::optional<double> Solution<dim>::parameter() const
+  {
+    return state->result->parameter;
   }
 
   template <int dim>

@@ -3,6 +3,7 @@
 #include "dealii/dof_view.h"
 #include "driver/adaptive_loop.h"
 #include "quantities/point_search.h"
+#include "space/known_function.h"
 
 #include <hpmin/solution.h>
 
@@ -23,6 +24,17 @@ namespace hpmin
       return known_mesh.get([&] { return result->mesh(); });
     }
 
+    /// Collective, unless there is a replica.
+    const std::shared_ptr<const internal::KnownFunction> &function()
+    {
+      return replica ? replica
+                     : known_function.get(
+                         [&] {
+                           return internal::KnownFunction::gather(
+                             result->cells, result->cells.size(), communicator);
+                         });
+    }
+
     std::shared_ptr<const internal::Model> model;
     internal::Communicator communicator;
     std::shared_ptr<const internal::Snapshot> result;
@@ -31,10 +43,12 @@ namespace hpmin
     std::optional<StopReason> stop_reason = {};
     std::vector<std::string> notices = {};
     bool asked_to_stop = false;
+    std::shared_ptr<const internal::KnownFunction> replica = {};
 
     // These are made when they are first needed.
     internal::Lazy<View> known_view = {};
     internal::Lazy<internal::LocalMesh> known_mesh = {};
     internal::Lazy<internal::PointSearch> known_search = {};
+    internal::Lazy<std::shared_ptr<const internal::KnownFunction>> known_function = {};
   };
 } // namespace hpmin

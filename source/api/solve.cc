@@ -65,6 +65,9 @@ namespace hpmin
       throw InputError(
         "solve() takes periodicity as constraints, and this problem's file has the key Periodic. "
         "Override that with \"Boundary/Periodic=\", or call minimise().");
+    if (model.frozen)
+      throw InputError("solve() is one minimisation, and frozen() needs several. Use a Solver or "
+                       "minimise().");
     if (model.needs_condensed_assembly())
       throw InputError(
         "solve() takes no interface, no sliding and no Dirichlet value in a material. "

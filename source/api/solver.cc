@@ -5,6 +5,7 @@
 #include "dealii/dealii_space.h"
 #include "dealii/inner_faces.h"
 #include "dealii/versions.h"
+#include "input/request_input.h"
 #include "refinement/address.h"
 #include "run/run.h"
 
@@ -66,6 +67,18 @@ namespace hpmin
       return model;
     }
 
+    template <int dim>
+    Solution<dim> solution_from(const std::shared_ptr<const Snapshot> &result,
+                                const std::shared_ptr<const Model> &model, const Communicator &all,
+                                const std::function<View<dim>(const Snapshot &)> &view)
+    {
+      auto solution = Access::make<Solution<dim>>();
+      auto &state = Access::state(solution);
+      state.reset(
+        new std::decay_t<decltype(*state)>{model, all, result, [=] { return view(*result); }});
+      return solution;
+    }
+
     /// `view` is asked at once for a task that runs in place, and otherwise when a user needs it.
     template <int dim>
     Solution<dim> solve_task(Task task, const std::shared_ptr<const Model> &model,
@@ -74,12 +87,9 @@ namespace hpmin
     {
       const auto solution_of = [&](const std::shared_ptr<const Snapshot> &result)
       {
-        auto solution = Access::make<Solution<dim>>();
-        auto &state = Access::state(solution);
-        state.reset(new std::decay_t<decltype(*state)>{model, task.communicator, result,
-                                                       [=] { return view(*result); }});
+        Solution<dim> solution = solution_from(result, model, task.communicator, view);
         if (task.is_in_place)
-          state->view();
+          Access::state(solution)->view();
         return solution;
       };
       if (callback)
@@ -138,12 +148,57 @@ namespace hpmin
               with_initial_degree(settings, shape_of(*first_mesh)),
               options,
               Communicator(communicator_of(*first_mesh)),
-              space_on(copy, model->n_components),
+              [&] { return space_on(copy, model->n_components); },
               find_inner_ids(*copy, *model)};
     if (last)
       task.earlier = Access::state(*last)->result;
     const auto view = [model, mesh = first_mesh](const Snapshot &result)
     { return view_on_copy(*mesh, result, *model); };
+    return *(last = solve_task<dim>(std::move(task), model, callback, view));
+  }
+
+  template <int dim>
+  Solution<dim> Solver<dim>::follow(const Steps<dim> &steps, const RunOptions &options,
+                                    const typename Solution<dim>::Callback &callback)
+  {
+    if (!is_name(steps.parameter) || is_column(steps.parameter))
+      throw InputError("the parameter needs a name of letters, digits and underscores, and none "
+                       "that the results have for a column.");
+    const Communicator all(communicator_of(*first_mesh));
+    Course course{steps.parameter, steps.values};
+    course.check();
+    const auto statement_of = [&](const double value, const std::optional<Solution<dim>> &previous)
+    {
+      const Problem<dim> own = steps.problem ? steps.problem(value, previous) : problem;
+      check_components("a step's problem", Access::model(own)->n_components,
+                       *Access::model(problem));
+      return std::make_shared<const Statement>(
+        Statement{*with_periodic_ids(own, periodic_ids), {}, *Access::requests(own)});
+    };
+    const std::shared_ptr<const Statement> first = statement_of(steps.values[0], {});
+    const std::shared_ptr<const Model> model(first, &first->model);
+    const std::function<View<dim>(const Snapshot &)> view =
+      [model, mesh = first_mesh](const Snapshot &result)
+    { return view_on_copy(*mesh, result, *model); };
+
+    course.is_time = !model->capacity.by_id.empty();
+    course.varies = course.looks_back = bool(steps.problem);
+    course.at = [&](const Moment &moment, const std::shared_ptr<const Snapshot> &result, bool)
+    {
+      std::optional<Solution<dim>> previous;
+      if (result && moment.previous)
+        Access::state(previous.emplace(solution_from(result, model, all, view)))->replica =
+          std::static_pointer_cast<const KnownFunction>(moment.previous);
+      return statement_of(moment.value, previous);
+    };
+    Task task{*model,
+              first->requests,
+              with_initial_degree(settings, shape_of(*first_mesh)),
+              options,
+              all,
+              [&] { return space_on(copy_of(*first_mesh), model->n_components); },
+              find_inner_ids(*first_mesh, *model)};
+    task.course = &course;
     return *(last = solve_task<dim>(std::move(task), model, callback, view));
   }
 
@@ -159,7 +214,7 @@ namespace hpmin
     if (settings.anisotropic && is_periodic)
       throw InputError("a periodic Triangulation cannot hold anisotropic refinements. Switch "
                        "Settings::anisotropic off, or use a Solver.");
-    const auto space = space_on(borrowed(triangulation), model->n_components, is_periodic);
+    auto space = space_on(borrowed(triangulation), model->n_components, is_periodic);
     if (settings.anisotropic)
       static_cast<DealiiSpace<dim> &>(*space).check_anisotropy();
 
@@ -176,7 +231,7 @@ namespace hpmin
                             with_initial_degree(settings, shape_of(triangulation)),
                             {output},
                             space->communicator,
-                            space,
+                            [&] { return space; },
                             find_inner_ids(triangulation, *model),
                             true},
                            model, callback, view);

@@ -13,6 +13,16 @@ namespace hpmin::internal
 {
   namespace
   {
+    bool write_all(const int file, std::string_view bytes)
+    {
+      while (!bytes.empty())
+        if (const ssize_t n = write(file, bytes.data(), bytes.size()); n >= 0)
+          bytes.remove_prefix(n);
+        else if (errno != EINTR)
+          return false;
+      return true;
+    }
+
     /// A file that takes the place of another once it is whole. It remembers its first error.
     class Draft
     {
@@ -24,14 +34,7 @@ namespace hpmin::internal
         check(file >= 0);
       }
 
-      void append(std::string_view bytes)
-      {
-        while (error == 0 && !bytes.empty())
-          if (const ssize_t n = write(file, bytes.data(), bytes.size()); n >= 0)
-            bytes.remove_prefix(n);
-          else
-            check(errno == EINTR);
-      }
+      void append(const std::string_view bytes) { check(error != 0 || write_all(file, bytes)); }
 
       /// Closes the file, and either puts it in place or removes it and throws.
       void finish(const bool durable)
@@ -84,6 +87,16 @@ namespace hpmin::internal
       draft.emplace(path);
     communicator.funnel(part, [&](const std::string_view piece) { draft->append(piece); });
     communicator.on_root([&] { draft->finish(durable); });
+  }
+
+  void append_to_file(const std::filesystem::path &path, const std::string_view text)
+  {
+    const int file = open(path.c_str(), O_WRONLY | O_APPEND);
+    const int error = file >= 0 && write_all(file, text) && fsync(file) == 0 ? 0 : errno;
+    if (file >= 0)
+      close(file);
+    if (error != 0)
+      fail_to("write the file", path, {error, std::generic_category()});
   }
 
   // Some file systems cannot do this, which is no reason to end a run.

@@ -22,6 +22,9 @@ namespace hpmin::internal
   void write_file(const std::filesystem::path &path, std::string_view part,
                   const Communicator &communicator = {}, bool durable = false);
 
+  /// Adds to the end of a file, so that it survives a power cut.
+  void append_to_file(const std::filesystem::path &path, std::string_view text);
+
   /// Makes the renamings in a folder survive a power cut.
   void sync_folder(const std::filesystem::path &folder);
 

@@ -1,7 +1,7 @@
 #include "driver/adaptive_loop.h"
 
 #include "driver/first_mesh.h"
-#include "solve/kink_narrowing.h"
+#include "solve/fixed_point.h"
 #include "strategy/leaps.h"
 
 namespace hpmin::internal
@@ -56,32 +56,34 @@ namespace hpmin::internal
     /// A run gives up once the lasting doubt in its loads is this many times its error.
     constexpr double overwhelming_doubt = 10;
 
-    /// A checkpoint's energy may be off by this share of its error, as a solve stops early, and by
-    /// this share of its size.
-    constexpr double slack_of_a_solve = 0.1, slack_of_round_off = 1e-11;
-
     /// A solve without bounds leaves a millionth of the error that it is told. With this factor on
     /// a goal's sensitive energy, that changes the goal by 3 % of its estimate.
     constexpr double leeway_of_a_solve = 1e3;
 
+    /// What frozen() holds may be off by this share of the last estimate's square, as a quantity's
+    /// error falls like that. The first cycle takes the second number for its estimate.
+    constexpr double share_for_frozen = 1e-3, first_estimate = 1e-2;
+
+    /// A solution is like the last step's if its square is at least this share of that one's.
+    constexpr double alike_in_size = 0.01;
+
     /// How far degrees rise in search of a minimum that a space lacks.
     constexpr unsigned max_rises_for_a_minimum = 3;
     constexpr double max_dofs_for_a_rise = 10000;
-  } // namespace
 
-  LocalMesh Snapshot::mesh() const
-  {
-    LocalMesh result = surroundings;
-    result.cells.insert(result.cells.begin(), cells.begin(), cells.end());
-    result.n_owned = cells.size();
-    result.family = family;
-    return result;
-  }
+    /// Even the first look at a model needs something for frozen() to hold.
+    const Model &with_guess_frozen(const Model *const model, const AdaptiveSpace &space)
+    {
+      freeze(*model, space.mesh, space.communicator);
+      return *model;
+    }
+  } // namespace
 
   AdaptiveLoop::AdaptiveLoop(RunMesh first, const Model &model, const Requests &requests,
                              const Settings &settings)
     : mesh(std::move(first)), policy(settings, mesh.space->shape(), mesh.may_move()),
-      solver_choice(settings), all(mesh.space->communicator), functional(model, cells(), all),
+      solver_choice(settings), all(mesh.space->communicator),
+      functional(with_guess_frozen(&model, *mesh.space), cells(), all),
       contest(functional, policy, all),
       served(
         requests, [&](const std::string &name) { return is_goal(name, settings.goals); },
@@ -116,9 +118,16 @@ namespace hpmin::internal
   std::optional<double> AdaptiveLoop::error_for_solve() const
   {
     if (!last_error)
-      return std::nullopt;
+      return likely_error;
     return std::min(*last_error / contest.weights.heaviest,
                     (functional.has_bounds ? 1 : leeway_of_a_solve) * goals.sensitive_energy());
+  }
+
+  SolveReport AdaptiveLoop::minimise_once()
+  {
+    GlobalSolve &global =
+      last_solve.emplace(cells(), functional, solver_choice, error_for_solve(), all);
+    return policy.is_nodal() ? global.nodal(mesh.space->number_dofs()) : global.condensed();
   }
 
   // Near a limit point, a coarse space can lack the shallow minimum that the problem has. So an
@@ -128,9 +137,17 @@ namespace hpmin::internal
     for (unsigned n_rises = 0;; ++n_rises)
       try
       {
-        GlobalSolve &global =
-          last_solve.emplace(cells(), functional, solver_choice, error_for_solve(), all);
-        return policy.is_nodal() ? global.nodal(mesh.space->number_dofs()) : global.condensed();
+        if (method) // it has chosen what frozen() holds
+          return minimise_once();
+        SolveReport report;
+        const double estimate =
+          last_error ? std::min(cycle.estimate, first_estimate) : first_estimate;
+        const double expected =
+          earlier_square && !last_error ? policy.settings.tolerance : estimate;
+        find_fixed_point(
+          functional.model, cells(), share_for_frozen * expected * expected,
+          [&] { report = minimise_once(); }, all);
+        return report;
       }
       catch (const Unbounded &)
       {
@@ -144,6 +161,21 @@ namespace hpmin::internal
       }
   }
 
+  SolveReport AdaptiveLoop::find_solution()
+  {
+    const std::optional<SolveReport> found = method ? method(functional) : std::nullopt;
+    SolveReport report = found ? *found : minimise();
+
+    // Only an exact solve can tell a far smaller solution from what is left of the last, or checks
+    // that the loads on a floating body balance.
+    if (std::exchange(likely_error, std::nullopt) && !found &&
+        (report.size.square < alike_in_size * earlier_square.value_or(0) ||
+         !report.removed.groups.empty()))
+      report = minimise();
+    report.size.square = std::max(report.size.square, least_square);
+    return report;
+  }
+
   void AdaptiveLoop::solve()
   {
     {
@@ -155,7 +187,7 @@ namespace hpmin::internal
           cell.lags = {};
       if (!last_error && !earlier_square && cycle.number == 0 && !functional.model.is_convex)
         resolve_guess(*mesh.space, functional);
-      const SolveReport report = minimise();
+      const SolveReport report = find_solution();
       size = report.size;
       removed = report.removed;
       cycle.n_dofs = report.n_dofs;
@@ -180,6 +212,7 @@ namespace hpmin::internal
 
   void AdaptiveLoop::assess()
   {
+    freeze(functional.model, cells(), all);
     size = measure_solution(cells(), functional, all);
     cycle.n_dofs = std::uint64_t(all.sum(cells().cost())) * functional.model.n_components;
     count();
@@ -227,11 +260,18 @@ namespace hpmin::internal
 
   bool AdaptiveLoop::is_unchecked() const
   {
-    return policy.takes_large_steps() && cycle.number == 0 && !earlier_square;
+    return policy.takes_large_steps() && cycle.number == 0 && !(earlier_square > 0);
+  }
+
+  bool AdaptiveLoop::is_zero() const
+  {
+    return cycle.estimate == 0 && size.square <= zero_square;
   }
 
   void AdaptiveLoop::estimate_energy()
   {
+    if (size.square + 2 * (contest.error(cells()) + size.doubt) <= zero_square)
+      return void(cycle.estimate = cautious_estimate = 0);
     const double error = shortfall * contest.error_with(cells(), &Trend::unseen);
     cycle.estimate = size.relative(error + size.doubt);
     cautious_estimate = size.relative(
@@ -313,7 +353,7 @@ namespace hpmin::internal
         cell.load = {};
     }
     if (mesh.is_reshaped)
-      size = minimise().size;
+      size = find_solution().size;
     else
       find_jumps(cells(), functional.model, all);
     run_contests();
@@ -340,6 +380,9 @@ namespace hpmin::internal
       meets_tolerance() || (anywhere.may_buckle && contest.dead_end(cells())) ||
       (has_quantities() && reason_to_stop().value_or(StopReason::max_dofs) != StopReason::max_dofs);
     must_rise.assign(cells().n_owned, 0);
+    has_to_rise = false;
+    if (is_zero() && !anywhere.may_buckle)
+      return;
     if (const std::optional<double> claim = std::exchange(earlier_claim, std::nullopt);
         claim && !anywhere.may_buckle && !anywhere.has_penalty && !anywhere.has_contact)
       cycle.estimate = std::max(cycle.estimate, *claim);
@@ -410,9 +453,10 @@ namespace hpmin::internal
   double AdaptiveLoop::excess() const
   {
     const double tolerance = policy.settings.tolerance;
-    return policy.has_goals() ? goals.excess(1 / allowance)
-           : tolerance > 0    ? std::max(cycle.estimate, cautious_estimate) / tolerance
-                              : HUGE_VAL;
+    return is_zero()            ? 0
+           : policy.has_goals() ? goals.excess(1 / allowance)
+           : tolerance > 0      ? std::max(cycle.estimate, cautious_estimate) / tolerance
+                                : HUGE_VAL;
   }
 
   bool AdaptiveLoop::meets_tolerance() const
@@ -460,100 +504,4 @@ namespace hpmin::internal
     return dead_end();
   }
 
-  Snapshot AdaptiveLoop::snapshot() const
-  {
-    const auto first = cells().cells.begin(), first_ghost = first + cells().n_owned;
-    Snapshot result{
-      {first, first_ghost}, cells().family, mesh.stage,        cycle,    seconds, merged_at,
-      had_to_rise,          size.square,    meets_tolerance(), shortfall};
-    for (Cell &cell : result.cells)
-      cell.indicator.weigh(1);
-    result.surroundings.cells.assign(first_ghost, cells().cells.end());
-    result.surroundings.n_vertices = cells().n_vertices;
-    result.surroundings.global_vertices = cells().global_vertices;
-    result.surroundings.global_vertex_ends = cells().global_vertex_ends;
-    return result;
-  }
-
-  void AdaptiveLoop::move_to(const RunMesh::Stage stage, std::vector<Cell> states,
-                             const ModeFamily family)
-  {
-    if (stage != mesh.stage && mesh.stage != RunMesh::halving)
-      mesh.move_to(stage);
-    solver_choice.has_halvings = policy.halvings |= mesh.stage == RunMesh::halving;
-    cells().family = family;
-    mesh.space->restore(std::move(states));
-  }
-
-  void AdaptiveLoop::start_from(const Snapshot &earlier)
-  {
-    std::vector<Cell> states = earlier.cells;
-    for (Cell &cell : states)
-    {
-      cell.set_degrees(lower_of(cell.degrees(), degrees_of(cell.shape(), policy.max_degree)));
-      cell.load = {};
-      cell.lowered = cell.regained = 0;
-      cell.indicator.age = Indicator::very_old;
-    }
-    const bool moves = policy.is_efficient() && mesh.may_move(earlier.cycle.n_cells);
-    move_to(earlier.stage == RunMesh::first && moves ? RunMesh::merging : earlier.stage,
-            std::move(states), earlier.family);
-    earlier_square = earlier.square;
-    if (earlier.is_claimed && !has_quantities()) // their errors need the review's steps
-      earlier_claim = earlier.cycle.estimate;
-  }
-
-  void AdaptiveLoop::restore(const Snapshot &stored)
-  {
-    if (stored.stage != RunMesh::first && !mesh.may_move() && !policy.halvings)
-      throw InputError(
-        "its cells were halved or merged, which only a Solver or the program can go on with");
-    move_to(mesh.may_move() ? stored.stage : mesh.stage, stored.cells, stored.family);
-    if (all.sum(cells().n_owned) != double(stored.cycle.n_cells))
-      throw InputError("its cells do not fit the mesh");
-    if (policy.settings.space == Space::automatic && stored.family.is_tensor())
-      policy.settings.space = Space::tensor;
-    std::tie(cycle, seconds, merged_at, had_to_rise, shortfall) = std::tie(
-      stored.cycle, stored.seconds, stored.merged_at, stored.had_to_rise, stored.shortfall);
-  }
-
-  bool AdaptiveLoop::reproduces()
-  {
-    for (Cell &cell : cells().cells)
-      cell.load = {};
-    LocalMesh copy = cells();
-    const double error = contest.error(copy);
-    const SolveReport report = GlobalSolve(copy, functional, solver_choice, error, all).condensed();
-    const SolutionSize &found = report.size;
-    const double slack =
-      slack_of_a_solve * error + slack_of_round_off * (std::abs(found.energy) + found.square);
-
-    // A checkpoint does not tell the width of a kink, which may have been the widest.
-    return cycle.energy >= found.energy - slack &&
-           cycle.energy <= found.energy + report.kink_saving + slack;
-  }
-
-  void AdaptiveLoop::resume(const bool solves_again)
-  {
-    if (!solves_again)
-      size = measure_solution(cells(), functional, all);
-    if (solves_again ||
-        kink_is_too_wide(functional, functional.gradient_scale())) // only a solve finds its width
-    {
-      ++cycle.number;
-      for (Cell &cell : cells().cells)
-        static_cast<CellState &>(cell) = {cell.solution, cell.lags, cell.is_full};
-      return;
-    }
-
-    // The limit on the degree may have been lowered, and goals need more than a checkpoint has.
-    for (Cell &cell : cells().cells)
-      if (policy.has_goals() ||
-          cell.indicator.winner.degrees[0] + (cell.indicator.outlook.next_gain > 0 ? 1U : 0U) >
-            policy.max_degree)
-        cell.indicator = {};
-    solver_choice.skew = size.skew;
-    is_solved = true;
-    compete();
-  }
 } // namespace hpmin::internal

@@ -1,43 +1,13 @@
 #pragma once
 
 #include "base/stopwatch.h"
-#include "driver/run_mesh.h"
+#include "driver/snapshot.h"
 #include "quantities/goals.h"
 #include "strategy/contest.h"
 #include "strategy/mergers.h"
 
 namespace hpmin::internal
 {
-  /// Wall time in seconds.
-  struct Phases
-  {
-    double setup = 0, solve = 0, contest = 0, refine = 0;
-
-    double total() const { return setup + solve + contest + refine; }
-  };
-
-  /// A finished cycle: the result of a run, the content of a checkpoint, and the start of the next
-  /// solve.
-  struct Snapshot
-  {
-    std::vector<Cell> cells; ///< this rank's
-    ModeFamily family;
-    RunMesh::Stage stage = RunMesh::first;
-    Cycle cycle;
-    Phases seconds;
-    double merged_at = HUGE_VAL; ///< the estimate when cells last merged
-    bool had_to_rise = false;    ///< the review of the cycle before has raised degrees
-    double square = 0;           ///< see SolutionSize
-    bool is_claimed = false;     ///< it has met its tolerance
-    double shortfall = 1;        ///< see AdaptiveLoop::check_estimate()
-
-    /// The ghost cells and the numbers of the vertices. A checkpoint has none.
-    LocalMesh surroundings = {};
-
-    /// The cells with these.
-    LocalMesh mesh() const;
-  };
-
   /// Solve, compete, mark, refine: Algorithm 1 of the paper. All functions are collective.
   class AdaptiveLoop
   {
@@ -49,6 +19,10 @@ namespace hpmin::internal
     /// Starts from the mesh and the solution of another problem. Cells that this one does not need
     /// will merge.
     void start_from(const Snapshot &earlier);
+
+    /// The same for the next of many problems, which takes no cycle only to save DoFs. A solution
+    /// whose square and error are below `zero` is exact.
+    void follow(const Snapshot &earlier, double zero);
 
     /// Takes the cells of a checkpoint. Throws an InputError if they do not fit.
     void restore(const Snapshot &stored);
@@ -84,6 +58,12 @@ namespace hpmin::internal
     /// Whether this cycle has estimated the errors of the quantities that are no goals. Few do.
     bool has_error_bars() const { return others.is_linearised(); }
 
+    /// It may find a cycle's solution in the place of a minimisation.
+    std::function<std::optional<SolveReport>(Functional &)> method;
+
+    /// Errors are relative to at least this, see SolutionSize::square.
+    double least_square = 0;
+
     RunMesh mesh;
     Policy policy;
     Cycle cycle;
@@ -95,13 +75,18 @@ namespace hpmin::internal
     /// The strongest singularities leave tetrahedra to see as little as this much of their error.
     static constexpr double least_seen = 0.04;
 
+    /// A checkpoint's energy, and the gain of a cycle, may be off by this share of its size.
+    static constexpr double slack_of_round_off = 1e-11;
+
     /// Half the error, if the cells that were never refined hide the strongest singularity. A claim
     /// needs this to meet the tolerance too.
     double cautious_estimate = 0;
 
   private:
     std::optional<double> error_for_solve() const;
+    SolveReport minimise_once();
     SolveReport minimise();
+    SolveReport find_solution();
     void solve();
     void count();
     void compare_with_earlier();
@@ -112,7 +97,7 @@ namespace hpmin::internal
     void compete();
     void review();
     bool is_unchecked() const;
-    void move_to(RunMesh::Stage stage, std::vector<Cell> cells, ModeFamily family);
+    bool is_zero() const;
     double price_of_keeping() const;
     MergerSearch merger_search(const Policy &rules) const;
     bool may_merge() const;
@@ -120,6 +105,9 @@ namespace hpmin::internal
     bool has_idle_cells() const;
     bool meets_tolerance() const;
     std::optional<StopReason> reason_to_stop() const;
+
+    // This is in adaptive_loop_snapshots.cc, with the public functions that take or make one.
+    void move_to(RunMesh::Stage stage, std::vector<Cell> cells, ModeFamily family);
 
     // These are in adaptive_loop_quantities.cc.
     bool has_quantities() const { return !served.empty() || !others.empty(); }
@@ -162,6 +150,8 @@ namespace hpmin::internal
     /// last went on only to save some.
     std::optional<double> earlier_square;
     double earlier_dofs = HUGE_VAL;
+    std::optional<double> zero_square;  ///< see follow()
+    std::optional<double> likely_error; ///< that one's, for the first solve
 
     /// The estimate that it has claimed, for as long as the error is its own to scale.
     std::optional<double> earlier_claim;

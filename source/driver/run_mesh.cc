@@ -59,6 +59,14 @@ namespace hpmin::internal
     is_reshaped = !is_nested;
   }
 
+  void RunMesh::restore(const Stage next, std::vector<Cell> cells, const ModeFamily family)
+  {
+    if (next != stage && stage != halving)
+      move_to(next);
+    space->mesh.family = family;
+    space->restore(std::move(cells));
+  }
+
   unsigned RunMesh::root_level() const
   {
     return roots.empty() ? 0 : roots[0].address.size() - coarse_address_length;

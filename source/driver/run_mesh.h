@@ -31,6 +31,9 @@ namespace hpmin::internal
     /// Goes to the first cells on a forest.
     void move_to(Stage next);
 
+    /// Goes to a stage unless it halves already, and to some cells. See AdaptiveSpace::restore().
+    void restore(Stage next, std::vector<Cell> cells, ModeFamily family);
+
     /// The splits from deal.II's coarse cells to the roots of the forest.
     unsigned root_level() const;
 

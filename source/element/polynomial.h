@@ -36,6 +36,13 @@ namespace hpmin::internal
       coefficients.resize(std::size_t(n_modes(shape, degree)) * n_components);
     }
 
+    /// Whether its fields fit together, as those from a file may not.
+    bool is_valid() const
+    {
+      return unsigned(shape) < n_shapes && degree > 0 && degree <= max_basis_degree &&
+             coefficients.size() == std::size_t(n_modes(shape, degree)) * n_components;
+    }
+
     /// The zero function of the same shape, degree and components.
     Polynomial zero() const { return {shape, degree, n_components}; }
 

@@ -78,6 +78,12 @@ namespace hpmin::internal
     return result;
   }
 
+  Polynomial with_moments(Polynomial moments)
+  {
+    plain_mass_matrix(moments.shape, moments.degree).solve(moments.coefficients.data());
+    return moments;
+  }
+
   Unevenness unevenness(const Polynomial &function, const unsigned component)
   {
     const Shape shape = function.shape;

@@ -9,6 +9,9 @@ namespace hpmin::internal
   Polynomial fit(const Rule &rule, unsigned degree, const Doubles &values,
                  const Doubles &weights = {});
 
+  /// The polynomial with some moments against the modes, over the reference cell.
+  Polynomial with_moments(Polynomial moments);
+
   /// Bounds on how one component of a polynomial varies on its cell.
   struct Unevenness
   {

@@ -132,7 +132,7 @@ namespace hpmin::internal
                       : Curvature{0, true, true, ranges[i].lower >= 0};
       own.lower = ranges[i].lower;
       own.upper = ranges[i].upper;
-      form.may_vary |= is_variable && !has_state;
+      form.may_vary |= (is_variable && !has_state) || node.operation == Operation::known;
       form.may_switch |= has_state && can_switch(node.operation);
       form.may_jump |=
         has_state && (node.operation == Operation::sign ||

@@ -364,7 +364,8 @@ namespace hpmin::internal
       for (Expression &argument : nodes.emplace_back(graph[e]).arguments)
         argument = place(argument);
     std::transform(results.begin(), results.end(), std::back_inserter(outputs), place);
-    code = std::make_shared<Code>(Code{nodes, outputs, graph.tables, is_periodic(nodes, outputs)});
+    code = std::make_shared<Code>(
+      Code{nodes, outputs, graph.tables, graph.knowns, is_periodic(nodes, outputs)});
   }
 
   IntervalProgram IntervalProgram::with_parameters(Doubles lower, Doubles upper) const
@@ -375,11 +376,17 @@ namespace hpmin::internal
     return result;
   }
 
+  bool IntervalProgram::reads_a_solution() const
+  {
+    return std::any_of(code->nodes.begin(), code->nodes.end(),
+                       [](const auto &node) { return node.operation == Operation::known; });
+  }
+
   std::vector<Enclosure> IntervalProgram::evaluate(const std::vector<Enclosure> &variables,
                                                    const unsigned n_points,
                                                    const Polynomial *const geometry) const
   {
-    const auto &[nodes, outputs, tables, is_periodic_in_angles] = *code;
+    const auto &[nodes, outputs, tables, knowns, is_periodic_in_angles] = *code;
     static thread_local std::vector<Enclosure> values;
     values.resize(std::max(values.size(), nodes.size()));
     const Arithmetic arithmetic(n_points, is_periodic_in_angles,
@@ -399,6 +406,13 @@ namespace hpmin::internal
         const auto k = std::size_t(node.number);
         value = least[k] == greatest[k] ? Enclosure::of_constant(least[k])
                                         : Enclosure{least[k], greatest[k], {}, HUGE_VAL};
+      }
+      else if (node.operation == Op::known)
+      {
+        const KnownEntry entry = KnownEntry::from(node.number);
+        const Known *const function = knowns[entry.slot]->function.get();
+        value = function ? function->enclose(entry, variables.data(), n_points, geometry)
+                         : Enclosure{-HUGE_VAL, HUGE_VAL, {}, HUGE_VAL};
       }
       else if (node.operation == Op::look_up)
         value = Arithmetic::look_up(*tables[Lookup::from(node.number).table],

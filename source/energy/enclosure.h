@@ -63,12 +63,15 @@ namespace hpmin::internal
     /// The same program, in which the parameters lie between two values each.
     IntervalProgram with_parameters(Doubles lower, Doubles upper) const;
 
+    bool reads_a_solution() const;
+
   private:
     struct Code
     {
       std::vector<ExpressionGraph::Node> nodes; ///< their arguments are places in this list
       std::vector<unsigned> outputs;
       Tables tables;
+      Knowns knowns;
       bool is_periodic_in_angles;
     };
 

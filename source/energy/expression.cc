@@ -224,16 +224,27 @@ namespace hpmin::internal
     }
   }
 
-  Expression ExpressionGraph::derivative(const Expression e, const unsigned variable)
+  Expression ExpressionGraph::slope_of_known(const Node &node, const Node &leaf)
+  {
+    if (leaf.operation != Op::variable || leaf.number >= 3)
+      return constant(0);
+    KnownEntry entry = KnownEntry::from(node.number);
+    if (std::exchange(entry.derivative, 1 + unsigned(leaf.number)) > 0)
+      throw GraphError("this needs the second derivatives of a computed solution, which has none. "
+                       "Write the formula out.");
+    return known(entry);
+  }
+
+  Expression ExpressionGraph::derivative_by(const Expression e, const Expression leaf)
   {
     std::vector<Expression> result(e + 1);
     for (const Expression i : reachable({e}))
     {
       const Node node = nodes[i];
       const auto [a, b, c] = node.arguments;
-      result[i] = n_arguments(node.operation) > 0
-                    ? chain_rule(i, {result[a], result[b], result[c]})
-                    : constant(node.operation == Op::variable && node.number == variable);
+      result[i] = n_arguments(node.operation) > 0 ? chain_rule(i, {result[a], result[b], result[c]})
+                  : node.operation == Op::known   ? slope_of_known(node, Node(nodes[leaf]))
+                                                  : constant(i == leaf);
     }
     return result[e];
   }

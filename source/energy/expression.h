@@ -1,5 +1,6 @@
 #pragma once
 
+#include "energy/known.h"
 #include "energy/table.h"
 
 #include <hpmin/exceptions.h>
@@ -18,7 +19,7 @@ namespace hpmin::internal
   // clang-format off
   enum class Operation : std::uint8_t
   {
-    constant, variable, parameter,
+    constant, variable, parameter, step, known,
     negate, jump, sign, abs, sqrt, exp, log, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh,
     fixed_power, look_up,
     add, subtract, multiply, divide, power, atan2, polar_angle, min, max,
@@ -37,6 +38,7 @@ namespace hpmin::internal
   using Expression = unsigned;
 
   using Tables = std::vector<std::shared_ptr<const Table>>;
+  using Knowns = std::vector<std::shared_ptr<KnownSlot>>;
 
   /// A table's function, its integral or one of its derivatives.
   struct Lookup
@@ -69,7 +71,7 @@ namespace hpmin::internal
     {
       Operation operation;
       std::array<Expression, 3> arguments;
-      double number; ///< a constant's value, an index, a fixed exponent or a Lookup
+      double number; ///< a constant's value, an index, a fixed exponent, a Lookup or a KnownEntry
     };
 
     /// The coordinates come first, and on the boundary the normal's. For the state, see
@@ -83,6 +85,14 @@ namespace hpmin::internal
 
     /// A number that is given later, see MaterialValues.
     Expression parameter(unsigned index);
+
+    /// The parameter of a sequence, in this step or in the last. See Formulas::bind().
+    Expression step(bool of_last) { return insert({Operation::step, {}, double(of_last)}); }
+
+    Expression known(const KnownEntry &entry)
+    {
+      return insert({Operation::known, {}, entry.number()});
+    }
 
     Expression make(Operation operation, Expression a, Expression b = 0, Expression c = 0);
     Expression power(Expression base, double exponent);
@@ -104,7 +114,13 @@ namespace hpmin::internal
 
     std::optional<double> value(Expression e) const;
 
-    Expression derivative(Expression e, unsigned variable);
+    Expression derivative(const Expression e, const unsigned index)
+    {
+      return derivative_by(e, variable(index));
+    }
+
+    /// By a node without arguments.
+    Expression derivative_by(Expression e, Expression leaf);
 
     /// Replaces the nodes for which a function has another expression.
     Expression replace(Expression e,
@@ -117,12 +133,14 @@ namespace hpmin::internal
     std::vector<Expression> reachable(const std::vector<Expression> &roots) const;
 
     Tables tables;
+    Knowns knowns = {std::make_shared<KnownSlot>(), std::make_shared<KnownSlot>()}; ///< by slot
 
   private:
     Expression insert(const Node &node);
     std::optional<Expression> simplify(Operation operation, Expression a, Expression b,
                                        Expression c);
     std::optional<Expression> simplify_product(Expression a, Expression b);
+    Expression slope_of_known(const Node &known, const Node &leaf);
     Expression outer_derivative(Expression e);
     Expression chain_rule(Expression e, const std::array<Expression, 3> &inner);
 

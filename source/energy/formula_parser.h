@@ -26,6 +26,8 @@ namespace hpmin::internal
     /// Whether jump() is a function. A user's own name of that spelling still serves.
     bool has_jump = false;
 
+    unsigned scope = 0; ///< the bits of the Scope from which it comes
+
     /// Functions that read their arguments themselves. They get the text in the parentheses.
     std::map<std::string, std::function<Expression(const Located &)>> forms;
   };

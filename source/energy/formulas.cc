@@ -39,8 +39,10 @@ namespace hpmin::internal
   {
     for (const auto &[name, value] : named_formulas(list, "constant"))
     {
+      if (name.text == step_parameter)
+        continue;
       names.check_free(name);
-      names.define(name.text, parse(value, Scope::material), graph);
+      names.define(name.text, parse_unbound(value, vocabulary(Scope::material)), graph);
     }
   }
 
@@ -56,7 +58,7 @@ namespace hpmin::internal
     {
       names.check_free(name);
       names.bar(name.text, "a definition cannot use itself. Build it from those before it.");
-      names.define(name.text, parse(formula, Scope::anything), graph);
+      names.define(name.text, parse_unbound(formula, vocabulary(Scope::anything)), graph);
     }
   }
 
@@ -66,7 +68,7 @@ namespace hpmin::internal
       try
       {
         names.check_free(name);
-        names.define(name.text, parse(formula, Scope::constants), graph);
+        names.define(name.text, parse_unbound(formula, vocabulary(Scope::constants)), graph);
       }
       catch (const InputError &) // define_formulas() tells of a true mistake
       {
@@ -78,15 +80,6 @@ namespace hpmin::internal
   Expression Formulas::state_variable(const unsigned i)
   {
     return graph.variable(ExpressionGraph::first_state + i);
-  }
-
-  Expression Formulas::parse(const Located &formula, const Vocabulary &vocabulary)
-  {
-    const Expression e = parse_formula(formula, vocabulary, graph);
-    if (!std::isfinite(graph.value(e).value_or(0)))
-      formula.fail("this value is not finite. Look for a division by zero, or a root or logarithm "
-                   "of a negative number.");
-    return e;
   }
 
   bool Formulas::is_condition(const Expression e) const
@@ -181,24 +174,41 @@ namespace hpmin::internal
     exact.formula = std::make_shared<IntervalProgram>(graph, state_of(solution));
   }
 
+  Expression Formulas::at_state(const Expression e, const std::vector<Expression> &state)
+  {
+    return with_state(graph.substitute(e, state), KnownEntry::frozen, state);
+  }
+
+  Expression Formulas::with_capacities(Expression density,
+                                       const std::vector<Expression> &capacities)
+  {
+    for (unsigned c = 0; c < n_components; ++c)
+      density = graph.add(density, graph.multiply(graph.divide(capacities[c], graph.constant(2)),
+                                                  graph.power(state_variable(c * (1 + dim)), 2)));
+    return density;
+  }
+
   Expression Formulas::partial(const Expression density, const std::vector<Expression> &state,
                                const unsigned component, const unsigned field)
   {
-    return graph.substitute(
+    return at_state(
       graph.derivative(density, ExpressionGraph::first_state + component * (1 + dim) + field),
       state);
   }
 
-  Field Formulas::manufactured_source(const Expression density,
-                                      const std::vector<Expression> &solution,
-                                      const unsigned component, const unsigned material)
+  Field
+  Formulas::manufactured_source(const Expression density, const std::vector<Expression> &solution,
+                                const unsigned component, const unsigned material,
+                                const std::optional<std::pair<Expression, Expression>> storage)
   {
-    const auto [entry, is_new] = sources.try_emplace({density, solution, component});
+    const Expression stored =
+      storage ? graph.multiply(storage->first, storage->second) : graph.constant(0);
+    const auto [entry, is_new] = sources.try_emplace({density, solution, component, stored});
     auto &[source, cleaned] = entry->second;
     if (is_new)
     {
       const std::vector<Expression> state = state_of(solution);
-      source = partial(density, state, component, 0);
+      source = graph.add(partial(density, state, component, 0), at_state(stored, state));
       for (unsigned d = 0; d < dim; ++d)
         source =
           graph.subtract(source, graph.derivative(partial(density, state, component, 1 + d), d));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "energy/dependence.h"
 #include "energy/material_values.h"
 #include "energy/names.h"
 #include "energy/requests.h"
@@ -7,6 +8,15 @@
 
 namespace hpmin::internal
 {
+  /// Where a sequence of steps stands.
+  struct Moment
+  {
+    double value = 0, last = 0; ///< of its parameter, in this step and in the one before
+
+    /// The solution of that one. Without it, that is the initial value.
+    std::shared_ptr<const Known> previous = {};
+  };
+
   /// The formulas of one problem: the names they share, and their translation into functions.
   class Formulas
   {
@@ -18,6 +28,12 @@ namespace hpmin::internal
 
     /// Makes a name stand for the next parameter of `materials`.
     void declare_parameter(const Located &name);
+
+    /// It takes the place of a constant with that name.
+    void declare_step_parameter(const Located &name);
+
+    /// Names the n components of a function and their derivatives, as those of u are named.
+    void define_known(const Located &name, std::shared_ptr<const Known> function, unsigned n);
 
     /// Reads the entries of a list like "a = 2, b = sqrt(a)".
     void define_constants(const std::vector<Located> &list);
@@ -32,7 +48,50 @@ namespace hpmin::internal
     {
       return parse(formula, vocabulary(scope));
     }
-    Expression parse(const Located &formula, const Vocabulary &vocabulary);
+    Expression parse(const Located &formula, const Vocabulary &vocabulary)
+    {
+      return bind(parse_unbound(formula, vocabulary), formula);
+    }
+
+    /// One that holds in all steps.
+    Expression parse_unbound(const Located &formula, const Vocabulary &vocabulary);
+
+    /// The same in the present step. Throws an InputError about `text` if there is none.
+    Expression bind(Expression e, const Located &text);
+
+    /// Binds the constants of the materials, whose list is `text`.
+    void bind_materials(const Located &text);
+
+    /// Makes a step the present one. No formula may have been bound in another.
+    void move_to(const Moment &next);
+
+    /// The same in the step that has this value, and none before it.
+    Expression bind_at(double value, Expression e, const Located &text);
+
+    /// The derivative of an unbound expression by the parameter, in the present step.
+    Expression rate_of(Expression e, const Located &text);
+
+    /// With the state in the place of what frozen() holds.
+    Expression thawed(Expression e);
+
+    /// With all of the state in frozen().
+    Expression frozen(Expression e);
+
+    /// Those of unbound expressions.
+    Dependence dependence_of(Expression e) const;
+    std::optional<double>
+    degree_of(Expression e, const std::function<std::optional<double>(unsigned)> &of_state) const;
+
+    /// Adds an unbound formula of the model to `dependence`.
+    void watch_steps(const Expression e, const double degree) { dependence.add(graph, e, degree); }
+
+    Signals signals(const double end) const { return {graph, dependence.signals, end}; }
+
+    /// Where compiled formulas find what frozen() holds.
+    const std::shared_ptr<KnownSlot> &frozen_slot() const
+    {
+      return graph.knowns[KnownEntry::frozen];
+    }
 
     const Vocabulary &vocabulary(const Scope scope) const { return names.vocabulary(scope); }
 
@@ -84,9 +143,14 @@ namespace hpmin::internal
     /// Fills in the functions of an exact solution from its components.
     void compile(const std::vector<Expression> &solution, ExactSolution &exact);
 
-    /// The source under which `solution` is stationary: W_u - div W_{grad u} for one component.
+    /// The source under which `solution` is stationary: W_u - div W_{grad u} for one component,
+    /// plus the product of a capacity and a rate if they are given.
     Field manufactured_source(Expression density, const std::vector<Expression> &solution,
-                              unsigned component, unsigned material);
+                              unsigned component, unsigned material,
+                              std::optional<std::pair<Expression, Expression>> storage = {});
+
+    /// A density plus the sum of the capacities times half the squared values.
+    Expression with_capacities(Expression density, const std::vector<Expression> &capacities);
 
     /// The flux under which it is: W_{grad u} n, plus the derivative of the boundary's density.
     Expression manufactured_flux(Expression density, std::optional<Expression> boundary_density,
@@ -99,6 +163,9 @@ namespace hpmin::internal
     void watch_jumps(Expression e);
 
     MaterialValues materials;
+    Dependence dependence;
+    bool reports_previous = false;         ///< a formula of the output has previous()
+    std::vector<Expression> initial_value; ///< by component, if one formula gives it
     std::vector<TableUse> table_uses;
     std::vector<LinearFunction> jumps;
 
@@ -112,6 +179,16 @@ namespace hpmin::internal
     /// The least values of the parameters, and the greatest.
     std::array<Doubles, 2> ranges() const;
 
+    /// The argument of previous() or frozen(), in a formula with the vocabulary `outer`.
+    Expression parse_held(const Located &text, const Vocabulary &outer, KnownEntry::Slot slot);
+
+    /// Replaces the entries of a known function.
+    Expression with_state(Expression e, KnownEntry::Slot slot,
+                          const std::vector<Expression> &state);
+
+    /// Replaces the state, also where it is frozen.
+    Expression at_state(Expression e, const std::vector<Expression> &state);
+
     Expression partial(Expression density, const std::vector<Expression> &state, unsigned component,
                        unsigned field);
     std::vector<Expression> state_of(const std::vector<Expression> &solution);
@@ -119,9 +196,11 @@ namespace hpmin::internal
     unsigned dim, n_components;
     ExpressionGraph graph;
     Names names;
+    std::string step_parameter;
+    std::optional<Moment> moment;
     std::map<std::pair<Expression, unsigned>, std::shared_ptr<const Compiled>> by_order;
     std::map<std::pair<Expression, unsigned>, Expression> by_set; ///< of constants
-    std::map<std::tuple<Expression, std::vector<Expression>, unsigned>,
+    std::map<std::tuple<Expression, std::vector<Expression>, unsigned, Expression>,
              std::pair<Expression, Expression>>
       sources; ///< manufactured ones, as they are and without their noise
   };

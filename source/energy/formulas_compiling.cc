@@ -30,11 +30,9 @@ namespace hpmin::internal
     // A constant may be missing where an if() does not need it.
     const auto constant_of = [&](const ExpressionGraph::Node &node)
     {
-      const std::optional<double> value =
-        node.operation == Operation::parameter
-          ? materials.constants[material.set][std::size_t(node.number)]
-          : std::nullopt;
-      return value ? std::optional(graph.constant(*value)) : std::nullopt;
+      return node.operation == Operation::parameter
+               ? materials.constants[material.set][std::size_t(node.number)]
+               : std::nullopt;
     };
     const Expression result = graph.replace(e, constant_of);
     for (const Expression part : graph.reachable({result}))
@@ -56,11 +54,12 @@ namespace hpmin::internal
     Doubles lower(materials.names.size(), HUGE_VAL), upper(lower.size(), -HUGE_VAL);
     for (const auto &[id, material] : materials.by_id)
       for (std::size_t k = 0; k < lower.size(); ++k)
-        if (const std::optional<double> value =
-              k < material.data.size() ? material.data[k] : materials.constants[material.set][k])
+        if (const std::optional<Expression> constant = materials.constants[material.set][k];
+            constant || k < material.data.size())
         {
-          lower[k] = std::min(lower[k], *value);
-          upper[k] = std::max(upper[k], *value);
+          const double value = constant ? number(*constant) : material.data[k];
+          lower[k] = std::min(lower[k], value);
+          upper[k] = std::max(upper[k], value);
         }
     for (std::size_t k = 0; k < lower.size(); ++k)
       if (lower[k] > upper[k])

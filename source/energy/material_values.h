@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/dense.h"
+#include "energy/expression.h"
 
 #include <map>
 #include <optional>
@@ -27,7 +28,7 @@ namespace hpmin::internal
     unsigned n_data = 0;
 
     /// Sets of values for the other parameters. A material may lack some.
-    std::vector<std::vector<std::optional<double>>> constants;
+    std::vector<std::vector<std::optional<Expression>>> constants;
 
     std::map<unsigned, Material> by_id;
   };

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "energy/face_ids.h"
+#include "energy/known.h"
 
 #include <hpmin/detail/density_batch.h>
 
@@ -57,6 +58,9 @@ namespace hpmin::internal
 
     /// It stands for a divergence, so where its integral diverges, the finite part is meant.
     bool is_divergence = false;
+
+    /// It is about a polynomial on each cell, so one rule integrates it well enough.
+    bool is_plain = false;
 
     explicit operator bool() const { return bool(evaluate); }
   };
@@ -148,6 +152,34 @@ namespace hpmin::internal
     std::set<unsigned> first, second;
   };
 
+  /// Data for each component, which may differ by material.
+  struct MaterialFields
+  {
+    /// Null for a material that has none.
+    const std::vector<Field> *in(const unsigned material) const
+    {
+      const auto own =
+        by_id.find(by_id.count(material) > 0 ? std::optional(material) : std::nullopt);
+      return own == by_id.end() ? nullptr : &own->second;
+    }
+
+    /// For all materials but those of set_named().
+    void set_default(const std::vector<Field> &fields)
+    {
+      for (auto &[id, own] : by_id)
+        own = id && named.count(*id) > 0 ? own : fields;
+      by_id[std::nullopt] = fields;
+    }
+
+    void set_named(const unsigned id, const std::vector<Field> &fields)
+    {
+      by_id[*named.insert(id).first] = fields;
+    }
+
+    std::map<std::optional<unsigned>, std::vector<Field>> by_id; ///< without one, for all others
+    std::set<unsigned> named;
+  };
+
   /// Minimise the integral of density - source * u, plus that of boundary_density - flux * u over
   /// the natural boundary, among the functions with the Dirichlet values and within the bounds.
   class Model
@@ -207,6 +239,16 @@ namespace hpmin::internal
     unsigned dim;
     unsigned n_components;
     std::vector<Field> initial_guess;
+
+    /// What only a sequence of steps uses. With a capacity c, the solution follows c du/dt =
+    /// -E'(u).
+    MaterialFields capacity, initial_value;
+
+    /// By material, the enclosures of the density plus c u^2 / 2, where c varies.
+    std::map<unsigned, std::shared_ptr<const DensityFormula>> formulas_with_capacity;
+
+    /// If there is one, the terms take some of their data from it, and it is to be the minimiser.
+    std::shared_ptr<KnownSlot> frozen;
 
     /// If not, the densities need not be convex, and a local minimiser is wanted.
     bool is_convex = true;

@@ -43,7 +43,10 @@ namespace hpmin::internal
     for (const Scope scope :
          {Scope::constants, Scope::position, Scope::norm, Scope::material, Scope::source,
           Scope::boundary, Scope::trace, Scope::state, Scope::interface, Scope::anything})
+    {
+      vocabularies[scope].scope = unsigned(scope);
       vocabularies[scope].has_jump = (unsigned(scope) & jump_bit) != 0;
+    }
     define("pi", graph.constant(M_PI), graph);
     define_position(graph);
     define_state(n_components, graph);
@@ -113,6 +116,8 @@ namespace hpmin::internal
                 : (v - ExpressionGraph::first_state) % (1 + dim) == 0 ? value_bit
                                                                       : gradient_bit;
       }
+      else if (graph[i].operation == Operation::known)
+        bits |= position_bit;
       else if (graph[i].operation == Operation::parameter)
         bits |= material_bit;
       else if (graph[i].operation == Operation::jump)

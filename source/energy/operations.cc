@@ -111,6 +111,8 @@ namespace hpmin::internal
                                     [&, lookup = Lookup::from(number)](const double x)
                                     { return (*tables[lookup.table])(lookup.order, x); });
       case Operation::parameter:
+      case Operation::step:
+      case Operation::known:
         return void(std::fill_n(result, n, NAN));
       case Operation::constant:
       case Operation::variable:

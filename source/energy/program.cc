@@ -5,7 +5,7 @@
 namespace hpmin::internal
 {
   Program::Program(const ExpressionGraph &graph, const std::vector<Expression> &results)
-    : tables(graph.tables)
+    : tables(graph.tables), knowns(graph.knowns)
   {
     const std::vector<Expression> order = graph.reachable(results);
     std::vector<unsigned> n_uses(order.back() + 1), place(order.back() + 1), free_registers;
@@ -56,6 +56,14 @@ namespace hpmin::internal
       }
       else if (node.operation == Operation::parameter)
         std::fill_n(out, n, parameters[std::size_t(node.number)]);
+      else if (node.operation == Operation::known)
+      {
+        const KnownEntry entry = KnownEntry::from(node.number);
+        const Known *const function = knowns[entry.slot]->function.get();
+        if (function)
+          function->evaluate(entry, count, x, stride, out);
+        std::fill(out + (function ? count : 0), out + n, function ? out[0] : 0);
+      }
       else
         apply(node.operation, node.number, n,
               {registers + node.arguments[0] * n, registers + node.arguments[1] * n,

@@ -47,5 +47,6 @@ namespace hpmin::internal
     std::vector<unsigned> outputs;
     unsigned n_registers = 0;
     Tables tables;
+    Knowns knowns;
   };
 } // namespace hpmin::internal

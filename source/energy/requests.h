@@ -68,6 +68,7 @@ namespace hpmin::internal
     DensityFunction formula;      ///< see Probe::Kind::results
     std::vector<unsigned> probes; ///< those that it uses
     bool is_linear;
+    std::optional<double> degree = {}; ///< see homogeneous_degree()
   };
 
   struct DerivedField

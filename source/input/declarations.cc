@@ -52,6 +52,9 @@ namespace hpmin::internal
        "With `H: steel.csv`, the two columns of that file make the functions `H(s)` and "
        "`H_integral(s)`. Columns may follow the file by number or by name, as in `[2, 1]` or "
        "`[T, k]`."},
+      {"", "Solutions", "",
+       "With `T: output/heat`, the solution in that folder is the known function `T`, with the "
+       "derivatives `Tx`, `Ty` and `Tz`. One with several components is `T0`, `T1` and so on."},
       {"Mesh", "File", "",
        "A Gmsh, Abaqus, UCD or legacy VTK file, relative to the problem file. It overrides Shape."},
       {"Mesh", "Scale", "1", "A factor for the file's coordinates. All formulas see them scaled."},
@@ -122,6 +125,17 @@ namespace hpmin::internal
        "Parts on which the displacement has no normal component, as in `roller, bore`."},
       {"Boundary", "Periodic", "",
        "Pairs of parts that differ by a translation, as in `left: right, bottom: top`."},
+      {"Steps", "Parameter", "",
+       "The name of a constant that takes each of the values in turn. Each step starts from the "
+       "last, whose solution `previous()` gives."},
+      {"Steps", "Values", "",
+       "A list of numbers and ranges, as in `0 to 4 by 1, 10`. At most 100,000."},
+      {"Steps", "Capacity", "",
+       "A formula c in position and u, for all components or for each. With it the parameter is "
+       "the time, and u follows c du/dt = -E'(u) from the time 0. It may be given by material."},
+      {"Steps", "Initial value", "0",
+       "A formula in position, or `exact`: u at the time 0, and `previous(u)` in the first step. "
+       "It may be given by material."},
       {"Exact solution", "Value", "",
        "A formula in position. It measures errors and never steers the refinement."},
       {"Exact solution", "Energy", "", "The least energy, if it is known."},

@@ -39,17 +39,16 @@ namespace hpmin::internal
 
     /// Changes the values that a list like "E = 210e3; nu = 0.3" names.
     void read_constants(const Located &list, Formulas &formulas,
-                        std::vector<std::optional<double>> &values)
+                        std::vector<std::optional<Expression>> &values)
     {
       const std::vector<std::string> &names = formulas.materials.names;
       Vocabulary words = formulas.vocabulary(Scope::constants);
       for (const auto &[name, text] : constants_in(list))
       {
-        const Expression value = formulas.parse(text, words);
+        const Expression value = formulas.parse_unbound(text, words);
         if (!words.names.emplace(name.text, value).second)
           name.fail("this material has that constant twice. Keep one.");
-        values[std::find(names.begin(), names.end(), name.text) - names.begin()] =
-          formulas.number(value);
+        values[std::find(names.begin(), names.end(), name.text) - names.begin()] = value;
       }
     }
 

@@ -12,6 +12,9 @@ namespace hpmin::internal
     constexpr const char *periodic_message =
       "this part is periodic, so it takes no other condition. Remove it here or in Periodic.";
 
+    constexpr const char *no_exact_solution =
+      "this needs the exact solution. Set Value in the section Exact solution.";
+
     Probe on_part(const unsigned id)
     {
       return {Probe::Kind::boundary, {id}};
@@ -43,7 +46,11 @@ namespace hpmin::internal
         if (const Located &text = parameters[Key::exact_value]; !text.text.empty())
         {
           for (const Located &component : components(text))
-            solution.push_back(parse(component, Scope::position, everywhere()));
+          {
+            unbound_solution.push_back(
+              formulas.parse_unbound(component, formulas.vocabulary(Scope::position)));
+            solution.push_back(bound(unbound_solution.back(), component, everywhere()));
+          }
           at_place(text, [&] { formulas.compile(solution, exact); });
         }
         if (!parameters[Key::exact_energy].text.empty())
@@ -52,6 +59,27 @@ namespace hpmin::internal
         exact.exponent = formulas.number(parameters[Key::norm_exponent]);
         if (exact.exponent < 1)
           parameters[Key::norm_exponent].fail("the exponent of a norm must be at least 1.");
+      }
+
+      // It comes first, as previous() may stand for it.
+      void read_initial_value()
+      {
+        const auto entries =
+          PartList::materials(mesh).read_by_formula(parameters[Key::initial_value]);
+        for (const auto &[text, ids] : entries)
+        {
+          std::vector<Expression> values;
+          for (const Located &item : components(text))
+            values.push_back(initial_value(item, values.size()));
+          for (const unsigned id : ids)
+            for (const Expression value : values)
+              model.initial_value.by_id[id].push_back(
+                at_place(text, [&] { return formulas.field(value, id); }));
+          if (entries.size() == 1 && ids == ids_of(mesh.materials) &&
+              std::none_of(values.begin(), values.end(),
+                           [&](const Expression e) { return formulas.has_parameters(e); }))
+            formulas.initial_value = values;
+        }
       }
 
       void read_energy()
@@ -75,6 +103,8 @@ namespace hpmin::internal
               text.fail(concat("material ", material.label(),
                                " has no density. Give one for each of ", labels(mesh.materials),
                                '.'));
+
+        read_capacity();
         for (const auto &[formula, ids] :
              PartList::materials(mesh).read_by_formula(parameters[Key::source]))
           read_source(formula, ids);
@@ -142,7 +172,7 @@ namespace hpmin::internal
                       "touch there, set Touching = join in the section Mesh.");
           Probe where{Probe::Kind::boundary, {ids.lower_bound(first_inner_id), ids.end()}};
           where.is_of_jump = true;
-          const Expression given = formulas.parse(text, Scope::interface);
+          const Expression given = formulas.bind(parse_unbound(text, Scope::interface), text);
           const Expression density = at_place(text, [&] { return formulas.by_jump(given); });
           at_place(text, [&, &text = text] { formulas.watch_tables(density, text, where); });
           for (const unsigned id : where.ids)
@@ -161,20 +191,92 @@ namespace hpmin::internal
 
       void read_guess()
       {
-        if (!parameters[Key::initial_guess].text.empty())
-          for (unsigned c = 0; c < model.n_components; ++c)
-            model.initial_guess[c] = unless_zero(
-              formulas.parse(components(parameters[Key::initial_guess])[c], Scope::position));
+        const Located &text = parameters[Key::initial_guess];
+        for (unsigned c = 0; c < model.n_components; ++c)
+          if (!text.text.empty() && text.text != "0")
+            model.initial_guess[c] =
+              unless_zero(formulas.parse(components(text)[c], Scope::position));
+          else if (!formulas.initial_value.empty())
+            model.initial_guess[c] = unless_zero(formulas.initial_value[c]);
       }
 
     private:
       Probe everywhere() const { return {Probe::Kind::materials, ids_of(mesh.materials)}; }
 
-      Expression parse(const Located &text, const Scope scope, const Probe &where)
+      Expression bound(const Expression unbound, const Located &text, const Probe &where)
       {
-        const Expression e = formulas.parse(text, scope);
+        const Expression e = formulas.bind(unbound, text);
         at_place(text, [&] { formulas.watch_tables(e, text, where); });
         return e;
+      }
+
+      /// A formula of the model. Only a density may use the unknown.
+      Expression parse_unbound(const Located &text, const Scope scope)
+      {
+        const Expression e = formulas.parse_unbound(text, formulas.vocabulary(scope));
+        const bool is_density =
+          scope == Scope::state || scope == Scope::trace || scope == Scope::interface;
+        formulas.watch_steps(e, is_density ? 2 : 1);
+        return e;
+      }
+
+      Expression parse(const Located &text, const Scope scope, const Probe &where)
+      {
+        return bound(parse_unbound(text, scope), text, where);
+      }
+
+      Expression initial_value(const Located &item, const unsigned component)
+      {
+        const bool is_exact = folded(item.text) == "exact";
+        if (is_exact && parameters[Key::exact_value].text.empty())
+          item.fail(no_exact_solution);
+        const Located text = is_exact ? components(parameters[Key::exact_value])[component] : item;
+        const Expression e = formulas.parse_unbound(text, formulas.vocabulary(Scope::source));
+        if (const Dependence own = formulas.dependence_of(e); own.on_previous || own.on_frozen)
+          text.fail("no solution comes before the initial value. Write it in the position.");
+        return formulas.bind_at(0, e, text);
+      }
+
+      /// One formula serves all components.
+      void read_capacity()
+      {
+        const Located &list = parameters[Key::capacity];
+        for (const auto &[text, ids] : PartList::materials(mesh).read_by_formula(list))
+        {
+          std::vector<Expression> values;
+          for (const Located &item : text.split(';').size() == 1
+                                       ? std::vector(model.n_components, text)
+                                       : components(text))
+          {
+            const Expression e =
+              formulas.frozen(formulas.parse_unbound(item, formulas.vocabulary(Scope::state)));
+            formulas.watch_steps(e, 0);
+            values.push_back(bound(e, item, {Probe::Kind::materials, ids}));
+            formulas.watch_jumps(values.back());
+          }
+          for (const unsigned id : ids)
+            at_place(text, [&, &text = text] { set_capacity(capacities[id] = values, text, id); });
+        }
+        for (const Part &material : mesh.materials)
+          if (!list.text.empty() && capacities.count(material.ids[0]) == 0)
+            list.fail(concat("material ", material.label(),
+                             " has no capacity. Give one for each of ", labels(mesh.materials),
+                             ", if need be 0."));
+      }
+
+      void set_capacity(const std::vector<Expression> &values, const Located &text,
+                        const unsigned id)
+      {
+        std::vector<Field> &fields = model.capacity.by_id[id];
+        for (const Expression value : values)
+        {
+          if (formulas.number(formulas.in_material(value, id)) < 0)
+            text.fail("a capacity must not be negative. Check its signs.");
+          fields.push_back(formulas.field(value, id));
+        }
+        if (!std::all_of(fields.begin(), fields.end(), std::mem_fn(&Field::constant)))
+          model.formulas_with_capacity[id] =
+            formulas.density(formulas.with_capacities(densities[id], values), 2, id).formula;
       }
 
       Expression parse_in_materials(const Located &text, const Scope scope,
@@ -257,11 +359,24 @@ namespace hpmin::internal
         return formulas.is_zero(e) ? Field() : formulas.field(e);
       }
 
-      const std::vector<Expression> &exact_solution(const Located &user) const
+      const std::vector<Expression> &exact_solution(const Located &user)
       {
         if (solution.empty())
-          user.fail("this needs the exact solution. Set Value in the section Exact solution.");
+          user.fail(no_exact_solution);
+        for (const Expression component : unbound_solution)
+          formulas.watch_steps(component, 1);
         return solution;
+      }
+
+      Field manufactured_source(const Located &text, const unsigned component, const unsigned id)
+      {
+        const std::vector<Expression> &exact = exact_solution(text);
+        std::optional<std::pair<Expression, Expression>> storage;
+        if (capacities.count(id) > 0)
+          storage = {formulas.in_material(capacities[id][component], id),
+                     formulas.rate_of(unbound_solution[component], text)};
+        return formulas.manufactured_source(formulas.in_material(densities[id], id), exact,
+                                            component, id, storage);
       }
 
       void read_source(const Located &text, const std::set<unsigned> &ids)
@@ -275,8 +390,7 @@ namespace hpmin::internal
           const auto source_in = [&](const unsigned id)
           {
             if (is_manufactured)
-              return formulas.manufactured_source(formulas.in_material(densities[id], id),
-                                                  exact_solution(items[c]), c, id);
+              return manufactured_source(items[c], c, id);
             return formulas.is_zero(formulas.in_material(given, id)) ? Field()
                                                                      : formulas.field(given, id);
           };
@@ -377,7 +491,8 @@ namespace hpmin::internal
       Formulas &formulas;
       Model &model;
       const Box extent = extent_of(mesh);
-      std::vector<Expression> solution;
+      std::vector<Expression> solution, unbound_solution;
+      std::map<unsigned, std::vector<Expression>> capacities; ///< by material
       std::map<unsigned, Expression> densities; ///< by material, without its constants put in
       std::map<unsigned, std::optional<Expression>> boundary_densities;
       std::map<Expression, DensityForm> forms;
@@ -388,6 +503,8 @@ namespace hpmin::internal
                   Model &model, ExactSolution &exact)
   {
     ModelReader reader(parameters, mesh, formulas, model);
+    formulas.bind_materials(parameters[Key::materials]);
+    reader.read_initial_value();
     reader.read_exact(exact);
     reader.read_energy();
     reader.read_bounds();
@@ -396,5 +513,7 @@ namespace hpmin::internal
     reader.read_interfaces();
     reader.read_natural_boundary();
     reader.read_guess();
+    if (formulas.dependence.on_frozen)
+      model.frozen = formulas.frozen_slot();
   }
 } // namespace hpmin::internal

@@ -17,7 +17,7 @@ namespace hpmin::internal
       Key::constants,  Key::definitions, Key::tables,    Key::curved,           Key::density,
       Key::source,     Key::dirichlet,   Key::flux,      Key::boundary_density, Key::periodic,
       Key::quantities, Key::fields,      Key::materials, Key::cell_data,        Key::parts,
-      Key::interface,  Key::sliding};
+      Key::interface,  Key::sliding,     Key::solutions, Key::capacity,         Key::initial_value};
 
     std::string without_comment(const std::string &line)
     {

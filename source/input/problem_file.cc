@@ -2,12 +2,13 @@
 
 #include "base/stopwatch.h"
 #include "dealii/orientation.h"
+#include "input/course_input.h"
 #include "input/material_input.h"
 #include "input/mesh_input.h"
-#include "input/model_input.h"
 #include "input/named_files.h"
 #include "input/request_input.h"
 #include "input/shape_input.h"
+#include "input/solutions_input.h"
 #include "mesh/placing.h"
 #include "mesh_files/mesh_file.h"
 #include "refinement/heritage.h"
@@ -29,6 +30,7 @@ namespace hpmin::internal
       for (const NamedTable &entry : tables)
         formulas.define_table(entry.name, entry.table);
       declare_material_names(parameters, file, formulas);
+      declare_step_parameter(parameters, formulas);
       formulas.define_constants(parameters.entries(Key::constants));
       return formulas;
     }
@@ -154,6 +156,21 @@ namespace hpmin::internal
       return with_initial_degree(settings, shape);
     }
 
+    void take_solution(ProblemInput &problem, const NamedSolution &solution)
+    {
+      const Parameters &parameters = problem.parameters;
+      check_cover(solution, problem.mesh,
+                  !parameters[Key::file].text.empty() || !parameters[Key::curved].text.empty() ||
+                    folded(parameters[Key::shape].text) == "ball");
+      problem.identity["the checksum of the solution " + solution.name.text] =
+        concat(solution.checksum);
+      problem.model.files.push_back(solution.path);
+      if (!solution.is_claimed)
+        problem.mesh.notices.push_back(concat("the run of the solution ", solution.name.text,
+                                              " has not met a tolerance. Its estimated error is ",
+                                              solution.estimate));
+    }
+
     void record_identity(ProblemInput &problem)
     {
       for (unsigned k = 0; k < declarations().size(); ++k)
@@ -161,7 +178,7 @@ namespace hpmin::internal
         constexpr std::array changeable = {
           Key::file,        Key::tolerance,     Key::max_degree, Key::max_cycles, Key::max_dofs,
           Key::max_seconds, Key::linear_solver, Key::assembly,   Key::space,      Key::tables,
-          Key::fields,      Key::convex,        Key::goal};
+          Key::fields,      Key::convex,        Key::goal,       Key::solutions,  Key::values};
         if (std::count(changeable.begin(), changeable.end(), Key(k)) > 0)
           continue;
         const Declaration &declaration = declarations()[k];
@@ -171,9 +188,10 @@ namespace hpmin::internal
         text.erase(std::remove_if(text.begin(), text.end(),
                                   [](const char c) { return c == ' ' || c == '\t'; }),
                    text.end());
-        const bool leaves_the_mesh =
-          (Key(k) == Key::touching && text != "join") || (Key(k) == Key::scale && text == "1");
-        problem.identity[declaration.path()] = leaves_the_mesh ? "" : text;
+        const bool has_no_effect = (Key(k) == Key::touching && text != "join") ||
+                                   ((Key(k) == Key::scale || Key(k) == Key::initial_value) &&
+                                    text == declaration.default_value);
+        problem.identity[declaration.path()] = has_no_effect ? "" : text;
         if (Key(k) == Key::initial_degree && is_automatic(problem.parameters[Key(k)]))
           problem.identity[declaration.path()] = concat(problem.settings.initial_degree);
         if (Key(k) == Key::cells && problem.model.dim == 3)
@@ -214,6 +232,10 @@ namespace hpmin::internal
                      unsigned(numbers.whole(parameters[Key::components], 1, max_components))};
     Formulas formulas =
       with_names({problem.model.dim, problem.model.n_components}, tables, parameters, &raw);
+    const std::vector<NamedSolution> solutions =
+      read_solutions(problem.parameters, problem.model.dim, directory);
+    for (const NamedSolution &entry : solutions)
+      formulas.define_known(entry.name, entry.function, entry.function->n_components());
     formulas.define_formulas(parameters.entries(Key::definitions));
     read_parts(parameters, formulas, raw);
     make_mesh(problem, raw, numbers, cuts_tetrahedra || needs_hexahedra(read_methods(parameters)));
@@ -224,7 +246,13 @@ namespace hpmin::internal
     read_material_values(parameters, raw, problem.mesh, formulas);
     problem.model.add_inner_parts(inner_parts_of(problem.mesh));
     problem.model.periodic = read_periodic(parameters, problem.mesh);
-    read_model(parameters, problem.mesh, formulas, problem.model, problem.exact);
+    for (const NamedSolution &entry : solutions)
+      take_solution(problem, entry);
+    problem.course = read_course(parameters, problem.mesh, formulas, problem.model);
+    static_cast<Statement &>(problem) =
+      read_statement(parameters, problem.mesh, formulas, problem.model);
+    if (problem.course && problem.course->is_time && problem.settings.tolerance == 0)
+      parameters[Key::tolerance].fail(Course::needs_tolerance);
     try
     {
       check_methods(problem.settings, problem.model);
@@ -234,8 +262,6 @@ namespace hpmin::internal
       parameters[problem.settings.strategy == Strategy::paper ? Key::strategy : Key::assembly].fail(
         error.what());
     }
-    problem.requests =
-      read_requests(parameters, problem.mesh, problem.model.n_components, formulas);
     problem.settings.goals = read_goals(parameters[Key::goal], problem.requests, formulas);
     problem.jumps = formulas.jumps;
     record_identity(problem);

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "energy/requests.h"
-#include "energy/straight_jumps.h"
+#include "driver/course.h"
 #include "input/parameters.h"
 #include "mesh/coarse_mesh.h"
 
@@ -9,8 +8,8 @@
 
 namespace hpmin::internal
 {
-  /// All that a problem file says, checked and translated.
-  struct ProblemInput
+  /// All that a problem file says, checked and translated. With steps, it states the first.
+  struct ProblemInput : Statement
   {
     /// The file's name in messages.
     std::string origin() const { return printable_path(path); }
@@ -21,9 +20,7 @@ namespace hpmin::internal
     CoarseMesh mesh;
     std::vector<LinearFunction> jumps; ///< the straight ones of the densities and the sources
     unsigned refinements = 0;
-    Model model{1, 1};
-    ExactSolution exact;
-    Requests requests;
+    std::optional<Course> course;
     Settings settings;
 
     /// The settings that make it this problem, unlike its limits and tolerance.

@@ -54,7 +54,8 @@ namespace hpmin::internal
       {
       }
 
-      void read_quantities(const Located &list)
+      /// `parameter` is the name of the steps', which has a column too.
+      void read_quantities(const Located &list, const std::string &parameter)
       {
         Vocabulary words = formulas.vocabulary(Scope::constants);
         for (auto &entry : words.barred)
@@ -71,14 +72,17 @@ namespace hpmin::internal
           { return over_region(form.first, form.second, text); };
 
         std::set<std::string> taken = columns;
+        taken.insert(parameter);
         for (const auto &[name, text] : named_formulas(list.split(','), "quantity"))
         {
           claim(name, taken);
-          const Expression e = formulas.parse(text, words);
-          requests.quantities.push_back({name.text, compile(e, text, {Kind::results}),
-                                         formulas.state_variables_in(e), form_of(e).is_linear});
+          const Expression unbound = formulas.parse_unbound(text, words), e = bound(unbound, text);
+          requests.quantities.push_back(
+            {name.text, compile(e, text, {Kind::results}), formulas.state_variables_in(e),
+             form_of(e).is_linear,
+             formulas.degree_of(unbound, [&](const unsigned probe) { return degrees[probe]; })});
           if (!is_function_name(name.text) && words.lookups.count(name.text) == 0)
-            words.names.try_emplace(name.text, e);
+            words.names.try_emplace(name.text, unbound);
         }
       }
 
@@ -93,8 +97,9 @@ namespace hpmin::internal
           DerivedField &field = requests.fields.emplace_back(DerivedField{name.text, {}});
           for (const auto &[formula, ids] : PartList::materials(mesh).read_by_formula(text))
           {
-            const DensityFunction function =
-              compile(formulas.parse(formula, Scope::state), formula, {Kind::materials, ids});
+            const DensityFunction function = compile(
+              bound(formulas.parse_unbound(formula, formulas.vocabulary(Scope::state)), formula),
+              formula, {Kind::materials, ids});
             for (const unsigned id : ids)
               field.formulas[id] = function.in(id);
           }
@@ -104,6 +109,13 @@ namespace hpmin::internal
       Requests requests;
 
     private:
+      /// In the output, frozen() holds nothing back.
+      Expression bound(const Expression unbound, const Located &text)
+      {
+        formulas.reports_previous |= formulas.dependence_of(unbound).on_previous;
+        return formulas.bind(formulas.thawed(unbound), text);
+      }
+
       DensityFunction compile(const Expression e, const Located &text, const Probe &where,
                               const unsigned order = 0)
       {
@@ -126,16 +138,18 @@ namespace hpmin::internal
       }
 
       /// Returns the variable that stands for the probe's result.
-      Expression add(Probe probe)
+      Expression add(Probe probe, const std::optional<double> degree)
       {
+        degrees.push_back(degree);
         requests.probes.push_back(std::move(probe));
         return formulas.state_variable(requests.probes.size() - 1);
       }
 
-      Expression add(Probe probe, const Located &formula)
+      Expression add(Probe probe, const Located &formula, const bool moves = false)
       {
         const Scope scope = probe.kind == Kind::boundary ? Scope::anything : Scope::state;
-        Expression e = formulas.parse(formula, scope);
+        const Expression unbound = formulas.parse_unbound(formula, formulas.vocabulary(scope));
+        Expression e = bound(unbound, formula);
         if (formulas.has_jump(e))
         {
           e = at_place(formula, [&] { return formulas.by_jump(e); });
@@ -151,7 +165,8 @@ namespace hpmin::internal
         probe.uses_gradient =
           std::any_of(used.begin(), used.end(),
                       [&](const unsigned i) { return i % (1 + dimension(mesh.shape)) > 0; });
-        return add(std::move(probe));
+        return add(std::move(probe),
+                   moves ? std::nullopt : formulas.degree_of(unbound, [](unsigned) { return 1; }));
       }
 
       Expression point_value(const Located &text)
@@ -162,9 +177,15 @@ namespace hpmin::internal
           text.fail(concat("'at' takes a formula and a point. Write at(f, ",
                            std::string("x, y, z").substr(0, 3 * dim - 2), ")."));
         Probe probe{Kind::point, {}, {}, arguments[1]};
+        bool moves = false;
         for (unsigned d = 0; d < dim; ++d)
-          probe.point[d] = formulas.number(arguments[1 + d]);
-        return add(probe, arguments[0]);
+        {
+          const Expression x =
+            formulas.parse_unbound(arguments[1 + d], formulas.vocabulary(Scope::constants));
+          moves |= formulas.dependence_of(x).on_parameter;
+          probe.point[d] = formulas.number(formulas.bind(x, arguments[1 + d]));
+        }
+        return add(probe, arguments[0], moves);
       }
 
       Expression over_region(const char *word, const Take take, const Located &text)
@@ -196,7 +217,7 @@ namespace hpmin::internal
           arguments[1].fail(
             concat("a component is a whole number from 0 to ", n_components - 1, '.'));
         probe.component = unsigned(component);
-        return add(probe);
+        return add(probe, 1);
       }
 
       Probe over(const Kind kind, const Located &name) const
@@ -227,6 +248,7 @@ namespace hpmin::internal
       const CoarseMesh &mesh;
       const unsigned n_components;
       Formulas &formulas;
+      std::vector<std::optional<double>> degrees; ///< by probe, see homogeneous_degree()
     };
   } // namespace
 
@@ -241,7 +263,7 @@ namespace hpmin::internal
     for (TableUse &use : formulas.table_uses)
       use.is_in_model = true;
     RequestReader reader(mesh, n_components, formulas);
-    reader.read_quantities(parameters[Key::quantities]);
+    reader.read_quantities(parameters[Key::quantities], parameters[Key::parameter].text);
     reader.read_fields(parameters[Key::fields]);
     reader.requests.table_uses = std::move(formulas.table_uses);
     return std::move(reader.requests);

@@ -242,9 +242,11 @@ namespace hpmin::internal
                                                          const double tolerance) const
   {
     // On a straight simplex the solve's rule is exact for this, and on a curved one far better than
-    // the solution.
-    if (is_simplex(term.geometry.shape) && term->form.is_quadratic && !term->form.may_vary &&
-        (points.affine || points.space_dim == 3))
+    // the solution. Another solution bends at its own faces, which are too dear to follow in 3D.
+    const auto &formula = term->function.formula;
+    if ((is_simplex(term.geometry.shape) && term->form.is_quadratic && !term->form.may_vary &&
+         (points.affine || points.space_dim == 3)) ||
+        (points.space_dim == 3 && formula && formula->value.reads_a_solution()))
       return dot(density_at(points, state_of(u), 0).value, points.weights);
 
     bool is_finite = true;

@@ -13,6 +13,11 @@ namespace hpmin::internal
     /// A tiny gradient keeps this share of a typical one's stiffness, so that steps stay finite.
     constexpr double least_relative_stiffness = 1e-100;
 
+    std::size_t room_for_factors(const unsigned dim)
+    {
+      return std::size_t(dim == 3 ? 512 : 32) << 20;
+    }
+
     Sample sample_moments(const PlacedTerm &datum, const Polynomial &geometry,
                           const unsigned degree, const unsigned n_points)
     {
@@ -66,8 +71,7 @@ namespace hpmin::internal
       may_switch(model.any([](const Term &term) { return term.form.may_switch; })),
       may_vary(model.any([](const Term &term) { return term.form.may_vary; })),
       domain(domain_box(mesh, communicator)), diameter(domain.diameter()), integrator(diameter),
-      survey(model, mesh, diameter, communicator),
-      factors(std::size_t(model.dim == 3 ? 512 : 32) << 20)
+      survey(model, mesh, diameter, communicator), factors(room_for_factors(model.dim))
   {
     check_parts(model, mesh, communicator);
     look_for_kink(mesh, communicator, true);
@@ -88,6 +92,16 @@ namespace hpmin::internal
       return size;
     };
     source_size = communicator.sum(mesh.n_owned, source_on);
+  }
+
+  Functional::Functional(const Model &model, const Functional &similar)
+    : model(model), has_bounds(similar.has_bounds), may_switch(similar.may_switch),
+      may_vary(similar.may_vary), domain(similar.domain), diameter(similar.diameter),
+      integrator(diameter), survey(model, similar.survey), kink(similar.kink),
+      penalties(similar.penalties), hidden_terms(similar.hidden_terms),
+      factors(room_for_factors(model.dim)), source_size(similar.source_size),
+      tiny_share(similar.tiny_share)
+  {
   }
 
   double Functional::kink_on(const Cell &cell) const
@@ -127,7 +141,7 @@ namespace hpmin::internal
     const std::vector<PlacedTerm> data = terms_on(cell, model, &Term::is_datum);
     for (const PlacedTerm &datum : data)
     {
-      const bool adaptive = tolerance && !datum->field.constant;
+      const bool adaptive = tolerance && !datum->field.constant && !datum->field.is_plain;
       if (datum->kind == Term::dirichlet && !adaptive)
         continue;
       const Region region{datum.geometry};
@@ -180,7 +194,7 @@ namespace hpmin::internal
 
   Load Functional::accurate_load(const Cell &cell) const
   {
-    return integrate_load(cell, cell.degree(), 1e-13);
+    return integrate_load(cell, cell.degree(), load_share);
   }
 
   Polynomial Functional::piece_load(const Cell &piece, const unsigned degree) const

@@ -16,6 +16,9 @@ namespace hpmin::internal
     /// Collective. Throws an InputError if the model does not fit the mesh.
     Functional(const Model &model, const LocalMesh &mesh, const Communicator &communicator);
 
+    /// For a model with the same kinds of terms, and data of the same sizes.
+    Functional(const Model &model, const Functional &similar);
+
     /// Collective. Sets `kink`, if a density has one at the points of cells that are new.
     void look_for_kink(const LocalMesh &mesh, const Communicator &communicator,
                        bool is_first_mesh = false);
@@ -23,7 +26,8 @@ namespace hpmin::internal
     /// The kink_width() of a cell's density.
     double kink_on(const Cell &cell) const;
 
-    /// A cell's load, accurate to eight digits or more, for the modes up to its degree.
+    /// A cell's load for the modes up to its degree. It has eight digits or more, unless
+    /// `load_share` is raised.
     Load accurate_load(const Cell &cell) const;
 
     /// The load of a piece of a patch. It takes one Gauss rule unless piece.load.rough is set.
@@ -50,7 +54,8 @@ namespace hpmin::internal
     const Survey survey;
     double kink = 0;             ///< at first the least kink_width() of the cells that have one
     std::uint64_t penalties = 0; ///< of the last solution, see PenaltySigns
-    double hidden_terms = 0; ///< the largest hidden_terms_of() a cell, unless the model is convex
+    double hidden_terms = 0;   ///< the largest hidden_terms_of() a cell, unless the model is convex
+    double load_share = 1e-13; ///< what accurate_load() may be off by
 
     /// Congruent cells under a constant Hessian share their factorisations.
     Memo<Cholesky> factors;

@@ -11,6 +11,10 @@ namespace hpmin::internal
     /// By dimension. With the points of each, that makes 35,000, 570 and 140 across the domain.
     constexpr std::array<double, 4> regions_across = {0, 2048, 48, 8};
 
+    /// Features below this share of a function may be the kinks of a solution that it uses.
+    thread_local double share_of_kinks = 0;
+    constexpr double largest_kinks = 0.01;
+
     /// How a field differs from its interpolant on a region, at other points than the nodes.
     struct Misfit
     {
@@ -95,6 +99,11 @@ namespace hpmin::internal
     }
   } // namespace
 
+  void note_computed_data(const double error)
+  {
+    share_of_kinks = std::max(share_of_kinks, std::min(error, largest_kinks));
+  }
+
   void find_spots(const Field &field, const Polynomial &geometry, const double domain_diameter,
                   const double noise, std::vector<Spot> &spots)
   {
@@ -102,6 +111,7 @@ namespace hpmin::internal
       return;
     std::vector<std::pair<Spot, double>> misfits;
     double size = 0;
+    share_of_kinks = 1e-12;
     visit_small_regions(
       geometry, 1.01 * domain_diameter / regions_across[dimension(geometry.shape)],
       [&](const Polynomial &part)
@@ -113,7 +123,7 @@ namespace hpmin::internal
                              misfit.distance});
       });
     for (const auto &[spot, distance] : misfits)
-      if (distance > 1e-12 * size)
+      if (distance > share_of_kinks * size)
         spots.push_back(spot);
   }
 

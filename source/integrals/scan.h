@@ -17,6 +17,10 @@ namespace hpmin::internal
     unsigned axes;  ///< one bit for each coordinate along which it changes there
   };
 
+  /// A computed solution calls this when a user's function evaluates it. It has kinks as large as
+  /// its relative error, and a scan on this thread is not to take those for features.
+  void note_computed_data(double error);
+
   /// Appends those of a field on a cell or a face, but none in the `noise` of its values.
   void find_spots(const Field &field, const Polynomial &geometry, double domain_diameter,
                   double noise, std::vector<Spot> &spots);

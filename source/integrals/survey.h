@@ -18,6 +18,13 @@ namespace hpmin::internal
     Survey(const Model &model, const LocalMesh &mesh, double domain_diameter,
            const Communicator &communicator);
 
+    /// For a model with much the same data.
+    Survey(const Model &model, const Survey &similar)
+      : model(model), spots_of_fields(similar.spots_of_fields),
+        spots_of_densities(similar.spots_of_densities)
+    {
+    }
+
     /// Whether a density can be wild anywhere.
     bool may_be_wild(const DensityFunction &density) const;
 

@@ -1,35 +1,17 @@
 #include "output/checkpoint.h"
 
+#include "base/blocks.h"
 #include "base/files.h"
 #include "base/text.h"
 
-#include <boost/crc.hpp>
-
-#include <fstream>
 #include <tuple>
 
 namespace hpmin::internal
 {
   namespace
   {
-    constexpr std::string_view magic = "hpmin checkpoint";
 
     constexpr const char *source_key = "the source of the problem";
-
-    /// Readers share out whole blocks, so these are kept small.
-    constexpr std::size_t block_size = 1 << 20;
-
-    std::uint32_t checksum(const std::string_view bytes)
-    {
-      boost::crc_32_type crc;
-      crc.process_bytes(bytes.data(), bytes.size());
-      return crc.checksum();
-    }
-
-    void put_block(Bytes &file, const Bytes &content)
-    {
-      file += to_bytes(std::uint64_t(content.size()), checksum(content)) + content;
-    }
 
     /// Passes the fields of the first block in their order, to be read or written. The identity
     /// follows.
@@ -51,6 +33,8 @@ namespace hpmin::internal
         pass(snapshot.merged_at);
       if (checkpoint.format >= 6)
         pass(snapshot.shortfall);
+      if (checkpoint.format >= 7)
+        pass(checkpoint.sequence);
       pass(checkpoint.table);
       snapshot.family.full_degree = full_degree;
     }
@@ -78,66 +62,12 @@ namespace hpmin::internal
     {
       Cell cell;
       pass_cell([&](auto &...fields) { reader.read(fields...); }, cell, format);
-      for (const Polynomial &u : {cell.solution, cell.load.moments})
-        if (unsigned(u.shape) >= n_shapes || u.degree == 0 || u.degree > max_basis_degree ||
-            u.coefficients.size() != u.zero().coefficients.size())
-          throw InputError("it is damaged: a cell holds no valid polynomial");
+      if (!cell.solution.is_valid() || !cell.load.moments.is_valid())
+        throw InputError("it is damaged: a cell holds no valid polynomial");
       if (cell.indicator.if_forced.degrees[0] > 0)
         cell.indicator.if_forced.cut = reference_cell(cell.solution.shape).full_cut();
       return cell;
     }
-
-    class BlockReader
-    {
-    public:
-      explicit BlockReader(const std::filesystem::path &path) : file(path, std::ios::binary)
-      {
-        std::error_code error;
-        n_left = std::filesystem::file_size(path, error);
-        if (!file || error)
-          throw InputError("it cannot be opened");
-        if (take(magic.size()) != magic)
-          throw InputError("it is damaged, or no checkpoint of hpmin");
-        format = ByteReader(take(4)).get<std::uint32_t>();
-        if (format == 0 || format > Checkpoint::latest_format)
-          throw InputError(concat("it has format ", format, " and this hpmin knows formats 1 to ",
-                                  Checkpoint::latest_format,
-                                  ", so it is damaged or needs a newer hpmin"));
-      }
-
-      bool at_end() const { return n_left == 0; }
-
-      /// The next block, or if it is not wanted, nothing.
-      Bytes next(const bool wanted = true)
-      {
-        const Bytes head = take(12);
-        ByteReader reader(head);
-        const auto size = reader.get<std::uint64_t>();
-        Bytes content = take(size, wanted);
-        if (wanted && checksum(content) != reader.get<std::uint32_t>())
-          throw InputError("it is damaged: a checksum is wrong");
-        return content;
-      }
-
-      std::uint32_t format;
-
-    private:
-      Bytes take(const std::uint64_t n, const bool wanted = true)
-      {
-        if (n > n_left)
-          throw InputError("it is damaged: it ends too early");
-        n_left -= n;
-        Bytes bytes(wanted ? n : 0, '\0');
-        if (wanted)
-          file.read(bytes.data(), std::streamsize(n));
-        else
-          file.seekg(std::streamoff(n), std::ios::cur);
-        return bytes;
-      }
-
-      std::ifstream file;
-      std::uint64_t n_left;
-    };
 
   } // namespace
 
@@ -190,7 +120,7 @@ namespace hpmin::internal
       pass_header(write, passed, const_cast<Checkpoint &>(checkpoint));
       for (const auto &[name, value] : checkpoint.identity)
         write(name, value);
-      part = Bytes(magic) + to_bytes(checkpoint.format);
+      part = block_file_start("checkpoint", checkpoint.format);
       put_block(part, std::exchange(block, {}));
     }
     for (Cell &cell : passed.cells)
@@ -208,7 +138,7 @@ namespace hpmin::internal
     Checkpoint checkpoint;
     const auto read = [&]
     {
-      BlockReader blocks(path);
+      BlockReader blocks(path, "checkpoint", Checkpoint::latest_format);
       checkpoint.format = blocks.format;
       Bytes block = blocks.next();
       ByteReader header(block);
@@ -232,7 +162,7 @@ namespace hpmin::internal
     Shape found = Shape::point;
     const auto read_first_cell = [&]
     {
-      BlockReader blocks(path);
+      BlockReader blocks(path, "checkpoint", Checkpoint::latest_format);
       blocks.next(false);
       const Bytes block = blocks.next();
       ByteReader reader(block);

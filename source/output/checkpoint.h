@@ -23,11 +23,12 @@ namespace hpmin::internal
   struct Checkpoint
   {
     /// The one that is written.
-    static constexpr std::uint32_t latest_format = 6;
+    static constexpr std::uint32_t latest_format = 7;
 
     Identity identity;
     std::string table; ///< the text of convergence.csv
     std::uint32_t format = latest_format;
+    Bytes sequence = {}; ///< see Sequence::state(). A single solve has none
   };
 
   inline std::filesystem::path checkpoint_in(const std::filesystem::path &folder)

@@ -2,6 +2,7 @@
 
 #include "output/result_files.h"
 #include "output/vtu.h"
+#include "space/solution_file.h"
 
 namespace hpmin::internal
 {
@@ -46,7 +47,8 @@ namespace hpmin::internal
       if (has_earlier_results && !resumes())
         move_to_previous(path, inputs);
       std::error_code error;
-      std::filesystem::remove(path / "summary.json", error);
+      for (const char *const name : {"summary.json", solution_file_name}) // of a run that has ended
+        std::filesystem::remove(path / name, error);
     };
     all.on_root(take_over);
     claimed = true;
@@ -76,6 +78,26 @@ namespace hpmin::internal
       write_result(result);
   }
 
+  void OutputFolder::begin_steps(const Doubles &values, const std::size_t n_done)
+  {
+    steps.emplace(path, values, all);
+    if (n_done > 0)
+      steps->keep(n_done);
+  }
+
+  void OutputFolder::record_step(const Row &row, const Snapshot &result,
+                                 const std::vector<DerivedField> &derived,
+                                 const ConvergenceTable &table,
+                                 const std::optional<Checkpoint> &checkpoint)
+  {
+    if (!claimed)
+      claim(ConvergenceTable());
+    steps.value().add(row, result, derived);
+    if (checkpoint)
+      write_checkpoint(checkpoint_path(), *checkpoint, result, all);
+    all.on_root([&] { write_file(path / "convergence.csv", table.text()); });
+  }
+
   void OutputFolder::finish(const Snapshot *result, const ConvergenceTable &table,
                             const Verdict &verdict)
   {
@@ -84,7 +106,11 @@ namespace hpmin::internal
     if (!claimed)
       claim(table);
     if (result)
+    {
       write_result(*result);
+      write_solution_file(path / solution_file_name, result->cells, result->cycle.estimate,
+                          verdict.stop_reason == name_of(StopReason::tolerance), all);
+    }
     const std::string text = summary(verdict, table.last_row(), all);
     all.on_root([&] { write_file(path / "summary.json", text); });
   }
@@ -95,9 +121,9 @@ namespace hpmin::internal
       return;
     const Clock::time_point start = Clock::now();
     write_cells(path / "cells.csv", result.cells, all);
-    const double n_components =
-      all.max(result.cells.empty() ? 0 : result.cells[0].solution.n_components);
-    write_solution(path, result.cells, unsigned(n_components), fields, all);
+    if (steps)
+      return steps->finish();
+    write_solution(path, "solution", result.cells, fields, all);
     all.on_root([&] { remove_other_solutions(path, all.size()); });
     written_cycle = result.cycle.number;
     seconds_of_writing = seconds_since(start);

@@ -3,7 +3,7 @@
 #include "base/files.h"
 #include "energy/requests.h"
 #include "output/checkpoint.h"
-#include "output/results.h"
+#include "output/step_files.h"
 
 #include <hpmin/output.h>
 
@@ -34,6 +34,16 @@ namespace hpmin::internal
     /// Writes what is due after a cycle.
     void record(const Snapshot &result, const Identity &identity, const ConvergenceTable &table);
 
+    /// Makes it the folder of a sequence with these values, which must outlive it. A resumed one
+    /// has some steps already, see StepFiles::keep().
+    void begin_steps(const Doubles &values, std::size_t n_done);
+
+    /// Writes what is due after a step. `table` has its cycles. Only one that a resumed run need
+    /// not repeat has a checkpoint.
+    void record_step(const Row &row, const Snapshot &result,
+                     const std::vector<DerivedField> &derived, const ConvergenceTable &table,
+                     const std::optional<Checkpoint> &checkpoint);
+
     /// Writes the result, if there is one, and then the summary. If there is none, the results of
     /// an earlier run stay as they are.
     void finish(const Snapshot *result, const ConvergenceTable &table, const Verdict &verdict);
@@ -50,6 +60,7 @@ namespace hpmin::internal
     std::optional<FolderLock> lock; ///< on rank 0
     bool has_checkpoint = false, has_earlier_results = false, claimed = false;
     std::optional<unsigned> written_cycle;
+    std::optional<StepFiles> steps;
     Clock::time_point last_writing = Clock::now();
     double seconds_of_writing = 0;
   };

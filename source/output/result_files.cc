@@ -2,8 +2,10 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "space/solution_file.h"
 
 #include <algorithm>
+#include <iomanip>
 
 namespace hpmin::internal
 {
@@ -25,18 +27,34 @@ namespace hpmin::internal
       return is_piece ? to_number(words[1]) : std::nullopt;
     }
 
+    bool is_of_a_step(const fs::path &name)
+    {
+      const std::vector<std::string> words = split(name.string(), "-.");
+      const std::optional<double> step = words.size() > 2 ? to_number(words[1]) : std::nullopt;
+      return step >= 0 && step < 1e9 &&
+             words[0] + '-' + words[1] == step_name(std::size_t(*step)) &&
+             (words.back() == "vtu" || words.back() == "pvtu");
+    }
+
     /// The names of a run's files in a folder, there or not. The checkpoint comes last.
     std::vector<fs::path> result_names(const fs::path &folder)
     {
-      std::vector<fs::path> names = {"summary.json", "cells.csv", "solution.vtu", "solution.pvtu"};
+      std::vector<fs::path> names = {"summary.json",  "cells.csv",        "solution.vtu",
+                                     "solution.pvtu", solution_file_name, "solution.pvd",
+                                     "steps.csv"};
       std::error_code error;
       for (const fs::directory_entry &entry : fs::directory_iterator(folder, error))
-        if (rank_of_piece(entry.path().filename()))
+        if (rank_of_piece(entry.path().filename()) || is_of_a_step(entry.path().filename()))
           names.push_back(entry.path().filename());
       names.insert(names.end(), {"convergence.csv", "parameters.prm", "checkpoint.bin"});
       return names;
     }
   } // namespace
+
+  std::string step_name(const std::size_t step)
+  {
+    return concat("step-", std::setfill('0'), std::setw(4), step);
+  }
 
   bool is_among(const std::vector<std::string> &inputs, const fs::path &file)
   {

@@ -11,6 +11,9 @@ namespace hpmin::internal
   /// The subfolder that holds the results of the run before the last.
   constexpr const char *previous_folder = "previous";
 
+  /// That of a step's picture without its ending, such as "step-0012".
+  std::string step_name(std::size_t step);
+
   /// Throws an InputError if a run in the folder would replace, move or remove one of these files.
   /// It may read parameters.prm, which it then leaves as it is.
   void refuse_to_overwrite(const std::vector<std::string> &inputs,

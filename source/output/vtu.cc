@@ -132,7 +132,7 @@ namespace hpmin::internal
         return text;
       }
 
-      std::string index(const unsigned n_ranks) const
+      std::string index(const std::string &name, const unsigned n_ranks) const
       {
         std::string text = opening("PUnstructuredGrid");
         for (const Group &group : groups())
@@ -143,7 +143,7 @@ namespace hpmin::internal
           text += "</P" + group.name + ">\n";
         }
         for (unsigned r = 0; r < n_ranks; ++r)
-          text += concat("<Piece Source=\"solution.", r, ".vtu\"/>\n");
+          text += concat("<Piece Source=\"", name, '.', r, ".vtu\"/>\n");
         return text + closing("PUnstructuredGrid");
       }
 
@@ -238,15 +238,15 @@ namespace hpmin::internal
     };
   } // namespace
 
-  void write_solution(const std::filesystem::path &folder, const std::vector<Cell> &cells,
-                      const unsigned n_components, const std::vector<DerivedField> &fields,
+  void write_solution(const std::filesystem::path &folder, const std::string &name,
+                      const std::vector<Cell> &cells, const std::vector<DerivedField> &fields,
                       const Communicator &all)
   {
+    const auto n_components = unsigned(all.max(cells.empty() ? 0 : cells[0].solution.n_components));
     const Piece piece(cells, n_components, fields, all);
     if (all.size() == 1)
-      return write_file(folder / "solution.vtu", piece.file());
-    all.together([&]
-                 { write_file(folder / concat("solution.", all.rank(), ".vtu"), piece.file()); });
-    all.on_root([&] { write_file(folder / "solution.pvtu", piece.index(all.size())); });
+      return write_file(folder / (name + ".vtu"), piece.file());
+    all.together([&] { write_file(folder / concat(name, '.', all.rank(), ".vtu"), piece.file()); });
+    all.on_root([&] { write_file(folder / (name + ".pvtu"), piece.index(name, all.size())); });
   }
 } // namespace hpmin::internal

@@ -9,12 +9,12 @@
 namespace hpmin::internal
 {
   /**
-   * Collective. Writes solution.vtu, or with several ranks a piece for each and solution.pvtu.
+   * Collective. Writes NAME.vtu, or with several ranks a piece for each and NAME.pvtu.
    * Each rank passes the cells that it owns.
    * A cell is drawn as a lattice with as many intervals as its degree. Coordinates keep double
    * precision, which deal.II's writer does not, and which the smallest cells need.
    */
-  void write_solution(const std::filesystem::path &folder, const std::vector<Cell> &cells,
-                      unsigned n_components, const std::vector<DerivedField> &fields,
+  void write_solution(const std::filesystem::path &folder, const std::string &name,
+                      const std::vector<Cell> &cells, const std::vector<DerivedField> &fields,
                       const Communicator &communicator);
 } // namespace hpmin::internal

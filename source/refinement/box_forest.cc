@@ -105,16 +105,11 @@ namespace hpmin::internal
     return found;
   }
 
-  std::vector<unsigned> BoxForest::refine(const std::vector<Cut> &cuts,
-                                          const std::vector<unsigned> &not_to_halve)
+  // All demands of a round are met at once. Only new leaves make any, and those that made some.
+  void BoxForest::meet(Demands demands, std::vector<unsigned> restless,
+                       const std::vector<unsigned> &not_to_halve)
   {
-    Demands demands;
-    for (unsigned leaf = 0; leaf < leaves.size(); ++leaf)
-      if (cuts[leaf] != 0)
-        demands[leaves[leaf]] = cuts[leaf];
-
-    // All demands of a round are met at once. Only new leaves make any, and those that made some.
-    for (std::vector<unsigned> restless; !demands.empty();)
+    while (!demands.empty())
     {
       const unsigned first_new = nodes.size();
       for (const auto &[node, cut] : std::exchange(demands, {}))
@@ -128,6 +123,17 @@ namespace hpmin::internal
         if (const auto demand = demands.find(leaves[leaf]); demand != demands.end())
           demand->second = nodes[leaves[leaf]].tile.possible_cuts();
     }
+  }
+
+  std::vector<unsigned> BoxForest::refine(const std::vector<Cut> &cuts,
+                                          const std::vector<unsigned> &not_to_halve)
+  {
+    Demands demands;
+    for (unsigned leaf = 0; leaf < leaves.size(); ++leaf)
+      if (cuts[leaf] != 0)
+        demands[leaves[leaf]] = cuts[leaf];
+
+    meet(std::move(demands), {}, not_to_halve);
 
     std::vector<unsigned> origins;
     const std::vector<unsigned> old_leaves = std::exchange(leaves, {});
@@ -165,9 +171,12 @@ namespace hpmin::internal
     }
     list_all_leaves();
     Demands demands;
+    std::vector<unsigned> restless;
     for (const unsigned node : leaves)
       if (find_demands(node, demands))
-        refuse_addresses();
+        restless.push_back(node);
+    meet(std::move(demands), std::move(restless), {});
+    list_all_leaves();
   }
 
   void BoxForest::list_leaves(const unsigned node, std::vector<unsigned> &list) const

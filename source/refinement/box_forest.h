@@ -75,6 +75,11 @@ namespace hpmin::internal
     void for_each_contact(const Tile &side, unsigned node,
                           const std::function<void(const Tile &, unsigned)> &visit) const;
     bool find_demands(unsigned node, Demands &demands) const;
+
+    /// Splits until the rules hold. `restless` are the leaves that have made these demands.
+    void meet(Demands demands, std::vector<unsigned> restless,
+              const std::vector<unsigned> &not_to_halve);
+
     void list_leaves(unsigned node, std::vector<unsigned> &list) const;
     void list_all_leaves();
     const Polynomial &geometry(unsigned node);

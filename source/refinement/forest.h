@@ -48,8 +48,8 @@ namespace hpmin::internal
     /// After that, adds records for the new leaves that have no old one among their ancestors.
     virtual void complete(TransferRecords & /*records*/) const {}
 
-    /// Splits the roots until there are leaves at these addresses. It may throw an InputError if
-    /// they do not fit.
+    /// Splits the roots until there are cells at these addresses, and as far as the mesh needs
+    /// besides. It may throw an InputError if they do not fit.
     virtual void grow(const std::vector<std::string> &addresses) = 0;
 
     /// Makes one leaf of each family in turn, if all its members are still leaves and the mesh

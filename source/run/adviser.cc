@@ -10,11 +10,9 @@
 
 namespace hpmin::internal
 {
-  Adviser::Adviser(const ProblemInput *file, const CoarseMesh *coarse, const RunMesh &first)
-    : told_of_halvings(first.stage == RunMesh::halving), file(file), coarse(coarse)
+  Adviser::Adviser(const CoarseMesh *coarse, const RunMesh &first)
+    : told_of_halvings(first.stage == RunMesh::halving), coarse(coarse)
   {
-    if (file && file->exact.state)
-      meter.emplace(file->exact, first.space->mesh, first.space->communicator);
   }
 
   double Adviser::share_in_facet_corners(const AdaptiveSpace &space)
@@ -46,7 +44,7 @@ namespace hpmin::internal
         ", and the loads balance. The result is the minimiser with ",
         free.has_rotation() ? "none of these in it" : "a mean of zero on each body that floats"));
 
-    if (file && loop.mesh.stage == RunMesh::halving && !std::exchange(told_of_halvings, true))
+    if (coarse && loop.mesh.stage == RunMesh::halving && !std::exchange(told_of_halvings, true))
       result.emplace_back("fewer DoFs would do, so from here on cells can be halved in only some "
                           "directions, and merged. Anisotropic = false keeps them whole");
 
@@ -62,12 +60,12 @@ namespace hpmin::internal
     return result;
   }
 
-  void Adviser::look_at(const AdaptiveLoop &loop)
+  void Adviser::look_at(const AdaptiveLoop &loop, const Requests &requests)
   {
     std::vector<std::string> &result = notices_of_result = {};
-    if (const AdaptiveSpace &space = *loop.mesh.space; file)
+    if (const AdaptiveSpace &space = *loop.mesh.space; coarse)
     {
-      const TableRanges ranges(file->requests, loop.energy(), space.mesh, loop.probe_values(),
+      const TableRanges ranges(requests, loop.energy(), space.mesh, loop.probe_values(),
                                space.communicator);
       share_beyond_tables = ranges.share_beyond;
       result = ranges.notices;

@@ -16,6 +16,8 @@ namespace hpmin::internal
 
   void Console::notice(const std::string &sentence)
   {
+    if (std::count(told.begin(), told.end(), sentence + '.') > 0)
+      return;
     const auto lock = supervisor.clear_terminal();
     notice_log << "Notice: " + told.emplace_back(sentence + '.') << std::endl;
   }
@@ -32,7 +34,8 @@ namespace hpmin::internal
       notice(sentence);
   }
 
-  void Console::describe_cycle(const Cycle &cycle, const std::optional<Errors> &errors,
+  void Console::describe_cycle(const std::string &heading, const Cycle &cycle,
+                               const std::optional<Errors> &errors,
                                const std::vector<Goal> &goals) const
   {
     std::string of_goals;
@@ -43,9 +46,9 @@ namespace hpmin::internal
     }
     const auto format = [](const char *text)
     { return boost::format(text, std::locale::classic()); };
-    print(concat(format("cycle %3u %8u cells %9u dofs  degree %2u  energy %+.12e  estimate %.2e") %
-                   cycle.number % cycle.n_cells % cycle.n_dofs % cycle.max_degree % cycle.energy %
-                   cycle.estimate,
+    print(concat(heading,
+                 format(" %8u cells %9u dofs  degree %2u  energy %+.12e  estimate %.2e") %
+                   cycle.n_cells % cycle.n_dofs % cycle.max_degree % cycle.energy % cycle.estimate,
                  errors ? str(format("  error %.2e") % errors->relative) : "",
                  format("  %.2f s") % cycle.seconds, of_goals));
   }

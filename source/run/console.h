@@ -22,13 +22,15 @@ namespace hpmin::internal
     /// Adds the full stop.
     void say(const std::string &sentence) const { print(sentence + '.'); }
 
-    /// Prints what the user should know even of a quiet run, and keeps it.
+    /// Prints what the user should know even of a quiet run, and keeps it. It tells each thing
+    /// once.
     void notice(const std::string &sentence);
     const std::vector<std::string> &notices() const { return told; }
 
     void describe_mesh(const CoarseMesh &mesh);
-    void describe_cycle(const Cycle &cycle, const std::optional<Errors> &errors,
-                        const std::vector<Goal> &goals) const;
+    /// After a heading, such as its number.
+    void describe_cycle(const std::string &heading, const Cycle &cycle,
+                        const std::optional<Errors> &errors, const std::vector<Goal> &goals) const;
 
     /// Tells how much is left if that is much, each time that the run has doubled its length.
     void look_ahead(const std::vector<Cycle> &history, unsigned dim, double tolerance);

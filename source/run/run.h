@@ -7,7 +7,7 @@
 
 namespace hpmin::internal
 {
-  /// One solve, for the program or for the library.
+  /// One solve or a sequence of them, for the program or for the library.
   struct Task
   {
     const Model &model;
@@ -16,8 +16,8 @@ namespace hpmin::internal
     RunOptions options;
     Communicator communicator;
 
-    /// For the library: the space on the first mesh, which is not yet started.
-    std::shared_ptr<AdaptiveSpace> space = {};
+    /// For the library: it makes a space on the first mesh, which is not yet started.
+    std::function<std::shared_ptr<AdaptiveSpace>()> space = {};
 
     std::vector<InnerId> inner_ids = {}; ///< of its cells
 
@@ -28,16 +28,19 @@ namespace hpmin::internal
     /// The result of another problem on the same first mesh, to start from.
     std::shared_ptr<const Snapshot> earlier = {};
 
-    /// It sees each cycle, and returns whether the run may go on.
+    /// It sees each cycle, or with a course each step, and returns whether the run may go on.
     std::function<bool(const std::shared_ptr<const Snapshot> &)> observer = {};
 
     /// For the program: its mesh, and what else is to be reported.
     const ProblemInput *file = nullptr;
+
+    /// The steps, if there are any. The model and the requests are then those of the first.
+    const Course *course = nullptr;
   };
 
   struct Ending
   {
-    std::shared_ptr<const Snapshot> result; ///< the last finished cycle, if there is one
+    std::shared_ptr<const Snapshot> result; ///< the last finished cycle or step, if there is one
     StopReason reason;
     RunOutcome outcome;
     std::vector<std::string> notices;

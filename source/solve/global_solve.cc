@@ -17,15 +17,6 @@ namespace hpmin::internal
 {
   namespace
   {
-    Function owned_solution(const LocalMesh &mesh)
-    {
-      Function u;
-      u.reserve(mesh.n_owned);
-      for (unsigned c = 0; c < mesh.n_owned; ++c)
-        u.push_back(mesh.cells[c].solution);
-      return u;
-    }
-
     void update_load(Cell &cell, const Functional &functional)
     {
       if (cell.load.moments.n_components == 0 || cell.load.moments.degree != cell.degree())
@@ -113,6 +104,15 @@ namespace hpmin::internal
     }
   } // namespace
 
+  Function owned_solution(const LocalMesh &mesh)
+  {
+    Function u;
+    u.reserve(mesh.n_owned);
+    for (unsigned c = 0; c < mesh.n_owned; ++c)
+      u.push_back(mesh.cells[c].solution);
+    return u;
+  }
+
   std::vector<CellEnergy> cell_energies(const CellsAndJoints &cells, const Functional &functional,
                                         const Communicator &communicator)
   {
@@ -194,6 +194,19 @@ namespace hpmin::internal
     condensed();
   }
 
+  SolveReport GlobalSolve::repeat(const bool has_same_hessian)
+  {
+    is_rough = is_repeated = true;
+    if (!minimiser)
+      return condensed();
+    if (!has_same_hessian || !functional.model.is_convex || functional.has_bounds ||
+        functional.kink > 0)
+      return minimise(conforming_start());
+    energies = cell_energies(cells, functional, communicator);
+    minimiser->move_to(conforming_start());
+    return descend(0);
+  }
+
   SolveReport GlobalSolve::nodal(DofMap numbers)
   {
     const DofMap &dofs = own_dofs = std::move(numbers);
@@ -250,9 +263,9 @@ namespace hpmin::internal
   std::unique_ptr<SparseSolver> GlobalSolve::make_solver(const Assembly assembly) const
   {
     using Solves = SolverChoice::Solves;
-    choice.solves = !functional.model.is_convex ? Solves::many
-                    : last_error                ? Solves::once
-                                                : Solves::few;
+    choice.solves = !functional.model.is_convex || is_repeated ? Solves::many
+                    : last_error                               ? Solves::once
+                                                               : Solves::few;
     return choice.make(assembly, functional.model.dim, skeleton.dimension(), communicator);
   }
 
@@ -301,28 +314,33 @@ namespace hpmin::internal
     return move_held_values(descent, target, functional.model.dim);
   }
 
-  SolveReport GlobalSolve::minimise(Function start)
+  unsigned GlobalSolve::start_minimiser(Function start)
   {
     const SerialLibraries serial;
     const Model &model = functional.model;
     energies = cell_energies(cells, functional, communicator);
-    const Minimiser::Problem problem{functional, cells,        energies,
-                                     *assembler, communicator, &functional};
     unsigned n_first_steps = 0;
     if (model.is_convex)
-      minimiser = std::make_unique<Newton>(problem, std::move(start));
+      minimiser = std::make_unique<Newton>(problem(), std::move(start));
     else
     {
       auto descent =
-        std::make_unique<TrustRegion>(problem, std::move(start), 0.1 * last_error.value_or(0));
+        std::make_unique<TrustRegion>(problem(), std::move(start), 0.1 * last_error.value_or(0));
       n_first_steps = prepare(*descent);
       minimiser = std::move(descent);
     }
+    return n_first_steps;
+  }
+
+  SolveReport GlobalSolve::descend(const unsigned n_first_steps)
+  {
+    const SerialLibraries serial;
+    const Model &model = functional.model;
 
     const Minimiser::Report first = minimiser->minimise(goal());
     explain_failure(*minimiser, first, !last_error && model.is_convex, last_error, model.dim);
     const auto [report, saving] =
-      functional.kink > 0 ? narrow_kink(*minimiser, problem, first) : Narrowing{first};
+      functional.kink > 0 ? narrow_kink(*minimiser, problem(), first) : Narrowing{first};
     explain_failure(*minimiser, report, false, last_error, model.dim);
 
     if (!free.groups.empty())

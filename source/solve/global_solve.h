@@ -31,6 +31,8 @@ namespace hpmin::internal
     double kink_saving = 0; ///< see Narrowing
   };
 
+  Function owned_solution(const LocalMesh &mesh);
+
   /// Collective. The cells must have their loads.
   std::vector<CellEnergy> cell_energies(const CellsAndJoints &cells, const Functional &functional,
                                         const Communicator &communicator);
@@ -73,6 +75,10 @@ namespace hpmin::internal
     /// The same, but only to a tenth of the last error, and without measuring the result.
     void roughly();
 
+    /// One of many such solves. In between, the model's data and the cells' loads and solutions may
+    /// change. If the Hessian is about the same, its factorisation may serve again.
+    SolveReport repeat(bool has_same_hessian);
+
     /// In the same space, with the DoFs of a DoFHandler as the unknowns.
     SolveReport nodal(DofMap numbers);
 
@@ -95,10 +101,16 @@ namespace hpmin::internal
   private:
     Function conforming_start() const;
     Minimiser::Goal goal() const;
+    Minimiser::Problem problem() const
+    {
+      return {functional, cells, energies, *assembler, communicator, &functional};
+    }
     std::unique_ptr<SparseSolver> make_solver(Assembly assembly) const;
     Function without_free_motions() const;
     unsigned prepare(TrustRegion &descent) const;
-    SolveReport minimise(Function start);
+    unsigned start_minimiser(Function start);
+    SolveReport minimise(Function start) { return descend(start_minimiser(std::move(start))); }
+    SolveReport descend(unsigned n_first_steps);
 
     LocalMesh &mesh;
     Functional &functional;
@@ -108,7 +120,7 @@ namespace hpmin::internal
     const FreeMotions free;
     const Skeleton skeleton;
     const CellsAndJoints cells;
-    bool is_rough = false, is_settled = false;
+    bool is_rough = false, is_repeated = false, is_settled = false;
 
     DofMap own_dofs;
     std::unique_ptr<SkeletonSolver> system;

@@ -105,6 +105,9 @@ namespace hpmin::internal
   void check_parts(const Model &model, const LocalMesh &mesh, const Communicator &communicator)
   {
     check_ids(model.named_ids(true), true, mesh, communicator);
+    for (const MaterialFields *const data : {&model.capacity, &model.initial_value})
+      if (!data->named.empty())
+        check_ids(data->named, false, mesh, communicator);
     for (const unsigned id : check_ids(model.named_ids(false), false, mesh, communicator))
       if (!model.find(Term::density, id))
         throw InputError(concat("material ", id, " has no density. Give one for every material."));

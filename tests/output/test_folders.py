@@ -31,7 +31,8 @@ class Folders(TestCase):
             self.run_here(*cycles(4 + ranks), ranks=ranks)
             self.assertEqual({**contents(self.output / "previous"), "notes.txt": b"mine"}, before)
         self.assertEqual(sorted(contents(self.output)), ["cells.csv", "checkpoint.bin", "convergence.csv", "notes.txt",
-                                                         "parameters.prm", "solution.vtu", "summary.json"])
+                                                         "parameters.prm", "solution.bin", "solution.vtu",
+                                                         "summary.json"])
         resumed = self.hpmin("lshape", *cycles(7), output=self.output / "previous", options=["--resume"])
         self.assertIn("Resuming after cycle 6", resumed.out)
         self.assertEqual([name for name in contents(resumed.folder) if "vtu" in name], ["solution.vtu"])

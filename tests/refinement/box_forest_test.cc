@@ -221,7 +221,7 @@ namespace hpmin::internal
     }
   }
 
-  TEST(BoxForest, RefusesAddressesThatMakeNoRegularMesh)
+  TEST(BoxForest, RefusesAddressesThatMakeNoTreeAndClosesTheOthers)
   {
     const auto message = [](const std::vector<std::string> &addresses)
     { return message_of([&] { BoxForest(turned_cube(1, 6)->mesh.cells).grow(addresses); }); };
@@ -229,15 +229,17 @@ namespace hpmin::internal
                       right = root + path_step(1, 1);
     EXPECT_EQ(message({left + path_step(2, 0), right + path_step(6, 0)}), "nothing was thrown");
     EXPECT_EQ(message({root + std::string(100, path_step(1, 0))}), "nothing was thrown");
-    for (const std::vector<std::string> &addresses :
-         {std::vector{coarse_address(1)},
-          {root + path_step(1, 2)},
-          {root + path_step(0, 0)},
-          {root + green_step(0, 0)},
-          {root + std::string(101, path_step(1, 0))},
-          {left, root + path_step(2, 0)},
-          {left + std::string(2, path_step(2, 0))},
-          {left + path_step(2, 0), right + path_step(4, 0)}})
+    for (const std::vector<std::string> &addresses : {std::vector{coarse_address(1)},
+                                                      {root + path_step(1, 2)},
+                                                      {root + path_step(0, 0)},
+                                                      {root + green_step(0, 0)},
+                                                      {root + std::string(101, path_step(1, 0))},
+                                                      {left, root + path_step(2, 0)}})
       EXPECT_CONTAINS(message(addresses), "do not fit the mesh");
+
+    // The neighbour of a cell that is too thin for it is halved once.
+    BoxForest forest(turned_cube(1, 6)->mesh.cells);
+    forest.grow({left + std::string(2, path_step(2, 0))});
+    EXPECT_EQ(forest.n_leaves(), 5);
   }
 } // namespace hpmin::internal

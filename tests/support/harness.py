@@ -67,6 +67,10 @@ def goal(text):
     return f"Adaptivity/Goal={text}"
 
 
+def steps(values):
+    return ["Steps/Parameter=t", f"Steps/Values={values}"]
+
+
 def vtu_arrays(path):
     codes = {"Float64": "d", "Int64": "q", "Int32": "i", "UInt8": "B"}
     return {element.get("Name"): list(struct.iter_unpack(
@@ -91,6 +95,10 @@ class Result:
     @property
     def last(self):
         return self.rows[-1]
+
+    @property
+    def steps(self):
+        return read_csv(self.folder / "steps.csv")
 
     @property
     def cells(self):
@@ -149,6 +157,14 @@ class TestCase(unittest.TestCase):
         for name, value in values.items():
             self.assertAlmostEqual(result.last[name], value, msg=name,
                                    delta=2 * result.last[f"{name}_estimate"] + 1e-11 * (1 + abs(value)))
+
+    def assertStepsWithinBars(self, rows, **functions):
+        """Of the parameter t."""
+        self.assertTrue(rows)
+        for row in rows:
+            for name, function in functions.items():
+                self.assertAlmostEqual(row[name], function(row["t"]), msg=f"{name} at {row['t']}",
+                                       delta=2 * row[f"{name}_estimate"] + 1e-11)
 
     def assertExponential(self, result, column="relative_error", root=3, orders=2):
         """log(error) is nearly a straight line in the root of the DoFs, and falls by some orders
