@@ -1,8 +1,8 @@
 // Problem files in both syntaxes, with their lists of names, parts, components and quantities.
 
+#include "input/course_input.h"
 #include "input/material_input.h"
 #include "input/mesh_input.h"
-#include "input/model_input.h"
 #include "input/request_input.h"
 #include "mesh/shapes.h"
 
@@ -19,10 +19,10 @@ try
   parameters.choice(Key::strategy);
   parameters.to_prm(false);
   Model model(2, 1 + size % 2);
-  ExactSolution exact;
   Formulas formulas(model.dim, model.n_components);
   formulas.define_table({"H"}, std::make_shared<Table>(Table("H", "table", {0, 1, 3}, {0, 2, 9})));
   declare_material_names(parameters, &raw, formulas);
+  declare_step_parameter(parameters, formulas);
   formulas.define_constants(parameters.entries(Key::constants));
   formulas.define_formulas(parameters.entries(Key::definitions));
   read_parts(parameters, formulas, raw);
@@ -30,8 +30,8 @@ try
   model.periodic = read_periodic(parameters, mesh);
   read_curved(parameters, formulas, mesh);
   read_material_values(parameters, raw, mesh, formulas);
-  read_model(parameters, mesh, formulas, model, exact);
-  read_goals(parameters[Key::goal], read_requests(parameters, mesh, model.n_components, formulas),
+  read_course(parameters, mesh, formulas, model);
+  read_goals(parameters[Key::goal], read_statement(parameters, mesh, formulas, model).requests,
              formulas);
   return 0;
 }
