@@ -16,7 +16,8 @@ class Cookbook(TestCase):
                 ("laminate", "conductivity", math.sqrt(3), 1e-8), ("pipe", "hoop", 100, 0.2),
                 ("pipe", "force", 60, 0.01), ("rubber", "drop", 71.38, 0.15), ("obstacle", "pull", 3.52799, 3e-3),
                 ("bracket", "peak", 163.32, 1.6), ("bracket", "support", 1000, 0.01),
-                ("chip", "hottest", 43.714, 5e-3), ("chip", "drop", 5 * 1e-4 / 36e-6, 1e-5), ("chip", "shed", 5, 1e-5)]:
+                ("chip", "hottest", 43.714, 5e-3), ("chip", "drop", 5 * 1e-4 / 36e-6, 1e-5), ("chip", "shed", 5, 1e-5),
+                ("quench", "core", 291.363, 0.02), ("arch", "drop", 0.013647, 1e-6)]:
             with self.subTest(name):
                 found = self.hpmin(COOKBOOK / f"{name}.prm").last[quantity]
                 self.assertAlmostEqual(found, known, delta=accuracy)
@@ -36,6 +37,29 @@ class Cookbook(TestCase):
                 ratios.append(last[f"{quantity}_estimate"] / abs(last[quantity] - value))
                 self.assertGreater(ratios[-1], 0.5, (name, quantity))
         self.assertLess(statistics.median(ratios), 5)
+
+    def test_the_quench_follows_its_series(self):
+        roots = []
+        for n in range(60):  # of z tan z = 1, the Biot number
+            roots.append(n * math.pi + 1)
+            for _ in range(60):
+                roots[n] = n * math.pi + math.atan(1 / roots[n])
+
+        def slab(x, t):
+            return sum(4 * math.sin(z) / (2 * z + math.sin(2 * z)) * math.cos(z * x)
+                       * math.exp(-z * z * t * 30 / (7800 * 600 * 0.02 ** 2)) for z in roots) if t else 1
+        self.assertStepsWithinBars(self.hpmin(COOKBOOK / "quench.prm").steps, core=lambda t: 50 + 800 * slab(0, t) ** 2,
+                                   edge=lambda t: 50 + 800 * slab(1, t) ** 2)
+
+    def test_the_arch_follows_its_cubic_and_snaps_at_both_limits(self):
+        rows = self.hpmin(COOKBOOK / "arch.prm").steps
+        wave = math.pi / 200
+        bending = 175000 * wave ** 4 / (1 + 3.12 / 12 * wave ** 2)
+        for row in rows:
+            height = 1 - row["drop"]
+            self.assertAlmostEqual(row["p"], bending * row["drop"] + 2.1e6 * wave ** 4 / 4 * height * (1 - height ** 2),
+                                   delta=1e-9)
+        self.assertEqual([b["p"] for a, b in zip(rows, rows[1:]) if abs(a["drop"] - b["drop"]) > 1], [0.018, 0.003])
 
     def test_ranks_a_resume_and_the_assemblies_agree(self):
         for folder, stem, n in [

@@ -33,6 +33,9 @@ def draw(runs: Sequence[Run], plane: Plane | None) -> Iterator[tuple[str, Figure
         yield "solution", figures.values(solution, plane)
         for name in solution.fields:
             yield f"field-{quote(name, safe='')}", figures.field(solution, name, plane)
+    if any(run.steps for run in runs):  # their tables have the last step's few cycles
+        yield "steps" if len(runs) == 1 else "compared-steps", figures.steps(runs)
+        return
     yield "convergence" if len(runs) == 1 else "comparison", figures.convergence(runs)
     if any(run.quantities for run in runs):
         yield "quantities" if len(runs) == 1 else "compared-quantities", figures.quantities(runs)
@@ -42,7 +45,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         prog="hpmin-plot",
         description="Draws the convergence, the mesh, the solution, the quantities and the fields of a run "
-                    "of hpmin, or compares the convergence and the quantities of several runs.")
+                    "of hpmin, or compares the convergence and the quantities of several runs. Of steps it draws "
+                    "the quantities over the parameter, and the last solution.")
     parser.add_argument("folders", nargs="+", type=Path, metavar="DIR", help="an output folder")
     parser.add_argument("--output", type=Path, metavar="DIR",
                         help="the folder for the figures; default: the first one named")

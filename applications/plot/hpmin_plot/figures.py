@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from . import solids
-from .results import Array, Run, Solution
+from .results import Array, Run, Solution, estimates_in
 from .solids import Plane
 
 
@@ -59,23 +59,50 @@ def with_error(value: float, error: float) -> str:
     return f"{value:#.{min(max(n_digits, 1), 16)}g} ± {error:.2g}"
 
 
+def panels_for(names: Sequence[str], across: str) -> tuple[Figure, list[Axes]]:
+    n_columns = 2 if len(names) == 4 else min(len(names), 3)
+    n_rows = -(-len(names) // n_columns)
+    figure = plt.figure(figsize=(4.4 * n_columns, 3.4 * n_rows))
+    panels = [figure.add_subplot(n_rows, n_columns, place, xlabel=across, ylabel=plain(name))
+              for place, name in enumerate(names, 1)]
+    for axes in panels:
+        axes.grid(alpha=0.3)
+    return figure, panels
+
+
+def draw_band(axes: Axes, across: Array, values: Array, errors: Array, number: int, label: str) -> None:
+    axes.plot(across, values, "o-", color=f"C{number}", markersize=3, label=label)
+    errors = np.where(np.isfinite(errors), errors, np.nan)
+    axes.fill_between(across, values - errors, values + errors, color=f"C{number}", alpha=0.2, linewidth=0)
+
+
 def quantities(runs: Sequence[Run]) -> Figure:
     """A panel for each, against the DoFs, with its estimated error as a band."""
     names = list(dict.fromkeys(name for run in runs for name in run.quantities))
-    n_columns = min(len(names), 3)
-    n_rows = -(-len(names) // n_columns)
-    figure = plt.figure(figsize=(4.4 * n_columns, 3.4 * n_rows))
-    for place, name in enumerate(names, 1):
-        axes = figure.add_subplot(n_rows, n_columns, place, xscale="log", xlabel="DoFs", ylabel=plain(name))
+    figure, panels = panels_for(names, "DoFs")
+    for name, axes in zip(names, panels):
+        axes.set_xscale("log")
         for number, run in enumerate(runs):
             if name in run.quantities:
-                dofs, found, errors = run.table["dofs"], run.table[name], run.estimates[name]
-                axes.plot(dofs, found, "o-", color=f"C{number}", markersize=3,
-                          label=f"{plain(run.name)}: {with_error(found[-1], errors[-1])}")
-                errors = np.where(np.isfinite(errors), errors, np.nan)
-                axes.fill_between(dofs, found - errors, found + errors, color=f"C{number}", alpha=0.2, linewidth=0)
-        axes.grid(alpha=0.3)
+                found, errors = run.table[name], run.estimates[name]
+                draw_band(axes, run.table["dofs"], found, errors, number,
+                          f"{plain(run.name)}: {with_error(found[-1], errors[-1])}")
         axes.legend()
+    return figure
+
+
+def steps(runs: Sequence[Run]) -> Figure:
+    """A panel for each quantity and for the DoFs, over the parameter. Each step is joined to the next."""
+    tables = [(run.name, *next(iter(run.steps.items())), dict(list(run.steps.items())[1:]))
+              for run in runs if run.steps]
+    names = [*(dict.fromkeys(name for *_, table in tables for name in estimates_in(table)) or ["energy"]), "dofs"]
+    figure, panels = panels_for(names, plain(tables[0][1]))
+    for name, axes in zip(names, panels):
+        for number, (label, _, values, table) in enumerate(tables):
+            if name in table:
+                draw_band(axes, values, table[name], estimates_in(table).get(name, 0 * values), number, plain(label))
+        if len(tables) > 1:
+            axes.legend()
     return figure
 
 

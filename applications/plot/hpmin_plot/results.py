@@ -42,6 +42,7 @@ class Run:
     name: str
     table: dict[str, Array]
     solution: Solution | None
+    steps: dict[str, Array] | None = None  # the parameter, and then the columns of the table
 
     @property
     def quantities(self) -> list[str]:
@@ -49,12 +50,16 @@ class Run:
 
     @property
     def estimates(self) -> dict[str, Array]:
-        """By quantity. Their columns follow in the same order, unless an earlier version wrote the table."""
-        names = [name for name in self.table if name not in OWN_COLUMNS]
-        pairs = list(zip(names, names[len(names) // 2:]))
-        if len(names) % 2 == 0 and all(column.startswith(f"{name}_estimate") for name, column in pairs):
-            return {name: self.table[column] for name, column in pairs}
-        return {name: np.full_like(self.table[name], np.nan) for name in names}
+        return estimates_in(self.table)
+
+
+def estimates_in(table: dict[str, Array]) -> dict[str, Array]:
+    """By quantity. Their columns follow in the same order, unless an earlier version wrote the table."""
+    names = [name for name in table if name not in OWN_COLUMNS]
+    pairs = list(zip(names, names[len(names) // 2:]))
+    if len(names) % 2 == 0 and all(column.startswith(f"{name}_estimate") for name, column in pairs):
+        return {name: table[column] for name, column in pairs}
+    return {name: np.full_like(table[name], np.nan) for name in names}
 
 
 def read_table(path: Path) -> dict[str, Array]:
@@ -104,7 +109,8 @@ def read_solution(folder: Path) -> Solution | None:
 def read_run(folder: Path) -> Run:
     try:
         return Run(folder.resolve().name, read_table(folder / "convergence.csv"),
-                   read_solution(folder))
+                   read_solution(folder),
+                   read_table(folder / "steps.csv") if (folder / "steps.csv").exists() else None)
     except (OSError, ValueError, TypeError, KeyError, ElementTree.ParseError, csv.Error) as error:
         raise BadResults(
             f"{folder}: cannot read the results ({error}). Name an output folder of hpmin."
