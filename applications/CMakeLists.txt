@@ -19,7 +19,7 @@ if(NOT HPMIN_TESTS)
   return()
 endif()
 
-foreach(tutorial two_loads goal own_energy existing_program own_constraint elasticity from_file quench)
+foreach(tutorial two_loads goal own_energy existing_program own_constraint elasticity from_file quench drum)
   add_executable(${tutorial} EXCLUDE_FROM_ALL tutorials/${tutorial}.cc)
   target_link_libraries(${tutorial} PRIVATE hpmin::hpmin)
 endforeach()

@@ -25,6 +25,8 @@ hpmin_require("Build Trilinos with -DTrilinos_ENABLE_Sacado=ON, and deal.II on t
   Sacado_Fad_SFad.hpp)
 hpmin_require("Build deal.II on a Trilinos up to version 16, with Epetra, Amesos and ML enabled."
   Epetra_FECrsMatrix.h Amesos.h ml_MultiLevelPreconditioner.h)
+hpmin_require("Build Trilinos with -DTrilinos_ENABLE_Anasazi=ON, and deal.II on that."
+  AnasaziBlockKrylovSchur.hpp AnasaziEpetraAdapter.hpp)
 hpmin_require("Install all of Boost's headers (Debian: libboost-dev)."
   boost/algorithm/string/replace.hpp boost/crc.hpp boost/pending/disjoint_sets.hpp
   boost/format.hpp boost/geometry/index/rtree.hpp boost/property_tree/json_parser.hpp

@@ -31,7 +31,7 @@ endfunction()
 
 # The test programs take longer to compile than the library, so a plain build leaves them to ctest.
 add_custom_target(test_programs DEPENDS
-  hpmin_program own_energy two_loads goal existing_program own_constraint elasticity from_file quench)
+  hpmin_program own_energy two_loads goal existing_program own_constraint elasticity from_file quench drum)
 hpmin_test(build_test_programs quick
   ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target test_programs)
 set_tests_properties(build_test_programs PROPERTIES FIXTURES_SETUP programs RUN_SERIAL ON)
@@ -44,6 +44,7 @@ endfunction()
 hpmin_compiled_test(tutorial.two_loads two_loads)
 hpmin_compiled_test(tutorial.goal goal)
 hpmin_compiled_test(tutorial.quench quench)
+hpmin_compiled_test(tutorial.drum drum)
 hpmin_compiled_test(tutorial.own_energy own_energy)
 hpmin_compiled_test(tutorial.own_constraint own_constraint)
 hpmin_compiled_test(tutorial.existing_program ${mpiexec} -n 2 $<TARGET_FILE:existing_program>)

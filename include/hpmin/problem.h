@@ -27,6 +27,7 @@ namespace hpmin
   {
     struct Access;
     struct InnerFaceView;
+    struct Probe;
     struct Requests;
     class Model;
   } // namespace internal
@@ -251,8 +252,27 @@ namespace hpmin
      */
     void set_quantity(const std::string &name, const Quantity<dim> &quantity);
 
+    /**
+     * Minimises only among the functions for which a Quantity::integral() has a value. On the
+     * boundary its function must not use the gradient. The name becomes that of a quantity: the
+     * multiplier, which is the least energy's derivative by the value. It takes the place of a
+     * constraint that has this name. The energy need only be convex along the constraints.
+     */
+    void set_constraint(const std::string &name, const Quantity<dim> &integral, double value);
+
+    /**
+     * Asks for so many of the lowest eigenvalues of E''(u) v = lambda * mass * v, about the
+     * minimiser u. Free motions do not count. The tolerance then also bounds the error of each mode
+     * v. See Cycle::eigenvalues and Solution::mode().
+     */
+    void set_modes(unsigned int count);
+
+    /** Sets that mass, which must be positive. The default is 1. */
+    void set_mass(const Data<dim> &mass, const Parts &materials = {});
+
   private:
     friend internal::Access;
+    void report(const std::string &name, const internal::Probe &probe);
     internal::Model &change();
     std::shared_ptr<const internal::Model> model;       ///< shared by copies until one is changed
     std::shared_ptr<const internal::Requests> requests; ///< likewise

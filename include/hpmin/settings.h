@@ -171,6 +171,9 @@ namespace hpmin
 
     /** Those of the problem, by name. */
     std::map<std::string, Measurement> quantities = {};
+
+    /** Those that Problem::set_modes() has asked for, in rising order. */
+    std::vector<Measurement> eigenvalues = {};
   };
 
   /** Why the loop ended. */

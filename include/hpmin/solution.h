@@ -57,6 +57,13 @@ namespace hpmin
      */
     Solution replicated() const;
 
+    /**
+     * The mode that goes with Cycle::eigenvalues[k], in the place of the minimiser. The integral of
+     * its square times the mass is 1.
+     * @throws InputError if there is no such eigenvalue.
+     */
+    Solution mode(unsigned int k) const;
+
     /** The value of the parameter, if it is a step of Solver::follow(). */
     std::optional<double> parameter() const;
 

@@ -69,6 +69,8 @@ namespace hpmin
       throw InputError(
         "a Contest works with continuous elements, which cannot jump at an interface. "
         "Use a Solver.");
+    if (!state->model->constraints.empty() || state->model->n_eigenvalues > 0)
+      throw InputError("a Contest knows no multipliers and no modes. Use a Solver or minimise().");
     if (settings.space == Space::lean)
       throw InputError("a Contest works in the tensor space of its DoFHandler. Leave "
                        "Settings::space as it is, or call minimise().");

@@ -155,7 +155,9 @@ namespace hpmin
   void Problem<dim>::set_density(const Density<dim> &density, const Parts &materials)
   {
     const Term term = Access::term(density, *model);
-    set_on(change(), term, materials);
+    Model &changed = change();
+    set_on(changed, term, materials);
+    changed.formulas_with_constraints.clear();
   }
 
   template <int dim>
@@ -303,22 +305,74 @@ namespace hpmin
   }
 
   template <int dim>
-  void Problem<dim>::set_quantity(const std::string &name, const Quantity<dim> &quantity)
+  void Problem<dim>::report(const std::string &name, const Probe &probe)
   {
-    if (!is_name(name) || is_column(name))
+    if (!is_name(name) || is_column(name) ||
+        eigenvalue_columns(model->n_eigenvalues).count(name) > 0)
       throw InputError(concat("a quantity cannot have the name '", printable(name),
                               "'. Use letters, digits and underscores, and no name of a column "
                               "that the results have already."));
     const auto changed = std::make_shared<Requests>(*requests);
     const unsigned index = changed->probes.size();
-    changed->probes.push_back(Access::probe(quantity, *model));
+    changed->probes.push_back(probe);
     const auto result = [index](const DensityBatch &batch) { *batch.value = batch.state[index]; };
     std::vector<QuantityFormula> &list = changed->quantities;
     const auto known =
       std::find_if(list.begin(), list.end(), [&](const auto &other) { return other.name == name; });
     (known != list.end() ? *known : list.emplace_back()) = {name, {{result}}, {index}, true};
     requests = changed;
+  }
+
+  template <int dim>
+  void Problem<dim>::set_quantity(const std::string &name, const Quantity<dim> &quantity)
+  {
+    report(name, Access::probe(quantity, *model));
     change().add_inner_parts(Access::finder(Access::where(quantity).ids));
+  }
+
+  template <int dim>
+  void Problem<dim>::set_constraint(const std::string &name, const Quantity<dim> &integral,
+                                    const double value)
+  {
+    const auto probe = std::make_shared<Probe>(Access::probe(integral, *model));
+    if (!probe->is_integral() || probe->take != Probe::Take::integral || probe->is_of_jump ||
+        !std::isfinite(value))
+      throw InputError(
+        concat("the constraint '", printable(name),
+               "' needs a Quantity::integral() that is not of a jump, and a finite value."));
+    const auto has_it = [&](const IntegralConstraint &other) { return other.name == name; };
+    const std::size_t i =
+      std::find_if(model->constraints.begin(), model->constraints.end(), has_it) -
+      model->constraints.begin();
+    report(name, multiplier_of(i));
+    Model &changed = change();
+    changed.constraints.resize(std::max(changed.constraints.size(), i + 1));
+    changed.constraints[i] = {name, probe, value};
+    changed.formulas_with_constraints.clear();
+    changed.add_inner_parts(Access::finder(Access::where(integral).ids));
+  }
+
+  template <int dim>
+  void Problem<dim>::set_modes(const unsigned int count)
+  {
+    if (count > Model::max_eigenvalues)
+      throw InputError(
+        concat("a problem may have up to ", Model::max_eigenvalues, " modes. Ask for fewer."));
+    const std::set<std::string> columns = eigenvalue_columns(count);
+    for (const QuantityFormula &quantity : requests->quantities)
+      if (columns.count(quantity.name) > 0)
+        throw InputError(concat("the modes need the name of the quantity '", quantity.name,
+                                "'. Give it another."));
+    if (model->mass.by_id.count(std::nullopt) == 0 && !model->place_of_mass)
+      set_mass(1.);
+    change().n_eigenvalues = count;
+  }
+
+  template <int dim>
+  void Problem<dim>::set_mass(const Data<dim> &mass, const Parts &materials)
+  {
+    Model &changed = change();
+    set_fields(changed.mass, mass, materials, changed);
   }
 
   template class Problem<1>;

@@ -8,6 +8,7 @@
 #include "quantities/gauges.h"
 #include "run/run.h"
 #include "solve/fixed_point.h"
+#include "solve/lagrangian.h"
 
 namespace hpmin
 {
@@ -60,7 +61,7 @@ namespace hpmin
                               ". Ask for problem<", dimension(), ">()."));
     Problem<dim> result(Density<dim>(state->input.model.n_components, {}));
     Access::model(result) = {state, &state->split().model};
-    if (!settings().goals.empty())
+    if (!settings().goals.empty() || !state->input.model.constraints.empty())
       Access::requests(result) = {state, &state->split().requests};
     return result;
   }
@@ -85,7 +86,19 @@ namespace hpmin
     LocalMesh mesh = found.mesh();
     mesh.connect();
     freeze(*found.model, mesh, found.communicator);
-    const Functional functional(*found.model, mesh, found.communicator);
+    Model constrained = *found.model;
+    constrained.constraints = input.model.constraints;
+    const Model model = lagrangian(constrained, mesh, found.communicator);
+    const std::map<std::string, Measurement> &known = solution.cycle().quantities;
+    for (std::size_t i = 0; i < model.constraints.size(); ++i)
+    {
+      const auto multiplier = known.find(model.constraints[i].name);
+      if (multiplier == known.end())
+        throw InputError(concat(input.origin(), ": this solution has no multiplier '",
+                                model.constraints[i].name, "'. Pass one of this problem."));
+      (*model.multipliers)[i] = multiplier->second.value;
+    }
+    const Functional functional(model, mesh, found.communicator);
     Gauges gauges(
       input.requests, [](const std::string &) { return true; }, functional, mesh,
       found.communicator);

@@ -140,6 +140,36 @@ namespace hpmin
   }
 
   template <int dim>
+  Solution<dim> Solution<dim>::mode(const unsigned int k) const
+  {
+    if (k >= cycle().eigenvalues.size())
+      throw InputError(concat("the solution has ", cycle().eigenvalues.size(),
+                              " modes. Count them from 0, and see Problem::set_modes()."));
+    const auto take_mode = [k](std::vector<Cell> &cells)
+    {
+      for (Cell &cell : cells)
+        if (const unsigned degree = cell.degree(); k < cell.eigenfunctions.size())
+        {
+          (cell.solution = cell.eigenfunctions[k].values).set_degree(degree);
+          cell.jumps = cell.eigenfunctions[k].jumps;
+        }
+    };
+    const auto result = std::make_shared<Snapshot>(*state->result);
+    take_mode(result->cells);
+    take_mode(result->surroundings.cells);
+    const auto view = [own = state, take_mode]
+    {
+      typename State::View found = own->view();
+      take_mode(found.second);
+      return found;
+    };
+    Solution copy;
+    copy.state.reset(new State{state->model, state->communicator, result, view, state->stop_reason,
+                               state->notices});
+    return copy;
+  }
+
+  template <int dim>
   std::optional<double> Solution<dim>::parameter() const
   {
     return state->result->parameter;

@@ -68,6 +68,9 @@ namespace hpmin
     if (model.frozen)
       throw InputError("solve() is one minimisation, and frozen() needs several. Use a Solver or "
                        "minimise().");
+    if (!model.constraints.empty() || model.n_eigenvalues > 0)
+      throw InputError(
+        "solve() takes no integral constraints, and finds no modes. Use a Solver or minimise().");
     if (model.needs_condensed_assembly())
       throw InputError(
         "solve() takes no interface, no sliding and no Dirichlet value in a material. "

@@ -145,6 +145,28 @@ namespace hpmin::internal
              pivots + n - width, n, &entries[first * n + n - width], n, Update::subtract);
   }
 
+  void solve_general(Doubles matrix, Doubles &x)
+  {
+    const std::size_t n = x.size();
+    for (std::size_t i = 0; i < n; ++i)
+    {
+      std::size_t pivot = i;
+      for (std::size_t r = i + 1; r < n; ++r)
+        pivot = std::abs(matrix[r * n + i]) > std::abs(matrix[pivot * n + i]) ? r : pivot;
+      if (pivot != i)
+        std::swap_ranges(&matrix[i * n], &matrix[i * n] + n, &matrix[pivot * n]);
+      std::swap(x[i], x[pivot]);
+      for (std::size_t r = 0; r < n; ++r)
+        if (const double factor = matrix[r * n + i] / matrix[i * n + i]; r != i)
+        {
+          add_scaled(&matrix[r * n], -factor, &matrix[i * n], n);
+          x[r] -= factor * x[i];
+        }
+    }
+    for (std::size_t i = 0; i < n; ++i)
+      x[i] /= matrix[i * n + i];
+  }
+
   void Cholesky::eliminate(const std::size_t first, const std::size_t last, const Doubles &diagonal)
   {
     for (std::size_t i = first; i < last; ++i)

@@ -80,6 +80,10 @@ namespace hpmin::internal
   /// y = Ax for a packed symmetric matrix.
   void multiply_packed(std::size_t n, const double *a, const double *x, double *y);
 
+  /// Replaces x by the solution of a small system that need not be symmetric. If that is singular,
+  /// some entries are not finite.
+  void solve_general(Doubles matrix, Doubles &x);
+
   /// The floating-point operations that multiply() has done on this thread.
   double &operation_count();
 

@@ -1,7 +1,7 @@
 #include "driver/adaptive_loop.h"
 
-#include "driver/first_mesh.h"
 #include "solve/fixed_point.h"
+#include "solve/lagrangian.h"
 #include "strategy/leaps.h"
 
 namespace hpmin::internal
@@ -10,9 +10,6 @@ namespace hpmin::internal
   {
     constexpr unsigned default_max_cycles = 500;
     constexpr std::uint64_t default_max_dofs_per_rank = 2000000;
-
-    /// The true error of a claim may be this many times its tolerance.
-    constexpr double allowance = 2;
 
     /// Merging costs about as much as a cycle, so it is tried only in every so many.
     constexpr unsigned merging_period = 4;
@@ -56,35 +53,19 @@ namespace hpmin::internal
     /// A run gives up once the lasting doubt in its loads is this many times its error.
     constexpr double overwhelming_doubt = 10;
 
-    /// A solve without bounds leaves a millionth of the error that it is told. With this factor on
-    /// a goal's sensitive energy, that changes the goal by 3 % of its estimate.
-    constexpr double leeway_of_a_solve = 1e3;
-
-    /// What frozen() holds may be off by this share of the last estimate's square, as a quantity's
-    /// error falls like that. The first cycle takes the second number for its estimate.
-    constexpr double share_for_frozen = 1e-3, first_estimate = 1e-2;
-
-    /// A solution is like the last step's if its square is at least this share of that one's.
-    constexpr double alike_in_size = 0.01;
-
-    /// How far degrees rise in search of a minimum that a space lacks.
-    constexpr unsigned max_rises_for_a_minimum = 3;
-    constexpr double max_dofs_for_a_rise = 10000;
-
     /// Even the first look at a model needs something for frozen() to hold.
-    const Model &with_guess_frozen(const Model *const model, const AdaptiveSpace &space)
+    Model ready_for(const AdaptiveSpace &space, const Model &model)
     {
-      freeze(*model, space.mesh, space.communicator);
-      return *model;
+      freeze(model, space.mesh, space.communicator);
+      return lagrangian(model, space.mesh, space.communicator);
     }
   } // namespace
 
-  AdaptiveLoop::AdaptiveLoop(RunMesh first, const Model &model, const Requests &requests,
+  AdaptiveLoop::AdaptiveLoop(RunMesh first, const Model &given, const Requests &requests,
                              const Settings &settings)
     : mesh(std::move(first)), policy(settings, mesh.space->shape(), mesh.may_move()),
-      solver_choice(settings), all(mesh.space->communicator),
-      functional(with_guess_frozen(&model, *mesh.space), cells(), all),
-      contest(functional, policy, all),
+      solver_choice(settings), all(mesh.space->communicator), model(ready_for(*mesh.space, given)),
+      functional(model, cells(), all), contest(functional, policy, all),
       served(
         requests, [&](const std::string &name) { return is_goal(name, settings.goals); },
         functional, cells(), all),
@@ -95,6 +76,10 @@ namespace hpmin::internal
   {
     check_settings(settings, mesh.space->shape());
     check_methods(settings, model);
+    model.check_combination();
+    policy.has_spectrum = model.n_eigenvalues > 0;
+    if (policy.has_spectrum)
+      spectrum.emplace(model, all);
     solver_choice.has_tetrahedra = policy.takes_large_steps();
   }
 
@@ -113,91 +98,6 @@ namespace hpmin::internal
       if (!may_go_on)
         return meets_tolerance() ? StopReason::tolerance : StopReason::interrupted;
     }
-  }
-
-  std::optional<double> AdaptiveLoop::error_for_solve() const
-  {
-    if (!last_error)
-      return likely_error;
-    return std::min(*last_error / contest.weights.heaviest,
-                    (functional.has_bounds ? 1 : leeway_of_a_solve) * goals.sensitive_energy());
-  }
-
-  SolveReport AdaptiveLoop::minimise_once()
-  {
-    GlobalSolve &global =
-      last_solve.emplace(cells(), functional, solver_choice, error_for_solve(), all);
-    return policy.is_nodal() ? global.nodal(mesh.space->number_dofs()) : global.condensed();
-  }
-
-  // Near a limit point, a coarse space can lack the shallow minimum that the problem has. So an
-  // energy that is not convex must fall without end in richer spaces too.
-  SolveReport AdaptiveLoop::minimise()
-  {
-    for (unsigned n_rises = 0;; ++n_rises)
-      try
-      {
-        if (method) // it has chosen what frozen() holds
-          return minimise_once();
-        SolveReport report;
-        const double estimate =
-          last_error ? std::min(cycle.estimate, first_estimate) : first_estimate;
-        const double expected =
-          earlier_square && !last_error ? policy.settings.tolerance : estimate;
-        find_fixed_point(
-          functional.model, cells(), share_for_frozen * expected * expected,
-          [&] { report = minimise_once(); }, all);
-        return report;
-      }
-      catch (const Unbounded &)
-      {
-        if (functional.model.is_convex || n_rises == max_rises_for_a_minimum ||
-            all.sum(cells().cost()) > max_dofs_for_a_rise)
-          throw;
-        std::vector<Refinement> rises(cells().n_owned);
-        for (unsigned c = 0; c < rises.size(); ++c)
-          rises[c].degrees[0] = std::min(cells().cells[c].degree() + 1, policy.max_degree);
-        mesh.space->refine(rises, Smoothing::none);
-      }
-  }
-
-  SolveReport AdaptiveLoop::find_solution()
-  {
-    const std::optional<SolveReport> found = method ? method(functional) : std::nullopt;
-    SolveReport report = found ? *found : minimise();
-
-    // Only an exact solve can tell a far smaller solution from what is left of the last, or checks
-    // that the loads on a floating body balance.
-    if (std::exchange(likely_error, std::nullopt) && !found &&
-        (report.size.square < alike_in_size * earlier_square.value_or(0) ||
-         !report.removed.groups.empty()))
-      report = minimise();
-    report.size.square = std::max(report.size.square, least_square);
-    return report;
-  }
-
-  void AdaptiveLoop::solve()
-  {
-    {
-      const Stopwatch stopwatch(seconds.solve);
-      cells().family = policy.family();
-      // A resumed run may have left the lean space.
-      if (cells().family.is_tensor() && !policy.takes_large_steps())
-        for (Cell &cell : cells().cells)
-          cell.lags = {};
-      if (!last_error && !earlier_square && cycle.number == 0 && !functional.model.is_convex)
-        resolve_guess(*mesh.space, functional);
-      const SolveReport report = find_solution();
-      size = report.size;
-      removed = report.removed;
-      cycle.n_dofs = report.n_dofs;
-      cycle.newton_steps = report.newton_steps;
-      cycle.linear_iterations = report.linear_iterations;
-      if (!has_quantities())
-        last_solve.reset();
-    }
-    count();
-    cycle.seconds = all.max(seconds.total());
   }
 
   void AdaptiveLoop::count()
@@ -250,9 +150,9 @@ namespace hpmin::internal
   // factor is well within the allowance, and leaves the usual estimates alone.
   void AdaptiveLoop::check_estimate()
   {
-    const auto [energy, error, gain] = *std::exchange(forecast, std::nullopt);
-    const double gained =
-      energy - size.energy - slack_of_round_off * (std::abs(size.energy) + size.square);
+    const auto [energy, error, gain, earlier_eigenvalues] = *std::exchange(forecast, std::nullopt);
+    const double gained = energy - size.energy + gain_since(earlier_eigenvalues) -
+                          slack_of_round_off * (std::abs(size.energy) + size.square);
     const double seen =
       std::max(error - contest.discount(cells()) * contest.error(cells()), least_yield * gain);
     shortfall = std::clamp(gained * inverse_or_zero(seen) / 2, 1., 1 / least_seen);
@@ -270,19 +170,27 @@ namespace hpmin::internal
 
   void AdaptiveLoop::estimate_energy()
   {
-    if (size.square + 2 * (contest.error(cells()) + size.doubt) <= zero_square)
+    if (!spectrum && size.square + 2 * (contest.error(cells()) + size.doubt) <= zero_square)
       return void(cycle.estimate = cautious_estimate = 0);
-    const double error = shortfall * contest.error_with(cells(), &Trend::unseen);
-    cycle.estimate = size.relative(error + size.doubt);
-    cautious_estimate = size.relative(
-      ((is_unchecked() ? error / least_seen : contest.error_with(cells(), &Trend::most_unseen)) +
-       size.doubt) /
-      (allowance * allowance));
+    Doubles errors = contest.errors_with(cells(), &Trend::unseen),
+            cautious = contest.errors_with(cells(), &Trend::most_unseen);
+    for (std::size_t k = 0; k < errors.size(); ++k)
+    {
+      errors[k] *= shortfall;
+      cautious[k] = is_unchecked() ? errors[k] / least_seen : cautious[k];
+    }
+    cycle.estimate = size.relative(errors[0] + size.doubt);
+    cautious_estimate = size.relative((cautious[0] + size.doubt) / (allowance * allowance));
+    if (spectrum)
+      estimate_spectrum(errors, cautious);
   }
 
   void AdaptiveLoop::run_contests()
   {
     mesh.space->update_ghosts();
+    if (spectrum)
+      contest.also_serve(spectrum->functional(),
+                         spectrum->meshes(cells(), square_of_eigenfunctions()));
     if (has_quantities())
       contest.collect_corrections(cells());
     if (earlier_square && !last_error)
@@ -310,7 +218,7 @@ namespace hpmin::internal
     estimate_energy();
     last_error = contest.error(cells());
     if (policy.has_goals())
-      contest.serve(cells(), goals.needs());
+      contest.serve(cells(), needs());
     others.read(cells(), accuracy_for(cycle.estimate));
   }
 
@@ -352,7 +260,7 @@ namespace hpmin::internal
       if (mesh.is_reshaped)
         cell.load = {};
     }
-    if (mesh.is_reshaped)
+    if (mesh.is_reshaped || spectrum)
       size = find_solution().size;
     else
       find_jumps(cells(), functional.model, all);
@@ -392,19 +300,39 @@ namespace hpmin::internal
       if (is_final && !others.empty())
         estimate(others);
       last_solve.reset();
-      if (const Review found = review_solution(cells(), functional, solver_choice, *last_error,
-                                               contest.weights, *plan, all);
-          found.gain > *last_error + size.noise)
-      {
-        cycle.estimate = std::max(cycle.estimate, size.relative(found.gain));
-        for (unsigned c = 0; c < must_rise.size(); ++c)
-          must_rise[c] = found.needs[c] &
-                         directions_below(cells().cells[c].degrees(),
-                                          degrees_of(cells().cells[c].shape(), policy.max_degree));
-        review_quantities(found);
-      }
+      const Doubles multipliers = model.multipliers ? *model.multipliers : Doubles();
+      const Review found =
+        review_solution(cells(), functional, solver_choice, *last_error, contest.weights, *plan,
+                        all, spectrum ? &*spectrum : nullptr, square_of_eigenfunctions());
+      if (model.multipliers)
+        *model.multipliers = multipliers;
+      take_review(found);
     }
     has_to_rise = all.any(must_rise != std::vector<Cut>(must_rise.size()));
+  }
+
+  void AdaptiveLoop::take_review(const Review &found)
+  {
+    if (found.gain > (spectrum ? error_of_solution : *last_error) + size.noise)
+    {
+      cycle.estimate = std::max(cycle.estimate, size.relative(found.gain));
+      review_quantities(found);
+    }
+    for (std::size_t k = 0; k < found.falls.size(); ++k)
+      raise_estimate_of(k, found.falls[k]);
+    for (unsigned c = 0; c < must_rise.size() && found.whole_gain > *last_error + size.noise; ++c)
+      must_rise[c] =
+        found.needs[c] & directions_below(cells().cells[c].degrees(),
+                                          degrees_of(cells().cells[c].shape(), policy.max_degree));
+  }
+
+  // The share of the error that a large step is to leave. That of a goal falls like it.
+  double AdaptiveLoop::share_to_leave() const
+  {
+    if (!policy.has_goals())
+      return std::pow(aim / excess(), 2);
+    const double of_spectrum = spectrum_estimate * inverse_or_zero(policy.settings.tolerance);
+    return std::min(aim * aim / std::max(goals.excess(), of_spectrum * of_spectrum), 0.5);
   }
 
   // A run that starts from another must not give up what it will need again at its tolerance.
@@ -421,13 +349,13 @@ namespace hpmin::internal
     const Stopwatch stopwatch(seconds.refine);
     all.report("refining");
     if (policy.takes_large_steps())
-      contest.aim_at(cells(), policy.has_goals() ? std::min(aim * aim / goals.excess(), 0.5)
-                                                 : std::pow(aim / excess(), 2));
+      contest.aim_at(cells(), share_to_leave());
     const double price = contest.least_priority(cells());
     std::vector<Refinement> refinements =
       contest.mark(cells(), price_of_keeping(), earlier_square && meets_tolerance());
     if (const double discount = contest.discount(cells()); policy.takes_large_steps())
-      forecast = {size.energy, discount * *last_error, discount * contest.promise(cells(), price)};
+      forecast = {size.energy, discount * *last_error, discount * contest.promise(cells(), price),
+                  eigenvalues()};
     for (unsigned c = 0; c < cells().n_owned; ++c)
     {
       Cell &cell = cells().cells[c];
@@ -453,10 +381,14 @@ namespace hpmin::internal
   double AdaptiveLoop::excess() const
   {
     const double tolerance = policy.settings.tolerance;
-    return is_zero()            ? 0
-           : policy.has_goals() ? goals.excess(1 / allowance)
-           : tolerance > 0      ? std::max(cycle.estimate, cautious_estimate) / tolerance
-                                : HUGE_VAL;
+    const auto excess_of = [&](const double estimate)
+    { return tolerance > 0 ? estimate / tolerance : HUGE_VAL; };
+    if (is_zero())
+      return 0;
+    if (!policy.has_goals())
+      return excess_of(std::max(cycle.estimate, cautious_estimate));
+    return std::max(goals.excess(1 / allowance),
+                    spectrum ? excess_of(cautious_spectrum_estimate) : 0);
   }
 
   bool AdaptiveLoop::meets_tolerance() const
@@ -486,6 +418,11 @@ namespace hpmin::internal
     return reason && size.doubt > *last_error + size.noise ? StopReason::singular_data : reason;
   }
 
+  std::uint64_t AdaptiveLoop::max_dofs() const
+  {
+    return policy.settings.max_dofs.value_or(default_max_dofs_per_rank * all.size());
+  }
+
   std::optional<StopReason> AdaptiveLoop::reason_to_stop() const
   {
     const Settings &settings = policy.settings;
@@ -496,7 +433,7 @@ namespace hpmin::internal
       return reason;
     if (is_last)
       return StopReason::max_cycles;
-    if (cycle.n_dofs >= settings.max_dofs.value_or(default_max_dofs_per_rank * all.size()))
+    if (cycle.n_dofs >= max_dofs())
       return StopReason::max_dofs;
     if (!size.doubt_may_pass && size.doubt > overwhelming_doubt * *last_error &&
         settings.tolerance > 0 && size.relative(size.doubt) > allowance * settings.tolerance)

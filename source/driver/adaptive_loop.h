@@ -12,7 +12,7 @@ namespace hpmin::internal
   class AdaptiveLoop
   {
   public:
-    /// The mesh's solution is the guess. The model and the requests must outlive the loop.
+    /// The mesh's solution is the guess. The requests must outlive the loop.
     AdaptiveLoop(RunMesh mesh, const Model &model, const Requests &requests,
                  const Settings &settings);
 
@@ -83,11 +83,9 @@ namespace hpmin::internal
     double cautious_estimate = 0;
 
   private:
-    std::optional<double> error_for_solve() const;
-    SolveReport minimise_once();
-    SolveReport minimise();
-    SolveReport find_solution();
-    void solve();
+    /// The true error of a claim may be this many times its tolerance.
+    static constexpr double allowance = 2;
+
     void count();
     void compare_with_earlier();
     void check_estimate();
@@ -96,6 +94,8 @@ namespace hpmin::internal
     void turn_to_halvings();
     void compete();
     void review();
+    void take_review(const Review &found);
+    double share_to_leave() const;
     bool is_unchecked() const;
     bool is_zero() const;
     double price_of_keeping() const;
@@ -104,10 +104,29 @@ namespace hpmin::internal
     bool merging_would_pay() const;
     bool has_idle_cells() const;
     bool meets_tolerance() const;
+    std::uint64_t max_dofs() const;
     std::optional<StopReason> reason_to_stop() const;
+
+    // These are in adaptive_loop_solving.cc.
+    std::optional<double> error_for_solve() const;
+    double accuracy_of_frozen() const;
+    bool enrich(const std::vector<bool> &are_due);
+    SolveReport minimise_once();
+    SolveReport minimise();
+    SolveReport find_solution();
+    void solve();
 
     // This is in adaptive_loop_snapshots.cc, with the public functions that take or make one.
     void move_to(RunMesh::Stage stage, std::vector<Cell> cells, ModeFamily family);
+
+    // These are in adaptive_loop_spectrum.cc.
+    bool find_spectrum(std::uint64_t n_dofs);
+    double square_of_eigenfunctions() const;
+    Doubles eigenvalues() const;
+    double gain_since(const Doubles &earlier_eigenvalues) const;
+    void estimate_spectrum(const Doubles &errors, const Doubles &cautious_errors);
+    void raise_estimate_of(std::size_t eigenvalue, double square);
+    Doubles needs() const;
 
     // These are in adaptive_loop_quantities.cc.
     bool has_quantities() const { return !served.empty() || !others.empty(); }
@@ -119,7 +138,9 @@ namespace hpmin::internal
     LocalMesh &cells() const { return mesh.space->mesh; }
 
     const Communicator all;
+    const Model model; ///< see lagrangian()
     Functional functional;
+    std::optional<Spectrum> spectrum;
     MeshContest contest;
     Gauges served, others; ///< the quantities that are goals, and the rest
     Goals goals;
@@ -127,6 +148,14 @@ namespace hpmin::internal
     /// It is kept for the quantities' dual problems, until the cycle ends or a review needs the
     /// room.
     std::optional<GlobalSolve> last_solve;
+
+    /// The largest estimate of an eigenfunction, and the same with the cautious ones.
+    double spectrum_estimate = 0, cautious_spectrum_estimate = 0;
+
+    double error_of_solution = 0; ///< its part of the last error
+
+    /// A limit has kept it from refining cells that could hide an eigenvalue.
+    bool may_hide_eigenvalues = false;
 
     /// The sums of the DoFs of all cycles, and of those that has_error_bars().
     double work = 0, work_with_bars = 0;
@@ -140,6 +169,7 @@ namespace hpmin::internal
     struct Forecast
     {
       double energy, error, gain;
+      Doubles eigenvalues;
     };
     std::optional<Forecast> forecast;
     double shortfall = 1;

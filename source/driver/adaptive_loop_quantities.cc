@@ -75,7 +75,7 @@ namespace hpmin::internal
       if (gauges->is_linearised())
         gauges->estimate(cells(), corrections, size.doubt, true);
     if (policy.has_goals())
-      contest.serve(cells(), goals.needs());
+      contest.serve(cells(), needs());
   }
 
   void AdaptiveLoop::report_quantities()

@@ -39,6 +39,7 @@ namespace hpmin::internal
       cell.set_degrees(
         lower_of(cell.degrees(), degrees_of(cell.solution.shape, policy.max_degree)));
       cell.load = {};
+      cell.eigenfunctions.clear(); // see Spectrum::forget()
       cell.lowered = cell.regained = 0;
       cell.indicator.age = Indicator::very_old;
     }
@@ -46,7 +47,7 @@ namespace hpmin::internal
     move_to(earlier.stage == RunMesh::first && moves ? RunMesh::merging : earlier.stage,
             std::move(states), earlier.family);
     earlier_square = earlier.square;
-    if (earlier.is_claimed && !has_quantities()) // their errors need the review's steps
+    if (earlier.is_claimed && !has_quantities() && !spectrum) // these need a review of their own
       earlier_claim = earlier.cycle.estimate;
   }
 
@@ -54,8 +55,8 @@ namespace hpmin::internal
   {
     if (earlier.cycle.n_cells > 0)
       start_from(earlier);
-    if (const Model &model = functional.model; earlier.is_claimed && earlier.cycle.estimate > 0 &&
-                                               model.is_convex && !functional.has_bounds)
+    if (earlier.is_claimed && earlier.cycle.estimate > 0 && model.is_convex &&
+        !functional.has_bounds)
       likely_error = std::pow(std::min(earlier.cycle.estimate, policy.settings.tolerance), 2) *
                      earlier.square / 2;
     earlier_dofs = 0;
@@ -95,6 +96,14 @@ namespace hpmin::internal
 
   void AdaptiveLoop::resume(const bool solves_again)
   {
+    // A checkpoint has no multipliers, and of the eigenfunctions only what starts a search.
+    if (!solves_again && (spectrum || model.multipliers))
+    {
+      for (Cell &cell : cells().cells)
+        cell.indicator = {};
+      solve();
+      return compete();
+    }
     if (!solves_again)
       size = measure_solution(cells(), functional, all);
     if (solves_again ||

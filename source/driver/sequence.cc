@@ -82,7 +82,8 @@ namespace hpmin::internal
   void Sequence::coarsen(const Aim &aim, const Settings &own)
   {
     const Cycle &cycle = start.cycle;
-    if (has_looked || !loop->policy.is_efficient() || own.tolerance == 0 ||
+    if (has_looked || !loop->policy.is_efficient() || loop->policy.has_spectrum ||
+        own.tolerance == 0 ||
         !(start.square > std::pow(share_of_zero, 2) * progress.largest_square) ||
         (double(cycle.n_dofs) < growth_for_pruning * progress.pruned_dofs &&
          cycle.estimate >= fall_for_pruning * progress.pruned_estimate &&

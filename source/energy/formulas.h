@@ -149,6 +149,8 @@ namespace hpmin::internal
                               unsigned component, unsigned material,
                               std::optional<std::pair<Expression, Expression>> storage = {});
 
+    Expression difference(const Expression a, const Expression b) { return graph.subtract(a, b); }
+
     /// A density plus the sum of the capacities times half the squared values.
     Expression with_capacities(Expression density, const std::vector<Expression> &capacities);
 

@@ -1,6 +1,9 @@
 #include "energy/model.h"
 
+#include "energy/requests.h"
+
 #include <algorithm>
+#include <utility>
 
 namespace hpmin::internal
 {
@@ -38,6 +41,24 @@ namespace hpmin::internal
     for (auto &[own_id, list] : own)
       if (!term.is_on_boundary() || !is_inner(own_id.value_or(0)))
         enter(list);
+  }
+
+  void Model::change_terms(const std::function<std::optional<Term>(Term)> &change)
+  {
+    for (Lists &by_id : lists)
+      for (auto &[id, list] : by_id)
+        for (const Term &term : std::exchange(list, {}))
+          if (std::optional<Term> changed = change(term))
+          {
+            if (term.by_material)
+            {
+              auto variants = *term.by_material;
+              for (auto &[material, variant] : variants)
+                variant = change(variant).value_or(variant);
+              changed->by_material = std::make_shared<decltype(variants)>(std::move(variants));
+            }
+            list.push_back(std::move(*changed));
+          }
   }
 
   void Model::add_inner_parts(const std::shared_ptr<const InnerParts> &parts)
@@ -105,7 +126,20 @@ namespace hpmin::internal
 
   bool Model::is_surely_convex() const
   {
-    return !any([&](const Term &term)
+    return std::all_of(constraints.begin(), constraints.end(),
+                       [](const IntegralConstraint &own)
+                       { return own.integral->form.is_linear; }) &&
+           !any([&](const Term &term)
                 { return !term.form.is_convex && !(term.form.is_quadratic && is_convex); });
+  }
+
+  void Model::check_combination() const
+  {
+    if (!capacity.by_id.empty() && (n_eigenvalues > 0 || !constraints.empty()))
+      throw InputError("a problem with a capacity takes no modes and no constraints. Do without "
+                       "one of them.");
+    if (n_eigenvalues > 0 && any(&Term::is_bound))
+      throw InputError("a problem with bounds takes no modes, as its energy has no Hessian where "
+                       "they act. Do without one of them, or write the bounds as a penalty.");
   }
 } // namespace hpmin::internal

@@ -20,6 +20,7 @@ namespace hpmin::internal
 
   class IntervalProgram;
   struct DensityFormula;
+  struct Probe;
 
   /// A function of position and state, see DensityBatch. An empty one stands for "none".
   struct DensityFunction : detail::DensityFunction
@@ -109,6 +110,8 @@ namespace hpmin::internal
     /// For messages.
     const char *name() const
     {
+      if (is_inertia)
+        return "mass";
       return std::array{"density",
                         "source",
                         "lower bound",
@@ -129,6 +132,12 @@ namespace hpmin::internal
     std::optional<Located> place = {}; ///< in the problem file, where a message may need it
     bool is_named = false;             ///< it was given for one id
     bool yields = true;                ///< to a later one of its kind that is given for all ids
+
+    /// Of a density in a lagrangian(): the integrand of each constraint, which may be empty.
+    std::vector<DensityFunction> integrands = {};
+
+    /// It is a source whose field is a mass, see Load::eigenvalue.
+    bool is_inertia = false;
 
     /// On a face, the terms that take its place at cells of each material, if there are any.
     std::shared_ptr<const std::map<unsigned, Term>> by_material = {};
@@ -180,6 +189,14 @@ namespace hpmin::internal
     std::set<unsigned> named;
   };
 
+  /// The integral of a function of the solution must have a value.
+  struct IntegralConstraint
+  {
+    std::string name;
+    std::shared_ptr<const Probe> integral; ///< its function has the second derivatives
+    double value;
+  };
+
   /// Minimise the integral of density - source * u, plus that of boundary_density - flux * u over
   /// the natural boundary, among the functions with the Dirichlet values and within the bounds.
   class Model
@@ -194,6 +211,9 @@ namespace hpmin::internal
     /// of a term with the same kind and component. "All" does not cover inner faces. On one of
     /// these, a condition holds for both banks.
     void set(Term term, std::optional<unsigned> id = {});
+
+    /// Replaces each term by what a function makes of it, if that is one.
+    void change_terms(const std::function<std::optional<Term>(Term)> &change);
 
     /// Unless it is null, or known.
     void add_inner_parts(const std::shared_ptr<const InnerParts> &parts);
@@ -233,6 +253,9 @@ namespace hpmin::internal
     /// Whether a local minimiser is sure to be a global one. The solver checks a quadratic density.
     bool is_surely_convex() const;
 
+    /// Throws an InputError if it has parts that do not go together.
+    void check_combination() const;
+
     /// The number of arguments of the density besides the position.
     unsigned n_variables() const { return n_components * (1 + dim); }
 
@@ -246,6 +269,23 @@ namespace hpmin::internal
 
     /// By material, the enclosures of the density plus c u^2 / 2, where c varies.
     std::map<unsigned, std::shared_ptr<const DensityFormula>> formulas_with_capacity;
+
+    std::vector<IntegralConstraint> constraints;
+
+    /// By material, the enclosures of the density less the constraints' integrands.
+    std::map<unsigned, std::shared_ptr<const DensityFormula>> formulas_with_constraints;
+
+    /// Those in the densities of a lagrangian(). A solve changes them.
+    std::shared_ptr<std::vector<double>> multipliers;
+
+    /// Of a lagrangian(): some motion is free but for the constraints and the bounds.
+    bool floats_unconstrained = false;
+
+    /// So many of the lowest eigenvalues of the Hessian over this mass are wanted, see Spectrum.
+    unsigned n_eigenvalues = 0;
+    static constexpr unsigned max_eigenvalues = 200;
+    MaterialFields mass;
+    std::optional<Located> place_of_mass; ///< in the problem file
 
     /// If there is one, the terms take some of their data from it, and it is to be the minimiser.
     std::shared_ptr<KnownSlot> frozen;

@@ -31,7 +31,8 @@ namespace hpmin::internal
       mean,
       maximum,
       minimum,
-      reaction ///< it has a component in the place of a function
+      reaction,  ///< it has a component in the place of a function
+      multiplier ///< its component is the number of a constraint
     };
 
     bool is_integral() const { return kind != Kind::point && take <= Take::mean; }
@@ -92,6 +93,16 @@ namespace hpmin::internal
     std::vector<DerivedField> fields;
     std::vector<TableUse> table_uses;
   };
+
+  /// The probe that finds the multiplier of a model's constraint.
+  Probe multiplier_of(std::size_t constraint);
+
+  /// Such as "eigenvalue_1" and "mode_1" for the first.
+  std::string eigenvalue_name(std::size_t k);
+  std::string mode_name(std::size_t k);
+
+  /// The names of the columns that go with so many eigenvalues.
+  std::set<std::string> eigenvalue_columns(std::size_t count);
 
   /// Throws an InputError unless there is a quantity of this name.
   void check_goal(const std::string &name, const Requests &requests);

@@ -117,7 +117,7 @@ namespace hpmin::internal
     Statement statement{std::move(frame)};
     read_model(parameters, mesh, formulas, statement.model, statement.exact);
     if (reports)
-      statement.requests = read_requests(parameters, mesh, statement.model.n_components, formulas);
+      statement.requests = read_requests(parameters, mesh, statement.model, formulas);
     return statement;
   }
 

@@ -109,6 +109,10 @@ namespace hpmin::internal
        "For each component, a formula in position below which it may not go, or `free`."},
       {"Energy", "Upper bound", "",
        "For each component, a formula in position above which it may not go, or `free`."},
+      {"Energy", "Constraints", "",
+       "Integrals with given values, as in `volume: integral(u) = 1, rim: integral(u^2, left) = "
+       "2`. "
+       "Each name becomes a quantity: the multiplier, or the energy's derivative by that value."},
       {"Boundary", "Dirichlet", "",
        "A formula in position, or `exact`. It may be given by part or by material. Parts that are "
        "not listed, and components given as `free`, are natural."},
@@ -136,6 +140,13 @@ namespace hpmin::internal
       {"Steps", "Initial value", "0",
        "A formula in position, or `exact`: u at the time 0, and `previous(u)` in the first step. "
        "It may be given by material."},
+      {"Modes", "Count", "0",
+       "So many of the lowest eigenvalues of E''(u) v = lambda Mass v are found, about the "
+       "minimiser "
+       "u. Free motions do not count. At most 200."},
+      {"Modes", "Mass", "1",
+       "A positive formula in position, for all components or for each. It may be given by "
+       "material."},
       {"Exact solution", "Value", "",
        "A formula in position. It measures errors and never steers the refinement."},
       {"Exact solution", "Energy", "", "The least energy, if it is known."},

@@ -1,5 +1,7 @@
 #include "input/model_input.h"
 
+#include "input/constraint_input.h"
+#include "input/modes_input.h"
 #include "input/part_lists.h"
 
 #include <algorithm>
@@ -187,6 +189,12 @@ namespace hpmin::internal
                      { return read_boundary_density(text, id); });
         read_natural(Key::flux, "flux",
                      [&](const Located &text, const unsigned id) { return read_flux(text, id); });
+      }
+
+      void read_constraints()
+      {
+        internal::read_constraints(parameters[Key::constraints], mesh, extent, densities, formulas,
+                                   model);
       }
 
       void read_guess()
@@ -512,7 +520,17 @@ namespace hpmin::internal
     reader.read_sliding();
     reader.read_interfaces();
     reader.read_natural_boundary();
+    reader.read_constraints();
     reader.read_guess();
+    read_modes(parameters, mesh, formulas, model);
+    try
+    {
+      model.check_combination();
+    }
+    catch (const InputError &error)
+    {
+      parameters[model.n_eigenvalues > 0 ? Key::count : Key::constraints].fail(error.what());
+    }
     if (formulas.dependence.on_frozen)
       model.frozen = formulas.frozen_slot();
   }

@@ -189,7 +189,8 @@ namespace hpmin::internal
                                   [](const char c) { return c == ' ' || c == '\t'; }),
                    text.end());
         const bool has_no_effect = (Key(k) == Key::touching && text != "join") ||
-                                   ((Key(k) == Key::scale || Key(k) == Key::initial_value) &&
+                                   ((Key(k) == Key::scale || Key(k) == Key::initial_value ||
+                                     Key(k) == Key::count || Key(k) == Key::mass) &&
                                     text == declaration.default_value);
         problem.identity[declaration.path()] = has_no_effect ? "" : text;
         if (Key(k) == Key::initial_degree && is_automatic(problem.parameters[Key(k)]))

@@ -46,11 +46,18 @@ namespace hpmin::internal
       return result;
     }
 
+    Probe over(const CoarseMesh &mesh, const Kind kind, const Located &name)
+    {
+      const PartList list =
+        kind == Kind::materials ? PartList::materials(mesh) : PartList::boundaries(mesh);
+      return {kind, ids_of({list.find(name)})};
+    }
+
     class RequestReader
     {
     public:
-      RequestReader(const CoarseMesh &mesh, const unsigned n_components, Formulas &formulas)
-        : mesh(mesh), n_components(n_components), formulas(formulas)
+      RequestReader(const CoarseMesh &mesh, const Model &model, Formulas &formulas)
+        : mesh(mesh), model(model), n_components(model.n_components), formulas(formulas)
       {
       }
 
@@ -73,22 +80,35 @@ namespace hpmin::internal
 
         std::set<std::string> taken = columns;
         taken.insert(parameter);
-        for (const auto &[name, text] : named_formulas(list.split(','), "quantity"))
+        taken.merge(eigenvalue_columns(model.n_eigenvalues));
+        const auto define = [&](const Located &name, const Located &text, const Expression unbound)
         {
-          claim(name, taken);
-          const Expression unbound = formulas.parse_unbound(text, words), e = bound(unbound, text);
+          const Expression e = bound(unbound, text);
           requests.quantities.push_back(
             {name.text, compile(e, text, {Kind::results}), formulas.state_variables_in(e),
              form_of(e).is_linear,
              formulas.degree_of(unbound, [&](const unsigned probe) { return degrees[probe]; })});
           if (!is_function_name(name.text) && words.lookups.count(name.text) == 0)
             words.names.try_emplace(name.text, unbound);
+        };
+        for (std::size_t i = 0; i < model.constraints.size(); ++i)
+        {
+          const Located &name = model.constraints[i].integral->place.value();
+          claim(name, taken);
+          define(name, name, add(multiplier_of(i), std::nullopt));
+        }
+        for (const auto &[name, text] : named_formulas(list.split(','), "quantity"))
+        {
+          claim(name, taken);
+          define(name, text, formulas.parse_unbound(text, words));
         }
       }
 
       void read_fields(const Located &list)
       {
         std::set<std::string> taken = arrays;
+        for (unsigned k = 0; k < model.n_eigenvalues; ++k)
+          taken.insert(mode_name(k));
         for (const auto &[name, text] : named_lists(list))
         {
           claim(name, taken);
@@ -194,7 +214,7 @@ namespace hpmin::internal
         if (arguments.empty() || arguments.size() > 2)
           text.fail(concat('\'', word, "' takes a formula and at most one part. Write ", word,
                            "(f) or ", word, "(f, part), and combine those over several parts."));
-        Probe probe = arguments.size() == 2 ? over_part(arguments[1])
+        Probe probe = arguments.size() == 2 ? over_part(mesh, arguments[1])
                                             : Probe{Kind::materials, ids_of(mesh.materials)};
         probe.take = take;
         return add(probe, arguments[0]);
@@ -208,8 +228,8 @@ namespace hpmin::internal
                                        "reaction(part, 0) for the first."
                                      : "'reaction' takes a boundary part. Write reaction(part).");
         Probe probe = PartList::boundaries(mesh).knows(arguments[0])
-                        ? over(Kind::boundary, arguments[0])
-                        : over_part(arguments[0]);
+                        ? over(mesh, Kind::boundary, arguments[0])
+                        : over_part(mesh, arguments[0]);
         probe.place = arguments[0];
         probe.take = Take::reaction;
         const double component = arguments.size() == 2 ? formulas.number(arguments[1]) : 0;
@@ -220,49 +240,42 @@ namespace hpmin::internal
         return add(probe, 1);
       }
 
-      Probe over(const Kind kind, const Located &name) const
-      {
-        const PartList list =
-          kind == Kind::materials ? PartList::materials(mesh) : PartList::boundaries(mesh);
-        return {kind, ids_of({list.find(name)})};
-      }
-
-      /// A material and a boundary part can have the same number or name.
-      Probe over_part(const Located &name) const
-      {
-        const Part *const material = find_part(mesh.materials, name.text);
-        const Part *const boundary = find_part(mesh.boundaries, name.text);
-        if (material && boundary)
-          name.fail(concat("this may mean the material ", material->label(),
-                           " or the boundary part ", boundary->label(),
-                           ". Write 'material' or 'boundary' before it."));
-        if (!boundary && PartList::materials(mesh).knows(name))
-          return over(Kind::materials, name);
-        if (PartList::boundaries(mesh).knows(name) || find_part(mesh.point_groups, name.text))
-          return over(Kind::boundary, name);
-        name.fail(concat("the mesh has no material or boundary part '", printable(name.text),
-                         "'. Its materials are: ", labels(mesh.materials),
-                         ". Its boundary parts are: ", labels(mesh.boundaries), '.'));
-      }
-
       const CoarseMesh &mesh;
+      const Model &model;
       const unsigned n_components;
       Formulas &formulas;
       std::vector<std::optional<double>> degrees; ///< by probe, see homogeneous_degree()
     };
   } // namespace
 
+  // A material and a boundary part can have the same number or name.
+  Probe over_part(const CoarseMesh &mesh, const Located &name)
+  {
+    const Part *const material = find_part(mesh.materials, name.text);
+    const Part *const boundary = find_part(mesh.boundaries, name.text);
+    if (material && boundary)
+      name.fail(concat("this may mean the material ", material->label(), " or the boundary part ",
+                       boundary->label(), ". Write 'material' or 'boundary' before it."));
+    if (!boundary && PartList::materials(mesh).knows(name))
+      return over(mesh, Kind::materials, name);
+    if (PartList::boundaries(mesh).knows(name) || find_part(mesh.point_groups, name.text))
+      return over(mesh, Kind::boundary, name);
+    name.fail(concat("the mesh has no material or boundary part '", printable(name.text),
+                     "'. Its materials are: ", labels(mesh.materials),
+                     ". Its boundary parts are: ", labels(mesh.boundaries), '.'));
+  }
+
   bool is_column(const std::string &name)
   {
     return columns.count(name) > 0;
   }
 
-  Requests read_requests(const Parameters &parameters, const CoarseMesh &mesh,
-                         const unsigned n_components, Formulas &formulas)
+  Requests read_requests(const Parameters &parameters, const CoarseMesh &mesh, const Model &model,
+                         Formulas &formulas)
   {
     for (TableUse &use : formulas.table_uses)
       use.is_in_model = true;
-    RequestReader reader(mesh, n_components, formulas);
+    RequestReader reader(mesh, model, formulas);
     reader.read_quantities(parameters[Key::quantities], parameters[Key::parameter].text);
     reader.read_fields(parameters[Key::fields]);
     reader.requests.table_uses = std::move(formulas.table_uses);

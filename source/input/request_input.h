@@ -7,8 +7,11 @@
 namespace hpmin::internal
 {
   /// Compiles the section Output. Call it last, as it takes over the formulas' uses of tables.
-  Requests read_requests(const Parameters &parameters, const CoarseMesh &mesh,
-                         unsigned n_components, Formulas &formulas);
+  Requests read_requests(const Parameters &parameters, const CoarseMesh &mesh, const Model &model,
+                         Formulas &formulas);
+
+  /// One over the material or the boundary part that has a name, without a function yet.
+  Probe over_part(const CoarseMesh &mesh, const Located &name);
 
   /// Whether convergence.csv or summary.json have a name already.
   bool is_column(const std::string &name);

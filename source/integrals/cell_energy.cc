@@ -40,6 +40,14 @@ namespace hpmin::internal
     return result;
   }
 
+  CellEnergy::Evaluation CellEnergy::constraint(const std::size_t i, const Polynomial &u) const
+  {
+    Evaluation result{0, 0, load.zero()};
+    for (const DensityIntegral &density : densities)
+      density.add_integrand(i, u, result);
+    return result;
+  }
+
   Doubles CellEnergy::flux_after(const Polynomial &u, const Polynomial &step,
                                  const Doubles &expected_flux) const
   {
@@ -109,10 +117,18 @@ namespace hpmin::internal
       });
   }
 
-  Hessian CellEnergy::true_hessian(const Polynomial &u) const
+  Hessian CellEnergy::true_hessian(const Polynomial &u, const Doubles &added) const
   {
-    return hessian_with([&](const DensityIntegral &density)
-                        { return density.quadratic_model(density.state_of(u)); });
+    return hessian_with(
+      [&](const DensityIntegral &density)
+      {
+        DensityValues values = density.quadratic_model(density.state_of(u));
+        const std::size_t n = density.points.size, n_fields = 1 + density.points.space_dim;
+        for (std::size_t c = 0; &density == &inner() && c * n < added.size(); ++c)
+          add_scaled(&values.second[packed_row(c * n_fields, values.n_variables) * n], 1,
+                     &added[c * n], n);
+        return values;
+      });
   }
 
   double CellEnergy::flux_square(const Polynomial &u) const

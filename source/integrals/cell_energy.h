@@ -25,14 +25,18 @@ namespace hpmin::internal
     /// The energy is infinite if the density or its derivative is not finite somewhere.
     Evaluation evaluate(const Polynomial &u) const;
 
+    /// The same for the integral of one of the model's constraints.
+    Evaluation constraint(std::size_t i, const Polynomial &u) const;
+
     /// Throws a SolveError if the density is not finite at u, or with `is_strict`, not as convex as
     /// the model says. If it need not be, the Hessian is that of make_convex(). With an expected
     /// flux, it is that of stiffen_towards_kink().
     Hessian linearise(const Polynomial &u, Evaluation *evaluation = nullptr, bool is_strict = false,
                       const Doubles *expected_flux = nullptr) const;
 
-    /// The Hessian as it is, convex or not.
-    Hessian true_hessian(const Polynomial &u) const;
+    /// The Hessian as it is, convex or not. The factors of the squared values at the points() may
+    /// get more, which is given by component.
+    Hessian true_hessian(const Polynomial &u, const Doubles &added = {}) const;
 
     /// The derivative of the forces. It is the first of these two if the model is convex.
     Hessian tangent(const Polynomial &u) const
@@ -67,6 +71,8 @@ namespace hpmin::internal
     double load_doubt() const { return doubt; } ///< see Load
     const Polynomial &geometry() const { return inner().term.geometry; }
     double diameter() const { return bounding_box(geometry()).diameter(); }
+
+    const MappedPoints &points() const { return inner().points; }
 
     /// Those that each direction needs where the density is tame.
     unsigned n_points() const { return inner().n_points; }

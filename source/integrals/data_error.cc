@@ -213,7 +213,10 @@ namespace hpmin::internal
                                 ? wavelength(finest_part(geometry, is_wild), degree)
                                 : wavelength(geometry, degree, hint.cut);
         const Stiffness &own = stiffness(datum->component);
-        const double factor = scrutiny.weight(datum->component) / 2 *
+        const double height =
+          datum->is_inertia ? cell.load.eigenvalue * enclose(cell.solution, datum->component).size()
+                            : 1;
+        const double factor = scrutiny.weight(datum->component) / 2 * height * height *
                               (datum->kind == Term::dirichlet       ? own.on_face(length)
                                : datum->kind == Term::held_material ? own.inside(length)
                                : datum->kind == Term::flux ? inverse_or_zero(own.on_face(length))

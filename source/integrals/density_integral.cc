@@ -87,6 +87,25 @@ namespace hpmin::internal
     return values;
   }
 
+  // See mend_first_derivatives() for the state.
+  void DensityIntegral::add_integrand(const std::size_t constraint, const Polynomial &u,
+                                      EnergyEvaluation &evaluation) const
+  {
+    if (term->integrands.empty() || !term->integrands[constraint])
+      return;
+    Doubles state = state_of(u);
+    DensityValues values(term->integrands[constraint], points.size, points.x, state, 1);
+    if (first_not_finite(values.first, points.size) < points.size)
+    {
+      std::replace(state.begin(), state.end(), 0., 1e-140);
+      values = {term->integrands[constraint], points.size, points.x, state, 1};
+      std::replace_if(
+        values.first.begin(), values.first.end(),
+        [](const double slope) { return std::abs(slope) < 1e-25; }, 0.);
+    }
+    add_to(values, evaluation);
+  }
+
   DensityValues DensityIntegral::quadratic_model(const Doubles &state,
                                                  const Doubles *expected_flux) const
   {

@@ -35,6 +35,10 @@ namespace hpmin::internal
     /// With the first derivatives, at its own points or at others.
     DensityValues forces(const MappedPoints &where, Doubles state) const;
 
+    /// Adds the integral of one of the Term::integrands, with its derivatives.
+    void add_integrand(std::size_t constraint, const Polynomial &u,
+                       EnergyEvaluation &evaluation) const;
+
     /// With the second derivatives too. For an expected flux, see stiffen_towards_kink().
     DensityValues quadratic_model(const Doubles &state,
                                   const Doubles *expected_flux = nullptr) const;

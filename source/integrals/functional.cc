@@ -1,6 +1,6 @@
 #include "integrals/functional.h"
 
-#include "integrals/density_values.h"
+#include "integrals/cell_energy.h"
 #include "integrals/flux_probes.h"
 
 #include <algorithm>
@@ -18,11 +18,16 @@ namespace hpmin::internal
       return std::size_t(dim == 3 ? 512 : 32) << 20;
     }
 
-    Sample sample_moments(const PlacedTerm &datum, const Polynomial &geometry,
-                          const unsigned degree, const unsigned n_points)
+    /// The region's function, if it has one, is a factor on the datum.
+    Sample sample_moments(const PlacedTerm &datum, const Region &region, const unsigned degree,
+                          const unsigned n_points)
     {
+      const Polynomial &geometry = region.geometry;
       const MappedPoints points = datum.points(geometry, n_points);
       Doubles values = datum.values(points.x);
+      if (region.function.n_components > 0)
+        std::transform(values.begin(), values.end(), region.function.at(points.rule, false).begin(),
+                       values.begin(), std::multiplies<>());
       Sample sample{
         {geometry.shape, degree, 1}, weighted_size(points.weights, values.data()), points.measure};
       for (std::size_t q = 0; q < points.size; ++q)
@@ -88,7 +93,8 @@ namespace hpmin::internal
     {
       double size = 0;
       for (const PlacedTerm &load : terms_on(mesh.cells[c], model, &Term::is_load))
-        size += load.face ? 0 : sample_moments(load, load.geometry, 1, 4).magnitude;
+        size +=
+          load.face || load->is_inertia ? 0 : sample_moments(load, {load.geometry}, 1, 4).magnitude;
       return size;
     };
     source_size = communicator.sum(mesh.n_owned, source_on);
@@ -133,6 +139,15 @@ namespace hpmin::internal
                                   const std::optional<double> tolerance) const
   {
     Load load{{cell.shape(), degree, model.n_components}, {}};
+    load.eigenvalue = cell.load.eigenvalue;
+    load.reactions = cell.load.reactions;
+    if (!load.reactions.empty())
+    {
+      const Polynomial zero = load.moments;
+      const CellEnergy energy(*this, cell, zero);
+      for (std::size_t i = 0; i < load.reactions.size(); ++i)
+        load.moments.add(load.reactions[i], energy.constraint(i, zero).residual);
+    }
 
     // A map of high degree follows a smooth shape, and its determinant's modes fall off as its own.
     const unsigned determinant =
@@ -144,13 +159,18 @@ namespace hpmin::internal
       const bool adaptive = tolerance && !datum->field.constant && !datum->field.is_plain;
       if (datum->kind == Term::dirichlet && !adaptive)
         continue;
-      const Region region{datum.geometry};
+      Region region{datum.geometry};
+      if (datum->is_inertia)
+        region.function =
+          scaled(load.eigenvalue, {components(cell.solution, datum->component, 1)})[0];
       const auto integrand = [&](const Region &part)
       {
         const bool is_polynomial = datum->field.constant && cell.shape() == Shape::tetrahedron;
-        return sample_moments(datum, part.geometry, degree,
-                              is_polynomial ? (degree + determinant) / 2 + 1
-                                            : n_points + (adaptive ? 2 : 0));
+        return sample_moments(datum, part, degree,
+                              is_polynomial && datum->is_inertia
+                                ? energy_points(cell.geometry, (degree + cell.degree()) / 2)
+                              : is_polynomial ? (degree + determinant) / 2 + 1
+                                              : n_points + (adaptive ? 2 : 0));
       };
       double negligible = datum->kind == Term::source ? 1e-16 * source_size : 0;
       if (const double noise = adaptive ? noise_of(datum) : 0; noise > 0)

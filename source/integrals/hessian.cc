@@ -110,6 +110,24 @@ namespace hpmin::internal
     entries = std::move(means);
   }
 
+  void Hessian::tether(const MappedPoints &points, const double length)
+  {
+    const double stiffness = diffusion / (length * length);
+    Doubles coefficients = curved ? curved->coefficients : Doubles();
+    for (std::size_t i = 0; i < is_zero.size(); i += n_fields * (n_variables + 1))
+    {
+      is_zero[i] = false;
+      if (uniform)
+        entries[i] += stiffness * points.measure / sum(quadrature(rule).weights);
+      else
+        add_scaled(&entries[i * n_points], stiffness, points.weights.data(), n_points);
+      if (curved)
+        coefficients[i] += stiffness;
+    }
+    if (curved)
+      curved = std::make_shared<Curved>(Curved{curved->points, std::move(coefficients)});
+  }
+
   Doubles Hessian::multiply_pointwise(Doubles fields) const
   {
     const auto transform = [&](Doubles &all, const bool transposed)

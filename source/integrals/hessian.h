@@ -41,6 +41,9 @@ namespace hpmin::internal
     /// Replaces the form inside the cell by its mean.
     void make_uniform();
 
+    /// Adds the integral of the squared values, times the `diffusion` over a length's square.
+    void tether(const MappedPoints &points, double length);
+
     /// Whether other cells may have the same factorisations.
     bool is_shared() const;
 

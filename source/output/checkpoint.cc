@@ -35,6 +35,13 @@ namespace hpmin::internal
         pass(snapshot.shortfall);
       if (checkpoint.format >= 7)
         pass(checkpoint.sequence);
+      std::vector<std::array<double, 2>> eigenvalues;
+      for (const Measurement &found : c.eigenvalues)
+        eigenvalues.push_back({found.value, found.estimate});
+      if (checkpoint.format >= 8)
+        pass(eigenvalues);
+      for (std::size_t k = c.eigenvalues.size(); k < eigenvalues.size(); ++k)
+        c.eigenvalues.push_back({eigenvalues[k][0], eigenvalues[k][1]});
       pass(checkpoint.table);
       snapshot.family.full_degree = full_degree;
     }
@@ -56,13 +63,27 @@ namespace hpmin::internal
         pass(cell.is_full, v.regularity);
       if (format >= 6 && cell.solution.shape == Shape::tetrahedron)
         pass(v.outlook);
+      if (format >= 8)
+      {
+        auto n = std::uint16_t(cell.eigenfunctions.size());
+        pass(n);
+        cell.eigenfunctions.resize(n);
+        for (Eigenfunction &function : cell.eigenfunctions)
+          pass(function.values);
+      }
     }
 
     Cell read_cell(ByteReader &reader, const std::uint32_t format)
     {
       Cell cell;
       pass_cell([&](auto &...fields) { reader.read(fields...); }, cell, format);
-      if (!cell.solution.is_valid() || !cell.load.moments.is_valid())
+      const auto fits = [&](const Eigenfunction &own)
+      {
+        return own.values.is_valid() && own.values.shape == cell.solution.shape &&
+               own.values.n_components == cell.solution.n_components;
+      };
+      if (!cell.solution.is_valid() || !cell.load.moments.is_valid() ||
+          !std::all_of(cell.eigenfunctions.begin(), cell.eigenfunctions.end(), fits))
         throw InputError("it is damaged: a cell holds no valid polynomial");
       if (cell.indicator.if_forced.degrees[0] > 0)
         cell.indicator.if_forced.cut = reference_cell(cell.solution.shape).full_cut();

@@ -23,7 +23,7 @@ namespace hpmin::internal
   struct Checkpoint
   {
     /// The one that is written.
-    static constexpr std::uint32_t latest_format = 7;
+    static constexpr std::uint32_t latest_format = 8;
 
     Identity identity;
     std::string table; ///< the text of convergence.csv

@@ -49,6 +49,14 @@ namespace hpmin::internal
     return describe(x, measurement.place.size());
   }
 
+  std::string describe_frequency(const Measurement &eigenvalue)
+  {
+    const auto frequency = [](const double value)
+    { return std::sqrt(std::max(value, 0.)) / (2 * M_PI); };
+    const double own = frequency(eigenvalue.value);
+    return with_error(own, own - frequency(eigenvalue.value - eigenvalue.estimate));
+  }
+
   std::string describe(const Measurement &measurement)
   {
     const std::string place = measurement.place.empty() ? "" : " at " + describe_place(measurement);

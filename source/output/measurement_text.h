@@ -13,4 +13,7 @@ namespace hpmin::internal
 
   /// Its value with its error, or that it has no limit, and its place if it has one.
   std::string describe(const Measurement &measurement);
+
+  /// The root of an eigenvalue over 2 pi, with its error.
+  std::string describe_frequency(const Measurement &eigenvalue);
 } // namespace hpmin::internal

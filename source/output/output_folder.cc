@@ -123,7 +123,7 @@ namespace hpmin::internal
     write_cells(path / "cells.csv", result.cells, all);
     if (steps)
       return steps->finish();
-    write_solution(path, "solution", result.cells, fields, all);
+    write_solution(path, "solution", result, fields, all);
     all.on_root([&] { remove_other_solutions(path, all.size()); });
     written_cycle = result.cycle.number;
     seconds_of_writing = seconds_since(start);

@@ -51,11 +51,16 @@ namespace hpmin::internal
 
   void add_quantities(const Requests &requests, const Cycle &cycle, Row &row)
   {
+    std::vector<std::pair<std::string, Measurement>> found;
+    found.reserve(requests.quantities.size() + cycle.eigenvalues.size());
     for (const QuantityFormula &quantity : requests.quantities)
-      row.emplace_back(quantity.name, text_of(cycle.quantities.at(quantity.name).value));
-    for (const QuantityFormula &quantity : requests.quantities)
-      row.emplace_back(name_beside(quantity.name, "_estimate", cycle),
-                       text_of(cycle.quantities.at(quantity.name).estimate));
+      found.emplace_back(quantity.name, cycle.quantities.at(quantity.name));
+    for (std::size_t k = 0; k < cycle.eigenvalues.size(); ++k)
+      found.emplace_back(eigenvalue_name(k), cycle.eigenvalues[k]);
+    for (const auto &[name, own] : found)
+      row.emplace_back(name, text_of(own.value));
+    for (const auto &[name, own] : found)
+      row.emplace_back(name_beside(name, "_estimate", cycle), text_of(own.estimate));
   }
 
   ConvergenceTable::ConvergenceTable(const std::string &text)

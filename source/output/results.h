@@ -19,7 +19,7 @@ namespace hpmin::internal
   /// that, the suffix is repeated.
   std::string name_beside(const std::string &name, const std::string &suffix, const Cycle &cycle);
 
-  /// Adds the quantities in their order, and then their estimates.
+  /// Adds the quantities in their order and the eigenvalues, and then their estimates.
   void add_quantities(const Requests &requests, const Cycle &cycle, Row &row);
 
   /// The content of convergence.csv.

@@ -70,7 +70,7 @@ namespace hpmin::internal
   {
     std::error_code error;
     all.on_root([&] { std::filesystem::remove(folder / (step_name(n_steps) + ".pvtu"), error); });
-    write_solution(folder, step_name(n_steps), result.cells, fields, all);
+    write_solution(folder, step_name(n_steps), result, fields, all);
     ConvergenceTable table;
     table.append(row);
     const std::string text = table.text();

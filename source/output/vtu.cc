@@ -94,7 +94,7 @@ namespace hpmin::internal
     class Piece
     {
     public:
-      Piece(const std::vector<Cell> &cells, const unsigned n,
+      Piece(const std::vector<Cell> &cells, const unsigned n, const std::size_t n_eigenfunctions,
             const std::vector<DerivedField> &formulas, const Communicator &communicator)
         : formulas(formulas)
       {
@@ -102,6 +102,8 @@ namespace hpmin::internal
           derived.push_back({field.name, "Float64"});
         solution.n_components = n == 2 ? 3 : n; // ParaView's vectors have three
         gradient.n_components = 3 * n;
+        for (std::size_t k = 0; k < n_eigenfunctions; ++k)
+          eigenfunctions.push_back({mode_name(k), "Float64", solution.n_components});
         std::uint64_t number = communicator.sum_before(cells.size());
         for (const Cell &cell : cells)
           add(cell, std::int64_t(number++), int(communicator.rank()));
@@ -170,8 +172,9 @@ namespace hpmin::internal
       std::vector<Group> groups() const
       {
         std::vector<const Array *> point_data = {&solution, &gradient};
-        for (const Array &array : derived)
-          point_data.push_back(&array);
+        for (const std::vector<Array> *const arrays : {&derived, &eigenfunctions})
+          for (const Array &array : *arrays)
+            point_data.push_back(&array);
         return {{"PointData", point_data},
                 {"CellData", {&degree, &reduction, &rank, &cell_number}},
                 {"Points", {&points}}};
@@ -207,6 +210,15 @@ namespace hpmin::internal
             put(derived[k].data, value);
         }
 
+        for (std::size_t k = 0; k < eigenfunctions.size(); ++k)
+        {
+          Doubles values = cell.eigenfunctions.at(k).values.at(lattice.rule, false);
+          values.resize(solution.n_components * lattice.size);
+          for (std::size_t q = 0; q < lattice.size; ++q)
+            for (std::size_t c = 0; c < solution.n_components; ++c)
+              put(eigenfunctions[k].data, values[c * lattice.size + q]);
+        }
+
         constexpr std::array<std::uint8_t, n_shapes> vtk_types = {1, 3, 9, 12, 5, 10};
         const bool swaps = is_mirrored(cell.geometry);
         if (lattices[n].empty())
@@ -226,7 +238,7 @@ namespace hpmin::internal
       }
 
       const std::vector<DerivedField> &formulas;
-      std::vector<Array> derived;
+      std::vector<Array> derived, eigenfunctions;
       std::map<unsigned, std::vector<std::vector<unsigned>>> lattices; ///< by n
       std::int64_t n_points = 0;
       Array points{"points", "Float64", 3}, solution{"solution", "Float64"},
@@ -239,11 +251,12 @@ namespace hpmin::internal
   } // namespace
 
   void write_solution(const std::filesystem::path &folder, const std::string &name,
-                      const std::vector<Cell> &cells, const std::vector<DerivedField> &fields,
+                      const Snapshot &result, const std::vector<DerivedField> &fields,
                       const Communicator &all)
   {
+    const std::vector<Cell> &cells = result.cells;
     const auto n_components = unsigned(all.max(cells.empty() ? 0 : cells[0].solution.n_components));
-    const Piece piece(cells, n_components, fields, all);
+    const Piece piece(cells, n_components, result.cycle.eigenvalues.size(), fields, all);
     if (all.size() == 1)
       return write_file(folder / (name + ".vtu"), piece.file());
     all.together([&] { write_file(folder / concat(name, '.', all.rank(), ".vtu"), piece.file()); });

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "base/communicator.h"
+#include "driver/snapshot.h"
 #include "energy/requests.h"
-#include "space/cell.h"
 
 #include <filesystem>
 
@@ -10,11 +10,10 @@ namespace hpmin::internal
 {
   /**
    * Collective. Writes NAME.vtu, or with several ranks a piece for each and NAME.pvtu.
-   * Each rank passes the cells that it owns.
    * A cell is drawn as a lattice with as many intervals as its degree. Coordinates keep double
    * precision, which deal.II's writer does not, and which the smallest cells need.
    */
   void write_solution(const std::filesystem::path &folder, const std::string &name,
-                      const std::vector<Cell> &cells, const std::vector<DerivedField> &fields,
+                      const Snapshot &result, const std::vector<DerivedField> &fields,
                       const Communicator &communicator);
 } // namespace hpmin::internal

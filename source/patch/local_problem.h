@@ -10,6 +10,11 @@ namespace hpmin::internal
   /// What the local problems of a run share.
   struct PatchContext
   {
+    PatchContext(const Functional &functional, const bool safeguards)
+      : functional(functional), safeguards(safeguards)
+    {
+    }
+
     const Functional &functional;
 
     /// Dirichlet parts take the true data, and no neighbour drops below its own degree.

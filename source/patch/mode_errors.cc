@@ -46,6 +46,12 @@ namespace hpmin::internal
     return errors;
   }
 
+  void ModeErrors::add(const ModeErrors &other)
+  {
+    add_scaled(energies.data(), 1, other.energies.data(), energies.size());
+    add_scaled(by_degree.data(), 1, other.by_degree.data(), by_degree.size());
+  }
+
   void ModeErrors::scale(const double factor)
   {
     for (Doubles *const errors : {&energies, &by_degree})

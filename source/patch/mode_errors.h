@@ -28,6 +28,9 @@ namespace hpmin::internal
 
     void scale(double factor);
 
+    /// Those of another function, for the same set.
+    void add(const ModeErrors &other);
+
   private:
     const ModeSet *largest;
     Doubles energies, by_degree;

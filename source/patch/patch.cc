@@ -81,6 +81,8 @@ namespace hpmin::internal
         piece.solution = source.solution.restricted(part);
         piece.material = source.material;
         piece.load.rough = source.load.rough;
+        piece.load.eigenvalue = source.load.eigenvalue;
+        piece.load.reactions = source.load.reactions;
         piece.is_full = source.is_full;
         piece.lineage = lineage_of_part(source.lineage, part);
         piece.jumps.resize(source.jumps.size());

@@ -13,6 +13,24 @@ namespace hpmin::internal
       shares[child] = float(by_child[child].last_step() / detail);
   }
 
+  void LocalEstimate::add(const LocalEstimate &other)
+  {
+    if (other.error + other.unresolved > error + unresolved)
+      wild = other.wild;
+    error += other.error;
+    unresolved += other.unresolved;
+    noise += other.noise;
+    const double total = detail + other.detail;
+    for (std::size_t i = 0; i < shares.size(); ++i)
+      shares[i] =
+        float((detail * shares[i] + other.detail * other.shares[i]) * inverse_or_zero(total));
+    detail = total;
+    is_rough |= other.is_rough;
+    is_skewed |= other.is_skewed;
+    is_cut |= other.is_cut;
+    by_child.clear();
+  }
+
   void LocalEstimate::weigh(const Oscillation &oscillation, const double diffusion,
                             const double reaction, const Scrutiny &scrutiny)
   {
@@ -37,6 +55,26 @@ namespace hpmin::internal
       wild = found.directions;
     is_cut |= found.directions != 0 && found.energy > least_share_of_a_cut * error + noise &&
               !scrutiny.is_audit;
+  }
+
+  ReferenceSum::ReferenceSum(std::vector<std::unique_ptr<Reference>> given)
+    : parts(std::move(given))
+  {
+    summary = parts[0]->estimate();
+    for (std::size_t k = 1; k < parts.size(); ++k)
+      summary.add(parts[k]->estimate());
+  }
+
+  std::vector<ModeErrors> ReferenceSum::least_errors(const Cut cut, const unsigned highest) const
+  {
+    std::vector<ModeErrors> total = parts[0]->least_errors(cut, highest);
+    for (std::size_t k = 1; k < parts.size(); ++k)
+    {
+      const std::vector<ModeErrors> own = parts[k]->least_errors(cut, highest);
+      for (std::size_t child = 0; child < total.size(); ++child)
+        total[child].add(own[child]);
+    }
+    return total;
   }
 
   double weighted_noise(const std::vector<SeparableForm> &forms, const Polynomial &u,

@@ -16,6 +16,9 @@ namespace hpmin::internal
     /// Sets `detail` and `shares` from `by_child`.
     void find_detail();
 
+    /// That of another function on the same cell.
+    void add(const LocalEstimate &other);
+
     /// Sets `unresolved`. See Hessian for the coefficients.
     void weigh(const Oscillation &oscillation, double diffusion, double reaction,
                const Scrutiny &scrutiny);
@@ -61,5 +64,17 @@ namespace hpmin::internal
 
   protected:
     LocalEstimate summary;
+  };
+
+  /// Those of several functions on one cell, whose errors add up. The step is that of the first.
+  class ReferenceSum final : public Reference
+  {
+  public:
+    explicit ReferenceSum(std::vector<std::unique_ptr<Reference>> parts);
+
+    std::vector<ModeErrors> least_errors(Cut cut, unsigned highest) const override;
+    Polynomial step() const override { return parts[0]->step(); }
+
+    const std::vector<std::unique_ptr<Reference>> parts;
   };
 } // namespace hpmin::internal

@@ -24,13 +24,13 @@ namespace hpmin::internal
     }
   } // namespace
 
-  Duals::Duals(const std::vector<ProbeSum> &sums, const std::vector<Probe> &probes,
+  Duals::Duals(std::vector<ProbeSum> given, const std::vector<Probe> &probes,
                const std::vector<Readout> &readouts, const Functional &functional,
                const LocalMesh &mesh, GlobalSolve &solve, const double share,
                const Communicator &communicator)
-    : sums(sums), probes(probes), readouts(readouts), functional(functional), mesh(mesh),
-      cells(mesh, functional.model), all(communicator), duals(sums.size()), diagonals(mesh.n_owned),
-      own_squares(mesh.n_owned)
+    : sums(std::move(given)), probes(probes), readouts(readouts), functional(functional),
+      mesh(mesh), cells(mesh, functional.model), all(communicator), duals(sums.size()),
+      diagonals(mesh.n_owned), own_squares(mesh.n_owned)
   {
     const Function zero = scaled(0, cells.solution());
     std::vector<Function> responses(sums.size());
@@ -53,8 +53,14 @@ namespace hpmin::internal
       const bool has_reaction = std::any_of(
         sums[k].begin(), sums[k].end(),
         [&](const auto &term) { return probes[term.first].take == Probe::Take::reaction; });
+
+      // A multiplier is the energy's derivative by its constraint's value.
+      Doubles changes(functional.model.constraints.size());
+      for (const auto &[probe, factor] : sums[k])
+        if (probes[probe].take == Probe::Take::multiplier)
+          changes[probes[probe].component] -= factor;
       const std::optional<GlobalSolve::Response> response =
-        solve.respond(dual.residual, has_reaction ? share * share : share);
+        solve.respond(dual.residual, changes, has_reaction ? share * share : share);
       dual.is_known = response.has_value();
       dual.defect = response ? -response->slope : 0;
       dual.solution = responses[k] = response ? response->deflection : zero;
@@ -67,10 +73,31 @@ namespace hpmin::internal
       dual.round_off += units_of_round_off * dual.scale;
     }
     subtract_hessians(responses);
+    subtract_constraints(solve);
     check_gauss_rules();
     if (functional.model.has(Term::sliding))
       all.for_each(mesh.n_owned, [&](const std::size_t c) { weigh_wall_forces(c, responses); });
     deal_out_residuals();
+  }
+
+  // The solve meets a constraint only by its own Gauss rules.
+  void Duals::subtract_constraints(const GlobalSolve &solve)
+  {
+    const std::vector<IntegralConstraint> &constraints = functional.model.constraints;
+    for (std::size_t k = 0; k < duals.size() && !constraints.empty(); ++k)
+    {
+      const Doubles reactions = solve.reactions_to(duals[k].residual);
+      ProbeSum more;
+      for (std::size_t i = 0, probe = probes.size() - constraints.size(); i < reactions.size();
+           ++i, ++probe)
+      {
+        more.emplace_back(probe, -reactions[i]);
+        duals[k].defect += reactions[i] * (constraints[i].value - readouts[probe].value);
+      }
+      all.for_each(cells.size(),
+                   [&](const std::size_t c) { duals[k].residual[c].add(1, load_on(more, c)); });
+      sums[k].insert(sums[k].end(), more.begin(), more.end());
+    }
   }
 
   // The solution and the response each pass a curved wall slightly, and so do work against the

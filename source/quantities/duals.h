@@ -25,13 +25,17 @@ namespace hpmin::internal
    * The first two terms are the dual's residual, which vanishes on the discrete space. So the
    * cells' Corrections, which have the modes beyond that, can stand for e.
    *
-   * All functions are collective. The arguments of the constructor but the solve must outlive it.
+   * With constraints, E is the Lagrangian, and z keeps to them. Their integrals are the last
+   * probes, and join each sum with the factors that balance its load.
+   *
+   * All functions are collective. The probes, the readouts, the functional and the mesh must
+   * outlive it.
    */
   class Duals
   {
   public:
     /// Solves for each sum, to within a share.
-    Duals(const std::vector<ProbeSum> &sums, const std::vector<Probe> &probes,
+    Duals(std::vector<ProbeSum> sums, const std::vector<Probe> &probes,
           const std::vector<Readout> &readouts, const Functional &functional, const LocalMesh &mesh,
           GlobalSolve &solve, double share, const Communicator &communicator);
 
@@ -75,6 +79,7 @@ namespace hpmin::internal
     Expansion expansion(unsigned probe, std::size_t cell) const;
     Polynomial load_on(const ProbeSum &sum, std::size_t cell) const;
     void subtract_hessians(const std::vector<Function> &responses);
+    void subtract_constraints(const GlobalSolve &solve);
     void weigh_wall_forces(std::size_t cell, const std::vector<Function> &responses);
     void deal_out_residuals();
     void check_gauss_rules();
@@ -87,7 +92,7 @@ namespace hpmin::internal
     ErrorBar sum_up(std::size_t sum, const std::vector<std::vector<Part>> &parts,
                     const std::vector<Correction> &corrections) const;
 
-    const std::vector<ProbeSum> &sums;
+    std::vector<ProbeSum> sums; ///< with the constraints that bear a part of their loads
     const std::vector<Probe> &probes;
     const std::vector<Readout> &readouts;
     const Functional &functional;

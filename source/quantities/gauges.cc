@@ -55,6 +55,12 @@ namespace hpmin::internal
         quantities.push_back(quantity);
         needed.insert(quantity.probes.begin(), quantity.probes.end());
       }
+    for (const IntegralConstraint &constraint : functional.model.constraints)
+    {
+      if (!empty())
+        needed.insert(probes.size());
+      probes.push_back(*constraint.integral);
+    }
     gauges.resize(quantities.size());
     readouts.assign(probes.size(), {NAN});
     for (const unsigned probe : needed)
@@ -280,7 +286,7 @@ namespace hpmin::internal
       for (const std::size_t k : sums_of[i])
         for (const auto &[probe, factor] : sums[k])
           if (const double error = bars[k].error * inverse_or_zero(std::abs(factor));
-              probes[probe].take != Probe::Take::reaction && !probes[probe].is_of_jump &&
+              probes[probe].take < Probe::Take::reaction && !probes[probe].is_of_jump &&
               error > suspicious_share * readouts[probe].magnitude)
             if (const std::optional<Position> place = place_without_limit(k, probe, error))
             {

@@ -70,7 +70,7 @@ namespace hpmin::internal
     double sensitivity(const QuantityFormula &quantity, std::size_t sum) const;
     std::vector<Position> suspects(std::size_t sum, unsigned probe, const LocalMesh &mesh) const;
 
-    const std::vector<Probe> &probes;
+    std::vector<Probe> probes; ///< those of the requests, and then the integrals of the constraints
     std::vector<QuantityFormula> quantities;
     std::set<unsigned> needed; ///< the probes that these have
     const Functional &functional;

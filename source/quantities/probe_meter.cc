@@ -151,6 +151,11 @@ namespace hpmin::internal
       return points.read(probe, mesh);
     if (probe.is_integral())
       return read_integral(probe, functional.model, mesh, accuracy, communicator);
+    if (probe.take == Probe::Take::multiplier)
+    {
+      const double value = functional.model.multipliers->at(probe.component);
+      return {value, 0, std::abs(value)};
+    }
     if (probe.take == Probe::Take::reaction)
       return read_reaction(probe, functional, mesh, communicator);
     const CellsAndJoints cells(mesh, functional.model);

@@ -112,7 +112,12 @@ namespace hpmin::internal
       step.is_halved = cut == full || cut == before.winner.cut;
       step.share = *std::max_element(shares.begin(), shares.end());
       for (const char next : steps)
-        state.solution = state.solution.restricted(step_embedding(shape, next));
+      {
+        const Embedding part = step_embedding(shape, next);
+        state.solution = state.solution.restricted(part);
+        for (Eigenfunction &function : state.eigenfunctions)
+          function = {function.values.restricted(part)};
+      }
       state.load = {};
       state.lowered = state.regained = 0;
     }

@@ -168,6 +168,14 @@ namespace hpmin::internal
         outcome.quantities[quantity.name] = found.value;
         outcome.estimates[quantity.name] = found.estimate;
       }
+    for (std::size_t k = 0; result && k < result->cycle.eigenvalues.size(); ++k)
+    {
+      const Measurement &found = result->cycle.eigenvalues[k];
+      console.print(concat(eigenvalue_name(k), " = ", describe(found), ", frequency ",
+                           describe_frequency(found)));
+      outcome.quantities[eigenvalue_name(k)] = found.value;
+      outcome.estimates[eigenvalue_name(k)] = found.estimate;
+    }
     if (outcome.is_complete)
       console.print(outcome.explanation);
     if (folder && result)

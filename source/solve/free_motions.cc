@@ -181,6 +181,25 @@ namespace hpmin::internal
       choose_pins(pin_candidates(mesh, group, hangs), group.n_motions(), communicator, pins);
   }
 
+  std::vector<Function> FreeMotions::on(const LocalMesh &mesh) const
+  {
+    std::vector<Function> functions;
+    for (const FloatingGroup &group : groups)
+      for (std::size_t i = 0; i < group.n_motions(); ++i)
+      {
+        Function &v = functions.emplace_back(mesh.n_owned);
+        for (unsigned c = 0; c < mesh.n_owned; ++c)
+          v[c] = mesh.cells[c].solution.zero();
+        for (const FloatingGroup::Member &member : group.cells)
+        {
+          const Cell &cell = mesh.cells[member.cell];
+          v[member.cell] = on_cell(group.on(member)[i], cell.geometry, cell.solution.n_components);
+          v[member.cell].set_degree(cell.degree());
+        }
+      }
+    return functions;
+  }
+
   bool FreeMotions::has_rotation() const
   {
     for (const FloatingGroup &group : groups)

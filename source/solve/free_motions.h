@@ -30,6 +30,9 @@ namespace hpmin::internal
     /// forces that would drive the motions.
     void balance(Function &loads, const LocalMesh &mesh, const Communicator &communicator) const;
 
+    /// Each motion on all owned cells, without the modes above their degrees.
+    std::vector<Function> on(const LocalMesh &mesh) const;
+
     bool has_rotation() const;
 
     std::vector<FloatingGroup> groups;

@@ -167,9 +167,9 @@ namespace hpmin::internal
                            const std::optional<double> last_error, const Communicator &communicator,
                            const Holding holding)
     : mesh(mesh), functional(functional), choice(choice), last_error(last_error),
-      communicator(communicator),
-      free(holding == Holding::by_user ? FreeMotions()
-                                       : FreeMotions(mesh, functional, communicator)),
+      communicator(communicator), free(holding == Holding::by_user || functional.model.multipliers
+                                         ? FreeMotions()
+                                         : FreeMotions(mesh, functional, communicator)),
       skeleton(skeleton_and_loads(mesh, functional, free.pins, communicator)),
       cells(mesh, functional.model)
   {
@@ -226,20 +226,70 @@ namespace hpmin::internal
     return minimise(std::move(start));
   }
 
-  std::optional<GlobalSolve::Response> GlobalSolve::respond(Function &loads, const double share)
+  std::optional<Function> GlobalSolve::deflection(Function forces, const double share)
   {
     const SerialLibraries serial;
-    if (!std::exchange(is_settled, true))
+    if (!is_shifted && !std::exchange(is_settled, true))
       minimiser->settle();
+    while (forces.size() < cells.size())
+      forces.push_back(cells[forces.size()].solution.zero());
+    return is_shifted ? minimiser->Minimiser::deflection(forces, share)
+                      : minimiser->deflection(forces, share);
+  }
+
+  bool GlobalSolve::shift_by(const double eigenvalue)
+  {
+    const SerialLibraries serial;
+    const auto hessian_on = [&](const std::size_t c)
+    {
+      const MappedPoints &points = energies[c].points();
+      Doubles added;
+      for (unsigned k = 0; k < functional.model.n_components && c < mesh.n_owned; ++k)
+        for (const double mass : evaluate_data(functional.model.mass.in(cells[c].material)->at(k),
+                                               "mass", points.space_dim, points.size, points.x))
+          added.push_back(-eigenvalue * mass);
+      return energies[c].true_hessian(minimiser->u[c], added);
+    };
+    is_settled = false;
+    return is_shifted = minimiser->factor_instead(hessian_on);
+  }
+
+  std::optional<GlobalSolve::Response> GlobalSolve::respond(Function &loads, const Doubles &changes,
+                                                            const double share)
+  {
+    drop_shift();
     free.balance(loads, mesh, communicator);
     Function forces = loads;
     for (unsigned c = 0; c < cells.size(); ++c)
       forces[c].set_degree(cells[c].degree());
-    std::optional<Function> deflection = minimiser->deflection(forces, share);
-    if (!deflection)
+    std::optional<Function> found = deflection(std::move(forces), share);
+    for (std::size_t i = 0; i < changes.size() && found; ++i)
+      if (changes[i] != 0)
+      {
+        const SerialLibraries serial;
+        const std::optional<Function> more = minimiser->sensitivity(i, share);
+        found = more ? std::optional(combined(std::move(*found), changes[i], *more)) : std::nullopt;
+      }
+    if (!found)
       return std::nullopt;
-    const double slope = minimiser->slope_along(*deflection);
-    return Response{std::move(*deflection), slope};
+    const double slope = minimiser->slope_along(*found);
+    return Response{std::move(*found), slope};
+  }
+
+  Doubles GlobalSolve::reactions_to(const Function &forces) const
+  {
+    return minimiser->surface ? minimiser->surface->reactions_to(forces) : Doubles();
+  }
+
+  Function GlobalSolve::tangential(Function step) const
+  {
+    return minimiser->surface ? minimiser->surface->tangential(std::move(step)) : step;
+  }
+
+  Function GlobalSolve::conforming(Function v) const
+  {
+    skeleton.conform(mesh, v, nullptr);
+    return v;
   }
 
   // With bounds the last digits are dear, as they only decide which of many nodes touch. An
@@ -263,9 +313,11 @@ namespace hpmin::internal
   std::unique_ptr<SparseSolver> GlobalSolve::make_solver(const Assembly assembly) const
   {
     using Solves = SolverChoice::Solves;
-    choice.solves = !functional.model.is_convex || is_repeated ? Solves::many
-                    : last_error                               ? Solves::once
-                                                               : Solves::few;
+    const Model &model = functional.model;
+    choice.solves = !model.is_convex || is_repeated || model.n_eigenvalues > 0 || model.multipliers
+                      ? Solves::many
+                    : last_error ? Solves::once
+                                 : Solves::few;
     return choice.make(assembly, functional.model.dim, skeleton.dimension(), communicator);
   }
 

@@ -94,9 +94,25 @@ namespace hpmin::internal
 
     /**
      * After a solve, for moments on the owned cells and their joints, of at least their degrees. On
-     * a body that floats, these are balanced first. See Minimiser::deflection() for the share.
+     * a body that floats, these are balanced first. The `changes` are those of the constraints'
+     * values. See Minimiser::deflection() for the share.
      */
-    std::optional<Response> respond(Function &loads, double share);
+    std::optional<Response> respond(Function &loads, const Doubles &changes, double share);
+
+    /// The same for moments of the cells' degrees, which must balance. The joints may lack some.
+    std::optional<Function> deflection(Function forces, double share);
+
+    /// Makes deflection() that under the Hessian less a multiple of the mass, if this is definite.
+    /// If not, or after drop_shift(), it is that under the Hessian again.
+    bool shift_by(double eigenvalue);
+    void drop_shift() { is_shifted = false; }
+
+    /// See ConstraintSurface. There need be none.
+    Doubles reactions_to(const Function &forces) const;
+    Function tangential(Function step) const;
+
+    /// A function on the owned cells, moved into the space.
+    Function conforming(Function v) const;
 
   private:
     Function conforming_start() const;
@@ -120,7 +136,7 @@ namespace hpmin::internal
     const FreeMotions free;
     const Skeleton skeleton;
     const CellsAndJoints cells;
-    bool is_rough = false, is_repeated = false, is_settled = false;
+    bool is_rough = false, is_repeated = false, is_settled = false, is_shifted = false;
 
     DofMap own_dofs;
     std::unique_ptr<SkeletonSolver> system;

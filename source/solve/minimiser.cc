@@ -1,6 +1,7 @@
 #include "solve/minimiser.h"
 
 #include "linear/sparse_solver.h"
+#include "solve/linearisation.h"
 
 #include <algorithm>
 #include <cmath>
@@ -14,6 +15,15 @@ namespace hpmin::internal
     /// the edge of the contact move far in a step, and stiff ones close the gaps in few rounds.
     constexpr std::array spring_ratios = {30., 1000.};
     constexpr unsigned max_rounds = 20;
+
+    /// Gaps to the bounds are not about to close if they have this many times the solution's
+    /// square.
+    constexpr double runaway_gaps = 1e6;
+
+    /// Where only a constraint holds a body, the factored Hessian gets a foundation, which changes
+    /// the steps and not their limit. In diameters, this is the length over which it acts. Newton's
+    /// method needs a soft one, and a TrustRegion takes it only as a preconditioner.
+    constexpr double tether_if_convex = 300, tether_if_not = 1;
   } // namespace
 
   Minimiser::Minimiser(const Problem &problem, Function start)
@@ -32,12 +42,13 @@ namespace hpmin::internal
   bool Minimiser::linearise(const std::vector<Doubles> *expected_fluxes)
   {
     linearise_cells(expected_fluxes, true);
-    return factor();
+    return factor() && follow_constraints();
   }
 
   void Minimiser::linearise_only()
   {
     linearise_cells(nullptr, false);
+    follow_constraints();
   }
 
   bool Minimiser::linearise_without_idle_springs()
@@ -64,10 +75,14 @@ namespace hpmin::internal
         u[c], &evaluations[c], problem.global, expected_fluxes ? &(*expected_fluxes)[c] : nullptr);
       if (!springs.empty())
         springs[c].linearise(u[c], evaluations[c], hessian);
+      signs[c] = problem.energies[c].penalty_signs(hessian);
+      if (has_constraints() && problem.functional.model.floats_unconstrained)
+        hessian.tether(problem.energies[c].points(),
+                       (problem.functional.model.is_convex ? tether_if_convex : tether_if_not) *
+                         problem.functional.diameter);
       if (factor_cells)
         factors[c] = problem.assembler.cell_matrix(c, hessian);
       noises[c] = 2 * hessian.noise(u[c], evaluations[c].residual);
-      signs[c] = problem.energies[c].penalty_signs(hessian);
       note(c, hessian);
       if (problem.global)
         sizes[c] = 2 * hessian.energy(u[c]);
@@ -92,6 +107,12 @@ namespace hpmin::internal
                                   });
   }
 
+  bool Minimiser::admits(const Function &v)
+  {
+    evaluate([&](const std::size_t c) { return v[c]; });
+    return std::isfinite(totals(v).energy);
+  }
+
   Minimiser::Totals Minimiser::totals(const Function &along) const
   {
     Totals total;
@@ -106,9 +127,24 @@ namespace hpmin::internal
     return {all.sum(total.energy), all.sum(total.magnitude), all.sum(total.slope)};
   }
 
+  // Forces that the constraints bear are taken out first, as they may be far larger than the rest.
   std::optional<unsigned>
   Minimiser::solve(const std::function<const Polynomial &(std::size_t)> &residual,
                    const Accuracy accuracy, Function &result) const
+  {
+    if (!surface)
+      return solve_freely(residual, accuracy, result);
+    const Function forces = surface->without_reactions(
+      problem.communicator.map(u.size(), [&](const std::size_t c) { return residual(c); }));
+    const std::optional<unsigned> iterations = solve_freely(
+      [&](const std::size_t c) -> const Polynomial & { return forces[c]; }, accuracy, result);
+    result = surface->tangential(std::move(result));
+    return iterations;
+  }
+
+  std::optional<unsigned>
+  Minimiser::solve_freely(const std::function<const Polynomial &(std::size_t)> &residual,
+                          const Accuracy accuracy, Function &result) const
   {
     std::vector<Doubles> local(u.size());
     problem.communicator.for_each(u.size(),
@@ -145,12 +181,27 @@ namespace hpmin::internal
     evaluate([&](const std::size_t c) { return u[c]; });
   }
 
+  bool Minimiser::factor_instead(const std::function<Hessian(std::size_t)> &hessian)
+  {
+    const Communicator &all = problem.communicator;
+    all.report("assembling");
+    const auto is_singular = [&](const std::size_t c)
+    {
+      factors[c] = problem.assembler.cell_matrix(c, hessian(c));
+      return factors[c]->is_singular();
+    };
+    are_factors_borrowed = true;
+    shift = 0;
+    return has_factors =
+             all.sum(u.size(), is_singular) == 0 && problem.assembler.factor(factors, 0);
+  }
+
   void Minimiser::settle()
   {
     const Functional &functional = problem.functional;
     if (functional.has_bounds)
       linearise_without_idle_springs();
-    else if (functional.model.any([](const Term &term) { return !term.form.is_quadratic; }))
+    else if (std::exchange(are_factors_borrowed, false) || is_nonlinear(functional.model))
       linearise();
     else
       evaluate([&](const std::size_t c) { return u[c]; });
@@ -167,20 +218,25 @@ namespace hpmin::internal
 
   Minimiser::Report Minimiser::minimise(const Goal &goal)
   {
-    if (!problem.functional.has_bounds)
-      return descend(goal);
-
     const Communicator &all = problem.communicator;
-    all.in_turn(u.size() - springs.size(), [&](const std::size_t c)
-                { springs.emplace_back(problem.functional, problem.cells[c], u[c]); });
+    may_float = problem.functional.has_bounds;
+    if (problem.functional.has_bounds)
+      all.in_turn(u.size() - springs.size(), [&](const std::size_t c)
+                  { springs.emplace_back(problem.functional, problem.cells[c], u[c]); });
+    if (has_constraints())
+      meet_constraints();
+    if (!problem.functional.has_bounds)
+      return descend_on_surface(goal);
+
     Report total;
-    double previous = HUGE_VAL;
+    double previous = HUGE_VAL, first_size = 0;
     for (unsigned round = 0; round < max_rounds; ++round)
     {
       may_float = round == 0;
+      const Doubles earlier = surface ? *problem.functional.model.multipliers : Doubles();
       for (BoundSprings &of_cell : springs)
         of_cell.set_relative_stiffness(spring_ratios[round > 0]);
-      const Report report = descend(goal);
+      const Report report = descend_on_surface(goal);
       total = {report.outcome, total.n_steps + report.n_steps,
                std::max(total.linear_iterations, report.linear_iterations), report.decrement,
                report.size};
@@ -192,6 +248,9 @@ namespace hpmin::internal
         springs[c].tighten(u[c], mine);
       const double left = all.sum(mine.left), work = std::abs(all.sum(mine.work));
       total.slack = all.sum(mine.noise);
+      first_size = round == 0 ? report.size : first_size;
+      if (round > 1 && left > runaway_gaps * first_size)
+        check_that_multipliers_rest(earlier);
 
       // Nodes that cannot move apart may keep a gap. Under a degenerate density the energy rises at
       // first, as the cells stiffen.

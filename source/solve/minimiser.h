@@ -2,6 +2,7 @@
 
 #include "assembly/assembler.h"
 #include "integrals/bound_springs.h"
+#include "solve/constraint_surface.h"
 #include "space/joints.h"
 
 namespace hpmin::internal
@@ -9,7 +10,8 @@ namespace hpmin::internal
   /**
    * Minimises an energy within the model's bounds, on the whole mesh and on patches alike. This
    * class evaluates and linearises the energy, has an Assembler solve with its Hessian, and
-   * tightens the BoundSprings. A derived class chooses the steps.
+   * tightens the BoundSprings. A derived class chooses the steps. On the whole mesh these keep to
+   * the ConstraintSurface, and each linearisation finds the multipliers.
    *
    * Progress is measured by the decrement: the square of a step in the Hessian's norm, which is
    * twice the energy that it promises. All member functions are collective.
@@ -63,8 +65,15 @@ namespace hpmin::internal
     /// Iterates until the decrement meets the goal, or is at the level of round-off.
     Report minimise(const Goal &goal);
 
+    /// Whether the density is finite at all points.
+    bool admits(const Function &v);
+
     /// The place at which the last Hessian is flat in some direction, if it is.
     std::optional<Position> find_flat_direction();
+
+    /// Factors another form, which is given by cell. False if that is not definite. Until settle(),
+    /// this class's own deflection() then solves with it.
+    bool factor_instead(const std::function<Hessian(std::size_t)> &hessian);
 
     /// Makes the factored Hessian that at u, as deflection() needs.
     void settle();
@@ -73,6 +82,9 @@ namespace hpmin::internal
     /// share, in the Hessian's norm. There is none if that is singular.
     virtual std::optional<Function> deflection(const Function &forces, double share);
 
+    /// The same for a unit change in the value of a constraint.
+    std::optional<Function> sensitivity(std::size_t constraint, double share);
+
     /// The energy's slope along a function, which is 0 at the exact minimiser.
     double slope_along(const Function &v) const { return totals(v).slope; }
 
@@ -80,6 +92,9 @@ namespace hpmin::internal
     Position place_of_step() const;
 
     Function u;
+
+    /// Once u lies on it, that of the last linearisation.
+    std::optional<ConstraintSurface> surface;
 
     /// The last linearisation showed a penalty, see PenaltySigns.
     bool switches_on = false;
@@ -142,10 +157,26 @@ namespace hpmin::internal
   private:
     void linearise_cells(const std::vector<Doubles> *expected_fluxes, bool factor_cells);
     Position place_of_largest(const Doubles &by_cell) const;
+    std::optional<unsigned>
+    solve_freely(const std::function<const Polynomial &(std::size_t)> &residual, Accuracy accuracy,
+                 Function &result) const;
+
+    // These are in minimiser_constraints.cc.
+    bool has_constraints() const { return problem.global && problem.functional.model.multipliers; }
+    std::optional<Function> free_response(const Function &forces) const;
+    std::optional<ConstraintSurface> surface_here() const;
+    bool follow_constraints();
+    void find_multipliers();
+    bool nudge(const ConstraintSurface &here, std::size_t constraint, unsigned n_earlier);
+    void meet_constraints();
+    Report descend_on_surface(const Goal &goal);
+    void check_that_multipliers_rest(const Doubles &earlier) const;
 
     std::vector<BoundSprings> springs; ///< by cell, if there are bounds
 
     /// The body may not have reached the bound that is to hold it. Not all solvers would notice.
     bool may_float = false;
+
+    bool are_factors_borrowed = false; ///< see factor_instead()
   };
 } // namespace hpmin::internal

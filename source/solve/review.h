@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solve/global_solve.h"
+#include "solve/spectrum.h"
 #include "solve/weights.h"
 
 namespace hpmin::internal
@@ -27,13 +27,20 @@ namespace hpmin::internal
     Function steps; ///< by owned cell, from the solution to that one
     Doubles gains;  ///< their parts of the gain
 
+    /// By wanted eigenvalue, the share by which it falls. That is about its eigenfunction's
+    /// squared relative error.
+    Doubles falls = {};
+    double whole_gain = 0; ///< with that of the eigenfunctions
+
     /// By owned cell, the directions whose higher degree the gain needs. There are none unless
     /// that is over twice what the contests found.
-    std::vector<Cut> needs;
+    std::vector<Cut> needs = {};
   };
 
   /// Collective. `error` is the excess energy that the contests have found, with these weights.
+  /// It includes that of a spectrum's eigenfunctions, if each has some square.
   Review review_solution(const LocalMesh &mesh, Functional &functional, SolverChoice &choice,
                          double error, const Weights &weights, const Review::Plan &plan,
-                         const Communicator &communicator);
+                         const Communicator &communicator, const Spectrum *spectrum = nullptr,
+                         double square = 0);
 } // namespace hpmin::internal

@@ -147,15 +147,21 @@ namespace hpmin::internal
                             ? std::min({total[sum_of::gradient], total[sum_of::flux], whole})
                             : whole;
 
-    // A bound or a kink can bear a load with a constant.
+    // A bound, a kink or a constraint can bear a load with a constant.
     const bool is_driven =
       square <= above_noise * total[sum_of::noise] && !functional.has_bounds &&
-      functional.kink == 0 &&
+      functional.kink == 0 && !functional.model.multipliers &&
       communicator.sum(parts.size(), [&](const std::size_t c)
                        { return has_net_load(energies[c], u[c], parts[c]); }) > 0;
 
+    // The densities of a Lagrangian lack its constant.
+    const Model &model = functional.model;
+    double energy = total[sum_of::energy];
+    for (std::size_t i = 0; i < model.constraints.size() && model.multipliers; ++i)
+      energy += (*model.multipliers)[i] * model.constraints[i].value;
+
     // A load m across a unit square that is held at its sides has the energy m * m / 8.
-    return {total[sum_of::energy],
+    return {energy,
             square,
             total[sum_of::noise],
             is_driven,

@@ -119,25 +119,27 @@ namespace hpmin::internal
     return combined(std::move(residual), 1e-7 * std::sqrt(square / n_cells), random_forces());
   }
 
-  Polynomial TrustRegion::along_path(const std::size_t c, const double length) const
+  // The path bends with the constraints. There is none where it cannot.
+  std::optional<Function> TrustRegion::along_path(const double length) const
   {
-    Polynomial moved = u[c];
-    moved.add(length, direction[c]);
+    Function moved = combined(u, length, direction);
     if (bend)
-      moved.add(length * length, (*bend)[c]);
-    return moved;
+      moved = combined(std::move(moved), length * length, *bend);
+    return surface ? surface->restored(std::move(moved)) : moved;
   }
 
   void TrustRegion::advance(const double length)
   {
-    for (std::size_t c = 0; c < u.size(); ++c)
-      u[c] = along_path(c, length);
+    u = along_path(length).value_or(u);
   }
 
   // Near the solution a difference of energies is round-off, but slopes keep their digits.
   TrustRegion::Trial TrustRegion::try_step(const double length, const Totals &start)
   {
-    evaluate([&](const std::size_t c) { return along_path(c, length); });
+    const std::optional<Function> moved = along_path(length);
+    if (!moved)
+      return {length, -HUGE_VAL, HUGE_VAL};
+    evaluate([&](const std::size_t c) { return (*moved)[c]; });
     const Totals end = totals(direction);
     if (!std::isfinite(end.energy))
       return {length, -HUGE_VAL, HUGE_VAL};
@@ -180,8 +182,8 @@ namespace hpmin::internal
     Function third = scaled(0, u); // half the third derivative along the direction
     for (const double side : {-1., 1., 0.})
     {
-      evaluate([&](const std::size_t c) { return along_path(c, side * length); });
-      if (!std::isfinite(totals(direction).energy))
+      const std::optional<Function> moved = along_path(side * length);
+      if (!moved || !admits(*moved))
         return;
       for (std::size_t c = 0; c < u.size(); ++c)
         third[c].add((side == 0 ? -1 : 0.5) / (length * length), evaluations[c].residual);
@@ -366,12 +368,6 @@ namespace hpmin::internal
       keep_factors = false;
     }
     return report;
-  }
-
-  bool TrustRegion::admits(const Function &v)
-  {
-    evaluate([&](const std::size_t c) { return v[c]; });
-    return std::isfinite(totals(v).energy);
   }
 
   std::optional<Function> TrustRegion::response_to(Function change)

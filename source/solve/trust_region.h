@@ -19,9 +19,6 @@ namespace hpmin::internal
     /// A saddle counts as a minimum if leaving it gains less than `flat_gain`.
     TrustRegion(const Problem &problem, Function start, double flat_gain);
 
-    /// Whether the density is finite at all points.
-    bool admits(const Function &v);
-
     /// A change of the held values, and how the rest of u follows it under M.
     std::optional<Function> response_to(Function change);
 
@@ -50,7 +47,7 @@ namespace hpmin::internal
     Function random_forces() const;
     Function seeded(Function residual);
 
-    Polynomial along_path(std::size_t cell, double length) const;
+    std::optional<Function> along_path(double length) const;
     Trial try_step(double length, const Totals &start);
     Trial search_path(double length, const Totals &start, double curvature);
     void find_bend(double length, const Step &step);

@@ -25,6 +25,10 @@ namespace hpmin::internal
     /// No weight lifts round-off above this share of the energy, or an empty field to infinity.
     constexpr double harmless_noise = 1e-20, smallest_field = 1e-60;
 
+    /// A constraint that is not linear draws on all fields at once. What its solve leaves in one
+    /// that ends up empty must not count as that one's size.
+    constexpr double smallest_constrained_field = 1e-12;
+
     using ByComponent = std::array<double, max_components>;
 
     double power_of_two_above(const double ratio)
@@ -271,6 +275,8 @@ namespace hpmin::internal
         n_sizes += !field.is_constant();
       }
 
+    const double least_share =
+      model.multipliers && !model.is_convex ? smallest_constrained_field : smallest_field;
     by_cell.resize(mesh.n_owned);
     for (unsigned c = 0; c < mesh.n_owned; ++c)
     {
@@ -281,8 +287,8 @@ namespace hpmin::internal
       {
         // A field that is constant so far has no size. Any error well above round-off must show.
         const Squares &own = by_body.at(bodies[c])[field];
-        const double size = std::max(own.is_constant() ? own.noise / harmless_noise : own.size,
-                                     smallest_field * total);
+        const double size =
+          std::max(own.is_constant() ? own.noise / harmless_noise : own.size, least_share * total);
         double &weight = by_cell[c].emplace_back(
           power_of_two_above(total / size / std::max(leeway, 1.005 * n_sizes)));
         if (own.is_constant())

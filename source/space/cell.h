@@ -140,17 +140,32 @@ namespace hpmin::internal
   /// The integrals of the source and the flux against a cell's modes.
   struct Load
   {
-    auto fields() { return std::tie(moments, oscillation, doubt, rough); }
+    auto fields() { return std::tie(moments, oscillation, doubt, rough, eigenvalue, reactions); }
 
     Polynomial moments;
     Oscillation oscillation;
     double doubt = 0;   ///< by how much the integrals may be off, where integration had to give up
     bool rough = false; ///< a Gauss rule is not enough on this cell
 
+    /// Of an eigenfunction. A Term::is_inertia is its field times the eigenvalue, times the cell's
+    /// solution. Each constraint adds its derivative times its reaction.
+    double eigenvalue = 0;
+    Doubles reactions = {};
+
     /// By component, the vertices on whose modes the load is infinite. The moments are finite
     /// parts.
     std::array<std::bitset<8>, max_components> infinite_at = {};
     bool is_too_singular = false; ///< for a Laplacian to bear with a finite energy, held or not
+  };
+
+  /// One of a Spectrum's on a cell. The integral of its square times the mass is 1.
+  struct Eigenfunction
+  {
+    auto fields() { return std::tie(values, jumps, load); }
+
+    Polynomial values;
+    std::vector<Polynomial> jumps = {}; ///< see Cell
+    Load load = {};                     ///< without its moments
   };
 
   /// What a cell keeps from cycle to cycle, also when it moves to another rank.
@@ -169,7 +184,8 @@ namespace hpmin::internal
 
     auto fields()
     {
-      return std::tie(solution, lags, is_full, load, indicator, trend, lowered, regained);
+      return std::tie(solution, lags, is_full, load, indicator, trend, lowered, regained,
+                      eigenfunctions);
     }
 
     Polynomial solution; ///< its degree is the highest that the cell has anywhere
@@ -182,6 +198,9 @@ namespace hpmin::internal
     /// The directions whose degree was ever lowered, and those of them that have risen since. These
     /// are not lowered again, or neighbours could take turns for ever.
     std::uint8_t lowered = 0, regained = 0;
+
+    std::vector<Eigenfunction> eigenfunctions =
+      {}; ///< each keeps the degree that it was found with
   };
 
   /// A vertex of finer cells on an edge or a face of a coarser one.

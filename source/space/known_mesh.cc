@@ -36,24 +36,6 @@ namespace hpmin::internal
       return whole;
     }
 
-    /// The rows of the inverse of a matrix with these columns.
-    std::array<Position, 3> inverse_of_columns(const std::array<Position, 3> &columns)
-    {
-      std::array<Position, 3> rows{};
-      for (unsigned d = 0; d < 3; ++d)
-        rows[d] = cross(columns[(d + 1) % 3], columns[(d + 2) % 3]);
-      const double factor = inverse_or_zero(std::abs(dot(rows[0], columns[0])));
-      const double sign = dot(rows[0], columns[0]) < 0 ? -1 : 1;
-      for (Position &row : rows)
-        row = sign * factor * row;
-      return rows;
-    }
-
-    Position times(const std::array<Position, 3> &rows, const Position &x)
-    {
-      return {dot(rows[0], x), dot(rows[1], x), dot(rows[2], x)};
-    }
-
     std::atomic<std::uint64_t> n_known_meshes{0};
   } // namespace
 

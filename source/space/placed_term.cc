@@ -9,7 +9,7 @@ namespace hpmin::internal
       if ((term.kind == Term::interface) != (cell.material == Model::no_material))
         return false;
       return term.kind == Term::boundary_density
-               ? model.is_natural(id)
+               ? model.is_natural(id) || !term.integrands.empty()
                : !(term.is_load() && model.find(Term::dirichlet, id, term.component));
     }
   } // namespace
@@ -105,7 +105,7 @@ namespace hpmin::internal
   void check_parts(const Model &model, const LocalMesh &mesh, const Communicator &communicator)
   {
     check_ids(model.named_ids(true), true, mesh, communicator);
-    for (const MaterialFields *const data : {&model.capacity, &model.initial_value})
+    for (const MaterialFields *const data : {&model.capacity, &model.initial_value, &model.mass})
       if (!data->named.empty())
         check_ids(data->named, false, mesh, communicator);
     for (const unsigned id : check_ids(model.named_ids(false), false, mesh, communicator))

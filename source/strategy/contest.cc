@@ -47,6 +47,19 @@ namespace hpmin::internal
       return {mesh.cells[c].degree(), mesh.cells[c].shape(), mesh.family};
     }
 
+    std::vector<Findings::Part> as_shares(std::vector<Findings::Part> parts)
+    {
+      for (const auto energy : {&Findings::Part::error, &Findings::Part::detail})
+      {
+        double whole = 0;
+        for (const Findings::Part &part : parts)
+          whole += part.*energy;
+        for (Findings::Part &part : parts)
+          part.*energy *= inverse_or_zero(whole);
+      }
+      return parts;
+    }
+
     double reducible_error(const Indicator &indicator)
     {
       return can_refine(indicator) && indicator.error > indicator.noise ? indicator.error : 0;
@@ -55,7 +68,7 @@ namespace hpmin::internal
 
   MeshContest::MeshContest(const Functional &functional, const Policy &policy,
                            const Communicator &communicator)
-    : policy(policy), context{functional, policy.has_safeguards()}, communicator(communicator)
+    : policy(policy), context(functional, policy.has_safeguards()), communicator(communicator)
   {
   }
 
@@ -77,19 +90,42 @@ namespace hpmin::internal
     return communicator.sum(result);
   }
 
-  Indicator MeshContest::indicator_of(const Residuals &residuals, const unsigned c,
+  void MeshContest::also_serve(const Functional &functional, std::vector<LocalMesh> meshes)
+  {
+    if (!context_of_copies)
+      context_of_copies.emplace(functional, context.safeguards);
+    copies = std::move(meshes);
+    shares.assign(copies.empty() ? 0 : copies[0].n_owned, {});
+  }
+
+  MeshContest::AllResiduals MeshContest::residuals_of(const LocalMesh &mesh) const
+  {
+    AllResiduals residuals;
+    residuals.emplace_back(context.functional, mesh);
+    for (const LocalMesh &copy : copies)
+      residuals.emplace_back(context_of_copies->functional, copy);
+    return residuals;
+  }
+
+  Indicator MeshContest::indicator_of(const AllResiduals &residuals, const unsigned c,
                                       const unsigned cycle, const bool is_audit)
   {
-    const LocalMesh &mesh = residuals.mesh;
+    const LocalMesh &mesh = residuals[0].mesh;
     const Scrutiny scrutiny{weights.of(c), is_audit};
-    Regularity regularity = residuals.regularity(c);
+    std::vector<Subject> subjects = {{context, residuals[0], scrutiny}};
+    for (std::size_t k = 1; k < residuals.size(); ++k)
+      subjects.push_back({*context_of_copies, residuals[k], {{}, is_audit}});
+    Regularity regularity = residuals[0].regularity(c);
     regularity.has_weight = !scrutiny.weights.empty();
     Correction *const correction = found.empty() ? nullptr : &found[c];
     const auto by_default =
       policy.takes_large_steps() ? tetrahedron_indicator : efficient_indicator;
     Indicator indicator;
+    Findings findings{{}, correction};
     if (policy.is_efficient() || correction)
-      indicator = by_default(context, policy, residuals, c, regularity, scrutiny, correction);
+      indicator = by_default(subjects, policy, c, regularity, findings);
+    if (!copies.empty())
+      shares[c] = as_shares(std::move(findings.parts));
     if (!policy.is_efficient())
       indicator = paper_indicator(context, policy, mesh, c, cycle, scrutiny);
     indicator.regularity = regularity;
@@ -99,13 +135,15 @@ namespace hpmin::internal
     if (const Trend &trend = mesh.cells[c].trend; correction)
     {
       const Trend::Degree degree = trend_degree(mesh, c);
-      correction->most_error = correction->error + trend.most_unseen(indicator.detail, degree);
-      correction->error += trend.unseen(indicator.detail, degree);
+      const double share = copies.empty() ? 1 : shares[c][0].detail;
+      correction->most_error =
+        correction->error + share * trend.most_unseen(indicator.detail, degree);
+      correction->error += share * trend.unseen(indicator.detail, degree);
     }
     return indicator;
   }
 
-  bool MeshContest::compete(LocalMesh &mesh, const Residuals &residuals, const unsigned cycle,
+  bool MeshContest::compete(LocalMesh &mesh, const AllResiduals &residuals, const unsigned cycle,
                             const bool is_audit, const std::function<bool(unsigned)> &is_due)
   {
     std::vector<unsigned> order;
@@ -135,7 +173,7 @@ namespace hpmin::internal
       communicator.sum(mesh.n_owned, [&](const std::size_t c)
                        { return functional.survey.is_wild(mesh.cells[c]); }) > many_wild_cells;
     weights = {mesh, functional, !follows_a_jump, communicator};
-    const Residuals residuals(functional, mesh);
+    const AllResiduals residuals = residuals_of(mesh);
     const auto renew = [&](const auto &is_due)
     {
       return compete(mesh, residuals, cycle, false,
@@ -167,20 +205,23 @@ namespace hpmin::internal
       const Indicator &seen = mesh.cells[c].indicator;
       const double allowed =
         2 * seen.error + harmless_share_of_mean * mean + above_noise * seen.noise;
-      return data_error(context.functional, mesh.cells[c], {weights.of(c), true},
-                        negligible_share * allowed)
-               .energy -
-             allowed;
+      const double negligible = negligible_share * allowed;
+      double hidden =
+        data_error(context.functional, mesh.cells[c], {weights.of(c), true}, negligible).energy;
+      for (const LocalMesh &copy : copies)
+        hidden +=
+          data_error(context_of_copies->functional, copy.cells[c], {{}, true}, negligible).energy;
+      return hidden - allowed;
     };
     const Doubles excesses = communicator.map(mesh.n_owned, excess_of_data);
-    return compete(mesh, {context.functional, mesh}, cycle, true,
+    return compete(mesh, residuals_of(mesh), cycle, true,
                    [&](const unsigned c) { return excesses[c] > 0; });
   }
 
   std::vector<Correction> &MeshContest::corrections(const LocalMesh &mesh)
   {
     found.resize(mesh.n_owned);
-    const Residuals residuals(context.functional, mesh);
+    const AllResiduals residuals = residuals_of(mesh);
     communicator.for_each(mesh.n_owned,
                           [&](const std::size_t c)
                           {
@@ -254,14 +295,21 @@ namespace hpmin::internal
                  { return indicator.priority > price ? indicator.gain / indicator.relevance : 0; });
   }
 
-  double MeshContest::error_with(const LocalMesh &mesh,
-                                 double (Trend::*const rest)(double, const Trend::Degree &)
-                                   const) const
+  Doubles MeshContest::errors_with(const LocalMesh &mesh,
+                                   double (Trend::*const rest)(double, const Trend::Degree &)
+                                     const) const
   {
-    double unseen = 0;
+    Doubles errors(1 + copies.size());
     for (unsigned c = 0; c < mesh.n_owned; ++c)
-      unseen += (mesh.cells[c].trend.*rest)(mesh.cells[c].indicator.detail, trend_degree(mesh, c));
-    return error(mesh) + communicator.sum(unseen);
+    {
+      const Cell &cell = mesh.cells[c];
+      const double unseen = (cell.trend.*rest)(cell.indicator.detail, trend_degree(mesh, c));
+      for (std::size_t k = 0; k < errors.size(); ++k)
+        errors[k] += share_of(k, c) * cell.indicator.error +
+                     (copies.empty() ? 1 : shares[c][k].detail) * unseen;
+    }
+    communicator.sum(errors);
+    return errors;
   }
 
   Regularity MeshContest::regularity(const LocalMesh &mesh) const

@@ -3,6 +3,8 @@
 #include "refinement/adaptive_space.h"
 #include "strategy/strategy.h"
 
+#include <deque>
+
 namespace hpmin::internal
 {
   /// The contests on all cells of a mesh, and the marking. All functions are collective.
@@ -11,6 +13,10 @@ namespace hpmin::internal
   public:
     MeshContest(const Functional &functional, const Policy &policy,
                 const Communicator &communicator);
+
+    /// From the next run() on, the mesh also serves the solutions of these copies of it, which
+    /// minimise another functional. All energies are then sums over these subjects.
+    void also_serve(const Functional &functional, std::vector<LocalMesh> copies);
 
     /// Brings up to date the indicators that could matter for the next marking, or with `thorough`
     /// all. The mesh's ghost cells must have their solution.
@@ -34,9 +40,16 @@ namespace hpmin::internal
     /// The sum of the cells' excess energies.
     double error(const LocalMesh &mesh) const;
 
-    /// The same with what the reference solutions miss, by Trend::unseen() or Trend::most_unseen().
-    double error_with(const LocalMesh &mesh,
-                      double (Trend::*rest)(double, const Trend::Degree &) const) const;
+    /// Its parts by Subject, with what the reference solutions miss: Trend::unseen() or
+    /// Trend::most_unseen().
+    Doubles errors_with(const LocalMesh &mesh,
+                        double (Trend::*rest)(double, const Trend::Degree &) const) const;
+
+    /// The share of a Subject in the error of an owned cell.
+    double share_of(const std::size_t subject, const unsigned cell) const
+    {
+      return copies.empty() ? 1 : shares[cell][subject].error;
+    }
 
     /// The factor on it if skewed tetrahedra counted in full. See TetrahedronReference.
     double discount(const LocalMesh &mesh) const;
@@ -68,10 +81,15 @@ namespace hpmin::internal
     Weights weights; ///< on the errors and the gains of the last run
 
   private:
-    Indicator indicator_of(const Residuals &residuals, unsigned c, unsigned cycle, bool is_audit);
+    /// By Subject.
+    using AllResiduals = std::deque<Residuals>;
+    AllResiduals residuals_of(const LocalMesh &mesh) const;
+
+    Indicator indicator_of(const AllResiduals &residuals, unsigned c, unsigned cycle,
+                           bool is_audit);
 
     /// Lets the cells compete that pass a test, and returns whether there were any.
-    bool compete(LocalMesh &mesh, const Residuals &residuals, unsigned cycle, bool is_audit,
+    bool compete(LocalMesh &mesh, const AllResiduals &residuals, unsigned cycle, bool is_audit,
                  const std::function<bool(unsigned)> &is_due);
 
     double threshold(double largest_value) const;
@@ -85,6 +103,11 @@ namespace hpmin::internal
     const Policy &policy;
     PatchContext context;
     Communicator communicator;
+
+    /// See also_serve().
+    std::optional<PatchContext> context_of_copies;
+    std::vector<LocalMesh> copies;
+    std::vector<std::vector<Findings::Part>> shares; ///< [owned cell][subject], which add up to 1
 
     /// Many cells lie on one, where the error falls like a power of the DoFs.
     bool follows_a_jump = false;

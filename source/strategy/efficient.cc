@@ -56,13 +56,6 @@ namespace hpmin::internal
           consider_splits(cut);
       }
 
-      Correction correction() const
-      {
-        const double beyond = unsplit[cell.degree() + Correction::foresight];
-        return {reference.step(), std::max(estimate.error - beyond, least_held * estimate.error),
-                estimate.error, estimate.unresolved};
-      }
-
       Indicator indicator;
 
     private:
@@ -247,25 +240,44 @@ namespace hpmin::internal
       const Cut rising;     ///< the directions in which the degree would rise
       double best_slope = 0;
     };
+
+    std::unique_ptr<Reference> reference_for(const Subject &subject, const unsigned cell,
+                                             const bool may_separate)
+    {
+      if (may_separate)
+        if (auto fast =
+              std::make_unique<SeparableReference>(subject.residuals, cell, subject.scrutiny);
+            fast->is_faithful())
+          return fast;
+      return std::make_unique<ReferenceSolution>(subject.context, subject.residuals.mesh, cell,
+                                                 subject.scrutiny);
+    }
+
+    Correction correction_from(const Reference &reference, const unsigned degree)
+    {
+      const LocalEstimate &estimate = reference.estimate();
+      const unsigned reach = degree + Correction::foresight;
+      const double beyond = reference.least_errors(0, reach)[0][reach];
+      return {reference.step(), std::max(estimate.error - beyond, least_held * estimate.error),
+              estimate.error, estimate.unresolved};
+    }
   } // namespace
 
-  Indicator efficient_indicator(const PatchContext &context, const Policy &policy,
-                                const Residuals &residuals, const unsigned cell,
-                                const Regularity &regularity, const Scrutiny &scrutiny,
-                                Correction *const correction)
+  Indicator efficient_indicator(const std::vector<Subject> &subjects, const Policy &policy,
+                                const unsigned cell, const Regularity &regularity,
+                                Findings &findings)
   {
-    const LocalMesh &mesh = residuals.mesh;
+    const LocalMesh &mesh = subjects[0].residuals.mesh;
     const Policy::Choices choices = policy.for_cell(mesh.cells[cell], regularity);
-    const auto compete = [&](const Reference &reference)
+    std::vector<std::unique_ptr<Reference>> parts;
+    for (const Subject &subject : subjects)
     {
-      const CellContest contest(reference, policy, choices, mesh, cell);
-      if (correction)
-        *correction = contest.correction();
-      return contest.indicator;
-    };
-    if (choices.separable)
-      if (const SeparableReference reference(residuals, cell, scrutiny); reference.is_faithful())
-        return compete(reference);
-    return compete(ReferenceSolution(context, mesh, cell, scrutiny));
+      const LocalEstimate &own =
+        parts.emplace_back(reference_for(subject, cell, choices.separable))->estimate();
+      findings.parts.push_back({own.error + own.unresolved, own.detail});
+    }
+    if (findings.correction)
+      *findings.correction = correction_from(*parts[0], mesh.cells[cell].degree());
+    return CellContest(ReferenceSum(std::move(parts)), policy, choices, mesh, cell).indicator;
   }
 } // namespace hpmin::internal

@@ -83,6 +83,8 @@ namespace hpmin::internal
 
   void check_methods(const Settings &settings, const Model &model)
   {
+    if (settings.strategy == Strategy::paper && model.n_eigenvalues > 0)
+      throw InputError("the strategy paper finds no modes. Choose efficient.");
     const std::set<unsigned> ids = model.named_ids(true);
     if (settings.strategy == Strategy::paper && !ids.empty() && is_inner(*ids.rbegin()))
       throw InputError("the strategy paper takes no terms on inner faces. Choose efficient.");
@@ -139,10 +141,12 @@ namespace hpmin::internal
     choices.directional = is_smooth && is_directional();
     choices.asks_for_halvings = !is_rough && may_halve;
 
-    // The contest does not see what the dual solution of a goal would lose.
-    choices.lowers = is_efficient() && !only_winners && is_smooth && !has_goals();
+    // The contest does not see what the dual solution of a goal would lose, or an eigenfunction
+    // that is not served.
+    const bool sees_all = !has_goals() && !has_spectrum;
+    choices.lowers = is_efficient() && !only_winners && is_smooth && sees_all;
     choices.leaps = is_steady && !takes_large_steps();
-    choices.merges = is_steady && !has_goals() && !regularity.has_jump && !regularity.has_weight &&
+    choices.merges = is_steady && sees_all && !regularity.has_jump && !regularity.has_weight &&
                      !cell.load.rough && cell.joint_faces().empty();
     return choices;
   }

@@ -73,8 +73,12 @@ namespace hpmin::internal
 
     bool has_goals() const { return !settings.goals.empty(); }
 
-    /// Whether all cells compete in each cycle. What a cell is worth to a goal changes with others.
-    bool renews_all() const { return !is_efficient() || takes_large_steps() || has_goals(); }
+    /// Whether all cells compete in each cycle. What a cell is worth to a goal changes with others,
+    /// and so do the eigenfunctions that are served.
+    bool renews_all() const
+    {
+      return !is_efficient() || takes_large_steps() || has_goals() || has_spectrum;
+    }
 
     /// Whether the run may still move to a mesh that merges or halves cells.
     bool may_change_mesh() const { return may_halve && !halvings; }
@@ -97,6 +101,8 @@ namespace hpmin::internal
 
     /// Cells may be split in only some directions. After a change they must compete again.
     bool halvings;
+
+    bool has_spectrum = false;
 
     /// Cells get their winners and nothing else, as a user who has seen these expects.
     bool only_winners = false;

@@ -18,10 +18,7 @@ namespace hpmin::internal
     /// The coordinates that a point of a cell has for a part of it.
     Position place_in_part(const Embedding &part, const Position &x)
     {
-      const auto &[a, b, c] = part.axes;
-      const Position way = x - part.origin;
-      return (1 / dot(a, cross(b, c))) *
-             Position{dot(way, cross(b, c)), dot(way, cross(c, a)), dot(way, cross(a, b))};
+      return times(inverse_of_columns(part.axes), x - part.origin);
     }
 
     /// A cell of the tree, and the best mesh for what lies in it.

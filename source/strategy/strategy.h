@@ -34,16 +34,34 @@ namespace hpmin::internal
     return indicator;
   }
 
-  /// The strategies let the refinements of one owned cell compete. Threads call them at once. If
-  /// they are given a Correction, they set all of it that needs no Trend.
+  /// A function that the mesh serves: the solution, which comes first, or an eigenfunction.
+  struct Subject
+  {
+    const PatchContext &context;
+    const Residuals &residuals; ///< of a mesh that has it as its solution
+    Scrutiny scrutiny = {};
+  };
+
+  /// What a cell's contest finds besides its Indicator, which is that of all subjects together.
+  struct Findings
+  {
+    struct Part
+    {
+      double error, detail;
+    };
+    std::vector<Part> parts = {}; ///< by subject
+
+    /// The solution's. If there is one, the contest sets all of it that needs no Trend.
+    Correction *correction = nullptr;
+  };
+
+  /// The strategies let the refinements of one owned cell compete. Threads call them at once.
   Indicator paper_indicator(const PatchContext &context, const Policy &policy,
                             const LocalMesh &mesh, unsigned cell, unsigned cycle,
                             const Scrutiny &scrutiny = {});
 
-  Indicator efficient_indicator(const PatchContext &context, const Policy &policy,
-                                const Residuals &residuals, unsigned cell,
-                                const Regularity &regularity, const Scrutiny &scrutiny = {},
-                                Correction *correction = nullptr);
+  Indicator efficient_indicator(const std::vector<Subject> &subjects, const Policy &policy,
+                                unsigned cell, const Regularity &regularity, Findings &findings);
 
   /// The paper's predicted reductions of the corrected energy, one for each candidate.
   std::vector<double> predicted_reductions(const PatchContext &context, const LocalMesh &mesh,

@@ -67,14 +67,54 @@ namespace hpmin::internal
       indicator.outlook.next_gain = indicator.outlook.next_priority = 0;
     }
 
-    /// One degree more with the second as an option, or both at once if that pays better.
-    void offer_degrees(Indicator &indicator, const TetrahedronReference &reference,
+    /// What the TetrahedronReferences of all subjects tell together. Each counts by its error.
+    struct Tally
+    {
+      void add(const TetrahedronReference &reference)
+      {
+        const LocalEstimate &own = reference.estimate;
+        const double own_seen =
+          own.error / (1 - std::pow(std::min(reference.fall, slowest_fall), 2));
+        const double weight = estimate.error > 0 ? own.error / (estimate.error + own.error) : 1;
+        fall += weight * (reference.fall - fall);
+        const std::array<double, 4> shares = reference.corner_shares();
+        for (unsigned v = 0; v < 4; ++v)
+          corners[v] += weight * (shares[v] - corners[v]);
+        estimate.add(own);
+        seen += own_seen;
+        undiscounted += reference.discount * own_seen;
+        second += reference.second_share() * own.error;
+        last_step += reference.last_step;
+        is_discounted |= reference.discount != 1;
+      }
+
+      LocalEstimate estimate;
+      double seen = 0;         ///< the error, with the degrees beyond the reference solutions
+      double undiscounted = 0; ///< the same without their discounts
+      double second = 0;       ///< the part of the error that needs two more degrees
+      double fall = 0, last_step = 0;
+      std::array<double, 4> corners{};
+      bool is_discounted = false;
+    };
+
+    // At the edge of a crack the error falls like the inverse square of the degree. A quantity is
+    // off by the error itself and not by its root, so it cannot do without that long tail.
+    Correction correction_from(const TetrahedronReference &reference)
+    {
+      const LocalEstimate &estimate = reference.estimate;
+      const double p = reference.degree;
+      const double tail = std::min(reference.fall, std::max(slowest_fall, p / (p + 2)));
+      return {reference.step(), reference.discount * estimate.error,
+              estimate.error / (1 - tail * tail), estimate.unresolved};
+    }
+
+    /// One degree more than p with the second as an option, or both at once if that pays better.
+    void offer_degrees(Indicator &indicator, const Tally &tally, const unsigned p,
                        const std::array<unsigned, 15> &present, const unsigned max_degree)
     {
-      const unsigned p = reference.degree;
-      const double second = reference.second_share() * reference.estimate.error;
+      const double second = tally.second;
       indicator.winner.degrees[0] = p + 1;
-      indicator.gain = reference.estimate.error - second + reference.estimate.unresolved;
+      indicator.gain = tally.estimate.error - second + tally.estimate.unresolved;
       double added = new_modes(present, p + 1);
       const double added_next = new_modes(present, p + 2);
       const bool may_take_both = p + 2 <= max_degree && indicator.error > indicator.noise;
@@ -141,45 +181,46 @@ namespace hpmin::internal
     };
   } // namespace
 
-  Indicator tetrahedron_indicator(const PatchContext &context, const Policy &policy,
-                                  const Residuals &residuals, const unsigned index,
-                                  const Regularity &regularity, const Scrutiny &scrutiny,
-                                  Correction *const correction)
+  Indicator tetrahedron_indicator(const std::vector<Subject> &subjects, const Policy &policy,
+                                  const unsigned index, const Regularity &regularity,
+                                  Findings &findings)
   {
-    const Cell &cell = residuals.mesh.cells[index];
+    const LocalMesh &mesh = subjects[0].residuals.mesh;
+    const Cell &cell = mesh.cells[index];
     const Policy::Choices choices = policy.for_cell(cell, regularity);
-    const TetrahedronReference reference(context, residuals, index, scrutiny, choices.separable);
-    const LocalEstimate &estimate = reference.estimate;
-    const unsigned p = reference.degree;
+    const unsigned p = highest(cell.degrees());
+    Tally tally;
+    for (const auto &[context, residuals, scrutiny] : subjects)
+    {
+      const TetrahedronReference reference(context, residuals, index, scrutiny, choices.separable);
+      if (findings.correction && findings.parts.empty())
+        *findings.correction = correction_from(reference);
+      const double before = tally.seen;
+      tally.add(reference);
+      findings.parts.push_back({tally.seen - before + reference.estimate.unresolved, 0});
+    }
 
+    const LocalEstimate &estimate = tally.estimate;
     Indicator indicator = indicator_from(estimate);
-    const double seen = estimate.error / (1 - std::pow(std::min(reference.fall, slowest_fall), 2));
-    indicator.error = seen + estimate.unresolved;
-
-    // At the edge of a crack the error falls like the inverse square of the degree. A quantity is
-    // off by the error itself and not by its root, so it cannot do without that long tail.
-    if (const double tail = std::min(reference.fall, std::max(slowest_fall, p / (p + 2.)));
-        correction)
-      *correction = {reference.step(), reference.discount * estimate.error,
-                     estimate.error / (1 - tail * tail), estimate.unresolved};
-    indicator.outlook.upper_error = reference.discount * seen + estimate.unresolved;
-    indicator.outlook.fall = reference.fall;
+    indicator.error = tally.seen + estimate.unresolved;
+    indicator.outlook.upper_error = tally.undiscounted + estimate.unresolved;
+    indicator.outlook.fall = tally.fall;
     indicator.detail = 0; // so it has no Trend
-    const std::array<double, 4> shares = reference.corner_shares();
-    indicator.shares = {float(shares[0]), float(shares[1]), float(shares[2]), float(shares[3])};
-    if (choices.lowers && !estimate.is_rough && reference.discount == 1 && p > policy.min_degree)
-      indicator.worth.fill((reference.last_step + indicator.error + estimate.noise) /
+    indicator.shares = {};
+    std::copy(tally.corners.begin(), tally.corners.end(), indicator.shares.begin());
+    if (choices.lowers && !estimate.is_rough && !tally.is_discounted && p > policy.min_degree)
+      indicator.worth.fill((tally.last_step + indicator.error + estimate.noise) /
                            (dofs_of(p) - dofs_of(p - 1)));
 
     // Where the solution has a kink or the data a jump, there is no vertex to go towards.
     const bool is_broken =
-      estimate.is_cut || (estimate.is_rough && p > 2 && reference.fall > slow_fall_at_vertex);
+      estimate.is_cut || (estimate.is_rough && p > 2 && tally.fall > slow_fall_at_vertex);
     if (cell.allowed_cuts == 7 &&
         (p >= policy.max_degree || oscillation_dominates(estimate) || (is_broken && p > 1)))
       offer_split(indicator, std::min(p, policy.max_degree), Bisections().towards,
                   yield_of_a_split * indicator.error / (added_elsewhere * dofs_of(p)));
     else if (p < policy.max_degree)
-      offer_degrees(indicator, reference, residuals.mesh.entity_degrees(index), policy.max_degree);
+      offer_degrees(indicator, tally, p, mesh.entity_degrees(index), policy.max_degree);
     return indicator;
   }
 

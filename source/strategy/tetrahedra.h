@@ -7,10 +7,8 @@
 namespace hpmin::internal
 {
   /// Finds what higher degrees would gain on an owned cell. Threads call it at once.
-  Indicator tetrahedron_indicator(const PatchContext &context, const Policy &policy,
-                                  const Residuals &residuals, unsigned cell,
-                                  const Regularity &regularity, const Scrutiny &scrutiny = {},
-                                  Correction *correction = nullptr);
+  Indicator tetrahedron_indicator(const std::vector<Subject> &subjects, const Policy &policy,
+                                  unsigned cell, const Regularity &regularity, Findings &findings);
 
   /// Collective. Then lets a split compete with those, on the cells around each vertex together.
   /// `enough` is the gain that would meet the tolerance.

@@ -89,4 +89,22 @@ namespace hpmin::internal
     EXPECT_TRUE(factor.is_singular());
     EXPECT_EQ(b, (Doubles{3, 0}));
   }
+
+  TEST(Dense, AGeneralSystemIsSolvedThoughItsDiagonalVanishes)
+  {
+    Random random(2);
+    for (std::size_t n = 2; n < 7; ++n)
+    {
+      Doubles matrix = random_numbers(n * n, random), x(n);
+      const Doubles known = random_numbers(n, random);
+      for (std::size_t i = 0; i < n; ++i)
+      {
+        matrix[i * (n + 1)] = 0;
+        x[i] = dot(&matrix[i * n], known.data(), n);
+      }
+      solve_general(matrix, x);
+      for (std::size_t i = 0; i < n; ++i)
+        EXPECT_NEAR(x[i], known[i], 1e-11);
+    }
+  }
 } // namespace hpmin::internal

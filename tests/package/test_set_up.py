@@ -7,7 +7,8 @@ import unittest
 
 from harness import DEAL_II, ROOT, TestCase
 
-HEADERS = ["Sacado_Fad_SFad.hpp", "Epetra_FECrsMatrix.h", "Amesos.h", "ml_MultiLevelPreconditioner.h"]
+HEADERS = ["Sacado_Fad_SFad.hpp", "Epetra_FECrsMatrix.h", "Amesos.h", "ml_MultiLevelPreconditioner.h",
+           "AnasaziBlockKrylovSchur.hpp", "AnasaziEpetraAdapter.hpp"]
 
 
 class Bootstrap(TestCase):

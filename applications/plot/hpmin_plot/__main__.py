@@ -14,6 +14,8 @@ from . import figures
 from .results import BadResults, Run, deformed, read_run
 from .solids import EmptyCut, Plane
 
+MODES_PER_FIGURE = 12
+
 
 def read_plane(text: str) -> Plane:
     axis, _, position = text.partition("=")
@@ -33,6 +35,9 @@ def draw(runs: Sequence[Run], plane: Plane | None) -> Iterator[tuple[str, Figure
         yield "solution", figures.values(solution, plane)
         for name in solution.fields:
             yield f"field-{quote(name, safe='')}", figures.field(solution, name, plane)
+        for page, first in enumerate(range(0, len(solution.modes), MODES_PER_FIGURE), 1):
+            numbers = range(first, min(first + MODES_PER_FIGURE, len(solution.modes)))
+            yield f"modes-{page}" if first else "modes", figures.modes(solution, runs[0].eigenvalues, numbers, plane)
     if any(run.steps for run in runs):  # their tables have the last step's few cycles
         yield "steps" if len(runs) == 1 else "compared-steps", figures.steps(runs)
         return
@@ -44,9 +49,9 @@ def draw(runs: Sequence[Run], plane: Plane | None) -> Iterator[tuple[str, Figure
 def main() -> int:
     parser = argparse.ArgumentParser(
         prog="hpmin-plot",
-        description="Draws the convergence, the mesh, the solution, the quantities and the fields of a run "
-                    "of hpmin, or compares the convergence and the quantities of several runs. Of steps it draws "
-                    "the quantities over the parameter, and the last solution.")
+        description="Draws the convergence, the mesh, the solution, the quantities, the fields and the modes "
+                    "of a run of hpmin, or compares the convergence and the quantities of several runs. Of steps it "
+                    "draws the quantities over the parameter, and the last solution.")
     parser.add_argument("folders", nargs="+", type=Path, metavar="DIR", help="an output folder")
     parser.add_argument("--output", type=Path, metavar="DIR",
                         help="the folder for the figures; default: the first one named")

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from . import solids
-from .results import Array, Run, Solution, estimates_in
+from .results import Array, Run, Solution, estimates_in, is_displacement, moved_by
 from .solids import Plane
 
 
@@ -202,14 +202,25 @@ def magnitude(solution: Solution) -> Array:
     return shown
 
 
+def draw_line(axes: Axes, line: Solution) -> None:
+    order = np.argsort(line.points[:, 0])
+    axes.plot(line.points[order, 0], magnitude(line)[order])
+
+
+def draw_flat(axes: Axes, flat: Solution, colours: ScalarMappable) -> None:
+    fans = [flat.pieces[:, [0, k, k + 1]] for k in range(1, flat.pieces.shape[1] - 1)]
+    axes.tripcolor(flat.points[:, 0], flat.points[:, 1], np.concatenate(fans), magnitude(flat),
+                   shading="gouraud", norm=colours.norm, cmap=colours.cmap)
+    axes.set_aspect("equal")
+
+
 def values(solution: Solution, plane: Plane | None = None, name: str = "") -> Figure:
     n_panels = 2 if solution.dim == 3 else 1
     figure, (row,) = plt.subplots(1, n_panels, figsize=(1 + 4.6 * n_panels, 4.6), squeeze=False)
     axes, shown = row[-1], magnitude(solution)
     label = plain(name) or ("u" if solution.values.shape[1] == 1 else "|u|")
     if solution.dim == 1:
-        order = np.argsort(solution.points[:, 0])
-        axes.plot(solution.points[order, 0], shown[order])
+        draw_line(axes, solution)
         axes.set(xlabel="x", ylabel=label)
         return figure
 
@@ -221,10 +232,7 @@ def values(solution: Solution, plane: Plane | None = None, name: str = "") -> Fi
         plane = plane or solids.middle_plane(solution)
         solution = solids.cut(solution, plane)
         name_cut(axes, plane)
-    fans = [solution.pieces[:, [0, k, k + 1]] for k in range(1, solution.pieces.shape[1] - 1)]
-    axes.tripcolor(solution.points[:, 0], solution.points[:, 1], np.concatenate(fans), magnitude(solution),
-                   shading="gouraud", norm=colours.norm)
-    axes.set_aspect("equal")
+    draw_flat(axes, solution, colours)
     return figure
 
 
@@ -235,3 +243,29 @@ def field(solution: Solution, name: str, plane: Plane | None = None) -> Figure:
     lowest, highest = (finite.min(), finite.max()) if finite.size else (0, 0)
     return values(replace(solution, values=np.nan_to_num(shown, nan=lowest, neginf=lowest, posinf=highest)),
                   plane, name)
+
+
+def draw_mode(axes: Axes, mode: Solution, plane: Plane | None) -> None:
+    """A displacement moves the body by a tenth of its size. A single value in a solid is shown on a cut."""
+    if mode.dim == 1:
+        draw_line(axes, mode)
+        return
+    height, is_single = np.abs(magnitude(mode)).max(), mode.values.shape[1] == 1
+    colours = ScalarMappable(Normalize(-height * is_single, height), "RdBu_r" if is_single else "viridis")
+    if is_displacement(mode.values, mode.dim):
+        mode = moved_by(mode, mode.values * (np.ptp(mode.points, axis=0).max() / 10 / height))
+    if mode.dim == 3 and not is_single:
+        view = solids.view(mode, magnitude(mode), pixels=500)
+        draw_surface(axes, view, colours.to_rgba(view.values), np.zeros_like(mode.cells))
+    else:
+        draw_flat(axes, solids.cut(mode, plane or solids.middle_plane(mode)) if mode.dim == 3 else mode, colours)
+
+
+def modes(solution: Solution, eigenvalues: Sequence[float], numbers: range, plane: Plane | None = None) -> Figure:
+    """A panel for each of some modes, which are counted from 0."""
+    figure, panels = panels_for([""] * len(numbers), "")
+    for k, axes in zip(numbers, panels):
+        axes.grid(False)
+        draw_mode(axes, replace(solution, values=solution.modes[k]), plane)
+        axes.set_title(f"mode {k + 1}: frequency {np.sqrt(eigenvalues[k]) / (2 * np.pi):.5g}")
+    return figure

@@ -35,6 +35,7 @@ class Solution:
     degrees: Array  # by piece
     cells: Array  # by piece
     fields: dict[str, Array] = field(default_factory=dict)  # the user's, like the values
+    modes: list[Array] = field(default_factory=list)  # likewise
 
 
 @dataclass
@@ -46,7 +47,14 @@ class Run:
 
     @property
     def quantities(self) -> list[str]:
-        return list(self.estimates)
+        own = {f"eigenvalue_{k}" for k in range(1, len(self.eigenvalues) + 1)}
+        return [name for name in self.estimates if name not in own]
+
+    @property
+    def eigenvalues(self) -> list[float]:
+        """Those of the solution's modes."""
+        count = len(self.solution.modes) if self.solution else 0
+        return [self.table[f"eigenvalue_{k}"][-1] for k in range(1, count + 1)]
 
     @property
     def estimates(self) -> dict[str, Array]:
@@ -80,7 +88,7 @@ def read_arrays(path: Path) -> dict[str, Array]:
     return arrays
 
 
-def read_solution(folder: Path) -> Solution | None:
+def read_solution(folder: Path, table: dict[str, Array]) -> Solution | None:
     paths = [folder / "solution.vtu"]
     if (folder / "solution.pvtu").exists():
         pieces = ElementTree.parse(folder / "solution.pvtu").iter("Piece")
@@ -95,6 +103,7 @@ def read_solution(folder: Path) -> Solution | None:
     def joined(name: str) -> Array:
         return np.concatenate([part[name] for part in parts])
 
+    modes = [name for name in parts[0] if name.startswith("mode_") and f"eigenvalue_{name[5:]}" in table]
     return Solution(
         DIMENSION_OF_VTK_TYPE[int(parts[0]["types"][0, 0])],
         joined("points"),
@@ -102,14 +111,15 @@ def read_solution(folder: Path) -> Solution | None:
         np.concatenate(corners),
         joined("degree")[:, 0],
         joined("cell")[:, 0],
-        {name: joined(name) for name in parts[0] if name not in OWN_ARRAYS},
+        {name: joined(name) for name in parts[0] if name not in {*OWN_ARRAYS, *modes}},
+        [joined(name) for name in modes],
     )
 
 
 def read_run(folder: Path) -> Run:
     try:
-        return Run(folder.resolve().name, read_table(folder / "convergence.csv"),
-                   read_solution(folder),
+        table = read_table(folder / "convergence.csv")
+        return Run(folder.resolve().name, table, read_solution(folder, table),
                    read_table(folder / "steps.csv") if (folder / "steps.csv").exists() else None)
     except (OSError, ValueError, TypeError, KeyError, ElementTree.ParseError, csv.Error) as error:
         raise BadResults(
@@ -117,13 +127,21 @@ def read_run(folder: Path) -> Run:
         ) from error
 
 
+def is_displacement(values: Array, dim: int) -> bool:
+    return bool(values.shape[1] >= dim and not values[:, dim:].any())  # the file pads a vector with zeros
+
+
+def moved_by(solution: Solution, displacement: Array) -> Solution:
+    dim = solution.dim
+    return replace(solution, points=solution.points + np.pad(displacement[:, :dim], ((0, 0), (0, 3 - dim))))
+
+
 def deformed(run: Run, folder: Path) -> Run:
     """The run with each point moved by the solution."""
     if not run.solution:
         return run
     dim, values = run.solution.dim, run.solution.values
-    if values.shape[1] < dim or values[:, dim:].any():  # the file pads a vector with zeros
+    if not is_displacement(values, dim):
         raise BadResults(f"{folder}: --deformed needs a displacement, with one component for each of the "
                          f"{dim} directions. Leave the option out.")
-    moved = run.solution.points + np.pad(values[:, :dim], ((0, 0), (0, 3 - dim)))
-    return replace(run, solution=replace(run.solution, points=moved))
+    return replace(run, solution=moved_by(run.solution, values))
