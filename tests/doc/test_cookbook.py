@@ -17,7 +17,8 @@ class Cookbook(TestCase):
                 ("pipe", "force", 60, 0.01), ("rubber", "drop", 71.38, 0.15), ("obstacle", "pull", 3.52799, 3e-3),
                 ("bracket", "peak", 163.32, 1.6), ("bracket", "support", 1000, 0.01),
                 ("chip", "hottest", 43.714, 5e-3), ("chip", "drop", 5 * 1e-4 / 36e-6, 1e-5), ("chip", "shed", 5, 1e-5),
-                ("quench", "core", 291.363, 0.02), ("arch", "drop", 0.013647, 1e-6)]:
+                ("quench", "core", 291.363, 0.02), ("arch", "drop", 0.013647, 1e-6),
+                ("drop", "pressure", 145.2559494833, 1e-9), ("frequencies", "eigenvalue_1", 1.11595e8, 2e5)]:
             with self.subTest(name):
                 found = self.hpmin(COOKBOOK / f"{name}.prm").last[quantity]
                 self.assertAlmostEqual(found, known, delta=accuracy)
