@@ -75,7 +75,8 @@ namespace hpmin::internal
     /// The same for values at the points of a rule on an entity.
     void add_integrals_on(unsigned entity, const Rule &rule, const Doubles &values);
 
-    /// The same function on a part of the cell, in the coordinates of that part.
+    /// The same function on a part of the cell, in the coordinates of that part. Those of its
+    /// vertices are multiples of 1/2, or in a hypercube of 1/4.
     Polynomial restricted(const Embedding &part) const;
 
     /// The transpose of restricted(). It turns moments on a part into moments on the cell.
@@ -132,6 +133,9 @@ namespace hpmin::internal
   /// Reproduces polynomials of the degree. The result on an entity depends only on the values on
   /// it. `values` holds one field for each component.
   Polynomial interpolate(Shape shape, unsigned degree, const Doubles &values);
+
+  /// As Polynomial::restricted(), but far slower, for any part and to any degree.
+  Polynomial interpolated_on(const Embedding &part, const Polynomial &function, unsigned degree);
 
   /// The transpose of interpolate() on a hypercube. It turns moments against the modes into moments
   /// against the Lagrange polynomials of the nodes.

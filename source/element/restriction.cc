@@ -1,15 +1,27 @@
-// Polynomial::restricted() and its transpose, declared in polynomial.h.
+// Polynomial::restricted(), its transpose and interpolated_on(), declared in polynomial.h.
 
 #include "base/memo.h"
 #include "element/polynomial.h"
 
+#include <algorithm>
 #include <cmath>
 #include <shared_mutex>
+#include <stdexcept>
 
 namespace hpmin::internal
 {
   namespace
   {
+    /// A coordinate in a key to the stored matrices. One that was rounded would give its matrix to
+    /// another part.
+    std::size_t in_units(const double coordinate, const double n_units)
+    {
+      const auto count = std::size_t(std::lround(n_units * std::clamp(coordinate, 0., 1.)));
+      if (std::abs(double(count) - n_units * coordinate) > 1e-9)
+        throw std::logic_error("a polynomial is restricted only to halves and quarters");
+      return count;
+    }
+
     /// The modes of a shape on a part of it, as the components of one polynomial.
     Polynomial restrict_modes(const Shape shape, const unsigned degree, const Embedding &part)
     {
@@ -37,11 +49,10 @@ namespace hpmin::internal
     const Doubles &simplex_restriction(const Shape shape, const unsigned degree,
                                        const Embedding &part, const bool transposed)
     {
-      // The part's vertices have coordinates that are multiples of 1/2.
       std::size_t key = 2 * degree + transposed;
       for (const Position &vertex : reference_cell(shape).vertices)
         for (unsigned d = 0; d < dimension(shape); ++d)
-          key = 3 * key + std::size_t(2 * part(vertex)[d]);
+          key = 3 * key + in_units(part(vertex)[d], 2);
       key = 2 * key + (shape == Shape::tetrahedron);
 
       static std::shared_mutex mutex;
@@ -152,7 +163,7 @@ namespace hpmin::internal
   const LineMatrix &line_restriction(const double from, const double to)
   {
     static const std::array<Lazy<LineMatrix>, 25> matrices;
-    return matrices.at(std::size_t(20 * from + 4 * to))
+    return matrices.at(5 * in_units(from, 4) + in_units(to, 4))
       .get(
         [&]
         {
@@ -170,6 +181,21 @@ namespace hpmin::internal
   Polynomial Polynomial::restricted(const Embedding &part) const
   {
     return (is_simplex(shape) ? map_simplex : map_hypercube)(*this, part, false);
+  }
+
+  Polynomial interpolated_on(const Embedding &part, const Polynomial &function,
+                             const unsigned degree)
+  {
+    const std::vector<Position> &points = quadrature(nodes(function.shape, degree)).points;
+    const std::size_t n = points.size(), n_fields = 1 + dimension(function.shape);
+    Doubles values(function.n_components * n);
+    for (std::size_t q = 0; q < n; ++q)
+    {
+      const Doubles jet = function.jet(part(points[q]));
+      for (std::size_t c = 0; c < function.n_components; ++c)
+        values[c * n + q] = jet[c * n_fields];
+    }
+    return interpolate(function.shape, degree, values);
   }
 
   Polynomial Polynomial::lifted(const Embedding &part) const

@@ -62,7 +62,7 @@ namespace hpmin::internal
     // The points avoid the diagonals, along which the data may well jump.
     Embedding askew;
     askew.axes[0][0] = 0.9713;
-    const MappedPoints points(face.restricted(askew), {face.shape, 4});
+    const MappedPoints points(interpolated_on(askew, face, face.degree), {face.shape, 4});
     const double step = std::min(16 * round_off(face), 1e-11);
     Doubles moved = points.x, before(points.size), after(points.size);
     for (std::size_t i = 0; i < moved.size(); ++i)

@@ -112,22 +112,6 @@ namespace hpmin::internal
       return numbers;
     }
 
-    /// Polynomial::restricted() takes only halves and quarters.
-    Polynomial interpolated_on(const Embedding &part, const Polynomial &function,
-                               const unsigned degree)
-    {
-      const std::vector<Position> &points = quadrature(nodes(function.shape, degree)).points;
-      const std::size_t n = points.size(), n_fields = 1 + dimension(function.shape);
-      Doubles values(function.n_components * n);
-      for (std::size_t q = 0; q < n; ++q)
-      {
-        const Doubles jet = function.jet(part(points[q]));
-        for (std::size_t c = 0; c < function.n_components; ++c)
-          values[c * n + q] = jet[c * n_fields];
-      }
-      return interpolate(function.shape, degree, values);
-    }
-
     /// By vertex of the piece, the rays whose sum leads there, one bit each. The piece is no mirror
     /// image of its cell, but for a tetrahedron, whose vertices must be in the order of their
     /// numbers.
