@@ -113,6 +113,7 @@ namespace hpmin::internal
     bool enrich(const std::vector<bool> &are_due);
     SolveReport minimise_once();
     SolveReport minimise();
+    SolveReport minimise_from_earlier();
     SolveReport find_solution();
     void solve();
 

@@ -49,18 +49,18 @@ namespace hpmin::internal
     earlier_square = earlier.square;
     if (earlier.is_claimed && !has_quantities() && !spectrum) // these need a review of their own
       earlier_claim = earlier.cycle.estimate;
+    if (earlier.is_claimed && earlier.cycle.estimate > 0 && model.is_convex &&
+        !functional.has_bounds)
+      likely_error = std::pow(std::min(earlier.cycle.estimate, policy.settings.tolerance), 2) *
+                     earlier.square / 2;
+    shortfall = earlier.shortfall;
   }
 
   void AdaptiveLoop::follow(const Snapshot &earlier, const double zero)
   {
     if (earlier.cycle.n_cells > 0)
       start_from(earlier);
-    if (earlier.is_claimed && earlier.cycle.estimate > 0 && model.is_convex &&
-        !functional.has_bounds)
-      likely_error = std::pow(std::min(earlier.cycle.estimate, policy.settings.tolerance), 2) *
-                     earlier.square / 2;
     earlier_dofs = 0;
-    shortfall = earlier.shortfall;
     zero_square = zero;
   }
 

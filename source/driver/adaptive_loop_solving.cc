@@ -113,6 +113,25 @@ namespace hpmin::internal
       }
   }
 
+  // Another problem's solution is no start for a far smaller one. If the loads are taken off, each
+  // solve would only leave a smaller remnant of it.
+  SolveReport AdaptiveLoop::minimise_from_earlier()
+  {
+    try
+    {
+      if (SolveReport report = minimise(); report.size.square >= alike_in_size * *earlier_square)
+        return report;
+    }
+    catch (const SolveError &) // NOLINT(bugprone-empty-catch): the guess may do better
+    {
+    }
+    likely_error.reset();
+    for (Cell &cell : cells().cells)
+      cell.solution = cell.solution.zero();
+    interpolate_guess(cells(), model, all);
+    return minimise();
+  }
+
   SolveReport AdaptiveLoop::find_solution()
   {
     const std::optional<SolveReport> found = method ? method(functional) : std::nullopt;
@@ -120,7 +139,8 @@ namespace hpmin::internal
            all.sum(cells().cost()) < dofs_per_constraint * double(model.constraints.size()))
       if (!enrich(std::vector(cells().n_owned, true)))
         break;
-    SolveReport report = found ? *found : minimise();
+    const bool is_after_another = earlier_square && !last_error && !zero_square;
+    SolveReport report = found ? *found : is_after_another ? minimise_from_earlier() : minimise();
 
     // Only an exact solve can tell a far smaller solution from what is left of the last, or checks
     // that the loads on a floating body balance.
