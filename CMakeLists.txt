@@ -6,6 +6,7 @@ option(HPMIN_NATIVE "Use all vector instructions of this processor" ${PROJECT_IS
 option(HPMIN_UNITY "Compile the files of each folder together" ON)
 option(HPMIN_WERROR "Treat warnings as errors" OFF)
 option(HPMIN_PROGRAMS "Build hpmin and hpmin-plot" ${PROJECT_IS_TOP_LEVEL})
+option(HPMIN_PYTHON_MODULE "Build the module for Python, if its headers are found" ${PROJECT_IS_TOP_LEVEL})
 option(HPMIN_TESTS "Define the tests, tutorials and benchmark" ${PROJECT_IS_TOP_LEVEL})
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -28,6 +29,8 @@ include(cmake/unity.cmake)
 add_subdirectory(source)
 
 if(HPMIN_PROGRAMS OR HPMIN_TESTS)
+  # The one on PATH may not be the one that the system's packages are for.
+  find_program(Python3_EXECUTABLE python3 HINTS /usr/bin DOC "The Python of the module and the tests")
   add_subdirectory(applications)
 endif()
 if(HPMIN_TESTS)

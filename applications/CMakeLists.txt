@@ -3,17 +3,12 @@ hpmin_compile_by_folder(hpmin_program)
 set_target_properties(hpmin_program PROPERTIES OUTPUT_NAME hpmin INSTALL_RPATH_USE_LINK_PATH ON)
 target_link_libraries(hpmin_program PRIVATE hpmin::hpmin)
 
-file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
-file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/plot/hpmin-plot ${PROJECT_BINARY_DIR}/bin/hpmin-plot
-  SYMBOLIC)
-
 if(PROJECT_IS_TOP_LEVEL)
   install(TARGETS hpmin_program)
-  install(PROGRAMS plot/hpmin-plot TYPE BIN)
-  install(PROGRAMS plot/python DESTINATION share/hpmin)
-  install(DIRECTORY plot/hpmin_plot problems cookbook DESTINATION share/hpmin
-    PATTERN __pycache__ EXCLUDE)
+  install(DIRECTORY problems cookbook DESTINATION share/hpmin)
 endif()
+
+add_subdirectory(python)
 
 if(NOT HPMIN_TESTS)
   return()

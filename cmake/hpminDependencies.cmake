@@ -1,4 +1,4 @@
-# Finds ICU and defines hpmin::dealii, for hpmin's own build and for the installed package.
+# Finds ICU and zlib, and defines hpmin::dealii, for hpmin's own build and for the installed package.
 #
 # deal.II's own deal_ii_setup_target() rejects RelWithDebInfo and keyword linking, and adds its
 # warning and optimisation flags. This target carries only what its headers and library need.
@@ -7,6 +7,10 @@ cmake_policy(SET CMP0057 NEW) # IN_LIST, also in projects that ask for an old CM
 find_package(ICU QUIET COMPONENTS uc i18n)
 if(NOT ICU_FOUND)
   message(FATAL_ERROR "hpmin needs ICU. Install it (Debian: libicu-dev), or set ICU_ROOT.")
+endif()
+find_package(ZLIB QUIET)
+if(NOT ZLIB_FOUND)
+  message(FATAL_ERROR "hpmin needs zlib. Install it (Debian: zlib1g-dev), or set ZLIB_ROOT.")
 endif()
 if(TARGET hpmin::dealii)
   return()

@@ -21,6 +21,9 @@ install(FILES
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The hpmin developers")
+# So that the install scripts see the final prefix.
+set(CPACK_SET_DESTDIR ON)
+set(CPACK_INSTALL_PREFIX /usr)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
@@ -29,6 +32,6 @@ math(EXPR next_patch "${DEAL_II_VERSION_SUBMINOR} + 1")
 set(next_version ${DEAL_II_VERSION_MAJOR}.${DEAL_II_VERSION_MINOR}.${next_patch})
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
   "libdeal.ii-dev (>= ${DEAL_II_VERSION})" "libdeal.ii-dev (<< ${next_version})"
-  libicu-dev libsuitesparse-dev python3-matplotlib openmpi-bin)
+  libicu-dev libsuitesparse-dev zlib1g-dev python3-matplotlib python3-vtk9 openmpi-bin)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0-pthread | libopenblas0-openmp")
 include(CPack)

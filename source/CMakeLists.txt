@@ -29,7 +29,8 @@ foreach(target hpmin_kernels hpmin)
       $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
       $<INSTALL_INTERFACE:include>
     PRIVATE .)
-  target_link_libraries(${target} PUBLIC hpmin::dealii PRIVATE ICU::uc ICU::i18n ${CMAKE_DL_LIBS} -pthread)
+  target_link_libraries(${target} PUBLIC hpmin::dealii
+    PRIVATE ICU::uc ICU::i18n ZLIB::ZLIB ${CMAKE_DL_LIBS} -pthread)
   target_compile_options(${target} PRIVATE
     -fopenmp-simd -fno-math-errno -fno-semantic-interposition)
 endforeach()
@@ -45,7 +46,7 @@ if(HPMIN_CHOLMOD)
     COMPILE_DEFINITIONS HPMIN_WITH_CHOLMOD)
 endif()
 
-# For the tests and the benchmark, which see the internal headers too.
+# For the tests, the benchmark and the module for Python, which see the internal headers too.
 add_library(hpmin_internal INTERFACE)
 target_include_directories(hpmin_internal INTERFACE .)
 target_link_libraries(hpmin_internal INTERFACE hpmin)

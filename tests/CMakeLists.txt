@@ -21,7 +21,8 @@ set(environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OPENBLAS_NUM_THREADS=1
   HPMIN_BUILD=${PROJECT_BINARY_DIR} HPMIN_MPIEXEC=${mpiexec}
-  PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support PYTHONDONTWRITEBYTECODE=1)
+  PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support:${PROJECT_BINARY_DIR}/python MPLBACKEND=Agg
+  PYTHONDONTWRITEBYTECODE=1)
 
 # hpmin_test(NAME LABEL COMMAND...)
 function(hpmin_test name label)
@@ -88,7 +89,7 @@ endforeach()
 set_tests_properties(package.package PROPERTIES COST 1000)
 
 set_tests_properties(paper.example_1 paper.example_2 paper.example_3 PROPERTIES FIXTURES_SETUP runs)
-hpmin_test(paper.figures paper ${PROJECT_SOURCE_DIR}/applications/plot/python
+hpmin_test(paper.figures paper ${PROJECT_SOURCE_DIR}/applications/python/python
   ${PROJECT_SOURCE_DIR}/applications/paper/draw_figures.py ${PROJECT_BINARY_DIR}/paper)
 set_tests_properties(paper.figures PROPERTIES FIXTURES_REQUIRED runs)
 

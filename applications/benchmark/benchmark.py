@@ -2,6 +2,7 @@
 
 import argparse
 import subprocess
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
@@ -37,10 +38,15 @@ def kernel(programs: Path, _repeats: int) -> None:
     subprocess.run([programs / "kernel_rate"], env=ENVIRONMENT, check=True)
 
 
+def python(programs: Path, repeats: int) -> None:
+    subprocess.run([sys.executable, "-B", Path(__file__).with_name("from_python.py"), str(repeats)],
+                   env={**ENVIRONMENT, "PYTHONPATH": str(programs.parent / "python")}, check=True)
+
+
 PARTS: dict[str, Callable[[Path, int], None]] = {
     "baseline": baseline, "kernel": kernel, "threads": scaling.threads, "starts": scaling.starts,
     "large": scaling.large, "iterations": scaling.iterations, "assemblies": scaling.assemblies,
-    "fichera": scaling.fichera, "edges": scaling.edges, "solvers": scaling.solvers}
+    "fichera": scaling.fichera, "edges": scaling.edges, "solvers": scaling.solvers, "python": python}
 WIDE_PARTS: dict[str, Callable[[Path, accuracy.Selection], None]] = {
     "wide": accuracy.wide, "claims": accuracy.claims}
 

@@ -53,7 +53,7 @@ namespace
                                        concat("Boundary/Dirichlet=exp(x*y)"),
                                        concat("Energy/Density=(grad2 - exp(-grad2)) / 2")})
       parameters.set(setting);
-    const ProblemInput problem = interpret(parameters, "");
+    const ProblemInput problem = interpret(parameters, {});
     const auto space = make_space(problem.mesh, 1, {});
     space->start(degree);
     Functional functional(problem.model, space->mesh, {});

@@ -4,8 +4,8 @@ import itertools
 import sys
 from pathlib import Path
 
-from hpmin_plot import figures
-from hpmin_plot.results import read_run
+from hpmin.plot import mesh, read_run
+from hpmin.plot.curves import size_axis
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 
@@ -14,12 +14,12 @@ REFINEMENTS = {1: 9, 2: 18, 3: 23}
 
 
 def errors(folder: Path, example: int, shapes: list[str]) -> Figure:
-    figure, grid = plt.subplots(len(shapes), 3, figsize=(11, 3.3 * len(shapes)), squeeze=False)
+    figure, grid = plt.subplots(len(shapes), 3, figsize=(11, 3.3 * len(shapes)), squeeze=False, layout="constrained")
     titles = ("error in the energy", *(f"error in the {norm}" + " norm" * ("$" in norm) for norm in NORMS[example]))
     for row, shape in zip(grid, shapes):
         for path in sorted(folder.glob(f"example-{example}-{shape}-*")):
             run = read_run(path)
-            size, label = figures.size_axis(run)
+            size, label = size_axis(run)
             samples = run.name.split("-")[3]
             for axes, column, title in zip(row, ("energy_error", "error", "lp_error"), titles):
                 axes.semilogy(size, run.table[column], "k.-" if samples == "all" else "-", linewidth=1,
@@ -41,7 +41,7 @@ def candidates() -> Figure:
     degrees = range(1, 13)
     counts = [sum(dofs(q) == (p + 2) * (p + 3) // 2 for q in itertools.product(range(1, p + 2), repeat=4))
               for p in degrees]
-    figure, axes = plt.subplots(figsize=(5, 3.3))
+    figure, axes = plt.subplots(figsize=(5, 3.3), layout="constrained")
     axes.plot(degrees, counts, "ko-")
     axes.set(xlabel="degree p", ylabel="splits with the DoFs of p + 1")
     axes.grid(alpha=0.3)
@@ -49,16 +49,14 @@ def candidates() -> Figure:
 
 
 def main(folder: Path) -> None:
+    plt.switch_backend("Agg")
     drawn = {"candidates": candidates()}
     for example, n in REFINEMENTS.items():
         shapes = ["intervals"] if example == 1 else ["triangles", "quadrilaterals"]
         drawn[f"errors-{example}"] = errors(folder, example, shapes)
-        solution = read_run(folder / f"mesh-{example}-after-{n}").solution
-        if not solution:
-            sys.exit(f"{folder} has no mesh of Example {example}. Run ctest -L paper first.")
-        drawn[f"mesh-{example}"] = figures.mesh(solution, 8 if example == 1 else 40)
+        drawn[f"mesh-{example}"] = mesh(folder / f"mesh-{example}-after-{n}", cells_across=8 if example == 1 else 40)
     for name, figure in drawn.items():
-        figure.savefig(folder / f"{name}.png", dpi=80)
+        figure.savefig(folder / f"{name}.png", dpi=80, bbox_inches="tight")
         print(folder / f"{name}.png")
 
 

@@ -4,9 +4,8 @@
 #include "api/solution.h"
 
 #include "dealii/versions.h"
-#include "output/checkpoint.h"
 #include "quantities/gauges.h"
-#include "run/run.h"
+#include "run/file_solver.h"
 #include "solve/fixed_point.h"
 #include "solve/lagrangian.h"
 
@@ -19,13 +18,7 @@ namespace hpmin
     /// With hexahedra, unless the file asks for tetrahedra. A user's triangulation gets these.
     const ProblemInput &split() const
     {
-      const auto read = [&]
-      {
-        ProblemInput result = interpret(input.parameters, input.path.parent_path(), true);
-        result.path = input.path;
-        result.model.files = input.model.files;
-        return result;
-      };
+      const auto read = [&] { return interpret(input.parameters, input.provenance, true); };
       return input.mesh.shape == Shape::tetrahedron ? split_input.get(read) : input;
     }
 
@@ -113,17 +106,8 @@ namespace hpmin
   {
     RunOptions own = options;
     if (own.output.folder.empty())
-      own.output.folder = "output" / state->input.path.stem();
-
-    // A run that began on hexahedra goes on with those.
-    const bool was_split =
-      own.output.resume && state->input.mesh.shape == Shape::tetrahedron &&
-      holds(checkpoint_in(own.output.folder), Shape::hexahedron, state->communicator);
-    const ProblemInput &input = was_split ? state->split() : state->input;
-    Task task{input.model, input.requests, input.settings, own, state->communicator};
-    task.file = &input;
-    task.course = input.course ? &*input.course : nullptr;
-    return internal::run(task).outcome;
+      own.output.folder = "output" / state->input.provenance.path.stem();
+    return FileSolver(state->communicator).solve({state, &state->input}, own).outcome;
   }
 
   std::string ProblemFile::defaults()

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "driver/run_mesh.h"
+#include "energy/requests.h"
 
 #include <hpmin/settings.h>
 
@@ -32,7 +33,8 @@ namespace hpmin::internal
     bool is_claimed = false;     ///< it has met its tolerance
     double shortfall = 1;        ///< see AdaptiveLoop::check_estimate()
 
-    std::optional<double> parameter = {}; ///< of the step that it ends
+    std::optional<double> parameter = {};  ///< of the step that it ends
+    std::vector<DerivedField> fields = {}; ///< to be shown with it. A checkpoint has none
 
     /// The ghost cells and the numbers of the vertices. A checkpoint has none.
     LocalMesh surroundings = {};

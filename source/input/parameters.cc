@@ -1,6 +1,7 @@
 #include "input/parameters.h"
 
 #include "base/encoding.h"
+#include "input/json_settings.h"
 
 #include <algorithm>
 #include <array>
@@ -30,42 +31,6 @@ namespace hpmin::internal
         else
           break;
       return result.substr(0, result.find_last_not_of(" \t") + 1);
-    }
-
-    /// The declared spelling of a section's name.
-    std::string find_section(const Located &name)
-    {
-      std::vector<std::string> sections;
-      for (const Declaration &declaration : declarations())
-        if (*declaration.section && (sections.empty() || sections.back() != declaration.section))
-          sections.emplace_back(declaration.section);
-      for (const std::string &section : sections)
-        if (folded(section) == folded(name.text))
-          return section;
-      name.fail(
-        concat("unknown section '", printable(name.text), "'. ", suggest(name.text, sections)));
-    }
-
-    Key find_key(const std::string &section, const Located &name)
-    {
-      std::vector<std::string> neighbours;
-      std::string advice;
-      for (unsigned k = 0; k < declarations().size(); ++k)
-      {
-        const Declaration &declaration = declarations()[k];
-        if (declaration.section == section)
-          neighbours.emplace_back(declaration.name);
-        if (folded(declaration.name) != folded(name.text))
-          continue;
-        if (declaration.section == section)
-          return Key(k);
-        advice = *declaration.section
-                   ? concat("It belongs in the section ", declaration.section, '.')
-                   : "It belongs outside all sections.";
-      }
-      name.fail(concat("unknown key '", printable(name.text), '\'',
-                       section.empty() ? "" : " in the section " + section, ". ",
-                       advice.empty() ? suggest(name.text, neighbours) : advice));
     }
 
     std::size_t find_equals(const Located &statement, const char *example)
@@ -124,6 +89,40 @@ namespace hpmin::internal
     }
   } // namespace
 
+  std::string find_section(const Located &name)
+  {
+    std::vector<std::string> sections;
+    for (const Declaration &declaration : declarations())
+      if (*declaration.section && (sections.empty() || sections.back() != declaration.section))
+        sections.emplace_back(declaration.section);
+    for (const std::string &section : sections)
+      if (folded(section) == folded(name.text))
+        return section;
+    name.fail(
+      concat("unknown section '", printable(name.text), "'. ", suggest(name.text, sections)));
+  }
+
+  Key find_key(const std::string &section, const Located &name)
+  {
+    std::vector<std::string> neighbours;
+    std::string advice;
+    for (unsigned k = 0; k < declarations().size(); ++k)
+    {
+      const Declaration &declaration = declarations()[k];
+      if (declaration.section == section)
+        neighbours.emplace_back(declaration.name);
+      if (folded(declaration.name) != folded(name.text))
+        continue;
+      if (declaration.section == section)
+        return Key(k);
+      advice = *declaration.section ? concat("It belongs in the section ", declaration.section, '.')
+                                    : "It belongs outside all sections.";
+    }
+    name.fail(concat("unknown key '", printable(name.text), '\'',
+                     section.empty() ? "" : " in the section " + section, ". ",
+                     advice.empty() ? suggest(name.text, neighbours) : advice));
+  }
+
   Parameters::Parameters(const std::string &origin)
   {
     for (const Declaration &declaration : declarations())
@@ -146,10 +145,8 @@ namespace hpmin::internal
                              : value.split(',', key == Key::tables ? "()[]" : "()");
   }
 
-  void Parameters::assign(const std::string &section, const Located &name, const Located &value,
-                          Lists &lists)
+  void Parameters::assign(const Key key, const Located &name, const Located &value, Lists &lists)
   {
-    const Key key = find_key(section, name);
     const Declaration &declaration = declarations()[unsigned(key)];
     if (const auto earlier = lists.find(key);
         earlier != lists.end() && earlier->second.text != value.text)
@@ -162,25 +159,20 @@ namespace hpmin::internal
     assign(key, value);
   }
 
-  void Parameters::assign_json(const std::string &section, const std::string &name,
-                               const std::string &value, const std::string &origin, Lists &lists)
-  {
-    const std::string place =
-      concat(origin, ": ", printable(section), section.empty() ? "" : "/", printable(name));
-    assign(section.empty() ? "" : find_section({section, place}), {name, place},
-           Located{value, place}.part(0), lists);
-  }
-
   void Parameters::parse(const std::string_view bytes, const std::string &origin,
                          const std::optional<std::filesystem::path> &directory, std::string section,
                          const unsigned depth)
   {
     const std::string text = decode(bytes);
+    Lists lists;
     if (trim(text).substr(0, 1) == "{" && section.empty())
-      return parse_json(text, origin);
+    {
+      for (const JsonSetting &setting : json_settings(text, origin))
+        assign(setting.key, setting.name, setting.value, lists);
+      return;
+    }
 
     std::optional<Located> opening;
-    Lists lists;
     for_each_statement(
       text, origin,
       [&](const Located &statement)
@@ -194,7 +186,8 @@ namespace hpmin::internal
         if (command == "set")
         {
           const std::size_t equals = find_equals(rest, "set Key = value");
-          assign(section, rest.part(0, equals), rest.part(equals + 1), lists);
+          const Located name = rest.part(0, equals);
+          assign(find_key(section, name), name, rest.part(equals + 1), lists);
         }
         else if (command == "subsection" && section.empty())
           section = find_section(opening.emplace(rest));
@@ -233,7 +226,27 @@ namespace hpmin::internal
     const std::size_t slash = path.text.find('/');
     const Key key = find_key(slash == std::string::npos ? "" : find_section(path.part(0, slash)),
                              path.part(slash + 1));
-    const Located value = whole.part(equals + 1);
+    merge(key, whole.part(equals + 1));
+  }
+
+  void Parameters::change(const std::string &json, const std::string &origin)
+  {
+    for (const JsonSetting &setting : json_settings(json, origin))
+      merge(setting.key, setting.value);
+  }
+
+  void Parameters::check_constant(const std::string &name, const std::string &origin) const
+  {
+    std::vector<std::string> names;
+    for (const Located &entry : entries(Key::constants))
+      names.emplace_back(name_of_entry(entry));
+    if (std::count(names.begin(), names.end(), name) == 0)
+      throw InputError(concat(origin, ": there is no constant '", printable(name), "'. ",
+                              names.empty() ? "Add it to Constants." : suggest(name, names)));
+  }
+
+  void Parameters::merge(const Key key, const Located &value)
+  {
     if (named_entries.count(key) == 0 || value.text.empty())
       return assign(key, value);
 

@@ -91,6 +91,11 @@ namespace hpmin::internal
 
   const std::vector<Declaration> &declarations();
 
+  /// The declared spelling of a section's name, and a key in that or at the top level. Both throw
+  /// an InputError if there is none.
+  std::string find_section(const Located &name);
+  Key find_key(const std::string &section, const Located &name);
+
   /// The value of every key, as text with its place.
   class Parameters
   {
@@ -107,6 +112,12 @@ namespace hpmin::internal
 
     /// Takes "Section/Key=value". Constants, definitions and tables join those of other names.
     void set(const std::string &assignment);
+
+    /// The same for each setting of a JSON text.
+    void change(const std::string &json, const std::string &origin);
+
+    /// Throws an InputError unless Constants has one of this name.
+    void check_constant(const std::string &name, const std::string &origin) const;
 
     const Located &operator[](const Key key) const { return values[unsigned(key)]; }
     void replace(const Key key, const std::string &text) { values[unsigned(key)].text = text; }
@@ -132,14 +143,10 @@ namespace hpmin::internal
     /// By list, the value that one file has given it so far.
     using Lists = std::map<Key, Located>;
 
-    void parse_json(const std::string &text, const std::string &origin);
-    void assign_json(const std::string &section, const std::string &name, const std::string &value,
-                     const std::string &origin, Lists &lists);
-
     /// Refuses to drop a list that the same file has set.
-    void assign(const std::string &section, const Located &name, const Located &value,
-                Lists &lists);
+    void assign(Key key, const Located &name, const Located &value, Lists &lists);
     void assign(Key key, const Located &value);
+    void merge(Key key, const Located &value);
 
     std::vector<Located> values;
     std::map<Key, std::vector<Located>> named_entries = {

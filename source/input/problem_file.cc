@@ -35,23 +35,36 @@ namespace hpmin::internal
       return formulas;
     }
 
-    std::optional<RawMesh> read_mesh_file(ProblemInput &problem,
-                                          const std::filesystem::path &directory)
+    RawMesh parse_first_mesh(ProblemInput &problem, const std::string &bytes,
+                             const std::string &origin)
     {
-      Parameters &parameters = problem.parameters;
-      if (parameters[Key::file].text.empty())
-        return std::nullopt;
-      const std::filesystem::path path = find_file(parameters[Key::file], directory, "mesh file");
-      const std::string bytes = read_file(path, "mesh file", max_mesh_file_size);
-      RawMesh raw = parse_mesh(bytes, printable_path(path), wanted_arrays(parameters));
+      const Parameters &parameters = problem.parameters;
+      RawMesh raw = parse_mesh(bytes, origin, wanted_arrays(parameters));
       problem.identity["the mesh file's checksum"] = concat(stable_hash(bytes));
-      parameters.replace(Key::file, std::filesystem::absolute(path));
-
       if (const unsigned chosen = parameters.choice(Key::dimension);
           chosen > 0 && raw.dim() > 0 && chosen != raw.dim())
         parameters[Key::dimension].fail(concat("the mesh file's cells have dimension ", raw.dim(),
                                                ". Remove this setting, or name another file."));
       return raw;
+    }
+
+    std::optional<RawMesh> read_mesh_file(ProblemInput &problem)
+    {
+      Parameters &parameters = problem.parameters;
+      if (const std::shared_ptr<const GivenMesh> &given = problem.provenance.mesh)
+      {
+        RawMesh raw = parse_first_mesh(problem, given->bytes, "mesh");
+        raw.names = given->names;
+        parameters.replace(Key::file, "(given as arrays)");
+        return raw;
+      }
+      if (parameters[Key::file].text.empty())
+        return std::nullopt;
+      const std::filesystem::path path =
+        find_file(parameters[Key::file], problem.provenance.directory, "mesh file");
+      parameters.replace(Key::file, std::filesystem::absolute(path));
+      return parse_first_mesh(problem, read_file(path, "mesh file", max_mesh_file_size),
+                              printable_path(path));
     }
 
     RawMesh scaled(RawMesh raw, const Located &text, Numbers &numbers)
@@ -209,13 +222,18 @@ namespace hpmin::internal
         files.push_back(entry.path);
       if (!problem.parameters[Key::file].text.empty())
         files.push_back(problem.parameters[Key::file].text);
+      if (const Provenance &from = problem.provenance; from.is_file)
+        files.push_back(std::filesystem::absolute(from.directory / from.path.filename()));
     }
   } // namespace
 
-  ProblemInput interpret(const Parameters &parameters, const std::filesystem::path &directory,
+  ProblemInput interpret(const Parameters &parameters, const Provenance &provenance,
                          const bool cuts_tetrahedra)
   {
+    const Clock::time_point start = Clock::now();
+    const std::filesystem::path &directory = provenance.directory;
     ProblemInput problem;
+    problem.provenance = provenance;
     problem.parameters = parameters;
     problem.identity["the mesh file's checksum"] = "none";
     const std::vector<NamedTable> tables = read_tables(problem.parameters, directory);
@@ -224,7 +242,7 @@ namespace hpmin::internal
       problem.identity["the checksum of the table " + entry.name.text] = concat(entry.checksum);
       problem.identity["the choice of columns in the table " + entry.name.text] = entry.columns;
     }
-    std::optional<RawMesh> file = read_mesh_file(problem, directory);
+    std::optional<RawMesh> file = read_mesh_file(problem);
     Numbers numbers(parameters, with_names({1, 1}, tables, parameters, file ? &*file : nullptr));
     RawMesh raw = file ? scaled(std::move(*file), parameters[Key::scale], numbers)
                        : read_shape(parameters, numbers);
@@ -241,7 +259,7 @@ namespace hpmin::internal
     read_parts(parameters, formulas, raw);
     make_mesh(problem, raw, numbers, cuts_tetrahedra || needs_hexahedra(read_methods(parameters)));
     problem.has_default_tolerance = is_automatic(parameters[Key::tolerance]);
-    problem.settings = read_settings(parameters, numbers, problem.mesh.shape);
+    problem.settings = read_settings(problem.parameters, numbers, problem.mesh.shape);
 
     read_curved(parameters, formulas, problem.mesh);
     read_material_values(parameters, raw, problem.mesh, formulas);
@@ -267,23 +285,25 @@ namespace hpmin::internal
     problem.jumps = formulas.jumps;
     record_identity(problem);
     record_files(problem, tables);
+    problem.seconds = seconds_since(start);
     return problem;
   }
 
-  ProblemInput read_problem_file(const std::filesystem::path &path,
-                                 const std::vector<std::string> &overrides)
+  Parameters read_parameters(const std::filesystem::path &path,
+                             const std::vector<std::string> &overrides)
   {
-    const Clock::time_point start = Clock::now();
     const std::string origin = printable_path(path);
     Parameters parameters(origin);
     parameters.parse(read_file(path, "problem file", max_problem_file_size), origin,
                      path.parent_path());
     for (const std::string &assignment : overrides)
       parameters.set(assignment);
-    ProblemInput problem = interpret(parameters, path.parent_path());
-    problem.path = path;
-    problem.model.files.push_back(std::filesystem::absolute(path));
-    problem.seconds = seconds_since(start);
-    return problem;
+    return parameters;
+  }
+
+  ProblemInput read_problem_file(const std::filesystem::path &path,
+                                 const std::vector<std::string> &overrides)
+  {
+    return interpret(read_parameters(path, overrides), {path, path.parent_path(), true});
   }
 } // namespace hpmin::internal

@@ -1,7 +1,7 @@
 #include "base/encoding.h"
 #include "base/text.h"
-#include "mesh_files/gmsh_lattice.h"
 #include "mesh_files/mesh_file.h"
+#include "mesh_files/node_order.h"
 #include "mesh_files/scanner.h"
 
 namespace hpmin::internal

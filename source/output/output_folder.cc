@@ -7,12 +7,9 @@
 namespace hpmin::internal
 {
   OutputFolder::OutputFolder(const Output &output, const Communicator &all,
-                             std::vector<std::string> inputs, std::string parameters,
-                             std::vector<DerivedField> fields)
-    : path(output.folder), all(all), inputs(std::move(inputs)), parameters(std::move(parameters)),
-      fields(std::move(fields))
+                             std::vector<std::string> inputs, std::string parameters)
+    : path(output.folder), all(all), inputs(std::move(inputs)), parameters(std::move(parameters))
   {
-
     all.on_root(
       [&]
       {
@@ -78,28 +75,26 @@ namespace hpmin::internal
       write_result(result);
   }
 
-  void OutputFolder::begin_steps(const Doubles &values, const std::size_t n_done)
+  std::string OutputFolder::begin_steps(const Doubles &values, const std::size_t n_done)
   {
     steps.emplace(path, values, all);
-    if (n_done > 0)
-      steps->keep(n_done);
+    return n_done > 0 ? steps->keep(n_done) : "";
   }
 
-  void OutputFolder::record_step(const Row &row, const Snapshot &result,
-                                 const std::vector<DerivedField> &derived,
+  void OutputFolder::record_step(const std::string &rows, const Snapshot &result,
                                  const ConvergenceTable &table,
                                  const std::optional<Checkpoint> &checkpoint)
   {
     if (!claimed)
       claim(ConvergenceTable());
-    steps.value().add(row, result, derived);
+    steps.value().add(rows, result);
     if (checkpoint)
       write_checkpoint(checkpoint_path(), *checkpoint, result, all);
     all.on_root([&] { write_file(path / "convergence.csv", table.text()); });
   }
 
   void OutputFolder::finish(const Snapshot *result, const ConvergenceTable &table,
-                            const Verdict &verdict)
+                            const bool is_claimed, const std::string &summary)
   {
     if (shows_earlier_run())
       return;
@@ -109,10 +104,9 @@ namespace hpmin::internal
     {
       write_result(*result);
       write_solution_file(path / solution_file_name, result->cells, result->cycle.estimate,
-                          verdict.stop_reason == name_of(StopReason::tolerance), all);
+                          is_claimed, all);
     }
-    const std::string text = summary(verdict, table.last_row(), all);
-    all.on_root([&] { write_file(path / "summary.json", text); });
+    all.on_root([&] { write_file(path / "summary.json", summary); });
   }
 
   void OutputFolder::write_result(const Snapshot &result)
@@ -123,7 +117,7 @@ namespace hpmin::internal
     write_cells(path / "cells.csv", result.cells, all);
     if (steps)
       return steps->finish();
-    write_solution(path, "solution", result, fields, all);
+    write_solution(path, "solution", result, all);
     all.on_root([&] { remove_other_solutions(path, all.size()); });
     written_cycle = result.cycle.number;
     seconds_of_writing = seconds_since(start);

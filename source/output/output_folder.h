@@ -1,7 +1,6 @@
 #pragma once
 
 #include "base/files.h"
-#include "energy/requests.h"
 #include "output/checkpoint.h"
 #include "output/step_files.h"
 
@@ -18,7 +17,7 @@ namespace hpmin::internal
      * that the run has read. `parameters` is the text of parameters.prm, if there is to be one.
      */
     OutputFolder(const Output &output, const Communicator &all, std::vector<std::string> inputs,
-                 std::string parameters = "", std::vector<DerivedField> fields = {});
+                 std::string parameters = "");
 
     /// Whether the run is to go on from a checkpoint, and there is one.
     bool resumes() const { return has_checkpoint; }
@@ -35,18 +34,18 @@ namespace hpmin::internal
     void record(const Snapshot &result, const Identity &identity, const ConvergenceTable &table);
 
     /// Makes it the folder of a sequence with these values, which must outlive it. A resumed one
-    /// has some steps already, see StepFiles::keep().
-    void begin_steps(const Doubles &values, std::size_t n_done);
+    /// has some steps already, and gets their table, see StepFiles::keep().
+    std::string begin_steps(const Doubles &values, std::size_t n_done);
 
-    /// Writes what is due after a step. `table` has its cycles. Only one that a resumed run need
-    /// not repeat has a checkpoint.
-    void record_step(const Row &row, const Snapshot &result,
-                     const std::vector<DerivedField> &derived, const ConvergenceTable &table,
+    /// Writes what is due after a step. `rows` join steps.csv, and `table` has its cycles. Only one
+    /// that a resumed run need not repeat has a checkpoint.
+    void record_step(const std::string &rows, const Snapshot &result, const ConvergenceTable &table,
                      const std::optional<Checkpoint> &checkpoint);
 
     /// Writes the result, if there is one, and then the summary. If there is none, the results of
-    /// an earlier run stay as they are.
-    void finish(const Snapshot *result, const ConvergenceTable &table, const Verdict &verdict);
+    /// an earlier run stay as they are. A result `is_claimed` if it has met its tolerance.
+    void finish(const Snapshot *result, const ConvergenceTable &table, bool is_claimed,
+                const std::string &summary);
 
   private:
     /// Writes cells.csv and the solution, unless they are up to date.
@@ -56,7 +55,6 @@ namespace hpmin::internal
     const Communicator all;
     const std::vector<std::string> inputs;
     const std::string parameters;
-    const std::vector<DerivedField> fields;
     std::optional<FolderLock> lock; ///< on rank 0
     bool has_checkpoint = false, has_earlier_results = false, claimed = false;
     std::optional<unsigned> written_cycle;

@@ -45,8 +45,9 @@ namespace hpmin::internal
         series + "</Collection>\n</VTKFile>\n");
   }
 
-  void StepFiles::keep(const std::size_t n)
+  std::string StepFiles::keep(const std::size_t n)
   {
+    std::string kept;
     const auto cut_table = [&]
     {
       std::ifstream table(folder / "steps.csv", std::ios::binary);
@@ -54,6 +55,8 @@ namespace hpmin::internal
       for (std::size_t i = 0; i <= n; ++i)
         if (!std::getline(table, line) || table.eof())
           throw InputError(concat("steps.csv lacks some of its ", n, " steps"));
+        else
+          kept += line + '\n';
       std::error_code error;
       std::filesystem::resize_file(folder / "steps.csv", table.tellg(), error);
       if (error)
@@ -63,23 +66,20 @@ namespace hpmin::internal
     };
     all.on_root(cut_table);
     n_steps = n;
+    return all.broadcast(kept);
   }
 
-  void StepFiles::add(const Row &row, const Snapshot &result,
-                      const std::vector<DerivedField> &fields)
+  void StepFiles::add(const std::string &rows, const Snapshot &result)
   {
     std::error_code error;
     all.on_root([&] { std::filesystem::remove(folder / (step_name(n_steps) + ".pvtu"), error); });
-    write_solution(folder, step_name(n_steps), result, fields, all);
-    ConvergenceTable table;
-    table.append(row);
-    const std::string text = table.text();
+    write_solution(folder, step_name(n_steps), result, all);
     const auto add_row = [&]
     {
       if (n_steps == 0)
-        write_file(folder / "steps.csv", text, {}, true);
+        write_file(folder / "steps.csv", rows, {}, true);
       else
-        append_to_file(folder / "steps.csv", text.substr(text.find('\n') + 1));
+        append_to_file(folder / "steps.csv", rows);
       list(n_steps);
       if (n_steps < period_of_series || n_steps % period_of_series == 0)
         write_series();

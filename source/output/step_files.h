@@ -14,10 +14,11 @@ namespace hpmin::internal
               const Communicator &communicator);
 
     /// Keeps the first n steps of a run that is resumed. Throws an InputError, with a clause for
-    /// its message, if the table lacks some.
-    void keep(std::size_t n);
+    /// its message, if the table lacks some. Returns the table.
+    std::string keep(std::size_t n);
 
-    void add(const Row &row, const Snapshot &result, const std::vector<DerivedField> &fields);
+    /// The first step brings the heading too.
+    void add(const std::string &rows, const Snapshot &result);
 
     /// Makes the series whole, and copies the last picture to where a single solve has its own.
     void finish() const;

@@ -2,14 +2,20 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "base/threads.h"
 #include "integrals/density_values.h"
+#include "mesh_files/node_order.h"
 
 #include <deal.II/base/utilities.h>
+
+#include <zlib.h>
 
 namespace hpmin::internal
 {
   namespace
   {
+    constexpr std::size_t compressed_block_size = std::size_t(1) << 18;
+
     struct Array
     {
       std::string name;
@@ -23,104 +29,81 @@ namespace hpmin::internal
                       n_components, '"');
       }
 
+      /// The sizes of its blocks, and then those.
       void append_element(std::string &text) const
       {
-        Bytes length;
-        put(length, std::uint64_t(data.size()));
-        std::vector<unsigned char> block(length.begin(), length.end());
-        block.insert(block.end(), data.begin(), data.end());
+        std::vector<Bytes> blocks((data.size() + compressed_block_size - 1) /
+                                  compressed_block_size);
+        const auto compress_block = [&](const std::size_t b)
+        {
+          const std::string_view raw =
+            std::string_view(data).substr(b * compressed_block_size, compressed_block_size);
+          uLongf size = compressBound(raw.size());
+          blocks[b].resize(size);
+          if (compress2(reinterpret_cast<Bytef *>(blocks[b].data()), &size,
+                        reinterpret_cast<const Bytef *>(raw.data()), raw.size(),
+                        Z_BEST_SPEED) != Z_OK)
+            throw std::bad_alloc();
+          blocks[b].resize(size);
+        };
+        parallel_for(blocks.size(), compress_block);
+
+        Bytes sizes;
+        for (const std::uint64_t size :
+             {blocks.size(), compressed_block_size, data.size() % compressed_block_size})
+          put(sizes, size);
+        for (const Bytes &block : blocks)
+          put(sizes, std::uint64_t(block.size()));
         text += "<DataArray" + attributes() + " format=\"binary\">";
-        text += dealii::Utilities::encode_base64(block);
+        for (const Bytes &part : {sizes, join(blocks, "")})
+          text += dealii::Utilities::encode_base64({part.begin(), part.end()});
         text += "</DataArray>\n";
       }
     };
 
-    /// Those of a tetrahedron, positively oriented. In the coordinates i + j + k, j + k and k, each
-    /// follows the edges of a cube to its far corner.
-    std::vector<std::vector<unsigned>> lattice_tetrahedra(const unsigned n)
+    /// The points of a lattice, in the order of VTK's nodes. A mirrored cell swaps two directions,
+    /// which turns it the right way out.
+    std::vector<unsigned> nodes_in(const Rule &lattice, const bool is_mirrored)
     {
-      const auto number = [&](const std::array<unsigned, 3> &x)
-      {
-        const unsigned m = n - x[2], j = x[1] - x[2];
-        return (n * (n + 1) * (n + 2) - m * (m + 1) * (m + 2)) / 6 + j * (2 * m + 1 - j) / 2 +
-               x[0] - x[1];
-      };
-      std::vector<std::vector<unsigned>> cells;
-      for (unsigned cube = 0; cube < power(n - 1, 3); ++cube)
-        for (unsigned way = 0; way < 6; ++way)
-        {
-          std::array x = {cube % (n - 1), cube / (n - 1) % (n - 1), cube / (n - 1) / (n - 1)};
-          std::vector<unsigned> corners;
-          for (unsigned step = 0; step < 4 && x[0] >= x[1] && x[1] >= x[2]; ++step)
-          {
-            corners.push_back(number(x));
-            ++x[(way + (way < 3 ? step : 2 * step)) % 3];
-          }
-          if (corners.size() == 4 && way >= 3)
-            std::swap(corners[0], corners[1]);
-          if (corners.size() == 4)
-            cells.push_back(std::move(corners));
-        }
-      return cells;
-    }
-
-    /// The small cells of a lattice with n points a direction, as indices of its points.
-    std::vector<std::vector<unsigned>> lattice_cells(const Shape shape, const unsigned n)
-    {
-      if (shape == Shape::tetrahedron)
-        return lattice_tetrahedra(n);
-      std::vector<std::vector<unsigned>> cells;
-      if (shape == Shape::triangle)
-      {
-        for (unsigned j = 0, p = 0; j + 1 < n; ++j, ++p)
-          for (unsigned i = 0; i + j + 1 < n; ++i, ++p)
-          {
-            cells.push_back({p, p + 1, p + n - j});
-            if (i + j + 2 < n)
-              cells.push_back({p + 1, p + 1 + n - j, p + n - j});
-          }
-        return cells;
-      }
-      for (unsigned p = 0; p < power(n, dimension(shape)); ++p)
-        if (p % n + 1 < n && p / n % n + 1 < n && p / (n * n) + 1 < n)
-        {
-          const unsigned q = p + n * n;
-          cells.push_back({p, p + 1, p + n + 1, p + n, q, q + 1, q + n + 1, q + n});
-          cells.back().resize(n_modes(shape, 1));
-        }
-      return cells;
+      const int order = int(lattice.n) - 1;
+      std::map<LatticePoint, unsigned> numbers;
+      for (const Position &x : quadrature(lattice).points)
+        numbers.emplace(LatticePoint{int(std::lround(order * x[is_mirrored])),
+                                     int(std::lround(order * x[!is_mirrored])),
+                                     int(std::lround(order * x[2]))},
+                        numbers.size());
+      std::vector<unsigned> nodes;
+      nodes.reserve(numbers.size());
+      for (const LatticePoint &node :
+           vtk_lattice(dimension(lattice.shape), n_modes(lattice.shape, 1), order))
+        nodes.push_back(numbers.at(node));
+      return nodes;
     }
 
     class Piece
     {
     public:
-      Piece(const std::vector<Cell> &cells, const unsigned n, const std::size_t n_eigenfunctions,
-            const std::vector<DerivedField> &formulas, const Communicator &communicator)
-        : formulas(formulas)
+      Piece(const Snapshot &result, const Communicator &communicator) : formulas(result.fields)
       {
+        const std::vector<Cell> &cells = result.cells;
+        const auto n =
+          unsigned(communicator.max(cells.empty() ? 0 : cells[0].solution.n_components));
         for (const DerivedField &field : formulas)
           derived.push_back({field.name, "Float64"});
         solution.n_components = n == 2 ? 3 : n; // ParaView's vectors have three
         gradient.n_components = 3 * n;
-        for (std::size_t k = 0; k < n_eigenfunctions; ++k)
+        for (std::size_t k = 0; k < result.cycle.eigenvalues.size(); ++k)
           eigenfunctions.push_back({mode_name(k), "Float64", solution.n_components});
         std::uint64_t number = communicator.sum_before(cells.size());
         for (const Cell &cell : cells)
           add(cell, std::int64_t(number++), int(communicator.rank()));
       }
 
-      /// The text can take hundreds of megabytes, so it is built in place.
       std::string file() const
       {
         std::vector<Group> all = groups();
         all.push_back({"Cells", {&connectivity, &offsets, &types}});
-        std::size_t room = 1024; // for the tags
-        for (const Group &group : all)
-          for (const Array *const array : group.arrays)
-            room += 128 + array->name.size() + array->data.size() / 3 * 4;
-
         std::string text = opening("UnstructuredGrid");
-        text.reserve(room);
         text += concat("<Piece NumberOfPoints=\"", n_points, "\" NumberOfCells=\"",
                        types.data.size(), "\">\n");
         for (const Group &group : all)
@@ -159,8 +142,9 @@ namespace hpmin::internal
       static std::string opening(const std::string &type)
       {
         return "<?xml version=\"1.0\"?>\n<VTKFile type=\"" + type +
-               "\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n<" + type +
-               ">\n";
+               "\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\" "
+               "compressor=\"vtkZLibDataCompressor\">\n<" +
+               type + ">\n";
       }
 
       static std::string closing(const std::string &type)
@@ -219,27 +203,25 @@ namespace hpmin::internal
               put(eigenfunctions[k].data, values[c * lattice.size + q]);
         }
 
-        constexpr std::array<std::uint8_t, n_shapes> vtk_types = {1, 3, 9, 12, 5, 10};
+        constexpr std::array<std::uint8_t, n_shapes> lagrange_types = {1, 68, 70, 72, 69, 71};
         const bool swaps = is_mirrored(cell.geometry);
-        if (lattices[n].empty())
-          lattices[n] = lattice_cells(cell.shape(), n);
-        for (const std::vector<unsigned> &corners : lattices[n])
-        {
-          for (std::size_t v = 0; v < corners.size(); ++v)
-            put(connectivity.data, n_points + corners[swaps && v < 2 ? 1 - v : v]);
-          put(offsets.data, std::int64_t(connectivity.data.size() / 8));
-          put(types.data, vtk_types[unsigned(cell.shape())]);
-          put(degree.data, int(highest(cell.degrees())));
-          put(reduction.data, cell.indicator.gain);
-          put(rank.data, owner);
-          put(cell_number.data, number);
-        }
+        std::vector<unsigned> &nodes = node_orders[{n, swaps}];
+        if (nodes.empty())
+          nodes = nodes_in(lattice.rule, swaps);
+        for (const unsigned node : nodes)
+          put(connectivity.data, n_points + node);
+        put(offsets.data, n_points + std::int64_t(lattice.size));
+        put(types.data, lagrange_types[unsigned(cell.shape())]);
+        put(degree.data, int(highest(cell.degrees())));
+        put(reduction.data, cell.indicator.gain);
+        put(rank.data, owner);
+        put(cell_number.data, number);
         n_points += std::int64_t(lattice.size);
       }
 
       const std::vector<DerivedField> &formulas;
       std::vector<Array> derived, eigenfunctions;
-      std::map<unsigned, std::vector<std::vector<unsigned>>> lattices; ///< by n
+      std::map<std::pair<unsigned, bool>, std::vector<unsigned>> node_orders;
       std::int64_t n_points = 0;
       Array points{"points", "Float64", 3}, solution{"solution", "Float64"},
         gradient{"gradient", "Float64"};
@@ -250,13 +232,15 @@ namespace hpmin::internal
     };
   } // namespace
 
-  void write_solution(const std::filesystem::path &folder, const std::string &name,
-                      const Snapshot &result, const std::vector<DerivedField> &fields,
-                      const Communicator &all)
+  std::string vtu_text(const Snapshot &result)
   {
-    const std::vector<Cell> &cells = result.cells;
-    const auto n_components = unsigned(all.max(cells.empty() ? 0 : cells[0].solution.n_components));
-    const Piece piece(cells, n_components, result.cycle.eigenvalues.size(), fields, all);
+    return Piece(result, {}).file();
+  }
+
+  void write_solution(const std::filesystem::path &folder, const std::string &name,
+                      const Snapshot &result, const Communicator &all)
+  {
+    const Piece piece(result, all);
     if (all.size() == 1)
       return write_file(folder / (name + ".vtu"), piece.file());
     all.together([&] { write_file(folder / concat(name, '.', all.rank(), ".vtu"), piece.file()); });

@@ -2,7 +2,6 @@
 
 #include "base/communicator.h"
 #include "driver/snapshot.h"
-#include "energy/requests.h"
 
 #include <filesystem>
 
@@ -10,10 +9,12 @@ namespace hpmin::internal
 {
   /**
    * Collective. Writes NAME.vtu, or with several ranks a piece for each and NAME.pvtu.
-   * A cell is drawn as a lattice with as many intervals as its degree. Coordinates keep double
-   * precision, which deal.II's writer does not, and which the smallest cells need.
+   * Each cell is a Lagrange cell of its own degree, with coordinates in the double precision that
+   * the smallest cells need. deal.II's writer has neither.
    */
   void write_solution(const std::filesystem::path &folder, const std::string &name,
-                      const Snapshot &result, const std::vector<DerivedField> &fields,
-                      const Communicator &communicator);
+                      const Snapshot &result, const Communicator &communicator);
+
+  /// The content of such a file for one rank.
+  std::string vtu_text(const Snapshot &result);
 } // namespace hpmin::internal

@@ -72,7 +72,7 @@ namespace hpmin::internal
         {
           const bool is_known = check_identity(checkpoint.identity, identity);
           loop->restore(stored);
-          result = restored = std::make_shared<Snapshot>(loop->snapshot());
+          result = restored = snapshot();
           if (!is_known && !is_reshaped(checkpoint.format) && !loop->reproduces())
             throw InputError(
               "it belongs to another problem: this one has another energy on its mesh");
@@ -94,6 +94,14 @@ namespace hpmin::internal
           if (!task.settings.goals.empty())
             history = {progress()};
         }
+      }
+
+      std::shared_ptr<Snapshot> snapshot() const
+      {
+        auto taken = std::make_shared<Snapshot>(loop->snapshot());
+        if (file)
+          taken->fields = file->requests.fields;
+        return taken;
       }
 
       void record_quantities()
@@ -121,7 +129,7 @@ namespace hpmin::internal
         const std::optional<Errors> errors =
           meter ? std::optional(meter->measure(loop->mesh.space->mesh)) : std::nullopt;
         adviser->look_at(*loop, task.requests);
-        result = std::make_shared<Snapshot>(loop->snapshot());
+        result = snapshot();
         table.append(make_row(cycle, file ? file->exact.energy : std::nullopt, errors));
         record_quantities();
         if (folder)

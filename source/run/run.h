@@ -7,6 +7,9 @@
 
 namespace hpmin::internal
 {
+  /// It sees each cycle, or with a course each step, and returns whether the run may go on.
+  using Observer = std::function<bool(const std::shared_ptr<const Snapshot> &)>;
+
   /// One solve or a sequence of them, for the program or for the library.
   struct Task
   {
@@ -28,8 +31,7 @@ namespace hpmin::internal
     /// The result of another problem on the same first mesh, to start from.
     std::shared_ptr<const Snapshot> earlier = {};
 
-    /// It sees each cycle, or with a course each step, and returns whether the run may go on.
-    std::function<bool(const std::shared_ptr<const Snapshot> &)> observer = {};
+    Observer observer = {};
 
     /// For the program: its mesh, and what else is to be reported.
     const ProblemInput *file = nullptr;
@@ -44,6 +46,9 @@ namespace hpmin::internal
     StopReason reason;
     RunOutcome outcome;
     std::vector<std::string> notices;
+
+    /// The texts of convergence.csv, steps.csv and summary.json.
+    std::string history, steps, summary;
   };
 
   /// Collective. Runs the adaptive loop, and keeps its log, its notices and its files.

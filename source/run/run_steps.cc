@@ -47,7 +47,7 @@ namespace hpmin::internal
       {
         check_identity(checkpoint.identity, identity);
         result = sequence->resume(checkpoint.sequence, stored);
-        folder->begin_steps(course.values, n_recorded = sequence->n_done());
+        steps_table = folder->begin_steps(course.values, n_recorded = sequence->n_done());
         table = ConvergenceTable(checkpoint.table);
         folder->claim(table);
         history = {result->cycle};
@@ -94,10 +94,16 @@ namespace hpmin::internal
         const double value = course.values[n_recorded++];
         row.emplace(row.begin(), course.parameter, to_text(value));
         latest->parameter = value;
+        latest->fields = statement.requests.fields;
         result = latest;
+        ConvergenceTable own;
+        own.append(row);
+        const std::string text = own.text(),
+                          rows = text.substr(steps_table.empty() ? 0 : text.find('\n') + 1);
+        steps_table += rows;
         if (folder)
           folder->record_step(
-            row, *result, statement.requests.fields, table,
+            rows, *result, table,
             sequence->n_done() == n_recorded
               ? std::optional(
                   Checkpoint{identity, table.text(), Checkpoint::latest_format, sequence->state()})

@@ -22,8 +22,7 @@ namespace hpmin::internal
     supervisor.set_deadline(options.start, task.settings.max_seconds.value_or(HUGE_VAL));
     if (!options.output.folder.empty())
       folder.emplace(options.output, all, task.model.files,
-                     file ? file->parameters.to_prm(false) : "",
-                     file ? file->requests.fields : std::vector<DerivedField>());
+                     file ? file->parameters.to_prm(false) : "");
     else if (options.output.resume)
       throw InputError("there is no folder to resume from. Set Output::folder.");
   }
@@ -66,8 +65,9 @@ namespace hpmin::internal
       reason = StopReason::max_seconds;
     if (reason == StopReason::tolerance && adviser && adviser->rests_on_missing_data())
       reason = StopReason::table_range;
-    finish(name_of(reason));
-    return {result, reason, conclude(reason), console.notices()};
+    std::string figures = finish(name_of(reason));
+    return {result,       reason,      conclude(reason),  console.notices(),
+            table.text(), steps_table, std::move(figures)};
   }
 
   std::streambuf *Runner::buffer_on_root(const std::ostream *const stream) const
@@ -144,16 +144,19 @@ namespace hpmin::internal
     return mesh;
   }
 
-  void Runner::finish(const std::string &reason)
+  // Returns the summary.
+  std::string Runner::finish(const std::string &reason)
   {
     const Phases seconds = release(); // this makes room, in case it is the memory that ran out
     for (const std::string &notice :
          adviser ? adviser->notices_of_result : std::vector<std::string>())
       console.notice(notice);
+    std::string text = summary({reason, shape, task.model.is_surely_convex(), seconds,
+                                console.notices(), result ? result->cycle : Cycle()},
+                               table.last_row(), all);
     if (folder)
-      folder->finish(result.get(), table,
-                     {reason, shape, task.model.is_surely_convex(), seconds, console.notices(),
-                      result ? result->cycle : Cycle()});
+      folder->finish(result.get(), table, reason == name_of(StopReason::tolerance), text);
+    return text;
   }
 
   RunOutcome Runner::conclude(const StopReason reason) const

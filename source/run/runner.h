@@ -53,13 +53,14 @@ namespace hpmin::internal
     std::optional<Adviser> adviser; ///< once there is a first mesh
     std::shared_ptr<const Snapshot> result;
     ConvergenceTable table;
+    std::string steps_table;    ///< the text of steps.csv
     std::vector<Cycle> history; ///< the finished cycles
     bool is_stopped = false;    ///< by the observer
 
   private:
     std::streambuf *buffer_on_root(const std::ostream *stream) const;
     const CoarseMesh &mesh_of_file(const std::optional<Checkpoint> &checkpoint);
-    void finish(const std::string &reason);
+    std::string finish(const std::string &reason);
     RunOutcome conclude(StopReason reason) const;
     std::string remark_on_earlier_run() const;
     std::string give_up();

@@ -13,6 +13,15 @@ namespace hpmin::internal
     /// A curved cell may bulge by this share beyond its enclosing_box().
     constexpr double bulge = 0.02;
 
+    /// Above this degree a map is dear and may bend far, so its tangents at some points are kept.
+    constexpr unsigned highest_plain_degree = 3, tangents_a_direction = 5;
+
+    /// A map of a higher degree than this is first inverted without the rest, in so many steps.
+    constexpr unsigned degree_of_a_sketch = 7, steps_on_a_sketch = 3;
+
+    /// A point is surely outside if Newton's method leaves it this many times its last step away.
+    constexpr double steps_outside = 2;
+
     std::vector<Box> boxes_around(const std::vector<KnownMesh::Piece> &pieces)
     {
       std::vector<Box> boxes;
@@ -39,11 +48,13 @@ namespace hpmin::internal
     std::atomic<std::uint64_t> n_known_meshes{0};
   } // namespace
 
-  /// A cell's map, with its tangent at the centre.
+  /// A cell's map, with its tangents at the centre and perhaps elsewhere.
   struct KnownMesh::Map
   {
     struct Tangent
     {
+      Position unit_of(const Position &point) const { return unit + times(inverse, point - x); }
+
       Position unit, x;
       std::array<Position, 3> columns = Embedding().axes, inverse = {};
     };
@@ -51,19 +62,53 @@ namespace hpmin::internal
     explicit Map(const Polynomial &geometry)
       : shape(geometry.shape), values(geometry),
         is_affine(MappedPoints(geometry, {shape, 2}).affine),
-        slack(on_a_face + 16 * round_off(geometry)), middle(tangent_at(centroid(shape)))
+        slack(on_a_face + 16 * round_off(geometry)), tangents{tangent_at(centroid(shape))}
     {
+      if (geometry.degree > highest_plain_degree && !is_affine)
+        for (const Position &unit : quadrature({shape, tangents_a_direction}).points)
+          tangents.push_back(tangent_at(unit));
+      if (Polynomial lower = geometry; geometry.degree > degree_of_a_sketch && !is_affine)
+      {
+        lower.set_degree(degree_of_a_sketch);
+        sketch.emplace(lower);
+      }
     }
 
-    Tangent tangent_at(const Position &unit) const
+    const Tangent &tangent_near(const Position &x) const
     {
-      const PointValues::Weights weights = values.weights_at(unit);
+      const Tangent *nearest = tangents.data();
+      double least = HUGE_VAL;
+      for (const Tangent &tangent : tangents)
+        if (const double square = dot(tangent.x - x, tangent.x - x); square < least)
+          std::tie(nearest, least) = std::pair(&tangent, square);
+      return *nearest;
+    }
+
+    /// A start for Newton's method. Its point is exact, and its slopes may be the sketch's.
+    Tangent start_for(const Position &x) const
+    {
+      Tangent start = tangent_near(x);
+      if (!sketch)
+        return start;
+      for (unsigned step = 0; step < steps_on_a_sketch; ++step)
+        start = tangent_of(*sketch, keep_inside(start.unit_of(x), shape));
+      const PointValues::Weights weights = values.weights_at(start.unit);
+      for (std::size_t dim = dimension(shape), i = 0; i < dim; ++i)
+        start.x[i] = values.field(i * (1 + dim), weights);
+      return start;
+    }
+
+    Tangent tangent_at(const Position &unit) const { return tangent_of(values, unit); }
+
+    Tangent tangent_of(const PointValues &map, const Position &unit) const
+    {
+      const PointValues::Weights weights = map.weights_at(unit);
       Tangent result{unit, {}};
       for (std::size_t dim = dimension(shape), i = 0; i < dim; ++i)
       {
-        result.x[i] = values.field(i * (1 + dim), weights);
+        result.x[i] = map.field(i * (1 + dim), weights);
         for (std::size_t d = 0; d < dim; ++d)
-          result.columns[d][i] = values.field(i * (1 + dim) + 1 + d, weights);
+          result.columns[d][i] = map.field(i * (1 + dim) + 1 + d, weights);
       }
       result.inverse = inverse_of_columns(result.columns);
       return result;
@@ -73,7 +118,8 @@ namespace hpmin::internal
     PointValues values;
     bool is_affine;
     double slack;
-    Tangent middle;
+    std::vector<Tangent> tangents;
+    std::optional<PointValues> sketch;
   };
 
   KnownMesh::KnownMesh(std::vector<Piece> given)
@@ -93,22 +139,30 @@ namespace hpmin::internal
     return std::make_shared<KnownMesh>(communicator.gather(std::move(own)));
   }
 
+  const KnownMesh::Map &KnownMesh::map_of(const unsigned cell) const
+  {
+    return *maps[cell].get([&] { return std::make_shared<Map>(pieces[cell].geometry); });
+  }
+
   // Newton's method, whose steps stay in the cell.
   KnownMesh::Place KnownMesh::place_in(const unsigned cell, const Position &x,
-                                       const std::optional<Position> &guess) const
+                                       const std::optional<Position> &guess,
+                                       const double reach) const
   {
-    const Map &map = *maps[cell].get([&] { return std::make_shared<Map>(pieces[cell].geometry); });
+    const Map &map = map_of(cell);
     Map::Tangent tangent =
-      guess && !map.is_affine ? map.tangent_at(keep_inside(*guess, map.shape)) : map.middle;
+      guess && !map.is_affine ? map.tangent_at(keep_inside(*guess, map.shape)) : map.start_for(x);
     for (unsigned n_steps = 0;; ++n_steps)
     {
-      const Position free = tangent.unit + times(tangent.inverse, x - tangent.x);
+      const Position free = tangent.unit_of(x);
       const Position unit = keep_inside(free, map.shape), moved = unit - tangent.unit;
-      if (map.is_affine || dot(moved, moved) < 1e-18 + map.slack * map.slack || n_steps == 20)
+      Position way = x - tangent.x;
+      for (unsigned d = 0; d < dim; ++d)
+        way = way - moved[d] * tangent.columns[d];
+      const bool has_true_slopes = n_steps > 0 || !map.sketch;
+      if (map.is_affine || (has_true_slopes && dot(moved, moved) < 1e-18 + map.slack * map.slack) ||
+          n_steps == 20 || norm(way) > reach + steps_outside * norm(x - tangent.x - way))
       {
-        Position way = x - tangent.x;
-        for (unsigned d = 0; d < dim; ++d)
-          way = way - moved[d] * tangent.columns[d];
         const bool is_inside = dot(free - unit, free - unit) <= map.slack * map.slack;
         return {cell, unit, tangent.inverse, is_inside && n_steps < 20 ? 0 : norm(way)};
       }
@@ -131,15 +185,44 @@ namespace hpmin::internal
     return best;
   }
 
+  bool KnownMesh::is_clear(const Place &place) const
+  {
+    constexpr double margin = 1e-9;
+    const Shape shape = pieces[place.cell].geometry.shape;
+    return place.miss == 0 && keep_inside(place.unit, shape, margin) == place.unit;
+  }
+
+  std::vector<KnownMesh::Place> KnownMesh::find_nearest(const Position &x,
+                                                        const double distance) const
+  {
+    if (!std::isfinite(norm(x)))
+      return {};
+
+    // The cell in which it seems to lie deepest comes first.
+    std::vector<std::pair<double, unsigned>> candidates;
+    for (const unsigned cell : tree.meeting(Box{x, x}.widened(distance)))
+    {
+      const Map &map = map_of(cell);
+      const Position unit = map.tangent_near(x).unit_of(x);
+      candidates.emplace_back(norm(unit - keep_inside(unit, map.shape, 0.1)), cell);
+    }
+    std::sort(candidates.begin(), candidates.end());
+
+    std::vector<Place> places;
+    double least = distance;
+    for (const auto &[depth, cell] : candidates)
+    {
+      if (is_clear(places.emplace_back(place_in(cell, x, {}, distance))))
+        return {places.back()};
+      least = std::min(least, places.back().miss);
+    }
+    const auto is_further = [&](const Place &place) { return !(place.miss <= 1.001 * least); };
+    places.erase(std::remove_if(places.begin(), places.end(), is_further), places.end());
+    return places;
+  }
+
   std::optional<KnownMesh::Place> KnownMesh::find_inside(const Position &x) const
   {
-    const auto is_clear = [&](const Place &place)
-    {
-      constexpr double margin = 1e-9;
-      const Shape shape = pieces[place.cell].geometry.shape;
-      return place.miss == 0 && keep_inside(place.unit, shape, margin) == place.unit;
-    };
-
     // The next point is mostly in the same cell.
     static thread_local unsigned last = 0;
     if (last < pieces.size() && boxes[last].overlaps({x, x}))

@@ -44,12 +44,15 @@ namespace hpmin::internal
     /// points on its faces.
     Place find(const Position &x, std::optional<unsigned> hint = {}) const;
 
-    /// The same in one cell.
-    Place place_in(unsigned cell, const Position &x,
-                   const std::optional<Position> &guess = {}) const;
+    /// The same in one cell. A point that is further from it than `reach` gets a rough place.
+    Place place_in(unsigned cell, const Position &x, const std::optional<Position> &guess = {},
+                   double reach = HUGE_VAL) const;
 
     /// The same, if the point lies well inside one cell.
     std::optional<Place> find_inside(const Position &x) const;
+
+    /// Those in all cells that come as near to a point as any, and within a distance.
+    std::vector<Place> find_nearest(const Position &x, double distance) const;
 
     /// Those of some points, see Known::evaluate(). The cell at their centre keeps those on its
     /// faces. The result lasts until this thread asks again.
@@ -66,6 +69,11 @@ namespace hpmin::internal
 
   private:
     struct Map;
+
+    const Map &map_of(unsigned cell) const;
+
+    /// Whether it lies well inside its cell.
+    bool is_clear(const Place &place) const;
 
     const std::uint64_t serial_number; ///< unlike its address, no other mesh ever has it
     std::vector<Lazy<std::shared_ptr<const Map>>> maps;

@@ -3,6 +3,7 @@
 import os
 import re
 import subprocess
+import sys
 import unittest
 
 from harness import BUILD, COOKBOOK, MPIEXEC, ROOT, TestCase, cycles
@@ -23,7 +24,7 @@ def samples(language):
 class Docs(TestCase):
     def test_all_samples_are_in_a_language_that_is_checked(self):
         tags = {tag for page in PAGES for tag in re.findall(r"^```(\w*)\n.*?^```$", page.read_text(), re.M | re.S)}
-        self.assertEqual(tags, {"cpp", "cmake", "prm", "sh"})
+        self.assertEqual(tags, {"cpp", "cmake", "prm", "python", "sh"})
 
     def test_code_is_quoted_from_files_that_tests_compile(self):
         for language, pattern in (("cpp", "applications/tutorials/*.cc"),
@@ -41,6 +42,15 @@ class Docs(TestCase):
                     continue
                 estimates = self.hpmin(self.write("sample.prm", text), *cycles(5)).column("estimate")
                 self.assertLess(estimates[-1], estimates[0] / 3)
+
+    def test_each_pages_scripts_run_and_print_what_their_comments_say(self):
+        (self.folder / "applications").symlink_to(ROOT / "applications")
+        for page in dict(samples("python")):
+            script = "".join(text for own, text in samples("python") if own == page)
+            result = subprocess.run([sys.executable, "-c", script], cwd=self.folder, capture_output=True, text=True)
+            self.assertEqual((result.returncode, result.stderr), (0, ""), page)
+            for printed in re.findall(r"^ *print\(.*  # (.*)", script, re.M):
+                self.assertIn(printed.rstrip("."), result.stdout, page)
 
     def test_commands_run(self):
         for name in ("applications", "bootstrap"):

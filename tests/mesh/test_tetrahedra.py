@@ -72,16 +72,11 @@ class Tetrahedra(TestCase):
         self.assertIn("Resuming after cycle 3", resumed.out)
         self.assertSameRun(self.hpmin(None, *settings, *cycles(5)), resumed, digits=8)
 
-    def test_the_picture_has_the_solution_on_upright_pieces(self):
+    def test_the_picture_has_the_solution(self):
         arrays = vtu_arrays(self.hpmin(None, *BOX, *LAPLACE, *manufactured("x * y - z^2")).folder / "solution.vtu")
-        points, corners = arrays["points"], [v for v, in arrays["connectivity"]]
-        for (x, y, z), (value,) in zip(points, arrays["solution"]):
+        self.assertEqual(len(arrays["points"]), len(arrays["solution"]))
+        for (x, y, z), (value,) in zip(arrays["points"], arrays["solution"]):
             self.assertAlmostEqual(value, x * y - z * z)
-        volume = 0
-        for first in range(0, len(corners), 4):
-            a, b, c = ([points[corners[first + v]][d] - points[corners[first]][d] for d in range(3)] for v in (1, 2, 3))
-            volume += sum(a[d] * (b[d - 2] * c[d - 1] - b[d - 1] * c[d - 2]) for d in range(3)) / 6
-        self.assertAlmostEqual(volume, 1)
 
 
 class Files(TestCase):

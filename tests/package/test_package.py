@@ -1,9 +1,11 @@
 """A project outside the checkout uses hpmin."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
+import sys
 import unittest
 from pathlib import Path
 
@@ -14,8 +16,9 @@ DEAL_II_FLAGS = re.search(r'DEAL_II_CXX_FLAGS "(.*)"', DEAL_II_CONFIG)[1].split(
 
 
 class Package(TestCase):
-    def call(self, *command):
-        result = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
+    def call(self, *command, python_path=""):
+        result = subprocess.run(command, cwd=self.folder, capture_output=True, text=True,
+                                env={**os.environ, "PYTHONPATH": str(python_path)})
         self.assertEqual(result.returncode, 0, result.stdout[-3000:] + result.stderr[-3000:])
         return result.stdout
 
@@ -26,6 +29,12 @@ class Package(TestCase):
                 copy = self.folder / folder / path.relative_to(BUILD)
                 if copy.parent.is_dir():
                     shutil.copyfile(path, copy)
+
+    def assertImports(self, python, folder, **how):
+        script = ("import hpmin, hpmin.plot, sys; assert hpmin.__file__.startswith(sys.argv[1]); print(hpmin.solve("
+                  "{'Energy': {'Density': 'grad2'}, 'Boundary': {'Dirichlet': 'x * y'}}).value([0.5, 0.25]))")
+        self.assertAlmostEqual(float(self.call(python, "-c", script, folder, **how)), 0.125)
+        self.assertTrue((folder / "hpmin" / "py.typed").exists() and (folder / "hpmin" / "_core.pyi").exists())
 
     def consume(self, *options):
         shutil.copytree(Path(__file__).parent / "consumer", self.folder / "app")
@@ -53,6 +62,18 @@ class Package(TestCase):
         self.call(prefix / "bin" / "hpmin", prefix / "share" / "hpmin" / "problems" / "torsion.prm")
         self.call(prefix / "bin" / "hpmin-plot", "output/torsion")
         self.assertTrue((self.folder / "output" / "torsion" / "mesh.png").exists())
+        packages, = prefix.glob("lib/python3*/site-packages")
+        self.assertImports(sys.executable, packages, python_path=packages)
+
+    def test_pip_needs_no_index(self):
+        self.call(sys.executable, "-m", "venv", "--system-site-packages", "env")
+        python = self.folder / "env" / "bin" / "python"
+        self.call("cmake", "-S", ROOT, "-B", "wheel", "-DHPMIN_TESTS=OFF", f"-DPython3_EXECUTABLE={python}",
+                  f"-Ddeal.II_DIR={DEAL_II}", "-GUnix Makefiles")
+        self.borrow_objects("wheel", "source/**/*.o", "applications/python/**/*.o")
+        self.call(python, "-m", "pip", "install", "--no-index", f"--config-settings=build={self.folder}/wheel", ROOT)
+        self.assertImports(python, next(self.folder.glob("env/lib/python3*/site-packages")))
+        self.assertIn("--view", self.call("env/bin/hpmin-plot", "--help"))
 
     def test_a_dealii_project_in_the_other_mode_is_told_what_to_do(self):
         self.call("cmake", "--install", BUILD, "--prefix", "prefix")
@@ -84,7 +105,8 @@ class Package(TestCase):
         self.call("cmake", "-S", ROOT, "-B", "portable", "-DHPMIN_NATIVE=OFF", "-DHPMIN_TESTS=OFF",
                   f"-Ddeal.II_DIR={DEAL_II}", "-GUnix Makefiles")
         # Only the kernels have other flags here.
-        self.borrow_objects("portable", "source/*/hpmin.dir/**/*.o", "applications/*/hpmin_program.dir/**/*.o")
+        self.borrow_objects("portable", "source/*/hpmin.dir/**/*.o", "applications/*/hpmin_program.dir/**/*.o",
+                            "applications/python/**/*.o")
         self.call("cmake", "--build", "portable")
         self.call("cpack", "--config", "portable/CPackConfig.cmake")
         package, = self.folder.glob("hpmin_*.deb")
@@ -93,6 +115,8 @@ class Package(TestCase):
         self.call("dpkg-deb", "--extract", package, "root")
         self.assertTrue(list((self.folder / "root").rglob("hpminConfig.cmake")))
         self.assertIn("Met the tolerance", self.call("root/usr/bin/hpmin", "root/usr/share/hpmin/problems/lshape.prm"))
+        packages = self.folder / "root/usr/lib/python3/dist-packages"
+        self.assertImports(sys.executable, packages, python_path=packages)
         if not any(flag.startswith("-m") for flag in DEAL_II_FLAGS):  # else it is as portable as deal.II
             for binary in (self.folder / "root/usr/bin/hpmin", *(self.folder / "root").rglob("libhpmin.a")):
                 self.assertIsNone(re.search(r"%[yz]mm|\tvfmadd", self.call("objdump", "--disassemble", binary)))

@@ -83,6 +83,11 @@ class CMake(TestCase):
             self.assertEqual(commands, [])
             self.assertRegex(errors, message)
 
+    def test_it_does_without_pythons_headers(self):
+        commands, warnings = self.configure(options=["-DCMAKE_DISABLE_FIND_PACKAGE_Python3=ON"])
+        self.assertIn("The module for Python is left out", warnings)
+        self.assertTrue(commands and not any("module.cc" in command for command in commands))
+
     def test_it_does_without_cholmod(self):
         commands, warnings = self.configure(options=["-DCHOLMOD_LIBRARY="])
         self.assertIn("CHOLMOD was not found", warnings)

@@ -123,7 +123,8 @@ class NonlinearConstraints(TestCase):
             "level: integral(u^2, boundary 0) = 1, mean: integral(u, boundary 0) = 0")), level=0.5, mean=0)
 
     def test_a_chain_hangs_down(self):
-        result = self.hpmin(None, *between(-3, 3), "Energy/Density=u * sqrt(1 + ux^2)", HELD, quantities("sag = at(u, 0)"),
+        result = self.hpmin(None, *between(-3, 3), "Energy/Density=u * sqrt(1 + ux^2)", HELD,
+                            quantities("sag = at(u, 0)"),
                             constraints("tension: integral(sqrt(1 + ux^2)) = 2 * sinh(3)"))
         self.assertWithinBars(result, tension=-cosh(3), sag=1 - cosh(3))
 

@@ -63,7 +63,7 @@ namespace hpmin::internal
     Parameters parameters;
     for (const std::string &setting : settings)
       parameters.set(setting);
-    return interpret(parameters, "");
+    return interpret(parameters, {});
   }
 
   CoarseMesh scrambled_box(const Shape shape, const unsigned n, const double distortion,

@@ -1,18 +1,15 @@
 """Runs the program hpmin as a user does, and reads what it wrote."""
 
-import base64
 import csv
 import json
 import math
 import os
 import re
 import statistics
-import struct
 import subprocess
 import tempfile
 import unittest
 from pathlib import Path
-from xml.etree import ElementTree
 
 import meshes
 
@@ -72,10 +69,16 @@ def steps(values):
 
 
 def vtu_arrays(path):
-    codes = {"Float64": "d", "Int64": "q", "Int32": "i", "UInt8": "B"}
-    return {element.get("Name"): list(struct.iter_unpack(
-        "<" + element.get("NumberOfComponents") + codes[element.get("type")],
-        base64.b64decode(element.text)[8:])) for element in ElementTree.parse(path).iter("DataArray")}
+    """As VTK reads them, with a tuple for each point or cell."""
+    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+    reader = vtkXMLUnstructuredGridReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    grid = reader.GetOutput()
+    arrays = [data.GetArray(k) for data in (grid.GetPointData(), grid.GetCellData())
+              for k in range(data.GetNumberOfArrays())]
+    return {array.GetName(): [array.GetTuple(i) for i in range(array.GetNumberOfTuples())]
+            for array in (grid.GetPoints().GetData(), *arrays)}
 
 
 def read_csv(path):
