@@ -38,7 +38,8 @@ namespace hpmin::internal
 
       std::optional<unsigned> solve(Doubles &vector, Accuracy /*accuracy*/) final
       {
-        Epetra_Vector b(Copy, matrix->RowMap(), vector.data()), x = view(matrix->RowMap(), vector);
+        Epetra_Vector b(::Copy, matrix->RowMap(), vector.data()),
+          x = view(matrix->RowMap(), vector);
         problem.SetRHS(&b);
         problem.SetLHS(&x);
         if (const int error = call(&Amesos_BaseSolver::Solve); error != 0)

@@ -188,7 +188,7 @@ namespace hpmin::internal
   std::unique_ptr<Epetra_CrsMatrix> BlockSum::assembled_on(const std::vector<int> &unknowns,
                                                            const Epetra_Map &subset) const
   {
-    auto sum = std::make_unique<Epetra_FECrsMatrix>(Copy, subset, 0);
+    auto sum = std::make_unique<Epetra_FECrsMatrix>(::Copy, subset, 0);
     const double one = 1;
     Doubles numbers(map().NumMyElements(), -1.);
     for (std::size_t i = 0; i < unknowns.size(); ++i)

@@ -18,7 +18,7 @@ namespace hpmin::internal
   /// A Trilinos vector on the memory of one of ours.
   inline Epetra_Vector view(const Epetra_BlockMap &map, const Doubles &values)
   {
-    return {View, map, const_cast<double *>(values.data())};
+    return {::View, map, const_cast<double *>(values.data())};
   }
 
   /// Calls visit(column, value) for a row's entries. Columns are those of the column map.

@@ -36,6 +36,7 @@ namespace hpmin::internal
       if (checkpoint.format >= 7)
         pass(checkpoint.sequence);
       std::vector<std::array<double, 2>> eigenvalues;
+      eigenvalues.reserve(c.eigenvalues.size());
       for (const Measurement &found : c.eigenvalues)
         eigenvalues.push_back({found.value, found.estimate});
       if (checkpoint.format >= 8)
